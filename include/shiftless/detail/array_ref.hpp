@@ -1,0 +1,112 @@
+// The caller's Views with type and layout erased, so that the library is compiled once for all.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <cstdint>
+#include <type_traits>
+
+#include "shiftless/none.hpp"
+
+namespace shiftless::detail {
+
+using Index = std::int64_t;
+
+/// Indexed by point, charge vector and axis.
+struct ArrayRef {
+  bool present = false;
+  bool is_float = false;
+  void* data = nullptr;
+  Index rows = 0, columns = 1, axes = 1;
+  Index row_stride = 0, column_stride = 0, axis_stride = 0;
+
+  KOKKOS_INLINE_FUNCTION double operator()(Index row, Index column, Index axis) const {
+    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
+    return is_float ? static_cast<const float*>(data)[at] : static_cast<const double*>(data)[at];
+  }
+
+  KOKKOS_INLINE_FUNCTION void set(Index row, Index column, Index axis, double value) const {
+    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
+    if (is_float) {
+      static_cast<float*>(data)[at] = static_cast<float>(value);
+    } else {
+      static_cast<double*>(data)[at] = value;
+    }
+  }
+};
+
+/// The arguments of one evaluation.
+struct Arguments {
+  ArrayRef charges, dipoles, potential, gradient;
+};
+
+enum class Entries { scalars, vectors };
+
+template <class Exec, Entries entries, class View>
+ArrayRef refer_to(const View& view) {
+  if constexpr (std::is_same_v<View, None>) {
+    return {};
+  } else {
+    static_assert(Kokkos::is_view<View>::value, "shiftless: arrays must be Kokkos::Views");
+    using Value = typename View::non_const_value_type;
+    using Layout = typename View::array_layout;
+    static_assert(std::is_same_v<Value, double> || std::is_same_v<Value, float>,
+                  "shiftless: Views must hold double or float");
+    static_assert(Kokkos::SpaceAccessibility<Exec, typename View::memory_space>::accessible,
+                  "shiftless: Views must be in memory that the execution space can reach");
+    static_assert(std::is_same_v<Layout, Kokkos::LayoutLeft> ||
+                      std::is_same_v<Layout, Kokkos::LayoutRight> ||
+                      std::is_same_v<Layout, Kokkos::LayoutStride>,
+                  "shiftless: Views must have LayoutLeft, LayoutRight or LayoutStride");
+    constexpr int rank = View::traits::dimension::rank;
+    constexpr bool has_axes = entries == Entries::vectors;
+    static_assert(has_axes || rank == 1 || rank == 2,
+                  "shiftless: charges and potential must be N, or N x vectors");
+    static_assert(!has_axes || rank == 2 || rank == 3,
+                  "shiftless: dipoles and gradient must be N x dimension, or N x vectors x dimension");
+    ArrayRef array;
+    array.present = true;
+    array.is_float = std::is_same_v<Value, float>;
+    array.data = const_cast<Value*>(view.data());
+    array.rows = view.extent(0);
+    array.row_stride = view.stride(0);
+    if constexpr (rank - int{has_axes} == 2) {
+      array.columns = view.extent(1);
+      array.column_stride = view.stride(1);
+    }
+    if constexpr (has_axes) {
+      array.axes = view.extent(rank - 1);
+      array.axis_stride = view.stride(rank - 1);
+    }
+    return array;
+  }
+}
+
+template <class Exec, class View>
+ArrayRef refer_to_points(const View& view) {
+  static_assert(Kokkos::is_view<View>::value, "shiftless: points must be a Kokkos::View");
+  static_assert(View::traits::dimension::rank == 2, "shiftless: points must be N x dimension");
+  return refer_to<Exec, Entries::vectors>(view);
+}
+
+template <class View>
+constexpr bool is_writable() {
+  if constexpr (Kokkos::is_view<View>::value) {
+    return !std::is_const_v<typename View::value_type>;
+  } else {
+    return true;
+  }
+}
+
+template <class Exec, class Charges, class Dipoles, class Potential, class Gradient>
+Arguments refer_to_arguments(const Charges& charges, const Dipoles& dipoles,
+                             const Potential& potential, const Gradient& gradient) {
+  static_assert(is_writable<Potential>() && is_writable<Gradient>(),
+                "shiftless: potential and gradient must not be Views of const");
+  static_assert(!std::is_same_v<Charges, None> || !std::is_same_v<Dipoles, None>,
+                "shiftless: pass charges, dipoles or both");
+  return {refer_to<Exec, Entries::scalars>(charges), refer_to<Exec, Entries::vectors>(dipoles),
+          refer_to<Exec, Entries::scalars>(potential), refer_to<Exec, Entries::vectors>(gradient)};
+}
+
+}  // namespace shiftless::detail

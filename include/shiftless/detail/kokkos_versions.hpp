@@ -1,0 +1,90 @@
+// Everything that differs between Kokkos 3, 4 and 5, and between their back ends.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <type_traits>
+
+#ifdef KOKKOS_ENABLE_SERIAL
+#define SHIFTLESS_IF_SERIAL(X) X(Kokkos::Serial)
+#else
+#define SHIFTLESS_IF_SERIAL(X)
+#endif
+
+#if defined(KOKKOS_ENABLE_OPENMP)
+#define SHIFTLESS_IF_THREADED(X) X(Kokkos::OpenMP)
+#elif defined(KOKKOS_ENABLE_THREADS)
+#define SHIFTLESS_IF_THREADED(X) X(Kokkos::Threads)
+#else
+#define SHIFTLESS_IF_THREADED(X)
+#endif
+
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
+#define SHIFTLESS_IF_DEVICE(X) X(Kokkos::DefaultExecutionSpace)
+#else
+#define SHIFTLESS_IF_DEVICE(X)
+#endif
+
+/// Applies a macro to each execution space that the library is compiled for.
+#define SHIFTLESS_FOR_EACH_SPACE(X) \
+  SHIFTLESS_IF_SERIAL(X) SHIFTLESS_IF_THREADED(X) SHIFTLESS_IF_DEVICE(X)
+
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define SHIFTLESS_DEVICE_PASS 1
+#endif
+
+// Out of line on a CPU, which saves compile time; on a GPU a call would need a stack.
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define SHIFTLESS_RARELY_CALLED KOKKOS_FORCEINLINE_FUNCTION
+#else
+#define SHIFTLESS_RARELY_CALLED [[gnu::noinline]]
+#endif
+
+#if defined(__clang__) || defined(__CUDA_ARCH__)
+#define SHIFTLESS_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define SHIFTLESS_UNROLL
+#else
+#define SHIFTLESS_UNROLL _Pragma("GCC unroll 16")
+#endif
+
+namespace shiftless::detail {
+
+/// Before Kokkos 4, KokkosBlas ran on the default instance only.
+#define SHIFTLESS_BLAS_TAKES_INSTANCE (KOKKOS_VERSION >= 40000)
+
+template <class Exec>
+void fence(const Exec& exec) {
+#if KOKKOS_VERSION >= 30500
+  exec.fence("shiftless::fence");
+#else
+  exec.fence();
+#endif
+}
+
+/// A reducer for any type whose default value is neutral under its member `join`.
+template <class T>
+class Joined {
+ public:
+  using reducer = Joined;
+  using value_type = T;
+  using result_view_type = Kokkos::View<T, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+
+  explicit Joined(T& result) : result_(&result) {}
+
+  KOKKOS_INLINE_FUNCTION void init(T& value) const { value = T{}; }
+  KOKKOS_INLINE_FUNCTION void join(T& into, const T& from) const { into.join(from); }
+#if KOKKOS_VERSION < 30700
+  KOKKOS_INLINE_FUNCTION void join(volatile T& into, const volatile T& from) const {
+    const_cast<T&>(into).join(const_cast<const T&>(from));
+  }
+#endif
+  KOKKOS_INLINE_FUNCTION T& reference() const { return *result_.data(); }
+  KOKKOS_INLINE_FUNCTION result_view_type view() const { return result_; }
+  KOKKOS_INLINE_FUNCTION bool references_scalar() const { return true; }
+
+ private:
+  result_view_type result_;
+};
+
+}  // namespace shiftless::detail

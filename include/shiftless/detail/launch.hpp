@@ -1,0 +1,135 @@
+// How kernels are launched: the one place where back ends differ in more than the pack width.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <cstddef>
+#include <cstdint>
+
+#include "shiftless/detail/array_ref.hpp"
+#include "shiftless/detail/kokkos_versions.hpp"
+#include "shiftless/detail/pack.hpp"
+
+namespace shiftless::detail {
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION constexpr T lesser(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION constexpr T greater(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION constexpr T divide_up(T count, T unit) {
+  return (count + unit - 1) / unit;
+}
+
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION constexpr T round_up(T count, T unit) {
+  return divide_up(count, unit) * unit;
+}
+
+template <class Exec>
+inline constexpr bool runs_on_host =
+    Kokkos::SpaceAccessibility<Exec, Kokkos::HostSpace>::accessible;
+
+/// A CPU gives a box to one thread with wide packs; a GPU, to a team of threads with scalars.
+template <class Exec>
+struct Shape {
+#ifdef SHIFTLESS_GPU_SHAPE_ON_HOST
+  static constexpr bool gpu = true;
+#else
+  static constexpr bool gpu = !runs_on_host<Exec>;
+#endif
+  static constexpr int team_size = gpu ? 64 : 1;
+  // On a CPU both levels are plain memory, and level 1 has the higher limit.
+  static constexpr int scratch_level = runs_on_host<Exec> ? 1 : 0;
+
+  template <class Real>
+  static constexpr int width = gpu ? 1 : native_width<Real>;
+};
+
+template <class Exec, class Real>
+using PackOf = Pack<Real, Shape<Exec>::template width<Real>>;
+
+template <class Exec>
+using Team = typename Kokkos::TeamPolicy<Exec>::member_type;
+
+template <class Exec, class Body>
+void for_each(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  if (begin >= end) return;
+  Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end),
+                       body);
+}
+
+/// Reduces into a T with a member `join`, and waits for it.
+template <class T, class Exec, class Body>
+T reduce(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  T result{};
+  if (begin >= end) return result;
+  Kokkos::parallel_reduce(label,
+                          Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end),
+                          body, Joined<T>(result));
+  return result;
+}
+
+/// Calls body(i, sum of the counts before i, final), and returns the sum of all counts.
+template <class Exec, class Body>
+Index scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  Index total = 0;
+  if (begin >= end) return total;
+  Kokkos::parallel_scan(
+      label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end), body, total);
+  return total;
+}
+
+inline constexpr std::size_t scratch_alignment = 64;
+
+/// The scratch memory that `take_scratch<T>` needs for `count` values.
+template <class T>
+constexpr std::size_t scratch_bytes(std::size_t count) {
+  return count * sizeof(T) + 2 * scratch_alignment;
+}
+
+template <class Exec, class T>
+KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count) {
+  char* memory = static_cast<char*>(team.team_scratch(Shape<Exec>::scratch_level)
+                                        .get_shmem(count * sizeof(T) + scratch_alignment));
+  const std::size_t excess = reinterpret_cast<std::uintptr_t>(memory) % scratch_alignment;
+  return reinterpret_cast<T*>(memory + (scratch_alignment - excess) % scratch_alignment);
+}
+
+template <class Exec, class Body>
+void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t scratch,
+                   const Body& body) {
+  if (teams == 0) return;
+  int threads = Shape<Exec>::team_size;
+  if constexpr (runs_on_host<Exec>) threads = lesser(threads, lesser(exec.concurrency(), 2));
+  // Few threads to a block leave the compiler all the registers that it wants.
+  using Bounds = Kokkos::LaunchBounds<Shape<Exec>::team_size, 1>;
+  Kokkos::TeamPolicy<Exec, Kokkos::Schedule<Kokkos::Dynamic>, Bounds> policy(
+      exec, static_cast<int>(teams), threads);
+  policy.set_chunk_size(1);
+  policy.set_scratch_size(Shape<Exec>::scratch_level, Kokkos::PerTeam(scratch));
+  Kokkos::parallel_for(label, policy, body);
+}
+
+/// Spreads 0 <= i < count over a team's threads, neighbours on neighbouring threads.
+template <class Exec, class Body>
+KOKKOS_FORCEINLINE_FUNCTION void team_for(const Team<Exec>& team, int count, const Body& body) {
+  if constexpr (Shape<Exec>::gpu) {
+    Kokkos::parallel_for(Kokkos::TeamThreadRange(team, count), body);
+  } else {
+    for (int i = 0; i < count; ++i) body(i);
+  }
+}
+
+template <class Exec>
+KOKKOS_FORCEINLINE_FUNCTION void barrier(const Team<Exec>& team) {
+  if constexpr (Shape<Exec>::gpu) team.team_barrier();
+}
+
+}  // namespace shiftless::detail

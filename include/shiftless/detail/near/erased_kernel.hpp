@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cmath>
+
+#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/near/pair_sums.hpp"
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+template <class Exec, class Kernel>
+class ErasedKernel : public AnyKernel<Exec> {
+  static constexpr int dimension = Kernel::dimension;
+
+ public:
+  explicit ErasedKernel(const Kernel& kernel) : kernel_(kernel) {}
+
+  [[nodiscard]] KernelTraits traits() const override {
+    KernelTraits traits;
+    traits.dimension = dimension;
+    traits.self_similar = is_homogeneous<Kernel>;
+    traits.mirror_symmetric = is_mirror_symmetric<Kernel>;
+    traits.finite_at_zero = std::isfinite(value_at(kernel_, coordinates({}, {})));
+    traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
+    return traits;
+  }
+
+  [[nodiscard]] KernelScale scale(double length) const override {
+    return {rescale(kernel_, length).factor, 0};
+  }
+
+  [[nodiscard]] Field field_at_zero(int strength) const override {
+    Strength<double> source{};
+    if (strength == 0) {
+      source.charge = 1;
+      return exact_pair_field<false>(kernel_, {0, 0, 0}, source);
+    }
+    source.dipole[strength - 1] = 1;
+    return exact_pair_field<true>(kernel_, {0, 0, 0}, source);
+  }
+
+  void sample(double length, const Displacement* targets, int count, const Displacement& source,
+              double* values) const override {
+    const auto formula = rescale(kernel_, length).formula;
+    for (int i = 0; i < count; ++i) values[i] = value_at(formula, coordinates(targets[i], source));
+  }
+
+  void sum_pairs(const Exec& exec, const PairJob& job) const override {
+    if constexpr (is_homogeneous<Kernel> || is_built_in<Kernel>) {
+      if (job.may_use_float && rescale(kernel_, job.length).fits_float) {
+        sum_pairs_in<float>(exec, job);
+        return;
+      }
+    }
+    sum_pairs_in<double>(exec, job);
+  }
+
+ protected:
+  [[nodiscard]] const Kernel& kernel() const { return kernel_; }
+
+ private:
+  static Kokkos::Array<double, dimension> coordinates(const Displacement& target,
+                                                      const Displacement& source) {
+    Kokkos::Array<double, dimension> d{};
+    for (int axis = 0; axis < dimension; ++axis) d[axis] = target[axis] - source[axis];
+    return d;
+  }
+
+  template <class Real>
+  void sum_pairs_in(const Exec& exec, const PairJob& job) const {
+    if (!job.strengths.dipoles.empty()) {
+      launch<Real, Sources::dipoles>(exec, job);
+    } else if (job.vectors > 1) {
+      launch<Real, Sources::many_vectors>(exec, job);
+    } else {
+      launch<Real, Sources::charges>(exec, job);
+    }
+  }
+
+  template <class Real, Sources kind>
+  void launch(const Exec& exec, const PairJob& job) const {
+    if (job.gradient) {
+      PairSums<Exec, Kernel, Real, kind, true>::launch(exec, kernel_, job);
+    } else {
+      PairSums<Exec, Kernel, Real, kind, false>::launch(exec, kernel_, job);
+    }
+  }
+
+  Kernel kernel_;
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail

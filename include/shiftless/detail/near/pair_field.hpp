@@ -1,0 +1,154 @@
+// The potential and gradient that one source causes at one target.
+#pragma once
+
+#include <Kokkos_Array.hpp>
+
+#include "shiftless/detail/kokkos_versions.hpp"
+#include "shiftless/detail/near/dual.hpp"
+#include "shiftless/detail/near/rescale.hpp"
+
+namespace shiftless::detail {
+
+template <class T>
+struct FieldOf {
+  T potential{0.0};
+  T gradient[3]{0.0, 0.0, 0.0};
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(const FieldOf& other, const T& factor = 1.0) {
+    potential += factor * other.potential;
+    for (int axis = 0; axis < 3; ++axis) gradient[axis] += factor * other.gradient[axis];
+  }
+};
+using Field = FieldOf<double>;
+
+template <class T>
+struct Strength {
+  T charge;
+  T dipole[3];
+};
+
+/// A kernel's value at `d`, the target minus the source.
+template <class Formula, class T>
+KOKKOS_FORCEINLINE_FUNCTION T value_at(const Formula& formula,
+                                       const Kokkos::Array<T, Formula::dimension>& d) {
+  if constexpr (is_radial<Formula>) {
+    T r2 = d[0] * d[0];
+    for (int axis = 1; axis < Formula::dimension; ++axis) r2 += d[axis] * d[axis];
+    return formula.radial(r2);
+  } else {
+    return formula(d);
+  }
+}
+
+/// A pair in two steps: what depends on the squared distance alone, and then the field, from `e`,
+/// the source minus the target. What the caller ignores of the result, the compiler drops.
+template <bool dipoles, class Formula, class T, bool radial = is_radial<Formula>>
+class PairTerms {
+  static constexpr int dimension = Formula::dimension;
+  using Once = Dual<T, 1>;
+
+ public:
+  // With r2 given the slope -2, each slope is the factor of e in a gradient.
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& formula, const T& r2) {
+    const Once x = Once::make(r2, [](int) { return T(-2.0); });
+    if constexpr (dipoles) {
+      const auto f = formula.radial(Dual<Once, 1>::make(x, [](int) { return Once(-2.0); }));
+      first_ = f.value;
+      second_ = f.slope[0].slope[0];
+    } else {
+      first_ = formula.radial(x);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& /*formula*/, const T (&e)[3],
+                                               const Strength<T>& source) const {
+    const T& slope = first_.slope[0];
+    FieldOf<T> field;
+    field.potential = source.charge * first_.value;
+    T pull = source.charge * slope;
+    if constexpr (dipoles) {
+      T along = source.dipole[0] * e[0];
+      for (int axis = 1; axis < dimension; ++axis) along += source.dipole[axis] * e[axis];
+      field.potential = field.potential - along * slope;
+      pull = pull - along * second_;
+    }
+    for (int axis = 0; axis < dimension; ++axis) {
+      field.gradient[axis] = pull * e[axis];
+      if constexpr (dipoles) field.gradient[axis] += slope * source.dipole[axis];
+    }
+    return field;
+  }
+
+ private:
+  Once first_;
+  T second_;
+};
+
+template <bool dipoles, class Formula, class T>
+class PairTerms<dipoles, Formula, T, false> {
+  static constexpr int dimension = Formula::dimension;
+  using WithGradient = Dual<T, dimension>;
+  using AlongDipole = Dual<WithGradient, 1>;
+
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& /*formula*/, const T& /*r2*/) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& formula, const T (&e)[3],
+                                               const Strength<T>& source) const {
+    Kokkos::Array<std::conditional_t<dipoles, AlongDipole, WithGradient>, dimension> d;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < dimension; ++axis) {
+      const auto x = WithGradient::make(-e[axis], [=](int i) { return T(i == axis ? 1.0 : 0.0); });
+      if constexpr (dipoles) {
+        WithGradient step = 0.0;
+        step.value = -source.dipole[axis];
+        d[axis].value = x;
+        d[axis].slope[0] = step;
+      } else {
+        d[axis] = x;
+      }
+    }
+    const auto f = formula(d);
+    if constexpr (dipoles) {
+      FieldOf<T> field = scaled(source.charge, f.value);
+      field.potential += f.slope[0].value;
+      for (int axis = 0; axis < dimension; ++axis) field.gradient[axis] += f.slope[0].slope[axis];
+      return field;
+    } else {
+      return scaled(source.charge, f);
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION static FieldOf<T> scaled(const T& charge, const WithGradient& f) {
+    FieldOf<T> field;
+    field.potential = charge * f.value;
+    for (int axis = 0; axis < dimension; ++axis) field.gradient[axis] = charge * f.slope[axis];
+    return field;
+  }
+};
+
+/// One pair at any distance, in double and in the caller's units. At distance zero, a derivative
+/// that does not exist counts as nothing.
+template <bool dipoles, class Kernel>
+KOKKOS_INLINE_FUNCTION Field exact_pair_field(const Kernel& kernel, const double (&e)[3],
+                                              Strength<double> source) {
+  constexpr double shortest_unit = 1e-300;
+  double length = 0;
+  for (const double x : e) length = std::fabs(x) > length ? std::fabs(x) : length;
+  const bool coincident = length == 0;
+  if (length < shortest_unit) length = coincident ? 1 : shortest_unit;
+  const double inverse = 1 / length;
+  const double unit[3] = {e[0] * inverse, e[1] * inverse, e[2] * inverse};
+  for (double& x : source.dipole) x *= inverse;
+  const auto rescaled = rescale(kernel, length);
+  PairTerms<dipoles, decltype(rescaled.formula), double> terms;
+  terms.prepare(rescaled.formula, unit[0] * unit[0] + unit[1] * unit[1] + unit[2] * unit[2]);
+  Field field = terms.field(rescaled.formula, unit, source);
+  const auto settle = [=](double x) { return coincident && !(x - x == 0) ? 0.0 : x; };
+  field.potential = settle(field.potential * rescaled.factor);
+  for (double& x : field.gradient) x = settle(x * rescaled.factor * inverse);
+  return field;
+}
+
+}  // namespace shiftless::detail

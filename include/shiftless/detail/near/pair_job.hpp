@@ -1,0 +1,68 @@
+#pragma once
+
+#include "shiftless/detail/near/pair_field.hpp"
+#include "shiftless/detail/tree/box.hpp"
+
+namespace shiftless::detail {
+
+/// The charges and dipoles of one or more vectors, each by columns in the order of the tree.
+struct Strengths {
+  Span<const double> charges;
+  /// Three columns, of one vector; empty without dipoles.
+  Span<const double> dipoles;
+};
+
+/// One launch of pair sums, added to `fields`: the near field of a level, or a direct sum.
+struct PairJob {
+  static constexpr int max_vectors = 8;
+
+  Points sources, targets;
+  Strengths strengths;
+  int vectors = 1;
+  /// Targets x vectors, and for a direct sum x segments.
+  Span<Field> fields;
+  bool gradient = true;
+
+  bool finite_at_zero = false;
+  bool targets_are_sources = false;
+  /// If the targets are only some of the sources: which.
+  Span<const int> source_of_target;
+
+  /// The unit of length and, for each vector, of strength.
+  double length = 1;
+  double strength[max_vectors]{};
+  bool may_use_float = false;
+  /// Decides how close a pair must be to need the caller's unrounded coordinates.
+  double accuracy = 0;
+
+  // The near field.
+  Span<const NearTask> tasks;
+  Span<const Box> boxes;
+  Span<const Partner> partners;
+  double side[3]{};
+  double period[3]{};
+
+  // A direct sum cuts the sources into segments, so that few targets still make many teams.
+  int segments = 0;
+  int targets_per_team = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_direct() const { return segments > 0; }
+
+  /// The source that is this target, or -1.
+  KOKKOS_FORCEINLINE_FUNCTION int source_of(int target) const {
+    if (!targets_are_sources) return -1;
+    return source_of_target.empty() ? target : source_of_target[target];
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Strength<double> strength_of(int source, int vector) const {
+    Strength<double> result{strengths.charges[vector * sources.size() + source], {}};
+    if (!strengths.dipoles.empty()) {
+      for (int axis = 0; axis < 3; ++axis) {
+        result.dipole[axis] = strengths.dipoles[axis * sources.size() + source];
+      }
+    }
+    return result;
+  }
+};
+
+}  // namespace shiftless::detail

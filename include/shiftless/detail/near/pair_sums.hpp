@@ -1,0 +1,147 @@
+// The near field and the direct sum: a team gathers its sources into tiles, and each of its threads
+// runs a target past them. The few pairs that are too close for a tile's rounded coordinates are
+// done apart, from the caller's own.
+#pragma once
+
+#include <cfloat>
+
+#include "shiftless/detail/near/tile_sum.hpp"
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+template <bool dipoles, class Kernel>
+SHIFTLESS_RARELY_CALLED void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
+                                            int source, Span<Field> fields) {
+  double e[3]{};
+  SHIFTLESS_UNROLL
+  for (int axis = 0; axis < Kernel::dimension; ++axis) {
+    const double x = job.sources.axis[axis][source];
+    const double y = job.targets.axis[axis][target];
+    const double period = job.period[axis];
+    const double image = 2 * std::fabs(x - y) > period ? std::copysign(period, x - y) : 0;
+    e[axis] = (x - image) - y;
+  }
+  if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
+  for (int vector = 0; vector < job.vectors; ++vector) {
+    fields[vector * job.targets.size() + target].add(
+        exact_pair_field<dipoles>(kernel, e, job.strength_of(source, vector)));
+  }
+}
+
+template <class Exec, class Kernel, class Real, Sources kind, bool gradient>
+class PairSums {
+  static constexpr int dimension = Kernel::dimension;
+  using Formula = decltype(rescale(std::declval<Kernel>(), 1.0).formula);
+  using SourceTile = Tile<Exec, Real, dimension, kind>;
+  using Sum = TileSum<SourceTile, Formula, gradient>;
+
+ public:
+  static void launch(const Exec& exec, const Kernel& kernel, const PairJob& job) {
+    const Index teams =
+        job.is_direct() ? job.segments * divide_up<Index>(job.targets.size(), job.targets_per_team)
+                        : job.tasks.size();
+    for_each_team(job.is_direct() ? "shiftless::direct_sum" : "shiftless::near_field", exec, teams,
+                  SourceTile::scratch(), PairSums(kernel, job));
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const NearTask task = job_.is_direct() ? direct_task(team) : job_.tasks[team.league_rank()];
+    const Box box = job_.is_direct() ? direct_box(team) : job_.boxes[task.box];
+    const Span<Field> fields =
+        job_.fields.column(job_.is_direct() ? team.league_rank() % job_.segments : 0,
+                           job_.targets.size() * job_.vectors);
+    SourceTile tile(team);
+
+    // One pass more than there are slots empties the last tile.
+    const int slots = job_.is_direct() ? 1 : Slots::count;
+    for (int slot = 0; slot <= slots; ++slot) {
+      Box other = box;
+      double offset[3]{};
+      if (slot == slots) {
+        other.sources = {};
+      } else if (!job_.is_direct()) {
+        const Partner partner = job_.partners[Index{task.box} * Slots::count + slot];
+        if (partner.meeting() != Meeting::near) continue;
+        other = job_.boxes[partner.box()];
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < dimension; ++axis) {
+          offset[axis] = Slots::offset(box, slot, axis) * (job_.side[axis] / job_.length);
+        }
+      }
+      do {
+        other.sources.begin += tile.add(team, job_, other.sources, other.center, offset);
+        if (tile.size() == SourceTile::capacity || (slot == slots && tile.size() > 0)) {
+          tile.seal(team);
+          team_for<Exec>(team, task.targets.size(),
+                         [&](int i) { run_target(box, task.targets.begin + i, tile, fields); });
+          tile.clear(team);
+        }
+      } while (other.sources.size() > 0);
+    }
+  }
+
+ private:
+  PairSums(const Kernel& kernel, const PairJob& job)
+      : job_(job),
+        kernel_(kernel),
+        rescaled_(rescale(kernel, job.length)),
+        inverse_length_(1 / job.length),
+        close_squared_(close_distance(job) * close_distance(job)) {}
+
+  /// Rounding moves a point by about epsilon sides. A direct sum only scales by a power of two,
+  /// and has just to keep high powers of the distance in range.
+  static double close_distance(const PairJob& job) {
+    if (job.is_direct()) return 1e-20;
+    if (std::is_same_v<Real, double>) return DBL_EPSILON / job.accuracy;
+    return greater(1e-3, FLT_EPSILON / job.accuracy);
+  }
+
+  KOKKOS_INLINE_FUNCTION NearTask direct_task(const Team<Exec>& team) const {
+    const Index first = Index{team.league_rank() / job_.segments} * job_.targets_per_team;
+    const Index last = lesser(first + job_.targets_per_team, job_.targets.size());
+    return {0, {static_cast<int>(first), static_cast<int>(last)}};
+  }
+
+  KOKKOS_INLINE_FUNCTION Box direct_box(const Team<Exec>& team) const {
+    const Index segment = team.league_rank() % job_.segments;
+    Box box;
+    box.sources = {static_cast<int>(job_.sources.size() * segment / job_.segments),
+                   static_cast<int>(job_.sources.size() * (segment + 1) / job_.segments)};
+    return box;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void run_target(const Box& box, int target, const SourceTile& tile,
+                                              Span<Field> fields) const {
+    double at[3]{};
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < dimension; ++axis) {
+      at[axis] = box.center[axis].to(job_.targets.axis[axis][target]) * inverse_length_;
+    }
+    const int itself = job_.source_of(target);
+    Sum sum(tile, rescaled_.formula, job_.vectors, at);
+    sum.run(close_squared_, [&](int source) {
+      if (source != itself) add_close_pair<SourceTile::dipoles>(kernel_, job_, target, source, fields);
+    });
+    SHIFTLESS_UNROLL
+    for (int vector = 0; vector < SourceTile::vectors; ++vector) {
+      if (vector >= job_.vectors) break;
+      Field& field = fields[vector * job_.targets.size() + target];
+      const double factor = job_.strength[vector] * rescaled_.factor;
+      field.potential += sum.sums[vector].potential.sum() * factor;
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < Sum::gradient_axes; ++axis) {
+        field.gradient[axis] += sum.sums[vector].gradient[axis].sum() * factor * inverse_length_;
+      }
+    }
+  }
+
+  PairJob job_;
+  Kernel kernel_;
+  Rescaled<Formula> rescaled_;
+  double inverse_length_;
+  double close_squared_;
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail

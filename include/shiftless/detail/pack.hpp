@@ -1,0 +1,164 @@
+// A few floats or doubles that share an instruction: AVX-512, AVX2, or what the compiler makes of
+// its portable vector types. Width 1 is a plain scalar, for GPUs.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+
+#include "shiftless/detail/kokkos_versions.hpp"
+#include "shiftless/math.hpp"
+
+// A program may compile its own kernels for another instruction set than the library's, so each
+// set gets its own namespace.
+#if defined(SHIFTLESS_DEVICE_PASS) || defined(__CUDACC__) || defined(__HIPCC__)
+#define SHIFTLESS_PACK_BYTES 0
+#define SHIFTLESS_ISA scalar
+#elif defined(__AVX512F__)
+#define SHIFTLESS_PACK_BYTES 64
+#define SHIFTLESS_ISA avx512
+#elif defined(__AVX2__)
+#define SHIFTLESS_PACK_BYTES 32
+#define SHIFTLESS_ISA avx2
+#else
+#define SHIFTLESS_PACK_BYTES 16
+#define SHIFTLESS_ISA portable
+#endif
+
+#if SHIFTLESS_PACK_BYTES > 0 && defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+template <class Real>
+inline constexpr int native_width = SHIFTLESS_PACK_BYTES > 0 ? SHIFTLESS_PACK_BYTES / sizeof(Real)
+                                                             : 1;
+
+template <class Real, int Width>
+struct Lanes {
+  using type [[gnu::vector_size(sizeof(Real) * Width)]] = Real;
+};
+
+template <class Real>
+struct Lanes<Real, 1> {
+  using type = Real;
+};
+
+template <class Real, int Width>
+struct Pack {
+  using value_type = Real;
+  using Native = typename Lanes<Real, Width>::type;
+  static constexpr int width = Width;
+
+  Native lanes;
+
+  Pack() = default;
+
+  // Implicit, so that formulas can mix packs and constants.
+  KOKKOS_FORCEINLINE_FUNCTION Pack(double value)  // NOLINT(google-explicit-constructor)
+      : Pack(splat(static_cast<Real>(value))) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION static Pack of(const Native& lanes) {
+    Pack pack;
+    pack.lanes = lanes;
+    return pack;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static Pack splat(Real value) { return of(value - Native{}); }
+
+  KOKKOS_FORCEINLINE_FUNCTION static Pack load(const Real* from) {
+    if constexpr (Width == 1) {
+      return of(*from);
+    } else {
+      Native lanes;
+      std::memcpy(&lanes, from, sizeof lanes);
+      return of(lanes);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void store(Real* to) const {
+    if constexpr (Width == 1) {
+      *to = lanes;
+    } else {
+      std::memcpy(to, &lanes, sizeof lanes);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Real operator[]([[maybe_unused]] int lane) const {
+    if constexpr (Width == 1) {
+      return lanes;
+    } else {
+      return lanes[lane];
+    }
+  }
+
+  /// The pack whose lane i is lane(i).
+  template <class Lane>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack generate(const Lane& lane) {
+    if constexpr (Width == 1) {
+      return of(lane(0));
+    } else {
+      Native lanes{};
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < Width; ++i) lanes[i] = lane(i);
+      return of(lanes);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Real sum() const {
+    if constexpr (Width <= 2) {
+      return Width == 1 ? (*this)[0] : (*this)[0] + (*this)[Width - 1];
+    } else {
+      return (shuffled<0>(Half{}) + shuffled<Width / 2>(Half{})).sum();
+    }
+  }
+
+  /// Bit i is set if lane i is below the limit.
+  KOKKOS_FORCEINLINE_FUNCTION unsigned below(const Pack& limit) const;
+
+  /// Each lane of `yes` where this is below the limit, else of `no`.
+  KOKKOS_FORCEINLINE_FUNCTION Pack if_below(const Pack& limit, const Pack& yes,
+                                            const Pack& no) const {
+    return of(lanes < limit.lanes ? yes.lanes : no.lanes);
+  }
+
+  // clang-format off
+  KOKKOS_FORCEINLINE_FUNCTION friend Pack operator+(const Pack& a, const Pack& b) { return of(a.lanes + b.lanes); }
+  KOKKOS_FORCEINLINE_FUNCTION friend Pack operator-(const Pack& a, const Pack& b) { return of(a.lanes - b.lanes); }
+  KOKKOS_FORCEINLINE_FUNCTION friend Pack operator*(const Pack& a, const Pack& b) { return of(a.lanes * b.lanes); }
+  KOKKOS_FORCEINLINE_FUNCTION friend Pack operator/(const Pack& a, const Pack& b) { return of(a.lanes / b.lanes); }
+  KOKKOS_FORCEINLINE_FUNCTION Pack operator-() const { return of(-lanes); }
+  KOKKOS_FORCEINLINE_FUNCTION void operator+=(const Pack& other) { lanes += other.lanes; }
+  // clang-format on
+
+  KOKKOS_FORCEINLINE_FUNCTION Pack sqrt() const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt() const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack exp() const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack log() const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack sin() const {
+    return generate([this](int i) { return math::sin((*this)[i]); });
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Pack cos() const {
+    return generate([this](int i) { return math::cos((*this)[i]); });
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Pack erfc() const {
+    return generate([this](int i) { return math::erfc((*this)[i]); });
+  }
+
+ private:
+  using Half = std::make_index_sequence<Width / 2>;
+
+  template <int first, std::size_t... lane>
+  KOKKOS_FORCEINLINE_FUNCTION auto shuffled(std::index_sequence<lane...> /*half*/) const {
+    using Result = Pack<Real, Width / 2>;
+    return Result::of(typename Result::Native{lanes[first + lane]...});
+  }
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail
+
+#include "shiftless/detail/pack_functions.hpp"

@@ -1,0 +1,150 @@
+// The members of Pack that need an intrinsic or a series.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+#include "shiftless/detail/pack.hpp"
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+// The operations on full packs for which the compiler's vector types have no spelling.
+#if SHIFTLESS_PACK_BYTES == 64
+#define SHIFTLESS_HAS_INTRINSICS
+inline unsigned lanes_below(__m512 a, __m512 b) { return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ); }
+inline unsigned lanes_below(__m512d a, __m512d b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+inline __m512 square_root(__m512 a) { return _mm512_maskz_sqrt_ps(0xFFFF, a); }
+inline __m512d square_root(__m512d a) { return _mm512_maskz_sqrt_pd(0xFF, a); }
+inline __m512 rough_rsqrt(__m512 a) { return _mm512_maskz_rsqrt14_ps(0xFFFF, a); }
+inline __m512d rough_rsqrt(__m512d a) { return _mm512_maskz_rsqrt14_pd(0xFF, a); }
+#elif SHIFTLESS_PACK_BYTES == 32
+#define SHIFTLESS_HAS_INTRINSICS
+inline unsigned lanes_below(__m256 a, __m256 b) { return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)); }
+inline unsigned lanes_below(__m256d a, __m256d b) { return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)); }
+inline __m256 square_root(__m256 a) { return _mm256_sqrt_ps(a); }
+inline __m256d square_root(__m256d a) { return _mm256_sqrt_pd(a); }
+inline __m256 rough_rsqrt(__m256 a) { return _mm256_rsqrt_ps(a); }
+inline __m256d rough_rsqrt(__m256d a) { return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(a))); }
+#elif SHIFTLESS_PACK_BYTES == 16 && defined(__SSE2__)
+#define SHIFTLESS_HAS_INTRINSICS
+inline unsigned lanes_below(__m128 a, __m128 b) { return _mm_movemask_ps(_mm_cmplt_ps(a, b)); }
+inline unsigned lanes_below(__m128d a, __m128d b) { return _mm_movemask_pd(_mm_cmplt_pd(a, b)); }
+inline __m128 square_root(__m128 a) { return _mm_sqrt_ps(a); }
+inline __m128d square_root(__m128d a) { return _mm_sqrt_pd(a); }
+inline __m128 rough_rsqrt(__m128 a) { return _mm_rsqrt_ps(a); }
+#endif
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION unsigned Pack<Real, Width>::below(const Pack& limit) const {
+#ifdef SHIFTLESS_HAS_INTRINSICS
+  if constexpr (Width > 1) return lanes_below(lanes, limit.lanes);
+#endif
+  unsigned bits = 0;
+  for (int i = 0; i < Width; ++i) bits |= unsigned{(*this)[i] < limit[i]} << i;
+  return bits;
+}
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::sqrt() const {
+#ifdef SHIFTLESS_HAS_INTRINSICS
+  if constexpr (Width > 1) return of(square_root(lanes));
+#endif
+  return generate([this](int i) { return math::sqrt((*this)[i]); });
+}
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::rsqrt() const {
+#ifdef SHIFTLESS_HAS_INTRINSICS
+  if constexpr (Width > 1 && std::is_same_v<Real, float>) {
+    const Pack y = of(rough_rsqrt(lanes));
+    return (0.5 * y) * (3 - (*this * y) * y);
+  } else if constexpr (Width > 2) {
+    // One step of fifth order takes 11 bits to 53.
+    const Pack y = of(rough_rsqrt(lanes));
+    const Pack e = 1 - (*this * y) * y;
+    // AVX2 makes its estimate in float, and shows here if it left that range.
+    const Pack e2 = e * e;
+    if (__builtin_expect(e2.below(1e-6) == (1U << Width) - 1, 1)) {
+      return y + y * (e * 0.5 + e2 * (0.375 + e * (0.3125 + e * 0.2734375)));
+    }
+  }
+#endif
+  if constexpr (Width == 1) {
+    return of(math::rsqrt(lanes));
+  } else {
+    return 1 / sqrt();
+  }
+}
+
+/// The bits of a pack, for the exponent arithmetic of exp and log.
+template <class Real, int Width>
+struct FloatBits {
+  using Integer = std::conditional_t<std::is_same_v<Real, float>, std::uint32_t, std::uint64_t>;
+  using type = typename Lanes<Integer, Width>::type;
+  static constexpr int mantissa = std::numeric_limits<Real>::digits - 1;
+  static constexpr int bias = std::numeric_limits<Real>::max_exponent - 1;
+  /// Adding this leaves a small whole number in the lowest bits.
+  static constexpr double shifter = 1.5 * static_cast<double>(Integer{1} << mantissa);
+};
+
+inline constexpr double ln_two = 0.69314718055994530942;
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::exp() const {
+  if constexpr (Width == 1) {
+    return of(math::exp(lanes));
+  } else {
+    using Bits = FloatBits<Real, Width>;
+    // ln 2 in two parts, the first so short that its multiples are exact.
+    constexpr double ln_two_head = 0.693359375;
+    constexpr double ln_two_tail = -2.1219444005469058277e-4;
+    constexpr int terms = std::is_same_v<Real, float> ? 7 : 12;
+    // The ends of the range give the exponent fields of zero and of infinity.
+    const Pack lowest = -Bits::bias * ln_two;
+    const Pack highest = (Bits::bias + 1) * ln_two;
+    const Pack x = if_below(lowest, lowest, highest.if_below(*this, highest, *this));
+    const Pack shifted = x * (1 / ln_two) + Bits::shifter;
+    const Pack twos = shifted - Bits::shifter;
+    const Pack rest = (x - twos * ln_two_head) - twos * ln_two_tail;
+    double coefficient = 1;
+    SHIFTLESS_UNROLL
+    for (int k = 2; k <= terms; ++k) coefficient /= k;
+    Pack series = coefficient;
+    SHIFTLESS_UNROLL
+    for (int k = terms; k > 0; --k) series = series * rest + (coefficient *= k);
+    const auto power = (reinterpret_cast<typename Bits::type>(shifted.lanes) + Bits::bias)
+                       << Bits::mantissa;
+    return series * of(reinterpret_cast<Native>(power));
+  }
+}
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::log() const {
+  using Limits = std::numeric_limits<Real>;
+  if constexpr (Width == 1) {
+    return of(math::log(lanes));
+  } else {
+    if ((splat(Limits::min()).below(*this) & below(splat(Limits::max()))) != (1U << Width) - 1) {
+      return generate([this](int i) { return math::log((*this)[i]); });
+    }
+    using Bits = FloatBits<Real, Width>;
+    const auto bits = [](const Pack& x) { return reinterpret_cast<typename Bits::type>(x.lanes); };
+    const auto number = [](typename Bits::type x) { return of(reinterpret_cast<Native>(x)); };
+    // x = 2^twos * m with m between sqrt(1/2) and sqrt(2), and ln m = 2 artanh((m - 1) / (m + 1)).
+    const auto exponent = (bits(*this) + (bits(1) - bits(0.70710678118654752))) >> Bits::mantissa;
+    const Pack m = number(bits(*this) + bits(1) - (exponent << Bits::mantissa));
+    const Pack twos = number(exponent + bits(Bits::shifter)) - (Bits::shifter + Bits::bias);
+    const Pack s = (m - 1) / (m + 1);
+    constexpr int terms = std::is_same_v<Real, float> ? 4 : 9;
+    Pack series = 2.0 / (2 * terms + 1);
+    SHIFTLESS_UNROLL
+    for (int k = terms - 1; k >= 0; --k) series = series * (s * s) + 2.0 / (2 * k + 1);
+    return twos * ln_two + s * series;
+  }
+}
+
+#undef SHIFTLESS_HAS_INTRINSICS
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail

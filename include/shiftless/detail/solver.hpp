@@ -1,0 +1,31 @@
+// The compiled library, as the public templates see it.
+#pragma once
+
+#include <memory>
+
+#include "shiftless/cell.hpp"
+#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/array_ref.hpp"
+#include "shiftless/options.hpp"
+#include "shiftless/report.hpp"
+
+namespace shiftless::detail {
+
+class Solver {
+ public:
+  virtual ~Solver() = default;
+  virtual void prepare() = 0;
+  /// Absent targets are the sources.
+  virtual void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) = 0;
+  virtual void evaluate(const Arguments& arguments) = 0;
+  [[nodiscard]] virtual double energy(int vector) const = 0;
+  [[nodiscard]] virtual const Report& report() const = 0;
+};
+
+enum class Method { fastest, direct };
+
+template <class Exec>
+std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
+                                    const Options& options, Method method);
+
+}  // namespace shiftless::detail

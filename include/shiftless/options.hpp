@@ -1,0 +1,27 @@
+#pragma once
+
+namespace shiftless {
+
+/// When a plan compares a sample of its results with direct sums.
+enum class SelfCheck { first_evaluation, every_evaluation, never };
+
+struct Options {
+  /// Bound on the relative L2 error of the potential, and on that of the gradient.
+  double tolerance = 1e-6;
+  SelfCheck self_check = SelfCheck::first_evaluation;
+
+  // For experts. Zero leaves the choice to the plan.
+
+  /// Total degree of the polynomial basis.
+  int order = 0;
+  /// Levels that share one frame; 1 shifts at every level.
+  int span = 0;
+  /// Points that a box holds, among equally full neighbours, before it is split.
+  int leaf_size = 0;
+  /// Levels below the root of a uniform tree, to use in place of the adaptive one.
+  int depth = 0;
+};
+
+inline constexpr double tightest_tolerance = 1e-12;
+
+}  // namespace shiftless

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+
+#include "shiftless/detail/solver.hpp"
+
+namespace shiftless {
+
+/// Sums a kernel over sources in O(N), to a tolerance.
+///
+/// Arrays are Views of double or float in any strided layout. A plan keeps no pointer to them, and
+/// each call has finished when it returns. A call that throws leaves the outputs untouched and the
+/// plan usable. See docs/interface.md.
+template <class ExecutionSpace, class Kernel>
+class Plan {
+  static_assert(Kokkos::is_execution_space<ExecutionSpace>::value,
+                "shiftless: a plan's first argument must be a Kokkos execution space instance");
+
+ public:
+  Plan(const ExecutionSpace& exec, const Kernel& kernel, const Options& options = {})
+      : Plan(exec, kernel, options, detail::Method::fastest) {}
+
+  Plan(const ExecutionSpace& exec, const Kernel& kernel, double tolerance)
+      : Plan(exec, kernel, Options{tolerance}) {}
+
+  /// Declares that the plan will be used many times: builds the operators now where they do not
+  /// depend on the points, and stops counting their cost against the tree on small problems.
+  void prepare() { solver().prepare(); }
+
+  /// Takes N x dimension points that are both sources and targets.
+  template <class Sources>
+  void set_points(const Sources& sources, const Cell& cell = {}) {
+    solver().set_points(detail::refer_to_points<ExecutionSpace>(sources), {}, cell);
+  }
+
+  template <class Sources, class Targets>
+  void set_points(const Sources& sources, const Targets& targets, const Cell& cell = {}) {
+    solver().set_points(detail::refer_to_points<ExecutionSpace>(sources),
+                        detail::refer_to_points<ExecutionSpace>(targets), cell);
+  }
+
+  /// Overwrites the potential and its gradient at the targets. Either may be `none`.
+  template <class Charges, class Potential, class Gradient = None>
+  void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {
+    evaluate(charges, none, potential, gradient);
+  }
+
+  /// The same with dipoles; the charges may be `none`.
+  template <class Charges, class Dipoles, class Potential, class Gradient>
+  void evaluate(const Charges& charges, const Dipoles& dipoles, const Potential& potential,
+                const Gradient& gradient) {
+    solver().evaluate(
+        detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient));
+  }
+
+  /// Half the sum of charge * potential + dipole . gradient in the latest evaluation, for one of
+  /// its charge vectors. The targets must be the sources.
+  [[nodiscard]] double energy(int vector = 0) const { return solver().energy(vector); }
+
+  [[nodiscard]] const Report& report() const { return solver().report(); }
+
+ protected:
+  Plan(const ExecutionSpace& exec, const Kernel& kernel, const Options& options,
+       detail::Method method)
+      : solver_(detail::make_solver(exec, detail::erase<ExecutionSpace>(kernel), options, method)) {}
+
+ private:
+  [[nodiscard]] detail::Solver& solver() const {
+    if (!solver_) throw std::logic_error("shiftless: this plan has been moved from");
+    return *solver_;
+  }
+
+  std::unique_ptr<detail::Solver> solver_;
+};
+
+}  // namespace shiftless

@@ -1,0 +1,68 @@
+// Small dense matrices on the host, for building operators. LAPACK does the factorisations.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace shiftless::detail {
+
+/// Stored by columns.
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(int rows, int columns)
+      : rows_(rows), columns_(columns), values_(static_cast<std::size_t>(rows) * columns) {}
+
+  [[nodiscard]] int rows() const { return rows_; }
+  [[nodiscard]] int columns() const { return columns_; }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+
+  double* column(int j) { return values_.data() + static_cast<std::size_t>(j) * rows_; }
+  [[nodiscard]] const double* column(int j) const {
+    return values_.data() + static_cast<std::size_t>(j) * rows_;
+  }
+  double& operator()(int i, int j) { return column(j)[i]; }
+  double operator()(int i, int j) const { return column(j)[i]; }
+
+  /// The matrix whose entries are entry(i, j).
+  template <class Entry>
+  static Matrix generate(int rows, int columns, const Entry& entry) {
+    Matrix matrix(rows, columns);
+    for (int j = 0; j < columns; ++j) {
+      for (int i = 0; i < rows; ++i) matrix(i, j) = entry(i, j);
+    }
+    return matrix;
+  }
+
+  /// The same values in another shape.
+  void reshape(int rows) {
+    columns_ = static_cast<int>(values_.size() / rows);
+    rows_ = rows;
+  }
+
+ private:
+  int rows_ = 0, columns_ = 0;
+  std::vector<double> values_;
+};
+
+enum class Use { plain, transposed };
+
+Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b);
+
+/// The matrix is about left * diag(values) * right.
+struct Svd {
+  Matrix left;
+  std::vector<double> values;
+  Matrix right;
+};
+
+/// Keeps the singular values above `cut`. Fast if there are few; `guess` says how many.
+Svd truncated_svd(const Matrix& matrix, double cut, int guess);
+
+/// As many columns as there are rows, the most independent first.
+std::vector<int> independent_columns(Matrix matrix);
+
+/// The least-squares inverse of a tall matrix of full rank.
+Matrix left_inverse(Matrix matrix);
+
+}  // namespace shiftless::detail

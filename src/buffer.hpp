@@ -1,0 +1,81 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <string>
+#include <vector>
+
+#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/span.hpp"
+
+namespace shiftless::detail {
+
+/// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
+template <class Exec, class T>
+class Buffer {
+  // Bytes, so that Kokkos neither constructs nor destroys the elements.
+  using Storage = Kokkos::View<char*, typename Exec::memory_space>;
+
+ public:
+  explicit Buffer(const char* label) : label_(label) {}
+
+  [[nodiscard]] Span<T> span() const { return {reinterpret_cast<T*>(storage_.data()), size_}; }
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// The contents are lost.
+  Span<T> resize(const Exec& exec, Index size) {
+    if (bytes(size) > storage_.size()) {
+      // A little room spares a growing simulation an allocation at every step.
+      const std::size_t room = storage_.size() > 0 ? bytes(size) / 8 : 0;
+      fence(exec);
+      size_ = 0;
+      storage_ = Storage();
+      storage_ = allocate(exec, bytes(size) + room);
+    }
+    size_ = size;
+    return span();
+  }
+
+  /// The contents are kept.
+  Span<T> grow(const Exec& exec, Index size) {
+    if (bytes(size) > storage_.size()) {
+      const Storage larger = allocate(exec, bytes(size + greater(size / 8, size_ / 2)));
+      const Span<const T> from = span();
+      const Span<T> to(reinterpret_cast<T*>(larger.data()), size_);
+      for_each("shiftless::grow", exec, 0, size_, KOKKOS_LAMBDA(Index i) { to[i] = from[i]; });
+      fence(exec);
+      storage_ = larger;
+    }
+    size_ = size;
+    return span();
+  }
+
+  Span<T> upload(const Exec& exec, const std::vector<T>& values) {
+    resize(exec, static_cast<Index>(values.size()));
+    if (size_ > 0) {
+      const Kokkos::View<const char*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> from(
+          reinterpret_cast<const char*>(values.data()), bytes(size_));
+      Kokkos::deep_copy(exec, Storage(storage_.data(), bytes(size_)), from);
+      fence(exec);
+    }
+    return span();
+  }
+
+ private:
+  static std::size_t bytes(Index size) { return static_cast<std::size_t>(size) * sizeof(T); }
+
+  [[nodiscard]] Storage allocate(const Exec& exec, std::size_t bytes) const {
+    return Storage(Kokkos::view_alloc(exec, Kokkos::WithoutInitializing, std::string(label_)), bytes);
+  }
+
+  const char* label_;
+  Storage storage_;
+  Index size_ = 0;
+};
+
+template <class Exec, class T>
+void fill(const Exec& exec, Span<T> values, const T& value) {
+  for_each("shiftless::fill", exec, 0, values.size(), KOKKOS_LAMBDA(Index i) { values[i] = value; });
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,68 @@
+// What is refused, and in which words.
+#pragma once
+
+#include <cfloat>
+#include <cstdint>
+
+#include "shiftless/cell.hpp"
+#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/launch.hpp"
+#include "shiftless/options.hpp"
+#include "tree/root.hpp"
+
+namespace shiftless::detail {
+
+/// The first entry of an array that is not a usable number.
+struct FirstBad {
+  static constexpr Index nowhere = INT64_MAX;
+  /// Row * 3 + axis.
+  Index place = nowhere;
+  double value = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION void check(double x, Index row, int axis, double limit = DBL_MAX) {
+    if (!(std::fabs(x) <= limit)) join({row * 3 + axis, x});
+  }
+
+  KOKKOS_INLINE_FUNCTION void join(const FirstBad& other) {
+    if (other.place < place) *this = other;
+  }
+
+  void require_none(const char* name, const ArrayRef& array, int vector = 0) const;
+};
+
+struct PointSurvey {
+  Bounds bounds;
+  FirstBad bad;
+
+  KOKKOS_INLINE_FUNCTION void join(const PointSurvey& other) {
+    bounds.join(other.bounds);
+    bad.join(other.bad);
+  }
+};
+
+inline constexpr double greatest_coordinate = 1e300;
+
+void check_options(const Options& options);
+void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options, bool direct);
+void check_point_extents(const char* name, const ArrayRef& points, int dimension);
+void check_arguments(const Arguments& arguments, Index sources, Index targets, int dimension);
+
+/// Checks the points, and returns their bounds.
+template <class Exec>
+Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
+  check_point_extents(name, points, dimension);
+  const auto body = KOKKOS_LAMBDA(Index i, PointSurvey & all) {
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      const double x = axis < dimension ? points(i, 0, axis) : 0;
+      all.bad.check(x, i, axis, greatest_coordinate);
+      all.bounds.low[axis] = lesser(all.bounds.low[axis], x);
+      all.bounds.high[axis] = greater(all.bounds.high[axis], x);
+    }
+  };
+  const auto result = reduce<PointSurvey>("shiftless::survey", exec, 0, points.rows, body);
+  result.bad.require_none(name, points);
+  return result.bounds;
+}
+
+}  // namespace shiftless::detail

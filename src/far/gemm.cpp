@@ -1,0 +1,83 @@
+#include "far/gemm.hpp"
+
+#include <KokkosBatched_Gemm_Decl.hpp>
+#include <KokkosKernels_config.h>
+
+#include "shiftless/detail/launch.hpp"
+
+#if defined(KOKKOSKERNELS_ENABLE_TPL_BLAS) || defined(KOKKOSKERNELS_ENABLE_TPL_CUBLAS) || \
+    defined(KOKKOSKERNELS_ENABLE_TPL_ROCBLAS)
+#define SHIFTLESS_SOME_VENDOR_BLAS
+#include <KokkosBlas3_gemm.hpp>
+#endif
+
+namespace shiftless::detail {
+namespace {
+
+/// Whether KokkosBlas reaches a vendor's GEMM, on the caller's instance.
+template <class Exec>
+constexpr bool has_vendor_gemm() {
+#ifdef KOKKOSKERNELS_ENABLE_TPL_BLAS
+  if (!Shape<Exec>::gpu) return true;
+#endif
+#if defined(KOKKOSKERNELS_ENABLE_TPL_CUBLAS) || defined(KOKKOSKERNELS_ENABLE_TPL_ROCBLAS)
+  if (!runs_on_host<Exec>) return SHIFTLESS_BLAS_TAKES_INSTANCE;
+#endif
+  return false;
+}
+
+template <class Exec, class T>
+using MatrixView = Kokkos::View<T**, Kokkos::LayoutLeft, typename Exec::device_type, Kokkos::MemoryUnmanaged>;
+
+template <class Exec>
+MatrixView<Exec, double> view_of(RowBlock block, int columns) {
+  const MatrixView<Exec, double> whole(block.matrix.part(0, Index{block.all_rows} * columns).data(), block.all_rows, columns);
+  return Kokkos::subview(whole, std::make_pair(block.first, block.first + block.rows), Kokkos::ALL);
+}
+
+template <class Exec>
+struct TeamGemms {
+  static constexpr int columns_per_team = 16;
+  MatrixView<Exec, const double> a;
+  MatrixView<Exec, double> b, c;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    namespace batched = KokkosBatched;
+    using Plain = batched::Trans::NoTranspose;
+    using Algorithm = std::conditional_t<Shape<Exec>::gpu, batched::Algo::Gemm::Unblocked, batched::Algo::Gemm::Blocked>;
+    const int first = team.league_rank() * columns_per_team;
+    const auto columns = Kokkos::make_pair(first, lesser(first + columns_per_team, b.extent_int(1)));
+    batched::TeamGemm<Team<Exec>, Plain, Plain, Algorithm>::invoke(
+        team, 1.0, a, Kokkos::subview(b, Kokkos::ALL, columns), 0.0, Kokkos::subview(c, Kokkos::ALL, columns));
+  }
+};
+
+}  // namespace
+
+template <class Exec>
+void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns) {
+  if (result.rows == 0) return;
+  if (b.rows == 0) {
+    for_each("shiftless::gemm::clear", exec, 0, Index{result.rows} * columns, KOKKOS_LAMBDA(Index i) {
+      result.matrix[i / result.rows * result.all_rows + result.first + i % result.rows] = 0;
+    });
+    return;
+  }
+  const TeamGemms<Exec> product{MatrixView<Exec, const double>(a.data(), result.rows, b.rows),
+                                view_of<Exec>(b, columns), view_of<Exec>(result, columns)};
+  if constexpr (has_vendor_gemm<Exec>()) {
+#if defined(SHIFTLESS_SOME_VENDOR_BLAS) && SHIFTLESS_BLAS_TAKES_INSTANCE
+    KokkosBlas::gemm(exec, "N", "N", 1.0, product.a, product.b, 0.0, product.c);
+#elif defined(SHIFTLESS_SOME_VENDOR_BLAS)
+    KokkosBlas::gemm("N", "N", 1.0, product.a, product.b, 0.0, product.c);
+#endif
+  } else {
+    for_each_team("shiftless::gemm", exec, divide_up(columns, product.columns_per_team), 0, product);
+  }
+}
+
+#define SHIFTLESS_COMPILE(Exec) \
+  template void gemm(const Exec&, Span<const double>, RowBlock, RowBlock, int);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+
+}  // namespace shiftless::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "shiftless/detail/span.hpp"
+
+namespace shiftless::detail {
+
+/// Some rows of a matrix that is stored by columns.
+struct RowBlock {
+  Span<double> matrix;
+  int all_rows, first, rows;
+};
+
+/// result = a * b through KokkosKernels, for `columns` columns; `a` is stored by columns.
+template <class Exec>
+void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns);
+
+}  // namespace shiftless::detail

@@ -1,0 +1,125 @@
+#include "far/operator_cache.hpp"
+
+#include <exception>
+
+#include "errors.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// Runs on the caller's instance if that is the host's.
+template <class Exec>
+ParallelLoop host_loop(const Exec& exec) {
+  return [exec](int count, const std::function<void(int)>& body) {
+    const auto host = [&] {
+      if constexpr (runs_on_host<Exec>) {
+        return exec;
+      } else {
+        return Kokkos::DefaultHostExecutionSpace();
+      }
+    }();
+    using Host = std::remove_const_t<decltype(host)>;
+    std::vector<std::exception_ptr> errors(count);
+    Kokkos::parallel_for(
+        "shiftless::operators",
+        Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count).set_chunk_size(1),
+        [&](int i) {
+          try {
+            body(i);
+          } catch (...) {
+            errors[i] = std::current_exception();
+          }
+        });
+    fence(host);
+    for (const std::exception_ptr& error : errors) {
+      if (error) std::rethrow_exception(error);
+    }
+  };
+}
+
+}  // namespace
+
+template <class Exec>
+FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,
+                                                 const Accuracy& accuracy) {
+  std::vector<int> interacting;
+  int order = 0;
+  for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
+    if (levels[level].far_pairs > 0 || (root.periodic() && level == root.grid_level)) {
+      const int needed = order_of(key_of(root, level, accuracy), accuracy);
+      if (needed > 0) interacting.push_back(level);
+      order = greater(order, needed);
+    }
+  }
+  FarOperators<Exec> far;
+  if (interacting.empty()) return far;
+
+  const Modes modes(kernel_.traits().dimension, order);
+  far.frames = frames_.find_or_make(order, [&] {
+    return std::make_shared<Frames<Exec>>(exec_, modes, options_.span > 0 ? options_.span : span_for(order));
+  });
+  far.bands = {interacting.front(), far.frames->span()};
+  far.levels.resize(levels.size());
+  for (const int level : interacting) {
+    const BoxKey box = key_of(root, level, accuracy);
+    const OperatorKey key{box, order, root.periodic()};
+    const auto operators = operators_.find_or_make(key, [&] {
+      return std::make_shared<Operators<Exec>>(exec_, kernel_of(box), modes, accuracy, root.periodic(), host_loop(exec_));
+    });
+    far.levels[level] = {operators, kernel_.scale(root.length_at(level))};
+    if (root.periodic() && level == root.grid_level) far.images = images_of(key, *operators, root, accuracy);
+  }
+  orders_.end_round();
+  frames_.end_round();
+  operators_.end_round();
+  images_.end_round();
+  return far;
+}
+
+template <class Exec>
+auto OperatorCache<Exec>::key_of(const Root& root, int level, const Accuracy& accuracy) const -> BoxKey {
+  Displacement sides{};
+  for (int axis = 0; axis < 3; ++axis) sides[axis] = root.side[axis] / root.length_at(0);
+  return {accuracy.tolerance(), kernel_.traits().self_similar ? 1 : root.length_at(level), sides};
+}
+
+template <class Exec>
+BoxKernel OperatorCache<Exec>::kernel_of(const BoxKey& key) const {
+  return {kernel_, std::get<1>(key), std::get<2>(key)};
+}
+
+/// Zero if nothing is left of the kernel.
+template <class Exec>
+int OperatorCache<Exec>::order_of(const BoxKey& key, const Accuracy& accuracy) {
+  return *orders_.find_or_make(key, [&] {
+    const BoxKernel kernel = kernel_of(key);
+    if (kernel.magnitude() == 0) return std::make_shared<int>(0);
+    // The periodic background is a polynomial of degree two.
+    const int order = options_.order > 0 ? options_.order : greater(2, kernel.order_for(accuracy.truncation()));
+    if (order > max_order) {
+      refuse<UnresolvedKernel>("no order up to ", max_order, " resolves the kernel to a tolerance of ",
+                               accuracy.tolerance(), " between boxes of side ", kernel.length(),
+                               ": it must be smooth away from zero, and not oscillate across a box");
+    }
+    return std::make_shared<int>(order);
+  });
+}
+
+template <class Exec>
+std::shared_ptr<const Images<Exec>> OperatorCache<Exec>::images_of(
+    const OperatorKey& key, const Operators<Exec>& operators, const Root& root, const Accuracy& accuracy) {
+  std::array<int, 3> grid{};
+  for (int axis = 0; axis < 3; ++axis) grid[axis] = root.period[axis] > 0 ? root.grid[axis] : -root.grid[axis];
+  return images_.find_or_make({key, grid}, [&] {
+    const LatticeForms lattice = sum_lattice(kernel_of(std::get<0>(key)), operators.basis(), std::get<1>(key),
+                                             root, accuracy.rank(), host_loop(exec_));
+    auto images = std::make_shared<Images<Exec>>();
+    images->upload(exec_, lattice, operators.basis(), operators.magnitude());
+    return images;
+  });
+}
+
+#define SHIFTLESS_COMPILE(Exec) template class OperatorCache<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+
+}  // namespace shiftless::detail

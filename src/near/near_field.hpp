@@ -1,0 +1,125 @@
+// Hands out the pair sums: those of the tree's near lists, or all of them.
+#pragma once
+
+#include "accuracy.hpp"
+#include "results.hpp"
+#include "tree/tree.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class NearField {
+ public:
+  NearField(const Exec& exec, const AnyKernel<Exec>& kernel, const Tree<Exec>& tree)
+      : exec_(exec), kernel_(kernel), tree_(tree), finite_at_zero_(kernel.traits().finite_at_zero) {}
+
+  /// Adds the pairs of the near lists to `fields`, targets x vectors.
+  void add_listed(const SourceStrengths<Exec>& sources, Span<Field> fields, bool gradient,
+                  const Accuracy& accuracy) const {
+    PairJob job = job_for(tree_.targets().points(), gradient);
+    job.boxes = tree_.boxes();
+    job.partners = tree_.partners();
+    job.may_use_float = accuracy.near_field_in_float();
+    job.accuracy = accuracy.tolerance();
+    for (int level = 0; level <= tree_.depth(); ++level) {
+      const Level& lists = tree_.levels()[level];
+      job.tasks = tree_.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
+      job.length = tree_.root().length_at(level);
+      for (int axis = 0; axis < 3; ++axis) {
+        job.side[axis] = tree_.root().side_at(level, axis);
+        job.period[axis] = tree_.root().period[axis];
+      }
+      for (int first = 0; first < sources.vectors(); first += sources.group()) {
+        select_vectors(job, sources, first, fields);
+        kernel_.sum_pairs(exec_, job);
+        if (lists.piles > 0 && finite_at_zero_) add_piles(job, lists.boxes);
+      }
+    }
+  }
+
+  /// Adds all pairs, in double. If the targets are some of the sources, `source_of_target` says
+  /// which. No coordinate is greater than `reach`.
+  void add_all(const SourceStrengths<Exec>& sources, const Points& targets, Span<const int> source_of_target,
+               double reach, Span<Field> fields, bool gradient) {
+    PairJob job = job_for(targets, gradient);
+    if (targets.size() == 0 || job.sources.size() == 0) return;
+    job.source_of_target = source_of_target;
+    job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
+    job.targets_per_team = static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
+    constexpr Index shortest_segment = 4096;
+    constexpr Index enough_teams = 256;
+    job.segments = static_cast<int>(greater<Index>(
+        1, lesser(job.sources.size() / shortest_segment, enough_teams * job.targets_per_team / targets.size())));
+    for (int first = 0; first < sources.vectors(); first += sources.group()) {
+      select_vectors(job, sources, first, fields);
+      const Span<Field> sums = job.fields;
+      if (job.segments > 1) {
+        job.fields = parts_.resize(exec_, sums.size() * job.segments);
+        fill(exec_, job.fields, Field{});
+      }
+      kernel_.sum_pairs(exec_, job);
+      if (job.segments > 1) add_parts(job.fields, sums);
+    }
+  }
+
+  // The kernels below are public because CUDA wants that of whatever holds a lambda.
+
+  void add_parts(Span<const Field> parts, Span<Field> sums) const {
+    for_each("shiftless::direct_sum::segments", exec_, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
+      for (Index part = i; part < parts.size(); part += sums.size()) sums[i].add(parts[part]);
+    });
+  }
+
+  /// All pairs of a pile are at distance zero, so its total strength is all that counts.
+  void add_piles(const PairJob& job, Range level) const {
+    for (int kind = 0; kind < (job.strengths.dipoles.empty() ? job.vectors : 4); ++kind) {
+      const bool is_dipole = !job.strengths.dipoles.empty() && kind > 0;
+      const Index size = job.sources.size();
+      const Span<const double> strength = is_dipole ? job.strengths.dipoles.column(kind - 1, size)
+                                                    : job.strengths.charges.column(kind, size);
+      const Span<Field> fields = job.fields.column(is_dipole ? 0 : kind, job.targets.size());
+      const Field unit = kernel_.field_at_zero(is_dipole ? kind : 0);
+      const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+        const Index index = level.begin + team.league_rank();
+        const Box& box = job.boxes[index];
+        if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].meeting() != Meeting::pile) return;
+        // In two parts, so that taking a large strength out again leaves the small ones.
+        Anchor total;
+        for (int source = box.sources.begin; source < box.sources.end; ++source) total = total.moved(strength[source]);
+        team_for<Exec>(team, box.targets.size(), [&](int i) {
+          const int target = box.targets.begin + i;
+          fields[target].add(unit, -total.to(job.targets_are_sources ? strength[target] : 0));
+        });
+      };
+      for_each_team("shiftless::near_field::piles", exec_, level.size(), 0, body);
+    }
+  }
+
+ private:
+  [[nodiscard]] PairJob job_for(const Points& targets, bool gradient) const {
+    PairJob job;
+    job.sources = tree_.sources().points();
+    job.targets = targets;
+    job.gradient = gradient;
+    job.finite_at_zero = finite_at_zero_;
+    job.targets_are_sources = tree_.targets_are_sources();
+    return job;
+  }
+
+  static void select_vectors(PairJob& job, const SourceStrengths<Exec>& sources, int first, Span<Field> fields) {
+    job.vectors = lesser(sources.group(), sources.vectors() - first);
+    job.strengths = sources.of(first, job.vectors);
+    job.fields = fields.part(first * job.targets.size(), job.vectors * job.targets.size());
+    for (int vector = 0; vector < PairJob::max_vectors; ++vector) {
+      job.strength[vector] = sources.magnitudes(first + lesser(vector, job.vectors - 1)).at(job.length);
+    }
+  }
+
+  Exec exec_;
+  const AnyKernel<Exec>& kernel_;
+  const Tree<Exec>& tree_;
+  bool finite_at_zero_;
+  Buffer<Exec, Field> parts_{"shiftless::direct_sum::parts"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <chrono>
+
+#include "shiftless/detail/kokkos_versions.hpp"
+
+namespace shiftless::detail {
+
+/// Marks a profiling region for its lifetime, and adds the time that its work took to `seconds`.
+template <class Exec>
+class Phase {
+  using Clock = std::chrono::steady_clock;
+
+ public:
+  Phase(const Exec& exec, const char* label, double& seconds) : exec_(exec), seconds_(seconds) {
+    // The name becomes a std::string, which is not worth making for nobody.
+    if (Kokkos::Profiling::profileLibraryLoaded()) Kokkos::Profiling::pushRegion(label);
+  }
+
+  Phase(const Phase&) = delete;
+  Phase& operator=(const Phase&) = delete;
+
+  ~Phase() {
+    fence(exec_);
+    seconds_ += std::chrono::duration<double>(Clock::now() - start_).count();
+    if (Kokkos::Profiling::profileLibraryLoaded()) Kokkos::Profiling::popRegion();
+  }
+
+ private:
+  const Exec& exec_;
+  double& seconds_;
+  Clock::time_point start_ = Clock::now();
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,105 @@
+// The potentials and gradients in the order of the tree, until they are known to be good.
+#pragma once
+
+#include <cfloat>
+
+#include "errors.hpp"
+#include "strengths.hpp"
+
+namespace shiftless::detail {
+
+/// Something of the potential, and the same of the gradient.
+struct Both {
+  double potential = 0, gradient = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const Both& other) {
+    potential += other.potential;
+    gradient += other.gradient;
+  }
+};
+
+struct ResultSurvey {
+  Both greatest;
+  double energy = 0;
+  FirstBad bad_potential, bad_gradient;
+
+  KOKKOS_INLINE_FUNCTION void join(const ResultSurvey& other) {
+    greatest = {greater(greatest.potential, other.greatest.potential),
+                greater(greatest.gradient, other.greatest.gradient)};
+    energy += other.energy;
+    bad_potential.join(other.bad_potential);
+    bad_gradient.join(other.bad_gradient);
+  }
+};
+
+template <class Exec>
+class Results {
+ public:
+  void clear(const Exec& exec, Index targets, int vectors) {
+    targets_ = targets;
+    surveys_.resize(vectors);
+    fill(exec, fields_.resize(exec, targets * vectors), Field{});
+  }
+
+  [[nodiscard]] Span<Field> of(int first, int count = 1) const {
+    return fields_.span().part(first * targets_, count * targets_);
+  }
+
+  [[nodiscard]] const ResultSurvey& survey_of(int vector) const { return surveys_[vector]; }
+
+  /// Works out the energy if the targets are the sources, and refuses what the outputs cannot hold.
+  void survey(const Exec& exec, const Arguments& arguments, Span<const int> order,
+              const SourceStrengths<Exec>& sources, bool targets_are_sources) {
+    const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;
+    const double gradient_limit = arguments.gradient.is_float ? FLT_MAX : DBL_MAX;
+    const Index size = targets_;
+    for (int vector = 0; vector < sources.vectors(); ++vector) {
+      const Span<const Field> fields = of(vector);
+      const Strengths own = targets_are_sources ? sources.of(vector) : Strengths{};
+      const auto body = KOKKOS_LAMBDA(Index i, ResultSurvey & all) {
+        const Field& field = fields[i];
+        all.bad_potential.check(field.potential, order[i], 0, potential_limit);
+        all.greatest.potential = greater(all.greatest.potential, std::fabs(field.potential));
+        if (!own.charges.empty()) all.energy += own.charges[i] * field.potential / 2;
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis) {
+          all.bad_gradient.check(field.gradient[axis], order[i], axis, gradient_limit);
+          all.greatest.gradient = greater(all.greatest.gradient, std::fabs(field.gradient[axis]));
+          if (!own.dipoles.empty()) all.energy += own.dipoles[axis * size + i] * field.gradient[axis] / 2;
+        }
+      };
+      surveys_[vector] = reduce<ResultSurvey>("shiftless::survey_results", exec, 0, size, body);
+      require_in_range("potential", arguments.potential, surveys_[vector].bad_potential);
+      require_in_range("gradient", arguments.gradient, surveys_[vector].bad_gradient);
+    }
+  }
+
+  void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const {
+    const ArrayRef potential = arguments.potential;
+    const ArrayRef gradient = arguments.gradient;
+    const Span<const Field> fields = fields_.span();
+    const int vectors = static_cast<int>(surveys_.size());
+    for_each("shiftless::scatter_results", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+      for (int vector = 0; vector < vectors; ++vector) {
+        const Field& field = fields[vector * order.size() + i];
+        if (potential.present) potential.set(order[i], vector, 0, field.potential);
+        for (int axis = 0; axis < gradient.axes && gradient.present; ++axis) {
+          gradient.set(order[i], vector, axis, field.gradient[axis]);
+        }
+      }
+    });
+  }
+
+ private:
+  static void require_in_range(const char* name, const ArrayRef& output, const FirstBad& bad) {
+    if (!output.present || bad.place == FirstBad::nowhere) return;
+    refuse<std::overflow_error>("the ", name, " at target ", bad.place / 3, " is ", bad.value,
+                                ", which is no finite ", output.is_float ? "float" : "double");
+  }
+
+  Index targets_ = 0;
+  std::vector<ResultSurvey> surveys_;
+  Buffer<Exec, Field> fields_{"shiftless::fields"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,103 @@
+// How boxes get children.
+#pragma once
+
+#include "errors.hpp"
+#include "tree/tree.hpp"
+
+namespace shiftless::detail {
+
+/// One set of points while the tree is built.
+struct KeyedPoints {
+  GivenPoints given;
+  Span<const int> order;
+  Span<const std::uint32_t> keys;
+
+  /// Finds where each octant starts, and returns how many hold points.
+  KOKKOS_INLINE_FUNCTION int cut(Range range, int level, int (&cuts)[9]) const {
+    const unsigned shift = 3 * (levels_per_key - 1 - level % levels_per_key);
+    int occupied = 0;
+    cuts[0] = range.begin;
+    for (unsigned octant = 0; octant < 8; ++octant) {
+      cuts[octant + 1] = first_where(cuts[octant], range.end,
+                                     [&](int i) { return (keys[i] >> shift & 7U) > octant; });
+      occupied += int{cuts[octant + 1] > cuts[octant]};
+    }
+    return occupied;
+  }
+
+  KOKKOS_INLINE_FUNCTION bool all_at(Range range, const double (&place)[3]) const {
+    if (range.size() > 0 && keys[range.begin] != keys[range.end - 1]) return false;
+    for (int i = range.begin; i < range.end; ++i) {
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        if (given(order[i], axis) != place[axis]) return false;
+      }
+    }
+    return true;
+  }
+};
+
+template <class Exec>
+void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
+            const KeyedPoints& targets, Span<Division> divisions) {
+  for_each("shiftless::tree::divide", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
+    Box& box = boxes[i];
+    Division& division = divisions[i];
+    division.source_octants = sources.cut(box.sources, level, division.source_cuts);
+    division.target_octants = targets.cut(box.targets, level, division.target_cuts);
+    division.opened = 0;
+    if (division.source_octants == 1 && division.target_octants == 1) {
+      const int point = sources.order[box.sources.begin];
+      const double place[3] = {sources.given(point, 0), sources.given(point, 1), sources.given(point, 2)};
+      box.pile = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
+    }
+  });
+}
+
+/// Appends the children of the opened boxes of the last level, and returns their range.
+template <class Exec>
+Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes, Range parents,
+                   Span<const Division> divisions, const Root& root, int level) {
+  const Span<Box> before = all_boxes.span();
+  const Index children = scan("shiftless::tree::count", exec, 0, parents.size(),
+                              KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+    const Division& division = divisions[i];
+    const Index first = parents.end + sum;
+    for (int octant = 0; octant < 8 * division.opened; ++octant) {
+      sum += int{division.source_cuts[octant + 1] > division.source_cuts[octant] ||
+                 division.target_cuts[octant + 1] > division.target_cuts[octant]};
+    }
+    if (final) before[parents.begin + i].children = {int(first), int(parents.end + sum)};
+  });
+  if (parents.end + children > Partner::max_boxes) {
+    refuse<std::length_error>("the tree would have more than ", Partner::max_boxes,
+                              " boxes; raise leaf_size or lower depth");
+  }
+
+  const Span<Box> boxes = all_boxes.grow(exec, parents.end + children);
+  const Kokkos::Array<double, 3> step{
+      {root.side_at(level + 2, 0), root.side_at(level + 2, 1), root.side_at(level + 2, 2)}};
+  for_each("shiftless::tree::children", exec, 0, parents.size(), KOKKOS_LAMBDA(Index i) {
+    const Division& division = divisions[i];
+    const Box& parent = boxes[parents.begin + i];
+    int next = parent.children.begin;
+    for (int octant = 0; next < parent.children.end; ++octant) {
+      Box child;
+      child.sources = {division.source_cuts[octant], division.source_cuts[octant + 1]};
+      child.targets = {division.target_cuts[octant], division.target_cuts[octant + 1]};
+      if (child.sources.size() == 0 && child.targets.size() == 0) continue;
+      child.parent = static_cast<int>(parents.begin + i);
+      child.level = static_cast<std::uint16_t>(level + 1);
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        const int upper = octant >> axis & 1;
+        child.position[axis] = static_cast<std::uint16_t>(2 * parent.position[axis] + upper);
+        child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
+      }
+      boxes[next++] = child;
+    }
+  });
+  return {parents.end, static_cast<int>(parents.end + children)};
+}
+
+}  // namespace shiftless::detail

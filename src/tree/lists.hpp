@@ -1,0 +1,146 @@
+// The interaction lists of one level.
+#pragma once
+
+#include "tree/offsets.hpp"
+#include "tree/tree.hpp"
+
+namespace shiftless::detail {
+
+struct ListCounts {
+  Index far_pairs = 0, near_pairs = 0, piles = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const ListCounts& other) {
+    far_pairs += other.far_pairs;
+    near_pairs += other.near_pairs;
+    piles += other.piles;
+  }
+};
+
+struct ListPartners {
+  /// Below this many interactions' worth of pairs, the children's own cost outweighs a split.
+  static constexpr int least_split = 16;
+
+  Span<const Box> boxes;
+  Span<Partner> partners;
+  Range level;
+  Span<Division> divisions;
+  Span<int> task_counts;
+  SplitRule rule;
+  bool may_split;
+  Root root;
+  /// Given on the grid level, whose boxes find their neighbours by position.
+  Span<const int> grid_boxes;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index index, ListCounts& counts) const {
+    const int target = static_cast<int>(index);
+    const Box& box = boxes[target];
+    const Span<Partner> slots = partners.column(target, Slots::count);
+    for (int slot = 0; slot < Slots::count; ++slot) slots[slot] = {};
+    const Index near_pairs_before = counts.near_pairs;
+
+    for (int neighbour = 0; neighbour < (box.targets.size() > 0 ? 27 : 0); ++neighbour) {
+      const Offset step{neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
+      if (!grid_boxes.empty()) {
+        const int source = grid_neighbour(box, step);
+        if (source >= 0) meet(target, source, step, slots, counts);
+        continue;
+      }
+      const Partner uncle = partners[Index{box.parent} * Slots::count +
+                                     Slots::of_offset(boxes[box.parent], step.x, step.y, step.z)];
+      if (uncle.meeting() != Meeting::split) continue;
+      const Range cousins = boxes[uncle.box()].children;
+      for (int source = cousins.begin; source < cousins.end; ++source) {
+        const Box& cousin = boxes[source];
+        const auto along = [&](int axis, int parents) {
+          return 2 * parents + (cousin.position[axis] & 1) - (box.position[axis] & 1);
+        };
+        meet(target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots, counts);
+      }
+    }
+    task_counts[target - level.begin] = counts.near_pairs > near_pairs_before
+                                            ? divide_up(box.targets.size(), int{NearTask::max_targets})
+                                            : 0;
+  }
+
+ private:
+  KOKKOS_INLINE_FUNCTION int grid_neighbour(const Box& box, Offset step) const {
+    const int steps[3] = {step.x, step.y, step.z};
+    int place = 0;
+    SHIFTLESS_UNROLL
+    for (int axis = 2; axis >= 0; --axis) {
+      const int count = root.grid[axis];
+      const int position = box.position[axis] + steps[axis];
+      if (root.period[axis] == 0 && (position < 0 || position >= count)) return -1;
+      place = place * count + (position + count) % count;
+    }
+    return grid_boxes[place];
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void meet(int target, int source, Offset offset, Span<Partner> slots,
+                                        ListCounts& counts) const {
+    const Box& box = boxes[target];
+    const Index pairs = Index{box.targets.size()} * boxes[source].sources.size();
+    if (pairs == 0) return;
+    const double interactions = static_cast<double>(pairs) / rule.pairs_per_interaction;
+    const bool uniform = rule.uniform_depth > 0;
+    Meeting meeting = Meeting::near;
+    if (!offset.adjacent()) {
+      if (uniform || interactions > 1) meeting = Meeting::far;
+    } else if (offset.squared() == 0 && box.pile && !uniform) {
+      ++counts.piles;
+      meeting = Meeting::pile;
+    } else if (may_split) {
+      Division& mine = divisions[target - level.begin];
+      Division& theirs = divisions[source - level.begin];
+      if (uniform || interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
+        meeting = Meeting::split;
+        Kokkos::atomic_fetch_or(&mine.opened, 1);
+        Kokkos::atomic_fetch_or(&theirs.opened, 1);
+      }
+    }
+    counts.far_pairs += int{meeting == Meeting::far};
+    counts.near_pairs += meeting == Meeting::near ? pairs : 0;
+    slots[Slots::of_offset(box, offset.x, offset.y, offset.z)] = {source, meeting};
+  }
+};
+
+template <class Exec>
+void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& root, Span<int> grid_boxes) {
+  fill(exec, grid_boxes, -1);
+  const int nx = root.grid[0];
+  const int ny = root.grid[1];
+  for_each("shiftless::lists::grid", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
+    const Box& box = boxes[i];
+    grid_boxes[(box.position[2] * ny + box.position[1]) * nx + box.position[0]] = static_cast<int>(i);
+  });
+}
+
+/// Above the grid nothing meets, and all is opened.
+template <class Exec>
+void open_all(const Exec& exec, Span<Division> divisions) {
+  for_each("shiftless::lists::open", exec, 0, divisions.size(),
+           KOKKOS_LAMBDA(Index i) { divisions[i].opened = 1; });
+}
+
+/// Appends the level's tasks, and returns their range.
+template <class Exec>
+Range add_near_tasks(const Exec& exec, Buffer<Exec, NearTask>& all_tasks, Span<const Box> boxes,
+                     Range level, Span<const int> counts) {
+  const Index first = all_tasks.size();
+  const Index count = scan("shiftless::lists::count_tasks", exec, 0, level.size(),
+                           KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += counts[i]; });
+  const Span<NearTask> tasks = all_tasks.grow(exec, first + count).part(first, count);
+  scan("shiftless::lists::tasks", exec, 0, level.size(), KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+    const int box = static_cast<int>(level.begin + i);
+    const Range targets = boxes[box].targets;
+    for (Index part = 0; part < counts[i] && final; ++part) {
+      tasks[sum + part] = {box,
+                           {targets.begin + static_cast<int>(targets.size() * part / counts[i]),
+                            targets.begin + static_cast<int>(targets.size() * (part + 1) / counts[i])}};
+    }
+    sum += counts[i];
+  });
+  return {static_cast<int>(first), static_cast<int>(first + count)};
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,105 @@
+#include "tree/tree.hpp"
+
+#include "phase.hpp"
+#include "tree/divide.hpp"
+#include "tree/lists.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+bool may_split(const Root& root, const SplitRule& rule, int level) {
+  if (rule.uniform_depth > 0) return level < rule.uniform_depth;
+  // A period is known to one part in 2^53, and a side must stay a normal number.
+  return root.periodic() ? level < 44 : root.length_at(level) > 1e-295;
+}
+
+}  // namespace
+
+template <class Exec>
+void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
+  start(exec, sources, targets);
+  root_ = {};
+  gather(exec, sources, targets);
+}
+
+template <class Exec>
+void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
+                       const Root& root, const SplitRule& rule, Timings& seconds) {
+  start(exec, sources, targets);
+  root_ = root;
+  const GivenPoints& given_targets = targets_are_sources_ ? sources : targets;
+  Box top;
+  for (int axis = 0; axis < 3; ++axis) top.center[axis] = root.center[axis];
+  top.sources.end = static_cast<int>(sources.array.rows);
+  top.targets.end = static_cast<int>(given_targets.array.rows);
+  fill(exec, boxes_.resize(exec, 1), top);
+
+  for (Range range{0, 1}; range.size() > 0;) {
+    const int level = static_cast<int>(levels_.size());
+    const Span<Box> boxes = boxes_.span().part(range.begin, range.size());
+    if (level % levels_per_key == 0) {
+      const Phase phase(exec, "shiftless::sort", seconds.sort);
+      sources_.sort_within(exec, sources, boxes, Role::source, root, level);
+      if (!targets_are_sources_) targets_.sort_within(exec, targets, boxes, Role::target, root, level);
+    }
+    {
+      const Phase phase(exec, "shiftless::tree", seconds.tree);
+      divide(exec, boxes, level, {sources, sources_.order(), sources_.keys()},
+             {given_targets, this->targets().order(), this->targets().keys()},
+             divisions_.resize(exec, range.size()));
+    }
+    {
+      const Phase phase(exec, "shiftless::lists", seconds.lists);
+      levels_.push_back(list_partners(exec, range, rule));
+    }
+    const Phase phase(exec, "shiftless::tree", seconds.tree);
+    range = add_children(exec, boxes_, range, divisions_.span(), root, level);
+  }
+  const Phase phase(exec, "shiftless::sort", seconds.sort);
+  gather(exec, sources, targets);
+}
+
+template <class Exec>
+Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& rule) {
+  const int level = static_cast<int>(levels_.size());
+  const Span<Partner> partners = partners_.grow(exec, Index{boxes.end} * Slots::count);
+  if (level < root_.grid_level) {
+    fill(exec, partners, Partner{});
+    open_all(exec, divisions_.span());
+    return {boxes, {}};
+  }
+  Span<int> grid;
+  if (level == root_.grid_level) {
+    grid = grid_boxes_.resize(exec, Index{root_.grid[0]} * root_.grid[1] * root_.grid[2]);
+    map_grid(exec, boxes_.span(), boxes, root_, grid);
+  }
+  const Span<int> task_counts = task_counts_.resize(exec, boxes.size());
+  const auto counts = reduce<ListCounts>(
+      "shiftless::lists::partners", exec, boxes.begin, boxes.end,
+      ListPartners{boxes_.span(), partners, boxes, divisions_.span(), task_counts, rule,
+                   may_split(root_, rule, level), root_, grid});
+  return {boxes, add_near_tasks(exec, near_tasks_, boxes_.span(), boxes, task_counts),
+          counts.far_pairs, counts.near_pairs, counts.piles};
+}
+
+template <class Exec>
+void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
+  levels_.clear();
+  boxes_.resize(exec, 0);
+  partners_.resize(exec, 0);
+  near_tasks_.resize(exec, 0);
+  targets_are_sources_ = !targets.array.present;
+  sources_.start(exec, sources.array.rows);
+  if (!targets_are_sources_) targets_.start(exec, targets.array.rows);
+}
+
+template <class Exec>
+void Tree<Exec>::gather(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
+  sources_.gather(exec, sources);
+  if (!targets_are_sources_) targets_.gather(exec, targets);
+}
+
+#define SHIFTLESS_COMPILE(Exec) template class Tree<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+
+}  // namespace shiftless::detail

@@ -1,0 +1,79 @@
+// The adaptive tree and its interaction lists, built together from the root down.
+//
+// Only boxes of one level ever meet. Two neighbours are summed directly if that is cheap, and are
+// both split otherwise, so a sparse box beside a dense one is refined with it.
+#pragma once
+
+#include <vector>
+
+#include "shiftless/report.hpp"
+#include "tree/point_order.hpp"
+
+namespace shiftless::detail {
+
+struct SplitRule {
+  /// Pairs of points that cost as much as one interaction of two boxes.
+  double pairs_per_interaction = 0;
+  /// If positive: split everything down to this level, and let all separated boxes interact.
+  int uniform_depth = 0;
+};
+
+struct Level {
+  Range boxes;
+  Range near_tasks;
+  Index far_pairs = 0;
+  Index near_pairs = 0;
+  Index piles = 0;
+};
+
+/// A box's points by octant, which exists while its level is built.
+struct Division {
+  int source_cuts[9], target_cuts[9];
+  int source_octants, target_octants;
+  /// Set if any pair that the box is part of is split.
+  int opened;
+};
+
+template <class Exec>
+class Tree {
+ public:
+  /// Takes the points as they come, with no boxes. Absent targets are the sources.
+  void keep_unsorted(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
+
+  void build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
+             const Root& root, const SplitRule& rule, Timings& seconds);
+
+  [[nodiscard]] const Root& root() const { return root_; }
+  [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }
+  [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
+  [[nodiscard]] Span<const Box> boxes() const { return boxes_.span(); }
+  /// Slots::count for each box.
+  [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
+  [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
+  /// The box at each place of a periodic cell's grid, x fastest, or -1.
+  [[nodiscard]] Span<const int> grid_boxes() const { return grid_boxes_.span(); }
+
+  [[nodiscard]] bool targets_are_sources() const { return targets_are_sources_; }
+  [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
+  [[nodiscard]] const PointOrder<Exec>& targets() const {
+    return targets_are_sources_ ? sources_ : targets_;
+  }
+
+ private:
+  void start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
+  void gather(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
+  Level list_partners(const Exec& exec, Range boxes, const SplitRule& rule);
+
+  Root root_;
+  std::vector<Level> levels_;
+  bool targets_are_sources_ = true;
+  PointOrder<Exec> sources_, targets_;
+  Buffer<Exec, Box> boxes_{"shiftless::boxes"};
+  Buffer<Exec, Partner> partners_{"shiftless::partners"};
+  Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
+  Buffer<Exec, int> grid_boxes_{"shiftless::grid_boxes"};
+  Buffer<Exec, Division> divisions_{"shiftless::divisions"};
+  Buffer<Exec, int> task_counts_{"shiftless::task_counts"};
+};
+
+}  // namespace shiftless::detail
