@@ -8,8 +8,11 @@ endif()
 function(shiftless_compile_options target)
   # An embedding project without a build type still wants fast kernels. The exact sums and the
   # checks for NaN do not survive its -ffast-math.
-  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3> -fno-fast-math -fno-math-errno -ffp-contract=fast
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O2> -fno-fast-math -fno-math-errno -ffp-contract=fast
                          -Wall -Wextra -Wno-unknown-pragmas)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE -ftree-vectorize -fvect-cost-model=dynamic -fpeel-loops -funswitch-loops)
+  endif()
   if(SHIFTLESS_NATIVE AND SHIFTLESS_HAS_MARCH_NATIVE)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
@@ -25,9 +28,15 @@ function(shiftless_compile_options target)
   endif()
 endfunction()
 
-# Kokkos takes seconds to parse. The GPU compilers cannot precompile it.
-function(shiftless_precompile target)
-  if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
-    target_precompile_headers(${target} PRIVATE ${ARGN})
-  endif()
+# For sources whose speed does not matter, and whose templates are slow to optimise.
+function(shiftless_compile_quickly)
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS -O0)
 endfunction()
+
+macro(shiftless_require package debian_package)
+  find_package(${package} QUIET)
+  if(NOT ${package}_FOUND)
+    message(FATAL_ERROR "${package} was not found. On Debian, install ${debian_package}. "
+                        "(scripts/setup installs all that is needed.)")
+  endif()
+endmacro()

@@ -1,2 +1,8 @@
 add_executable(scratch /tmp/w/scratch.cpp)
 target_link_libraries(scratch PRIVATE shiftless shiftless_samples)
+shiftless_require(nlohmann_json nlohmann-json3-dev)
+foreach(program paper_tables)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE shiftless shiftless_samples nlohmann_json::nlohmann_json)
+  shiftless_compile_options(${program})
+endforeach()

@@ -8,10 +8,9 @@
 namespace shiftless::detail {
 namespace {
 
+/// Zero leaves the choice to the plan.
 void check_choice(const char* name, int value, int least, int most) {
-  if (value != 0 && (value < least || value > most)) {
-    refuse(name, " is ", value, ", but must be between ", least, " and ", most, ", or 0 for automatic");
-  }
+  if (value != 0) require_between(name, value, least, most);
 }
 
 void check_extents(const char* name, const ArrayRef& array, Index rows, const char* rows_of,
@@ -38,6 +37,10 @@ void FirstBad::require_none(const char* name, const ArrayRef& array, int vector)
                              : text(value, ", beyond the limit of ", greatest_coordinate));
 }
 
+void require_between(const char* name, int value, int least, int most) {
+  if (value < least || value > most) refuse(name, " is ", value, ", but must be between ", least, " and ", most);
+}
+
 void check_options(const Options& options) {
   if (!(options.tolerance >= tightest_tolerance && options.tolerance < 1)) {
     refuse("tolerance is ", options.tolerance, ", but must be at least ", tightest_tolerance,
@@ -46,7 +49,7 @@ void check_options(const Options& options) {
   check_choice("order", options.order, 2, max_order);
   check_choice("span", options.span, 1, 10);
   check_choice("leaf_size", options.leaf_size, 1, INT_MAX);
-  check_choice("depth", options.depth, 1, 20);
+  check_choice("depth", options.depth, 1, greatest_uniform_depth);
   if (options.depth > 0 && options.leaf_size > 0) refuse("set depth or leaf_size, not both");
   if (options.self_check < SelfCheck::first_evaluation || options.self_check > SelfCheck::never) {
     refuse("self_check is none of the values of SelfCheck");

@@ -42,6 +42,9 @@ struct PointSurvey {
 
 inline constexpr double greatest_coordinate = 1e300;
 
+inline constexpr int greatest_uniform_depth = 20;
+
+void require_between(const char* name, int value, int least, int most);
 void check_options(const Options& options);
 void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options, bool direct);
 void check_point_extents(const char* name, const ArrayRef& points, int dimension);

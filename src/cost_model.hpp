@@ -19,7 +19,7 @@ class CostModel {
     const double pairs = kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
     rule_.uniform_depth = options.depth;
     rule_.pairs_per_interaction = options.leaf_size > 0 ? std::pow(options.leaf_size / children_, 2)
-                                                        : knob("KL", 1) * pairs * in_float / kernel.relative_cost;
+                                                        : pairs * in_float / kernel.relative_cost;
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }

@@ -1,6 +1,7 @@
 // The whole algorithm, from the top.
 #include "shiftless/detail/solver.hpp"
 
+#include "cancellation.hpp"
 #include "cost_model.hpp"
 #include "far/far_field.hpp"
 #include "phase.hpp"
@@ -45,18 +46,12 @@ class FastMultipole final : public Solver {
     Timings& seconds = report_.seconds;
     seconds.evaluate = seconds.permute = seconds.aggregate = seconds.interact = 0;
     seconds.accumulate = seconds.evaluate_far = seconds.near = seconds.self_check = 0;
-    const Phase whole(exec_, "shiftless::evaluate", seconds.evaluate);
+    const double planned = seconds.plan;
     {
-      const Phase phase(exec_, "shiftless::permute", seconds.permute);
-      sources_.gather(exec_, arguments.charges, arguments.dipoles, tree_.sources().order(), needs_neutrality());
-      if (needs_neutrality()) require_neutrality(arguments.charges);
+      const Phase whole(exec_, "shiftless::evaluate", seconds.evaluate);
+      evaluate_checked(arguments);
     }
-    sum(arguments);
-    if (self_check_is_due(arguments)) meet_tolerance(arguments);
-    const Phase phase(exec_, "shiftless::permute", seconds.permute);
-    results_.scatter(exec_, arguments, tree_.targets().order());
-    energies_.resize(sources_.vectors());
-    for (int vector = 0; vector < sources_.vectors(); ++vector) energies_[vector] = results_.survey_of(vector).energy;
+    seconds.evaluate -= seconds.plan - planned;
   }
 
   [[nodiscard]] double energy(int vector) const override {
@@ -100,6 +95,21 @@ class FastMultipole final : public Solver {
     describe_tree(direct);
   }
 
+  void evaluate_checked(const Arguments& arguments) {
+    Timings& seconds = report_.seconds;
+    {
+      const Phase phase(exec_, "shiftless::permute", seconds.permute);
+      sources_.gather(exec_, arguments.charges, arguments.dipoles, tree_.sources().order(), needs_neutrality());
+      if (needs_neutrality()) require_neutrality(arguments.charges);
+    }
+    sum(arguments);
+    if (self_check_is_due(arguments)) meet_tolerance(arguments);
+    const Phase phase(exec_, "shiftless::permute", seconds.permute);
+    results_.scatter(exec_, arguments, tree_.targets().order());
+    energies_.resize(sources_.vectors());
+    for (int vector = 0; vector < sources_.vectors(); ++vector) energies_[vector] = results_.survey_of(vector).energy;
+  }
+
   /// Charges to fields.
   void sum(const Arguments& arguments) {
     Timings& seconds = report_.seconds;
@@ -132,7 +142,7 @@ class FastMultipole final : public Solver {
   void meet_tolerance(const Arguments& arguments) {
     const Wanted wanted = wanted_by(arguments);
     const double tolerance = options_.tolerance;
-    const double floor = std::max(deepest_cancellation, tightest_tolerance / tolerance);
+    const double floor = cancellation_floor(tolerance);
     const auto error = [&](double floor) { return worse_of(relative_errors(sample_.estimates(), wanted, floor)); };
     const auto check = [&](const auto& first) {
       const Phase phase(exec_, "shiftless::self_check", report_.seconds.self_check);
@@ -184,7 +194,7 @@ class FastMultipole final : public Solver {
   }
 
   void choose_operators() {
-    if (report_.direct) {
+    if (report_.direct || method_ == Method::near_field_only) {
       far_.set_operators({});
     } else {
       const Phase phase(exec_, "shiftless::plan", report_.seconds.plan);
@@ -210,6 +220,9 @@ class FastMultipole final : public Solver {
       report_.far_pairs += level.far_pairs;
       report_.near_pairs += level.near_pairs;
     }
+    // Without a near field to outweigh it, the far field's error counts in full.
+    const bool mostly_far = report_.near_pairs < 20 * tree_.targets().order().size();
+    report_.tightenings = mostly_far && !expert_accuracy() ? 1 : 0;
   }
 
   void require_neutrality(const ArrayRef& charges) const {

@@ -32,7 +32,4 @@ inline double worse_of(Both errors) { return std::max(errors.potential, errors.g
 /// A sample may miss the worst targets, so it has to stay this far below the tolerance.
 inline constexpr double sampling_margin = 2;
 
-/// A result that cancels further than this is held to the tolerance of one that cancels this far.
-inline constexpr double deepest_cancellation = 1e-3;
-
 }  // namespace shiftless::detail

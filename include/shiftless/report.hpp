@@ -6,7 +6,7 @@
 namespace shiftless {
 
 /// Wall-clock seconds. `plan` covers all operators built so far, whichever call needed them;
-/// the rest cover the latest `set_points` and the latest `evaluate`.
+/// the rest leave that out, and cover the latest `set_points` and the latest `evaluate`.
 struct Timings {
   double plan = 0;
 
@@ -34,7 +34,7 @@ struct Report {
   int leaf_size = 0;
   int depth = 0;
   bool near_field_in_float = false;
-  /// How many times ten the self-check raised the accuracy for these points.
+  /// By how many factors of ten the accuracy was raised for these points.
   int tightenings = 0;
 
   std::int64_t boxes = 0;

@@ -43,8 +43,8 @@ Interaction compress(Matrix form, const SharedBasis& basis, double magnitude,
   const int rank = static_cast<int>(svd.values.size());
   const int precise = static_cast<int>(std::count_if(
       svd.values.begin(), svd.values.end(), [&](double x) { return x > accuracy.float_limit(); }));
-  return {factors_of(svd, 0, precise, basis, knob("KT",1) * accuracy.rank()),
-          factors_of(svd, precise, rank, basis, knob("KT",1) * accuracy.rank())};
+  return {factors_of(svd, 0, precise, basis, accuracy.rank()),
+          factors_of(svd, precise, rank, basis, accuracy.rank())};
 }
 
 }  // namespace

@@ -105,7 +105,7 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
       half, modes.order + 1, [&](int node, int degree) { return std::cos(degree * std::acos(x[node])); });
 
   // Each class picks its points, with a bias to those already picked.
-  constexpr double bias = 2.5;
+  constexpr double bias = 1.5;
   std::vector<Matrix> values;
   std::vector<int> chosen;
   std::vector<double> preference(candidates, 1);

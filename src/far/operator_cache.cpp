@@ -1,43 +1,9 @@
 #include "far/operator_cache.hpp"
 
-#include <exception>
-
 #include "errors.hpp"
+#include "host_loop.hpp"
 
 namespace shiftless::detail {
-namespace {
-
-/// Runs on the caller's instance if that is the host's.
-template <class Exec>
-ParallelLoop host_loop(const Exec& exec) {
-  return [exec](int count, const std::function<void(int)>& body) {
-    const auto host = [&] {
-      if constexpr (runs_on_host<Exec>) {
-        return exec;
-      } else {
-        return Kokkos::DefaultHostExecutionSpace();
-      }
-    }();
-    using Host = std::remove_const_t<decltype(host)>;
-    std::vector<std::exception_ptr> errors(count);
-    Kokkos::parallel_for(
-        "shiftless::operators",
-        Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count).set_chunk_size(1),
-        [&](int i) {
-          try {
-            body(i);
-          } catch (...) {
-            errors[i] = std::current_exception();
-          }
-        });
-    fence(host);
-    for (const std::exception_ptr& error : errors) {
-      if (error) std::rethrow_exception(error);
-    }
-  };
-}
-
-}  // namespace
 
 template <class Exec>
 FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,

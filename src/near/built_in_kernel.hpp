@@ -81,7 +81,6 @@ std::unique_ptr<AnyKernel<Exec>> erase_built_in(const Kernel& kernel) {
 
 }  // namespace shiftless::detail
 
-// Each kernel has a source file of its own, so that they compile in parallel.
 #define SHIFTLESS_COMPILE_KERNEL(Exec, Kernel)                \
   template std::unique_ptr<shiftless::detail::AnyKernel<Exec>> \
   shiftless::detail::erase_built_in<Exec>(const shiftless::Kernel&);

@@ -35,9 +35,9 @@
 
 // Out of line on a CPU, which saves compile time; on a GPU a call would need a stack.
 #if defined(__CUDACC__) || defined(__HIPCC__)
-#define SHIFTLESS_RARELY_CALLED KOKKOS_FORCEINLINE_FUNCTION
+#define SHIFTLESS_OUT_OF_LINE KOKKOS_FORCEINLINE_FUNCTION
 #else
-#define SHIFTLESS_RARELY_CALLED [[gnu::noinline]]
+#define SHIFTLESS_OUT_OF_LINE [[gnu::noinline]]
 #endif
 
 #if defined(__clang__) || defined(__CUDA_ARCH__)

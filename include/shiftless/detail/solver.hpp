@@ -11,18 +11,22 @@
 
 namespace shiftless::detail {
 
-class Solver {
+class Summation {
  public:
-  virtual ~Solver() = default;
-  virtual void prepare() = 0;
+  virtual ~Summation() = default;
   /// Absent targets are the sources.
   virtual void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) = 0;
   virtual void evaluate(const Arguments& arguments) = 0;
-  [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual const Report& report() const = 0;
 };
 
-enum class Method { fastest, direct };
+class Solver : public Summation {
+ public:
+  virtual void prepare() = 0;
+  [[nodiscard]] virtual double energy(int vector) const = 0;
+};
+
+enum class Method { fastest, direct, near_field_only };
 
 template <class Exec>
 std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,

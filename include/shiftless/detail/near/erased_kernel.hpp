@@ -69,7 +69,8 @@ class ErasedKernel : public AnyKernel<Exec> {
   template <class Real>
   void sum_pairs_in(const Exec& exec, const PairJob& job) const {
     if (!job.strengths.dipoles.empty()) {
-      launch<Real, Sources::dipoles>(exec, job);
+      // Their energy needs the gradient, so a variant without it would hardly be used.
+      PairSums<Exec, Kernel, Real, Sources::dipoles, true>::launch(exec, kernel_, job);
     } else if (job.vectors > 1) {
       launch<Real, Sources::many_vectors>(exec, job);
     } else {

@@ -11,7 +11,7 @@ namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
 template <bool dipoles, class Kernel>
-SHIFTLESS_RARELY_CALLED void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
+SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
                                             int source, Span<Field> fields) {
   double e[3]{};
   SHIFTLESS_UNROLL

@@ -39,7 +39,7 @@ class Tile {
 
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
-  KOKKOS_FORCEINLINE_FUNCTION int add(const Team<Exec>& team, const PairJob& job, Range sources,
+  SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
                                       const Anchor (&center)[3], const double (&offset)[3]) {
     const int count = lesser(sources.size(), capacity - size_);
     const double inverse = 1 / job.length;
@@ -71,7 +71,7 @@ class Tile {
   }
 
   /// Fills the last batch with sources of no strength, outside any target box.
-  KOKKOS_FORCEINLINE_FUNCTION void seal(const Team<Exec>& team) const {
+  SHIFTLESS_OUT_OF_LINE void seal(const Team<Exec>& team) const {
     team_for<Exec>(team, round_up(size_, batch_size) - size_, [&](int i) {
       for (int index = 0; index < rows; ++index) row(index)[size_ + i] = index < dimension ? 2 : 0;
     });

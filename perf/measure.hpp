@@ -1,0 +1,86 @@
+// What the benchmarks share.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <vector>
+
+#include <shiftless/shiftless.hpp>
+
+#include "samples/runtime.hpp"
+#include "samples/views.hpp"
+
+namespace shiftless::perf {
+
+using samples::Exec;
+
+template <class Work>
+double seconds_of(const Work& work) {
+  Kokkos::fence();
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  Kokkos::fence();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+inline double median(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
+}
+
+/// Particles and room for their results, wherever the default execution space runs.
+struct Particles {
+  Particles(const std::string& shape, std::int64_t count, samples::Signs signs = samples::Signs::mixed)
+      : points(samples::to_view(samples::points(shape, count))),
+        charges(samples::to_view(samples::charges(count, signs))),
+        potential("potential", count),
+        gradient("gradient", count, 3) {}
+
+  template <class Summation>
+  void sum_with(Summation& summation) const {
+    summation.set_points(points);
+    summation.evaluate(charges, potential, gradient);
+  }
+
+  samples::Vectors points;
+  samples::Scalars charges, potential;
+  samples::Vectors gradient;
+};
+
+/// Direct Coulomb sums at evenly spaced particles.
+class Reference {
+ public:
+  Reference(const Particles& particles, std::size_t count) : step_(std::max<std::size_t>(particles.points.extent(0) / count, 1)) {
+    const std::vector<double> places = pick(particles.points);
+    std::vector<samples::Point> targets;
+    for (std::size_t i = 0; i < places.size(); i += 3) targets.push_back({places[i], places[i + 1], places[i + 2]});
+    const samples::Scalars u("potential", targets.size());
+    const samples::Vectors g("gradient", targets.size(), 3);
+    DirectSum direct(Exec(), Coulomb{});
+    direct.set_points(particles.points, samples::to_view(targets));
+    direct.evaluate(particles.charges, u, g);
+    potential = samples::to_host(u);
+    gradient = samples::to_host(g);
+  }
+
+  /// The rows of a View at those particles.
+  template <class View>
+  [[nodiscard]] std::vector<double> pick(const View& view) const {
+    const auto mirror = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
+    std::vector<double> values;
+    for (std::size_t i = 0; i < view.extent(0); i += step_) {
+      for (std::size_t j = 0; j < view.extent(1); ++j) values.push_back(mirror.access(i, j));
+    }
+    return values;
+  }
+
+  [[nodiscard]] double potential_error(const Particles& particles) const { return samples::relative_error(pick(particles.potential), potential); }
+  [[nodiscard]] double gradient_error(const Particles& particles) const { return samples::relative_error(pick(particles.gradient), gradient); }
+
+  std::vector<double> potential, gradient;
+
+ private:
+  std::size_t step_;
+};
+
+}  // namespace shiftless::perf

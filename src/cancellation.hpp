@@ -1,0 +1,13 @@
+#pragma once
+
+#include <algorithm>
+
+#include "shiftless/options.hpp"
+
+namespace shiftless::detail {
+
+/// However far a result cancels, its error is relative to at least this part of what the result
+/// would be if each source had a random sign.
+inline double cancellation_floor(double tolerance) { return std::max(1e-3, tightest_tolerance / tolerance); }
+
+}  // namespace shiftless::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "cli/compute.hpp"
+
+namespace shiftless::cli {
+
+struct Check {
+  std::size_t targets = 0;
+  std::string reference;
+  double potential_error = 0, gradient_error = 0;
+  bool passed = false;
+};
+
+/// Refuses a check that could not fail.
+void require_checkable(const Problem& problem, double tolerance);
+
+Check check(const Computer& computer, const Problem& problem, const Solution& solution, std::size_t count, double tolerance);
+
+}  // namespace shiftless::cli

@@ -1,0 +1,65 @@
+// Text as lines, words and numbers, whatever the encoding, the line ends and the locale.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace shiftless::io {
+
+/// From UTF-16 if need be, without a byte-order mark, and with plain line ends, spaces and minuses.
+std::string decode(std::string bytes, const std::string& name);
+
+/// A place in decoded text. A copy looks ahead without moving the original.
+class Lines {
+ public:
+  Lines(std::string_view text, const std::string& name) : rest_(text), name_(&name) {}
+
+  /// False at the end of the text.
+  bool next();
+  /// Skips lines that are blank.
+  bool next_filled();
+  /// Makes the next line a part of this one.
+  bool extend();
+
+  [[nodiscard]] std::string_view text() const { return line_; }
+  [[nodiscard]] std::size_t bytes_left() const { return rest_.size(); }
+
+  [[nodiscard]] std::string message(const std::string& cause) const;
+  [[noreturn]] void refuse(const std::string& cause) const;
+
+  /// A finite number, or a refusal.
+  [[nodiscard]] double number(std::string_view word) const;
+  [[nodiscard]] std::size_t count(std::string_view word) const;
+
+ private:
+  std::string_view rest_, line_;
+  std::size_t number_ = 0;
+  const std::string* name_;
+};
+
+/// Also takes a leading plus and Fortran's D. What is beyond the range of a double gives NaN.
+std::optional<double> parse_number(std::string_view word);
+
+inline bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+inline std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+inline bool starts_with(std::string_view text, std::string_view start) { return text.substr(0, start.size()) == start; }
+
+void split_words(std::string_view text, std::vector<std::string_view>& words);
+std::vector<std::string_view> split_words(std::string_view text);
+std::string lower_case(std::string_view text);
+/// With its dot, in lower case.
+std::string extension_of(const std::string& path);
+/// Fit for a message: short, and without control characters.
+std::string excerpt(std::string_view text);
+
+}  // namespace shiftless::io

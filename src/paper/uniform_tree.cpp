@@ -1,0 +1,76 @@
+#include "shiftless/detail/uniform_tree.hpp"
+
+#include "checks.hpp"
+#include "errors.hpp"
+#include "far/plain_sums.hpp"
+#include "tree/tree.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+template <class Exec>
+Index number_pairs(const Exec& exec, Span<const Partner> partners, Span<Index> first_pair) {
+  return scan("shiftless::bilinear::number_pairs", exec, 0, first_pair.size(), KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
+    if (final) first_pair[box] = sum;
+    for (int slot = 0; slot < Slots::count; ++slot) sum += int{partners[box * Slots::count + slot].meeting() == Meeting::far};
+  });
+}
+
+template <class Exec>
+class UniformTreeOn final : public UniformTree {
+ public:
+  UniformTreeOn(const Exec& exec, int dimension, int depth, int size)
+      : exec_(exec), dimension_(dimension), depth_(depth), size_(size) {}
+
+  void set_points(const ArrayRef& points) override {
+    const Bounds bounds = survey(exec_, "points", points, dimension_);
+    data = {};
+    levels.clear();
+    pairs = 0;
+    if (points.rows == 0) return;
+
+    Timings unused;
+    tree_.build(exec_, {points}, {}, place_root(bounds, {}, {dimension_}), {1, depth_}, unused);
+    const Index boxes = tree_.boxes().size();
+    const Span<Index> first_pair = first_pair_.resize(exec_, boxes);
+    const Span<double> all = vectors_.resize(exec_, 3 * boxes * size_);
+    pairs = number_pairs(exec_, tree_.partners(), first_pair);
+    data = {tree_.boxes(), tree_.partners(), tree_.sources().order(), first_pair, size_,
+            all.column(0, boxes * size_), all.column(1, boxes * size_), all.column(2, boxes * size_)};
+    for (const Level& level : tree_.levels()) levels.push_back(level.boxes);
+    for (int axis = 0; axis < 3; ++axis) root_center[axis] = tree_.root().center[axis].high;
+    root_side = tree_.root().side[0];
+  }
+
+  void sum_children(int level) override { detail::sum_children(exec_, data.boxes, levels[level], data.vectors, size_); }
+
+  void inherit_forms(int level) override {
+    if (level == 0) {
+      fill(exec_, data.forms.column(0, size_), 0.0);
+    } else {
+      detail::inherit_forms(exec_, data.boxes, levels[level], data.forms, size_);
+    }
+  }
+
+ private:
+  Exec exec_;
+  int dimension_, depth_, size_;
+  Tree<Exec> tree_;
+  Buffer<Exec, Index> first_pair_{"shiftless::bilinear::first_pair"};
+  Buffer<Exec, double> vectors_{"shiftless::bilinear::vectors"};
+};
+
+}  // namespace
+
+template <class Exec>
+std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, int depth, int size) {
+  require_between("dimension", dimension, 2, 3);
+  require_between("depth", depth, 1, greatest_uniform_depth);
+  require_between("size", size, 1, 1 << 20);
+  return std::make_unique<UniformTreeOn<Exec>>(exec, dimension, depth, size);
+}
+
+#define SHIFTLESS_COMPILE(Exec) template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+
+}  // namespace shiftless::detail
