@@ -17,7 +17,11 @@ function(shiftless_compile_options target)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
   if("CUDA" IN_LIST Kokkos_DEVICES)
-    target_compile_options(${target} PRIVATE "SHELL:--Werror cross-execution-space-call")
+    # Calling a host function from device code is otherwise a mere warning. ptxas reports registers.
+    set(uses_kokkos "$<IN_LIST:KOKKOS_DEPENDENCE,$<TARGET_PROPERTY:COMPILE_DEFINITIONS>>")
+    target_compile_options(${target} PRIVATE
+      "$<${uses_kokkos}:SHELL:-Xcudafe --diag_error=20011 -Xcudafe --diag_error=20013 -Xcudafe --diag_error=20014 -Xcudafe --diag_error=20015>"
+      "$<$<AND:${uses_kokkos},$<BOOL:${SHIFTLESS_PTXAS_REPORT}>>:-Xptxas=-v>")
   endif()
   if(SHIFTLESS_WERROR)
     target_compile_options(${target} PRIVATE -Werror)

@@ -1,5 +1,3 @@
-add_executable(scratch /tmp/w/scratch.cpp)
-target_link_libraries(scratch PRIVATE shiftless shiftless_samples)
 shiftless_require(nlohmann_json nlohmann-json3-dev)
 foreach(program paper_tables)
   add_executable(${program} ${program}.cpp)

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "phase.hpp"
+#include "timed_region.hpp"
 #include "shiftless/detail/near/pair_field.hpp"
 #include "tree/offsets.hpp"
 #include "tree/tree.hpp"
@@ -97,7 +97,7 @@ class ClassicalFmm {
     Timings seconds;
     const Host host;
     const auto for_boxes = [&](int level, double& time, const auto& body) {
-      const detail::Phase phase(host, "classical", time);
+      const detail::TimedRegion region(host, "classical", time);
       const detail::Range boxes = tree_.levels()[level].boxes;
       detail::for_each("classical", host, boxes.begin, boxes.end, body);
     };

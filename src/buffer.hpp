@@ -10,6 +10,27 @@
 
 namespace shiftless::detail {
 
+template <class Memory, class Byte, class T>
+Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged> bytes_of(T* data, Index size) {
+  return Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged>(reinterpret_cast<Byte*>(data), size * sizeof(T));
+}
+
+template <class Exec, class T>
+void copy_from_host(const Exec& exec, const T* from, Span<T> to) {
+  if (to.empty()) return;
+  Kokkos::deep_copy(exec, bytes_of<typename Exec::memory_space, char>(to.data(), to.size()), bytes_of<Kokkos::HostSpace, const char>(from, to.size()));
+  fence(exec);
+}
+
+template <class T, class Exec>
+std::vector<T> download(const Exec& exec, Span<const T> from) {
+  std::vector<T> values(from.size());
+  if (from.empty()) return values;
+  Kokkos::deep_copy(exec, bytes_of<Kokkos::HostSpace, char>(values.data(), from.size()), bytes_of<typename Exec::memory_space, const char>(from.data(), from.size()));
+  fence(exec);
+  return values;
+}
+
 /// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
 template <class Exec, class T>
 class Buffer {
@@ -51,13 +72,7 @@ class Buffer {
   }
 
   Span<T> upload(const Exec& exec, const std::vector<T>& values) {
-    resize(exec, static_cast<Index>(values.size()));
-    if (size_ > 0) {
-      const Kokkos::View<const char*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> from(
-          reinterpret_cast<const char*>(values.data()), bytes(size_));
-      Kokkos::deep_copy(exec, Storage(storage_.data(), bytes(size_)), from);
-      fence(exec);
-    }
+    copy_from_host(exec, values.data(), resize(exec, static_cast<Index>(values.size())));
     return span();
   }
 

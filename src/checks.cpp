@@ -68,6 +68,10 @@ void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& opt
   if (options.depth > 0) refuse("cell is periodic, but a uniform depth is for open space only");
 }
 
+bool needs_neutrality(const Cell& cell, const KernelTraits& kernel) {
+  return cell.periodic_axes() > 0 && cell.periodic_axes() < kernel.dimension && kernel.screening == 0;
+}
+
 void check_point_extents(const char* name, const ArrayRef& points, int dimension) {
   if (points.rows >= INT_MAX) refuse(name, " has ", points.rows, " rows; a plan takes fewer than ", INT_MAX);
   // A View that was never given extents is an empty set, too.

@@ -27,13 +27,19 @@ class CostModel {
   /// Leaves cost least midway between a box that is just worth splitting and its children.
   [[nodiscard]] double best_occupancy() const { return leaf_size() / std::sqrt(children_); }
 
-  [[nodiscard]] bool direct_is_faster(double sources, double targets, bool operators_are_free) const {
+  /// Of a point's own part: sorting it, and one trip between it and its leaf.
+  [[nodiscard]] double of_any_point() const {
     const double modes = std::pow(2.2 * digits_ + 3, kernel_.dimension) / (kernel_.dimension == 3 ? 6 : 2);
-    const double of_any_point = 80 + 0.2 * modes / kernel_.relative_cost;
-    const double of_paired_point = std::pow(3, kernel_.dimension) * best_occupancy();
+    return 80 + 0.2 * modes / kernel_.relative_cost;
+  }
+
+  /// Of the near field at a target among sources; the interactions cost about as much.
+  [[nodiscard]] double of_paired_point() const { return std::pow(3, kernel_.dimension) * best_occupancy(); }
+
+  [[nodiscard]] bool direct_is_faster(double sources, double targets, bool operators_are_free) const {
     const double operators = (kernel_.dimension == 3 ? 2e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
                              (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
-    return sources * targets < (sources + targets) * of_any_point + std::fmin(sources, targets) * of_paired_point +
+    return sources * targets < (sources + targets) * of_any_point() + std::fmin(sources, targets) * of_paired_point() +
                                    (operators_are_free ? 0 : operators);
   }
 

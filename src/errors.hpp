@@ -7,6 +7,12 @@
 
 namespace shiftless::detail {
 
+/// No order is high enough for the kernel.
+class UnresolvedKernel : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
 template <class... Parts>
 std::string text(const Parts&... parts) {
   std::ostringstream stream;

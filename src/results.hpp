@@ -1,6 +1,7 @@
 // The potentials and gradients in the order of the tree, until they are known to be good.
 #pragma once
 
+#include <algorithm>
 #include <cfloat>
 
 #include "errors.hpp"
@@ -32,6 +33,10 @@ struct ResultSurvey {
   }
 };
 
+inline Span<double> as_doubles(Span<Field> fields) {
+  return {reinterpret_cast<double*>(fields.data()), 4 * fields.size()};
+}
+
 template <class Exec>
 class Results {
  public:
@@ -47,7 +52,7 @@ class Results {
 
   [[nodiscard]] const ResultSurvey& survey_of(int vector) const { return surveys_[vector]; }
 
-  /// Works out the energy if the targets are the sources, and refuses what the outputs cannot hold.
+  /// Finds what the outputs cannot hold, and the energy if the targets are the sources, in order.
   void survey(const Exec& exec, const Arguments& arguments, Span<const int> order,
               const SourceStrengths<Exec>& sources, bool targets_are_sources) {
     const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;
@@ -69,8 +74,19 @@ class Results {
         }
       };
       surveys_[vector] = reduce<ResultSurvey>("shiftless::survey_results", exec, 0, size, body);
-      require_in_range("potential", arguments.potential, surveys_[vector].bad_potential);
-      require_in_range("gradient", arguments.gradient, surveys_[vector].bad_gradient);
+    }
+  }
+
+  [[nodiscard]] bool overflows() const {
+    return std::any_of(surveys_.begin(), surveys_.end(), [](const ResultSurvey& survey) {
+      return lesser(survey.bad_potential.place, survey.bad_gradient.place) != FirstBad::nowhere;
+    });
+  }
+
+  void require_in_range(const Arguments& arguments) const {
+    for (const ResultSurvey& survey : surveys_) {
+      require_in_range("potential", arguments.potential, survey.bad_potential);
+      require_in_range("gradient", arguments.gradient, survey.bad_gradient);
     }
   }
 

@@ -6,7 +6,9 @@
 
 #include "buffer.hpp"
 #include "checks.hpp"
+#include "errors.hpp"
 #include "mix_bits.hpp"
+#include "ranks.hpp"
 #include "shiftless/detail/near/pair_job.hpp"
 
 namespace shiftless::detail {
@@ -35,7 +37,7 @@ template <class Exec>
 class SourceStrengths {
  public:
   [[nodiscard]] int vectors() const { return static_cast<int>(magnitudes_.size()); }
-  [[nodiscard]] bool has_dipoles() const { return dipoles_.size() > 0; }
+  [[nodiscard]] bool has_dipoles() const { return has_dipoles_; }
   [[nodiscard]] const Magnitudes& magnitudes(int vector) const { return magnitudes_[vector]; }
 
   /// Vectors that one pass of pair sums takes.
@@ -49,6 +51,7 @@ class SourceStrengths {
   void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles, Span<const int> order,
               bool sum_charges) {
     const Index size = sources_ = order.size();
+    has_dipoles_ = dipoles.present;
     magnitudes_.resize(charges.present ? charges.columns : dipoles.columns);
     charges_.resize(exec, size * vectors());
     dipoles_.resize(exec, dipoles.present ? 3 * size * vectors() : 0);
@@ -75,20 +78,49 @@ class SourceStrengths {
     }
   }
 
-  /// Becomes a copy in which each source has a sign of its own that is as good as random.
-  void scramble(const Exec& exec, const SourceStrengths& from) {
-    const Index size = sources_ = from.sources_;
+  /// Makes the units of strength the same on all ranks, whose vectors are added together.
+  void agree_on_magnitudes(const Ranks& ranks) {
+    std::vector<double> values;
+    for (const Magnitudes& own : magnitudes_) values.insert(values.end(), {own.charge, own.dipole});
+    ranks.combine(values, Ranks::Operation::max);
+    for (std::size_t vector = 0; vector < magnitudes_.size(); ++vector) {
+      magnitudes_[vector].charge = values[2 * vector];
+      magnitudes_[vector].dipole = values[2 * vector + 1];
+    }
+  }
+
+  /// Needs the charges summed by `gather`.
+  void require_neutrality(const Ranks& ranks, bool in_float) const {
+    for (int vector = 0; vector < vectors(); ++vector) {
+      const Magnitudes& own = magnitudes_[vector];
+      std::vector<double> sums{own.net_charge.high, own.absolute_charge, in_float ? 1.0 : 0.0};
+      ranks.combine(sums, Ranks::Operation::sum);
+      if (std::abs(sums[0]) <= (3 + std::sqrt(ranks.size())) * (sums[2] > 0 ? FLT_EPSILON : DBL_EPSILON) * sums[1]) continue;
+      refuse("charges", vectors() > 1 ? text(" of vector ", vector) : "", " sum to ", sums[0],
+             ", but a cell with an open axis must have no net charge");
+    }
+  }
+
+  /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
+  /// others. If `scrambled`, each gets a sign of its own that is as good as random.
+  void copy(const Exec& exec, const SourceStrengths& from, Span<const int> order, Index count, bool scrambled, int rank) {
+    sources_ = from.sources_;
+    has_dipoles_ = from.has_dipoles_;
     magnitudes_ = from.magnitudes_;
     for (const auto member : {&SourceStrengths::charges_, &SourceStrengths::dipoles_}) {
       const Span<const double> in = (from.*member).span();
       const Span<double> out = (this->*member).resize(exec, in.size());
-      for_each("shiftless::self_check::scramble", exec, 0, in.size(),
-               KOKKOS_LAMBDA(Index i) { out[i] = mix_bits(i % size) % 2 == 0 ? in[i] : -in[i]; });
+      for_each("shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
+        const Index source = i % order.size();
+        const bool flipped = scrambled && mix_bits(source + (Index{rank} << 32)) % 2 == 1;
+        out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
+      });
     }
   }
 
  private:
   Index sources_ = 0;
+  bool has_dipoles_ = false;
   std::vector<Magnitudes> magnitudes_;
   Buffer<Exec, double> charges_{"shiftless::charges"};
   Buffer<Exec, double> dipoles_{"shiftless::dipoles"};

@@ -63,7 +63,9 @@ class Plan {
  protected:
   Plan(const ExecutionSpace& exec, const Kernel& kernel, const Options& options,
        detail::Method method)
-      : solver_(detail::make_solver(exec, detail::erase<ExecutionSpace>(kernel), options, method)) {}
+      : Plan(detail::make_solver(exec, detail::erase<ExecutionSpace>(kernel), options, method)) {}
+
+  explicit Plan(std::unique_ptr<detail::Solver> solver) : solver_(std::move(solver)) {}
 
  private:
   [[nodiscard]] detail::Solver& solver() const {

@@ -23,6 +23,8 @@ struct Timings {
   double evaluate_far = 0;
   double near = 0;
   double self_check = 0;
+  /// In a distributed plan: sending and waiting.
+  double exchange = 0;
 };
 
 /// What a plan chose, and what it cost.
@@ -46,6 +48,14 @@ struct Report {
   double interact_flops = 0;
   /// The part of them that is done in double.
   double interact_double_flops = 0;
+
+  /// In a distributed plan, the counts above are this rank's.
+  int ranks = 1;
+  /// This rank's share of the work, in pairs of points.
+  double work = 0;
+  /// What this rank sent to others in the latest call of each kind.
+  std::int64_t set_points_bytes = 0;
+  std::int64_t evaluate_bytes = 0;
 
   /// Relative L2 errors estimated by the latest self-check.
   std::optional<double> sampled_potential_error;

@@ -8,7 +8,7 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& magnitudes) {
+void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& magnitudes, const LevelHook& on_level) {
   magnitudes_ = magnitudes;
   make_room();
   if (strengths.dipoles.empty()) {
@@ -21,6 +21,7 @@ void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& mag
     if (level < tree_.depth()) {
       sum_children(exec_, tree_.boxes(), boxes_of(level), in_frames_.span(), modes().size);
     }
+    if (on_level) on_level(level, in_frames_.span());
     compress(level);
     if (level > bands.top && starts_band(level)) {
       ChangeBasis<Exec, Direction::vectors_up>::with_frame_above(
@@ -147,8 +148,8 @@ Constants FarField<Exec>::constants(int level) const {
 
 template <class Exec>
 void FarField<Exec>::describe(Report& report) const {
-  report.order = exists() ? modes().order : 0;
-  report.span = exists() ? operators_.bands.span : 0;
+  report.order = operators_.frames ? modes().order : 0;
+  report.span = operators_.frames ? operators_.bands.span : 0;
   report.interact_flops = report.interact_double_flops = 0;
   for (std::size_t level = 0; level < operators_.levels.size(); ++level) {
     const auto& operators = operators_.levels[level].operators;

@@ -9,18 +9,22 @@
 
 namespace shiftless::detail {
 
+/// Sees, and may add to, the vectors of a level once they are summed.
+using LevelHook = std::function<void(int level, Span<double> vectors)>;
+
 template <class Exec>
 class FarField {
  public:
   FarField(const Exec& exec, const Tree<Exec>& tree) : exec_(exec), tree_(tree) {}
 
   void set_operators(FarOperators<Exec> operators) { operators_ = std::move(operators); }
-  [[nodiscard]] bool exists() const { return operators_.frames != nullptr; }
+  [[nodiscard]] bool exists() const { return operators_.frames && tree_.depth() >= operators_.bands.top; }
+  [[nodiscard]] const FarOperators<Exec>& operators() const { return operators_; }
   /// Fills in what the operators and the lists say.
   void describe(Report& report) const;
 
   /// Each box's vector: from its sources if it is a leaf, else the sum of its children's.
-  void aggregate(const Strengths& strengths, const Magnitudes& magnitudes);
+  void aggregate(const Strengths& strengths, const Magnitudes& magnitudes, const LevelHook& on_level = {});
   /// Each box's own form, from the vectors of its far partners.
   void interact();
   /// Each box's whole form: its parent's plus its own.

@@ -6,25 +6,35 @@
 namespace shiftless::detail {
 
 template <class Exec>
-FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,
-                                                 const Accuracy& accuracy) {
+std::vector<int> OperatorCache<Exec>::interacting_levels(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy) {
   std::vector<int> interacting;
-  int order = 0;
   for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
-    if (levels[level].far_pairs > 0 || (root.periodic() && level == root.grid_level)) {
-      const int needed = order_of(key_of(root, level, accuracy), accuracy);
-      if (needed > 0) interacting.push_back(level);
-      order = greater(order, needed);
-    }
+    const bool has_pairs = levels[level].far_pairs > 0 || (root.periodic() && level == root.grid_level);
+    if (has_pairs && order_of(key_of(root, level, accuracy), accuracy) > 0) interacting.push_back(level);
   }
-  FarOperators<Exec> far;
-  if (interacting.empty()) return far;
+  return interacting;
+}
 
+template <class Exec>
+int OperatorCache<Exec>::order_for(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy) {
+  int order = 0;
+  for (const int level : interacting_levels(root, levels, accuracy)) {
+    order = greater(order, order_of(key_of(root, level, accuracy), accuracy));
+  }
+  return order;
+}
+
+template <class Exec>
+FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,
+                                                 const Accuracy& accuracy, int order, std::optional<int> top) {
+  FarOperators<Exec> far;
+  if (order == 0) return far;
+  const std::vector<int> interacting = interacting_levels(root, levels, accuracy);
   const Modes modes(kernel_.traits().dimension, order);
   far.frames = frames_.find_or_make(order, [&] {
     return std::make_shared<Frames<Exec>>(exec_, modes, options_.span > 0 ? options_.span : span_for(order));
   });
-  far.bands = {interacting.front(), far.frames->span()};
+  far.bands = {top ? *top : interacting.front(), far.frames->span()};
   far.levels.resize(levels.size());
   for (const int level : interacting) {
     const BoxKey box = key_of(root, level, accuracy);

@@ -3,6 +3,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <tuple>
 
 #include "far/frames.hpp"
@@ -27,11 +28,6 @@ struct FarOperators {
   std::vector<OfLevel> levels;
   /// Null in open space.
   std::shared_ptr<const Images<Exec>> images;
-};
-
-class UnresolvedKernel : public std::invalid_argument {
- public:
-  using std::invalid_argument::invalid_argument;
 };
 
 /// A map that forgets what has gone unused for a few rounds.
@@ -68,8 +64,12 @@ class OperatorCache {
   OperatorCache(const Exec& exec, const KernelShape& kernel, const Options& options)
       : exec_(exec), kernel_(kernel), options_(options) {}
 
-  /// Throws UnresolvedKernel if no order reaches the accuracy.
-  FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy);
+  /// Zero if the tree has no far field. Throws UnresolvedKernel if no order reaches the accuracy.
+  int order_for(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy);
+
+  /// The frames start at the first level that interacts, unless `top` names one.
+  FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy,
+                              int order, std::optional<int> top = {});
 
  private:
   /// Tolerance, length and sides.
@@ -79,6 +79,7 @@ class OperatorCache {
   /// The same with the boxes along each axis, negative if it is open.
   using ImageKey = std::tuple<OperatorKey, std::array<int, 3>>;
 
+  std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const Accuracy& accuracy) const;
   [[nodiscard]] BoxKernel kernel_of(const BoxKey& key) const;
   int order_of(const BoxKey& key, const Accuracy& accuracy);

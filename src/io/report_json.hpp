@@ -22,7 +22,9 @@ inline void add_report(Json& json, const Report& report) {
                     {"interact_s", seconds.interact},
                     {"accumulate_s", seconds.accumulate},
                     {"evaluate_far_s", seconds.evaluate_far},
-                    {"self_check_s", seconds.self_check}};
+                    {"self_check_s", seconds.self_check},
+{"exchange_s", seconds.exchange}};
+  json["ranks"] = report.ranks;
   json["direct"] = report.direct;
   json["order"] = report.order;
   json["span"] = report.span;

@@ -33,7 +33,10 @@ class BuiltInKernel final : public ErasedKernel<Exec, Kernel> {
     traits.self_similar = traits.self_similar || logarithm;
     if constexpr (logarithm || yukawa) traits.relative_cost = 2;
     if constexpr (yukawa) traits.screening = this->kernel().kappa;
-    if constexpr (softened) traits.finite_at_zero = this->kernel().epsilon > 0;
+    if constexpr (softened) {
+ traits.softening = this->kernel().epsilon;
+ traits.finite_at_zero = traits.softening > 0;
+}
     return traits;
   }
 

@@ -13,10 +13,28 @@ class NearField {
   NearField(const Exec& exec, const AnyKernel<Exec>& kernel, const Tree<Exec>& tree)
       : exec_(exec), kernel_(kernel), tree_(tree), finite_at_zero_(kernel.traits().finite_at_zero) {}
 
+  /// If the targets are sources: which source each one is, or nothing if they are in the same order.
+  void identify_targets(bool are_sources, Span<const int> source_of_target) {
+    targets_are_sources_ = are_sources;
+    source_of_target_ = source_of_target;
+  }
+
+  /// The pair sums of all targets, as far as they do not depend on the charges.
+  [[nodiscard]] PairJob job(bool gradient) const {
+    PairJob job;
+    job.sources = tree_.sources().points();
+    job.targets = tree_.targets().points();
+    job.gradient = gradient;
+    job.finite_at_zero = finite_at_zero_;
+    job.targets_are_sources = targets_are_sources_;
+    job.source_of_target = source_of_target_;
+    return job;
+  }
+
   /// Adds the pairs of the near lists to `fields`, targets x vectors.
   void add_listed(const SourceStrengths<Exec>& sources, Span<Field> fields, bool gradient,
                   const Accuracy& accuracy) const {
-    PairJob job = job_for(tree_.targets().points(), gradient);
+    PairJob job = this->job(gradient);
     job.boxes = tree_.boxes();
     job.partners = tree_.partners();
     job.may_use_float = accuracy.near_field_in_float();
@@ -37,13 +55,10 @@ class NearField {
     }
   }
 
-  /// Adds all pairs, in double. If the targets are some of the sources, `source_of_target` says
-  /// which. No coordinate is greater than `reach`.
-  void add_all(const SourceStrengths<Exec>& sources, const Points& targets, Span<const int> source_of_target,
-               double reach, Span<Field> fields, bool gradient) {
-    PairJob job = job_for(targets, gradient);
+  /// Adds all pairs of the job's points, in double. No coordinate is greater than `reach`.
+  void add_all(const SourceStrengths<Exec>& sources, PairJob job, double reach, Span<Field> fields) {
+    const Points& targets = job.targets;
     if (targets.size() == 0 || job.sources.size() == 0) return;
-    job.source_of_target = source_of_target;
     job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
     job.targets_per_team = static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
     constexpr Index shortest_segment = 4096;
@@ -88,7 +103,7 @@ class NearField {
         for (int source = box.sources.begin; source < box.sources.end; ++source) total = total.moved(strength[source]);
         team_for<Exec>(team, box.targets.size(), [&](int i) {
           const int target = box.targets.begin + i;
-          fields[target].add(unit, -total.to(job.targets_are_sources ? strength[target] : 0));
+          fields[target].add(unit, -total.to(job.targets_are_sources ? strength[job.source_of(target)] : 0));
         });
       };
       for_each_team("shiftless::near_field::piles", exec_, level.size(), 0, body);
@@ -96,16 +111,6 @@ class NearField {
   }
 
  private:
-  [[nodiscard]] PairJob job_for(const Points& targets, bool gradient) const {
-    PairJob job;
-    job.sources = tree_.sources().points();
-    job.targets = targets;
-    job.gradient = gradient;
-    job.finite_at_zero = finite_at_zero_;
-    job.targets_are_sources = tree_.targets_are_sources();
-    return job;
-  }
-
   static void select_vectors(PairJob& job, const SourceStrengths<Exec>& sources, int first, Span<Field> fields) {
     job.vectors = lesser(sources.group(), sources.vectors() - first);
     job.strengths = sources.of(first, job.vectors);
@@ -119,6 +124,8 @@ class NearField {
   const AnyKernel<Exec>& kernel_;
   const Tree<Exec>& tree_;
   bool finite_at_zero_;
+  bool targets_are_sources_ = true;
+  Span<const int> source_of_target_;
   Buffer<Exec, Field> parts_{"shiftless::direct_sum::parts"};
 };
 

@@ -27,7 +27,7 @@ Lagrange::Lagrange(const PaperOptions& options, int dimension) : dimension(dimen
 
 Matrix Lagrange::between(const KernelShape& kernel, const BoxPair& pair) const {
   std::vector<Displacement> places(size);
-  for_each_node([&](int entry, int i, int j, int k) { places[entry] = {nodes[i], nodes[j], nodes[k]}; });
+  for (int entry = 0; entry < size; ++entry) places[entry] = node(entry);
   Matrix shape(size, size);
   for (int source = 0; source < size; ++source) {
     const Displacement& y = places[source];
@@ -40,11 +40,11 @@ Matrix Lagrange::between(const KernelShape& kernel, const BoxPair& pair) const {
 
 Matrix Lagrange::from_root(const BoxPlace& root, const BoxPlace& box) const {
   Matrix m(size, size);
-  for_each_node([&](int entry, int i, int j, int k) {
-    const Displacement node{root.center[0] + root.side * nodes[i], root.center[1] + root.side * nodes[j],
-                            root.center[2] + root.side * nodes[k]};
-    spread(box, node.data(), 1, m.column(entry));
-  });
+  for (int entry = 0; entry < size; ++entry) {
+    Displacement place = node(entry);
+    for (int axis = 0; axis < 3; ++axis) place[axis] = root.center[axis] + root.side * place[axis];
+    spread(box, place.data(), 1, m.column(entry));
+  }
   return m;
 }
 

@@ -63,6 +63,10 @@ struct Lagrange {
     for_each_node([&](int entry, int i, int j, int k) { out[entry] = charge * w.value[0][i] * w.value[1][j] * w.value[2][k]; });
   }
 
+  [[nodiscard]] Displacement node(int entry) const {
+    return {nodes[entry % count], nodes[entry / count % count], nodes[entry / count / count]};
+  }
+
   /// STEP 3: b, the kernel between the nodes of a pair of boxes.
   [[nodiscard]] Matrix between(const KernelShape& kernel, const BoxPair& pair) const;
 

@@ -5,7 +5,7 @@
 #include "paper/free_memory.hpp"
 #include "paper/gemv.hpp"
 #include "paper/lagrange.hpp"
-#include "phase.hpp"
+#include "timed_region.hpp"
 #include "shiftless/bilinear_forms.hpp"
 
 namespace shiftless::detail {
@@ -31,7 +31,7 @@ class StoredMatrices final : public Summation {
     near_->set_points(given, {}, {});
     ready_ = false;
     report_ = near_->report();
-    const Phase phase(exec_, "shiftless::paper::set_points", report_.seconds.plan);
+    const TimedRegion region(exec_, "shiftless::paper::set_points", report_.seconds.plan);
     const auto points = points_ = allocate<double**>(given.rows, lagrange_.dimension);
     for_each("shiftless::paper::points", exec_, 0, given.rows, KOKKOS_LAMBDA(Index i) {
       for (int axis = 0; axis < given.axes; ++axis) points(i, axis) = given(i, 0, axis);
@@ -79,7 +79,7 @@ class StoredMatrices final : public Summation {
     const double plan = report_.seconds.plan;
     report_ = near_->report();
     report_.seconds.plan = plan;
-    const Phase phase(exec_, "shiftless::paper::far_field", report_.seconds.evaluate);
+    const TimedRegion region(exec_, "shiftless::paper::far_field", report_.seconds.evaluate);
     add_far_field(arguments.charges);
     const ArrayRef potential = arguments.potential;
     const ArrayRef gradient = arguments.gradient;
@@ -96,16 +96,16 @@ class StoredMatrices final : public Summation {
     const auto matrices = matrices_;
     const auto fields = fields_;
     {
-      const Phase phase(exec_, "shiftless::paper::upward", report_.seconds.aggregate);
+      const TimedRegion region(exec_, "shiftless::paper::upward", report_.seconds.aggregate);
       forms_.aggregate(KOKKOS_LAMBDA(int i, const Vector& v) { lagrange.spread(root, &points(i, 0), charges(i, 0, 0), v.data()); });
     }
     {
-      const Phase phase(exec_, "shiftless::paper::downward", report_.seconds.interact);
+      const TimedRegion region(exec_, "shiftless::paper::downward", report_.seconds.interact);
       forms_.interact(KOKKOS_LAMBDA(const BoxPair& pair, const ConstVector& v, const Vector& form) {
         add_gemv(Kokkos::subview(matrices, pair.index, Kokkos::ALL, Kokkos::ALL), v, form);
       });
     }
-    const Phase phase(exec_, "shiftless::paper::evaluate", report_.seconds.evaluate_far);
+    const TimedRegion region(exec_, "shiftless::paper::evaluate", report_.seconds.evaluate_far);
     forms_.for_each_point(KOKKOS_LAMBDA(int point, const ConstVector& form) {
       const Lagrange::Weights weights = lagrange.weights(root, &points(point, 0));
       const auto& f = weights.value;

@@ -70,7 +70,7 @@ std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, 
   return std::make_unique<UniformTreeOn<Exec>>(exec, dimension, depth, size);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#define SHIFTLESS_COMPILE_TREE(Exec) template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_TREE)
 
 }  // namespace shiftless::detail

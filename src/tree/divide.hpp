@@ -54,6 +54,26 @@ void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sou
   });
 }
 
+/// Marks the boxes that hold stand-ins, and opens them until each stand-in has reached its level.
+template <class Exec>
+void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order, const Imports& imports,
+                  Span<Division> divisions) {
+  if (imports.levels.empty()) return;
+  for_each("shiftless::tree::imports", exec, level.begin, level.end, KOKKOS_LAMBDA(Index index) {
+    Box& box = boxes[index];
+    if (box.parent >= 0 && !boxes[box.parent].remote) return;
+    int& opened = divisions[index - level.begin].opened;
+    for (int i = box.sources.begin; i < box.sources.end && opened == 0; ++i) {
+      const int stand_in = order[i] - imports.first;
+      if (stand_in < 0) continue;
+      box.remote = true;
+      box.pile = false;
+      imports.boxes[stand_in] = static_cast<int>(index);
+      if (imports.levels[stand_in] > box.level) opened = 1;
+    }
+  });
+}
+
 /// Appends the children of the opened boxes of the last level, and returns their range.
 template <class Exec>
 Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes, Range parents,
@@ -91,7 +111,7 @@ Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes, Range parents
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         const int upper = octant >> axis & 1;
-        child.position[axis] = static_cast<std::uint16_t>(2 * parent.position[axis] + upper);
+        child.position[axis] = 2 * (parent.position[axis] % (1 << 29)) + upper;
         child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
       }
       boxes[next++] = child;

@@ -82,17 +82,17 @@ struct ListPartners {
     const Index pairs = Index{box.targets.size()} * boxes[source].sources.size();
     if (pairs == 0) return;
     const double interactions = static_cast<double>(pairs) / rule.pairs_per_interaction;
-    const bool uniform = rule.uniform_depth > 0;
+    const bool no_shortcut = rule.uniform_depth > 0 || boxes[source].remote;
     Meeting meeting = Meeting::near;
     if (!offset.adjacent()) {
-      if (uniform || interactions > 1) meeting = Meeting::far;
-    } else if (offset.squared() == 0 && box.pile && !uniform) {
+      if (no_shortcut || interactions > 1) meeting = Meeting::far;
+    } else if (offset.squared() == 0 && box.pile && !no_shortcut) {
       ++counts.piles;
       meeting = Meeting::pile;
     } else if (may_split) {
       Division& mine = divisions[target - level.begin];
       Division& theirs = divisions[source - level.begin];
-      if (uniform || interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
+      if (no_shortcut || interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
         meeting = Meeting::split;
         Kokkos::atomic_fetch_or(&mine.opened, 1);
         Kokkos::atomic_fetch_or(&theirs.opened, 1);

@@ -19,7 +19,7 @@ KOKKOS_FORCEINLINE_FUNCTION unsigned slice_of(double x, const Anchor& center, do
   constexpr double doubt = 1e-6;
   const double place = center.to(x) * inverse_slice + half;
   int index = static_cast<int>(place + doubt);
-  if (place - index < doubt && center.moved((index - half) * slice).to(x) < 0) --index;
+  if (place - index < doubt && center.moved(index - half, slice).to(x) < 0) --index;
   return lesser(greater(index, 0), 2 * half - 1);
 }
 

@@ -55,7 +55,7 @@ double gap_below(double side, double room) {
 constexpr double least_room = 1.0 / 256;
 
 Root open_root(const Bounds& bounds, const Extents& extents, const RootWish& wish) {
-  const double widest = std::max(*std::max_element(extents.begin(), extents.end()), 1e-290);
+  const double widest = std::max(*std::max_element(extents.begin(), extents.end()), 1e-280);
   double side = widest * (1 + least_room);
   if (wish.leaves > 1 && extents[0] + extents[1] + extents[2] >= widest) {
     const double leaf = leaf_side(extents, wish.leaves);

@@ -38,6 +38,10 @@ struct GivenPoints {
   }
 };
 
+inline GivenPoints in_cell(const ArrayRef& points, const Cell& cell) {
+  return {points, {cell.period(0), cell.period(1), cell.period(2)}};
+}
+
 struct Root {
   Anchor center[3];
   double side[3]{};

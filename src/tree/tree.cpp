@@ -1,6 +1,6 @@
 #include "tree/tree.hpp"
 
-#include "phase.hpp"
+#include "timed_region.hpp"
 #include "tree/divide.hpp"
 #include "tree/lists.hpp"
 
@@ -24,7 +24,7 @@ void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources, con
 
 template <class Exec>
 void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
-                       const Root& root, const SplitRule& rule, Timings& seconds) {
+                       const Root& root, const SplitRule& rule, Timings& seconds, const Opener& opener) {
   start(exec, sources, targets);
   root_ = root;
   const GivenPoints& given_targets = targets_are_sources_ ? sources : targets;
@@ -38,24 +38,28 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
     const int level = static_cast<int>(levels_.size());
     const Span<Box> boxes = boxes_.span().part(range.begin, range.size());
     if (level % levels_per_key == 0) {
-      const Phase phase(exec, "shiftless::sort", seconds.sort);
+      const TimedRegion region(exec, "shiftless::sort", seconds.sort);
       sources_.sort_within(exec, sources, boxes, Role::source, root, level);
       if (!targets_are_sources_) targets_.sort_within(exec, targets, boxes, Role::target, root, level);
     }
     {
-      const Phase phase(exec, "shiftless::tree", seconds.tree);
+      const TimedRegion region(exec, "shiftless::tree", seconds.tree);
       divide(exec, boxes, level, {sources, sources_.order(), sources_.keys()},
              {given_targets, this->targets().order(), this->targets().keys()},
              divisions_.resize(exec, range.size()));
+      find_imports(exec, boxes_.span(), range, sources_.order(), rule.imports, divisions_.span());
     }
-    {
-      const Phase phase(exec, "shiftless::lists", seconds.lists);
+    if (opener) {
+      opener(boxes, divisions_.span());
+      levels_.push_back({range, {}});
+    } else {
+      const TimedRegion region(exec, "shiftless::lists", seconds.lists);
       levels_.push_back(list_partners(exec, range, rule));
     }
-    const Phase phase(exec, "shiftless::tree", seconds.tree);
+    const TimedRegion region(exec, "shiftless::tree", seconds.tree);
     range = add_children(exec, boxes_, range, divisions_.span(), root, level);
   }
-  const Phase phase(exec, "shiftless::sort", seconds.sort);
+  const TimedRegion region(exec, "shiftless::sort", seconds.sort);
   gather(exec, sources, targets);
 }
 

@@ -4,6 +4,7 @@
 // both split otherwise, so a sparse box beside a dense one is refined with it.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "shiftless/report.hpp"
@@ -11,11 +12,21 @@
 
 namespace shiftless::detail {
 
+/// Boxes whose sources are on other ranks. A source without charge stands in for each.
+struct Imports {
+  /// The index of the first stand-in; they come last.
+  int first = 0;
+  Span<const int> levels;
+  /// The tree writes here which box each one is.
+  Span<int> boxes;
+};
+
 struct SplitRule {
   /// Pairs of points that cost as much as one interaction of two boxes.
   double pairs_per_interaction = 0;
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
+  Imports imports{};
 };
 
 struct Level {
@@ -34,6 +45,9 @@ struct Division {
   int opened;
 };
 
+/// Decides which boxes of a level to open, for a tree that needs no lists.
+using Opener = std::function<void(Span<const Box>, Span<Division>)>;
+
 template <class Exec>
 class Tree {
  public:
@@ -41,7 +55,7 @@ class Tree {
   void keep_unsorted(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
 
   void build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
-             const Root& root, const SplitRule& rule, Timings& seconds);
+             const Root& root, const SplitRule& rule, Timings& seconds, const Opener& opener = {});
 
   [[nodiscard]] const Root& root() const { return root_; }
   [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }

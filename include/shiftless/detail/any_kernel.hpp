@@ -26,7 +26,7 @@ struct KernelTraits {
 
   enum class Periodic { unsupported, inverse_distance, logarithm };
   Periodic periodic = Periodic::unsupported;
-  double screening = 0;
+  double screening = 0, softening = 0;
 };
 
 /// Between boxes of side `length`, K(length d) = factor * shape(d) + constant.

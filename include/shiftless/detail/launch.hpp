@@ -96,7 +96,7 @@ constexpr std::size_t scratch_bytes(std::size_t count) {
 
 template <class Exec, class T>
 KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count) {
-  char* memory = static_cast<char*>(team.team_scratch(Shape<Exec>::scratch_level)
+  char* memory = static_cast<char*>(team.team_scratch(int{Shape<Exec>::scratch_level})
                                         .get_shmem(count * sizeof(T) + scratch_alignment));
   const std::size_t excess = reinterpret_cast<std::uintptr_t>(memory) % scratch_alignment;
   return reinterpret_cast<T*>(memory + (scratch_alignment - excess) % scratch_alignment);

@@ -3,6 +3,7 @@
 // A plane is treated as a slice of space at z = 0, so two and three dimensions share the tree.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "shiftless/detail/span.hpp"
@@ -19,6 +20,12 @@ struct Anchor {
   KOKKOS_INLINE_FUNCTION Anchor moved(double step) const {
     const Anchor sum = exact_sum(high, step);
     return exact_sum(sum.high, sum.low + low);
+  }
+
+  KOKKOS_INLINE_FUNCTION Anchor moved(double count, double step) const {
+    // The fused product keeps a compiler from fusing this one with a sum.
+    const double product = std::fma(count, step, 0.0);
+    return moved(product).moved(std::fma(count, step, -product));
   }
 
  private:
@@ -44,11 +51,13 @@ struct Box {
   Range sources, targets;
   Range children;
   int parent = -1;
-  /// The low bits of the box's place along each axis of its level.
-  std::uint16_t position[3]{};
+  /// The low 30 bits of the box's place along each axis of its level.
+  int position[3]{};
   std::uint16_t level = 0;
   /// All its points are at one place.
   bool pile = false;
+  /// Some of its sources are on other ranks, and known here by their vectors alone.
+  bool remote = false;
 };
 
 /// A pile meets itself at distance zero, which needs no sum over pairs.

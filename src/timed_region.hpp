@@ -10,19 +10,19 @@ namespace shiftless::detail {
 
 /// Marks a profiling region for its lifetime, and adds the time that its work took to `seconds`.
 template <class Exec>
-class Phase {
+class TimedRegion {
   using Clock = std::chrono::steady_clock;
 
  public:
-  Phase(const Exec& exec, const char* label, double& seconds) : exec_(exec), seconds_(seconds) {
+  TimedRegion(const Exec& exec, const char* label, double& seconds) : exec_(exec), seconds_(seconds) {
     // The name becomes a std::string, which is not worth making for nobody.
     if (Kokkos::Profiling::profileLibraryLoaded()) Kokkos::Profiling::pushRegion(label);
   }
 
-  Phase(const Phase&) = delete;
-  Phase& operator=(const Phase&) = delete;
+  TimedRegion(const TimedRegion&) = delete;
+  TimedRegion& operator=(const TimedRegion&) = delete;
 
-  ~Phase() {
+  ~TimedRegion() {
     fence(exec_);
     seconds_ += std::chrono::duration<double>(Clock::now() - start_).count();
     if (Kokkos::Profiling::profileLibraryLoaded()) Kokkos::Profiling::popRegion();

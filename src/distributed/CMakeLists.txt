@@ -1,0 +1,5 @@
+add_library(shiftless_mpi communicator.cpp distributed_solver.cpp)
+add_library(shiftless::mpi ALIAS shiftless_mpi)
+shiftless_library_options(shiftless_mpi)
+target_link_libraries(shiftless_mpi PUBLIC shiftless MPI::MPI_CXX)
+set_target_properties(shiftless_mpi PROPERTIES EXPORT_NAME mpi)

@@ -1,0 +1,129 @@
+#include "distributed/communicator.hpp"
+
+#include <algorithm>
+#include <array>
+#include <new>
+
+#include "errors.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// MPI counts in int.
+constexpr std::size_t greatest_message = std::size_t{1} << 30U;
+
+template <class Start>
+void in_pieces(std::size_t count, std::size_t piece, const Start& start) {
+  for (std::size_t done = 0; done < count; done += piece) start(done, static_cast<int>(std::min(piece, count - done)));
+}
+
+struct ErrorKind {
+  bool (*matches)(const std::exception&);
+  void (*raise)(const std::string&);
+};
+
+template <class Error>
+constexpr ErrorKind kind() {
+  return {[](const std::exception& error) { return dynamic_cast<const Error*>(&error) != nullptr; },
+          [](const std::string& message) { throw Error(message); }};
+}
+
+/// Each before its base; the last stands for all others.
+constexpr std::array<ErrorKind, 7> error_kinds{
+    kind<UnresolvedKernel>(), kind<std::invalid_argument>(), kind<std::length_error>(), kind<std::logic_error>(), kind<std::overflow_error>(),
+    ErrorKind{[](const std::exception& error) { return dynamic_cast<const std::bad_alloc*>(&error) != nullptr; },
+              [](const std::string&) { throw std::bad_alloc(); }},
+    kind<std::runtime_error>()};
+
+}  // namespace
+
+Communicator::Communicator(MPI_Comm original) {
+  int started = 0;
+  int finished = 0;
+  MPI_Initialized(&started);
+  MPI_Finalized(&finished);
+  if (started == 0 || finished != 0) refuse<std::logic_error>("a distributed plan needs MPI to be initialised");
+  if (original == MPI_COMM_NULL) refuse("communicator is MPI_COMM_NULL");
+  int joins_two_groups = 0;
+  MPI_Comm_test_inter(original, &joins_two_groups);
+  if (joins_two_groups != 0) refuse("communicator is an intercommunicator");
+  MPI_Comm_dup(original, &communicator_);
+  // A failed call could not be reported to the other ranks, and must not pass unnoticed.
+  MPI_Comm_set_errhandler(communicator_, MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_size(communicator_, &size_);
+  MPI_Comm_rank(communicator_, &rank_);
+}
+
+Communicator::~Communicator() {
+  int finished = 0;
+  MPI_Finalized(&finished);
+  if (finished == 0) MPI_Comm_free(&communicator_);
+}
+
+void Communicator::combine(std::vector<double>& values, Operation operation) const {
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                operation == Operation::sum ? MPI_SUM : MPI_MAX, communicator_);
+}
+
+void Communicator::together(const std::function<void()>& work) const {
+  int first_failed = size_;
+  std::string message;
+  std::array<int, 2> kind_and_length{};
+  try {
+    work();
+  } catch (const std::exception& error) {
+    first_failed = rank_;
+    message = text(error.what(), " (on rank ", rank_, ")");
+    const auto matches = [&](const ErrorKind& kind) { return kind.matches(error); };
+    kind_and_length = {static_cast<int>(std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) - error_kinds.begin()),
+                       static_cast<int>(message.size())};
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, communicator_);
+  if (first_failed == size_) return;
+  MPI_Bcast(kind_and_length.data(), 2, MPI_INT, first_failed, communicator_);
+  message.resize(kind_and_length[1]);
+  MPI_Bcast(message.data(), kind_and_length[1], MPI_CHAR, first_failed, communicator_);
+  error_kinds[kind_and_length[0]].raise(message);
+}
+
+void Communicator::require_same(const char* what, std::initializer_list<double> values) const {
+  std::vector<double> extremes;
+  for (const double value : values) extremes.insert(extremes.end(), {value, -value});
+  combine(extremes, Operation::max);
+  for (std::size_t i = 0; i < extremes.size(); i += 2) {
+    if (extremes[i] != -extremes[i + 1]) refuse("the ranks differ in ", what);
+  }
+}
+
+std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_t>& counts) const {
+  std::vector<std::int64_t> received(size_);
+  MPI_Alltoall(counts.data(), 1, MPI_INT64_T, received.data(), 1, MPI_INT64_T, communicator_);
+  return received;
+}
+
+void Communicator::send(const void* data, std::size_t bytes, int to) {
+  in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
+    MPI_Isend(static_cast<const char*>(data) + done, count, MPI_BYTE, to, 0, communicator_, &requests_.emplace_back());
+  });
+  if (to != rank_) bytes_sent_ += static_cast<std::int64_t>(bytes);
+}
+
+void Communicator::receive(void* data, std::size_t bytes, int from) {
+  in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
+    MPI_Irecv(static_cast<char*>(data) + done, count, MPI_BYTE, from, 0, communicator_, &requests_.emplace_back());
+  });
+}
+
+void Communicator::sum_in_place(double* values, std::size_t count) {
+  in_pieces(count, greatest_message / sizeof(double), [&](std::size_t done, int piece) {
+    MPI_Iallreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, MPI_SUM, communicator_, &requests_.emplace_back());
+  });
+  if (size_ > 1) bytes_sent_ += static_cast<std::int64_t>(count * sizeof(double));
+}
+
+void Communicator::wait() {
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  requests_.clear();
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,77 @@
+// The space-filling curve, cut into one stretch for each rank.
+#pragma once
+
+#include <cstdint>
+
+#include "tree/point_order.hpp"
+
+namespace shiftless::detail {
+
+using Key = std::uint64_t;
+
+/// Points that twenty levels do not tell apart stay on one rank.
+inline constexpr int curve_levels = 2 * levels_per_key;
+
+/// The first key within the box at a position of a level.
+KOKKOS_INLINE_FUNCTION Key key_of_box(const int (&position)[3], int level) {
+  Key key = 0;
+  SHIFTLESS_UNROLL
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto finest = static_cast<unsigned>(position[axis] << (curve_levels - level));
+    key |= (Key{spread_bits(finest >> levels_per_key)} << (3 * levels_per_key) | spread_bits(finest % (1 << levels_per_key))) << axis;
+  }
+  return key;
+}
+
+class Curve {
+ public:
+  Curve() = default;
+  explicit Curve(const Root& root) : root_(root) {
+    for (int axis = 0; axis < 3; ++axis) slice_[axis] = root.side_at(levels_per_key, axis);
+  }
+
+  /// In exact agreement with the boxes that the tree puts the point in.
+  KOKKOS_INLINE_FUNCTION Key key_of(const GivenPoints& points, Index point) const {
+    constexpr int slices = 1 << levels_per_key;
+    int position[3];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      const double x = points(point, axis);
+      const double inverse = 1 / slice_[axis];
+      const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse);
+      const Anchor center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
+      position[axis] = static_cast<int>(coarse * slices + slice_of(x, center, slice_[axis] / slices, inverse * slices));
+    }
+    return key_of_box(position, curve_levels);
+  }
+
+  /// Whether a box or any of its neighbours has keys in [begin, end).
+  KOKKOS_INLINE_FUNCTION bool touches(const int (&position)[3], int level, Key begin, Key end) const {
+    const Key length = Key{1} << (3 * (curve_levels - level));
+    for (int neighbour = 0; neighbour < 27 && begin < end; ++neighbour) {
+      const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
+      int place[3];
+      bool exists = true;
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        const int count = boxes_along(axis, level);
+        place[axis] = (position[axis] + steps[axis] + count) % count;
+        exists = exists && (root_.period[axis] > 0 || place[axis] == position[axis] + steps[axis]);
+      }
+      const Key first = key_of_box(place, level);
+      if (exists && first < end && first + length > begin) return true;
+    }
+    return false;
+  }
+
+  /// For levels from the root's grid on.
+  KOKKOS_INLINE_FUNCTION int boxes_along(int axis, int level) const { return root_.grid[axis] << (level - root_.grid_level); }
+
+ private:
+  Root root_;
+  double slice_[3]{};
+};
+
+inline constexpr Key end_of_curve = Key{1} << (3 * curve_levels);
+
+}  // namespace shiftless::detail

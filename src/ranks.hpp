@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace shiftless::detail {
+
+/// The processes that share a sum. This base is one process alone.
+class Ranks {
+ public:
+  enum class Operation { sum, max };
+
+  virtual ~Ranks() = default;
+  [[nodiscard]] virtual int size() const { return 1; }
+  [[nodiscard]] virtual int rank() const { return 0; }
+
+  /// Entry by entry, with the same result on all ranks.
+  virtual void combine(std::vector<double>& /*values*/, Operation /*operation*/) const {}
+
+  /// Does work that involves no other rank. If it throws on one, the same is thrown on all.
+  virtual void together(const std::function<void()>& work) const { work(); }
+
+  /// Throws on all ranks unless all pass the same values.
+  virtual void require_same(const char* /*what*/, std::initializer_list<double> /*values*/) const {}
+
+  [[nodiscard]] double combined(double value, Operation operation) const {
+    if (size() == 1) return value;
+    std::vector<double> values{value};
+    combine(values, operation);
+    return values[0];
+  }
+  [[nodiscard]] double sum(double value) const { return combined(value, Operation::sum); }
+  [[nodiscard]] double max(double value) const { return combined(value, Operation::max); }
+};
+
+}  // namespace shiftless::detail

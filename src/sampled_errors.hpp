@@ -1,0 +1,127 @@
+// Estimates the error of an evaluation from direct sums at a few targets.
+#pragma once
+
+#include <numeric>
+
+#include "phases.hpp"
+
+namespace shiftless::detail {
+
+/// Root mean squares over the targets, for one charge vector, in units of the greatest result.
+struct ErrorEstimate {
+  Both error, result;
+  /// The result if each source had a random sign. Zero until it is asked for.
+  Both uncancelled;
+};
+
+template <class Exec>
+class SampledErrors {
+ public:
+  explicit SampledErrors(Phases<Exec>& phases) : phases_(phases), exec_(phases.exec), ranks_(phases.ranks) {}
+
+  [[nodiscard]] const std::vector<ErrorEstimate>& estimates() const { return estimates_; }
+
+  /// Picks one target at random from each stretch of the tree's order, and sums directly there.
+  void sum_directly(bool gradient) {
+    const PairJob all = phases_.near.job(gradient);
+    const Index targets = all.targets.size();
+    const Index count = share_out_samples(targets);
+    const Index first = own_.begin;
+    const Index own = own_.size();
+    const Span<int> chosen = chosen_.resize(exec_, own);
+    const Span<int> source_of = source_of_.resize(exec_, count);
+    const Span<double> coordinates = coordinates_.resize(exec_, 3 * count);
+    fill(exec_, source_of, -1);
+    fill(exec_, coordinates, 0.0);
+    for_each("shiftless::self_check::choose", exec_, 0, own, KOKKOS_LAMBDA(Index i) {
+      const Index start = targets * i / own;
+      chosen[i] = static_cast<int>(start + mix_bits(i) % (targets * (i + 1) / own - start));
+      source_of[first + i] = all.source_of(chosen[i]);
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) coordinates[axis * count + first + i] = all.targets.axis[axis][chosen[i]];
+    });
+    sum_over_ranks(coordinates);
+    job_ = all;
+    job_.targets = {{coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
+    job_.source_of_target = source_of;
+    sum_at_sample(false, exact_);
+    scrambled_.resize(exec_, 0);
+    estimates_.resize(phases_.sources.vectors());
+  }
+
+  void sum_without_cancellation() { sum_at_sample(true, scrambled_); }
+
+  /// The results must have been surveyed.
+  void compare() {
+    for (int vector = 0; vector < phases_.sources.vectors(); ++vector) {
+      const Span<const Field> fields = phases_.results.of(vector);
+      const auto own_part = [&](const Buffer<Exec, Field>& sums) {
+        return sums.span().column(vector, job_.targets.size()).part(own_.begin, own_.size());
+      };
+      const Both greatest = phases_.results.survey_of(vector).greatest;
+      const Both inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN), 1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+      estimates_[vector] = {root_mean_square(own_part(exact_), inverse, fields, chosen_.span()), root_mean_square(fields, inverse),
+                            scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{}};
+    }
+  }
+
+  /// Of the values, less the chosen ones among `others` if those are given.
+  [[nodiscard]] Both root_mean_square(Span<const Field> values, Both factor, Span<const Field> others = {},
+                                      Span<const int> chosen = {}) const {
+    const auto body = KOKKOS_LAMBDA(Index i, Both & sum) {
+      Field value = values[i];
+      if (!others.empty()) value.add(others[chosen[i]], -1);
+      sum.potential += (value.potential * factor.potential) * (value.potential * factor.potential);
+      for (const double x : value.gradient) sum.gradient += (x * factor.gradient) * (x * factor.gradient);
+    };
+    const Both sum = reduce<Both>("shiftless::self_check::norm", exec_, 0, values.size(), body);
+    const double count = ranks_.sum(static_cast<double>(values.size()));
+    return {std::sqrt(ranks_.sum(sum.potential) / count), std::sqrt(ranks_.sum(sum.gradient) / count)};
+  }
+
+ private:
+  static constexpr Index samples = 48;
+
+  /// Sets this rank's part of the sample, and returns the size of the whole.
+  Index share_out_samples(Index targets) {
+    std::vector<double> counts(ranks_.size());
+    counts[ranks_.rank()] = static_cast<double>(targets);
+    ranks_.combine(counts, Ranks::Operation::sum);
+    const auto before = static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + ranks_.rank(), 0.0));
+    const auto total = static_cast<Index>(std::accumulate(counts.begin(), counts.end(), 0.0));
+    const Index count = lesser(total, Index{samples});
+    own_ = {static_cast<int>(count * before / total), static_cast<int>(count * (before + targets) / total)};
+    return count;
+  }
+
+  void sum_at_sample(bool scrambled, Buffer<Exec, Field>& sums) {
+    const Span<const int> order = phases_.tree.sources().order();
+    const bool needs_copy = scrambled || phases_.own_sources() < order.size();
+    if (needs_copy) own_sources_.copy(exec_, phases_.sources, order, phases_.own_sources(), scrambled, ranks_.rank());
+    fill(exec_, sums.resize(exec_, job_.targets.size() * phases_.sources.vectors()), Field{});
+    phases_.near.add_all(needs_copy ? own_sources_ : phases_.sources, job_, phases_.layout().reach, sums.span());
+    sum_over_ranks(as_doubles(sums.span()));
+  }
+
+  void sum_over_ranks(Span<double> values) const {
+    if (ranks_.size() == 1) return;
+    std::vector<double> on_host = download<double>(exec_, values);
+    ranks_.combine(on_host, Ranks::Operation::sum);
+    copy_from_host(exec_, on_host.data(), values);
+  }
+
+  Phases<Exec>& phases_;
+  const Exec& exec_;
+  const Ranks& ranks_;
+  PairJob job_;
+  Range own_;
+  std::vector<ErrorEstimate> estimates_;
+  SourceStrengths<Exec> own_sources_;
+  Buffer<Exec, int> chosen_{"shiftless::self_check::chosen"};
+  Buffer<Exec, int> source_of_{"shiftless::self_check::source_of"};
+  Buffer<Exec, double> coordinates_{"shiftless::self_check::coordinates"};
+  Buffer<Exec, Field> exact_{"shiftless::self_check::exact"};
+  Buffer<Exec, Field> scrambled_{"shiftless::self_check::scrambled"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,94 @@
+#include "self_check.hpp"
+
+#include "cancellation.hpp"
+#include "timed_region.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void CheckedSum<Exec>::operator()(const Arguments& arguments) {
+  // A call with no output asks for the energy.
+  wanted_ = {arguments.potential.present || !arguments.gradient.present, arguments.gradient.present};
+  sum_and_survey(arguments);
+  if (is_due()) meet_tolerance(arguments);
+}
+
+template <class Exec>
+void CheckedSum<Exec>::sum_and_survey(const Arguments& arguments) {
+  phases_.sum(arguments.gradient.present || arguments.dipoles.present);
+  const TimedRegion region(phases_.exec, "shiftless::permute", phases_.report.seconds.permute);
+  phases_.results.survey(phases_.exec, arguments, phases_.tree.targets().order(), phases_.sources, phases_.tree.targets_are_sources());
+}
+
+template <class Exec>
+bool CheckedSum<Exec>::is_due() const {
+  const SelfCheck when = phases_.options.self_check;
+  if (phases_.report.direct || phases_.layout().cell.periodic_axes() > 0 || when == SelfCheck::never) return false;
+  const bool is_new = (wanted_.potential && !checked_.potential) || (wanted_.gradient && !checked_.gradient);
+  // A result that overflows is refused for that.
+  return (is_new || when == SelfCheck::every_evaluation) && phases_.ranks.max(phases_.results.overflows() ? 1 : 0) == 0;
+}
+
+template <class Exec>
+void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
+  // A sample may miss the worst targets, so it has to stay this far below the tolerance.
+  constexpr double margin = 2;
+  const double tolerance = phases_.options.tolerance;
+  const auto error = [&] {
+    const Both both = errors(cancellation_floor(tolerance));
+    return std::max(both.potential, both.gradient);
+  };
+  const auto compare_after = [&](const auto& work) {
+    const TimedRegion region(phases_.exec, "shiftless::self_check", phases_.report.seconds.self_check);
+    work();
+    sample_.compare();
+  };
+
+  compare_after([&] { sample_.sum_directly(wanted_.gradient); });
+  if (error() * margin > tolerance) compare_after([&] { sample_.sum_without_cancellation(); });
+  while (error() * margin > tolerance && !phases_.report.direct) {
+    const double excess = std::min(2 * error() * margin / tolerance, 1e4);
+    if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
+      if (error() <= tolerance) break;
+      resort_to_direct_sum(error());
+    }
+    sum_and_survey(arguments);
+    compare_after([] {});
+  }
+
+  if (wanted_.potential) phases_.report.sampled_potential_error = errors(0).potential;
+  if (wanted_.gradient) phases_.report.sampled_gradient_error = errors(0).gradient;
+  checked_ = {checked_.potential || wanted_.potential, checked_.gradient || wanted_.gradient};
+}
+
+template <class Exec>
+void CheckedSum<Exec>::resort_to_direct_sum(double error) {
+  constexpr Index affordable_pairs = 20'000'000'000;
+  const Index pairs = phases_.tree.sources().order().size() * phases_.tree.targets().order().size();
+  if (phases_.expert_accuracy() || pairs > affordable_pairs || phases_.ranks.size() > 1) {
+    refuse<std::runtime_error>("a sample of the results has a relative error of ", error, ", above the tolerance of ", phases_.options.tolerance,
+                               phases_.expert_accuracy() ? ": leave order and span automatic, or set self_check to never"
+                                                         : ", and no higher accuracy can be reached for this input");
+  }
+  phases_.switch_to_direct_sum();
+}
+
+/// The greatest ratio of an error to its result. No result counts as less than `floor` times what
+/// it would be without cancellation.
+template <class Exec>
+Both CheckedSum<Exec>::errors(double floor) const {
+  Both worst;
+  for (const ErrorEstimate& estimate : sample_.estimates()) {
+    for (const auto part : {&Both::potential, &Both::gradient}) {
+      if (!(part == &Both::potential ? wanted_.potential : wanted_.gradient) || estimate.error.*part == 0) continue;
+      const double ratio = estimate.error.*part / std::max(estimate.result.*part, floor * estimate.uncancelled.*part);
+      worst.*part = std::isnan(ratio) ? INFINITY : std::max(worst.*part, ratio);
+    }
+  }
+  return worst;
+}
+
+#define SHIFTLESS_COMPILE_CHECKED_SUM(Exec) template class CheckedSum<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_CHECKED_SUM)
+
+}  // namespace shiftless::detail

@@ -1,0 +1,180 @@
+// A good guest in a Kokkos application, as seen through the hooks of Kokkos Tools.
+#include <malloc.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <set>
+
+#include "support/problem.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+namespace tools = Kokkos::Tools::Experimental;
+
+struct Events {
+  std::set<std::string> labels;
+  std::set<std::uint32_t> instances;
+  int kernels = 0, allocations = 0, open_regions = 0, global_fences = 0;
+  std::int64_t live_bytes = 0;
+  std::uint64_t bytes_copied = 0;
+};
+
+Events* recording = nullptr;  // The hooks are plain functions.
+
+template <class Work>
+Events events_of(const Work& work) {
+  Events events;
+  recording = &events;
+  const auto on_kernel = [](const char* label, std::uint32_t instance, std::uint64_t*) {
+    recording->labels.insert(label);
+    recording->instances.insert(instance);
+    ++recording->kernels;
+  };
+  tools::set_begin_parallel_for_callback(on_kernel);
+  tools::set_begin_parallel_reduce_callback(on_kernel);
+  tools::set_begin_parallel_scan_callback(on_kernel);
+  tools::set_push_region_callback([](const char* label) {
+    recording->labels.insert(label);
+    ++recording->open_regions;
+  });
+  tools::set_pop_region_callback([] { --recording->open_regions; });
+  tools::set_allocate_data_callback([](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
+    recording->labels.insert(label);
+    ++recording->allocations;
+    if (std::string(label) == Mention{"shiftless::"}) recording->live_bytes += static_cast<std::int64_t>(bytes);
+  });
+  tools::set_deallocate_data_callback([](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
+    if (std::string(label) == Mention{"shiftless::"}) recording->live_bytes -= static_cast<std::int64_t>(bytes);
+  });
+  tools::set_begin_deep_copy_callback([](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
+                                         const char*, const void*, std::uint64_t bytes) { recording->bytes_copied += bytes; });
+  // Kokkos 3.4 has the hook, but never calls it.
+  tools::set_begin_fence_callback([](const char*, std::uint32_t instance, std::uint64_t*) {
+    // The low bits of a global fence's identifier are zero; those of an instance's are not.
+    recording->global_fences += int{instance % (1U << 17U) == 0};
+  });
+  work();
+  tools::set_callbacks({});
+  recording = nullptr;
+  return events;
+}
+
+/// Any instance but the default one, where Kokkos can make such.
+Exec own_instance() {
+#if KOKKOS_VERSION >= 40000
+  return Kokkos::Experimental::partition_space(Exec(), std::vector<int>{1})[0];
+#else
+  return {};
+#endif
+}
+
+struct Arrays {
+  static constexpr int n = 3000;
+  Vectors points = to_view(samples::points("plummer", n));
+  Scalars charges = to_view(samples::charges(n));
+  Scalars potential{"potential", n};
+  Vectors gradient{"gradient", n, 3};
+};
+
+constexpr Options with_tree{1e-4, SelfCheck::first_evaluation, 0, 0, 80};
+
+TEST_CASE("All work is labelled, on the caller's instance, and gives its memory back", "[embedding][small]") {
+  const Arrays a;
+  const Exec exec = own_instance();
+  const Cell cell = GENERATE(Cell(), Cell::orthorhombic({20, 20, 20}));
+  const Events events = events_of([&] {
+    Plan plan(exec, Coulomb{}, with_tree);
+    plan.set_points(a.points, cell);
+    plan.evaluate(a.charges, a.potential, a.gradient);
+  });
+  REQUIRE(events.kernels > 20);
+  for (const std::string& label : events.labels) {
+    CAPTURE(label);
+    // KokkosKernels names its own regions, and Kokkos its own scratch memory and copies.
+    const bool theirs = label.rfind("KokkosBlas::gemm", 0) == 0 || label == Mention{"cratch"} ||
+                        label.rfind("Kokkos::Impl::host_space_deepcopy", 0) == 0;
+    CHECK((label.rfind("shiftless::", 0) == 0 || theirs));
+  }
+  std::set<std::uint32_t> allowed{tools::device_id(exec)};
+  // The operators of a GPU are built on the host.
+  if (!Kokkos::SpaceAccessibility<Exec, Kokkos::HostSpace>::accessible) {
+    allowed.insert(tools::device_id(Kokkos::DefaultHostExecutionSpace()));
+  }
+  CHECK(std::includes(allowed.begin(), allowed.end(), events.instances.begin(), events.instances.end()));
+  CHECK(events.open_regions == 0);
+  CHECK(events.live_bytes == 0);
+}
+
+TEST_CASE("After its first call, evaluate neither allocates nor copies nor fences globally", "[embedding][small]") {
+  const Arrays a;
+  Plan plan(own_instance(), Coulomb{}, GENERATE(with_tree, Options{}));
+  plan.set_points(a.points);
+  plan.evaluate(a.charges, a.potential, a.gradient);
+  const Events events = events_of([&] {
+    plan.evaluate(a.charges, a.potential, a.gradient);
+    plan.evaluate(a.charges, a.potential);
+  });
+  REQUIRE(events.kernels > 0);
+  CHECK(events.allocations == 0);
+  CHECK(events.bytes_copied == 0);
+  CHECK(events.global_fences == 0);
+
+  const Events of_next_step = events_of([&] {
+    plan.set_points(a.points);
+    plan.evaluate(a.charges, a.potential, a.gradient);
+  });
+  CHECK(of_next_step.allocations == 0);
+}
+
+TEST_CASE("The hooks see what they are meant to", "[embedding][small]") {
+  const Arrays a;
+  const Events events = events_of([&] {
+    const Scalars copy("copy", Arrays::n);
+    Kokkos::deep_copy(copy, a.charges);
+    Kokkos::fence();
+  });
+  CHECK(events.allocations > 0);
+  CHECK(events.bytes_copied > 0);
+  CHECK((events.global_fences > 0 || KOKKOS_VERSION < 30500));
+}
+
+TEST_CASE("A thousand evaluations leave the heap as it was", "[embedding]") {
+  const Problem problem(samples::points("cube", 600));
+  auto plan = tree_plan(1e-2);
+  const Fields first = solve(plan, problem);
+  const Scalars charges = to_view(problem.charges);
+  const Scalars potential("potential", 600);
+  const Vectors gradient("gradient", 600, 3);
+  const auto heap = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
+  const std::size_t before = heap();
+  for (int i = 0; i < 1000; ++i) plan.evaluate(charges, potential, gradient);
+  // Less than the smallest block that each call could have lost.
+  CHECK(heap() < before + 16000);
+  CHECK(to_host(potential) == first.potential);
+}
+
+TEST_CASE("The same input gives the same bits, and prints nothing", "[embedding][small]") {
+  const Problem problem(samples::points("clusters", 3000));
+  std::FILE* sink = std::tmpfile();
+  std::fflush(nullptr);
+  const std::array<int, 2> saved{dup(STDOUT_FILENO), dup(STDERR_FILENO)};
+  dup2(fileno(sink), STDOUT_FILENO);
+  dup2(fileno(sink), STDERR_FILENO);
+  std::vector<Fields> runs;
+  for (int run = 0; run < 3; ++run) {
+    auto plan = tree_plan(1e-5);
+    runs.push_back(solve(plan, problem));
+  }
+  std::fflush(nullptr);
+  dup2(saved[0], STDOUT_FILENO);
+  dup2(saved[1], STDERR_FILENO);
+  for (const int copy : saved) close(copy);
+  CHECK(lseek(fileno(sink), 0, SEEK_END) == 0);
+  std::fclose(sink);
+  check_within(runs[1], {runs[0]}, 0);
+  check_within(runs[2], {runs[0]}, 0);
+}
+
+}  // namespace
+}  // namespace shiftless::tests

@@ -1,0 +1,48 @@
+// The SIMD pack against the standard library, in whichever instruction set this is compiled for.
+#include <limits>
+#include <shiftless/detail/pack.hpp>
+
+#include "support/catch.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+template <class Real>
+void check_pack() {
+  using P = detail::Pack<Real, detail::native_width<Real>>;
+  using Limits = std::numeric_limits<Real>;
+  const auto worst_error = [](double low, double high, const auto& argument, const auto& ours, const auto& exact) {
+    long double worst = 0;
+    for (int step = 0; step < 20000; step += P::width) {
+      const P x = P::generate([&](int lane) { return static_cast<Real>(argument(low + (high - low) * (step + lane) / 20000)); });
+      const P y = ours(x);
+      for (int lane = 0; lane < P::width; ++lane) {
+        const long double error = std::abs(y[lane] / exact(static_cast<long double>(x[lane])) - 1);
+        worst = error <= worst ? worst : std::isnan(error) ? INFINITY : error;
+      }
+    }
+    return worst / Limits::epsilon();
+  };
+  const double range = Limits::max_exponent10 - 1;
+  const auto power = [](double x) { return std::pow(10, x); };
+  const auto plain = [](double x) { return x; };
+  CHECK(worst_error(-range, range, power, [](P x) { return x.rsqrt(); }, [](auto x) { return 1 / std::sqrt(x); }) < 3);
+  CHECK(worst_error(-range, range, power, [](P x) { return x.sqrt(); }, [](auto x) { return std::sqrt(x); }) < 1);
+  CHECK(worst_error(-range, range + 0.1, power, [](P x) { return x.log(); }, [](auto x) { return std::log(x); }) < 3);
+  CHECK(worst_error(0.501, 2, plain, [](P x) { return x.log(); }, [](auto x) { return std::log(x); }) < 3);
+  CHECK(worst_error(-2.3 * range, 2.3 * range, plain, [](P x) { return x.exp(); }, [](auto x) { return std::exp(x); }) < 4);
+
+  CHECK(P(-1e30).exp()[0] == 0);
+  CHECK(std::isinf(P(1e30).exp()[0]));
+  CHECK(std::isnan(P(-1).log()[0]));
+  const P counting = P::generate([](int lane) { return static_cast<Real>(lane + 1); });
+  CHECK(2 * counting.sum() == P::width * (P::width + 1));
+  CHECK(counting.below(2) == 1);
+  CHECK(counting.if_below(2, 5, 0).sum() == 5);
+}
+
+TEST_CASE("Packs of float", "[pack][small]") { check_pack<float>(); }
+TEST_CASE("Packs of double", "[pack][small]") { check_pack<double>(); }
+
+}  // namespace
+}  // namespace shiftless::tests

@@ -1,0 +1,139 @@
+#include "support/ewald.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+Problem filling(const Point& lengths, const std::array<bool, 3>& periodic, int count, int dimension = 3,
+                const std::string& shape = "cube", Signs signs = Signs::mixed) {
+  Problem problem(samples::points(shape, count, 1, dimension), signs);
+  for (Point& point : problem.sources) {
+    for (int axis = 0; axis < 3; ++axis) point[axis] *= lengths[axis];
+  }
+  problem.cell = Cell::orthorhombic(lengths, periodic);
+  return problem;
+}
+
+constexpr std::array<bool, 3> xyz{true, true, true};
+constexpr std::array<bool, 3> xy{true, true, false};
+
+TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic]") {
+  std::vector<Problem> problems{filling({2, 2, 2}, xyz, 2000), filling({2, 2, 2}, xyz, 1728, 3, "lattice"),
+                                filling({2, 2, 2}, xyz, 1500, 3, "cube", Signs::equal), filling({2, 2, 2}, xyz, 6)};
+  problems.push_back(problems[0]);
+  problems.back().dipoles = random_dipoles(2000, 0.2);
+  problems.push_back(problems[0]);
+  problems.back().targets = moved(samples::points("cube", 300, 5), 2);
+  std::vector<Exact> exact;
+  exact.reserve(problems.size());
+  for (const Problem& problem : problems) exact.push_back(sum_by_ewald(problem, 3));
+  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-9, 1e-12}) {
+    auto plan = tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80);
+    for (std::size_t i = 0; i < problems.size(); ++i) {
+      CAPTURE(tolerance, i);
+      check_within(solve(plan, problems[i]), exact[i], tolerance);
+    }
+  }
+}
+
+TEST_CASE("Long, flat and uneven cells", "[periodic]") {
+  const Point lengths = GENERATE(Point{1, 1, 10}, Point{10, 1, 10}, Point{1, 1.45, 2.3}, Point{3e-9, 2e-9, 2.5e-9});
+  CAPTURE(lengths);
+  const Problem problem = filling(lengths, xyz, 1500);
+  const Exact exact = sum_by_ewald(problem, 3);
+  for (const double tolerance : {1e-3, 1e-6}) {
+    auto plan = tree_plan(tolerance);
+    check_within(solve(plan, problem), exact, tolerance);
+  }
+}
+
+TEST_CASE("Points outside the cell are wrapped", "[periodic][small]") {
+  Problem problem = filling({1, 1, 2}, xyz, 600);
+  problem.sources[0] = {0, 0.5, 1};
+  problem.sources[1] = {0, 0.5 - 1.0 / 65536, 1};
+  const Exact exact = sum_by_ewald(problem, 3, 0, 20);
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) problem.sources[i][i % 3] += 2 * (static_cast<double>(i % 7) - 3);
+  auto plan = tree_plan(1e-4);
+  check_within(solve(plan, problem), exact, 1e-4);
+}
+
+TEST_CASE("One and two periodic axes equal the sum of their images", "[periodic]") {
+  const auto periodic = GENERATE(std::array{true, false, false}, std::array{false, false, true},
+                                 std::array{false, true, true}, std::array{true, false, true});
+  CAPTURE(periodic);
+  const Problem problem = filling({1, 1.2, 1.5}, periodic, 500);
+  const Exact exact = sum_by_extrapolation(formula_of(Coulomb{}), problem, 3, 12);
+  for (const double tolerance : {1e-3, 1e-7}) {
+    auto plan = tree_plan(tolerance, Coulomb{}, 24);
+    check_within(solve(plan, problem), exact, tolerance);
+  }
+}
+
+TEST_CASE("Periodic Yukawa, weakly and strongly screened, with a net charge", "[periodic]") {
+  const Yukawa kernel{GENERATE(1e-4, 2.0, 40.0)};
+  CAPTURE(kernel.kappa);
+  Problem problem = filling({1, 1, 1.3}, xyz, 1001);
+  auto plan = tree_plan(1e-6, kernel);
+  check_within(solve(plan, problem), sum_by_ewald(problem, 3, kernel.kappa), 1e-6);
+  if (kernel.kappa < 1) return;
+  // An axis many screening lengths long is as good as open.
+  problem.cell = Cell::orthorhombic({1, 1, 12});
+  const Exact exact = sum_by_ewald(problem, 3, kernel.kappa);
+  problem.cell = Cell::orthorhombic({1, 1, 0}, xy);
+  check_within(solve(plan, problem), exact, 1e-6);
+}
+
+TEST_CASE("Periodic sums in the plane", "[periodic]") {
+  const double tolerance = GENERATE(1e-3, 1e-8);
+  auto logarithm = tree_plan(tolerance, Log2D{}, 24);
+  for (const Point& lengths : {Point{1, 1, 0}, Point{50, 5, 0}}) {
+    Problem problem = filling(lengths, xy, 1001, 2);
+    check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
+    problem.dipoles = random_dipoles(1001, 0.1, 2);
+    check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
+  }
+  const Problem strip = filling({2, 3, 0}, {true, false, false}, 400, 2);
+  check_within(solve(logarithm, strip), sum_by_extrapolation(formula_of(Log2D{}), strip, 2, 20), tolerance);
+  auto coulomb = tree_plan(tolerance, Coulomb2D{}, 24);
+  for (const Problem& problem : {strip, filling({1, 1.1, 0}, xy, 300, 2)}) {
+    check_within(solve(coulomb, problem), sum_by_extrapolation(formula_of(Coulomb{}), problem, 2, 10), tolerance);
+  }
+}
+
+TEST_CASE("Madelung's constants", "[periodic]") {
+  const double tolerance = GENERATE(1e-3, 1e-6, 1e-10);
+  Plan plan(Exec(), Coulomb{}, tolerance);
+  const auto check = [&](Problem crystal, const Cell& cell, double spacing, double constant) {
+    CAPTURE(tolerance, constant);
+    crystal.cell = cell;
+    std::vector<double> expected;
+    for (const double charge : crystal.charges) expected.push_back(-charge * constant / spacing);
+    CHECK(relative_error(solve(plan, crystal).potential, expected) <= tolerance);
+  };
+  check(rock_salt(2), Cell::orthorhombic({2, 2, 2}), 1, 1.7475645946331822);
+  check(rock_salt(16), Cell::orthorhombic({16, 16, 16}), 1, 1.7475645946331822);
+  check({{{0, 0, 0}, {1, 1, 1}}, {1, -1}}, Cell::orthorhombic({2, 2, 2}), std::sqrt(3.0), 1.762674773070988);
+  const std::vector<Point> face_centred{{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}};
+  check({joined(face_centred, moved(face_centred, 1, {1, 1, 1})), {1, 1, 1, 1, -1, -1, -1, -1}},
+        Cell::orthorhombic({4, 4, 4}), std::sqrt(3.0), 1.638055053388789);
+  check({{{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {1, 1, 0}}, {1, -1, -1, 1}}, Cell::orthorhombic({2, 2, 0}, xy), 1, 1.6155426267128247);
+  check({{{0, 0, 0}, {0, 0, 1}}, {1, -1}}, Cell::orthorhombic({0, 0, 2}, {false, false, true}), 1, 2 * std::log(2.0));
+}
+
+TEST_CASE("What a periodic cell cannot do is refused", "[periodic][small]") {
+  Problem problem = filling({1, 1, 1}, xy, 10);
+  problem.charges[0] += 0.25;
+  auto plan = tree_plan(1e-2);
+  CHECK(refusal([&] { solve(plan, problem); }) == Mention{"charges sum to 0.25"});
+  problem.sources[0][2] = 1e6;
+  CHECK(refusal([&] { solve(plan, problem); }) == Mention{"times the shortest period"});
+  auto softened = tree_plan(1e-2, Softened{0.1});
+  CHECK(refusal([&] { solve(softened, problem); }) == Mention{"cell is periodic"});
+  DirectSum direct(Exec(), Coulomb{});
+  CHECK(refusal([&] { solve(direct, problem); }) == Mention{"open space only"});
+  auto plane = tree_plan(1e-2, Log2D{});
+  CHECK(refusal([&] { solve(plane, filling({1, 1, 1}, xyz, 10, 2)); }) == Mention{"periodic along z"});
+  CHECK(refusal([] { Cell::orthorhombic({1, -2, 1}); }) == Mention{"lengths[1] is -2"});
+}
+
+}  // namespace
+}  // namespace shiftless::tests

@@ -1,0 +1,134 @@
+// Dipoles, several charge vectors, and the energy.
+#include <numeric>
+
+#include "support/problem.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+template <class Kernel>
+void check_dipoles(const Kernel& kernel, double tolerance) {
+  CAPTURE(tolerance);
+  auto plan = tree_plan(tolerance, kernel, tolerance < 1e-7 ? 160 : 80);
+  for (const std::string shape : {"sphere", "lattice"}) {
+    CAPTURE(shape);
+    Problem problem(samples::points(shape, 4096, 1, Kernel::dimension));
+    problem.dipoles = random_dipoles(4096, 0.05, Kernel::dimension);
+    check_plan(plan, problem, sum_exactly(kernel, problem), tolerance);
+    problem.charges.assign(4096, 0);
+    problem.targets = moved(samples::points("cube", 2000, 2, Kernel::dimension), 0.6, {1.1, 0, 0});
+    check_plan(plan, problem, sum_exactly(kernel, problem), tolerance);
+  }
+}
+
+TEST_CASE("Dipoles with charges and without", "[sources]") {
+  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-9}) {
+    check_dipoles(Coulomb{}, tolerance);
+    check_dipoles(Log2D{}, tolerance);
+  }
+  check_dipoles(Coulomb2D{}, 1e-11);
+  check_dipoles(Yukawa{3}, 1e-5);
+  check_dipoles(Softened{0.01}, 1e-5);
+}
+
+TEST_CASE("A closed double layer has Gauss's potential", "[sources][small]") {
+  // Points of equal area on a sphere, with dipoles along the normals.
+  constexpr int n = 4000;
+  std::vector<Point> normals;
+  for (int i = 0; i < n; ++i) {
+    const double z = 1 - (2.0 * i + 1) / n;
+    const double angle = i * M_PI * (3 - std::sqrt(5.0));
+    normals.push_back({std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z});
+  }
+  auto plan = tree_plan(1e-4);
+  const Scalars potential("potential", 500);
+  plan.set_points(to_view(normals), to_view(moved(samples::points("sphere", 500), 0.5)));
+  plan.evaluate(none, to_view(moved(normals, 4 * M_PI / n)), potential, none);
+  CHECK(relative_error(to_host(potential), std::vector<double>(500, -4 * M_PI)) < 2e-4);
+}
+
+TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][small]") {
+  const int vectors = GENERATE(2, 11);
+  const bool with_dipoles = GENERATE(false, true);
+  const double tolerance = GENERATE(1e-4, 2e-7);
+  constexpr int n = 1200;
+  const auto points = samples::points("plummer", n);
+  const Vectors charges("charges", n, vectors);
+  const Kokkos::View<double***> dipoles("dipoles", n, vectors, 3);
+  const auto host_charges = Kokkos::create_mirror_view(charges);
+  const auto host_dipoles = Kokkos::create_mirror_view(dipoles);
+  std::vector<Problem> problems;
+  for (int v = 0; v < vectors; ++v) {
+    const double size = std::pow(1e-20, v % 4);
+    Problem& problem = problems.emplace_back(points, samples::charges(n, Signs::mixed, v));
+    if (with_dipoles) problem.dipoles = random_dipoles(n, size / (v + 1));
+    for (int i = 0; i < n; ++i) {
+      host_charges(i, v) = problem.charges[i] *= size;
+      for (int axis = 0; axis < 3 && with_dipoles; ++axis) host_dipoles(i, v, axis) = problem.dipoles[i][axis];
+    }
+  }
+  Kokkos::deep_copy(charges, host_charges);
+  Kokkos::deep_copy(dipoles, host_dipoles);
+
+  const Vectors potential("potential", n, vectors);
+  const Kokkos::View<double***> gradient("gradient", n, vectors, 3);
+  auto plan = tree_plan(tolerance);
+  plan.set_points(to_view(points));
+  if (with_dipoles) {
+    plan.evaluate(charges, dipoles, potential, gradient);
+  } else {
+    plan.evaluate(charges, none, gradient);
+    plan.evaluate(charges, potential);
+  }
+  const std::vector<double> potentials = to_host(potential);
+  const std::vector<double> gradients = to_host(gradient);
+  for (int v = 0; v < vectors; ++v) {
+    Fields fields;
+    for (std::size_t at = v; at < potentials.size(); at += vectors) {
+      fields.potential.push_back(potentials[at]);
+      fields.gradient.insert(fields.gradient.end(), &gradients[3 * at], &gradients[3 * at] + 3);
+    }
+    check_within(fields, sum_exactly(Coulomb{}, problems[v], 100), tolerance);
+  }
+}
+
+TEST_CASE("Two hundred vectors", "[sources]") {
+  const Problem problem(samples::points("cube", 1500));
+  const Vectors charges("charges", 1500, 200);
+  const auto on_host = Kokkos::create_mirror_view(charges);
+  std::vector<double> expected;
+  const std::vector<double> of_one = sum_exactly(Coulomb{}, problem, 1500).fields.potential;
+  for (int i = 0; i < 1500; ++i) {
+    for (int v = 0; v < 200; ++v) {
+      on_host(i, v) = (v + 1) * problem.charges[i];
+      expected.push_back((v + 1) * of_one[i]);
+    }
+  }
+  Kokkos::deep_copy(charges, on_host);
+  auto plan = tree_plan(1e-3);
+  plan.set_points(to_view(problem.sources));
+  plan.evaluate(charges, charges);
+  CHECK(relative_error(to_host(charges), expected) <= 1e-3);
+  CHECK(relative_error({plan.energy(199)}, {200 * 200 * plan.energy(0)}) < 1e-4);
+}
+
+TEST_CASE("The energy of charges and of dipoles", "[sources][small]") {
+  auto plan = tree_plan(1e-7);
+  Problem pair({{0, 0, 0}, {0, 0, 2}}, {3, -1});
+  solve(plan, pair);
+  CHECK(relative_error({plan.energy()}, {-1.5}) < 1e-14);
+  // Head to tail, two dipoles have the energy -2 p q / r^3.
+  pair.charges = {0, 0};
+  pair.dipoles = {{0, 0, 1}, {0, 0, 3}};
+  solve(plan, pair);
+  CHECK(relative_error({plan.energy()}, {-0.75}) < 1e-14);
+
+  const Problem cloud(samples::points("plummer", 1500), Signs::equal);
+  const std::vector<double> exact = sum_exactly(Coulomb{}, cloud, 1500).fields.potential;
+  plan.set_points(to_view(cloud.sources));
+  plan.evaluate(to_view(cloud.charges), none);
+  CHECK(relative_error({plan.energy()}, {std::accumulate(exact.begin(), exact.end(), 0.0) / 2}) < 1e-7);
+}
+
+}  // namespace
+}  // namespace shiftless::tests

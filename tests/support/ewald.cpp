@@ -1,0 +1,126 @@
+#include "support/ewald.hpp"
+
+#include <complex>
+
+namespace shiftless::tests {
+namespace {
+
+/// All lattice points with at most `counts` steps along each axis.
+std::vector<Point> lattice(const Point& steps, const std::array<int, 3>& counts) {
+  std::vector<Point> points;
+  for (int i = -counts[0]; i <= counts[0]; ++i) {
+    for (int j = -counts[1]; j <= counts[1]; ++j) {
+      for (int k = -counts[2]; k <= counts[2]; ++k) points.push_back({i * steps[0], j * steps[1], k * steps[2]});
+    }
+  }
+  return points;
+}
+
+double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+/// The sources repeated at each shift, acting on every `step`th target but each on itself.
+Fields sum_images(const Formula& formula, const Problem& problem, int dimension, const std::vector<Point>& shifts, std::size_t step) {
+  Problem images;
+  images.targets.emplace();
+  for (std::size_t i = 0; i < problem.target_points().size(); i += step) images.targets->push_back(problem.target_points()[i]);
+  for (const Point& shift : shifts) {
+    const auto shifted = moved(problem.sources, 1, shift);
+    images.sources.insert(images.sources.end(), shifted.begin(), shifted.end());
+    images.charges.insert(images.charges.end(), problem.charges.begin(), problem.charges.end());
+    images.dipoles.insert(images.dipoles.end(), problem.dipoles.begin(), problem.dipoles.end());
+  }
+  return sum_exactly(formula, images, dimension, images.targets->size() + 1).fields;
+}
+
+Formula short_range(int dimension, double alpha, double kappa, double cutoff) {
+  return [=](double r) -> Derivatives {
+    if (r == 0) return {INFINITY, 0, 0};
+    if (r > cutoff) return {};
+    const double gauss = std::exp(-alpha * alpha * r * r - kappa * kappa / (4 * alpha * alpha));
+    if (dimension == 2) return {-std::expint(-alpha * alpha * r * r) / 2, -gauss / r, gauss * (2 * alpha * alpha + 1 / (r * r))};
+    const double grows = std::exp(kappa * r) * std::erfc(alpha * r + kappa / (2 * alpha)) / 2;
+    const double falls = std::exp(-kappa * r) * std::erfc(alpha * r - kappa / (2 * alpha)) / 2;
+    const double peak = 2 * alpha / std::sqrt(M_PI) * gauss;
+    const double value = (grows + falls) / r;
+    const double first = (kappa * (grows - falls) - peak - value) / r;
+    return {value, first, kappa * kappa * value + 2 * alpha * alpha * peak - 2 * first / r};
+  };
+}
+
+}  // namespace
+
+Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::size_t samples) {
+  const std::vector<Point>& targets = problem.target_points();
+  Point periods{};
+  double volume = 1;
+  for (int axis = 0; axis < dimension; ++axis) volume *= periods[axis] = problem.cell.period(axis);
+  constexpr double widths = 6;
+  const double alpha = 5 / std::pow(volume, 1.0 / dimension);
+  Point waves{};
+  std::array<int, 3> shift_counts{};
+  std::array<int, 3> wave_counts{};
+  for (int axis = 0; axis < dimension; ++axis) {
+    waves[axis] = 2 * M_PI / periods[axis];
+    shift_counts[axis] = static_cast<int>(widths / alpha / periods[axis]) + 1;
+    wave_counts[axis] = static_cast<int>(2 * alpha * widths / waves[axis]);
+  }
+  Exact exact{{}, targets.size() / samples | 1U};
+  exact.fields = sum_images(short_range(dimension, alpha, kappa, widths / alpha), problem, dimension,
+                            lattice(periods, shift_counts), exact.step);
+
+  const double charge_unit = (dimension == 3 ? 4 : 2) * M_PI / volume;
+  for (const Point& k : lattice(waves, wave_counts)) {
+    const double k2 = dot(k, k) + kappa * kappa;
+    if (dot(k, k) > std::pow(2 * alpha * widths, 2)) continue;
+    const double weight = charge_unit * (k2 == 0 ? -1 / (4 * alpha * alpha) : std::exp(-k2 / (4 * alpha * alpha)) / k2);
+    std::complex<double> structure = 0;
+    for (std::size_t j = 0; j < problem.sources.size(); ++j) {
+      const std::complex<double> strength(problem.charges[j], problem.dipoles.empty() ? 0 : -dot(k, problem.dipoles[j]));
+      structure += strength * std::polar(1.0, -dot(k, problem.sources[j]));
+    }
+    for (std::size_t i = 0; i * exact.step < targets.size(); ++i) {
+      const std::complex<double> wave = weight * structure * std::polar(1.0, dot(k, targets[i * exact.step]));
+      exact.fields.potential[i] += wave.real();
+      for (int axis = 0; axis < dimension; ++axis) exact.fields.gradient[i * dimension + axis] -= k[axis] * wave.imag();
+    }
+  }
+
+  // The waves include each particle's own smooth part.
+  constexpr double euler = 0.57721566490153286061;
+  const double half = kappa / (2 * alpha);
+  const double own = dimension == 2 ? euler / 2 + std::log(alpha)
+                                    : 2 * alpha / std::sqrt(M_PI) * std::exp(-half * half) - kappa * std::erfc(half);
+  const double own_curvature = dimension == 2 ? alpha * alpha : (4 * std::pow(alpha, 3) / std::sqrt(M_PI) * std::exp(-half * half) - kappa * kappa * own) / 3;
+  for (std::size_t i = 0; !problem.targets && i * exact.step < targets.size(); ++i) {
+    exact.fields.potential[i] -= own * problem.charges[i * exact.step];
+    for (int axis = 0; axis < dimension && !problem.dipoles.empty(); ++axis) {
+      exact.fields.gradient[i * dimension + axis] -= own_curvature * problem.dipoles[i * exact.step][axis];
+    }
+  }
+  return exact;
+}
+
+Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension, std::size_t samples) {
+  const std::size_t step = problem.target_points().size() / samples | 1U;
+  const Point periods{problem.cell.period(0), problem.cell.period(1), problem.cell.period(2)};
+  // What is left out is a series in one over the distance; Neville's scheme takes that to zero.
+  std::vector<Fields> sums;
+  std::vector<double> inverse;
+  for (const int count : {4, 5, 6, 8, 10, 13, 17, 23}) {
+    const int reach = problem.cell.periodic_axes() == 1 ? 8 * count : count;
+    const auto along = [&](int axis) { return periods[axis] > 0 ? reach : 0; };
+    sums.push_back(sum_images(formula, problem, dimension, lattice(periods, {along(0), along(1), along(2)}), step));
+    inverse.push_back(1 / (reach + 0.5));
+  }
+  for (std::size_t gap = 1; gap < sums.size(); ++gap) {
+    for (std::size_t i = 0; i + gap < sums.size(); ++i) {
+      const double weight = inverse[i] / (inverse[i] - inverse[i + gap]);
+      for (const auto part : {&Fields::potential, &Fields::gradient}) {
+        for (std::size_t k = 0; k < (sums[i].*part).size(); ++k) (sums[i].*part)[k] += weight * ((sums[i + 1].*part)[k] - (sums[i].*part)[k]);
+      }
+    }
+  }
+  return {sums[0], step};
+}
+
+}  // namespace shiftless::tests

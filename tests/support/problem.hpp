@@ -1,0 +1,119 @@
+// Problems on the host, their exact sums, and the way through a plan and back.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <shiftless/shiftless.hpp>
+
+#include "samples/views.hpp"
+#include "support/catch.hpp"
+
+namespace shiftless::tests {
+
+using samples::Exec;
+using samples::Point;
+using samples::relative_error;
+using samples::Scalars;
+using samples::Signs;
+using samples::to_host;
+using samples::to_view;
+using samples::Vectors;
+
+struct Problem {
+  Problem() = default;
+  Problem(std::vector<Point> sources, std::vector<double> charges);
+  explicit Problem(const std::vector<Point>& sources, Signs signs = Signs::mixed);
+
+  std::vector<Point> sources;
+  std::vector<double> charges;
+  std::vector<Point> dipoles;
+  std::optional<std::vector<Point>> targets;
+  Cell cell;
+
+  [[nodiscard]] const std::vector<Point>& target_points() const { return targets ? *targets : sources; }
+};
+
+/// The gradient is target by target, with as many components as the kernel has dimensions.
+struct Fields {
+  std::vector<double> potential, gradient;
+};
+
+/// Each point becomes scale * point + shift.
+std::vector<Point> moved(std::vector<Point> points, double scale, const Point& shift = {});
+std::vector<Point> joined(std::vector<Point> first, const std::vector<Point>& second);
+/// Random, with no component above `size`.
+std::vector<Point> random_dipoles(std::size_t count, double size, int dimension = 3);
+/// A cube of side^3 ions, one apart.
+Problem rock_salt(int side);
+
+/// A radial kernel's value and first two derivatives by r, written out by hand.
+struct Derivatives {
+  double value, first, second;
+};
+using Formula = std::function<Derivatives(double r)>;
+Formula formula_of(Coulomb kernel);
+Formula formula_of(Coulomb2D kernel);
+Formula formula_of(Log2D kernel);
+Formula formula_of(Yukawa kernel);
+Formula formula_of(Softened kernel);
+
+/// Exact results at every `step`th target.
+struct Exact {
+  Fields fields;
+  std::size_t step = 1;
+};
+
+/// A plain double loop that shares nothing with the library.
+Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension, std::size_t samples = 400);
+
+template <class Kernel>
+Exact sum_exactly(const Kernel& kernel, const Problem& problem, std::size_t samples = 400) {
+  return sum_exactly(formula_of(kernel), problem, Kernel::dimension, samples);
+}
+
+struct Errors {
+  double potential, gradient;
+};
+Errors errors_of(const Fields& fields, const Exact& exact);
+void check_within(const Fields& fields, const Exact& exact, double tolerance);
+
+template <template <class, class> class Summation, class Kernel>
+Fields evaluate(Summation<Exec, Kernel>& summation, const Problem& problem) {
+  constexpr int dimension = Kernel::dimension;
+  const Scalars potential("potential", problem.target_points().size());
+  const Vectors gradient("gradient", problem.target_points().size(), dimension);
+  if (problem.dipoles.empty()) {
+    summation.evaluate(to_view(problem.charges), potential, gradient);
+  } else {
+    summation.evaluate(to_view(problem.charges), to_view(problem.dipoles, dimension), potential, gradient);
+  }
+  return {to_host(potential), to_host(gradient)};
+}
+
+template <template <class, class> class Summation, class Kernel>
+Fields solve(Summation<Exec, Kernel>& summation, const Problem& problem) {
+  const Vectors sources = to_view(problem.sources, Kernel::dimension);
+  if (problem.targets) {
+    summation.set_points(sources, to_view(*problem.targets, Kernel::dimension), problem.cell);
+  } else {
+    summation.set_points(sources, problem.cell);
+  }
+  return evaluate(summation, problem);
+}
+
+/// A plan that builds a tree even for the few points that a test can afford.
+template <class Kernel = Coulomb>
+Plan<Exec, Kernel> tree_plan(double tolerance, const Kernel& kernel = {}, int leaf_size = 80) {
+  Options options{tolerance};
+  options.leaf_size = leaf_size;
+  return {Exec(), kernel, options};
+}
+
+/// Checks the contract, and that the far field had a part in it.
+template <class Kernel>
+void check_plan(Plan<Exec, Kernel>& plan, const Problem& problem, const Exact& exact, double tolerance) {
+  check_within(solve(plan, problem), exact, tolerance);
+  CHECK(plan.report().far_pairs > 0);
+}
+
+}  // namespace shiftless::tests
