@@ -1,6 +1,6 @@
 shiftless_require(nlohmann_json nlohmann-json3-dev)
 foreach(program paper_tables)
   add_executable(${program} ${program}.cpp)
-  target_link_libraries(${program} PRIVATE shiftless shiftless_samples nlohmann_json::nlohmann_json)
+  target_link_libraries(${program} PRIVATE shiftless shiftless_host_plan shiftless_samples nlohmann_json::nlohmann_json)
   shiftless_compile_options(${program})
 endforeach()

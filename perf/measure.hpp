@@ -7,7 +7,7 @@
 
 #include <shiftless/shiftless.hpp>
 
-#include "samples/runtime.hpp"
+#include "bindings/host_plan.hpp"
 #include "samples/views.hpp"
 
 namespace shiftless::perf {

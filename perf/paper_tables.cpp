@@ -155,7 +155,7 @@ void print(const io::Json& rows) {
 int main(int argc, char** argv) try {
   const bool as_json = argc == 2 && std::string(argv[1]) == "--json";
   if (argc > 1 && !as_json) throw std::invalid_argument("usage: paper_tables [--json]");
-  const samples::Runtime runtime;
+  const bindings::Runtime runtime;
   io::Json rows = io::Json::array();
   for (const Table& table : {Table{1, 80000, 3}, Table{2, 200000, 3}, Table{3, 80000, 2}}) add_rows(table, rows);
   if (as_json) {

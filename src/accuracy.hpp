@@ -16,8 +16,7 @@ class Accuracy {
   explicit Accuracy(double tolerance) : tolerance_(std::clamp(tolerance, limit, 1e-2)) {}
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  /// The highest order that fits a GPU's scratch memory reaches 1e-12.
-  [[nodiscard]] double truncation() const { return std::max(3 * tolerance_, 1e-12); }
+  [[nodiscard]] double truncation() const { return 3 * tolerance_; }
   [[nodiscard]] double shared_basis() const { return 0.06 * tolerance_; }
   [[nodiscard]] double rank() const { return 0.12 * tolerance_; }
   /// Singular values below this are applied in float.

@@ -23,11 +23,16 @@ void copy_from_host(const Exec& exec, const T* from, Span<T> to) {
 }
 
 template <class T, class Exec>
+void copy_to_host(const Exec& exec, Span<const T> from, T* to) {
+  if (from.empty()) return;
+  Kokkos::deep_copy(exec, bytes_of<Kokkos::HostSpace, char>(to, from.size()), bytes_of<typename Exec::memory_space, const char>(from.data(), from.size()));
+  fence(exec);
+}
+
+template <class T, class Exec>
 std::vector<T> download(const Exec& exec, Span<const T> from) {
   std::vector<T> values(from.size());
-  if (from.empty()) return values;
-  Kokkos::deep_copy(exec, bytes_of<Kokkos::HostSpace, char>(values.data(), from.size()), bytes_of<typename Exec::memory_space, const char>(from.data(), from.size()));
-  fence(exec);
+  copy_to_host(exec, from, values.data());
   return values;
 }
 

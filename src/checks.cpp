@@ -23,7 +23,7 @@ void check_extents(const char* name, const ArrayRef& array, Index rows, const ch
   if (array.columns != vectors) {
     refuse(name, " holds ", array.columns, " vectors, but the sources have ", vectors);
   }
-  if (array.data == nullptr && rows * vectors > 0) refuse(name, " is a View of no memory");
+  if (array.data == nullptr && rows * vectors > 0) refuse(name, " is null, but should have entries");
 }
 
 }  // namespace

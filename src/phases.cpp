@@ -56,7 +56,7 @@ void Phases<Exec>::prepare() {
   const std::vector<Level> one_level{{{}, {}, 1}};
   const Accuracy accuracy(options.tolerance);
   const TimedRegion region(exec, "shiftless::plan", report.seconds.plan);
-  cache_.for_tree(unit, one_level, accuracy, cache_.order_for(unit, one_level, accuracy));
+  cache_->for_tree(unit, one_level, accuracy, cache_->order_for(unit, one_level, accuracy));
 }
 
 template <class Exec>
@@ -107,10 +107,10 @@ void Phases<Exec>::choose_operators() {
 
     const TimedRegion region(exec, "shiftless::plan", report.seconds.plan);
     int order = 0;
-    ranks.together([&] { order = cache_.order_for(tree.root(), tree.levels(), accuracy()); });
+    ranks.together([&] { order = cache_->order_for(tree.root(), tree.levels(), accuracy()); });
     order = static_cast<int>(ranks.max(order));
     const std::optional<int> top = share_.halo ? std::optional(share_.halo->top()) : std::nullopt;
-    ranks.together([&] { far_.set_operators(cache_.for_tree(tree.root(), tree.levels(), accuracy(), order, top)); });
+    ranks.together([&] { far_.set_operators(cache_->for_tree(tree.root(), tree.levels(), accuracy(), order, top)); });
     report.near_field_in_float = accuracy().near_field_in_float();
   }
   far_.describe(report);

@@ -43,7 +43,10 @@ template <class Exec>
 class Phases {
  public:
   Phases(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options, Method method, const Ranks& ranks)
-      : exec(exec), options(options), ranks(ranks), traits(kernel->traits()), kernel_(std::move(kernel)), method_(method) {}
+      : Phases(exec, options, ranks, std::move(kernel), method, nullptr) {}
+
+  /// For other points, on other ranks, with the same kernel and operators.
+  Phases(const Phases& like, const Ranks& ranks) : Phases(like.exec, like.options, ranks, like.kernel_, like.method_, like.cache_) {}
 
   void prepare();
   [[nodiscard]] Layout lay_out(double sources, double targets, const Bounds& bounds, const Cell& cell) const;
@@ -69,7 +72,7 @@ class Phases {
   const CostModel cost{traits, options};
 
  private:
-  std::unique_ptr<AnyKernel<Exec>> kernel_;
+  std::shared_ptr<const AnyKernel<Exec>> kernel_;
 
  public:
   Report report;
@@ -79,6 +82,11 @@ class Phases {
   Results<Exec> results;
 
  private:
+  Phases(const Exec& exec, const Options& options, const Ranks& ranks, std::shared_ptr<const AnyKernel<Exec>> kernel, Method method,
+         const std::shared_ptr<OperatorCache<Exec>>& cache)
+      : exec(exec), options(options), ranks(ranks), traits(kernel->traits()), kernel_(std::move(kernel)), method_(method),
+        cache_(cache ? cache : std::make_shared<OperatorCache<Exec>>(exec, *kernel_, options)) {}
+
   void describe_tree();
   [[nodiscard]] Accuracy accuracy() const;
 
@@ -86,7 +94,7 @@ class Phases {
   bool prepared_ = false;
   Layout layout_;
   Share<Exec> share_;
-  OperatorCache<Exec> cache_{exec, *kernel_, options};
+  std::shared_ptr<OperatorCache<Exec>> cache_;
   FarField<Exec> far_{exec, tree};
   Buffer<Exec, int> place_of_source_{"shiftless::place_of_source"};
   Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};

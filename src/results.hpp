@@ -90,6 +90,13 @@ class Results {
     }
   }
 
+  void copy_in_given_order(const Exec& exec, Span<const int> order, Span<Field> to) const {
+    const Span<const Field> fields = fields_.span();
+    for_each("shiftless::copy_results", exec, 0, fields.size(), KOKKOS_LAMBDA(Index i) {
+      to[i - i % order.size() + order[i % order.size()]] = fields[i];
+    });
+  }
+
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const {
     const ArrayRef potential = arguments.potential;
     const ArrayRef gradient = arguments.gradient;

@@ -1,7 +1,8 @@
-// Estimates the error of an evaluation from direct sums at a few targets.
+// Estimates the error of an evaluation from exact sums at a few targets.
 #pragma once
 
 #include <numeric>
+#include <utility>
 
 #include "phases.hpp"
 
@@ -21,8 +22,8 @@ class SampledErrors {
 
   [[nodiscard]] const std::vector<ErrorEstimate>& estimates() const { return estimates_; }
 
-  /// Picks one target at random from each stretch of the tree's order, and sums directly there.
-  void sum_directly(bool gradient) {
+  /// Picks one target at random from each stretch of the tree's order.
+  void choose_sample(bool gradient) {
     const PairJob all = phases_.near.job(gradient);
     const Index targets = all.targets.size();
     const Index count = share_out_samples(targets);
@@ -44,12 +45,46 @@ class SampledErrors {
     job_ = all;
     job_.targets = {{coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
     job_.source_of_target = source_of;
-    sum_at_sample(false, exact_);
     scrambled_.resize(exec_, 0);
     estimates_.resize(phases_.sources.vectors());
   }
 
-  void sum_without_cancellation() { sum_at_sample(true, scrambled_); }
+  /// A periodic cell has no direct sum, and gets one ten times more accurate than the results.
+  void sum_exactly() {
+    if (phases_.layout().cell.periodic_axes() == 0) {
+      sum_directly(false, exact_);
+      return;
+    }
+    const auto as_array = [&](Span<const double> columns, Index rows, Index vectors, Index axes) {
+      return ArrayRef{!columns.empty(), false, const_cast<double*>(columns.data()), rows, vectors, axes, 1, (axes > 1 ? 3 : 1) * rows, rows};
+    };
+    const auto points_of = [&](const Points& points) {
+      ArrayRef array = as_array(points.axis[0], points.size(), 1, phases_.traits.dimension);
+      array.present = true;
+      return array;
+    };
+    const Span<Field> sums = exact_.resize(exec_, job_.targets.size() * phases_.sources.vectors());
+    ranks_.together([&] {
+      if (!finer_) finer_ = std::make_unique<Phases<Exec>>(phases_, alone_);
+      const int vectors = phases_.sources.vectors();
+      const Index count = job_.sources.size();
+      const Strengths own = own_strengths(false).of(0, vectors);
+      finer_->arrange(points_of(job_.sources), points_of(job_.targets), phases_.layout(), {count, false});
+      finer_->report.tightenings = phases_.report.tightenings;
+      if (!finer_->tighten(1)) finer_->choose_operators();
+      ArrayRef charges = as_array(own.charges, count, vectors, 1);
+      charges.present = true;
+      finer_->sources.gather(exec_, charges, as_array(own.dipoles, count, vectors, 3), finer_->tree.sources().order(), false);
+      finer_->sum(job_.gradient);
+      finer_->results.copy_in_given_order(exec_, finer_->tree.targets().order(), sums);
+      const double planned = std::exchange(finer_->report.seconds.plan, 0);
+      phases_.report.seconds.plan += planned;
+      phases_.report.seconds.self_check -= planned;
+    });
+    sum_over_ranks(as_doubles(sums));
+  }
+
+  void sum_without_cancellation() { sum_directly(true, scrambled_); }
 
   /// The results must have been surveyed.
   void compare() {
@@ -94,12 +129,16 @@ class SampledErrors {
     return count;
   }
 
-  void sum_at_sample(bool scrambled, Buffer<Exec, Field>& sums) {
+  const SourceStrengths<Exec>& own_strengths(bool scrambled) {
     const Span<const int> order = phases_.tree.sources().order();
-    const bool needs_copy = scrambled || phases_.own_sources() < order.size();
-    if (needs_copy) own_sources_.copy(exec_, phases_.sources, order, phases_.own_sources(), scrambled, ranks_.rank());
+    if (!scrambled && phases_.own_sources() == order.size()) return phases_.sources;
+    own_sources_.copy(exec_, phases_.sources, order, phases_.own_sources(), scrambled, ranks_.rank());
+    return own_sources_;
+  }
+
+  void sum_directly(bool scrambled, Buffer<Exec, Field>& sums) {
     fill(exec_, sums.resize(exec_, job_.targets.size() * phases_.sources.vectors()), Field{});
-    phases_.near.add_all(needs_copy ? own_sources_ : phases_.sources, job_, phases_.layout().reach, sums.span());
+    phases_.near.add_all(own_strengths(scrambled), job_, phases_.layout().reach, sums.span());
     sum_over_ranks(as_doubles(sums.span()));
   }
 
@@ -113,6 +152,8 @@ class SampledErrors {
   Phases<Exec>& phases_;
   const Exec& exec_;
   const Ranks& ranks_;
+  Ranks alone_;
+  std::unique_ptr<Phases<Exec>> finer_;
   PairJob job_;
   Range own_;
   std::vector<ErrorEstimate> estimates_;

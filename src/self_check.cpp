@@ -23,7 +23,9 @@ void CheckedSum<Exec>::sum_and_survey(const Arguments& arguments) {
 template <class Exec>
 bool CheckedSum<Exec>::is_due() const {
   const SelfCheck when = phases_.options.self_check;
-  if (phases_.report.direct || phases_.layout().cell.periodic_axes() > 0 || when == SelfCheck::never) return false;
+  if (phases_.report.direct || when == SelfCheck::never) return false;
+  // With an expert's order, a periodic sum has nothing better to be compared with.
+  if (is_periodic() && phases_.expert_accuracy()) return false;
   const bool is_new = (wanted_.potential && !checked_.potential) || (wanted_.gradient && !checked_.gradient);
   // A result that overflows is refused for that.
   return (is_new || when == SelfCheck::every_evaluation) && phases_.ranks.max(phases_.results.overflows() ? 1 : 0) == 0;
@@ -34,8 +36,8 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
   // A sample may miss the worst targets, so it has to stay this far below the tolerance.
   constexpr double margin = 2;
   const double tolerance = phases_.options.tolerance;
-  const auto error = [&] {
-    const Both both = errors(cancellation_floor(tolerance));
+  const auto error = [&](double floor = deepest_cancellation) {
+    const Both both = errors(floor);
     return std::max(both.potential, both.gradient);
   };
   const auto compare_after = [&](const auto& work) {
@@ -44,16 +46,21 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     sample_.compare();
   };
 
-  compare_after([&] { sample_.sum_directly(wanted_.gradient); });
+  compare_after([&] {
+ sample_.choose_sample(wanted_.gradient);
+ sample_.sum_exactly(); });
   if (error() * margin > tolerance) compare_after([&] { sample_.sum_without_cancellation(); });
   while (error() * margin > tolerance && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);
     if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
-      if (error() <= tolerance) break;
-      resort_to_direct_sum(error());
+      if (error(can_sum_directly() ? deepest_cancellation : cancellation_floor(tolerance)) <= tolerance) break;
+      if (!can_sum_directly()) give_up(error());
+      phases_.switch_to_direct_sum();
     }
     sum_and_survey(arguments);
-    compare_after([] {});
+    compare_after([&] {
+      if (is_periodic()) sample_.sum_exactly();
+    });
   }
 
   if (wanted_.potential) phases_.report.sampled_potential_error = errors(0).potential;
@@ -62,15 +69,17 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
 }
 
 template <class Exec>
-void CheckedSum<Exec>::resort_to_direct_sum(double error) {
-  constexpr Index affordable_pairs = 20'000'000'000;
+bool CheckedSum<Exec>::can_sum_directly() const {
+  constexpr Index affordable_pairs = 5'000'000'000;
   const Index pairs = phases_.tree.sources().order().size() * phases_.tree.targets().order().size();
-  if (phases_.expert_accuracy() || pairs > affordable_pairs || phases_.ranks.size() > 1) {
-    refuse<std::runtime_error>("a sample of the results has a relative error of ", error, ", above the tolerance of ", phases_.options.tolerance,
-                               phases_.expert_accuracy() ? ": leave order and span automatic, or set self_check to never"
-                                                         : ", and no higher accuracy can be reached for this input");
-  }
-  phases_.switch_to_direct_sum();
+  return pairs <= affordable_pairs && !phases_.expert_accuracy() && !is_periodic() && phases_.ranks.size() == 1;
+}
+
+template <class Exec>
+void CheckedSum<Exec>::give_up(double error) const {
+  refuse<std::runtime_error>("a sample of the results has a relative error of ", error, ", above the tolerance of ", phases_.options.tolerance,
+                             phases_.expert_accuracy() ? ": leave order and span automatic, or set self_check to never"
+                                                       : ", and no higher accuracy can be reached for this input");
 }
 
 /// The greatest ratio of an error to its result. No result counts as less than `floor` times what

@@ -26,7 +26,9 @@ class CheckedSum {
   void sum_and_survey(const Arguments& arguments);
   [[nodiscard]] bool is_due() const;
   void meet_tolerance(const Arguments& arguments);
-  void resort_to_direct_sum(double error);
+  [[nodiscard]] bool is_periodic() const { return phases_.layout().cell.periodic_axes() > 0; }
+  [[nodiscard]] bool can_sum_directly() const;
+  [[noreturn]] void give_up(double error) const;
   [[nodiscard]] Both errors(double floor) const;
 
   Phases<Exec>& phases_;

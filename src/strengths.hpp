@@ -45,7 +45,7 @@ class SourceStrengths {
 
   [[nodiscard]] Strengths of(int first, int count = 1) const {
     return {charges_.span().part(first * sources_, count * sources_),
-            has_dipoles() ? dipoles_.span().column(first, 3 * sources_) : Span<double>{}};
+            has_dipoles() ? dipoles_.span().part(3 * sources_ * first, 3 * sources_ * count) : Span<double>{}};
   }
 
   void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles, Span<const int> order,

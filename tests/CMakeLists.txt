@@ -1,27 +1,97 @@
 shiftless_require(Catch2 catch2)
 
 add_library(test_runner OBJECT support/main.cpp)
-target_include_directories(test_runner PUBLIC .)
+target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
 target_link_libraries(test_runner PUBLIC Catch2::Catch2)
-shiftless_compile_quickly(support/main.cpp)
+shiftless_compile_quickly(support/main.cpp io/command_line.cpp io/readers.cpp)
 
 # The public headers do not depend on the launch shape, so these objects serve both libraries.
-add_library(library_tests OBJECT support/problem.cpp support/ewald.cpp accuracy.cpp bilinear_forms.cpp degenerate.cpp
-            embedding.cpp errors.cpp kernels.cpp pack.cpp periodic.cpp properties.cpp sources.cpp views.cpp)
-target_include_directories(library_tests PUBLIC "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(library_tests PUBLIC test_runner shiftless_samples Kokkos::kokkos)
-shiftless_compile_options(library_tests)
-target_compile_options(library_tests PRIVATE -O1)
-set_target_properties(library_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY} UNITY_BUILD_BATCH_SIZE 7)
-
-function(add_library_tests name library)
-  add_executable(${name} custom_kernels.cpp)
-  target_link_libraries(${name} PRIVATE library_tests test_runner ${library})
+function(add_test_objects name)
+  add_library(${name} OBJECT ${ARGN})
+  target_link_libraries(${name} PUBLIC test_runner shiftless_samples Kokkos::kokkos)
   shiftless_compile_options(${name})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+add_test_objects(test_support support/ewald.cpp support/problem.cpp)
+add_test_objects(library_tests accuracy.cpp bilinear_forms.cpp degenerate.cpp embedding.cpp errors.cpp kernels.cpp
+                 pack.cpp periodic.cpp properties.cpp sources.cpp views.cpp)
+target_compile_options(library_tests PRIVATE -O0)
+
+function(add_test_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" "SOURCES;LINK")
+  add_executable(${name} ${given_SOURCES})
+  # The library under test comes first, so that it and no other provides the symbols.
+  target_link_libraries(${name} PRIVATE ${given_LINK} test_runner shiftless_host_plan)
+  shiftless_compile_options(${name})
+endfunction()
+
+# With one thread each, tests run side by side; those of the launch shapes need two.
+function(add_topics program threads filter)
   foreach(topic IN LISTS ARGN)
-    add_test(NAME ${name}.${topic} COMMAND ${name} "[${topic}]")
+    add_test(NAME ${program}.${topic} COMMAND ${program} "[${topic}]${filter}")
+    set_tests_properties(${program}.${topic} PROPERTIES PROCESSORS ${threads} ENVIRONMENT OMP_NUM_THREADS=${threads})
   endforeach()
 endfunction()
 
-set(numerical accuracy custom degenerate kernels periodic properties sources)
-add_library_tests(unit_tests shiftless ${numerical} bilinear embedding errors pack views)
+add_test_program(unit_tests SOURCES custom_kernels.cpp LINK shiftless library_tests test_support)
+add_test_program(io_tests SOURCES io/readers.cpp LINK shiftless_io)
+add_topics(io_tests 1 "" io)
+if(SHIFTLESS_SANITIZE)
+  add_topics(unit_tests 2 "" small)
+  return()
+endif()
+add_topics(unit_tests 1 "" accuracy custom degenerate kernels periodic sources)
+add_topics(unit_tests 2 "" bilinear embedding errors pack properties views)
+
+if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
+  add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
+  add_topics(gpu_shape_tests 2 "~[slow]" accuracy degenerate periodic properties sources)
+  add_topics(gpu_shape_tests 2 "[small]" kernels)
+endif()
+
+if(SHIFTLESS_MPI)
+  # Open MPI needs these to share cores, to run in a container, and to stay on shared memory.
+  set(launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+               OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+               OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
+  add_test_program(distributed_tests SOURCES distributed.cpp LINK shiftless_mpi test_support)
+  shiftless_compile_quickly(distributed.cpp)
+  foreach(ranks 1 2 3 4)
+    add_test(NAME distributed.${ranks} COMMAND ${launcher} ${ranks} $<TARGET_FILE:distributed_tests> "[distributed]")
+    set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
+  endforeach()
+  add_test(NAME distributed.huge COMMAND ${launcher} 2 $<TARGET_FILE:distributed_tests> "[huge]")
+  set_tests_properties(distributed.huge PROPERTIES PROCESSORS 2 TIMEOUT 600)
+endif()
+
+if(TARGET shiftless_cli)
+  shiftless_require(nlohmann_json nlohmann-json3-dev)
+  target_sources(io_tests PRIVATE io/command_line.cpp)
+  target_link_libraries(io_tests PRIVATE nlohmann_json::nlohmann_json)
+  add_dependencies(io_tests shiftless_cli)
+  list(JOIN launcher " " launcher)
+  target_compile_definitions(io_tests PRIVATE "SHIFTLESS_COMMAND=\"$<TARGET_FILE:shiftless_cli>\""
+                                              "$<$<BOOL:${SHIFTLESS_MPI}>:SHIFTLESS_LAUNCHER=\"${launcher}\">")
+  add_topics(io_tests 2 "" cli)
+endif()
+
+if(SHIFTLESS_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider "${PROJECT_SOURCE_DIR}/python/tests")
+  set_tests_properties(python PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+endif()
+
+add_library(fuzz_readers OBJECT EXCLUDE_FROM_ALL io/fuzz.cpp)
+target_link_libraries(fuzz_readers PRIVATE shiftless_io)
+
+if(TARGET shiftless_cli AND TARGET shiftless_c)
+  foreach(route package fetch)
+    add_test(NAME consumer.${route}
+             COMMAND "${CMAKE_COMMAND}" -DROUTE=${route} "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
+                     "-DGENERATOR=${CMAKE_GENERATOR}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DKokkos_DIR=${Kokkos_DIR}"
+                     "-DKokkosKernels_DIR=${KokkosKernels_DIR}" "-DCMAKE_CPACK_COMMAND=${CMAKE_CPACK_COMMAND}"
+                     -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
+    set_tests_properties(consumer.${route} PROPERTIES PROCESSORS 2)
+  endforeach()
+endif()

@@ -45,7 +45,7 @@ void sweep(const Kernel& kernel, std::initializer_list<double> tolerances, int c
 
 TEST_CASE("Coulomb sums meet loose tolerances", "[accuracy]") { sweep(Coulomb{}, {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7}, 5832); }
 
-TEST_CASE("Coulomb sums meet tight tolerances", "[accuracy]") { sweep(Coulomb{}, {1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, 4096); }
+TEST_CASE("Coulomb sums meet tight tolerances", "[accuracy][slow]") { sweep(Coulomb{}, {1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, 4096); }
 
 TEST_CASE("Sums in the plane meet all tolerances", "[accuracy]") {
   const auto tolerances = {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12};

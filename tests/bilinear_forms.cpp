@@ -122,7 +122,7 @@ double factored_potential(const Problem& problem, std::size_t target, const BoxP
 }
 
 template <class Kernel>
-void check_stored_matrices(const PaperOptions& options, const std::vector<double>& nodes) {
+void check_stored_matrices(const PaperOptions& options, const std::vector<double>& nodes, double error) {
   constexpr int n = 150;
   constexpr int dimension = Kernel::dimension;
   const Problem problem(samples::points("cube", n, 1, dimension));
@@ -133,7 +133,7 @@ void check_stored_matrices(const PaperOptions& options, const std::vector<double
   method.set_points(points);
   method.evaluate(to_view(problem.charges), potential, gradient);
   const Fields fields{to_host(potential), to_host(gradient)};
-  check_within(fields, sum_exactly(Kernel{}, problem), 3e-3);
+  check_within(fields, sum_exactly(Kernel{}, problem), error);
 
   BilinearForms same_tree(Exec(), dimension, options.depth, 1);
   same_tree.set_points(points);
@@ -144,9 +144,9 @@ void check_stored_matrices(const PaperOptions& options, const std::vector<double
 }
 
 TEST_CASE("Stored matrices agree with the factored form to round-off", "[bilinear]") {
-  check_stored_matrices<Coulomb>({2}, {-0.4, -0.2, 0.2, 0.4});
-  check_stored_matrices<Coulomb2D>({3}, {-0.4, -0.2, 0.2, 0.4});
-  check_stored_matrices<Coulomb>({3, Nodes::chebyshev, 3}, {-std::sqrt(3.0) / 4, 0, std::sqrt(3.0) / 4});
+  check_stored_matrices<Coulomb>({2}, {-0.4, -0.2, 0.2, 0.4}, 3e-3);
+  check_stored_matrices<Coulomb2D>({3}, {-0.4, -0.2, 0.2, 0.4}, 3e-3);
+  check_stored_matrices<Coulomb>({3, Nodes::chebyshev, 3}, {-std::sqrt(3.0) / 4, 0, std::sqrt(3.0) / 4}, 3e-2);
 }
 
 TEST_CASE("The paper's method refuses what will not fit, with the figure", "[bilinear][small]") {

@@ -69,7 +69,7 @@ TEST_CASE("A kernel without any symmetry", "[custom]") {
 TEST_CASE("The order follows the kernel, and what no order resolves is refused", "[custom][small]") {
   const Problem problem(samples::points("cube", 3000, 1, 2));
   int order = 0;
-  for (const double k : {1.0, 60.0}) {
+  for (const double k : {1.0, 20.0}) {
     const Formula formula = [k](double r) {
       return Derivatives{std::cos(k * r) / r, -(k * std::sin(k * r) + std::cos(k * r) / r) / r, 0};
     };

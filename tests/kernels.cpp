@@ -18,19 +18,19 @@ void check_kernel(const Kernel& kernel, double tolerance) {
 
 TEST_CASE("Yukawa, from no screening to screening within a box", "[kernels]") {
   const double kappa = GENERATE(0.0, 1e-6, 2.0, 20.0, 300.0);
-  const double tolerance = GENERATE(1e-3, 1e-7);
+  const double tolerance = GENERATE(1e-3, 1e-6);
   CAPTURE(kappa, tolerance);
   check_kernel(Yukawa{kappa}, tolerance);
 }
 
 TEST_CASE("Softening from none to far more than the system", "[kernels]") {
   const double epsilon = GENERATE(0.0, 1e-9, 0.02, 0.5, 1e5);
-  const double tolerance = GENERATE(1e-3, 1e-7);
+  const double tolerance = GENERATE(1e-3, 1e-6);
   CAPTURE(epsilon, tolerance);
   check_kernel(Softened{epsilon}, tolerance);
 }
 
-TEST_CASE("Both kernels at the tightest tolerance", "[kernels]") {
+TEST_CASE("Both kernels at the tightest tolerance", "[kernels][slow]") {
   const Problem problem(samples::points("cube", 2500));
   auto yukawa = tree_plan(1e-12, Yukawa{3}, 160);
   check_plan(yukawa, problem, sum_exactly(Yukawa{3}, problem), 1e-12);

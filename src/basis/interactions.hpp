@@ -20,7 +20,7 @@ struct Interaction {
 /// Relative to the kernel's magnitude, by Offset::index. A mirror-symmetric kernel has only the
 /// offsets without a negative part.
 std::vector<Interaction> compress_interactions(const BoxKernel& kernel, const SharedBasis& basis,
-                                               int order, const Accuracy& accuracy,
+                                               const Modes& modes, const Accuracy& accuracy,
                                                const ParallelLoop& parallel);
 
 }  // namespace shiftless::detail

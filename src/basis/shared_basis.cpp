@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <map>
 
 namespace shiftless::detail {
 namespace {
@@ -162,6 +162,33 @@ Matrix SharedBasis::fit_columns(Matrix values) const {
                                   Use::transposed, fits_[parity], Use::transposed);
     for (int j = 0; j < fitted.columns(); ++j) {
       std::copy_n(fitted.column(j), fitted.rows(), result.column(*rank++));
+    }
+  }
+  return result;
+}
+
+Matrix SharedBasis::permutation(const Modes& modes, const std::array<int, 3>& axes) const {
+  std::map<Degrees, int> row_in_class;
+  std::vector<int> first_function{0};
+  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
+    int row = 0;
+    for (const int mode : modes.of_parity[parity]) row_in_class[modes.degrees[mode]] = row++;
+    first_function.push_back(first_function.back() + blocks_[parity].columns());
+  }
+  Matrix result(size(), size());
+  for (int from = 0; from < modes.parity_classes(); ++from) {
+    const int to = (from >> axes[0]) % 2 + (from >> axes[1]) % 2 * 2 + (from >> axes[2]) % 2 * 4;
+    // The functions are orthonormal in the weights of the modes.
+    Matrix moved(blocks_[to].rows(), blocks_[from].columns());
+    for (int i = 0; i < moved.rows(); ++i) {
+      const Degrees& d = modes.degrees[modes.of_parity[from][i]];
+      const int row = row_in_class.at({d[axes[0]], d[axes[1]], d[axes[2]]});
+      const double weight = mode_weight(d);
+      for (int j = 0; j < moved.columns(); ++j) moved(row, j) = blocks_[from](i, j) * weight * weight;
+    }
+    const Matrix block = product(blocks_[to], Use::transposed, moved, Use::plain);
+    for (int j = 0; j < block.columns(); ++j) {
+      for (int i = 0; i < block.rows(); ++i) result(ranks_[first_function[to] + i], ranks_[first_function[from] + j]) = block(i, j);
     }
   }
   return result;

@@ -33,6 +33,10 @@ class SharedBasis {
   /// The rank of each function, class by class.
   [[nodiscard]] const std::vector<int>& ranks() const { return ranks_; }
 
+  /// Column i is f_i with its axes exchanged, in terms of the functions: axis a of the result is
+  /// axis axes[a] of f_i. For a radial kernel in a cube, where the basis has that symmetry.
+  [[nodiscard]] Matrix permutation(const Modes& modes, const std::array<int, 3>& axes) const;
+
   /// Points at which a field is enough to tell its functions.
   [[nodiscard]] const std::vector<Node>& skeleton() const { return skeleton_; }
 

@@ -29,16 +29,18 @@ std::vector<double> pick(const std::vector<double>& values, const std::vector<st
   return picked;
 }
 
-Solution sum_directly_at(const Computer& computer, Problem problem, const std::vector<std::size_t>& chosen) {
+Solution sum_directly(const Problem& problem) { return solve(bindings::HostPlan::direct(problem.kernel), problem); }
+
+Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen) {
   const bool targets_are_sources = !problem.targets;
   problem.cell = {};
-  problem.targets = pick(problem.target_points(), chosen, problem.dimension);
-  if (!targets_are_sources) return computer.sum_directly(problem);
+  problem.targets = pick(problem.target_points(), chosen, problem.dimension());
+  if (!targets_are_sources) return sum_directly(problem);
   // The chosen act on each other in a sum of their own, so that none acts on itself.
-  const Problem among_chosen{problem.dimension, problem.kernel, {}, *problem.targets, {}, pick(problem.charges, chosen, 1)};
+  const Problem among_chosen{problem.kernel, {}, *problem.targets, {}, pick(problem.charges, chosen, 1)};
   for (const std::size_t i : chosen) problem.charges[i] = 0;
-  Solution sum = computer.sum_directly(problem);
-  const Solution rest = computer.sum_directly(among_chosen);
+  Solution sum = sum_directly(problem);
+  const Solution rest = sum_directly(among_chosen);
   for (const auto part : {&Solution::potential, &Solution::gradient}) {
     std::transform((sum.*part).begin(), (sum.*part).end(), (rest.*part).begin(), (sum.*part).begin(), std::plus<>());
   }
@@ -64,22 +66,22 @@ void require_checkable(const Problem& problem, double tolerance) {
   }
 }
 
-Check check(const Computer& computer, const Problem& problem, const Solution& solution, std::size_t count, double tolerance) {
+Check check(const Problem& problem, const Solution& solution, std::size_t count, double tolerance) {
   const auto chosen = choose(std::min(count, problem.target_count()), problem.target_count());
   Check result{chosen.size(), "a direct sum"};
   Solution exact;
   if (problem.cell.periodic_axes() == 0) {
-    exact = sum_directly_at(computer, problem, chosen);
+    exact = sum_directly_at(problem, chosen);
   } else {
     Problem sample = problem;
-    sample.targets = pick(problem.target_points(), chosen, problem.dimension);
-    exact = computer.solve(sample, {std::max(tolerance / periodic_gain, tightest_tolerance)});
+    sample.targets = pick(problem.target_points(), chosen, problem.dimension());
+    exact = solve({problem.kernel, {std::max(tolerance / periodic_gain, tightest_tolerance)}}, sample);
     result.reference = "a more accurate periodic sum";
   }
   const auto compare = [&](const Solution& uncancelled) {
     const double floor = detail::cancellation_floor(tolerance);
     result.potential_error = error_of(pick(solution.potential, chosen, 1), exact.potential, floor * norm(uncancelled.potential));
-    result.gradient_error = error_of(pick(solution.gradient, chosen, problem.dimension), exact.gradient, floor * norm(uncancelled.gradient));
+    result.gradient_error = error_of(pick(solution.gradient, chosen, problem.dimension()), exact.gradient, floor * norm(uncancelled.gradient));
     result.passed = result.potential_error <= tolerance && result.gradient_error <= tolerance;
   };
   compare({});
@@ -87,7 +89,7 @@ Check check(const Computer& computer, const Problem& problem, const Solution& so
     Problem scrambled = problem;
     std::mt19937_64 random(problem.charges.size());
     for (double& charge : scrambled.charges) charge = random() % 2 == 0 ? charge : -charge;
-    compare(sum_directly_at(computer, scrambled, chosen));
+    compare(sum_directly_at(scrambled, chosen));
   }
   return result;
 }

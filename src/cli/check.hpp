@@ -14,6 +14,6 @@ struct Check {
 /// Refuses a check that could not fail.
 void require_checkable(const Problem& problem, double tolerance);
 
-Check check(const Computer& computer, const Problem& problem, const Solution& solution, std::size_t count, double tolerance);
+Check check(const Problem& problem, const Solution& solution, std::size_t count, double tolerance);
 
 }  // namespace shiftless::cli

@@ -26,7 +26,9 @@ struct GenerateSettings {
   bool equal_signs = false;
 };
 
-ExitStatus eval(const EvalSettings& settings);
+class World;
+
+ExitStatus eval(const EvalSettings& settings, const World& world);
 void generate(const GenerateSettings& settings);
 
 }  // namespace shiftless::cli

@@ -1,10 +1,8 @@
 // The command line's use of the library, on plain vectors.
 #pragma once
 
-#include <memory>
-
+#include "bindings/host_plan.hpp"
 #include "cli/problem.hpp"
-#include "shiftless/report.hpp"
 
 namespace shiftless::cli {
 
@@ -16,21 +14,6 @@ struct Solution {
   Report report;
 };
 
-/// Runs Kokkos for as long as it lives.
-class Computer {
- public:
-  Computer();
-  ~Computer();
-
-  [[nodiscard]] Solution solve(const Problem& problem, const Options& options) const;
-  [[nodiscard]] Solution sum_directly(const Problem& problem) const;
-
-  [[nodiscard]] std::string back_end() const;
-  [[nodiscard]] int threads() const;
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
+Solution solve(bindings::HostPlan plan, const Problem& problem);
 
 }  // namespace shiftless::cli

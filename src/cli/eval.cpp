@@ -1,5 +1,6 @@
 #include "cli/progress.hpp"
 #include "cli/summary.hpp"
+#include "cli/world.hpp"
 #include "io/lines.hpp"
 #include "io/writers.hpp"
 
@@ -7,7 +8,7 @@ namespace shiftless::cli {
 namespace {
 
 void write_results(const std::string& path, const Problem& problem, const Solution& solution) {
-  const std::size_t dimension = problem.dimension;
+  const std::size_t dimension = problem.dimension();
   const auto results = [&](std::size_t row, std::size_t column) {
     return column == 0 ? solution.potential[row] : solution.gradient[row * dimension + column - 1];
   };
@@ -23,25 +24,31 @@ void write_results(const std::string& path, const Problem& problem, const Soluti
 
 }  // namespace
 
-ExitStatus eval(const EvalSettings& settings) {
+ExitStatus eval(const EvalSettings& settings, const World& world) {
   Progress progress;
   progress.begin("reading");
-  const Problem problem = read_problem(settings);
-  if (settings.check > 0) require_checkable(problem, settings.options.tolerance);
+  const std::optional<Problem> shared = world.share([&] {
+    Problem problem = read_problem(settings);
+    if (settings.check > 0) require_checkable(problem, settings.options.tolerance);
+    return problem;
+  });
+  if (!shared) return success;
+  const Problem& problem = *shared;
 
   progress.begin("summing");
-  const Computer computer;
-  const Solution solution = computer.solve(problem, settings.options);
+  const bindings::Runtime runtime;
+  const Solution solution = solve(world.plan(problem.kernel, settings.options), problem);
+  if (!world.is_first()) return success;
 
   progress.begin("checking");
   std::optional<Check> outcome;
-  if (settings.check > 0) outcome = check(computer, problem, solution, settings.check, settings.options.tolerance);
+  if (settings.check > 0) outcome = check(problem, solution, settings.check, settings.options.tolerance);
 
   progress.begin("writing");
   if (settings.output == "-") progress.finish();
   write_results(settings.output, problem, solution);
   progress.finish();
-  const Run run{settings, computer, problem, solution, outcome};
+  const Run run{settings, problem, solution, outcome};
   if (!settings.report.empty()) write_report(run);
   print_summary(run);
   return outcome && !outcome->passed ? failed_check : success;

@@ -7,6 +7,7 @@
 #include <new>
 
 #include "cli/commands.hpp"
+#include "cli/world.hpp"
 
 namespace {
 
@@ -54,7 +55,7 @@ void describe_generate(CLI::App& app, GenerateSettings& s) {
   command->add_flag("--equal-signs", s.equal_signs, "Make all charges +1");
 }
 
-int run(int argc, char** argv) {
+int run(int argc, char** argv, const World& world) {
   CLI::App app("Potentials and forces among N particles, in O(N) and to a stated tolerance.", "shiftless");
   app.footer(examples)->require_subcommand(1);
   app.set_version_flag("--version", SHIFTLESS_VERSION);
@@ -65,10 +66,10 @@ int run(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? success : bad_input;
+    return !world.is_first() || app.exit(error) == 0 ? success : bad_input;
   }
-  if (eval_command->parsed()) return eval(eval_settings);
-  generate(generate_settings);
+  if (eval_command->parsed()) return eval(eval_settings, world);
+  if (world.is_first()) generate(generate_settings);
   return success;
 }
 
@@ -77,13 +78,17 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) {
   // A file-size limit then fails the write, which cleans up after itself.
   std::signal(SIGXFSZ, SIG_IGN);
+  std::optional<World> world;
+  std::string complaint;
   try {
-    return run(argc, argv);
+    return run(argc, argv, world.emplace());
   } catch (const std::bad_alloc&) {
-    std::fputs("shiftless: out of memory\n", stderr);
+    complaint = "out of memory";
   } catch (const std::exception& error) {
-    const bool is_signed = std::string_view(error.what()).substr(0, 10) == "shiftless:";
-    std::fprintf(stderr, "%s%s\n", is_signed ? "" : "shiftless: ", error.what());
+    complaint = error.what();
   }
+  // All ranks have the same error, and the first one's exit status is enough for a launcher.
+  if (world && !world->is_first()) return success;
+  std::fprintf(stderr, "%s%s\n", complaint.rfind("shiftless:", 0) == 0 ? "" : "shiftless: ", complaint.c_str());
   return bad_input;
 }

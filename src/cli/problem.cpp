@@ -11,8 +11,8 @@ namespace {
 
 [[noreturn]] void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
 
-KernelChoice parse_kernel(const std::string& text, int dimension) {
-  using Kind = KernelChoice::Kind;
+bindings::KernelChoice parse_kernel(const std::string& text, int dimension) {
+  using Kind = bindings::KernelChoice::Kind;
   if (text == "coulomb") return {};
   if (text == "log") {
     if (dimension != 2) refuse("--kernel log needs --dim 2");
@@ -90,8 +90,8 @@ void check_outputs(const EvalSettings& settings) {
 
 Problem read_problem(const EvalSettings& settings) {
   Problem problem;
-  problem.dimension = settings.dimension;
   problem.kernel = parse_kernel(settings.kernel, settings.dimension);
+  problem.kernel.dimension = settings.dimension;
   if (settings.sources == "-" && settings.targets == "-") refuse("only one file can be standard input");
   check_outputs(settings);
 

@@ -3,29 +3,24 @@
 
 #include <optional>
 
+#include "bindings/kernel_choice.hpp"
 #include "cli/commands.hpp"
 #include "io/particles.hpp"
 #include "shiftless/cell.hpp"
 
 namespace shiftless::cli {
 
-struct KernelChoice {
-  enum class Kind { coulomb, log, yukawa, softened };
-  Kind kind = Kind::coulomb;
-  double parameter = 0;
-};
-
 struct Problem {
-  int dimension = 3;
-  KernelChoice kernel;
+  bindings::KernelChoice kernel;
   Cell cell;
   /// Point by point.
   std::vector<double> sources;
   std::optional<std::vector<double>> targets;
   std::vector<double> charges;
 
+  [[nodiscard]] int dimension() const { return kernel.dimension; }
   [[nodiscard]] const std::vector<double>& target_points() const { return targets ? *targets : sources; }
-  [[nodiscard]] std::size_t target_count() const { return target_points().size() / dimension; }
+  [[nodiscard]] std::size_t target_count() const { return target_points().size() / dimension(); }
 };
 
 /// Checks the flags, and that the outputs can be written, before it reads the files.

@@ -11,7 +11,8 @@ void print_summary(const Run& run) {
   const Report& report = run.solution.report;
   std::fprintf(stderr, "%zu sources, %zu targets, %s, tolerance %g, %s with %d threads\n", run.problem.charges.size(),
                run.problem.target_count(), run.settings.kernel.c_str(), run.settings.options.tolerance,
-               run.computer.back_end().c_str(), run.computer.threads());
+               bindings::Runtime::back_end(), bindings::Runtime::threads());
+  if (report.ranks > 1) std::fprintf(stderr, "ranks    %d\n", report.ranks);
   for (int axis = 0; axis < 3; ++axis) {
     const double period = run.problem.cell.period(axis);
     if (period > 0) std::fprintf(stderr, "period   %.15g along %c\n", period, "xyz"[axis]);
@@ -34,12 +35,12 @@ void print_summary(const Run& run) {
 void write_report(const Run& run) {
   io::Json json{{"sources", run.problem.charges.size()},
                 {"targets", run.problem.target_count()},
-                {"dimension", run.problem.dimension},
+                {"dimension", run.problem.dimension()},
                 {"kernel", run.settings.kernel},
                 {"periods", {run.problem.cell.period(0), run.problem.cell.period(1), run.problem.cell.period(2)}},
                 {"tolerance", run.settings.options.tolerance},
-                {"back_end", run.computer.back_end()},
-                {"threads", run.computer.threads()}};
+                {"back_end", bindings::Runtime::back_end()},
+                {"threads", bindings::Runtime::threads()}};
   if (run.solution.energy) json["energy"] = *run.solution.energy;
   io::add_report(json, run.solution.report);
   if (run.check) {

@@ -6,7 +6,6 @@ namespace shiftless::cli {
 
 struct Run {
   const EvalSettings& settings;
-  const Computer& computer;
   const Problem& problem;
   const Solution& solution;
   const std::optional<Check>& check;

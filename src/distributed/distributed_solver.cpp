@@ -95,10 +95,10 @@ class DistributedSolver final : public SolverBase<Exec> {
   Span<const double> fetch_weights() {
     const Pattern back = target_route().pattern().reversed();
     const Index boxes = phases_.tree.boxes().size();
-    communicator_.together([&] { spare_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
-    const Span<double> own = spare_.span().part(boxes, back.rows_sent());
-    const Span<double> given = spare_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, phases_.tree, phases_.cost.rule().pairs_per_interaction, spare_.span().part(0, boxes), own);
+    communicator_.together([&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
+    const Span<double> own = weights_.span().part(boxes, back.rows_sent());
+    const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
+    weigh_targets(exec_, phases_.tree, phases_.cost.rule().pairs_per_interaction, weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();
     return given;
@@ -110,16 +110,12 @@ class DistributedSolver final : public SolverBase<Exec> {
     const Index rows = back.rows_sent();
     const int vectors = given_.vectors();
     communicator_.together([&] {
-      spare_.resize(exec_, 4 * rows * vectors);
+      own_fields_.resize(exec_, rows * vectors);
       returned_.clear(exec_, back.rows_received(), vectors);
     });
-    // Laid out as fields, in the order in which the targets arrived.
-    double* fields = spare_.span().data();
-    const ArrayRef potential{true, false, fields, rows, vectors, 1, 4, 4 * rows, 0};
-    const ArrayRef gradient{true, false, rows > 0 ? fields + 1 : fields, rows, vectors, 3, 4, 4 * rows, 1};
-    phases_.results.scatter(exec_, {{}, {}, potential, gradient}, phases_.tree.targets().order());
+    phases_.results.copy_in_given_order(exec_, phases_.tree.targets().order(), own_fields_.span());
     for (int v = 0; v < vectors; ++v) {
-      exchange_.template start<double>(back, 4, spare_.span().column(v, 4 * rows), as_doubles(returned_.of(v)));
+      exchange_.template start<Field>(back, 1, own_fields_.span().column(v, rows), returned_.of(v));
     }
     exchange_.wait();
   }
@@ -135,7 +131,8 @@ class DistributedSolver final : public SolverBase<Exec> {
   Results<Exec> returned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
-  Buffer<Exec, double> spare_{"shiftless::partition::spare"};
+  Buffer<Exec, double> weights_{"shiftless::partition::weights"};
+  Buffer<Exec, Field> own_fields_{"shiftless::partition::fields"};
 };
 
 template <class Exec>

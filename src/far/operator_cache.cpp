@@ -70,14 +70,16 @@ int OperatorCache<Exec>::order_of(const BoxKey& key, const Accuracy& accuracy) {
   return *orders_.find_or_make(key, [&] {
     const BoxKernel kernel = kernel_of(key);
     if (kernel.magnitude() == 0) return std::make_shared<int>(0);
+    // Round-off hides errors below this; two more degrees then go as far as it allows.
+    constexpr double finest = 2e-12;
     // The periodic background is a polynomial of degree two.
-    const int order = options_.order > 0 ? options_.order : greater(2, kernel.order_for(accuracy.truncation()));
+    const int order = options_.order > 0 ? options_.order : greater(2, kernel.order_for(greater(accuracy.truncation(), finest)));
     if (order > max_order) {
       refuse<UnresolvedKernel>("no order up to ", max_order, " resolves the kernel to a tolerance of ",
                                accuracy.tolerance(), " between boxes of side ", kernel.length(),
                                ": it must be smooth away from zero, and not oscillate across a box");
     }
-    return std::make_shared<int>(order);
+    return std::make_shared<int>(accuracy.truncation() < finest && options_.order == 0 ? lesser(order + 2, max_order) : order);
   });
 }
 

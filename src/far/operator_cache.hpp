@@ -49,7 +49,7 @@ class RecentlyUsed {
   }
 
  private:
-  static constexpr int patience = 16;
+  static constexpr int patience = 24;
 
   struct Entry {
     std::shared_ptr<const Value> value;

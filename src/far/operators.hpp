@@ -83,7 +83,7 @@ class Operators {
       : basis_(kernel, modes, accuracy.shared_basis(), periodic, parallel),
         magnitude_(kernel.magnitude()),
         modes_(modes.size()) {
-    const auto interactions = compress_interactions(kernel, basis_, modes.order, accuracy, parallel);
+    const auto interactions = compress_interactions(kernel, basis_, modes, accuracy, parallel);
     precise_.upload(exec, interactions, &Interaction::precise, basis_, kernel.traits());
     rough_.upload(exec, interactions, &Interaction::rough, basis_, kernel.traits());
 

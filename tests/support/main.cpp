@@ -1,7 +1,8 @@
 #define CATCH_CONFIG_RUNNER
+#include "bindings/host_plan.hpp"
 #include "support/catch.hpp"
-#include "support/runtime.hpp"
 
 int main(int argc, char** argv) {
-  return shiftless::tests::with_runtime([&] { return Catch::Session().run(argc, argv); });
+  const shiftless::bindings::Runtime runtime;
+  return Catch::Session().run(argc, argv);
 }

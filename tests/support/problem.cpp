@@ -1,14 +1,6 @@
 #include "support/problem.hpp"
 
-#include "samples/runtime.hpp"
-#include "support/runtime.hpp"
-
 namespace shiftless::tests {
-
-int with_runtime(const std::function<int()>& run) {
-  const samples::Runtime runtime;
-  return run();
-}
 
 Problem::Problem(std::vector<Point> sources, std::vector<double> charges) : sources(std::move(sources)), charges(std::move(charges)) {}
 

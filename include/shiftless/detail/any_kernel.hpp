@@ -19,6 +19,7 @@ struct KernelTraits {
   bool self_similar = false;
   /// Even in each coordinate.
   bool mirror_symmetric = false;
+  bool radial = false;
   /// Finite at distance zero, where distinct particles then do act on each other.
   bool finite_at_zero = false;
   /// Nanoseconds for a pair, relative to 1 / r.

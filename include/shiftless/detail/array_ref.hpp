@@ -6,39 +6,10 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "shiftless/detail/array.hpp"
 #include "shiftless/none.hpp"
 
 namespace shiftless::detail {
-
-using Index = std::int64_t;
-
-/// Indexed by point, charge vector and axis.
-struct ArrayRef {
-  bool present = false;
-  bool is_float = false;
-  void* data = nullptr;
-  Index rows = 0, columns = 1, axes = 1;
-  Index row_stride = 0, column_stride = 0, axis_stride = 0;
-
-  KOKKOS_INLINE_FUNCTION double operator()(Index row, Index column, Index axis) const {
-    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
-    return is_float ? static_cast<const float*>(data)[at] : static_cast<const double*>(data)[at];
-  }
-
-  KOKKOS_INLINE_FUNCTION void set(Index row, Index column, Index axis, double value) const {
-    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
-    if (is_float) {
-      static_cast<float*>(data)[at] = static_cast<float>(value);
-    } else {
-      static_cast<double*>(data)[at] = value;
-    }
-  }
-};
-
-/// The arguments of one evaluation.
-struct Arguments {
-  ArrayRef charges, dipoles, potential, gradient;
-};
 
 enum class Entries { scalars, vectors };
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #include "shiftless/detail/kokkos_versions.hpp"
 #include "shiftless/math.hpp"
@@ -101,10 +102,7 @@ struct Pack {
     if constexpr (Width == 1) {
       return of(lane(0));
     } else {
-      Native lanes{};
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < Width; ++i) lanes[i] = lane(i);
-      return of(lanes);
+      return generate(lane, std::make_integer_sequence<int, Width>{});
     }
   }
 
@@ -150,6 +148,11 @@ struct Pack {
 
  private:
   using Half = std::make_index_sequence<Width / 2>;
+
+  template <class Lane, int... i>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack generate(const Lane& lane, std::integer_sequence<int, i...> /*all*/) {
+    return of(Native{lane(i)...});
+  }
 
   template <int first, std::size_t... lane>
   KOKKOS_FORCEINLINE_FUNCTION auto shuffled(std::index_sequence<lane...> /*half*/) const {

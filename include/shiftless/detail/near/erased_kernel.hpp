@@ -20,6 +20,7 @@ class ErasedKernel : public AnyKernel<Exec> {
     traits.dimension = dimension;
     traits.self_similar = is_homogeneous<Kernel>;
     traits.mirror_symmetric = is_mirror_symmetric<Kernel>;
+    traits.radial = is_radial<Kernel>;
     traits.finite_at_zero = std::isfinite(value_at(kernel_, coordinates({}, {})));
     traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
     return traits;

@@ -1,0 +1,40 @@
+/* The Madelung constant of an alternating chain, 2 ln 2, from C. */
+#include <math.h>
+#include <shiftless/shiftless.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void expect(shiftless_status status, shiftless_status expected) {
+  if (status == expected) return;
+  fprintf(stderr, "status %d: %s\n", (int)status, shiftless_last_error());
+  exit(1);
+}
+
+int main(void) {
+  const double ions[2][3] = {{0, 0, 0}, {0, 0, 1}};
+  const double periods[3] = {0, 0, 2};
+  double charges[2] = {1, NAN};
+  double potential[2];
+  double gradient[2][3];
+  double energy;
+  shiftless_plan* plan;
+
+  expect(shiftless_initialize(), SHIFTLESS_SUCCESS);
+  expect(shiftless_create(&plan, 3, SHIFTLESS_COULOMB, 0, 1e-5), SHIFTLESS_SUCCESS);
+  expect(shiftless_energy(plan, 0, &energy), SHIFTLESS_OUT_OF_ORDER);
+  expect(shiftless_set_points(plan, 2, ions[0], 0, NULL, periods), SHIFTLESS_SUCCESS);
+
+  /* A refusal leaves the plan usable. */
+  expect(shiftless_evaluate(plan, 1, charges, NULL, potential, NULL), SHIFTLESS_INVALID_ARGUMENT);
+  if (strstr(shiftless_last_error(), "charges(1) is NaN") == NULL) return 1;
+  charges[1] = -1;
+  expect(shiftless_evaluate(plan, 1, charges, NULL, potential, gradient[0]), SHIFTLESS_SUCCESS);
+  expect(shiftless_energy(plan, 0, &energy), SHIFTLESS_SUCCESS);
+
+  expect(shiftless_finalize(), SHIFTLESS_OUT_OF_ORDER);
+  expect(shiftless_destroy(plan), SHIFTLESS_SUCCESS);
+  expect(shiftless_finalize(), SHIFTLESS_SUCCESS);
+  printf("Madelung constant %.6f\n", -energy);
+  return fabs(-energy / 1.3862943611198906 - 1) < 1e-5 && fabs(potential[1] + energy) < 1e-4 ? 0 : 1;
+}

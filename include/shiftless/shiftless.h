@@ -1,0 +1,60 @@
+/* The C interface. Link shiftless::c, and see docs/bindings.md.
+ *
+ * Arrays are contiguous doubles on the host: points[n][dimension], charges[vectors][n],
+ * dipoles[vectors][n][dimension], and the same for the potential and the gradient. */
+#ifndef SHIFTLESS_H
+#define SHIFTLESS_H
+
+/* NOLINTBEGIN(modernize-*,readability-identifier-naming): this is C. */
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct shiftless_plan shiftless_plan;
+
+typedef enum shiftless_status {
+  SHIFTLESS_SUCCESS = 0,
+  SHIFTLESS_INVALID_ARGUMENT = 1,
+  SHIFTLESS_OUT_OF_ORDER = 2,
+  SHIFTLESS_OUT_OF_MEMORY = 3,
+  /* The result overflows, or cannot be brought within the tolerance. */
+  SHIFTLESS_FAILURE = 4
+} shiftless_status;
+
+enum { SHIFTLESS_COULOMB = 0, SHIFTLESS_LOG = 1, SHIFTLESS_YUKAWA = 2, SHIFTLESS_SOFTENED = 3 };
+
+/* Once each, before the first plan and after the last. They start and finish Kokkos unless the
+ * program runs it itself. All calls must come from the thread that made the first. */
+shiftless_status shiftless_initialize(void);
+shiftless_status shiftless_finalize(void);
+
+/* The message of this thread's latest failure. */
+const char* shiftless_last_error(void);
+
+/* `parameter` is Yukawa's kappa or the softening length, and is otherwise ignored. */
+shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel, double parameter, double tolerance);
+shiftless_status shiftless_destroy(shiftless_plan* plan);
+
+/* Declares that the plan will be used many times. */
+shiftless_status shiftless_prepare(shiftless_plan* plan);
+
+/* With null targets and a count of zero, the targets are the sources. `periods` is null for open
+ * space, or has one length for each dimension, where zero leaves that axis open. */
+shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count, const double* sources,
+                                      int64_t target_count, const double* targets, const double* periods);
+
+/* One of the charges and the dipoles may be null, and so may any output. */
+shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges, const double* dipoles,
+                                    double* potential, double* gradient);
+
+/* Of one vector of the latest evaluation, counted from zero. */
+shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*,readability-identifier-naming) */
+
+#endif

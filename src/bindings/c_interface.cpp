@@ -1,0 +1,147 @@
+#include <array>
+#include <cstdio>
+#include <new>
+#include <optional>
+#include <thread>
+
+#include "bindings/host_plan.hpp"
+#include "errors.hpp"
+#include "shiftless/shiftless.h"
+
+using shiftless::bindings::ArrayRef;
+using shiftless::bindings::contiguous;
+using shiftless::bindings::KernelChoice;
+using shiftless::detail::refuse;
+
+struct shiftless_plan {  // NOLINT(readability-identifier-naming)
+  shiftless::bindings::HostPlan plan;
+  int dimension;
+  std::int64_t sources = 0, targets = 0;
+};
+
+namespace {
+
+/// A C program has nowhere to keep Kokkos's lifetime, so it is kept here.
+struct Lifetime {
+  shiftless::bindings::Runtime* runtime = nullptr;
+  std::optional<std::thread::id> thread;
+  int plans = 0;
+} lifetime;
+
+thread_local std::array<char, 1024> last_error{};
+
+template <class Work>
+shiftless_status guarded(const Work& work) noexcept {
+  const auto fail = [](shiftless_status status, const char* message) {
+    std::snprintf(last_error.data(), last_error.size(), "%s", message);
+    return status;
+  };
+  try {
+    work();
+    return SHIFTLESS_SUCCESS;
+  } catch (const std::invalid_argument& error) {
+    return fail(SHIFTLESS_INVALID_ARGUMENT, error.what());
+  } catch (const std::length_error& error) {
+    return fail(SHIFTLESS_OUT_OF_MEMORY, error.what());
+  } catch (const std::logic_error& error) {
+    return fail(SHIFTLESS_OUT_OF_ORDER, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(SHIFTLESS_OUT_OF_MEMORY, "shiftless: out of memory");
+  } catch (const std::exception& error) {
+    return fail(SHIFTLESS_FAILURE, error.what());
+  } catch (...) {
+    return fail(SHIFTLESS_FAILURE, "shiftless: an unknown error");
+  }
+}
+
+void require_running() {
+  if (lifetime.runtime == nullptr) refuse<std::logic_error>("this call must come between shiftless_initialize and shiftless_finalize");
+  if (lifetime.thread != std::this_thread::get_id()) refuse<std::logic_error>("this call must come from the thread that called shiftless_initialize");
+}
+
+template <class T>
+T& given(T* pointer, const char* name) {
+  require_running();
+  if (pointer == nullptr) refuse(name, " is null");
+  return *pointer;
+}
+
+shiftless::Cell cell_of(const double* periods, int dimension) {
+  std::array<double, 3> lengths{};
+  for (int axis = 0; axis < dimension && periods != nullptr; ++axis) lengths[axis] = periods[axis];
+  return shiftless::Cell::orthorhombic(lengths, {lengths[0] != 0, lengths[1] != 0, lengths[2] != 0});
+}
+
+}  // namespace
+
+shiftless_status shiftless_initialize() {
+  return guarded([] {
+    if (lifetime.thread) refuse<std::logic_error>("shiftless_initialize can be called only once");
+    lifetime = {new shiftless::bindings::Runtime, std::this_thread::get_id()};
+  });
+}
+
+shiftless_status shiftless_finalize() {
+  return guarded([] {
+    require_running();
+    if (lifetime.plans > 0) refuse<std::logic_error>(lifetime.plans, " plans must be destroyed first");
+    delete lifetime.runtime;
+    lifetime.runtime = nullptr;
+  });
+}
+
+const char* shiftless_last_error() { return last_error.data(); }
+
+shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel, double parameter, double tolerance) {
+  return guarded([&] {
+    given(plan, "plan") = nullptr;
+    *plan = new shiftless_plan{{{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}}, dimension};
+    ++lifetime.plans;
+  });
+}
+
+shiftless_status shiftless_destroy(shiftless_plan* plan) {
+  return guarded([&] {
+    if (plan == nullptr) return;
+    require_running();
+    delete plan;
+    --lifetime.plans;
+  });
+}
+
+shiftless_status shiftless_prepare(shiftless_plan* plan) {
+  return guarded([&] { given(plan, "plan").plan.prepare(); });
+}
+
+shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count, const double* sources,
+                                      int64_t target_count, const double* targets, const double* periods) {
+  return guarded([&] {
+    const int dimension = given(plan, "plan").dimension;
+    if (source_count < 0 || target_count < 0) refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
+    const bool has_targets = targets != nullptr || target_count > 0;
+    plan->plan.set_points(contiguous(sources, source_count, dimension), has_targets ? contiguous(targets, target_count, dimension) : ArrayRef{},
+                          cell_of(periods, dimension));
+    plan->sources = source_count;
+    plan->targets = has_targets ? target_count : source_count;
+  });
+}
+
+shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges, const double* dipoles,
+                                    double* potential, double* gradient) {
+  return guarded([&] {
+    const int dimension = given(plan, "plan").dimension;
+    if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
+    const auto array = [=](const double* data, std::int64_t rows, int axes) { return data == nullptr ? ArrayRef{} : contiguous(data, rows, axes, vectors); };
+    plan->plan.evaluate({dipoles == nullptr ? contiguous(charges, plan->sources, 1, vectors) : array(charges, plan->sources, 1),
+                         array(dipoles, plan->sources, dimension), array(potential, plan->targets, 1), array(gradient, plan->targets, dimension)});
+  });
+}
+
+shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy) {
+  return guarded([&] { given(energy, "energy") = given(plan, "plan").plan.energy(vector); });
+}
+
+/// Lets the Fortran module report what only it can see, such as the shape of an array.
+extern "C" shiftless_status shiftless_detail_refuse(const char* message) {
+  return guarded([&] { refuse(message); });
+}

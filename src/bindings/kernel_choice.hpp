@@ -1,0 +1,13 @@
+#pragma once
+
+namespace shiftless::bindings {
+
+/// A built-in kernel, chosen at run time.
+struct KernelChoice {
+  enum class Kind { coulomb, log, yukawa, softened };
+  Kind kind = Kind::coulomb;
+  double parameter = 0;
+  int dimension = 3;
+};
+
+}  // namespace shiftless::bindings

@@ -1,0 +1,187 @@
+! The Fortran interface, over the C one. See docs/bindings.md.
+module shiftless
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+  public :: shiftless_plan, shiftless_initialize, shiftless_finalize, shiftless_last_error
+
+  integer, parameter, public :: shiftless_success = 0, shiftless_invalid_argument = 1, &
+    shiftless_out_of_order = 2, shiftless_out_of_memory = 3, shiftless_failure = 4
+  integer, parameter, public :: shiftless_coulomb = 0, shiftless_log = 1, shiftless_yukawa = 2, &
+    shiftless_softened = 3
+
+  ! Each function returns a status.
+  type :: shiftless_plan
+    private
+    type(c_ptr) :: handle = c_null_ptr
+    integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
+  contains
+    procedure :: create, destroy, prepare, set_points, evaluate, energy
+  end type
+
+  interface
+    integer(c_int) function shiftless_initialize() bind(c)
+      import
+    end function
+    integer(c_int) function shiftless_finalize() bind(c)
+      import
+    end function
+    type(c_ptr) function c_last_error() bind(c, name='shiftless_last_error')
+      import
+    end function
+    integer(c_int) function c_refuse(message) bind(c, name='shiftless_detail_refuse')
+      import
+      character(kind=c_char), intent(in) :: message(*)
+    end function
+    integer(c_size_t) function strlen(text) bind(c)
+      import
+      type(c_ptr), value :: text
+    end function
+    integer(c_int) function shiftless_create(plan, dimension, kernel, parameter, tolerance) bind(c)
+      import
+      type(c_ptr), intent(inout) :: plan
+      integer(c_int), value :: dimension, kernel
+      real(c_double), value :: parameter, tolerance
+    end function
+    integer(c_int) function shiftless_destroy(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function shiftless_prepare(plan) bind(c)
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function shiftless_set_points(plan, n, sources, m, targets, periods) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: n, m
+      real(c_double), intent(in) :: sources(*)
+      real(c_double), intent(in), optional :: targets(*), periods(*)
+    end function
+    integer(c_int) function shiftless_evaluate(plan, vectors, charges, dipoles, potential, &
+                                               gradient) bind(c)
+      import
+      type(c_ptr), value :: plan, charges, dipoles, potential, gradient
+      integer(c_int), value :: vectors
+    end function
+    integer(c_int) function shiftless_energy(plan, vector, energy) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int), value :: vector
+      real(c_double), intent(inout) :: energy
+    end function
+  end interface
+
+contains
+
+  function shiftless_last_error() result(message)
+    character(:), allocatable :: message
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(c_last_error(), letters, [strlen(c_last_error())])
+    allocate (character(size(letters)) :: message)
+    if (size(letters) > 0) message = transfer(letters, message)
+  end function
+
+  integer function create(self, dimension, kernel, tolerance, parameter) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    integer, intent(in) :: dimension, kernel
+    real(c_double), intent(in) :: tolerance
+    real(c_double), intent(in), optional :: parameter
+    status = self%destroy()
+    if (status /= shiftless_success) return
+    self%dimension = dimension
+    if (present(parameter)) then
+      status = shiftless_create(self%handle, dimension, kernel, parameter, tolerance)
+    else if (kernel == shiftless_yukawa .or. kernel == shiftless_softened) then
+      status = c_refuse('this kernel needs a parameter'//c_null_char)
+    else
+      status = shiftless_create(self%handle, dimension, kernel, 0.0_c_double, tolerance)
+    end if
+  end function
+
+  integer function destroy(self) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    status = shiftless_destroy(self%handle)
+    if (status == shiftless_success) self%handle = c_null_ptr
+  end function
+
+  integer function prepare(self) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    status = shiftless_prepare(self%handle)
+  end function
+
+  ! Points are (dimension, n). A period of zero leaves that axis open.
+  integer function set_points(self, sources, targets, periods) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in), contiguous :: sources(:, :)
+    real(c_double), intent(in), contiguous, optional :: targets(:, :), periods(:)
+    integer(c_int64_t) :: n, m
+    logical :: fits
+    n = size(sources, 2, c_int64_t)
+    m = 0
+    fits = size(sources, 1) == self%dimension
+    if (present(targets)) m = size(targets, 2, c_int64_t)
+    if (present(targets)) fits = fits .and. size(targets, 1) == self%dimension
+    if (present(periods)) fits = fits .and. size(periods) == self%dimension
+    if (.not. fits) then
+      status = c_refuse('sources, targets and periods must have one row for each dimension of '// &
+                        'a plan that has been created'//c_null_char)
+      return
+    end if
+    status = shiftless_set_points(self%handle, n, sources, m, targets, periods)
+    if (status /= shiftless_success) return
+    self%sources = n
+    self%targets = merge(m, n, present(targets))
+  end function
+
+  ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first.
+  integer function evaluate(self, charges, potential, gradient, dipoles) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in), contiguous, target, optional :: charges(..), dipoles(..)
+    real(c_double), intent(inout), contiguous, target, optional :: potential(..), gradient(..)
+    type(c_ptr) :: q, p, u, g
+    integer :: vectors
+    status = shiftless_success
+    vectors = 1
+    if (present(charges)) then
+      if (rank(charges) == 2) vectors = size(charges, 2)
+    else if (present(dipoles)) then
+      if (rank(dipoles) == 3) vectors = size(dipoles, 3)
+    end if
+    q = address('charges', [self%sources], charges)
+    p = address('dipoles', [self%dimension, self%sources], dipoles)
+    u = address('potential', [self%targets], potential)
+    g = address('gradient', [self%dimension, self%targets], gradient)
+    if (status == shiftless_success) status = shiftless_evaluate(self%handle, vectors, q, p, u, g)
+
+  contains
+
+    type(c_ptr) function address(name, extents, array)
+      character(*), intent(in) :: name
+      integer(c_int64_t), intent(in) :: extents(:)
+      real(c_double), intent(in), contiguous, target, optional :: array(..)
+      integer :: i
+      logical :: fits
+      address = c_null_ptr
+      if (.not. present(array)) return
+      fits = rank(array) >= size(extents) .and. size(array, kind=c_int64_t) == product(extents)*vectors
+      do i = 1, size(extents)
+        if (fits) fits = size(array, i) == extents(i)
+      end do
+      if (.not. fits) status = c_refuse(name//' does not have the shape that set_points and '// &
+                                        'the sources call for'//c_null_char)
+      if (size(array) > 0) address = c_loc(array)
+    end function
+  end function
+
+  ! Vectors are counted from one.
+  integer function energy(self, value, vector) result(status)
+    class(shiftless_plan), intent(in) :: self
+    real(c_double), intent(inout) :: value
+    integer, intent(in), optional :: vector
+    integer :: index
+    index = 0
+    if (present(vector)) index = vector - 1
+    status = shiftless_energy(self%handle, index, value)
+  end function
+end module

@@ -1,0 +1,45 @@
+# Builds and runs the outside project by one ROUTE: package or fetch.
+set(work "${BUILD}/consumer_${ROUTE}")
+file(REMOVE_RECURSE "${work}")
+file(MAKE_DIRECTORY "${work}")
+
+function(run)
+  execute_process(COMMAND ${ARGV} WORKING_DIRECTORY "${work}" COMMAND_ERROR_IS_FATAL ANY)
+endfunction()
+
+function(build_consumer name languages)
+  run("${CMAKE_COMMAND}" -S "${CMAKE_CURRENT_LIST_DIR}" -B ${name} -G "${GENERATOR}" -C "${languages}" ${ARGN})
+  cmake_host_system_information(RESULT jobs QUERY NUMBER_OF_LOGICAL_CORES)
+  run("${CMAKE_COMMAND}" --build ${name} --parallel ${jobs})
+endfunction()
+
+file(WRITE "${work}/cxx.cmake" "set(LANGUAGES CXX CACHE STRING \"\")
+  set(CMAKE_CXX_COMPILER \"${COMPILER}\" CACHE STRING \"\")")
+file(WRITE "${work}/others.cmake" "set(LANGUAGES C Fortran CACHE STRING \"\")")
+
+if(ROUTE STREQUAL "package")
+  run("${CMAKE_CPACK_COMMAND}" --config "${BUILD}/CPackConfig.cmake" -B archive)
+  file(GLOB archive "${work}/archive/*.tar.gz")
+  file(ARCHIVE_EXTRACT INPUT "${archive}" DESTINATION "${work}/elsewhere")
+  file(GLOB prefix "${work}/elsewhere/*")
+  run("${prefix}/bin/shiftless" generate cube 20000 -o points.npy)
+  run("${prefix}/bin/shiftless" eval points.npy --tol 1e-3 --check 100 -o fields.npy)
+  build_consumer(cxx cxx.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
+  build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
+  run(others/from_c)
+  run(others/from_fortran)
+else()
+  # A repository of the files as they are now, committed or not.
+  file(COPY "${SOURCE}/CMakeLists.txt" "${SOURCE}/cmake" "${SOURCE}/include" "${SOURCE}/src" DESTINATION "${work}/origin")
+  run(git init -q -b main origin)
+  run(git -C origin add .)
+  run(git -C origin -c user.name=test -c user.email=test@example.invalid commit -q -m snapshot)
+  build_consumer(cxx cxx.cmake "-DREPOSITORY=file://${work}/origin" -DCMAKE_BUILD_TYPE=None
+                 -DSHIFTLESS_MPI=OFF "-DKokkos_DIR=${Kokkos_DIR}" "-DKokkosKernels_DIR=${KokkosKernels_DIR}")
+endif()
+run(cxx/from_cxx)
+
+file(STRINGS "${work}/cxx/compile_commands.json" command REGEX "\"command\".*consumer/main.cpp")
+if(NOT command OR command MATCHES "-march|-Wall|-Werror|-ffp-contract|-DSHIFTLESS| -O")
+  message(FATAL_ERROR "Flags of ours leak into the consumer: ${command}")
+endif()

@@ -1,0 +1,188 @@
+// Runs on any number of ranks. Each makes the whole problem, and passes its own part.
+#include <shiftless/distributed_plan.hpp>
+
+#include "distributed/exchange.hpp"
+#include "support/ewald.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+struct World {
+  World() {
+    MPI_Init(nullptr, nullptr);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+  }
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+  ~World() { MPI_Finalize(); }
+  int rank = 0, size = 0;
+};
+
+const World world;
+
+enum class Spread { dealt, all_on_last, none_on_first };
+
+int holder_of(std::size_t index, Spread spread) {
+  if (spread == Spread::all_on_last || world.size == 1) return world.size - 1;
+  const int skipped = spread == Spread::none_on_first ? 1 : 0;
+  return skipped + static_cast<int>(index % (world.size - skipped));
+}
+
+template <class T>
+std::vector<T> own_part(const std::vector<T>& all, Spread spread) {
+  std::vector<T> own;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (holder_of(i, spread) == world.rank) own.push_back(all[i]);
+  }
+  return own;
+}
+
+template <class Kernel>
+Fields solve_together(DistributedPlan<Exec, Kernel>& plan, const Problem& whole, Spread spread) {
+  Problem own(own_part(whole.sources, spread), own_part(whole.charges, spread));
+  own.dipoles = own_part(whole.dipoles, spread);
+  own.cell = whole.cell;
+  if (whole.targets) own.targets = own_part(*whole.targets, spread);
+  const Fields fields = solve(plan, own);
+
+  const std::size_t count = whole.target_points().size();
+  Fields all{std::vector<double>(count), std::vector<double>(count * Kernel::dimension)};
+  for (std::size_t i = 0, next = 0; i < count; ++i) {
+    if (holder_of(i, spread) != world.rank) continue;
+    all.potential[i] = fields.potential[next];
+    std::copy_n(&fields.gradient[Kernel::dimension * next++], Kernel::dimension, &all.gradient[Kernel::dimension * i]);
+  }
+  for (auto* part : {&all.potential, &all.gradient}) {
+    MPI_Allreduce(MPI_IN_PLACE, part->data(), static_cast<int>(part->size()), MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  }
+  return all;
+}
+
+/// Unless asked for, there is no self-check that could make up for a fault.
+template <class Kernel = Coulomb>
+DistributedPlan<Exec, Kernel> plan_for(double tolerance, const Kernel& kernel = {}, SelfCheck check = SelfCheck::never) {
+  return {MPI_COMM_WORLD, Exec(), kernel, {tolerance, check, 0, 0, 40}};
+}
+
+TEST_CASE("Any points, however they are spread", "[distributed]") {
+  auto plan = plan_for(1e-4);
+  const auto cube = samples::points("cube", 6000);
+  std::vector<Problem> problems{Problem(cube), Problem(samples::points("clusters", 6000)), Problem(samples::points("plummer", 6000), Signs::equal),
+                                Problem(samples::points("line", 3000)), Problem(joined(cube, {{1e12, 0, 0}})),
+                                Problem(joined(cube, std::vector<Point>(2000, cube[0]))), Problem(cube)};
+  problems.back().targets = moved(samples::points("sphere", 3000), 0.7);
+  for (std::size_t i = 0; i < problems.size(); ++i) {
+    const Exact exact = sum_exactly(Coulomb{}, problems[i], 300);
+    for (const Spread spread : {Spread::dealt, Spread::all_on_last, Spread::none_on_first}) {
+      CAPTURE(i, spread);
+      check_within(solve_together(plan, problems[i], spread), exact, 1e-4);
+    }
+  }
+}
+
+TEST_CASE("Fewer points than ranks", "[distributed]") {
+  const Problem problem(samples::points("cube", GENERATE(0, 1, 2, 3)));
+  DistributedPlan automatic(MPI_COMM_WORLD, Exec(), Coulomb{}, 1e-12);
+  check_within(solve_together(automatic, problem, Spread::dealt), sum_exactly(Coulomb{}, problem), 1e-12);
+  auto with_tree = plan_for(1e-3, Coulomb{}, SelfCheck::first_evaluation);
+  check_within(solve_together(with_tree, problem, Spread::dealt), sum_exactly(Coulomb{}, problem), 1e-3);
+}
+
+TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
+  const auto check = [](auto kernel, const Problem& problem, const Exact& exact) {
+    auto plan = plan_for(1e-4, kernel, SelfCheck::first_evaluation);
+    check_within(solve_together(plan, problem, Spread::dealt), exact, 1e-4);
+    CHECK(plan.report().tightenings <= 1);
+  };
+  Problem problem(samples::points("cube", 4000));
+  check(Yukawa{5}, problem, sum_exactly(Yukawa{5}, problem));
+  check(Softened{1e-3}, problem, sum_exactly(Softened{1e-3}, problem));
+  problem.cell = Cell::orthorhombic({1, 1, 1});
+  problem.dipoles = random_dipoles(4000, 0.05);
+  check(Coulomb{}, problem, sum_by_ewald(problem, 3, 0, 15));
+  Problem strip(samples::points("cube", 2000, 1, 2));
+  strip.cell = Cell::orthorhombic({0.4, 0, 0}, {true, false, false});
+  check(Log2D{}, strip, sum_by_extrapolation(formula_of(Log2D{}), strip, 2, 8));
+}
+
+TEST_CASE("The self-check, several vectors and the energy are those of the whole", "[distributed]") {
+  const Problem crystal = rock_salt(14);
+  const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
+  auto plan = plan_for(1e-4, Coulomb{}, SelfCheck::first_evaluation);
+  check_within(solve_together(plan, crystal, Spread::dealt), exact, 1e-4);
+  CHECK(plan.report().tightenings > 0);
+
+  const std::vector<double> own = own_part(crystal.charges, Spread::dealt);
+  std::vector<Point> multiples;
+  multiples.reserve(own.size());
+  for (const double q : own) multiples.push_back({q, 0, -3 * q});
+  plan.evaluate(to_view(multiples), none);
+  const double energy = std::inner_product(crystal.charges.begin(), crystal.charges.end(), exact.fields.potential.begin(), 0.0) / 2;
+  CHECK(relative_error({plan.energy(0), plan.energy(1), plan.energy(2)}, {energy, 0, 9 * energy}) < 1e-4);
+}
+
+TEST_CASE("Work and memory are shared out", "[distributed]") {
+  auto plan = plan_for(1e-2);
+  solve_together(plan, Problem(samples::points("plummer", 40000)), Spread::all_on_last);
+  std::array<double, 2> sums{plan.report().work, static_cast<double>(plan.report().boxes)};
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+  CHECK(plan.report().work < 1.2 * sums[0] / world.size);
+  auto alone = tree_plan(1e-2, Coulomb{}, 40);
+  solve(alone, Problem(samples::points("plummer", 40000)));
+  CHECK(sums[1] < (1 + 0.25 * (world.size - 1) + 1e-9) * static_cast<double>(alone.report().boxes));
+}
+
+TEST_CASE("Bad input on one rank is the same error on all", "[distributed]") {
+  const bool is_last = world.rank == world.size - 1;
+  CHECK(refusal([&] { plan_for(is_last ? -1 : 1e-3); }) == Mention{"tolerance is -1"});
+  CHECK(refusal([&] { plan_for(1e-3, Yukawa{is_last ? -1.0 : 1.0}); }) == Mention{"kappa is -1"});
+  auto plan = plan_for(1e-3);
+  const Problem good(samples::points("cube", 1000));
+  Problem bad = good;
+  bad.sources[3][1] = NAN;
+  CHECK(refusal([&] { solve_together(plan, bad, Spread::all_on_last); }) == Mention{"sources(3, 1) is NaN"});
+  bad = good;
+  bad.charges[7] = INFINITY;
+  CHECK(refusal([&] { solve_together(plan, bad, Spread::all_on_last); }) == Mention{"charges(7) is infinite"});
+  bad.charges.assign(1000, 1e306);
+  CHECK(refusal<std::overflow_error>([&] { solve_together(plan, bad, Spread::dealt); }) == Mention{"no finite double"});
+  if (world.size > 1) {
+    CHECK(refusal([&] { plan_for(is_last ? 1e-4 : 1e-3); }) == Mention{"the ranks differ in the options"});
+    bad = good;
+    if (is_last) bad.cell = Cell::orthorhombic({1, 1, 1});
+    CHECK(refusal([&] { solve_together(plan, bad, Spread::dealt); }) == Mention{"the ranks differ in the cell"});
+  }
+  check_within(solve_together(plan, good, Spread::dealt), sum_exactly(Coulomb{}, good), 1e-3);
+}
+
+TEST_CASE("Messages can go through copies on the host", "[distributed]") {
+  detail::Communicator communicator(MPI_COMM_WORLD);
+  detail::Exchange<Exec> exchange(Exec(), communicator, true);
+  const Scalars out = to_view(std::vector<double>(world.size, world.rank));
+  const Scalars in("in", world.size);
+  const Scalars sum = to_view(std::vector<double>{2});
+  exchange.start<double>({communicator, std::vector<detail::Index>(world.size, 1)}, 1, {out.data(), world.size}, {in.data(), world.size});
+  exchange.start_sum({sum.data(), 1});
+  exchange.wait();
+  std::vector<double> expected(world.size);
+  std::iota(expected.begin(), expected.end(), 0);
+  CHECK(to_host(in) == expected);
+  CHECK(to_host(sum)[0] == 2 * world.size);
+}
+
+TEST_CASE("A message may be larger than an int can count", "[huge]") {
+  detail::Communicator communicator(MPI_COMM_WORLD);
+  std::vector<std::uint64_t> words((std::size_t{1} << 28U) + 5);
+  if (world.rank == 0) {
+    std::iota(words.begin(), words.end(), 0);
+    communicator.send(words.data(), 8 * words.size(), 1);
+  } else {
+    communicator.receive(words.data(), 8 * words.size(), 0);
+  }
+  communicator.wait();
+  CHECK(std::accumulate(words.begin(), words.end(), std::uint64_t{0}) == words.size() * (words.size() - 1) / 2);
+}
+
+}  // namespace
+}  // namespace shiftless::tests

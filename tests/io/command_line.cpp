@@ -1,0 +1,146 @@
+// The command line, run as a user would.
+#include <sys/wait.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "io/particles.hpp"
+#include "support/catch.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+namespace fs = std::filesystem;
+
+class Folder {
+ public:
+  Folder() : path_((fs::temp_directory_path() / "shiftless-XXXXXX").string()) { REQUIRE(mkdtemp(path_.data()) != nullptr); }
+  Folder(const Folder&) = delete;
+  Folder& operator=(const Folder&) = delete;
+  ~Folder() { fs::remove_all(path_); }
+
+  /// Returns the exit status; the two streams go to the files out and err.
+  int run(const std::string& arguments, const std::string& before = "") const {
+    const std::string command = "cd '" + path_ + "' && " + before + " '" SHIFTLESS_COMMAND "' " + arguments + " >out 2>err";
+    return WEXITSTATUS(std::system(command.c_str()));  // NOLINT(cert-env33-c)
+  }
+
+  void write(const std::string& name, const std::string& text) const { std::ofstream(path_ + "/" + name) << text; }
+
+  [[nodiscard]] std::string read(const std::string& name) const {
+    std::ostringstream text;
+    text << std::ifstream(path_ + "/" + name).rdbuf();
+    return text.str();
+  }
+
+  /// Results have four columns, as particles do.
+  [[nodiscard]] std::vector<double> numbers(const std::string& name) const {
+    std::string bytes = read(name);
+    if (bytes.rfind("potential", 0) == 0) bytes.erase(0, bytes.find('\n'));
+    io::Particles table = io::parse_particles(bytes, name, {});
+    table.coordinates.insert(table.coordinates.end(), table.charges.begin(), table.charges.end());
+    return table.coordinates;
+  }
+
+  [[nodiscard]] std::ptrdiff_t files() const { return std::distance(fs::directory_iterator(path_), {}); }
+
+ private:
+  std::string path_;
+};
+
+TEST_CASE("Results go to standard output, and the summary beside it", "[cli]") {
+  const Folder folder;
+  folder.write("pair", "0 0 0 1\n0 0 2 -4\n");
+  folder.write("probe", "0 0 4\n");
+  CHECK(folder.run("eval -", "cat pair | LC_ALL=de_DE.UTF-8") == 0);
+  CHECK(folder.read("out") == "potential,gx,gy,gz\n-2,0,0,-1\n0.5,0,0,-0.25\n");
+  CHECK(folder.read("err") == Mention{"energy   -2\n"});
+  CHECK(folder.run("eval pair --targets probe") == 0);
+  CHECK(folder.read("out") == "potential,gx,gy,gz\n-1.75,0,0,0.9375\n");
+  CHECK(folder.run("eval - --dim 2 --kernel log", "printf '0 0 3\\n1 0 0' |") == 0);
+  CHECK(folder.read("out") == "potential,gx,gy\n0,0,0\n0,-3,0\n");
+  CHECK(folder.run("eval pair -o view.vtk") == 0);
+  CHECK(folder.read("view.vtk") == Mention{"POINT_DATA 2\nSCALARS potential double 1\nLOOKUP_TABLE default\n\xC0"});
+}
+
+TEST_CASE("Generate, evaluate, check and report", "[cli]") {
+  const Folder folder;
+  REQUIRE(folder.run("generate plummer 20000 -o in.npy") == 0);
+  CHECK(folder.run("eval in.npy --tol 1e-3 --check 100 --report r.json -o a.npy") == 0);
+  CHECK(folder.read("err") == Mention{"check    passed"});
+  CHECK(folder.read("err").find('\r') == std::string::npos);
+  const auto report = nlohmann::json::parse(folder.read("r.json"));
+  for (const char* key : {"plan_s", "set_points_s", "evaluate_s", "order", "span", "leaf_size", "ranks"}) CHECK(report.at(key) > 0);
+  CHECK(report.at("phases").at("interact_s") > 0);
+  CHECK(report.at("check").at("potential_error") > 1e-6);
+
+  REQUIRE(folder.run("generate plummer 20000 -o in.csv") == 0);
+  CHECK(folder.run("eval in.csv --tol 1e-3 -o b.csv") == 0);
+  CHECK(folder.numbers("b.csv") == folder.numbers("a.npy"));
+  CHECK(folder.run("eval in.npy --tol 1e-3 --kernel softened:1e-9 --check 50 -o a.npy") == 0);
+}
+
+TEST_CASE("A file's cell is used, and a failed check has its own status", "[cli]") {
+  const Folder folder;
+  folder.write("chain.xyz", "2\nLattice=\"9 0 0 0 9 0 0 0 2\" pbc=\"F F T\"\nNa 0 0 0 1\nCl 0 0 1 -1\n");
+  CHECK(folder.run("eval chain.xyz --tol 1e-5") == 0);
+  CHECK(std::abs(folder.numbers("out")[0] + 2 * std::log(2.0)) < 2e-5);
+  CHECK(folder.run("eval chain.xyz --periodic none") == 0);
+  CHECK(folder.numbers("out")[0] == -1);
+  CHECK(folder.run("eval chain.xyz --cell 2,2,2 --periodic xyz --order 2 --tol 1e-4 --check 2") == 1);
+  CHECK(folder.read("err") == Mention{"FAILED"});
+}
+
+TEST_CASE("Bad input has status 2, and leaves the output as it was", "[cli]") {
+  const Folder folder;
+  folder.write("good", "0 0 0 1\n0 0 2 -4\n");
+  folder.write("bad", "0 0 0 1\n0 zero 2 -4\n");
+  folder.write("result", "precious");
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"bad", "bad:2: 'zero' is not a number"},
+      {"missing", "missing: No such file"},
+      {"good --tol 1e-13", "tolerance is 1e-13"},
+      {"good --kernel yukawa", "--kernel is 'yukawa'"},
+      {"good --kernel log", "needs --dim 2"},
+      {"good --cell 1,2", "--cell is '1,2'"},
+      {"good --periodic z", "needs --cell"},
+      {"good --cell 5,5,5 --periodic z", "charges sum to -3"},
+      {"good --report nowhere/r.json", "nowhere/r.json: cannot write"},
+      {"result", "would be overwritten"},
+      {"good --check 0", "--check"}};
+  for (const auto& [arguments, message] : cases) {
+    CHECK(folder.run("eval " + arguments + " -o result") == 2);
+    CHECK(folder.read("err") == Mention{message});
+  }
+  CHECK(folder.run("generate cube 10000 -o result", "ulimit -f 20 &&") == 2);
+  CHECK(folder.read("result") == "precious");
+  CHECK(folder.files() == 5);
+}
+
+#ifdef SHIFTLESS_LAUNCHER
+TEST_CASE("Under mpirun the command writes the same file", "[cli]") {
+  const Folder folder;
+  REQUIRE(folder.run("generate clusters 20000 -o in.npy") == 0);
+  REQUIRE(folder.run("eval in.npy --tol 1e-4 -o one.npy") == 0);
+  REQUIRE(folder.run("eval in.npy --tol 1e-4 --check 200 --report r.json -o three.npy", SHIFTLESS_LAUNCHER " 3") == 0);
+  CHECK(nlohmann::json::parse(folder.read("r.json")).at("ranks") == 3);
+  const std::vector<double> one = folder.numbers("one.npy");
+  const std::vector<double> three = folder.numbers("three.npy");
+  double difference = 0;
+  double norm = 0;
+  for (std::size_t i = 0; i < one.size(); ++i) {
+    difference = std::hypot(difference, three.at(i) - one[i]);
+    norm = std::hypot(norm, one[i]);
+  }
+  CHECK(difference <= 2e-4 * norm);
+  CHECK(folder.run("eval missing", SHIFTLESS_LAUNCHER " 2") == 2);
+  CHECK(folder.read("err") == Mention{"missing: No such file"});
+}
+#endif
+
+}  // namespace
+}  // namespace shiftless::tests
