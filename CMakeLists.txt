@@ -9,7 +9,7 @@ option(SHIFTLESS_PYTHON "Build the Python module" OFF)
 option(SHIFTLESS_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_UNITY "Compile small sources together, which is faster" ON)
-option(SHIFTLESS_PTXAS_REPORT "Print the registers and spills of each CUDA kernel" OFF)
+option(SHIFTLESS_DEVICE_ONLY "In a GPU build, leave out the host execution spaces" OFF)
 option(SHIFTLESS_WERROR "Treat compiler warnings as errors" OFF)
 option(SHIFTLESS_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 

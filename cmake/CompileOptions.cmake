@@ -16,13 +16,7 @@ function(shiftless_compile_options target)
   if(SHIFTLESS_NATIVE AND SHIFTLESS_HAS_MARCH_NATIVE)
     target_compile_options(${target} PRIVATE -march=native)
   endif()
-  if("CUDA" IN_LIST Kokkos_DEVICES)
-    # Calling a host function from device code is otherwise a mere warning. ptxas reports registers.
-    set(uses_kokkos "$<IN_LIST:KOKKOS_DEPENDENCE,$<TARGET_PROPERTY:COMPILE_DEFINITIONS>>")
-    target_compile_options(${target} PRIVATE
-      "$<${uses_kokkos}:SHELL:-Xcudafe --diag_error=20011 -Xcudafe --diag_error=20013 -Xcudafe --diag_error=20014 -Xcudafe --diag_error=20015>"
-      "$<$<AND:${uses_kokkos},$<BOOL:${SHIFTLESS_PTXAS_REPORT}>>:-Xptxas=-v>")
-  endif()
+  target_compile_definitions(${target} PRIVATE SHIFTLESS_OWN_SOURCE $<$<BOOL:${SHIFTLESS_DEVICE_ONLY}>:SHIFTLESS_DEVICE_ONLY>)
   if(SHIFTLESS_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
@@ -44,3 +38,12 @@ macro(shiftless_require package debian_package)
                         "(scripts/setup installs all that is needed.)")
   endif()
 endmacro()
+
+# Gives a target the header build_facts.hpp, with a string for each name=value. Quotes in a macro on
+# the command line would not survive Kokkos's compiler launcher.
+function(shiftless_build_facts target)
+  list(TRANSFORM ARGN REPLACE "^([a-z_]+)=(.*)$" "inline constexpr const char* \\1 = \"\\2\"" OUTPUT_VARIABLE facts)
+  list(JOIN facts "$<SEMICOLON>\n" facts)
+  file(GENERATE OUTPUT build_facts.hpp CONTENT "#pragma once\nnamespace shiftless::build {\n${facts};\n}\n")
+  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+endfunction()

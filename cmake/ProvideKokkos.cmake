@@ -53,6 +53,7 @@ function(shiftless_build_kokkos back_end result)
     set(flags "-DCMAKE_CXX_FLAGS=${SHIFTLESS_CUDA_FLAGS}")
     shiftless_build_package(kokkos "${prefix}" "${flags}" ${kokkos_options})
     shiftless_build_package(kokkos-kernels "${prefix}" "${flags}" ${kernels_options}
+                            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=40
                             "-DKokkos_DIR=${prefix}/lib/cmake/Kokkos")
     file(TOUCH "${prefix}/complete")
   endif()

@@ -8,24 +8,27 @@ constexpr int panels = 10000;
 
 double dot(const Vector& a, const Vector& b) {
   double total = 0;
-  Kokkos::parallel_reduce("dot", panels, KOKKOS_LAMBDA(int i, double& sum) { sum += a(i) * b(i); }, total);
+  Kokkos::parallel_reduce(
+      "dot", panels, KOKKOS_LAMBDA(int i, double& sum) { sum += a(i) * b(i); }, total);
   return total;
 }
 
 /// y = a x + b y
 void combine(double a, const Vector& x, double b, const Vector& y) {
-  Kokkos::parallel_for("combine", panels, KOKKOS_LAMBDA(int i) { y(i) = a * x(i) + b * y(i); });
+  Kokkos::parallel_for(
+      "combine", panels, KOKKOS_LAMBDA(int i) { y(i) = a * x(i) + b * y(i); });
 }
 
 int main(int argc, char** argv) {
   const Kokkos::ScopeGuard kokkos(argc, argv);
   const Kokkos::View<double* [3]> centers("centers", panels);
-  Kokkos::parallel_for("spiral", panels, KOKKOS_LAMBDA(int i) {
-    const double z = centers(i, 2) = 1 - (2.0 * i + 1) / panels;
-    const double angle = i * M_PI * (3 - std::sqrt(5.0));
-    centers(i, 0) = std::sqrt(1 - z * z) * std::cos(angle);
-    centers(i, 1) = std::sqrt(1 - z * z) * std::sin(angle);
-  });
+  Kokkos::parallel_for(
+      "spiral", panels, KOKKOS_LAMBDA(int i) {
+        const double z = centers(i, 2) = 1 - (2.0 * i + 1) / panels;
+        const double angle = i * M_PI * (3 - std::sqrt(5.0));
+        centers(i, 0) = std::sqrt(1 - z * z) * std::cos(angle);
+        centers(i, 1) = std::sqrt(1 - z * z) * std::sin(angle);
+      });
   // A panel's effect on itself is that of a disc of its area on its centre.
   const double own_potential = std::sqrt(panels);
 

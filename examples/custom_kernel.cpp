@@ -1,4 +1,5 @@
-// A kernel of one's own: the van der Waals attraction -1 / r^6 along a chain, which sums to zeta(6).
+// A kernel of one's own: the van der Waals attraction -1 / r^6 along a chain, which sums to
+// zeta(6).
 #include <cstdio>
 #include <shiftless/custom_kernel.hpp>
 
@@ -17,10 +18,11 @@ int main(int argc, char** argv) {
   constexpr int atoms = 100000;
   const Kokkos::View<double* [3]> chain("chain", atoms);
   const Kokkos::View<double*> strengths("strengths", atoms);
-  Kokkos::parallel_for("place", atoms, KOKKOS_LAMBDA(int i) {
-    chain(i, 0) = i;
-    strengths(i) = 1;
-  });
+  Kokkos::parallel_for(
+      "place", atoms, KOKKOS_LAMBDA(int i) {
+        chain(i, 0) = i;
+        strengths(i) = 1;
+      });
 
   shiftless::Plan plan(Kokkos::DefaultExecutionSpace(), VanDerWaals{}, 1e-5);
   plan.set_points(chain);

@@ -36,5 +36,6 @@ int main(void) {
   expect(shiftless_destroy(plan), SHIFTLESS_SUCCESS);
   expect(shiftless_finalize(), SHIFTLESS_SUCCESS);
   printf("Madelung constant %.6f\n", -energy);
-  return fabs(-energy / 1.3862943611198906 - 1) < 1e-5 && fabs(potential[1] + energy) < 1e-4 ? 0 : 1;
+  return fabs(-energy / 1.3862943611198906 - 1) < 1e-5 && fabs(potential[1] + energy) < 1e-4 ? 0
+                                                                                             : 1;
 }

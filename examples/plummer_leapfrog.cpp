@@ -26,16 +26,20 @@ void draw_stars(const Vectors& x, const Vectors& v) {
 }
 
 void advance(const Vectors& values, const Vectors& rates, double dt) {
-  Kokkos::parallel_for("advance", stars, KOKKOS_LAMBDA(int i) {
-    for (int a = 0; a < 3; ++a) values(i, a) += dt * rates(i, a);
-  });
+  Kokkos::parallel_for(
+      "advance", stars, KOKKOS_LAMBDA(int i) {
+        for (int a = 0; a < 3; ++a) values(i, a) += dt * rates(i, a);
+      });
 }
 
 double kinetic_energy(const Vectors& v) {
   double total = 0;
-  Kokkos::parallel_reduce("kinetic", stars, KOKKOS_LAMBDA(int i, double& sum) {
-    for (int a = 0; a < 3; ++a) sum += mass * v(i, a) * v(i, a) / 2;
-  }, total);
+  Kokkos::parallel_reduce(
+      "kinetic", stars,
+      KOKKOS_LAMBDA(int i, double& sum) {
+        for (int a = 0; a < 3; ++a) sum += mass * v(i, a) * v(i, a) / 2;
+      },
+      total);
   return total;
 }
 

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "timed_region.hpp"
 #include "shiftless/detail/near/pair_field.hpp"
+#include "timed_region.hpp"
 #include "tree/offsets.hpp"
 #include "tree/tree.hpp"
 
@@ -52,7 +52,8 @@ struct Harmonics {
         const double scale = regular ? 1.0 / ((n + 1 + m) * (n + 1 - m)) : 1 / r2;
         const double a = scale * (2 * n + 1) * z;
         const double b = scale * (regular ? r2 : n * n - m * m);
-        for (int part = 0; part < 2; ++part) before[part] = std::exchange(current[part], a * current[part] - b * before[part]);
+        for (int part = 0; part < 2; ++part)
+          before[part] = std::exchange(current[part], a * current[part] - b * before[part]);
       }
       const double step = regular ? -1.0 / (2 * m + 2) : -(2 * m + 1) / r2;
       const double real = step * (x * diagonal[0] - y * diagonal[1]);
@@ -63,7 +64,8 @@ struct Harmonics {
   }
 };
 
-/// A multipole is the sum of q R(y); the potential of a local expansion L is the sum of conj(R(x)) L.
+/// A multipole is the sum of q R(y); the potential of a local expansion L is the sum of conj(R(x))
+/// L.
 template <int order>
 class ClassicalFmm {
   using Host = Kokkos::DefaultHostExecutionSpace;
@@ -79,8 +81,11 @@ class ClassicalFmm {
     for (int octant = 0; octant < 8; ++octant) {
       const auto along = [=](int axis) { return (octant >> axis & 1) == 1 ? 0.25 : -0.25; };
       const auto child = Expansion::template at<true>(along(0), along(1), along(2));
-      to_parent_.push_back(tabulate([&](int n, int m, int j, int k) { return child(n - j, m - k) * std::ldexp(1.0, -j); }));
-      to_child_.push_back(tabulate([&](int n, int m, int j, int k) { return std::conj(child(j - n, k - m)) * std::ldexp(1.0, -n - 1); }));
+      to_parent_.push_back(tabulate(
+          [&](int n, int m, int j, int k) { return child(n - j, m - k) * std::ldexp(1.0, -j); }));
+      to_child_.push_back(tabulate([&](int n, int m, int j, int k) {
+        return std::conj(child(j - n, k - m)) * std::ldexp(1.0, -n - 1);
+      }));
     }
     to_local_.resize(detail::Offset::count);
     for (int index = 0; index < detail::Offset::count; ++index) {
@@ -88,7 +93,9 @@ class ClassicalFmm {
       if (offset.adjacent()) continue;
       const auto far = Harmonics<2 * order>::template at<false>(-offset.x, -offset.y, -offset.z);
       // conj(M_j^k) = (-1)^k M_j^-k
-      to_local_[index] = tabulate([&](int n, int m, int j, int k) { return far(n + j, m - k) * ((n + k) % 2 == 0 ? 1.0 : -1.0); });
+      to_local_[index] = tabulate([&](int n, int m, int j, int k) {
+        return far(n + j, m - k) * ((n + k) % 2 == 0 ? 1.0 : -1.0);
+      });
     }
   }
 
@@ -103,8 +110,10 @@ class ClassicalFmm {
     };
     const int depth = tree_.depth();
     for_boxes(depth, seconds.aggregate, [&](Index box) { expand_charges(box, charges); });
-    for (int level = depth - 1; level >= 2; --level) for_boxes(level, seconds.aggregate, [&](Index box) { shift_up(box); });
-    for (int level = 2; level <= depth; ++level) for_boxes(level, seconds.interact, [&](Index box) { shift_down_and_convert(box); });
+    for (int level = depth - 1; level >= 2; --level)
+      for_boxes(level, seconds.aggregate, [&](Index box) { shift_up(box); });
+    for (int level = 2; level <= depth; ++level)
+      for_boxes(level, seconds.interact, [&](Index box) { shift_down_and_convert(box); });
     for_boxes(depth, seconds.evaluate_far, [&](Index box) { evaluate_local(box, fields); });
     return seconds;
   }
@@ -137,16 +146,23 @@ class ClassicalFmm {
     for (int p = 0; p < packs; ++p) sums[p] = P::load(&out.values[p * P::width]);
     for (int j = 0; j < size; ++j) {
       SHIFTLESS_UNROLL
-      for (int p = 0; p < packs; ++p) sums[p] += P::load(&matrix[j].values[p * P::width]) * in.values[j];
-      for (int i = packs * P::width; i < size; ++i) out.values[i] += matrix[j].values[i] * in.values[j];
+      for (int p = 0; p < packs; ++p)
+        sums[p] += P::load(&matrix[j].values[p * P::width]) * in.values[j];
+      for (int i = packs * P::width; i < size; ++i)
+        out.values[i] += matrix[j].values[i] * in.values[j];
     }
     for (int p = 0; p < packs; ++p) sums[p].store(&out.values[p * P::width]);
   }
 
-  static int octant_of(const detail::Box& box) { return box.position[0] % 2 + box.position[1] % 2 * 2 + box.position[2] % 2 * 4; }
+  static int octant_of(const detail::Box& box) {
+    return box.position[0] % 2 + box.position[1] % 2 * 2 + box.position[2] % 2 * 4;
+  }
 
-  [[nodiscard]] Expansion harmonics_of(const detail::Box& box, double inverse_side, int point) const {
-    const auto along = [&](int axis) { return box.center[axis].to(points_.axis[axis][point]) * inverse_side; };
+  [[nodiscard]] Expansion harmonics_of(const detail::Box& box, double inverse_side,
+                                       int point) const {
+    const auto along = [&](int axis) {
+      return box.center[axis].to(points_.axis[axis][point]) * inverse_side;
+    };
     return Expansion::template at<true>(along(0), along(1), along(2));
   }
 
@@ -178,7 +194,8 @@ class ClassicalFmm {
     for (int slot = 0; slot < Slots::count; ++slot) {
       const detail::Partner partner = tree_.partners()[index * Slots::count + slot];
       if (partner.meeting() != detail::Meeting::far) continue;
-      const detail::Offset offset{Slots::offset(box, slot, 0), Slots::offset(box, slot, 1), Slots::offset(box, slot, 2)};
+      const detail::Offset offset{Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
+                                  Slots::offset(box, slot, 2)};
       add_translated(to_local_[offset.index()], multipoles_[partner.box()], sum);
     }
     locals_[index] = sum;
@@ -194,7 +211,9 @@ class ClassicalFmm {
       for (int m = 0; m <= n; ++m) {
         const std::complex<double> up = local(n + 1, m + 1) * inverse_side / 2.0;
         const std::complex<double> down = local(n + 1, m - 1) * inverse_side / 2.0;
-        const std::array<std::complex<double>, 4> parts{local(n, m), down - up, std::complex<double>(0, 1) * (up + down), local(n + 1, m) * inverse_side};
+        const std::array<std::complex<double>, 4> parts{local(n, m), down - up,
+                                                        std::complex<double>(0, 1) * (up + down),
+                                                        local(n + 1, m) * inverse_side};
         for (int part = 0; part < 4; ++part) {
           const std::complex<double> weight = parts[part] * inverse_side * (m == 0 ? 1.0 : 2.0);
           weights[Expansion::real_at(n, m)][part] = weight.real();

@@ -1,14 +1,19 @@
 // What the benchmarks share.
 #pragma once
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <chrono>
+#include <functional>
 #include <vector>
 
 #include <shiftless/shiftless.hpp>
 
 #include "bindings/host_plan.hpp"
+#include "io/report_json.hpp"
 #include "samples/views.hpp"
+#include "settings.hpp"
 
 namespace shiftless::perf {
 
@@ -28,16 +33,35 @@ inline double median(std::vector<double> values) {
   return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
 }
 
+/// The median time of each work. They take turns, so that a noisy machine treats all alike.
+inline std::vector<double> in_turns(int rounds, const std::vector<std::function<void()>>& works) {
+  std::vector<std::vector<double>> times(works.size());
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t i = 0; i < works.size(); ++i) times[i].push_back(seconds_of(works[i]));
+  }
+  std::vector<double> medians(works.size());
+  std::transform(times.begin(), times.end(), medians.begin(), median);
+  return medians;
+}
+
+/// Of the whole process.
+inline std::int64_t peak_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_maxrss * 1024;
+}
+
 /// Particles and room for their results, wherever the default execution space runs.
 struct Particles {
-  Particles(const std::string& shape, std::int64_t count, samples::Signs signs = samples::Signs::mixed)
-      : points(samples::to_view(samples::points(shape, count))),
-        charges(samples::to_view(samples::charges(count, signs))),
+  Particles(const std::string& shape, std::int64_t count,
+            samples::Signs signs = samples::Signs::mixed, int seed = 1)
+      : points(samples::to_view(samples::points(shape, count, seed))),
+        charges(samples::to_view(samples::charges(count, signs, seed))),
         potential("potential", count),
         gradient("gradient", count, 3) {}
 
   template <class Summation>
-  void sum_with(Summation& summation) const {
+  void sum_with(Summation&& summation) const {
     summation.set_points(points);
     summation.evaluate(charges, potential, gradient);
   }
@@ -50,10 +74,12 @@ struct Particles {
 /// Direct Coulomb sums at evenly spaced particles.
 class Reference {
  public:
-  Reference(const Particles& particles, std::size_t count) : step_(std::max<std::size_t>(particles.points.extent(0) / count, 1)) {
+  Reference(const Particles& particles, std::size_t count)
+      : step_(particles.points.extent(0) / std::max<std::size_t>(count, 1) | 1U) {
     const std::vector<double> places = pick(particles.points);
     std::vector<samples::Point> targets;
-    for (std::size_t i = 0; i < places.size(); i += 3) targets.push_back({places[i], places[i + 1], places[i + 2]});
+    for (std::size_t i = 0; i < places.size(); i += 3)
+      targets.push_back({places[i], places[i + 1], places[i + 2]});
     const samples::Scalars u("potential", targets.size());
     const samples::Vectors g("gradient", targets.size(), 3);
     DirectSum direct(Exec(), Coulomb{});
@@ -74,8 +100,17 @@ class Reference {
     return values;
   }
 
-  [[nodiscard]] double potential_error(const Particles& particles) const { return samples::relative_error(pick(particles.potential), potential); }
-  [[nodiscard]] double gradient_error(const Particles& particles) const { return samples::relative_error(pick(particles.gradient), gradient); }
+  [[nodiscard]] double potential_error(const Particles& particles) const {
+    return samples::relative_error(pick(particles.potential), potential);
+  }
+  [[nodiscard]] double gradient_error(const Particles& particles) const {
+    return samples::relative_error(pick(particles.gradient), gradient);
+  }
+
+  [[nodiscard]] io::Json errors(const Particles& particles) const {
+    return {{"potential_error", potential_error(particles)},
+            {"gradient_error", gradient_error(particles)}};
+  }
 
   std::vector<double> potential, gradient;
 

@@ -29,8 +29,10 @@ struct Program {
 
 io::Json errors_of(const Particles& particles, const Reference& exact) {
   std::vector<double> relative = exact.pick(particles.potential);
-  for (std::size_t i = 0; i < relative.size(); ++i) relative[i] = std::abs(relative[i] / exact.potential[i] - 1);
-  return {{"mean_relative_error", std::accumulate(relative.begin(), relative.end(), 0.0) / static_cast<double>(relative.size())},
+  for (std::size_t i = 0; i < relative.size(); ++i)
+    relative[i] = std::abs(relative[i] / exact.potential[i] - 1);
+  return {{"mean_relative_error", std::accumulate(relative.begin(), relative.end(), 0.0) /
+                                      static_cast<double>(relative.size())},
           {"median_relative_error", median(relative)},
           {"l2_error", exact.potential_error(particles)},
           {"gradient_l2_error", exact.gradient_error(particles)}};
@@ -43,14 +45,19 @@ class ClassicalSetting {
     const auto points = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), particles.points);
     const auto given = detail::refer_to_points<Host>(points);
     Timings unused;
-    tree.build(Host(), {given}, {}, detail::place_root(detail::survey(Host(), "points", given, 3), {}, {}), {1, depth}, unused);
+    tree.build(Host(), {given}, {},
+               detail::place_root(detail::survey(Host(), "points", given, 3), {}, {}), {1, depth},
+               unused);
     const std::vector<double> all = samples::to_host(particles.charges);
     for (std::size_t i = 0; i < all.size(); ++i) charges_.push_back(all[tree.sources().order()[i]]);
     far_.resize(all.size());
 
-    const auto near = detail::make_solver(Exec(), detail::erase<Exec>(Coulomb{}), {1e-5, SelfCheck::never, 0, 0, 0, depth}, detail::Method::near_field_only);
+    const auto near = detail::make_solver(Exec(), detail::erase<Exec>(Coulomb{}),
+                                          {1e-5, SelfCheck::never, 0, 0, 0, depth},
+                                          detail::Method::near_field_only);
     near->set_points(detail::refer_to_points<Exec>(particles.points), {}, {});
-    near->evaluate(detail::refer_to_arguments<Exec>(particles.charges, none, particles.potential, particles.gradient));
+    near->evaluate(detail::refer_to_arguments<Exec>(particles.charges, none, particles.potential,
+                                                    particles.gradient));
     near_seconds_ = near->report().seconds.near;
     near_potential_ = samples::to_host(particles.potential);
     near_gradient_ = samples::to_host(particles.gradient);
@@ -65,7 +72,8 @@ class ClassicalSetting {
     for (std::size_t i = 0; i < far_.size(); ++i) {
       const std::size_t point = tree.sources().order()[i];
       potential(point) = near_potential_[point] + far_[i].potential;
-      for (int axis = 0; axis < 3; ++axis) gradient(point, axis) = near_gradient_[3 * point + axis] + far_[i].gradient[axis];
+      for (int axis = 0; axis < 3; ++axis)
+        gradient(point, axis) = near_gradient_[3 * point + axis] + far_[i].gradient[axis];
     }
     Kokkos::deep_copy(particles_.potential, potential);
     Kokkos::deep_copy(particles_.gradient, gradient);
@@ -82,7 +90,8 @@ class ClassicalSetting {
 };
 
 /// The cheapest plan at this depth whose potential is no worse than `error`.
-Plan<Exec, Coulomb> plan_as_good_as(double error, const Particles& particles, const Reference& exact, int depth) {
+Plan<Exec, Coulomb> plan_as_good_as(double error, const Particles& particles,
+                                    const Reference& exact, int depth) {
   for (Options options{6 * error, SelfCheck::never, 0, 0, 0, depth};; options.tolerance /= 1.5) {
     Plan plan(Exec(), Coulomb{}, options);
     particles.sum_with(plan);
@@ -99,8 +108,14 @@ io::Json row_of(const Table& table, const Program& program) {
   const double up = typical(&Timings::aggregate);
   const double down = typical([](const Timings& t) { return t.interact + t.accumulate; });
   const double evaluate = typical(&Timings::evaluate_far);
-  io::Json row{{"table", table.number}, {"program", program.name}, {"particles", table.particles}, {"depth", table.depth},
-               {"up_s", up}, {"down_s", down}, {"evaluate_s", evaluate}, {"far_s", up + down + evaluate},
+  io::Json row{{"table", table.number},
+               {"program", program.name},
+               {"particles", table.particles},
+               {"depth", table.depth},
+               {"up_s", up},
+               {"down_s", down},
+               {"evaluate_s", evaluate},
+               {"far_s", up + down + evaluate},
                {"near_s", typical(&Timings::near)}};
   row.update(program.errors);
   return row;
@@ -140,13 +155,16 @@ void add_rows(const Table& table, io::Json& rows) {
 }
 
 void print(const io::Json& rows) {
-  std::printf("table program       up ms  down ms  eval ms   far ms  near ms   mean %%  median %%  L2 error  of gradient\n");
+  std::printf(
+      "table program       up ms  down ms  eval ms   far ms  near ms   mean %%  median %%  L2 "
+      "error  of gradient\n");
   for (const io::Json& row : rows) {
     const auto of = [&](const char* key, double unit) { return row[key].get<double>() * unit; };
-    std::printf("%5d %-10s %8.2f %8.2f %8.2f %8.2f %8.0f %8.3f %9.3f %9.1e %12.1e\n", row["table"].get<int>(),
-                row["program"].get<std::string>().c_str(), of("up_s", 1e3), of("down_s", 1e3), of("evaluate_s", 1e3),
-                of("far_s", 1e3), of("near_s", 1e3), of("mean_relative_error", 100), of("median_relative_error", 100),
-                of("l2_error", 1), of("gradient_l2_error", 1));
+    std::printf("%5d %-10s %8.2f %8.2f %8.2f %8.2f %8.0f %8.3f %9.3f %9.1e %12.1e\n",
+                row["table"].get<int>(), row["program"].get<std::string>().c_str(), of("up_s", 1e3),
+                of("down_s", 1e3), of("evaluate_s", 1e3), of("far_s", 1e3), of("near_s", 1e3),
+                of("mean_relative_error", 100), of("median_relative_error", 100), of("l2_error", 1),
+                of("gradient_l2_error", 1));
   }
 }
 
@@ -157,7 +175,8 @@ int main(int argc, char** argv) try {
   if (argc > 1 && !as_json) throw std::invalid_argument("usage: paper_tables [--json]");
   const bindings::Runtime runtime;
   io::Json rows = io::Json::array();
-  for (const Table& table : {Table{1, 80000, 3}, Table{2, 200000, 3}, Table{3, 80000, 2}}) add_rows(table, rows);
+  for (const Table& table : {Table{1, 80000, 3}, Table{2, 200000, 3}, Table{3, 80000, 2}})
+    add_rows(table, rows);
   if (as_json) {
     std::puts(rows.dump(2).c_str());
   } else {

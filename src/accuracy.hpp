@@ -1,5 +1,5 @@
 // From a tolerance to the errors that each approximation may make. The factors are calibrated by
-// perf/accuracy_sweep; docs/accuracy.md has its results.
+// `benchmark accuracy`; docs/accuracy.md has its results.
 #pragma once
 
 #include <algorithm>

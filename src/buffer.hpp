@@ -1,5 +1,9 @@
 #pragma once
 
+#if __has_include(<sys/mman.h>)
+#include <sys/mman.h>
+#endif
+
 #include <Kokkos_Core.hpp>
 
 #include <string>
@@ -12,20 +16,23 @@ namespace shiftless::detail {
 
 template <class Memory, class Byte, class T>
 Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged> bytes_of(T* data, Index size) {
-  return Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged>(reinterpret_cast<Byte*>(data), size * sizeof(T));
+  return Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged>(reinterpret_cast<Byte*>(data),
+                                                              size * sizeof(T));
 }
 
 template <class Exec, class T>
 void copy_from_host(const Exec& exec, const T* from, Span<T> to) {
   if (to.empty()) return;
-  Kokkos::deep_copy(exec, bytes_of<typename Exec::memory_space, char>(to.data(), to.size()), bytes_of<Kokkos::HostSpace, const char>(from, to.size()));
+  Kokkos::deep_copy(exec, bytes_of<typename Exec::memory_space, char>(to.data(), to.size()),
+                    bytes_of<Kokkos::HostSpace, const char>(from, to.size()));
   fence(exec);
 }
 
 template <class T, class Exec>
 void copy_to_host(const Exec& exec, Span<const T> from, T* to) {
   if (from.empty()) return;
-  Kokkos::deep_copy(exec, bytes_of<Kokkos::HostSpace, char>(to, from.size()), bytes_of<typename Exec::memory_space, const char>(from.data(), from.size()));
+  Kokkos::deep_copy(exec, bytes_of<Kokkos::HostSpace, char>(to, from.size()),
+                    bytes_of<typename Exec::memory_space, const char>(from.data(), from.size()));
   fence(exec);
 }
 
@@ -34,6 +41,16 @@ std::vector<T> download(const Exec& exec, Span<const T> from) {
   std::vector<T> values(from.size());
   copy_to_host(exec, from, values.data());
   return values;
+}
+
+/// Sorting and scattering miss the TLB at every step with small pages.
+inline void ask_for_huge_pages([[maybe_unused]] char* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{2} << 20U;
+  const std::size_t skipped = (page - reinterpret_cast<std::uintptr_t>(data) % page) % page;
+  if (bytes >= skipped + page)
+    madvise(data + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+#endif
 }
 
 /// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
@@ -68,7 +85,8 @@ class Buffer {
       const Storage larger = allocate(exec, bytes(size + greater(size / 8, size_ / 2)));
       const Span<const T> from = span();
       const Span<T> to(reinterpret_cast<T*>(larger.data()), size_);
-      for_each("shiftless::grow", exec, 0, size_, KOKKOS_LAMBDA(Index i) { to[i] = from[i]; });
+      for_each(
+          "shiftless::grow", exec, 0, size_, KOKKOS_LAMBDA(Index i) { to[i] = from[i]; });
       fence(exec);
       storage_ = larger;
     }
@@ -85,7 +103,10 @@ class Buffer {
   static std::size_t bytes(Index size) { return static_cast<std::size_t>(size) * sizeof(T); }
 
   [[nodiscard]] Storage allocate(const Exec& exec, std::size_t bytes) const {
-    return Storage(Kokkos::view_alloc(exec, Kokkos::WithoutInitializing, std::string(label_)), bytes);
+    Storage storage(Kokkos::view_alloc(exec, Kokkos::WithoutInitializing, std::string(label_)),
+                    bytes);
+    if constexpr (runs_on_host<Exec>) ask_for_huge_pages(storage.data(), bytes);
+    return storage;
   }
 
   const char* label_;
@@ -95,7 +116,8 @@ class Buffer {
 
 template <class Exec, class T>
 void fill(const Exec& exec, Span<T> values, const T& value) {
-  for_each("shiftless::fill", exec, 0, values.size(), KOKKOS_LAMBDA(Index i) { values[i] = value; });
+  for_each(
+      "shiftless::fill", exec, 0, values.size(), KOKKOS_LAMBDA(Index i) { values[i] = value; });
 }
 
 }  // namespace shiftless::detail

@@ -11,6 +11,8 @@ namespace shiftless::detail {
 inline constexpr double deepest_cancellation = 1e-3;
 
 /// The same where round-off is what limits the far field.
-inline double cancellation_floor(double tolerance) { return std::max(deepest_cancellation, tightest_tolerance / tolerance); }
+inline double cancellation_floor(double tolerance) {
+  return std::max(deepest_cancellation, tightest_tolerance / tolerance);
+}
 
 }  // namespace shiftless::detail

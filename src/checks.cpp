@@ -16,14 +16,16 @@ void check_choice(const char* name, int value, int least, int most) {
 void check_extents(const char* name, const ArrayRef& array, Index rows, const char* rows_of,
                    Index vectors, Index axes) {
   if (!array.present) return;
-  if (array.rows != rows) refuse(name, " has ", array.rows, " rows, but there are ", rows, " ", rows_of);
+  if (array.rows != rows)
+    refuse(name, " has ", array.rows, " rows, but there are ", rows, " ", rows_of);
   if (array.axes != axes) {
     refuse(name, " has ", array.axes, " components, but the kernel has ", axes, " dimensions");
   }
   if (array.columns != vectors) {
     refuse(name, " holds ", array.columns, " vectors, but the sources have ", vectors);
   }
-  if (array.data == nullptr && rows * vectors > 0) refuse(name, " is null, but should have entries");
+  if (array.data == nullptr && rows * vectors > 0)
+    refuse(name, " is null, but should have entries");
 }
 
 }  // namespace
@@ -38,7 +40,8 @@ void FirstBad::require_none(const char* name, const ArrayRef& array, int vector)
 }
 
 void require_between(const char* name, int value, int least, int most) {
-  if (value < least || value > most) refuse(name, " is ", value, ", but must be between ", least, " and ", most);
+  if (value < least || value > most)
+    refuse(name, " is ", value, ", but must be between ", least, " and ", most);
 }
 
 void check_options(const Options& options) {
@@ -69,11 +72,13 @@ void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& opt
 }
 
 bool needs_neutrality(const Cell& cell, const KernelTraits& kernel) {
-  return cell.periodic_axes() > 0 && cell.periodic_axes() < kernel.dimension && kernel.screening == 0;
+  return cell.periodic_axes() > 0 && cell.periodic_axes() < kernel.dimension &&
+         kernel.screening == 0;
 }
 
 void check_point_extents(const char* name, const ArrayRef& points, int dimension) {
-  if (points.rows >= INT_MAX) refuse(name, " has ", points.rows, " rows; a plan takes fewer than ", INT_MAX);
+  if (points.rows >= INT_MAX)
+    refuse(name, " has ", points.rows, " rows; a plan takes fewer than ", INT_MAX);
   // A View that was never given extents is an empty set, too.
   if (points.rows > 0) check_extents(name, points, points.rows, "points", 1, dimension);
 }

@@ -14,32 +14,43 @@ namespace shiftless::detail {
 class CostModel {
  public:
   CostModel(const KernelTraits& kernel, const Options& options)
-      : kernel_(kernel), children_(1 << kernel.dimension), digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
+      : kernel_(kernel),
+        children_(1 << kernel.dimension),
+        digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
     const double in_float = Accuracy(options.tolerance).near_field_in_float() ? 1 : 0.4;
-    const double pairs = kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
+    const double pairs =
+        kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
     rule_.uniform_depth = options.depth;
     rule_.pairs_per_interaction = options.leaf_size > 0 ? std::pow(options.leaf_size / children_, 2)
                                                         : pairs * in_float / kernel.relative_cost;
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
-  [[nodiscard]] double leaf_size() const { return children_ * std::sqrt(rule_.pairs_per_interaction); }
+  [[nodiscard]] double leaf_size() const {
+    return children_ * std::sqrt(rule_.pairs_per_interaction);
+  }
   /// Leaves cost least midway between a box that is just worth splitting and its children.
   [[nodiscard]] double best_occupancy() const { return leaf_size() / std::sqrt(children_); }
 
   /// Of a point's own part: sorting it, and one trip between it and its leaf.
   [[nodiscard]] double of_any_point() const {
-    const double modes = std::pow(2.2 * digits_ + 3, kernel_.dimension) / (kernel_.dimension == 3 ? 6 : 2);
+    const double modes =
+        std::pow(2.2 * digits_ + 3, kernel_.dimension) / (kernel_.dimension == 3 ? 6 : 2);
     return 80 + 0.2 * modes / kernel_.relative_cost;
   }
 
   /// Of the near field at a target among sources; the interactions cost about as much.
-  [[nodiscard]] double of_paired_point() const { return std::pow(3, kernel_.dimension) * best_occupancy(); }
+  [[nodiscard]] double of_paired_point() const {
+    return std::pow(3, kernel_.dimension) * best_occupancy();
+  }
 
-  [[nodiscard]] bool direct_is_faster(double sources, double targets, bool operators_are_free) const {
-    const double operators = (kernel_.dimension == 3 ? 2e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
-                             (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
-    return sources * targets < (sources + targets) * of_any_point() + std::fmin(sources, targets) * of_paired_point() +
+  [[nodiscard]] bool direct_is_faster(double sources, double targets,
+                                      bool operators_are_free) const {
+    const double operators =
+        (kernel_.dimension == 3 ? 2e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
+        (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
+    return sources * targets < (sources + targets) * of_any_point() +
+                                   std::fmin(sources, targets) * of_paired_point() +
                                    (operators_are_free ? 0 : operators);
   }
 

@@ -23,7 +23,8 @@ ParallelLoop host_loop(const Exec& exec) {
     std::vector<std::exception_ptr> errors(count);
     Kokkos::parallel_for(
         "shiftless::operators",
-        Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count).set_chunk_size(1),
+        Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count)
+            .set_chunk_size(1),
         [&](int i) {
           try {
             body(i);

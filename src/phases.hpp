@@ -1,5 +1,6 @@
 // The whole algorithm on one rank's points:
-//   points -> tree -> lists;  charges -> aggregate -> interact -> accumulate -> evaluate, + near field.
+//   points -> tree -> lists;  charges -> aggregate -> interact -> accumulate -> evaluate, + near
+//   field.
 #pragma once
 
 #include "cost_model.hpp"
@@ -42,17 +43,21 @@ struct Share {
 template <class Exec>
 class Phases {
  public:
-  Phases(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options, Method method, const Ranks& ranks)
+  Phases(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options,
+         Method method, const Ranks& ranks)
       : Phases(exec, options, ranks, std::move(kernel), method, nullptr) {}
 
   /// For other points, on other ranks, with the same kernel and operators.
-  Phases(const Phases& like, const Ranks& ranks) : Phases(like.exec, like.options, ranks, like.kernel_, like.method_, like.cache_) {}
+  Phases(const Phases& like, const Ranks& ranks)
+      : Phases(like.exec, like.options, ranks, like.kernel_, like.method_, like.cache_) {}
 
   void prepare();
-  [[nodiscard]] Layout lay_out(double sources, double targets, const Bounds& bounds, const Cell& cell) const;
+  [[nodiscard]] Layout lay_out(double sources, double targets, const Bounds& bounds,
+                               const Cell& cell) const;
 
   /// Absent targets are the sources.
-  void arrange(const ArrayRef& source_points, const ArrayRef& target_points, const Layout& layout, const Share<Exec>& share);
+  void arrange(const ArrayRef& source_points, const ArrayRef& target_points, const Layout& layout,
+               const Share<Exec>& share);
   void choose_operators();
   /// From `sources` to `results`.
   void sum(bool gradient);
@@ -82,9 +87,15 @@ class Phases {
   Results<Exec> results;
 
  private:
-  Phases(const Exec& exec, const Options& options, const Ranks& ranks, std::shared_ptr<const AnyKernel<Exec>> kernel, Method method,
+  Phases(const Exec& exec, const Options& options, const Ranks& ranks,
+         std::shared_ptr<const AnyKernel<Exec>> kernel, Method method,
          const std::shared_ptr<OperatorCache<Exec>>& cache)
-      : exec(exec), options(options), ranks(ranks), traits(kernel->traits()), kernel_(std::move(kernel)), method_(method),
+      : exec(exec),
+        options(options),
+        ranks(ranks),
+        traits(kernel->traits()),
+        kernel_(std::move(kernel)),
+        method_(method),
         cache_(cache ? cache : std::make_shared<OperatorCache<Exec>>(exec, *kernel_, options)) {}
 
   void describe_tree();

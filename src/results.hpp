@@ -70,7 +70,8 @@ class Results {
         for (int axis = 0; axis < 3; ++axis) {
           all.bad_gradient.check(field.gradient[axis], order[i], axis, gradient_limit);
           all.greatest.gradient = greater(all.greatest.gradient, std::fabs(field.gradient[axis]));
-          if (!own.dipoles.empty()) all.energy += own.dipoles[axis * size + i] * field.gradient[axis] / 2;
+          if (!own.dipoles.empty())
+            all.energy += own.dipoles[axis * size + i] * field.gradient[axis] / 2;
         }
       };
       surveys_[vector] = reduce<ResultSurvey>("shiftless::survey_results", exec, 0, size, body);
@@ -92,9 +93,9 @@ class Results {
 
   void copy_in_given_order(const Exec& exec, Span<const int> order, Span<Field> to) const {
     const Span<const Field> fields = fields_.span();
-    for_each("shiftless::copy_results", exec, 0, fields.size(), KOKKOS_LAMBDA(Index i) {
-      to[i - i % order.size() + order[i % order.size()]] = fields[i];
-    });
+    for_each(
+        "shiftless::copy_results", exec, 0, fields.size(),
+        KOKKOS_LAMBDA(Index i) { to[i - i % order.size() + order[i % order.size()]] = fields[i]; });
   }
 
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const {
@@ -102,15 +103,16 @@ class Results {
     const ArrayRef gradient = arguments.gradient;
     const Span<const Field> fields = fields_.span();
     const int vectors = static_cast<int>(surveys_.size());
-    for_each("shiftless::scatter_results", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-      for (int vector = 0; vector < vectors; ++vector) {
-        const Field& field = fields[vector * order.size() + i];
-        if (potential.present) potential.set(order[i], vector, 0, field.potential);
-        for (int axis = 0; axis < gradient.axes && gradient.present; ++axis) {
-          gradient.set(order[i], vector, axis, field.gradient[axis]);
-        }
-      }
-    });
+    for_each(
+        "shiftless::scatter_results", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+          for (int vector = 0; vector < vectors; ++vector) {
+            const Field& field = fields[vector * order.size() + i];
+            if (potential.present) potential.set(order[i], vector, 0, field.potential);
+            for (int axis = 0; axis < gradient.axes && gradient.present; ++axis) {
+              gradient.set(order[i], vector, axis, field.gradient[axis]);
+            }
+          }
+        });
   }
 
  private:

@@ -18,7 +18,8 @@ struct ErrorEstimate {
 template <class Exec>
 class SampledErrors {
  public:
-  explicit SampledErrors(Phases<Exec>& phases) : phases_(phases), exec_(phases.exec), ranks_(phases.ranks) {}
+  explicit SampledErrors(Phases<Exec>& phases)
+      : phases_(phases), exec_(phases.exec), ranks_(phases.ranks) {}
 
   [[nodiscard]] const std::vector<ErrorEstimate>& estimates() const { return estimates_; }
 
@@ -34,16 +35,19 @@ class SampledErrors {
     const Span<double> coordinates = coordinates_.resize(exec_, 3 * count);
     fill(exec_, source_of, -1);
     fill(exec_, coordinates, 0.0);
-    for_each("shiftless::self_check::choose", exec_, 0, own, KOKKOS_LAMBDA(Index i) {
-      const Index start = targets * i / own;
-      chosen[i] = static_cast<int>(start + mix_bits(i) % (targets * (i + 1) / own - start));
-      source_of[first + i] = all.source_of(chosen[i]);
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) coordinates[axis * count + first + i] = all.targets.axis[axis][chosen[i]];
-    });
+    for_each(
+        "shiftless::self_check::choose", exec_, 0, own, KOKKOS_LAMBDA(Index i) {
+          const Index start = targets * i / own;
+          chosen[i] = static_cast<int>(start + mix_bits(i) % (targets * (i + 1) / own - start));
+          source_of[first + i] = all.source_of(chosen[i]);
+          SHIFTLESS_UNROLL
+          for (int axis = 0; axis < 3; ++axis)
+            coordinates[axis * count + first + i] = all.targets.axis[axis][chosen[i]];
+        });
     sum_over_ranks(coordinates);
     job_ = all;
-    job_.targets = {{coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
+    job_.targets = {
+        {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
     job_.source_of_target = source_of;
     scrambled_.resize(exec_, 0);
     estimates_.resize(phases_.sources.vectors());
@@ -56,7 +60,15 @@ class SampledErrors {
       return;
     }
     const auto as_array = [&](Span<const double> columns, Index rows, Index vectors, Index axes) {
-      return ArrayRef{!columns.empty(), false, const_cast<double*>(columns.data()), rows, vectors, axes, 1, (axes > 1 ? 3 : 1) * rows, rows};
+      return ArrayRef{!columns.empty(),
+                      false,
+                      const_cast<double*>(columns.data()),
+                      rows,
+                      vectors,
+                      axes,
+                      1,
+                      (axes > 1 ? 3 : 1) * rows,
+                      rows};
     };
     const auto points_of = [&](const Points& points) {
       ArrayRef array = as_array(points.axis[0], points.size(), 1, phases_.traits.dimension);
@@ -69,12 +81,14 @@ class SampledErrors {
       const int vectors = phases_.sources.vectors();
       const Index count = job_.sources.size();
       const Strengths own = own_strengths(false).of(0, vectors);
-      finer_->arrange(points_of(job_.sources), points_of(job_.targets), phases_.layout(), {count, false});
+      finer_->arrange(points_of(job_.sources), points_of(job_.targets), phases_.layout(),
+                      {count, false});
       finer_->report.tightenings = phases_.report.tightenings;
       if (!finer_->tighten(1)) finer_->choose_operators();
       ArrayRef charges = as_array(own.charges, count, vectors, 1);
       charges.present = true;
-      finer_->sources.gather(exec_, charges, as_array(own.dipoles, count, vectors, 3), finer_->tree.sources().order(), false);
+      finer_->sources.gather(exec_, charges, as_array(own.dipoles, count, vectors, 3),
+                             finer_->tree.sources().order(), false);
       finer_->sum(job_.gradient);
       finer_->results.copy_in_given_order(exec_, finer_->tree.targets().order(), sums);
       const double planned = std::exchange(finer_->report.seconds.plan, 0);
@@ -94,24 +108,30 @@ class SampledErrors {
         return sums.span().column(vector, job_.targets.size()).part(own_.begin, own_.size());
       };
       const Both greatest = phases_.results.survey_of(vector).greatest;
-      const Both inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN), 1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
-      estimates_[vector] = {root_mean_square(own_part(exact_), inverse, fields, chosen_.span()), root_mean_square(fields, inverse),
-                            scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{}};
+      const Both inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
+                         1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+      estimates_[vector] = {
+          root_mean_square(own_part(exact_), inverse, fields, chosen_.span()),
+          root_mean_square(fields, inverse),
+          scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{}};
     }
   }
 
   /// Of the values, less the chosen ones among `others` if those are given.
-  [[nodiscard]] Both root_mean_square(Span<const Field> values, Both factor, Span<const Field> others = {},
+  [[nodiscard]] Both root_mean_square(Span<const Field> values, Both factor,
+                                      Span<const Field> others = {},
                                       Span<const int> chosen = {}) const {
     const auto body = KOKKOS_LAMBDA(Index i, Both & sum) {
       Field value = values[i];
       if (!others.empty()) value.add(others[chosen[i]], -1);
       sum.potential += (value.potential * factor.potential) * (value.potential * factor.potential);
-      for (const double x : value.gradient) sum.gradient += (x * factor.gradient) * (x * factor.gradient);
+      for (const double x : value.gradient)
+        sum.gradient += (x * factor.gradient) * (x * factor.gradient);
     };
     const Both sum = reduce<Both>("shiftless::self_check::norm", exec_, 0, values.size(), body);
     const double count = ranks_.sum(static_cast<double>(values.size()));
-    return {std::sqrt(ranks_.sum(sum.potential) / count), std::sqrt(ranks_.sum(sum.gradient) / count)};
+    return {std::sqrt(ranks_.sum(sum.potential) / count),
+            std::sqrt(ranks_.sum(sum.gradient) / count)};
   }
 
  private:
@@ -122,17 +142,20 @@ class SampledErrors {
     std::vector<double> counts(ranks_.size());
     counts[ranks_.rank()] = static_cast<double>(targets);
     ranks_.combine(counts, Ranks::Operation::sum);
-    const auto before = static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + ranks_.rank(), 0.0));
+    const auto before =
+        static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + ranks_.rank(), 0.0));
     const auto total = static_cast<Index>(std::accumulate(counts.begin(), counts.end(), 0.0));
     const Index count = lesser(total, Index{samples});
-    own_ = {static_cast<int>(count * before / total), static_cast<int>(count * (before + targets) / total)};
+    own_ = {static_cast<int>(count * before / total),
+            static_cast<int>(count * (before + targets) / total)};
     return count;
   }
 
   const SourceStrengths<Exec>& own_strengths(bool scrambled) {
     const Span<const int> order = phases_.tree.sources().order();
     if (!scrambled && phases_.own_sources() == order.size()) return phases_.sources;
-    own_sources_.copy(exec_, phases_.sources, order, phases_.own_sources(), scrambled, ranks_.rank());
+    own_sources_.copy(exec_, phases_.sources, order, phases_.own_sources(), scrambled,
+                      ranks_.rank());
     return own_sources_;
   }
 

@@ -8,7 +8,8 @@ namespace shiftless::detail {
 template <class Exec>
 void CheckedSum<Exec>::operator()(const Arguments& arguments) {
   // A call with no output asks for the energy.
-  wanted_ = {arguments.potential.present || !arguments.gradient.present, arguments.gradient.present};
+  wanted_ = {arguments.potential.present || !arguments.gradient.present,
+             arguments.gradient.present};
   sum_and_survey(arguments);
   if (is_due()) meet_tolerance(arguments);
 }
@@ -17,7 +18,8 @@ template <class Exec>
 void CheckedSum<Exec>::sum_and_survey(const Arguments& arguments) {
   phases_.sum(arguments.gradient.present || arguments.dipoles.present);
   const TimedRegion region(phases_.exec, "shiftless::permute", phases_.report.seconds.permute);
-  phases_.results.survey(phases_.exec, arguments, phases_.tree.targets().order(), phases_.sources, phases_.tree.targets_are_sources());
+  phases_.results.survey(phases_.exec, arguments, phases_.tree.targets().order(), phases_.sources,
+                         phases_.tree.targets_are_sources());
 }
 
 template <class Exec>
@@ -26,9 +28,11 @@ bool CheckedSum<Exec>::is_due() const {
   if (phases_.report.direct || when == SelfCheck::never) return false;
   // With an expert's order, a periodic sum has nothing better to be compared with.
   if (is_periodic() && phases_.expert_accuracy()) return false;
-  const bool is_new = (wanted_.potential && !checked_.potential) || (wanted_.gradient && !checked_.gradient);
+  const bool is_new =
+      (wanted_.potential && !checked_.potential) || (wanted_.gradient && !checked_.gradient);
   // A result that overflows is refused for that.
-  return (is_new || when == SelfCheck::every_evaluation) && phases_.ranks.max(phases_.results.overflows() ? 1 : 0) == 0;
+  return (is_new || when == SelfCheck::every_evaluation) &&
+         phases_.ranks.max(phases_.results.overflows() ? 1 : 0) == 0;
 }
 
 template <class Exec>
@@ -41,19 +45,23 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     return std::max(both.potential, both.gradient);
   };
   const auto compare_after = [&](const auto& work) {
-    const TimedRegion region(phases_.exec, "shiftless::self_check", phases_.report.seconds.self_check);
+    const TimedRegion region(phases_.exec, "shiftless::self_check",
+                             phases_.report.seconds.self_check);
     work();
     sample_.compare();
   };
 
   compare_after([&] {
- sample_.choose_sample(wanted_.gradient);
- sample_.sum_exactly(); });
+    sample_.choose_sample(wanted_.gradient);
+    sample_.sum_exactly();
+  });
   if (error() * margin > tolerance) compare_after([&] { sample_.sum_without_cancellation(); });
   while (error() * margin > tolerance && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);
     if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
-      if (error(can_sum_directly() ? deepest_cancellation : cancellation_floor(tolerance)) <= tolerance) break;
+      if (error(can_sum_directly() ? deepest_cancellation : cancellation_floor(tolerance)) <=
+          tolerance)
+        break;
       if (!can_sum_directly()) give_up(error());
       phases_.switch_to_direct_sum();
     }
@@ -72,14 +80,17 @@ template <class Exec>
 bool CheckedSum<Exec>::can_sum_directly() const {
   constexpr Index affordable_pairs = 5'000'000'000;
   const Index pairs = phases_.tree.sources().order().size() * phases_.tree.targets().order().size();
-  return pairs <= affordable_pairs && !phases_.expert_accuracy() && !is_periodic() && phases_.ranks.size() == 1;
+  return pairs <= affordable_pairs && !phases_.expert_accuracy() && !is_periodic() &&
+         phases_.ranks.size() == 1;
 }
 
 template <class Exec>
 void CheckedSum<Exec>::give_up(double error) const {
-  refuse<std::runtime_error>("a sample of the results has a relative error of ", error, ", above the tolerance of ", phases_.options.tolerance,
-                             phases_.expert_accuracy() ? ": leave order and span automatic, or set self_check to never"
-                                                       : ", and no higher accuracy can be reached for this input");
+  refuse<std::runtime_error>("a sample of the results has a relative error of ", error,
+                             ", above the tolerance of ", phases_.options.tolerance,
+                             phases_.expert_accuracy()
+                                 ? ": leave order and span automatic, or set self_check to never"
+                                 : ", and no higher accuracy can be reached for this input");
 }
 
 /// The greatest ratio of an error to its result. No result counts as less than `floor` times what
@@ -89,8 +100,11 @@ Both CheckedSum<Exec>::errors(double floor) const {
   Both worst;
   for (const ErrorEstimate& estimate : sample_.estimates()) {
     for (const auto part : {&Both::potential, &Both::gradient}) {
-      if (!(part == &Both::potential ? wanted_.potential : wanted_.gradient) || estimate.error.*part == 0) continue;
-      const double ratio = estimate.error.*part / std::max(estimate.result.*part, floor * estimate.uncancelled.*part);
+      if (!(part == &Both::potential ? wanted_.potential : wanted_.gradient) ||
+          estimate.error.*part == 0)
+        continue;
+      const double ratio = estimate.error.*part /
+                           std::max(estimate.result.*part, floor * estimate.uncancelled.*part);
       worst.*part = std::isnan(ratio) ? INFINITY : std::max(worst.*part, ratio);
     }
   }

@@ -25,13 +25,16 @@ class SingleSolver final : public SolverBase<Exec> {
 }  // namespace
 
 template <class Exec>
-std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options, Method method) {
+std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
+                                    const Options& options, Method method) {
   check_options(options);
-  return std::make_unique<SingleSolver<Exec>>(exec, std::move(kernel), options, method, std::make_unique<Ranks>());
+  return std::make_unique<SingleSolver<Exec>>(exec, std::move(kernel), options, method,
+                                              std::make_unique<Ranks>());
 }
 
-#define SHIFTLESS_COMPILE_SOLVER(Exec) \
-  template std::unique_ptr<Solver> make_solver(const Exec&, std::unique_ptr<AnyKernel<Exec>>, const Options&, Method);
+#define SHIFTLESS_COMPILE_SOLVER(Exec)                                                        \
+  template std::unique_ptr<Solver> make_solver(const Exec&, std::unique_ptr<AnyKernel<Exec>>, \
+                                               const Options&, Method);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_SOLVER)
 
 }  // namespace shiftless::detail

@@ -9,8 +9,11 @@ namespace shiftless::detail {
 template <class Exec>
 class SolverBase : public Solver {
  public:
-  SolverBase(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options, Method method, std::unique_ptr<Ranks> ranks)
-      : ranks_(std::move(ranks)), method_(method), phases_(exec, std::move(kernel), options, method, *ranks_) {}
+  SolverBase(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options,
+             Method method, std::unique_ptr<Ranks> ranks)
+      : ranks_(std::move(ranks)),
+        method_(method),
+        phases_(exec, std::move(kernel), options, method, *ranks_) {}
 
   void prepare() final {
     ranks_->together([&] { phases_.prepare(); });
@@ -27,9 +30,13 @@ class SolverBase : public Solver {
         bounds = survey(phases_.exec, "sources", sources, dimension);
         if (targets.present) bounds.join(survey(phases_.exec, "targets", targets, dimension));
       });
-      ranks_->require_same("the cell, and whether there are targets", {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
+      ranks_->require_same(
+          "the cell, and whether there are targets",
+          {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
       const Index target_count = targets.present ? targets.rows : sources.rows;
-      const Layout layout = phases_.lay_out(ranks_->sum(static_cast<double>(sources.rows)), ranks_->sum(static_cast<double>(target_count)), of_all_ranks(bounds), cell);
+      const Layout layout = phases_.lay_out(ranks_->sum(static_cast<double>(sources.rows)),
+                                            ranks_->sum(static_cast<double>(target_count)),
+                                            of_all_ranks(bounds), cell);
 
       // Until here, a refusal has left the previous points in place.
       has_points_ = false;
@@ -48,10 +55,15 @@ class SolverBase : public Solver {
 
   void evaluate(const Arguments& arguments) final {
     if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
-    ranks_->together([&] { check_arguments(arguments, source_count_, target_count_, phases_.traits.dimension); });
-    const auto vectors_in = [](const ArrayRef& array) { return array.present ? static_cast<double>(array.columns) : -1; };
+    ranks_->together([&] {
+      check_arguments(arguments, source_count_, target_count_, phases_.traits.dimension);
+    });
+    const auto vectors_in = [](const ArrayRef& array) {
+      return array.present ? static_cast<double>(array.columns) : -1;
+    };
     ranks_->require_same("the arrays that are given, and their vectors",
-                         {vectors_in(arguments.charges), vectors_in(arguments.dipoles), vectors_in(arguments.potential), vectors_in(arguments.gradient)});
+                         {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
+                          vectors_in(arguments.potential), vectors_in(arguments.gradient)});
     Timings& seconds = phases_.report.seconds;
     const double planned = seconds.plan;
     seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
@@ -64,11 +76,13 @@ class SolverBase : public Solver {
 
   [[nodiscard]] double energy(int vector) const final {
     if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
-    if (!targets_are_sources_) refuse<std::logic_error>("energy needs the targets to be the sources");
+    if (!targets_are_sources_)
+      refuse<std::logic_error>("energy needs the targets to be the sources");
     if (vector < 0 || vector >= static_cast<int>(energies_.size())) {
       refuse("vector is ", vector, ", but the latest evaluation had ", energies_.size());
     }
-    if (!std::isfinite(energies_[vector])) refuse<std::overflow_error>("the energy is no finite double");
+    if (!std::isfinite(energies_[vector]))
+      refuse<std::overflow_error>("the energy is no finite double");
     return energies_[vector];
   }
 
@@ -82,7 +96,9 @@ class SolverBase : public Solver {
   void take(const Arguments& arguments, Span<const int> order, SourceStrengths<Exec>& sources) {
     const TimedRegion region(phases_.exec, "shiftless::permute", phases_.report.seconds.permute);
     const bool neutral = needs_neutrality(phases_.layout().cell, phases_.traits);
-    ranks_->together([&] { sources.gather(phases_.exec, arguments.charges, arguments.dipoles, order, neutral); });
+    ranks_->together([&] {
+      sources.gather(phases_.exec, arguments.charges, arguments.dipoles, order, neutral);
+    });
     if (neutral) sources.require_neutrality(*ranks_, arguments.charges.is_float);
   }
 
@@ -92,7 +108,8 @@ class SolverBase : public Solver {
     ranks_->together([&] { results.require_in_range(arguments); });
     results.scatter(phases_.exec, arguments, order);
     energies_.resize(phases_.sources.vectors());
-    for (std::size_t v = 0; v < energies_.size(); ++v) energies_[v] = results.survey_of(static_cast<int>(v)).energy;
+    for (std::size_t v = 0; v < energies_.size(); ++v)
+      energies_[v] = results.survey_of(static_cast<int>(v)).energy;
     ranks_->combine(energies_, Ranks::Operation::sum);
   }
 

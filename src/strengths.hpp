@@ -21,7 +21,9 @@ struct Magnitudes {
   FirstBad bad_charge, bad_dipole;
 
   /// A unit of strength that keeps the sources of a box of this side within the range of float.
-  [[nodiscard]] double at(double length) const { return greater(greater(charge, dipole / length), DBL_MIN); }
+  [[nodiscard]] double at(double length) const {
+    return greater(greater(charge, dipole / length), DBL_MIN);
+  }
 
   KOKKOS_INLINE_FUNCTION void join(const Magnitudes& other) {
     charge = greater(charge, other.charge);
@@ -45,11 +47,12 @@ class SourceStrengths {
 
   [[nodiscard]] Strengths of(int first, int count = 1) const {
     return {charges_.span().part(first * sources_, count * sources_),
-            has_dipoles() ? dipoles_.span().part(3 * sources_ * first, 3 * sources_ * count) : Span<double>{}};
+            has_dipoles() ? dipoles_.span().part(3 * sources_ * first, 3 * sources_ * count)
+                          : Span<double>{}};
   }
 
-  void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles, Span<const int> order,
-              bool sum_charges) {
+  void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles,
+              Span<const int> order, bool sum_charges) {
     const Index size = sources_ = order.size();
     has_dipoles_ = dipoles.present;
     magnitudes_.resize(charges.present ? charges.columns : dipoles.columns);
@@ -67,7 +70,8 @@ class SourceStrengths {
           all.absolute_charge += std::fabs(q[i]);
         }
         for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
-          const double part = p[axis * size + i] = axis < dipoles.axes ? dipoles(order[i], vector, axis) : 0;
+          const double part = p[axis * size + i] =
+              axis < dipoles.axes ? dipoles(order[i], vector, axis) : 0;
           all.dipole = greater(all.dipole, std::fabs(part));
           all.bad_dipole.check(part, order[i], axis);
         }
@@ -95,7 +99,9 @@ class SourceStrengths {
       const Magnitudes& own = magnitudes_[vector];
       std::vector<double> sums{own.net_charge.high, own.absolute_charge, in_float ? 1.0 : 0.0};
       ranks.combine(sums, Ranks::Operation::sum);
-      if (std::abs(sums[0]) <= (3 + std::sqrt(ranks.size())) * (sums[2] > 0 ? FLT_EPSILON : DBL_EPSILON) * sums[1]) continue;
+      if (std::abs(sums[0]) <=
+          (3 + std::sqrt(ranks.size())) * (sums[2] > 0 ? FLT_EPSILON : DBL_EPSILON) * sums[1])
+        continue;
       refuse("charges", vectors() > 1 ? text(" of vector ", vector) : "", " sum to ", sums[0],
              ", but a cell with an open axis must have no net charge");
     }
@@ -103,18 +109,20 @@ class SourceStrengths {
 
   /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
   /// others. If `scrambled`, each gets a sign of its own that is as good as random.
-  void copy(const Exec& exec, const SourceStrengths& from, Span<const int> order, Index count, bool scrambled, int rank) {
+  void copy(const Exec& exec, const SourceStrengths& from, Span<const int> order, Index count,
+            bool scrambled, int rank) {
     sources_ = from.sources_;
     has_dipoles_ = from.has_dipoles_;
     magnitudes_ = from.magnitudes_;
     for (const auto member : {&SourceStrengths::charges_, &SourceStrengths::dipoles_}) {
       const Span<const double> in = (from.*member).span();
       const Span<double> out = (this->*member).resize(exec, in.size());
-      for_each("shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
-        const Index source = i % order.size();
-        const bool flipped = scrambled && mix_bits(source + (Index{rank} << 32)) % 2 == 1;
-        out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
-      });
+      for_each(
+          "shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
+            const Index source = i % order.size();
+            const bool flipped = scrambled && mix_bits(source + (Index{rank} << 32)) % 2 == 1;
+            out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
+          });
     }
   }
 

@@ -14,7 +14,8 @@ class TimedRegion {
   using Clock = std::chrono::steady_clock;
 
  public:
-  TimedRegion(const Exec& exec, const char* label, double& seconds) : exec_(exec), seconds_(seconds) {
+  TimedRegion(const Exec& exec, const char* label, double& seconds)
+      : exec_(exec), seconds_(seconds) {
     // The name becomes a std::string, which is not worth making for nobody.
     if (Kokkos::Profiling::profileLibraryLoaded()) Kokkos::Profiling::pushRegion(label);
   }

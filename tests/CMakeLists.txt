@@ -71,9 +71,11 @@ if(TARGET shiftless_cli)
   target_link_libraries(io_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(io_tests shiftless_cli)
   list(JOIN launcher " " launcher)
-  target_compile_definitions(io_tests PRIVATE "SHIFTLESS_COMMAND=\"$<TARGET_FILE:shiftless_cli>\""
-                                              "$<$<BOOL:${SHIFTLESS_MPI}>:SHIFTLESS_LAUNCHER=\"${launcher}\">")
+  shiftless_build_facts(io_tests "command=$<TARGET_FILE:shiftless_cli>" "launcher=${launcher}")
   add_topics(io_tests 2 "" cli)
+  if(SHIFTLESS_MPI)
+    add_topics(io_tests 2 "" launcher)
+  endif()
 endif()
 
 if(SHIFTLESS_PYTHON)

@@ -22,7 +22,8 @@ std::vector<Case> cases_for(const Kernel& kernel, int count) {
     add(shape + ", equal", Problem(points, Signs::equal));
     Problem apart(points);
     const double width = shape == "plummer" ? 20 : shape == "sphere" ? 2 : 1;
-    apart.targets = moved(samples::points(shape, count / 2, 2, Kernel::dimension), 1, {1.2 * width, 0, 0});
+    apart.targets =
+        moved(samples::points(shape, count / 2, 2, Kernel::dimension), 1, {1.2 * width, 0, 0});
     add(shape + ", targets apart", apart);
   }
   Problem among(samples::points("sphere", count, 1, Kernel::dimension));
@@ -43,9 +44,13 @@ void sweep(const Kernel& kernel, std::initializer_list<double> tolerances, int c
   }
 }
 
-TEST_CASE("Coulomb sums meet loose tolerances", "[accuracy]") { sweep(Coulomb{}, {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7}, 5832); }
+TEST_CASE("Coulomb sums meet loose tolerances", "[accuracy]") {
+  sweep(Coulomb{}, {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7}, 5832);
+}
 
-TEST_CASE("Coulomb sums meet tight tolerances", "[accuracy][slow]") { sweep(Coulomb{}, {1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, 4096); }
+TEST_CASE("Coulomb sums meet tight tolerances", "[accuracy][slow]") {
+  sweep(Coulomb{}, {1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, 4096);
+}
 
 TEST_CASE("Sums in the plane meet all tolerances", "[accuracy]") {
   const auto tolerances = {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12};
@@ -53,7 +58,8 @@ TEST_CASE("Sums in the plane meet all tolerances", "[accuracy]") {
   sweep(Log2D{}, tolerances, 4900);
 }
 
-TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly well", "[accuracy]") {
+TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly well",
+          "[accuracy][slow]") {
   const Problem problem(samples::points(GENERATE("cube", "lattice"), 27000));
   const Exact exact = sum_exactly(Coulomb{}, problem);
   for (const double tolerance : {1e-2, 3e-4, 1e-6, 1e-8}) {
@@ -96,7 +102,8 @@ TEST_CASE("A result that is exactly zero is small next to its terms", "[accuracy
   problem.targets = samples::points("cube", 1000, 2, 2);
   const std::vector<double> of_one_half = sum_exactly(Coulomb{}, problem, 1000).fields.potential;
   for (int i = 0; i < 1000; ++i) {
-    problem.sources.push_back({problem.sources[i][0], problem.sources[i][1], -problem.sources[i][2]});
+    problem.sources.push_back(
+        {problem.sources[i][0], problem.sources[i][1], -problem.sources[i][2]});
     problem.charges.push_back(-problem.charges[i]);
   }
   auto plan = tree_plan(1e-3);

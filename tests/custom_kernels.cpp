@@ -6,7 +6,8 @@
 
 namespace shiftless::tests {
 
-/// Neither homogeneous, nor radial, nor symmetric: diffusion against a drift along x, stretched in z.
+/// Neither homogeneous, nor radial, nor symmetric: diffusion against a drift along x, stretched in
+/// z.
 struct Drift {
   static constexpr int dimension = 3;
 
@@ -45,10 +46,12 @@ Exact sum_drift(const Problem& problem) {
       constexpr double step = 1e-30;
       std::array<std::complex<double>, 3> d;
       for (int a = 0; a < 3; ++a) {
-        d[a] = {problem.sources[i][a] - problem.sources[j][a], problem.dipoles.empty() ? 0 : -step * problem.dipoles[j][a]};
+        d[a] = {problem.sources[i][a] - problem.sources[j][a],
+                problem.dipoles.empty() ? 0 : -step * problem.dipoles[j][a]};
       }
       const auto parts = field(d);
-      for (int a = 0; a < 4; ++a) sums[a] += problem.charges[j] * parts[a].real() + parts[a].imag() / step;
+      for (int a = 0; a < 4; ++a)
+        sums[a] += problem.charges[j] * parts[a].real() + parts[a].imag() / step;
     }
     exact.fields.potential.push_back(sums[0]);
     exact.fields.gradient.insert(exact.fields.gradient.end(), sums.begin() + 1, sums.end());
@@ -66,7 +69,8 @@ TEST_CASE("A kernel without any symmetry", "[custom]") {
   check_plan(plan, problem, sum_drift(problem), tolerance);
 }
 
-TEST_CASE("The order follows the kernel, and what no order resolves is refused", "[custom][small]") {
+TEST_CASE("The order follows the kernel, and what no order resolves is refused",
+          "[custom][small]") {
   const Problem problem(samples::points("cube", 3000, 1, 2));
   int order = 0;
   for (const double k : {1.0, 20.0}) {
@@ -80,7 +84,10 @@ TEST_CASE("The order follows the kernel, and what no order resolves is refused",
   }
   auto plan = tree_plan(1e-5, Wave{2000});
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"resolves the kernel"});
-  CHECK(refusal([&] { plan.set_points(to_view(problem.sources, 2), Cell::orthorhombic({1, 1, 0}, {true, true, false})); }) == Mention{"cell is periodic"});
+  CHECK(refusal([&] {
+          plan.set_points(to_view(problem.sources, 2),
+                          Cell::orthorhombic({1, 1, 0}, {true, true, false}));
+        }) == Mention{"cell is periodic"});
 }
 
 }  // namespace

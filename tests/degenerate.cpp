@@ -10,11 +10,14 @@ std::map<std::string, Problem> hard_problems(int n) {
   const auto cube = samples::points("cube", n);
   const auto along = [&](const Point& keep) {
     auto points = cube;
-    for (Point& point : points) point = {point[0] * keep[0], point[1] * keep[1], point[2] * keep[2]};
+    for (Point& point : points)
+      point = {point[0] * keep[0], point[1] * keep[1], point[2] * keep[2]};
     return points;
   };
   std::vector<Point> dyadic;
-  for (int i = 0; i < 17 * 17 * 9; ++i) dyadic.push_back({i % 17 / 16.0, std::floor(i / 17.0 - i / 289 * 17) / 16, std::floor(i / 289.0) / 8});
+  for (int i = 0; i < 17 * 17 * 9; ++i)
+    dyadic.push_back(
+        {i % 17 / 16.0, std::floor(i / 17.0 - i / 289 * 17) / 16, std::floor(i / 289.0) / 8});
   std::vector<Point> nested;
   for (int level = 0; level < 20; ++level) {
     nested = joined(nested, moved(samples::points("cube", n / 20, level), std::pow(0.01, level)));
@@ -30,7 +33,8 @@ std::map<std::string, Problem> hard_problems(int n) {
           {"line", Problem(along({0, 0, 1}))},
           {"faces and centres", Problem(dyadic)},
           {"outlier", Problem(joined(cube, {{1e12, -1e12, 3}}))},
-          {"deeper than a key", Problem(joined(moved(cube, 1e-25, {-5e-26, -5e-26, -5e-26}), {{1, 1, 1}, {-1, -1, -1}}))},
+          {"deeper than a key", Problem(joined(moved(cube, 1e-25, {-5e-26, -5e-26, -5e-26}),
+                                               {{1, 1, 1}, {-1, -1, -1}}))},
           {"a tiny plane far out", Problem(moved(along({0, 1, 1}), 1e-30, {1e8, 0, 0}))},
           {"offset", Problem(moved(cube, 1, {1e8, -1e8, 1e8}))},
           {"tiny", Problem(moved(cube, 1e-30))},
@@ -40,7 +44,8 @@ std::map<std::string, Problem> hard_problems(int n) {
 
 void check_hard_problems(std::initializer_list<double> tolerances, int n) {
   std::vector<Plan<Exec, Coulomb>> plans;
-  for (const double tolerance : tolerances) plans.push_back(tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80));
+  for (const double tolerance : tolerances)
+    plans.push_back(tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80));
   for (const auto& [key, problem] : hard_problems(n)) {
     const std::string name = key;
     const Exact exact = sum_exactly(Coulomb{}, problem, 300);
@@ -57,9 +62,13 @@ void check_hard_problems(std::initializer_list<double> tolerances, int n) {
   }
 }
 
-TEST_CASE("Hard input at a loose tolerance", "[degenerate][small]") { check_hard_problems({1e-3}, 2000); }
+TEST_CASE("Hard input at a loose tolerance", "[degenerate][small]") {
+  check_hard_problems({1e-3}, 2000);
+}
 
-TEST_CASE("Hard input at all tolerances", "[degenerate]") { check_hard_problems({1e-2, 1e-6, 1e-9, 1e-12}, 3000); }
+TEST_CASE("Hard input at all tolerances", "[degenerate][slow]") {
+  check_hard_problems({1e-2, 1e-6, 1e-9, 1e-12}, 3000);
+}
 
 TEST_CASE("No points, one point, no targets", "[degenerate][small]") {
   auto plan = tree_plan(GENERATE(1e-2, 1e-12));
@@ -81,7 +90,8 @@ TEST_CASE("No points, one point, no targets", "[degenerate][small]") {
 
 TEST_CASE("A pile of points alone costs no pairs and gives zero", "[degenerate][small]") {
   auto plan = tree_plan(1e-6);
-  CHECK(solve(plan, Problem(std::vector<Point>(50000, {1e8, 0, -3}))).potential == std::vector<double>(50000, 0));
+  CHECK(solve(plan, Problem(std::vector<Point>(50000, {1e8, 0, -3}))).potential ==
+        std::vector<double>(50000, 0));
   CHECK(plan.report().near_pairs == 0);
 }
 
@@ -97,8 +107,9 @@ TEST_CASE("Extreme lengths in the plane", "[degenerate][small]") {
   const auto square = samples::points("cube", 2000, 1, 2);
   const double tolerance = GENERATE(1e-3, 1e-6, 1e-12);
   auto plan = tree_plan(tolerance, Log2D{});
-  for (const auto& points : {moved(square, 1e-30), moved(square, 1e30), moved(square, 1, {1e8, 1e8, 0}),
-                             joined(square, {{1e12, 0, 0}}), joined(square, std::vector<Point>(3000, square[0]))}) {
+  for (const auto& points :
+       {moved(square, 1e-30), moved(square, 1e30), moved(square, 1, {1e8, 1e8, 0}),
+        joined(square, {{1e12, 0, 0}}), joined(square, std::vector<Point>(3000, square[0]))}) {
     const Problem problem(points);
     check_plan(plan, problem, sum_exactly(Log2D{}, problem), tolerance);
   }

@@ -39,16 +39,21 @@ Events events_of(const Work& work) {
     ++recording->open_regions;
   });
   tools::set_pop_region_callback([] { --recording->open_regions; });
-  tools::set_allocate_data_callback([](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
-    recording->labels.insert(label);
-    ++recording->allocations;
-    if (std::string(label) == Mention{"shiftless::"}) recording->live_bytes += static_cast<std::int64_t>(bytes);
-  });
-  tools::set_deallocate_data_callback([](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
-    if (std::string(label) == Mention{"shiftless::"}) recording->live_bytes -= static_cast<std::int64_t>(bytes);
-  });
-  tools::set_begin_deep_copy_callback([](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
-                                         const char*, const void*, std::uint64_t bytes) { recording->bytes_copied += bytes; });
+  tools::set_allocate_data_callback(
+      [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
+        recording->labels.insert(label);
+        ++recording->allocations;
+        if (std::string(label) == Mention{"shiftless::"})
+          recording->live_bytes += static_cast<std::int64_t>(bytes);
+      });
+  tools::set_deallocate_data_callback(
+      [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
+        if (std::string(label) == Mention{"shiftless::"})
+          recording->live_bytes -= static_cast<std::int64_t>(bytes);
+      });
+  tools::set_begin_deep_copy_callback(
+      [](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
+         const char*, const void*, std::uint64_t bytes) { recording->bytes_copied += bytes; });
   // Kokkos 3.4 has the hook, but never calls it.
   tools::set_begin_fence_callback([](const char*, std::uint32_t instance, std::uint64_t*) {
     // The low bits of a global fence's identifier are zero; those of an instance's are not.
@@ -79,10 +84,11 @@ struct Arrays {
 
 constexpr Options with_tree{1e-4, SelfCheck::first_evaluation, 0, 0, 80};
 
-TEST_CASE("All work is labelled, on the caller's instance, and gives its memory back", "[embedding][small]") {
+TEST_CASE("All work is labelled, on the caller's instance, and gives its memory back",
+          "[embedding][small]") {
   const Arrays a;
   const Exec exec = own_instance();
-  const Cell cell = GENERATE(Cell(), Cell::orthorhombic({20, 20, 20}));
+  const Cell cell = GENERATE(false, true) ? Cell::orthorhombic({20, 20, 20}) : Cell();
   const Events events = events_of([&] {
     Plan plan(exec, Coulomb{}, with_tree);
     plan.set_points(a.points, cell);
@@ -92,7 +98,8 @@ TEST_CASE("All work is labelled, on the caller's instance, and gives its memory 
   for (const std::string& label : events.labels) {
     CAPTURE(label);
     // KokkosKernels names its own regions, and Kokkos its own scratch memory and copies.
-    const bool theirs = label.rfind("KokkosBlas::gemm", 0) == 0 || label == Mention{"cratch"} || label == "[unlabeled]" ||
+    const bool theirs = label.rfind("KokkosBlas::gemm", 0) == 0 || label == Mention{"cratch"} ||
+                        label == "[unlabeled]" ||
                         label.rfind("Kokkos::Impl::host_space_deepcopy", 0) == 0;
     CHECK((label.rfind("shiftless::", 0) == 0 || theirs));
   }
@@ -101,14 +108,16 @@ TEST_CASE("All work is labelled, on the caller's instance, and gives its memory 
   if (!Kokkos::SpaceAccessibility<Exec, Kokkos::HostSpace>::accessible) {
     allowed.insert(tools::device_id(Kokkos::DefaultHostExecutionSpace()));
   }
-  CHECK(std::includes(allowed.begin(), allowed.end(), events.instances.begin(), events.instances.end()));
+  CHECK(std::includes(allowed.begin(), allowed.end(), events.instances.begin(),
+                      events.instances.end()));
   CHECK(events.open_regions == 0);
   CHECK(events.live_bytes == 0);
 }
 
-TEST_CASE("After its first call, evaluate neither allocates nor copies nor fences globally", "[embedding][small]") {
+TEST_CASE("After its first call, evaluate neither allocates nor copies nor fences globally",
+          "[embedding][small]") {
   const Arrays a;
-  Plan plan(own_instance(), Coulomb{}, GENERATE(with_tree, Options{}));
+  Plan plan(own_instance(), Coulomb{}, GENERATE(false, true) ? with_tree : Options{});
   plan.set_points(a.points);
   plan.evaluate(a.charges, a.potential, a.gradient);
   const Events events = events_of([&] {

@@ -5,7 +5,9 @@ namespace shiftless::tests {
 namespace {
 
 TEST_CASE("Bad options are refused by name", "[errors][small]") {
-  const auto with = [](const Options& options) { return refusal([&] { const Plan plan(Exec(), Coulomb{}, options); }); };
+  const auto with = [](const Options& options) {
+    return refusal([&] { const Plan plan(Exec(), Coulomb{}, options); });
+  };
   for (const double tolerance : {1e-13, 0.0, -1.0, 1.0, double{NAN}, double{INFINITY}}) {
     CHECK(with({tolerance}) == Mention{"tolerance is"});
   }
@@ -29,7 +31,8 @@ TEST_CASE("Calls out of order are refused", "[errors][small]") {
   CHECK(refusal([&] { return plan.energy(1); }) == Mention{"vector is 1"});
   problem.targets = problem.sources;
   solve(plan, problem);
-  CHECK(refusal<std::logic_error>([&] { return plan.energy(); }) == Mention{"targets to be the sources"});
+  CHECK(refusal<std::logic_error>([&] { return plan.energy(); }) ==
+        Mention{"targets to be the sources"});
 }
 
 TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors][small]") {
@@ -48,26 +51,36 @@ TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors]
   bad_points[1900][0] = INFINITY;
   bad_points[17][2] = NAN;
   CHECK(refusal([&] { plan.set_points(to_view(bad_points)); }) == Mention{"sources(17, 2) is NaN"});
-  CHECK(refusal([&] { plan.evaluate(charges, to_view(bad_points), potential, gradient); }) == Mention{"dipoles(17, 2) is NaN"});
+  CHECK(refusal([&] { plan.evaluate(charges, to_view(bad_points), potential, gradient); }) ==
+        Mention{"dipoles(17, 2) is NaN"});
   bad_points[17][2] = 0;
-  CHECK(refusal([&] { plan.set_points(points, to_view(bad_points)); }) == Mention{"targets(1900, 0) is infinite"});
+  CHECK(refusal([&] { plan.set_points(points, to_view(bad_points)); }) ==
+        Mention{"targets(1900, 0) is infinite"});
   bad_points[1900][0] = 1e305;
   CHECK(refusal([&] { plan.set_points(to_view(bad_points)); }) == Mention{"beyond the limit"});
-  CHECK(refusal([&] { plan.set_points(to_view(problem.sources, 2)); }) == Mention{"sources has 2 components"});
+  CHECK(refusal([&] { plan.set_points(to_view(problem.sources, 2)); }) ==
+        Mention{"sources has 2 components"});
 
   auto bad_charges = problem.charges;
   bad_charges[1234] = bad_charges[1999] = -INFINITY;
-  CHECK(refusal([&] { plan.evaluate(to_view(bad_charges), potential, gradient); }) == Mention{"charges(1234) is infinite"});
-  CHECK(refusal([&] { plan.evaluate(Scalars("few", n - 1), potential, gradient); }) == Mention{"charges has 1999 rows"});
-  CHECK(refusal([&] { plan.evaluate(charges, Scalars("many", n + 1), gradient); }) == Mention{"potential has 2001 rows"});
-  CHECK(refusal([&] { plan.evaluate(charges, potential, Vectors("flat", n, 2)); }) == Mention{"gradient has 2 components"});
-  CHECK(refusal([&] { plan.evaluate(Vectors("two", n, 2), potential, gradient); }) == Mention{"potential holds 1 vectors"});
+  CHECK(refusal([&] { plan.evaluate(to_view(bad_charges), potential, gradient); }) ==
+        Mention{"charges(1234) is infinite"});
+  CHECK(refusal([&] { plan.evaluate(Scalars("few", n - 1), potential, gradient); }) ==
+        Mention{"charges has 1999 rows"});
+  CHECK(refusal([&] { plan.evaluate(charges, Scalars("many", n + 1), gradient); }) ==
+        Mention{"potential has 2001 rows"});
+  CHECK(refusal([&] { plan.evaluate(charges, potential, Vectors("flat", n, 2)); }) ==
+        Mention{"gradient has 2 components"});
+  CHECK(refusal([&] { plan.evaluate(Vectors("two", n, 2), potential, gradient); }) ==
+        Mention{"potential holds 1 vectors"});
 
   const Scalars huge = to_view(std::vector<double>(n, 1e305));
-  CHECK(refusal<std::overflow_error>([&] { plan.evaluate(huge, potential, gradient); }) == Mention{"no finite double"});
+  CHECK(refusal<std::overflow_error>([&] { plan.evaluate(huge, potential, gradient); }) ==
+        Mention{"no finite double"});
   const Kokkos::View<float*> narrow("narrow", n);
   const Scalars large = to_view(std::vector<double>(n, 1e40));
-  CHECK(refusal<std::overflow_error>([&] { plan.evaluate(large, narrow, gradient); }) == Mention{"no finite float"});
+  CHECK(refusal<std::overflow_error>([&] { plan.evaluate(large, narrow, gradient); }) ==
+        Mention{"no finite float"});
 
   CHECK(to_host(potential) == std::vector<double>(n, 7));
   CHECK(to_host(gradient) == std::vector<double>(std::size_t{3} * n, 7));
@@ -77,8 +90,10 @@ TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors]
 TEST_CASE("An order that misses the tolerance is not passed off as meeting it", "[errors][small]") {
   Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::first_evaluation, 3, 0, 80});
   const Problem problem(samples::points("cube", 2000));
-  CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) == Mention{"above the tolerance"});
-  CHECK(refusal<std::runtime_error>([&] { evaluate(plan, problem); }) == Mention{"above the tolerance"});
+  CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) ==
+        Mention{"above the tolerance"});
+  CHECK(refusal<std::runtime_error>([&] { evaluate(plan, problem); }) ==
+        Mention{"above the tolerance"});
 }
 
 TEST_CASE("More points than an index can count are refused", "[errors][small]") {

@@ -38,7 +38,8 @@ TEST_CASE("Both kernels at the tightest tolerance", "[kernels][slow]") {
   check_plan(softened, problem, sum_exactly(Softened{0.1}, problem), 1e-12);
 }
 
-TEST_CASE("A softened particle acts on others at its place, but not on itself", "[kernels][small]") {
+TEST_CASE("A softened particle acts on others at its place, but not on itself",
+          "[kernels][small]") {
   const Softened kernel{GENERATE(1e-12, 0.01)};
   const auto cube = samples::points("cube", 1500);
   Problem problem(joined(joined(cube, std::vector<Point>(500, cube[0])), {cube[1], cube[2]}));

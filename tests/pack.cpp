@@ -11,10 +11,13 @@ template <class Real>
 void check_pack() {
   using P = detail::Pack<Real, detail::native_width<Real>>;
   using Limits = std::numeric_limits<Real>;
-  const auto worst_error = [](double low, double high, const auto& argument, const auto& ours, const auto& exact) {
+  const auto worst_error = [](double low, double high, const auto& argument, const auto& ours,
+                              const auto& exact) {
     long double worst = 0;
     for (int step = 0; step < 20000; step += P::width) {
-      const P x = P::generate([&](int lane) { return static_cast<Real>(argument(low + (high - low) * (step + lane) / 20000)); });
+      const P x = P::generate([&](int lane) {
+        return static_cast<Real>(argument(low + (high - low) * (step + lane) / 20000));
+      });
       const P y = ours(x);
       for (int lane = 0; lane < P::width; ++lane) {
         const long double error = std::abs(y[lane] / exact(static_cast<long double>(x[lane])) - 1);
@@ -26,11 +29,20 @@ void check_pack() {
   const double range = Limits::max_exponent10 - 1;
   const auto power = [](double x) { return std::pow(10, x); };
   const auto plain = [](double x) { return x; };
-  CHECK(worst_error(-range, range, power, [](P x) { return x.rsqrt(); }, [](auto x) { return 1 / std::sqrt(x); }) < 3);
-  CHECK(worst_error(-range, range, power, [](P x) { return x.sqrt(); }, [](auto x) { return std::sqrt(x); }) < 1);
-  CHECK(worst_error(-range, range + 0.1, power, [](P x) { return x.log(); }, [](auto x) { return std::log(x); }) < 3);
-  CHECK(worst_error(0.501, 2, plain, [](P x) { return x.log(); }, [](auto x) { return std::log(x); }) < 3);
-  CHECK(worst_error(-2.3 * range, 2.3 * range, plain, [](P x) { return x.exp(); }, [](auto x) { return std::exp(x); }) < 4);
+  CHECK(worst_error(
+            -range, range, power, [](P x) { return x.rsqrt(); },
+            [](auto x) { return 1 / std::sqrt(x); }) < 3);
+  CHECK(worst_error(
+            -range, range, power, [](P x) { return x.sqrt(); },
+            [](auto x) { return std::sqrt(x); }) < 1);
+  CHECK(worst_error(
+            -range, range + 0.1, power, [](P x) { return x.log(); },
+            [](auto x) { return std::log(x); }) < 3);
+  CHECK(worst_error(
+            0.501, 2, plain, [](P x) { return x.log(); }, [](auto x) { return std::log(x); }) < 3);
+  CHECK(worst_error(
+            -2.3 * range, 2.3 * range, plain, [](P x) { return x.exp(); },
+            [](auto x) { return std::exp(x); }) < 4);
 
   CHECK(P(-1e30).exp()[0] == 0);
   CHECK(std::isinf(P(1e30).exp()[0]));

@@ -14,11 +14,14 @@ class RandomProblem {
  public:
   explicit RandomProblem(int seed) : random(seed) {
     const std::array<const char*, 4> shapes{"cube", "sphere", "plummer", "clusters"};
-    problem.sources = samples::points(shapes[seed % 4], static_cast<int>(uniform(1000, 2500)), seed);
+    problem.sources =
+        samples::points(shapes[seed % 4], static_cast<int>(uniform(1000, 2500)), seed);
     problem.charges = charges(problem.sources.size());
   }
 
-  double uniform(double low, double high) { return std::uniform_real_distribution<double>(low, high)(random); }
+  double uniform(double low, double high) {
+    return std::uniform_real_distribution<double>(low, high)(random);
+  }
 
   std::vector<double> charges(std::size_t count) {
     std::vector<double> values(count);
@@ -32,7 +35,8 @@ class RandomProblem {
 
 Fields combined(double a, Fields first, double b, const Fields& second) {
   for (const auto part : {&Fields::potential, &Fields::gradient}) {
-    for (std::size_t i = 0; i < (first.*part).size(); ++i) (first.*part)[i] = a * (first.*part)[i] + b * (second.*part)[i];
+    for (std::size_t i = 0; i < (first.*part).size(); ++i)
+      (first.*part)[i] = a * (first.*part)[i] + b * (second.*part)[i];
   }
   return first;
 }
@@ -51,8 +55,10 @@ TEST_CASE("Properties of the sum", "[properties][small]") {
       const Problem other(problem.sources, sample.charges(count));
       const double a = sample.uniform(1, 3);
       const double b = sample.uniform(1, 3);
-      const Problem both(problem.sources, combined(a, {problem.charges, {}}, b, {other.charges, {}}).potential);
-      check_within(evaluate(plan, both), {combined(a, fields, b, evaluate(plan, other))}, tolerance);
+      const Problem both(problem.sources,
+                         combined(a, {problem.charges, {}}, b, {other.charges, {}}).potential);
+      check_within(evaluate(plan, both), {combined(a, fields, b, evaluate(plan, other))},
+                   tolerance);
     }
     {
       INFO("reciprocity");
@@ -61,7 +67,8 @@ TEST_CASE("Properties of the sum", "[properties][small]") {
       Problem back(*there.targets, sample.charges(1500));
       back.targets = problem.sources;
       const auto work = [&](const Problem& field, const Problem& probe) {
-        return std::inner_product(probe.charges.begin(), probe.charges.end(), solve(plan, field).potential.begin(), 0.0);
+        return std::inner_product(probe.charges.begin(), probe.charges.end(),
+                                  solve(plan, field).potential.begin(), 0.0);
       };
       CHECK(relative_error({work(there, back)}, {work(back, there)}) <= 2 * tolerance);
     }
@@ -76,14 +83,16 @@ TEST_CASE("Properties of the sum", "[properties][small]") {
         shuffled.sources.push_back(problem.sources[i]);
         shuffled.charges.push_back(problem.charges[i]);
         expected.potential.push_back(fields.potential[i]);
-        expected.gradient.insert(expected.gradient.end(), &fields.gradient[3 * i], &fields.gradient[3 * i] + 3);
+        expected.gradient.insert(expected.gradient.end(), &fields.gradient[3 * i],
+                                 &fields.gradient[3 * i] + 3);
       }
       check_within(solve(plan, shuffled), {expected}, tolerance);
     }
     {
       INFO("translation");
       const Point shift{sample.uniform(-9, 9), sample.uniform(-9, 9), sample.uniform(-9, 9)};
-      check_within(solve(plan, {moved(problem.sources, 1, shift), problem.charges}), {fields}, 2 * tolerance);
+      check_within(solve(plan, {moved(problem.sources, 1, shift), problem.charges}), {fields},
+                   2 * tolerance);
     }
     {
       INFO("scaling");

@@ -21,7 +21,7 @@ void check_dipoles(const Kernel& kernel, double tolerance) {
   }
 }
 
-TEST_CASE("Dipoles with charges and without", "[sources]") {
+TEST_CASE("Dipoles with charges and without", "[sources][slow]") {
   for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-9}) {
     check_dipoles(Coulomb{}, tolerance);
     check_dipoles(Log2D{}, tolerance);
@@ -38,7 +38,8 @@ TEST_CASE("A closed double layer has Gauss's potential", "[sources][small]") {
   for (int i = 0; i < n; ++i) {
     const double z = 1 - (2.0 * i + 1) / n;
     const double angle = i * M_PI * (3 - std::sqrt(5.0));
-    normals.push_back({std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z});
+    normals.push_back(
+        {std::sqrt(1 - z * z) * std::cos(angle), std::sqrt(1 - z * z) * std::sin(angle), z});
   }
   auto plan = tree_plan(1e-4);
   const Scalars potential("potential", 500);
@@ -64,7 +65,8 @@ TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][sm
     if (with_dipoles) problem.dipoles = random_dipoles(n, size / (v + 1));
     for (int i = 0; i < n; ++i) {
       host_charges(i, v) = problem.charges[i] *= size;
-      for (int axis = 0; axis < 3 && with_dipoles; ++axis) host_dipoles(i, v, axis) = problem.dipoles[i][axis];
+      for (int axis = 0; axis < 3 && with_dipoles; ++axis)
+        host_dipoles(i, v, axis) = problem.dipoles[i][axis];
     }
   }
   Kokkos::deep_copy(charges, host_charges);
@@ -127,7 +129,8 @@ TEST_CASE("The energy of charges and of dipoles", "[sources][small]") {
   const std::vector<double> exact = sum_exactly(Coulomb{}, cloud, 1500).fields.potential;
   plan.set_points(to_view(cloud.sources));
   plan.evaluate(to_view(cloud.charges), none);
-  CHECK(relative_error({plan.energy()}, {std::accumulate(exact.begin(), exact.end(), 0.0) / 2}) < 1e-7);
+  CHECK(relative_error({plan.energy()}, {std::accumulate(exact.begin(), exact.end(), 0.0) / 2}) <
+        1e-7);
 }
 
 }  // namespace

@@ -47,10 +47,12 @@ TEST_CASE("Strided subviews of an unmanaged array of structures", "[views][small
     rows[9 * (i + 1) + 4] = problem.charges[i];
   }
   const Scalars memory = to_view(rows);
-  const Kokkos::View<double* [9], Kokkos::LayoutRight, Kokkos::MemoryUnmanaged> all(memory.data(), n + 2);
+  const Kokkos::View<double* [9], Kokkos::LayoutRight, Kokkos::MemoryUnmanaged> all(memory.data(),
+                                                                                    n + 2);
   const auto ours = std::make_pair(1, n + 1);
   plan.set_points(Kokkos::subview(all, ours, std::make_pair(1, 4)));
-  plan.evaluate(Kokkos::subview(all, ours, 4), Kokkos::subview(all, ours, 5), Kokkos::subview(all, ours, std::make_pair(6, 9)));
+  plan.evaluate(Kokkos::subview(all, ours, 4), Kokkos::subview(all, ours, 5),
+                Kokkos::subview(all, ours, std::make_pair(6, 9)));
 
   for (std::size_t i = 0; i < n; ++i) {
     rows[9 * (i + 1) + 5] = expected.potential[i];

@@ -18,7 +18,8 @@ class BilinearForms {
   using Index = detail::Index;
 
  public:
-  using Vector = Kokkos::View<double*, typename ExecutionSpace::memory_space, Kokkos::MemoryUnmanaged>;
+  using Vector =
+      Kokkos::View<double*, typename ExecutionSpace::memory_space, Kokkos::MemoryUnmanaged>;
   using ConstVector = typename Vector::const_type;
 
   /// A uniform tree with `depth` levels below its root, and vectors of `size` entries.
@@ -34,7 +35,8 @@ class BilinearForms {
 
   [[nodiscard]] BoxPlace root() const {
     require(Step::points, "root needs set_points first");
-    return {0, {tree_->root_center[0], tree_->root_center[1], tree_->root_center[2]}, tree_->root_side};
+    return {
+        0, {tree_->root_center[0], tree_->root_center[1], tree_->root_center[2]}, tree_->root_side};
   }
 
   [[nodiscard]] std::int64_t pairs() const { return tree_->pairs; }
@@ -52,15 +54,18 @@ class BilinearForms {
   void aggregate(const Map& map) {
     require(Step::points, "aggregate needs set_points first");
     const detail::UniformBoxes tree = tree_->data;
-    detail::for_each("shiftless::bilinear::aggregate", exec_, tree_->leaves().begin, tree_->leaves().end, KOKKOS_LAMBDA(Index box) {
-      const Vector sum = cleared(tree.vectors, box, tree.size);
-      for (int i = tree.boxes[box].sources.begin; i < tree.boxes[box].sources.end; ++i) {
-        const Vector v = cleared(tree.work, box, tree.size);
-        map(tree.order[i], v);
-        for (int k = 0; k < tree.size; ++k) sum(k) += v(k);
-      }
-    });
-    for (int level = static_cast<int>(tree_->levels.size()) - 2; level >= 0; --level) tree_->sum_children(level);
+    detail::for_each(
+        "shiftless::bilinear::aggregate", exec_, tree_->leaves().begin, tree_->leaves().end,
+        KOKKOS_LAMBDA(Index box) {
+          const Vector sum = cleared(tree.vectors, box, tree.size);
+          for (int i = tree.boxes[box].sources.begin; i < tree.boxes[box].sources.end; ++i) {
+            const Vector v = cleared(tree.work, box, tree.size);
+            map(tree.order[i], v);
+            for (int k = 0; k < tree.size; ++k) sum(k) += v(k);
+          }
+        });
+    for (int level = static_cast<int>(tree_->levels.size()) - 2; level >= 0; --level)
+      tree_->sum_children(level);
     done_ = Step::aggregate;
   }
 
@@ -71,9 +76,11 @@ class BilinearForms {
     const detail::UniformBoxes tree = tree_->data;
     for (int level = 0; level < static_cast<int>(tree_->levels.size()); ++level) {
       tree_->inherit_forms(level);
-      detail::visit_pairs(exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index target, Index source) {
-        form(pair, ConstVector(column(tree.vectors, source, tree.size)), column(tree.forms, target, tree.size));
-      });
+      detail::visit_pairs(
+          exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index target, Index source) {
+            form(pair, ConstVector(column(tree.vectors, source, tree.size)),
+                 column(tree.forms, target, tree.size));
+          });
     }
     done_ = Step::interact;
   }
@@ -83,19 +90,21 @@ class BilinearForms {
   void evaluate(const Map& map, const Results& results) {
     static_assert(detail::is_writable<Results>(), "shiftless: results must not be a View of const");
     require(Step::interact, "evaluate needs interact first");
-    const detail::ArrayRef out = detail::refer_to<ExecutionSpace, detail::Entries::scalars>(results);
+    const detail::ArrayRef out =
+        detail::refer_to<ExecutionSpace, detail::Entries::scalars>(results);
     const detail::UniformBoxes tree = tree_->data;
     if (out.rows != tree.order.size() || out.columns != 1) {
       throw std::invalid_argument("shiftless: results must have one entry for each of the " +
                                   std::to_string(tree.order.size()) + " points");
     }
-    detail::visit_points(exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) {
-      const Vector v = cleared(tree.work, box, tree.size);
-      map(point, v);
-      double value = 0;
-      for (int k = 0; k < tree.size; ++k) value += tree.forms[box * tree.size + k] * v(k);
-      out.set(point, 0, 0, value);
-    });
+    detail::visit_points(
+        exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) {
+          const Vector v = cleared(tree.work, box, tree.size);
+          map(point, v);
+          double value = 0;
+          for (int k = 0; k < tree.size; ++k) value += tree.forms[box * tree.size + k] * v(k);
+          out.set(point, 0, 0, value);
+        });
   }
 
   /// In place of `evaluate`: calls visit(i, ConstVector l) with the linear form of the leaf that
@@ -104,7 +113,10 @@ class BilinearForms {
   void for_each_point(const Visit& visit) const {
     require(Step::interact, "for_each_point needs interact first");
     const detail::UniformBoxes tree = tree_->data;
-    detail::visit_points(exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) { visit(point, ConstVector(column(tree.forms, box, tree.size))); });
+    detail::visit_points(
+        exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) {
+          visit(point, ConstVector(column(tree.forms, box, tree.size)));
+        });
   }
 
   /// Calls visit(BoxPair) for all pairs, such as to store their matrices.
@@ -112,7 +124,8 @@ class BilinearForms {
   void for_each_pair(const Visit& visit) const {
     require(Step::points, "for_each_pair needs set_points first");
     for (int level = 0; level < static_cast<int>(tree_->levels.size()); ++level) {
-      detail::visit_pairs(exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index, Index) { visit(pair); });
+      detail::visit_pairs(
+          exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index, Index) { visit(pair); });
     }
     detail::fence(exec_);
   }

@@ -16,9 +16,10 @@ struct MpiOptions {
 
 namespace detail {
 template <class Exec>
-std::unique_ptr<Solver> make_distributed_solver(MPI_Comm communicator, const Exec& exec,
-                                                const std::function<std::unique_ptr<AnyKernel<Exec>>()>& make_kernel,
-                                                const Options& options, const MpiOptions& mpi_options);
+std::unique_ptr<Solver> make_distributed_solver(
+    MPI_Comm communicator, const Exec& exec,
+    const std::function<std::unique_ptr<AnyKernel<Exec>>()>& make_kernel, const Options& options,
+    const MpiOptions& mpi_options);
 }  // namespace detail
 
 /// Each rank passes the sources and targets that it holds, and gets the results for its targets.
@@ -32,9 +33,11 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   DistributedPlan(MPI_Comm communicator, const ExecutionSpace& exec, const Kernel& kernel,
                   const Options& options = {}, const MpiOptions& mpi_options = {})
       : Base(detail::make_distributed_solver<ExecutionSpace>(
-            communicator, exec, [&] { return detail::erase<ExecutionSpace>(kernel); }, options, mpi_options)) {}
+            communicator, exec, [&] { return detail::erase<ExecutionSpace>(kernel); }, options,
+            mpi_options)) {}
 
-  DistributedPlan(MPI_Comm communicator, const ExecutionSpace& exec, const Kernel& kernel, double tolerance)
+  DistributedPlan(MPI_Comm communicator, const ExecutionSpace& exec, const Kernel& kernel,
+                  double tolerance)
       : DistributedPlan(communicator, exec, kernel, Options{tolerance}) {}
 
   using Base::energy;

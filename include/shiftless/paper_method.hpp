@@ -25,7 +25,9 @@ struct PaperOptions {
 
 namespace detail {
 template <class Exec>
-std::unique_ptr<Summation> make_paper_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const PaperOptions& options);
+std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
+                                             std::unique_ptr<AnyKernel<Exec>> kernel,
+                                             const PaperOptions& options);
 }  // namespace detail
 
 /// A uniform tree, one frame, Lagrange interpolation, and a stored matrix for each pair of boxes.
@@ -45,7 +47,8 @@ class PaperMethod {
   /// For one charge vector.
   template <class Charges, class Potential, class Gradient = None>
   void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {
-    method_->evaluate(detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient));
+    method_->evaluate(
+        detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient));
   }
 
   [[nodiscard]] const Report& report() const { return method_->report(); }

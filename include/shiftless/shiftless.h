@@ -34,7 +34,8 @@ shiftless_status shiftless_finalize(void);
 const char* shiftless_last_error(void);
 
 /* `parameter` is Yukawa's kappa or the softening length, and is otherwise ignored. */
-shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel, double parameter, double tolerance);
+shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
+                                  double parameter, double tolerance);
 shiftless_status shiftless_destroy(shiftless_plan* plan);
 
 /* Declares that the plan will be used many times. */
@@ -42,12 +43,13 @@ shiftless_status shiftless_prepare(shiftless_plan* plan);
 
 /* With null targets and a count of zero, the targets are the sources. `periods` is null for open
  * space, or has one length for each dimension, where zero leaves that axis open. */
-shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count, const double* sources,
-                                      int64_t target_count, const double* targets, const double* periods);
+shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count,
+                                      const double* sources, int64_t target_count,
+                                      const double* targets, const double* periods);
 
 /* One of the charges and the dipoles may be null, and so may any output. */
-shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges, const double* dipoles,
-                                    double* potential, double* gradient);
+shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
+                                    const double* dipoles, double* potential, double* gradient);
 
 /* Of one vector of the latest evaluation, counted from zero. */
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy);

@@ -112,7 +112,9 @@ class Plan:
         assert gradient is not None
         return potential, gradient
 
-    def potential(self, charges: ArrayLike | None = None, dipoles: ArrayLike | None = None) -> Array:
+    def potential(
+        self, charges: ArrayLike | None = None, dipoles: ArrayLike | None = None
+    ) -> Array:
         """The same without the gradient, which is faster."""
         return self._sum(charges, dipoles, with_gradient=False)[0]
 

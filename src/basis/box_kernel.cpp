@@ -91,7 +91,8 @@ int BoxKernel::order_for(double error) const {
 
 Displacement BoxKernel::place(const Displacement& coordinates) const {
   Displacement point{};
-  for (int axis = 0; axis < traits_.dimension; ++axis) point[axis] = coordinates[axis] * sides_[axis] / 2;
+  for (int axis = 0; axis < traits_.dimension; ++axis)
+    point[axis] = coordinates[axis] * sides_[axis] / 2;
   return point;
 }
 
@@ -111,8 +112,9 @@ void BoxKernel::sample(const std::vector<Displacement>& targets, const Displacem
   kernel_.sample(length_, targets.data(), static_cast<int>(targets.size()), source, values);
   for (std::size_t i = 0; i < targets.size(); ++i) {
     if (std::isfinite(values[i])) continue;
-    refuse("the kernel is ", values[i], " at the displacement (", (targets[i][0] - source[0]) * length_,
-           ", ", (targets[i][1] - source[1]) * length_, ", ", (targets[i][2] - source[2]) * length_, ")");
+    refuse("the kernel is ", values[i], " at the displacement (",
+           (targets[i][0] - source[0]) * length_, ", ", (targets[i][1] - source[1]) * length_, ", ",
+           (targets[i][2] - source[2]) * length_, ")");
   }
 }
 

@@ -38,7 +38,8 @@ class BoxKernel {
               double* values) const;
 
   /// The coefficients of a source's field, each times its mode's weight.
-  [[nodiscard]] std::vector<double> expand(const Modes& modes, const std::vector<Displacement>& grid,
+  [[nodiscard]] std::vector<double> expand(const Modes& modes,
+                                           const std::vector<Displacement>& grid,
                                            const Displacement& source) const;
 
  private:

@@ -60,9 +60,10 @@ Svd full_svd(const Matrix& matrix) {
   // Divide and conquer now and then fails to converge where the slower QR iteration does not.
   copy = matrix;
   require_success("dgesvd", with_workspace([&](double* work, int* size, int* info) {
-    dgesvd_("S", "S", &m, &n, copy.column(0), &m, svd.values.data(), svd.left.column(0), &m,
-            svd.right.column(0), &rank, work, size, info, 1, 1);
-  }));
+                    dgesvd_("S", "S", &m, &n, copy.column(0), &m, svd.values.data(),
+                            svd.left.column(0), &m, svd.right.column(0), &rank, work, size, info, 1,
+                            1);
+                  }));
   return svd;
 }
 
@@ -71,11 +72,11 @@ void orthonormalise(Matrix& matrix) {
   const int n = matrix.columns();
   std::vector<double> reflectors(n);
   require_success("dgeqrf", with_workspace([&](double* work, int* size, int* info) {
-    dgeqrf_(&m, &n, matrix.column(0), &m, reflectors.data(), work, size, info);
-  }));
+                    dgeqrf_(&m, &n, matrix.column(0), &m, reflectors.data(), work, size, info);
+                  }));
   require_success("dorgqr", with_workspace([&](double* work, int* size, int* info) {
-    dorgqr_(&m, &n, &n, matrix.column(0), &m, reflectors.data(), work, size, info);
-  }));
+                    dorgqr_(&m, &n, &n, matrix.column(0), &m, reflectors.data(), work, size, info);
+                  }));
 }
 
 /// The SVD within the range of a few random combinations of the columns.
@@ -88,8 +89,9 @@ Svd sketched_svd(const Matrix& matrix, int samples) {
   orthonormalise(range);
   // LAPACK is faster on the tall transpose.
   const Svd small = full_svd(product(matrix, Use::transposed, range, Use::plain));
-  return {product(range, Use::plain, small.right, Use::transposed), small.values,
-          Matrix::generate(samples, matrix.columns(), [&](int i, int j) { return small.left(j, i); })};
+  return {
+      product(range, Use::plain, small.right, Use::transposed), small.values,
+      Matrix::generate(samples, matrix.columns(), [&](int i, int j) { return small.left(j, i); })};
 }
 
 }  // namespace
@@ -132,9 +134,10 @@ std::vector<int> independent_columns(Matrix matrix) {
   std::vector<int> pivots(n);
   std::vector<double> reflectors(m);
   require_success("dgeqp3", with_workspace([&](double* work, int* size, int* info) {
-    std::fill(pivots.begin(), pivots.end(), 0);
-    dgeqp3_(&m, &n, matrix.column(0), &m, pivots.data(), reflectors.data(), work, size, info);
-  }));
+                    std::fill(pivots.begin(), pivots.end(), 0);
+                    dgeqp3_(&m, &n, matrix.column(0), &m, pivots.data(), reflectors.data(), work,
+                            size, info);
+                  }));
   pivots.resize(std::min(m, n));
   for (int& pivot : pivots) --pivot;
   return pivots;
@@ -146,8 +149,9 @@ Matrix left_inverse(Matrix matrix) {
   if (n == 0) return {0, m};
   Matrix solution = Matrix::generate(m, m, [](int i, int j) { return i == j ? 1 : 0; });
   require_success("dgels", with_workspace([&](double* work, int* size, int* info) {
-    dgels_("N", &m, &n, &m, matrix.column(0), &m, solution.column(0), &m, work, size, info, 1);
-  }));
+                    dgels_("N", &m, &n, &m, matrix.column(0), &m, solution.column(0), &m, work,
+                           size, info, 1);
+                  }));
   return Matrix::generate(n, m, solution);
 }
 

@@ -82,8 +82,9 @@ void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& cla
                            static_cast<int>(functions.size())});
     }
   }
-  std::stable_sort(functions.begin(), functions.end(),
-                   [](const Function& a, const Function& b) { return a.importance > b.importance; });
+  std::stable_sort(functions.begin(), functions.end(), [](const Function& a, const Function& b) {
+    return a.importance > b.importance;
+  });
   ranks_.resize(functions.size());
   for (const Function& function : functions) {
     ranks_[function.place] = size();
@@ -101,8 +102,9 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
   }
   const int candidates = static_cast<int>(octant.size());
   const std::vector<double> x = chebyshev_nodes(nodes);
-  const Matrix chebyshev = Matrix::generate(
-      half, modes.order + 1, [&](int node, int degree) { return std::cos(degree * std::acos(x[node])); });
+  const Matrix chebyshev = Matrix::generate(half, modes.order + 1, [&](int node, int degree) {
+    return std::cos(degree * std::acos(x[node]));
+  });
 
   // Each class picks its points, with a bias to those already picked.
   constexpr double bias = 1.5;
@@ -116,9 +118,13 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
       const Node& node = octant[point];
       return chebyshev(node[0], d[0]) * chebyshev(node[1], d[1]) * chebyshev(node[2], d[2]);
     });
-    const Matrix& of_functions = values.emplace_back(product(block, Use::transposed, of_modes, Use::plain));
-    const auto biased = [&](int i, int point) { return of_functions(i, point) * preference[point]; };
-    for (const int point : independent_columns(Matrix::generate(block.columns(), candidates, biased))) {
+    const Matrix& of_functions =
+        values.emplace_back(product(block, Use::transposed, of_modes, Use::plain));
+    const auto biased = [&](int i, int point) {
+      return of_functions(i, point) * preference[point];
+    };
+    for (const int point :
+         independent_columns(Matrix::generate(block.columns(), candidates, biased))) {
       if (preference[point] == 1) chosen.push_back(point);
       preference[point] = bias;
     }
@@ -133,8 +139,9 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
     }
     const Matrix& of_functions = values[mirror];
     fits_.push_back(left_inverse(Matrix::generate(
-        static_cast<int>(chosen.size()), of_functions.rows(),
-        [&](int point, int j) { return of_functions(j, chosen[point]) * modes.parity_classes(); })));
+        static_cast<int>(chosen.size()), of_functions.rows(), [&](int point, int j) {
+          return of_functions(j, chosen[point]) * modes.parity_classes();
+        })));
   }
 }
 
@@ -145,7 +152,8 @@ Matrix SharedBasis::fit_columns(Matrix values) const {
   // Sums and differences of mirror images separate the parity classes.
   for (int j = 0; j < values.columns(); ++j) {
     for (int stride = points; stride < values.rows(); stride *= 2) {
-      for (double* x = values.column(j); x < values.column(j + 1); x += std::ptrdiff_t{2} * stride) {
+      for (double* x = values.column(j); x < values.column(j + 1);
+           x += std::ptrdiff_t{2} * stride) {
         for (int i = 0; i < stride; ++i) {
           const double sum = x[i] + x[i + stride];
           x[i + stride] = x[i] - x[i + stride];
@@ -184,11 +192,13 @@ Matrix SharedBasis::permutation(const Modes& modes, const std::array<int, 3>& ax
       const Degrees& d = modes.degrees[modes.of_parity[from][i]];
       const int row = row_in_class.at({d[axes[0]], d[axes[1]], d[axes[2]]});
       const double weight = mode_weight(d);
-      for (int j = 0; j < moved.columns(); ++j) moved(row, j) = blocks_[from](i, j) * weight * weight;
+      for (int j = 0; j < moved.columns(); ++j)
+        moved(row, j) = blocks_[from](i, j) * weight * weight;
     }
     const Matrix block = product(blocks_[to], Use::transposed, moved, Use::plain);
     for (int j = 0; j < block.columns(); ++j) {
-      for (int i = 0; i < block.rows(); ++i) result(ranks_[first_function[to] + i], ranks_[first_function[from] + j]) = block(i, j);
+      for (int i = 0; i < block.rows(); ++i)
+        result(ranks_[first_function[to] + i], ranks_[first_function[from] + j]) = block(i, j);
     }
   }
   return result;

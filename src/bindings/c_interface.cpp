@@ -55,8 +55,12 @@ shiftless_status guarded(const Work& work) noexcept {
 }
 
 void require_running() {
-  if (lifetime.runtime == nullptr) refuse<std::logic_error>("this call must come between shiftless_initialize and shiftless_finalize");
-  if (lifetime.thread != std::this_thread::get_id()) refuse<std::logic_error>("this call must come from the thread that called shiftless_initialize");
+  if (lifetime.runtime == nullptr)
+    refuse<std::logic_error>(
+        "this call must come between shiftless_initialize and shiftless_finalize");
+  if (lifetime.thread != std::this_thread::get_id())
+    refuse<std::logic_error>(
+        "this call must come from the thread that called shiftless_initialize");
 }
 
 template <class T>
@@ -69,7 +73,8 @@ T& given(T* pointer, const char* name) {
 shiftless::Cell cell_of(const double* periods, int dimension) {
   std::array<double, 3> lengths{};
   for (int axis = 0; axis < dimension && periods != nullptr; ++axis) lengths[axis] = periods[axis];
-  return shiftless::Cell::orthorhombic(lengths, {lengths[0] != 0, lengths[1] != 0, lengths[2] != 0});
+  return shiftless::Cell::orthorhombic(lengths,
+                                       {lengths[0] != 0, lengths[1] != 0, lengths[2] != 0});
 }
 
 }  // namespace
@@ -84,7 +89,8 @@ shiftless_status shiftless_initialize() {
 shiftless_status shiftless_finalize() {
   return guarded([] {
     require_running();
-    if (lifetime.plans > 0) refuse<std::logic_error>(lifetime.plans, " plans must be destroyed first");
+    if (lifetime.plans > 0)
+      refuse<std::logic_error>(lifetime.plans, " plans must be destroyed first");
     delete lifetime.runtime;
     lifetime.runtime = nullptr;
   });
@@ -92,10 +98,12 @@ shiftless_status shiftless_finalize() {
 
 const char* shiftless_last_error() { return last_error.data(); }
 
-shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel, double parameter, double tolerance) {
+shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
+                                  double parameter, double tolerance) {
   return guarded([&] {
     given(plan, "plan") = nullptr;
-    *plan = new shiftless_plan{{{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}}, dimension};
+    *plan = new shiftless_plan{
+        {{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}}, dimension};
     ++lifetime.plans;
   });
 }
@@ -113,27 +121,35 @@ shiftless_status shiftless_prepare(shiftless_plan* plan) {
   return guarded([&] { given(plan, "plan").plan.prepare(); });
 }
 
-shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count, const double* sources,
-                                      int64_t target_count, const double* targets, const double* periods) {
+shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count,
+                                      const double* sources, int64_t target_count,
+                                      const double* targets, const double* periods) {
   return guarded([&] {
     const int dimension = given(plan, "plan").dimension;
-    if (source_count < 0 || target_count < 0) refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
+    if (source_count < 0 || target_count < 0)
+      refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
     const bool has_targets = targets != nullptr || target_count > 0;
-    plan->plan.set_points(contiguous(sources, source_count, dimension), has_targets ? contiguous(targets, target_count, dimension) : ArrayRef{},
+    plan->plan.set_points(contiguous(sources, source_count, dimension),
+                          has_targets ? contiguous(targets, target_count, dimension) : ArrayRef{},
                           cell_of(periods, dimension));
     plan->sources = source_count;
     plan->targets = has_targets ? target_count : source_count;
   });
 }
 
-shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges, const double* dipoles,
-                                    double* potential, double* gradient) {
+shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
+                                    const double* dipoles, double* potential, double* gradient) {
   return guarded([&] {
     const int dimension = given(plan, "plan").dimension;
     if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
-    const auto array = [=](const double* data, std::int64_t rows, int axes) { return data == nullptr ? ArrayRef{} : contiguous(data, rows, axes, vectors); };
-    plan->plan.evaluate({dipoles == nullptr ? contiguous(charges, plan->sources, 1, vectors) : array(charges, plan->sources, 1),
-                         array(dipoles, plan->sources, dimension), array(potential, plan->targets, 1), array(gradient, plan->targets, dimension)});
+    const auto array = [=](const double* data, std::int64_t rows, int axes) {
+      return data == nullptr ? ArrayRef{} : contiguous(data, rows, axes, vectors);
+    };
+    plan->plan.evaluate({dipoles == nullptr ? contiguous(charges, plan->sources, 1, vectors)
+                                            : array(charges, plan->sources, 1),
+                         array(dipoles, plan->sources, dimension),
+                         array(potential, plan->targets, 1),
+                         array(gradient, plan->targets, dimension)});
   });
 }
 

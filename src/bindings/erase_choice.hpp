@@ -19,7 +19,9 @@ inline std::unique_ptr<detail::AnyKernel<Exec>> erase(const KernelChoice& choice
     if (choice.kind == Kind::yukawa) return detail::erase<Exec>(Yukawa{choice.parameter});
     if (choice.kind == Kind::softened) return detail::erase<Exec>(Softened{choice.parameter});
   }
-  detail::refuse("kernel must be ", choice.dimension == 2 ? "coulomb or log" : "coulomb, yukawa or softened", " in ", choice.dimension, " dimensions");
+  detail::refuse("kernel must be ",
+                 choice.dimension == 2 ? "coulomb or log" : "coulomb, yukawa or softened", " in ",
+                 choice.dimension, " dimensions");
 }
 
 }  // namespace shiftless::bindings

@@ -16,11 +16,15 @@ using detail::Index;
 class Reachable {
  public:
   explicit Reachable(const ArrayRef& on_host) : array(on_host) {
-    if (detail::runs_on_host<Exec> || array.data == nullptr || array.rows * array.columns * array.axes == 0) return;
+    if (detail::runs_on_host<Exec> || array.data == nullptr ||
+        array.rows * array.columns * array.axes == 0)
+      return;
     const Index item = array.is_float ? sizeof(float) : sizeof(double);
     Index lowest = 0;
     Index highest = 0;
-    for (const Index reach : {(array.rows - 1) * array.row_stride, (array.columns - 1) * array.column_stride, (array.axes - 1) * array.axis_stride}) {
+    for (const Index reach :
+         {(array.rows - 1) * array.row_stride, (array.columns - 1) * array.column_stride,
+          (array.axes - 1) * array.axis_stride}) {
       (reach < 0 ? lowest : highest) += reach * item;
     }
     first_ = static_cast<char*>(array.data) + lowest;
@@ -39,7 +43,8 @@ class Reachable {
 
 }  // namespace
 
-ArrayRef contiguous(const double* data, std::int64_t rows, std::int64_t axes, std::int64_t vectors) {
+ArrayRef contiguous(const double* data, std::int64_t rows, std::int64_t axes,
+                    std::int64_t vectors) {
   return {true, false, const_cast<double*>(data), rows, vectors, axes, axes, rows * axes, 1};
 }
 
@@ -63,7 +68,8 @@ void HostPlan::set_points(const ArrayRef& sources, const ArrayRef& targets, cons
 void HostPlan::evaluate(const detail::Arguments& arguments) {
   const Reachable potential(arguments.potential);
   const Reachable gradient(arguments.gradient);
-  solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array, potential.array, gradient.array});
+  solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array,
+                     potential.array, gradient.array});
   potential.copy_back();
   gradient.copy_back();
 }

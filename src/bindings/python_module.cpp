@@ -22,34 +22,48 @@ ArrayRef refer_to(const Buffer& buffer) {
   if (!buffer) return {};
   const py::buffer_info info = buffer->request();
   const auto stride = [&](int axis) { return info.strides.at(axis) / info.itemsize; };
-  return {true, info.itemsize == sizeof(float), info.ptr, info.shape.at(0), info.shape.at(1), info.shape.at(2), stride(0), stride(1), stride(2)};
+  return {true,
+          info.itemsize == sizeof(float),
+          info.ptr,
+          info.shape.at(0),
+          info.shape.at(1),
+          info.shape.at(2),
+          stride(0),
+          stride(1),
+          stride(2)};
 }
 
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
-  py::register_local_exception_translator([](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
-    try {
-      if (thrown) std::rethrow_exception(thrown);
-    } catch (const std::logic_error& error) {
-      PyErr_SetString(PyExc_ValueError, error.what());
-    }
-  });
+  py::register_local_exception_translator(
+      [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+        try {
+          if (thrown) std::rethrow_exception(thrown);
+        } catch (const std::logic_error& error) {
+          PyErr_SetString(PyExc_ValueError, error.what());
+        }
+      });
   py::class_<bindings::Runtime>(module, "Runtime").def(py::init());
   py::class_<HostPlan>(module, "Plan")
-      .def(py::init([](int kind, double parameter, int dimension, double tolerance, int self_check) {
-        return HostPlan({static_cast<KernelChoice::Kind>(kind), parameter, dimension}, {tolerance, static_cast<SelfCheck>(self_check)});
-      }))
+      .def(
+          py::init([](int kind, double parameter, int dimension, double tolerance, int self_check) {
+            return HostPlan({static_cast<KernelChoice::Kind>(kind), parameter, dimension},
+                            {tolerance, static_cast<SelfCheck>(self_check)});
+          }))
       .def("prepare", &HostPlan::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
-           [](HostPlan& plan, const Buffer& sources, const Buffer& targets, const std::array<double, 3>& lengths, const std::array<bool, 3>& periodic) {
+           [](HostPlan& plan, const Buffer& sources, const Buffer& targets,
+              const std::array<double, 3>& lengths, const std::array<bool, 3>& periodic) {
              const std::array arrays{refer_to(sources), refer_to(targets)};
              const py::gil_scoped_release released;
              plan.set_points(arrays[0], arrays[1], Cell::orthorhombic(lengths, periodic));
            })
       .def("evaluate",
-           [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential, const Buffer& gradient) {
-             const detail::Arguments arguments{refer_to(charges), refer_to(dipoles), refer_to(potential), refer_to(gradient)};
+           [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
+              const Buffer& gradient) {
+             const detail::Arguments arguments{refer_to(charges), refer_to(dipoles),
+                                               refer_to(potential), refer_to(gradient)};
              const py::gil_scoped_release released;
              plan.evaluate(arguments);
            })

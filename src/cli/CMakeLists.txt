@@ -5,7 +5,7 @@ find_package(Threads REQUIRED)
 add_executable(shiftless_cli check.cpp compute.cpp eval.cpp generate.cpp main.cpp problem.cpp summary.cpp)
 target_link_libraries(shiftless_cli PRIVATE shiftless_host_plan shiftless_io shiftless_samples CLI11::CLI11
                                             nlohmann_json::nlohmann_json Threads::Threads)
-target_compile_definitions(shiftless_cli PRIVATE SHIFTLESS_VERSION="${PROJECT_VERSION}")
+shiftless_build_facts(shiftless_cli "version=${PROJECT_VERSION}")
 shiftless_compile_options(shiftless_cli)
 shiftless_compile_quickly(main.cpp problem.cpp summary.cpp)
 set_target_properties(shiftless_cli PROPERTIES OUTPUT_NAME shiftless)

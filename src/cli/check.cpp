@@ -23,13 +23,17 @@ std::vector<std::size_t> choose(std::size_t count, std::size_t among) {
   return chosen;
 }
 
-std::vector<double> pick(const std::vector<double>& values, const std::vector<std::size_t>& rows, std::size_t width) {
+std::vector<double> pick(const std::vector<double>& values, const std::vector<std::size_t>& rows,
+                         std::size_t width) {
   std::vector<double> picked;
-  for (const std::size_t row : rows) picked.insert(picked.end(), &values[row * width], &values[row * width] + width);
+  for (const std::size_t row : rows)
+    picked.insert(picked.end(), &values[row * width], &values[row * width] + width);
   return picked;
 }
 
-Solution sum_directly(const Problem& problem) { return solve(bindings::HostPlan::direct(problem.kernel), problem); }
+Solution sum_directly(const Problem& problem) {
+  return solve(bindings::HostPlan::direct(problem.kernel), problem);
+}
 
 Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen) {
   const bool targets_are_sources = !problem.targets;
@@ -37,12 +41,14 @@ Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen
   problem.targets = pick(problem.target_points(), chosen, problem.dimension());
   if (!targets_are_sources) return sum_directly(problem);
   // The chosen act on each other in a sum of their own, so that none acts on itself.
-  const Problem among_chosen{problem.kernel, {}, *problem.targets, {}, pick(problem.charges, chosen, 1)};
+  const Problem among_chosen{
+      problem.kernel, {}, *problem.targets, {}, pick(problem.charges, chosen, 1)};
   for (const std::size_t i : chosen) problem.charges[i] = 0;
   Solution sum = sum_directly(problem);
   const Solution rest = sum_directly(among_chosen);
   for (const auto part : {&Solution::potential, &Solution::gradient}) {
-    std::transform((sum.*part).begin(), (sum.*part).end(), (rest.*part).begin(), (sum.*part).begin(), std::plus<>());
+    std::transform((sum.*part).begin(), (sum.*part).end(), (rest.*part).begin(),
+                   (sum.*part).begin(), std::plus<>());
   }
   return sum;
 }
@@ -62,7 +68,9 @@ double error_of(std::vector<double> values, const std::vector<double>& exact, do
 
 void require_checkable(const Problem& problem, double tolerance) {
   if (problem.cell.periodic_axes() > 0 && tolerance < 9.99 * tightest_tolerance) {
-    throw std::invalid_argument("--check compares a periodic sum with a more accurate one, so --tol must be at least 1e-11");
+    throw std::invalid_argument(
+        "--check compares a periodic sum with a more accurate one, so --tol must be at least "
+        "1e-11");
   }
 }
 
@@ -75,13 +83,16 @@ Check check(const Problem& problem, const Solution& solution, std::size_t count,
   } else {
     Problem sample = problem;
     sample.targets = pick(problem.target_points(), chosen, problem.dimension());
-    exact = solve({problem.kernel, {std::max(tolerance / periodic_gain, tightest_tolerance)}}, sample);
+    exact =
+        solve({problem.kernel, {std::max(tolerance / periodic_gain, tightest_tolerance)}}, sample);
     result.reference = "a more accurate periodic sum";
   }
   const auto compare = [&](const Solution& uncancelled) {
     const double floor = detail::cancellation_floor(tolerance);
-    result.potential_error = error_of(pick(solution.potential, chosen, 1), exact.potential, floor * norm(uncancelled.potential));
-    result.gradient_error = error_of(pick(solution.gradient, chosen, problem.dimension()), exact.gradient, floor * norm(uncancelled.gradient));
+    result.potential_error = error_of(pick(solution.potential, chosen, 1), exact.potential,
+                                      floor * norm(uncancelled.potential));
+    result.gradient_error = error_of(pick(solution.gradient, chosen, problem.dimension()),
+                                     exact.gradient, floor * norm(uncancelled.gradient));
     result.passed = result.potential_error <= tolerance && result.gradient_error <= tolerance;
   };
   compare({});

@@ -13,7 +13,9 @@ void write_results(const std::string& path, const Problem& problem, const Soluti
     return column == 0 ? solution.potential[row] : solution.gradient[row * dimension + column - 1];
   };
   if (io::extension_of(path) == ".vtk") {
-    const auto points = [&](std::size_t row, std::size_t axis) { return problem.target_points()[row * dimension + axis]; };
+    const auto points = [&](std::size_t row, std::size_t axis) {
+      return problem.target_points()[row * dimension + axis];
+    };
     io::write_vtk(path, problem.target_count(), dimension, points, results);
     return;
   }
@@ -42,7 +44,8 @@ ExitStatus eval(const EvalSettings& settings, const World& world) {
 
   progress.begin("checking");
   std::optional<Check> outcome;
-  if (settings.check > 0) outcome = check(problem, solution, settings.check, settings.options.tolerance);
+  if (settings.check > 0)
+    outcome = check(problem, solution, settings.check, settings.options.tolerance);
 
   progress.begin("writing");
   if (settings.output == "-") progress.finish();

@@ -7,8 +7,11 @@ namespace shiftless::cli {
 
 void generate(const GenerateSettings& settings) {
   io::OutputFile::require_writable(settings.output);
-  const auto points = samples::points(settings.shape, settings.count, settings.seed, settings.dimension);
-  const auto charges = samples::charges(settings.count, settings.equal_signs ? samples::Signs::equal : samples::Signs::mixed, settings.seed);
+  const auto points =
+      samples::points(settings.shape, settings.count, settings.seed, settings.dimension);
+  const auto charges = samples::charges(
+      settings.count, settings.equal_signs ? samples::Signs::equal : samples::Signs::mixed,
+      settings.seed);
   std::vector<std::string> names{"x", "y", "z"};
   names.resize(settings.dimension);
   names.emplace_back("q");

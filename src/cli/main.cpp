@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <new>
 
+#include "build_facts.hpp"
 #include "cli/commands.hpp"
 #include "cli/world.hpp"
 
@@ -28,37 +29,54 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
   const auto add = [&](const char* name, auto& value, const char* type, const char* help) {
     return command->add_option(name, value, help)->type_name(type);
   };
-  add("FILE", s.sources, "", "Columns x y z q, PQR, .npy, extended XYZ or a LAMMPS dump; - is standard input")->required();
+  add("FILE", s.sources, "",
+      "Columns x y z q, PQR, .npy, extended XYZ or a LAMMPS dump; - is standard input")
+      ->required();
   add("--tol", s.options.tolerance, "T", "Relative L2 error, down to 1e-12 (default 1e-6)");
   add("--targets", s.targets, "FILE", "Where to evaluate (default: at the sources)");
   add("-o,--output", s.output, "OUT", "CSV, .npy or .vtk (default: CSV to standard output)");
-  add("--check", s.check, "K", "Compare K targets with a direct sum")->check(CLI::Range(std::int64_t{1}, INT64_MAX).description(""));
+  add("--check", s.check, "K", "Compare K targets with a direct sum")
+      ->check(CLI::Range(std::int64_t{1}, INT64_MAX).description(""));
   add("--report", s.report, "FILE.json", "Times and chosen parameters");
-  add("--kernel", s.kernel, "NAME", "coulomb (default), yukawa:KAPPA, softened:EPS, or with --dim 2, log");
-  add("--dim", s.dimension, "2|3", "Dimensions (default 3)")->check(CLI::Range(2, 3).description(""));
+  add("--kernel", s.kernel, "NAME",
+      "coulomb (default), yukawa:KAPPA, softened:EPS, or with --dim 2, log");
+  add("--dim", s.dimension, "2|3", "Dimensions (default 3)")
+      ->check(CLI::Range(2, 3).description(""));
   add("--cell", s.cell, "LX,LY,LZ", "The lengths of a periodic cell (default: the file's)");
-  add("--periodic", s.periodic, "AXES", "xyz, yz, z, ... or none (default: the file's, or all of --cell)");
+  add("--periodic", s.periodic, "AXES",
+      "xyz, yz, z, ... or none (default: the file's, or all of --cell)");
   add("--charge-column", s.charge_column, "NAME", "The column that holds the charges");
   add("--order", s.options.order, "P", "Degree of the basis")->group("For experts");
   add("--span", s.options.span, "S", "Levels that share a frame")->group("For experts");
-  add("--leaf-size", s.options.leaf_size, "N", "Points in a box before it is split")->group("For experts");
+  add("--leaf-size", s.options.leaf_size, "N", "Points in a box before it is split")
+      ->group("For experts");
   return command;
 }
 
 void describe_generate(CLI::App& app, GenerateSettings& s) {
-  CLI::App* command = app.add_subcommand("generate", "Write random particles with charges of +1 and -1");
-  command->add_option("SHAPE", s.shape, "cube, sphere, plummer, line, lattice or clusters")->type_name("")->required();
-  command->add_option("N", s.count, "How many")->type_name("")->required()->check(CLI::Range(0, INT32_MAX - 1).description(""));
-  command->add_option("-o,--output", s.output, "CSV or .npy (default: CSV to standard output)")->type_name("FILE");
+  CLI::App* command =
+      app.add_subcommand("generate", "Write random particles with charges of +1 and -1");
+  command->add_option("SHAPE", s.shape, "cube, sphere, plummer, line, lattice or clusters")
+      ->type_name("")
+      ->required();
+  command->add_option("N", s.count, "How many")
+      ->type_name("")
+      ->required()
+      ->check(CLI::Range(0, INT32_MAX - 1).description(""));
+  command->add_option("-o,--output", s.output, "CSV or .npy (default: CSV to standard output)")
+      ->type_name("FILE");
   command->add_option("--seed", s.seed, "Of the random numbers (default 1)")->type_name("S");
-  command->add_option("--dim", s.dimension, "Dimensions (default 3)")->type_name("2|3")->check(CLI::Range(2, 3).description(""));
+  command->add_option("--dim", s.dimension, "Dimensions (default 3)")
+      ->type_name("2|3")
+      ->check(CLI::Range(2, 3).description(""));
   command->add_flag("--equal-signs", s.equal_signs, "Make all charges +1");
 }
 
 int run(int argc, char** argv, const World& world) {
-  CLI::App app("Potentials and forces among N particles, in O(N) and to a stated tolerance.", "shiftless");
+  CLI::App app("Potentials and forces among N particles, in O(N) and to a stated tolerance.",
+               "shiftless");
   app.footer(examples)->require_subcommand(1);
-  app.set_version_flag("--version", SHIFTLESS_VERSION);
+  app.set_version_flag("--version", shiftless::build::version);
   EvalSettings eval_settings;
   GenerateSettings generate_settings;
   const CLI::App* eval_command = describe_eval(app, eval_settings);
@@ -89,6 +107,7 @@ int main(int argc, char** argv) {
   }
   // All ranks have the same error, and the first one's exit status is enough for a launcher.
   if (world && !world->is_first()) return success;
-  std::fprintf(stderr, "%s%s\n", complaint.rfind("shiftless:", 0) == 0 ? "" : "shiftless: ", complaint.c_str());
+  std::fprintf(stderr, "%s%s\n",
+               complaint.rfind("shiftless:", 0) == 0 ? "" : "shiftless: ", complaint.c_str());
   return bad_input;
 }

@@ -37,7 +37,8 @@ std::array<double, 3> parse_lengths(const std::string& text, std::size_t dimensi
     good = length.has_value();
     lengths[axis] = length.value_or(0);
   }
-  if (!good) refuse("--cell is '" + text + "', but must be " + (dimension == 3 ? "LX,LY,LZ" : "LX,LY"));
+  if (!good)
+    refuse("--cell is '" + text + "', but must be " + (dimension == 3 ? "LX,LY,LZ" : "LX,LY"));
   return lengths;
 }
 
@@ -47,7 +48,8 @@ std::array<bool, 3> parse_axes(const std::string& text, std::size_t dimension) {
   for (const char letter : io::lower_case(text)) {
     const std::size_t axis = std::string_view("xyz", dimension).find(letter);
     if (axis == std::string_view::npos || periodic[axis]) {
-      refuse("--periodic is '" + text + "', but must be none, or some of " + std::string("xyz", dimension) + " once each");
+      refuse("--periodic is '" + text + "', but must be none, or some of " +
+             std::string("xyz", dimension) + " once each");
     }
     periodic[axis] = true;
   }
@@ -59,12 +61,15 @@ Cell choose_cell(const EvalSettings& settings, const std::optional<io::FileCell>
   io::FileCell cell = of_file.value_or(io::FileCell{});
   if (!settings.cell.empty()) {
     const bool file_has_axes = cell.periodic != std::array<bool, 3>{};
-    cell = {parse_lengths(settings.cell, settings.dimension), file_has_axes ? cell.periodic : std::array{true, true, true}, {}};
+    cell = {parse_lengths(settings.cell, settings.dimension),
+            file_has_axes ? cell.periodic : std::array{true, true, true},
+            {}};
   }
   if (!settings.periodic.empty()) cell.periodic = parse_axes(settings.periodic, settings.dimension);
   if (settings.dimension == 2) cell.periodic[2] = false;
   if (cell.periodic == std::array<bool, 3>{}) return {};
-  if (settings.cell.empty() && !of_file) refuse("--periodic needs --cell, or a file that has a cell");
+  if (settings.cell.empty() && !of_file)
+    refuse("--periodic needs --cell, or a file that has a cell");
   if (!cell.objection.empty()) refuse(cell.objection + "; pass --cell, or --periodic none");
   return Cell::orthorhombic(cell.lengths, cell.periodic);
 }
@@ -74,14 +79,17 @@ void check_outputs(const EvalSettings& settings) {
   const auto same = [](const std::string& a, const std::string& b) {
     std::error_code ignored;
     if (a.empty() || b.empty() || a == "-" || b == "-" || fs::is_other(a, ignored)) return false;
-    return fs::equivalent(a, b, ignored) || fs::absolute(a).lexically_normal() == fs::absolute(b).lexically_normal();
+    return fs::equivalent(a, b, ignored) ||
+           fs::absolute(a).lexically_normal() == fs::absolute(b).lexically_normal();
   };
   if (settings.output.empty()) refuse("--output needs a file name");
-  if (same(settings.output, settings.report) || (settings.output == "-" && settings.report == "-")) {
+  if (same(settings.output, settings.report) ||
+      (settings.output == "-" && settings.report == "-")) {
     refuse("--output and --report go to the same place");
   }
   for (const std::string& output : {settings.output, settings.report}) {
-    if (same(output, settings.sources) || same(output, settings.targets)) refuse(output + " is an input, and would be overwritten");
+    if (same(output, settings.sources) || same(output, settings.targets))
+      refuse(output + " is an input, and would be overwritten");
     if (!output.empty()) io::OutputFile::require_writable(output);
   }
 }
@@ -92,15 +100,18 @@ Problem read_problem(const EvalSettings& settings) {
   Problem problem;
   problem.kernel = parse_kernel(settings.kernel, settings.dimension);
   problem.kernel.dimension = settings.dimension;
-  if (settings.sources == "-" && settings.targets == "-") refuse("only one file can be standard input");
+  if (settings.sources == "-" && settings.targets == "-")
+    refuse("only one file can be standard input");
   check_outputs(settings);
 
-  io::Particles sources = io::read_particles(settings.sources, {settings.dimension, true, settings.charge_column});
+  io::Particles sources =
+      io::read_particles(settings.sources, {settings.dimension, true, settings.charge_column});
   problem.cell = choose_cell(settings, sources.cell);
   problem.sources = std::move(sources.coordinates);
   problem.charges = std::move(sources.charges);
   if (!settings.targets.empty()) {
-    problem.targets = io::read_particles(settings.targets, {settings.dimension, false, {}}).coordinates;
+    problem.targets =
+        io::read_particles(settings.targets, {settings.dimension, false, {}}).coordinates;
   }
   return problem;
 }

@@ -19,7 +19,9 @@ struct Problem {
   std::vector<double> charges;
 
   [[nodiscard]] int dimension() const { return kernel.dimension; }
-  [[nodiscard]] const std::vector<double>& target_points() const { return targets ? *targets : sources; }
+  [[nodiscard]] const std::vector<double>& target_points() const {
+    return targets ? *targets : sources;
+  }
   [[nodiscard]] std::size_t target_count() const { return target_points().size() / dimension(); }
 };
 

@@ -34,7 +34,8 @@ class Progress {
     const std::future<void> done = done_.get_future();
     int ticks = 0;
     while (done.wait_for(interval) == std::future_status::timeout) {
-      std::fprintf(stderr, "\r\033[K%s... %.1f s", step_.load(), ++ticks * std::chrono::duration<double>(interval).count());
+      std::fprintf(stderr, "\r\033[K%s... %.1f s", step_.load(),
+                   ++ticks * std::chrono::duration<double>(interval).count());
     }
     if (ticks > 0) std::fputs("\r\033[K", stderr);
   }

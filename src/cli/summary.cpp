@@ -9,38 +9,44 @@ namespace shiftless::cli {
 
 void print_summary(const Run& run) {
   const Report& report = run.solution.report;
-  std::fprintf(stderr, "%zu sources, %zu targets, %s, tolerance %g, %s with %d threads\n", run.problem.charges.size(),
-               run.problem.target_count(), run.settings.kernel.c_str(), run.settings.options.tolerance,
-               bindings::Runtime::back_end(), bindings::Runtime::threads());
+  std::fprintf(stderr, "%zu sources, %zu targets, %s, tolerance %g, %s with %d threads\n",
+               run.problem.charges.size(), run.problem.target_count(), run.settings.kernel.c_str(),
+               run.settings.options.tolerance, bindings::Runtime::back_end(),
+               bindings::Runtime::threads());
   if (report.ranks > 1) std::fprintf(stderr, "ranks    %d\n", report.ranks);
   for (int axis = 0; axis < 3; ++axis) {
     const double period = run.problem.cell.period(axis);
     if (period > 0) std::fprintf(stderr, "period   %.15g along %c\n", period, "xyz"[axis]);
   }
   if (run.solution.energy) std::fprintf(stderr, "energy   %.15g\n", *run.solution.energy);
-  std::fprintf(stderr, "time     plan %.3f s, set_points %.3f s, evaluate %.3f s\n", report.seconds.plan,
-               report.seconds.set_points, report.seconds.evaluate);
+  std::fprintf(stderr, "time     plan %.3f s, set_points %.3f s, evaluate %.3f s\n",
+               report.seconds.plan, report.seconds.set_points, report.seconds.evaluate);
   if (report.direct) {
     std::fputs("chosen   a direct sum\n", stderr);
   } else {
-    std::fprintf(stderr, "chosen   order %d, span %d, leaf size %d, depth %d\n", report.order, report.span, report.leaf_size, report.depth);
+    std::fprintf(stderr, "chosen   order %d, span %d, leaf size %d, depth %d\n", report.order,
+                 report.span, report.leaf_size, report.depth);
   }
   if (run.check) {
-    std::fprintf(stderr, "check    %s: potential error %.2e, gradient error %.2e, at %zu targets against %s\n",
-                 run.check->passed ? "passed" : "FAILED", run.check->potential_error, run.check->gradient_error,
-                 run.check->targets, run.check->reference.c_str());
+    std::fprintf(
+        stderr,
+        "check    %s: potential error %.2e, gradient error %.2e, at %zu targets against %s\n",
+        run.check->passed ? "passed" : "FAILED", run.check->potential_error,
+        run.check->gradient_error, run.check->targets, run.check->reference.c_str());
   }
 }
 
 void write_report(const Run& run) {
-  io::Json json{{"sources", run.problem.charges.size()},
-                {"targets", run.problem.target_count()},
-                {"dimension", run.problem.dimension()},
-                {"kernel", run.settings.kernel},
-                {"periods", {run.problem.cell.period(0), run.problem.cell.period(1), run.problem.cell.period(2)}},
-                {"tolerance", run.settings.options.tolerance},
-                {"back_end", bindings::Runtime::back_end()},
-                {"threads", bindings::Runtime::threads()}};
+  io::Json json{
+      {"sources", run.problem.charges.size()},
+      {"targets", run.problem.target_count()},
+      {"dimension", run.problem.dimension()},
+      {"kernel", run.settings.kernel},
+      {"periods",
+       {run.problem.cell.period(0), run.problem.cell.period(1), run.problem.cell.period(2)}},
+      {"tolerance", run.settings.options.tolerance},
+      {"back_end", bindings::Runtime::back_end()},
+      {"threads", bindings::Runtime::threads()}};
   if (run.solution.energy) json["energy"] = *run.solution.energy;
   io::add_report(json, run.solution.report);
   if (run.check) {

@@ -24,7 +24,8 @@ class World {
   /// fails, it throws, and they get nothing.
   std::optional<Problem> share(const std::function<Problem()>& read) const;
 
-  [[nodiscard]] bindings::HostPlan plan(const bindings::KernelChoice& kernel, const Options& options) const;
+  [[nodiscard]] bindings::HostPlan plan(const bindings::KernelChoice& kernel,
+                                        const Options& options) const;
 
  private:
   int rank_ = 0;
@@ -34,7 +35,8 @@ class World {
 /// How many processes a launcher says it has started; zero without one.
 inline int launched_processes() {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* value = std::getenv(name)) return static_cast<int>(std::strtol(value, nullptr, 10));
+    if (const char* value = std::getenv(name))
+      return static_cast<int>(std::strtol(value, nullptr, 10));
   }
   return 0;
 }

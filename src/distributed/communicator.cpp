@@ -14,7 +14,8 @@ constexpr std::size_t greatest_message = std::size_t{1} << 30U;
 
 template <class Start>
 void in_pieces(std::size_t count, std::size_t piece, const Start& start) {
-  for (std::size_t done = 0; done < count; done += piece) start(done, static_cast<int>(std::min(piece, count - done)));
+  for (std::size_t done = 0; done < count; done += piece)
+    start(done, static_cast<int>(std::min(piece, count - done)));
 }
 
 struct ErrorKind {
@@ -30,8 +31,14 @@ constexpr ErrorKind kind() {
 
 /// Each before its base; the last stands for all others.
 constexpr std::array<ErrorKind, 7> error_kinds{
-    kind<UnresolvedKernel>(), kind<std::invalid_argument>(), kind<std::length_error>(), kind<std::logic_error>(), kind<std::overflow_error>(),
-    ErrorKind{[](const std::exception& error) { return dynamic_cast<const std::bad_alloc*>(&error) != nullptr; },
+    kind<UnresolvedKernel>(),
+    kind<std::invalid_argument>(),
+    kind<std::length_error>(),
+    kind<std::logic_error>(),
+    kind<std::overflow_error>(),
+    ErrorKind{[](const std::exception& error) {
+                return dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+              },
               [](const std::string&) { throw std::bad_alloc(); }},
     kind<std::runtime_error>()};
 
@@ -42,7 +49,8 @@ Communicator::Communicator(MPI_Comm original) {
   int finished = 0;
   MPI_Initialized(&started);
   MPI_Finalized(&finished);
-  if (started == 0 || finished != 0) refuse<std::logic_error>("a distributed plan needs MPI to be initialised");
+  if (started == 0 || finished != 0)
+    refuse<std::logic_error>("a distributed plan needs MPI to be initialised");
   if (original == MPI_COMM_NULL) refuse("communicator is MPI_COMM_NULL");
   int joins_two_groups = 0;
   MPI_Comm_test_inter(original, &joins_two_groups);
@@ -75,8 +83,10 @@ void Communicator::together(const std::function<void()>& work) const {
     first_failed = rank_;
     message = text(error.what(), " (on rank ", rank_, ")");
     const auto matches = [&](const ErrorKind& kind) { return kind.matches(error); };
-    kind_and_length = {static_cast<int>(std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) - error_kinds.begin()),
-                       static_cast<int>(message.size())};
+    kind_and_length = {
+        static_cast<int>(std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) -
+                         error_kinds.begin()),
+        static_cast<int>(message.size())};
   }
   MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, communicator_);
   if (first_failed == size_) return;
@@ -103,20 +113,23 @@ std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_
 
 void Communicator::send(const void* data, std::size_t bytes, int to) {
   in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
-    MPI_Isend(static_cast<const char*>(data) + done, count, MPI_BYTE, to, 0, communicator_, &requests_.emplace_back());
+    MPI_Isend(static_cast<const char*>(data) + done, count, MPI_BYTE, to, 0, communicator_,
+              &requests_.emplace_back());
   });
   if (to != rank_) bytes_sent_ += static_cast<std::int64_t>(bytes);
 }
 
 void Communicator::receive(void* data, std::size_t bytes, int from) {
   in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
-    MPI_Irecv(static_cast<char*>(data) + done, count, MPI_BYTE, from, 0, communicator_, &requests_.emplace_back());
+    MPI_Irecv(static_cast<char*>(data) + done, count, MPI_BYTE, from, 0, communicator_,
+              &requests_.emplace_back());
   });
 }
 
 void Communicator::sum_in_place(double* values, std::size_t count) {
   in_pieces(count, greatest_message / sizeof(double), [&](std::size_t done, int piece) {
-    MPI_Iallreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, MPI_SUM, communicator_, &requests_.emplace_back());
+    MPI_Iallreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, MPI_SUM, communicator_,
+                   &requests_.emplace_back());
   });
   if (size_ > 1) bytes_sent_ += static_cast<std::int64_t>(count * sizeof(double));
 }

@@ -18,7 +18,9 @@ KOKKOS_INLINE_FUNCTION Key key_of_box(const int (&position)[3], int level) {
   SHIFTLESS_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
     const auto finest = static_cast<unsigned>(position[axis] << (curve_levels - level));
-    key |= (Key{spread_bits(finest >> levels_per_key)} << (3 * levels_per_key) | spread_bits(finest % (1 << levels_per_key))) << axis;
+    key |= (Key{spread_bits(finest >> levels_per_key)} << (3 * levels_per_key) |
+            spread_bits(finest % (1 << levels_per_key)))
+           << axis;
   }
   return key;
 }
@@ -40,13 +42,15 @@ class Curve {
       const double inverse = 1 / slice_[axis];
       const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse);
       const Anchor center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
-      position[axis] = static_cast<int>(coarse * slices + slice_of(x, center, slice_[axis] / slices, inverse * slices));
+      position[axis] = static_cast<int>(
+          coarse * slices + slice_of(x, center, slice_[axis] / slices, inverse * slices));
     }
     return key_of_box(position, curve_levels);
   }
 
   /// Whether a box or any of its neighbours has keys in [begin, end).
-  KOKKOS_INLINE_FUNCTION bool touches(const int (&position)[3], int level, Key begin, Key end) const {
+  KOKKOS_INLINE_FUNCTION bool touches(const int (&position)[3], int level, Key begin,
+                                      Key end) const {
     const Key length = Key{1} << (3 * (curve_levels - level));
     for (int neighbour = 0; neighbour < 27 && begin < end; ++neighbour) {
       const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
@@ -65,7 +69,9 @@ class Curve {
   }
 
   /// For levels from the root's grid on.
-  KOKKOS_INLINE_FUNCTION int boxes_along(int axis, int level) const { return root_.grid[axis] << (level - root_.grid_level); }
+  KOKKOS_INLINE_FUNCTION int boxes_along(int axis, int level) const {
+    return root_.grid[axis] << (level - root_.grid_level);
+  }
 
  private:
   Root root_;

@@ -17,11 +17,18 @@ template <class Exec>
 class EssentialSources {
  public:
   EssentialSources(Phases<Exec>& phases, Exchange<Exec>& exchange)
-      : phases_(phases), exec_(phases.exec), exchange_(exchange), communicator_(exchange.communicator()) {}
+      : phases_(phases),
+        exec_(phases.exec),
+        exchange_(exchange),
+        communicator_(exchange.communicator()) {}
 
   [[nodiscard]] Index own() const { return own_; }
-  [[nodiscard]] ArrayRef own_points() const { return as_points(points_.span(), own_, phases_.traits.dimension); }
-  [[nodiscard]] ArrayRef points() const { return as_points(points_.span(), points_.size() / 3, phases_.traits.dimension); }
+  [[nodiscard]] ArrayRef own_points() const {
+    return as_points(points_.span(), own_, phases_.traits.dimension);
+  }
+  [[nodiscard]] ArrayRef points() const {
+    return as_points(points_.span(), points_.size() / 3, phases_.traits.dimension);
+  }
   [[nodiscard]] Halo<Exec>* halo() { return direct_ ? nullptr : &halo_; }
 
   Span<double> room_for_own(Index count) {
@@ -44,7 +51,9 @@ class EssentialSources {
     std::vector<StandIn> of_sums;
     for (int box = 0; box < static_cast<int>(summed_points.size() / 3) && own_targets > 0; ++box) {
       const double* point = &summed_points[std::size_t{3} * box];
-      if (point[0] == -DBL_MAX || summed.touches(box, cuts[communicator_.rank()], cuts[communicator_.rank() + 1])) continue;
+      if (point[0] == -DBL_MAX ||
+          summed.touches(box, cuts[communicator_.rank()], cuts[communicator_.rank() + 1]))
+        continue;
       used.push_back(box);
       of_sums.push_back({{point[0], point[1], point[2]}, summed.level});
     }
@@ -54,13 +63,16 @@ class EssentialSources {
     const Index first_stand_in = own_ + particles_.rows_received();
     const Index stand_ins = boxes.rows_received() + static_cast<Index>(used.size());
     communicator_.together([&] {
-      if (first_stand_in + stand_ins >= INT_MAX) refuse<std::length_error>("a rank would hold ", first_stand_in, " sources; use more ranks");
+      if (first_stand_in + stand_ins >= INT_MAX)
+        refuse<std::length_error>("a rank would hold ", first_stand_in, " sources; use more ranks");
       points_.grow(exec_, 3 * (first_stand_in + stand_ins));
       stand_ins_.resize(exec_, stand_ins);
       packed_.resize(exec_, 3 * particles_.rows_sent());
-      halo_.set_pattern(boxes, summed, layout.root.periodic() ? layout.root.grid_level : 2, used, static_cast<int>(first_stand_in));
+      halo_.set_pattern(boxes, summed, layout.root.periodic() ? layout.root.grid_level : 2, used,
+                        static_cast<int>(first_stand_in));
     });
-    copy_from_host(exec_, of_sums.data(), stand_ins_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
+    copy_from_host(exec_, of_sums.data(),
+                   stand_ins_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
     start_copies(points_.span(), 3, packed_.span());
     exchange_.start(boxes, 1, exports_.stand_ins(), stand_ins_.span());
     exchange_.wait();
@@ -78,18 +90,29 @@ class EssentialSources {
     });
     const Span<double> all = strengths_.span();
     ArrayRef charges{true, false, all.data(), rows, vectors, 1, 1, rows, 0};
-    ArrayRef dipoles{given.has_dipoles(), false, all.data() + (columns > vectors ? rows * vectors : 0), rows, vectors, 3, 1, 3 * rows, rows};
+    ArrayRef dipoles{given.has_dipoles(),
+                     false,
+                     all.data() + (columns > vectors ? rows * vectors : 0),
+                     rows,
+                     vectors,
+                     3,
+                     1,
+                     3 * rows,
+                     rows};
     Timings& seconds = phases_.report.seconds;
     {
       const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
       for (Index column = 0; column < columns; ++column) {
-        const Span<const double> from = column < vectors ? given.of(static_cast<int>(column)).charges
-                                                         : given.of(static_cast<int>((column - vectors) / 3)).dipoles.column((column - vectors) % 3, pattern.rows_sent());
+        const Span<const double> from =
+            column < vectors ? given.of(static_cast<int>(column)).charges
+                             : given.of(static_cast<int>((column - vectors) / 3))
+                                   .dipoles.column((column - vectors) % 3, pattern.rows_sent());
         exchange_.start(pattern, 1, from, all.column(column, rows));
       }
       exchange_.wait();
       for (Index column = 0; column < columns; ++column) {
-        start_copies(all.column(column, rows), 1, packed_.span().column(column, particles_.rows_sent()));
+        start_copies(all.column(column, rows), 1,
+                     packed_.span().column(column, particles_.rows_sent()));
       }
       exchange_.wait();
     }
@@ -104,18 +127,21 @@ class EssentialSources {
   /// Starts sending the exported rows of an array, and receiving others' behind the own.
   void start_copies(Span<double> values, int width, Span<double> packed) {
     const Span<const int> rows = exports_.particles();
-    for_each("shiftless::exchange::particles", exec_, 0, rows.size() * width,
-             KOKKOS_LAMBDA(Index i) { packed[i] = values[Index{rows[i / width]} * width + i % width]; });
-    exchange_.template start<double>(particles_, width, packed, values.part(own_ * width, particles_.rows_received() * width));
+    for_each(
+        "shiftless::exchange::particles", exec_, 0, rows.size() * width,
+        KOKKOS_LAMBDA(Index i) { packed[i] = values[Index{rows[i / width]} * width + i % width]; });
+    exchange_.template start<double>(particles_, width, packed,
+                                     values.part(own_ * width, particles_.rows_received() * width));
   }
 
   void place_stand_ins(Span<double> coordinates) {
     const Span<const StandIn> stand_ins = stand_ins_.span();
     const Span<int> levels = halo_.levels();
-    for_each("shiftless::exchange::stand_ins", exec_, 0, stand_ins.size(), KOKKOS_LAMBDA(Index i) {
-      for (int axis = 0; axis < 3; ++axis) coordinates[3 * i + axis] = stand_ins[i].point[axis];
-      levels[i] = stand_ins[i].level;
-    });
+    for_each(
+        "shiftless::exchange::stand_ins", exec_, 0, stand_ins.size(), KOKKOS_LAMBDA(Index i) {
+          for (int axis = 0; axis < 3; ++axis) coordinates[3 * i + axis] = stand_ins[i].point[axis];
+          levels[i] = stand_ins[i].level;
+        });
   }
 
  private:
@@ -126,14 +152,17 @@ class EssentialSources {
     return summed;
   }
 
-  std::vector<double> choose_exports(const Layout& layout, const std::vector<Key>& cuts, const SummedLevel& summed, const std::vector<double>& targets) {
+  std::vector<double> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
+                                     const SummedLevel& summed,
+                                     const std::vector<double>& targets) {
     const int here = communicator_.rank();
     const int leaf_size = static_cast<int>(phases_.cost.leaf_size());
     exports_.clear(exec_, communicator_.size());
     std::vector<double> points;
     std::vector<int> occupied;
     if (!direct_) {
-      exports_.build_tree(exec_, {own_points()}, layout.root, summed, cuts[here], cuts[here + 1], leaf_size, phases_.report.seconds);
+      exports_.build_tree(exec_, {own_points()}, layout.root, summed, cuts[here], cuts[here + 1],
+                          leaf_size, phases_.report.seconds);
       points = exports_.summed_points(exec_, summed);
       for (int box = 0; box < summed.boxes(); ++box) {
         if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);

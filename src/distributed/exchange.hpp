@@ -12,10 +12,15 @@ namespace shiftless::detail {
 /// How many rows go to each rank and come from each, both in the order of the ranks.
 struct Pattern {
   Pattern() = default;
-  Pattern(const Communicator& communicator, std::vector<Index> counts) : sent(std::move(counts)), received(communicator.all_to_all(sent)) {}
+  Pattern(const Communicator& communicator, std::vector<Index> counts)
+      : sent(std::move(counts)), received(communicator.all_to_all(sent)) {}
 
-  [[nodiscard]] Index rows_sent() const { return std::accumulate(sent.begin(), sent.end(), Index{0}); }
-  [[nodiscard]] Index rows_received() const { return std::accumulate(received.begin(), received.end(), Index{0}); }
+  [[nodiscard]] Index rows_sent() const {
+    return std::accumulate(sent.begin(), sent.end(), Index{0});
+  }
+  [[nodiscard]] Index rows_received() const {
+    return std::accumulate(received.begin(), received.end(), Index{0});
+  }
 
   [[nodiscard]] Pattern reversed() const {
     Pattern other = *this;
@@ -30,7 +35,8 @@ template <class Exec>
 class Exchange {
  public:
   /// If `staged`, MPI sees only copies on the host.
-  Exchange(const Exec& exec, Communicator& communicator, bool staged) : exec_(exec), communicator_(communicator), staged_(staged) {}
+  Exchange(const Exec& exec, Communicator& communicator, bool staged)
+      : exec_(exec), communicator_(communicator), staged_(staged) {}
 
   [[nodiscard]] const Communicator& communicator() const { return communicator_; }
 
@@ -67,7 +73,8 @@ class Exchange {
   /// The memory that MPI is to use for an array.
   template <class T>
   char* reachable(Span<T> values, bool is_written) {
-    const Span<char> bytes(const_cast<char*>(reinterpret_cast<const char*>(values.data())), values.size() * Index{sizeof(T)});
+    const Span<char> bytes(const_cast<char*>(reinterpret_cast<const char*>(values.data())),
+                           values.size() * Index{sizeof(T)});
     fence(exec_);
     if (!staged_) return bytes.data();
     copies_.push_back({download<char>(exec_, bytes), is_written ? bytes : Span<char>{}});

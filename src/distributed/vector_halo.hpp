@@ -11,11 +11,16 @@ template <class Exec>
 class VectorHalo final : public Halo<Exec> {
  public:
   VectorHalo(Phases<Exec>& phases, Exchange<Exec>& exchange, const Exports<Exec>& exports)
-      : phases_(phases), exec_(phases.exec), exchange_(exchange), exports_(exports), far_(exec_, exports.tree()) {}
+      : phases_(phases),
+        exec_(phases.exec),
+        exchange_(exchange),
+        exports_(exports),
+        far_(exec_, exports.tree()) {}
 
   /// The imports are the vectors that `pattern` brings, then the `used` boxes of the summed level.
   /// Their stand-ins are the sources from `first` on.
-  void set_pattern(Pattern pattern, const SummedLevel& summed, int top, const std::vector<int>& used, int first) {
+  void set_pattern(Pattern pattern, const SummedLevel& summed, int top,
+                   const std::vector<int>& used, int first) {
     pattern_ = std::move(pattern);
     summed_ = summed;
     top_ = top;
@@ -44,17 +49,23 @@ class VectorHalo final : public Halo<Exec> {
       outgoing_.resize(exec_, vectors * sent);
       incoming_.resize(exec_, vectors * received);
       fill(exec_, sums_.resize(exec_, vectors * summed), 0.0);
-      far_.set_operators({operators.frames, operators.bands, decltype(operators.levels)(exports_.tree().levels().size()), {}});
+      far_.set_operators({operators.frames,
+                          operators.bands,
+                          decltype(operators.levels)(exports_.tree().levels().size()),
+                          {}});
       for (int v = 0; v < vectors && far_.exists(); ++v) {
-        far_.aggregate(sources_.of(v), sources_.magnitudes(v), [&](int level, Span<double> in_frames) {
-          copy_out(level, in_frames, outgoing_.span().column(v, sent), sums_.span().column(v, summed));
-        });
+        far_.aggregate(sources_.of(v), sources_.magnitudes(v),
+                       [&](int level, Span<double> in_frames) {
+                         copy_out(level, in_frames, outgoing_.span().column(v, sent),
+                                  sums_.span().column(v, summed));
+                       });
       }
     });
     const TimedRegion region(exec_, "shiftless::exchange", phases_.report.seconds.exchange);
     exchange_.start_sum(sums_.span());
     for (int v = 0; v < vectors; ++v) {
-      exchange_.template start<double>(pattern_, size_, outgoing_.span().column(v, sent), incoming_.span().column(v, received));
+      exchange_.template start<double>(pattern_, size_, outgoing_.span().column(v, sent),
+                                       incoming_.span().column(v, received));
     }
   }
 
@@ -64,17 +75,20 @@ class VectorHalo final : public Halo<Exec> {
   }
 
   void add_imports(int vector, int level, Span<double> vectors) const override {
-    const Span<const double> incoming = incoming_.span().column(vector, pattern_.rows_received() * size_);
+    const Span<const double> incoming =
+        incoming_.span().column(vector, pattern_.rows_received() * size_);
     // Ranks that share a box each send their part, so they take turns.
     Index first = 0;
     for (const Index count : pattern_.received) {
       add_rows(level, first, count, incoming.part(first * size_, count * size_), {}, vectors);
       first += count;
     }
-    add_rows(level, first, used_.size(), sums_.span().column(vector, Index{summed_.boxes()} * size_), used_.span(), vectors);
+    add_rows(level, first, used_.size(),
+             sums_.span().column(vector, Index{summed_.boxes()} * size_), used_.span(), vectors);
   }
 
-  void copy_out(int level, Span<const double> in_frames, Span<double> outgoing, Span<double> sums) const {
+  void copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
+                Span<double> sums) const {
     const Span<const Box> boxes = exports_.tree().boxes();
     const Span<const int> sent = exports_.boxes();
     const SummedLevel summed = summed_;
@@ -84,14 +98,16 @@ class VectorHalo final : public Halo<Exec> {
       const Index row = team.league_rank();
       const Index box = row < sent.size() ? sent[row] : of_sum.begin + (row - sent.size());
       if (boxes[box].level != level) return;
-      const Span<double> to = row < sent.size() ? outgoing.column(row, size) : sums.column(summed.index_of(boxes[box]), size);
+      const Span<double> to = row < sent.size() ? outgoing.column(row, size)
+                                                : sums.column(summed.index_of(boxes[box]), size);
       team_for<Exec>(team, size, [&](int i) { to[i] = in_frames[box * size + i]; });
     };
     for_each_team("shiftless::exchange::pack", exec_, sent.size() + of_sum.size(), 0, body);
   }
 
   /// Adds rows of `from` to the boxes of the imports from `first` on: those listed, or all in turn.
-  void add_rows(int level, Index first, Index count, Span<const double> from, Span<const int> rows, Span<double> vectors) const {
+  void add_rows(int level, Index first, Index count, Span<const double> from, Span<const int> rows,
+                Span<double> vectors) const {
     const Imports all = imports();
     const int size = size_;
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {

@@ -17,11 +17,14 @@ class ChangeBasis {
   /// Between frames and the boxes' own bases, which `own` holds by parity class from box
   /// `range.begin` on. Vectors overwrite `own`; forms are added to `in_frames`.
   static void with_own_basis(const Exec& exec, const ModeTables& modes, Span<const Box> boxes,
-                             Range range, int levels_below, Span<double> in_frames, Span<double> own) {
+                             Range range, int levels_below, Span<double> in_frames,
+                             Span<double> own) {
     const int places = 1 << levels_below;
     const Index triangle = modes.triangle();
-    ChangeBasis{modes, boxes, range, modes.to_box.part((places - 1) * triangle, places * triangle),
-                places, in_frames, own}.launch("shiftless::frame_to_box", exec);
+    ChangeBasis{
+        modes,  boxes,     range, modes.to_box.part((places - 1) * triangle, places * triangle),
+        places, in_frames, own}
+        .launch("shiftless::frame_to_box", exec);
   }
 
   /// In place, between frames and the frames one band above them.
@@ -34,7 +37,8 @@ class ChangeBasis {
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int size = modes.size;
     P* work = take_scratch<Exec, P>(team, size);
-    [[maybe_unused]] P* gathered = P::width > 1 ? take_scratch<Exec, P>(team, modes.triangle()) : nullptr;
+    [[maybe_unused]] P* gathered =
+        P::width > 1 ? take_scratch<Exec, P>(team, modes.triangle()) : nullptr;
     const int first = range.begin + team.league_rank() * P::width;
     const int count = lesser(range.end - first, int{P::width});
     double* in_frame[P::width];
@@ -72,7 +76,8 @@ class ChangeBasis {
       if (own.empty()) {
         team_for<Exec>(team, size, [&](int i) { in_frame[lane][i] = from[i * P::width]; });
       } else if (up) {
-        team_for<Exec>(team, size, [&](int i) { in_own[lane][modes.by_parity[i]] = from[i * P::width]; });
+        team_for<Exec>(team, size,
+                       [&](int i) { in_own[lane][modes.by_parity[i]] = from[i * P::width]; });
       } else {
         team_for<Exec>(team, size, [&](int i) { in_frame[lane][i] += from[i * P::width]; });
       }
@@ -88,12 +93,14 @@ class ChangeBasis {
 
  private:
   void launch(const char* label, const Exec& exec) const {
-    const std::size_t scratch = scratch_bytes<P>(modes.size) + (P::width > 1 ? scratch_bytes<P>(modes.triangle()) : 0);
+    const std::size_t scratch =
+        scratch_bytes<P>(modes.size) + (P::width > 1 ? scratch_bytes<P>(modes.triangle()) : 0);
     for_each_team(label, exec, divide_up(range.size(), int{P::width}), scratch, *this);
   }
 
   template <class Entry>
-  KOKKOS_FORCEINLINE_FUNCTION void apply(const Team<Exec>& team, int axis, const Entry* matrix, P* work) const {
+  KOKKOS_FORCEINLINE_FUNCTION void apply(const Team<Exec>& team, int axis, const Entry* matrix,
+                                         P* work) const {
     team_for<Exec>(team, static_cast<int>(modes.lines.size()), [&](int index) {
       const Line line = modes.lines[index];
       const int* mode = &modes.along_axis[axis * modes.size + line.first];

@@ -8,7 +8,8 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& magnitudes, const LevelHook& on_level) {
+void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& magnitudes,
+                               const LevelHook& on_level) {
   magnitudes_ = magnitudes;
   make_room();
   if (strengths.dipoles.empty()) {
@@ -39,14 +40,27 @@ void FarField<Exec>::interact() {
     while (last < tree_.depth() && operators_.levels[last + 1].operators == operators) ++last;
     if (!operators) continue;
     const Range range{boxes_of(first).begin, boxes_of(last).end};
-    Interact<Exec, double>{operators->precise().tables(), tree_.boxes(), tree_.partners(), range,
-                           compressed_.precise_vectors.span(), compressed_.precise_forms.span(), stride}.launch(exec_);
-    Interact<Exec, float>{operators->rough().tables(), tree_.boxes(), tree_.partners(), range,
-                          compressed_.rough_vectors.span(), compressed_.rough_forms.span(), stride}.launch(exec_);
+    Interact<Exec, double>{operators->precise().tables(),
+                           tree_.boxes(),
+                           tree_.partners(),
+                           range,
+                           compressed_.precise_vectors.span(),
+                           compressed_.precise_forms.span(),
+                           stride}
+        .launch(exec_);
+    Interact<Exec, float>{operators->rough().tables(),
+                          tree_.boxes(),
+                          tree_.partners(),
+                          range,
+                          compressed_.rough_vectors.span(),
+                          compressed_.rough_forms.span(),
+                          stride}
+        .launch(exec_);
   }
   if (operators_.images) {
-    operators_.images->interact(exec_, tree_.boxes(), boxes_of(tree_.root().grid_level), tree_.root(),
-                                compressed_.precise_vectors.span(), compressed_.precise_forms.span(), stride);
+    operators_.images->interact(exec_, tree_.boxes(), boxes_of(tree_.root().grid_level),
+                                tree_.root(), compressed_.precise_vectors.span(),
+                                compressed_.precise_forms.span(), stride);
   }
   for (int level = operators_.bands.top; level <= tree_.depth(); ++level) {
     if (!constants(level).any()) continue;
@@ -64,11 +78,13 @@ void FarField<Exec>::accumulate() {
     if (level > bands.top) {
       inherit_forms(exec_, tree_.boxes(), boxes_of(level), forms, modes().size);
       if (starts_band(level)) {
-        ChangeBasis<Exec, Direction::forms_down>::with_frame_above(exec_, modes(), tree_.boxes(), boxes_of(level), bands.span, forms);
+        ChangeBasis<Exec, Direction::forms_down>::with_frame_above(
+            exec_, modes(), tree_.boxes(), boxes_of(level), bands.span, forms);
       }
     }
     expand(level);
-    if (constants(level).any()) add_constants(exec_, boxes_of(level), constants_.span(), forms, modes().size);
+    if (constants(level).any())
+      add_constants(exec_, boxes_of(level), constants_.span(), forms, modes().size);
   }
 }
 
@@ -94,7 +110,8 @@ void FarField<Exec>::make_room() {
   }
   const Index boxes = tree_.boxes().size();
   // Small enough for a CPU's cache, and large enough to fill a GPU.
-  chunk_ = static_cast<int>(lesser<Index>(boxes, lesser(128 * greater(exec_.concurrency(), 2), 8192)));
+  chunk_ =
+      static_cast<int>(lesser<Index>(boxes, lesser(128 * greater(exec_.concurrency(), 2), 8192)));
   in_frames_.resize(exec_, boxes * modes().size);
   own_modes_.resize(exec_, Index{chunk_} * modes().size);
   functions_.resize(exec_, Index{chunk_} * functions);
@@ -105,25 +122,30 @@ void FarField<Exec>::make_room() {
 template <class Exec>
 void FarField<Exec>::compress(int level) {
   const auto& operators = operators_.levels[level].operators;
-  for (int first = boxes_of(level).begin; operators && first < boxes_of(level).end; first += chunk_) {
+  for (int first = boxes_of(level).begin; operators && first < boxes_of(level).end;
+       first += chunk_) {
     const Range range{first, lesser(first + chunk_, boxes_of(level).end)};
     ChangeBasis<Exec, Direction::vectors_up>::with_own_basis(
-        exec_, modes(), tree_.boxes(), range, operators_.bands.levels_below_frame(level), in_frames_.span(), own_modes_.span());
+        exec_, modes(), tree_.boxes(), range, operators_.bands.levels_below_frame(level),
+        in_frames_.span(), own_modes_.span());
     operators->compress(exec_, own_modes_.span(), functions_.span(), range.size());
-    compressed_.store_vectors(exec_, range, functions_.span(), operators->ranks(), 1 / strength_at(level));
+    compressed_.store_vectors(exec_, range, functions_.span(), operators->ranks(),
+                              1 / strength_at(level));
   }
 }
 
 template <class Exec>
 void FarField<Exec>::expand(int level) {
   const auto& [operators, scale] = operators_.levels[level];
-  for (int first = boxes_of(level).begin; operators && first < boxes_of(level).end; first += chunk_) {
+  for (int first = boxes_of(level).begin; operators && first < boxes_of(level).end;
+       first += chunk_) {
     const Range range{first, lesser(first + chunk_, boxes_of(level).end)};
     compressed_.load_forms(exec_, range, functions_.span(), operators->ranks(),
                            strength_at(level) * scale.factor * operators->magnitude());
     operators->expand(exec_, functions_.span(), own_modes_.span(), range.size());
     ChangeBasis<Exec, Direction::forms_down>::with_own_basis(
-        exec_, modes(), tree_.boxes(), range, operators_.bands.levels_below_frame(level), in_frames_.span(), own_modes_.span());
+        exec_, modes(), tree_.boxes(), range, operators_.bands.levels_below_frame(level),
+        in_frames_.span(), own_modes_.span());
   }
 }
 
@@ -156,7 +178,8 @@ void FarField<Exec>::describe(Report& report) const {
     if (!operators) continue;
     const auto pairs = static_cast<double>(tree_.levels()[level].far_pairs);
     report.interact_double_flops += pairs * operators->precise().mean_flops();
-    report.interact_flops += pairs * (operators->precise().mean_flops() + operators->rough().mean_flops());
+    report.interact_flops +=
+        pairs * (operators->precise().mean_flops() + operators->rough().mean_flops());
   }
 }
 

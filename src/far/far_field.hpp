@@ -18,13 +18,16 @@ class FarField {
   FarField(const Exec& exec, const Tree<Exec>& tree) : exec_(exec), tree_(tree) {}
 
   void set_operators(FarOperators<Exec> operators) { operators_ = std::move(operators); }
-  [[nodiscard]] bool exists() const { return operators_.frames && tree_.depth() >= operators_.bands.top; }
+  [[nodiscard]] bool exists() const {
+    return operators_.frames && tree_.depth() >= operators_.bands.top;
+  }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return operators_; }
   /// Fills in what the operators and the lists say.
   void describe(Report& report) const;
 
   /// Each box's vector: from its sources if it is a leaf, else the sum of its children's.
-  void aggregate(const Strengths& strengths, const Magnitudes& magnitudes, const LevelHook& on_level = {});
+  void aggregate(const Strengths& strengths, const Magnitudes& magnitudes,
+                 const LevelHook& on_level = {});
   /// Each box's own form, from the vectors of its far partners.
   void interact();
   /// Each box's whole form: its parent's plus its own.
@@ -40,8 +43,12 @@ class FarField {
   [[nodiscard]] Constants constants(int level) const;
   [[nodiscard]] Range boxes_of(int level) const { return tree_.levels()[level].boxes; }
   [[nodiscard]] const ModeTables& modes() const { return operators_.frames->tables(); }
-  [[nodiscard]] double strength_at(int level) const { return magnitudes_.at(tree_.root().length_at(level)); }
-  [[nodiscard]] bool starts_band(int level) const { return operators_.bands.levels_below_frame(level) == 0; }
+  [[nodiscard]] double strength_at(int level) const {
+    return magnitudes_.at(tree_.root().length_at(level));
+  }
+  [[nodiscard]] bool starts_band(int level) const {
+    return operators_.bands.levels_below_frame(level) == 0;
+  }
 
   Exec exec_;
   const Tree<Exec>& tree_;

@@ -12,7 +12,9 @@ struct Bands {
   int top = 0;
   int span = 1;
 
-  KOKKOS_FORCEINLINE_FUNCTION int levels_below_frame(int level) const { return (level - top) % span; }
+  KOKKOS_FORCEINLINE_FUNCTION int levels_below_frame(int level) const {
+    return (level - top) % span;
+  }
 };
 
 /// The basis as kernels see it.

@@ -1,7 +1,7 @@
 #include "far/gemm.hpp"
 
-#include <KokkosBatched_Gemm_Decl.hpp>
 #include <KokkosKernels_config.h>
+#include <KokkosBatched_Gemm_Decl.hpp>
 
 #include "shiftless/detail/launch.hpp"
 
@@ -27,11 +27,13 @@ constexpr bool has_vendor_gemm() {
 }
 
 template <class Exec, class T>
-using MatrixView = Kokkos::View<T**, Kokkos::LayoutLeft, typename Exec::device_type, Kokkos::MemoryUnmanaged>;
+using MatrixView =
+    Kokkos::View<T**, Kokkos::LayoutLeft, typename Exec::device_type, Kokkos::MemoryUnmanaged>;
 
 template <class Exec>
 MatrixView<Exec, double> view_of(RowBlock block, int columns) {
-  const MatrixView<Exec, double> whole(block.matrix.part(0, Index{block.all_rows} * columns).data(), block.all_rows, columns);
+  const MatrixView<Exec, double> whole(block.matrix.part(0, Index{block.all_rows} * columns).data(),
+                                       block.all_rows, columns);
   return Kokkos::subview(whole, std::make_pair(block.first, block.first + block.rows), Kokkos::ALL);
 }
 
@@ -44,11 +46,14 @@ struct TeamGemms {
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     namespace batched = KokkosBatched;
     using Plain = batched::Trans::NoTranspose;
-    using Algorithm = std::conditional_t<Shape<Exec>::gpu, batched::Algo::Gemm::Unblocked, batched::Algo::Gemm::Blocked>;
+    using Algorithm = std::conditional_t<Shape<Exec>::gpu, batched::Algo::Gemm::Unblocked,
+                                         batched::Algo::Gemm::Blocked>;
     const int first = team.league_rank() * columns_per_team;
-    const auto columns = Kokkos::make_pair(first, lesser(first + columns_per_team, b.extent_int(1)));
+    const auto columns =
+        Kokkos::make_pair(first, lesser(first + columns_per_team, b.extent_int(1)));
     batched::TeamGemm<Team<Exec>, Plain, Plain, Algorithm>::invoke(
-        team, 1.0, a, Kokkos::subview(b, Kokkos::ALL, columns), 0.0, Kokkos::subview(c, Kokkos::ALL, columns));
+        team, 1.0, a, Kokkos::subview(b, Kokkos::ALL, columns), 0.0,
+        Kokkos::subview(c, Kokkos::ALL, columns));
   }
 };
 
@@ -58,9 +63,10 @@ template <class Exec>
 void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns) {
   if (result.rows == 0) return;
   if (b.rows == 0) {
-    for_each("shiftless::gemm::clear", exec, 0, Index{result.rows} * columns, KOKKOS_LAMBDA(Index i) {
-      result.matrix[i / result.rows * result.all_rows + result.first + i % result.rows] = 0;
-    });
+    for_each(
+        "shiftless::gemm::clear", exec, 0, Index{result.rows} * columns, KOKKOS_LAMBDA(Index i) {
+          result.matrix[i / result.rows * result.all_rows + result.first + i % result.rows] = 0;
+        });
     return;
   }
   const TeamGemms<Exec> product{MatrixView<Exec, const double>(a.data(), result.rows, b.rows),
@@ -72,7 +78,8 @@ void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, i
     KokkosBlas::gemm("N", "N", 1.0, product.a, product.b, 0.0, product.c);
 #endif
   } else {
-    for_each_team("shiftless::gemm", exec, divide_up(columns, product.columns_per_team), 0, product);
+    for_each_team("shiftless::gemm", exec, divide_up(columns, product.columns_per_team), 0,
+                  product);
   }
 }
 

@@ -58,7 +58,8 @@ struct Interact {
     auto* lists = take_scratch<Exec, std::uint8_t>(team, listed * greatest_tile);
     const int first = range.begin + team.league_rank() * tile;
     const int size = lesser(tile, range.end - first);
-    const Span<const Partner> slots = partners.part(Index{first} * Slots::count, Index{size} * Slots::count);
+    const Span<const Partner> slots =
+        partners.part(Index{first} * Slots::count, Index{size} * Slots::count);
     team_for<Exec>(team, size, [&](int i) {
       own_slots[i] = static_cast<std::uint8_t>(Slots::of_offset(boxes[first + i], 0, 0, 0));
     });
@@ -68,7 +69,8 @@ struct Interact {
       const int in_round = lesser(offsets - start, int{listed});
       barrier<Exec>(team);
       team_for<Exec>(team, in_round, [&](int i) {
-        counts[i] = list_targets(factors.offsets[start + i].offset, slots, own_slots, size, lists + i * greatest_tile);
+        counts[i] = list_targets(factors.offsets[start + i].offset, slots, own_slots, size,
+                                 lists + i * greatest_tile);
       });
       barrier<Exec>(team);
       for (int i = 0; i < in_round; ++i) {
@@ -84,7 +86,8 @@ struct Interact {
           const auto middle = [&](int c) { return between + c * f.padded_rank; };
           const auto form = [&](int c) { return forms.column(first + targets[c], stride).data(); };
           ThinProduct<Exec, Real, false>::apply(
-              team, {&factors.values[f.right], f.padded_rank, f.source_length}, count, vector, middle);
+              team, {&factors.values[f.right], f.padded_rank, f.source_length}, count, vector,
+              middle);
           barrier<Exec>(team);
           ThinProduct<Exec, Real, true>::apply(
               team, {&factors.values[f.left], f.target_length, f.rank}, count, middle, form);

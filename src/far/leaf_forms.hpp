@@ -17,7 +17,8 @@ struct LeafForms {
   Span<Field> fields;
 
   void launch(const Exec& exec) const {
-    for_each_team("shiftless::evaluate_far", exec, leaves.range.size(), scratch_bytes<P>(table_size()), *this);
+    for_each_team("shiftless::evaluate_far", exec, leaves.range.size(),
+                  scratch_bytes<P>(table_size()), *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
@@ -35,7 +36,9 @@ struct LeafForms {
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION int table_size() const { return 2 * (leaves.modes.order + 1) * stride; }
+  KOKKOS_FORCEINLINE_FUNCTION int table_size() const {
+    return 2 * (leaves.modes.order + 1) * stride;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION void evaluate(const FrameCoordinates& frame, const double* form,
                                             Range part, P* table) const {
@@ -73,7 +76,8 @@ struct LeafForms {
           }
         }
         SHIFTLESS_UNROLL
-        for (int pack = 0; pack < packs; ++pack) add_term<1>(plane[pack], line[pack], along_y[pack]);
+        for (int pack = 0; pack < packs; ++pack)
+          add_term<1>(plane[pack], line[pack], along_y[pack]);
       }
       SHIFTLESS_UNROLL
       for (int pack = 0; pack < packs; ++pack) add_term<2>(sums[pack], plane[pack], along_z[pack]);
@@ -94,10 +98,12 @@ struct LeafForms {
 
   /// Adds a function of the axes before `axis` times the next polynomial along it.
   template <int axis>
-  KOKKOS_FORCEINLINE_FUNCTION static void add_term(FieldOf<P>& sum, const FieldOf<P>& term, Chebyshev<P>& t) {
+  KOKKOS_FORCEINLINE_FUNCTION static void add_term(FieldOf<P>& sum, const FieldOf<P>& term,
+                                                   Chebyshev<P>& t) {
     sum.potential += term.potential * t.value;
     SHIFTLESS_UNROLL
-    for (int before = 0; before < axis; ++before) sum.gradient[before] += term.gradient[before] * t.value;
+    for (int before = 0; before < axis; ++before)
+      sum.gradient[before] += term.gradient[before] * t.value;
     sum.gradient[axis] += term.potential * t.slope;
     t.next();
   }

@@ -19,7 +19,8 @@ struct LeafVectors {
   Strengths strengths;
 
   void launch(const Exec& exec) const {
-    for_each_team("shiftless::aggregate::leaves", exec, leaves.range.size(), scratch_bytes<P>(table_size()), *this);
+    for_each_team("shiftless::aggregate::leaves", exec, leaves.range.size(),
+                  scratch_bytes<P>(table_size()), *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
@@ -45,7 +46,9 @@ struct LeafVectors {
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION int table_size() const { return tables * (leaves.modes.order + 1) * row_length; }
+  KOKKOS_FORCEINLINE_FUNCTION int table_size() const {
+    return tables * (leaves.modes.order + 1) * row_length;
+  }
 
   /// Tables 0 to 2 hold the polynomials along each axis; 3 to 5, their slopes times the dipole.
   KOKKOS_FORCEINLINE_FUNCTION P* row(P* table, int which, int degree) const {
@@ -63,14 +66,16 @@ struct LeafVectors {
         P factor = 1;
         [[maybe_unused]] P dipole = 0;
         if constexpr (dipoles) {
-          dipole = read_pack<P>(strengths.dipoles.column(axis, sources.size()), part, pack, 0) * frame.slope(axis);
+          dipole = read_pack<P>(strengths.dipoles.column(axis, sources.size()), part, pack, 0) *
+                   frame.slope(axis);
         }
         // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
         const P charge = axis == 2 ? read_pack<P>(strengths.charges, part, pack, 0) : P(0);
         if (axis == 2 && !dipoles) factor = charge;
         for (int degree = 0; degree <= leaves.modes.order; ++degree, t.next()) {
           row(table, axis, degree)[pack] = factor * t.value;
-          if constexpr (dipoles) row(table, 3 + axis, degree)[pack] = dipole * t.slope + charge * t.value;
+          if constexpr (dipoles)
+            row(table, 3 + axis, degree)[pack] = dipole * t.slope + charge * t.value;
         }
       }
     });
@@ -84,7 +89,8 @@ struct LeafVectors {
         const P y = row(table, 1, line.second)[pack];
         const P z = row(table, 2, line.third)[pack];
         if constexpr (dipoles) {
-          of_value[pack] = y * row(table, 5, line.third)[pack] + z * row(table, 4, line.second)[pack];
+          of_value[pack] =
+              y * row(table, 5, line.third)[pack] + z * row(table, 4, line.second)[pack];
           of_slope[pack] = y * z;
         } else {
           of_value[pack] = y * z;

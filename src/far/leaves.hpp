@@ -39,7 +39,8 @@ struct Chebyshev {
 
 /// One of the packs that cover `part`. Lanes past its end repeat the last value, times `padding`.
 template <class P>
-KOKKOS_FORCEINLINE_FUNCTION P read_pack(Span<const double> values, Range part, int pack, double padding) {
+KOKKOS_FORCEINLINE_FUNCTION P read_pack(Span<const double> values, Range part, int pack,
+                                        double padding) {
   const Index first = Index{part.begin} + pack * P::width;
   if (first + P::width <= part.end) return P::load(values.part(first, P::width).data());
   return P::generate([&](int lane) {

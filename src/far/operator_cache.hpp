@@ -68,8 +68,8 @@ class OperatorCache {
   int order_for(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy);
 
   /// The frames start at the first level that interacts, unless `top` names one.
-  FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy,
-                              int order, std::optional<int> top = {});
+  FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels,
+                              const Accuracy& accuracy, int order, std::optional<int> top = {});
 
  private:
   /// Tolerance, length and sides.
@@ -79,12 +79,14 @@ class OperatorCache {
   /// The same with the boxes along each axis, negative if it is open.
   using ImageKey = std::tuple<OperatorKey, std::array<int, 3>>;
 
-  std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels, const Accuracy& accuracy);
+  std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels,
+                                      const Accuracy& accuracy);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const Accuracy& accuracy) const;
   [[nodiscard]] BoxKernel kernel_of(const BoxKey& key) const;
   int order_of(const BoxKey& key, const Accuracy& accuracy);
-  std::shared_ptr<const Images<Exec>> images_of(const OperatorKey& key, const Operators<Exec>& operators,
-                                                const Root& root, const Accuracy& accuracy);
+  std::shared_ptr<const Images<Exec>> images_of(const OperatorKey& key,
+                                                const Operators<Exec>& operators, const Root& root,
+                                                const Accuracy& accuracy);
 
   Exec exec_;
   const KernelShape& kernel_;

@@ -13,8 +13,8 @@ namespace shiftless::detail {
 template <class Exec, class Real>
 class FactorStore {
  public:
-  void upload(const Exec& exec, const std::vector<Interaction>& interactions, Factors Interaction::*part,
-              const SharedBasis& basis, const KernelTraits& traits) {
+  void upload(const Exec& exec, const std::vector<Interaction>& interactions,
+              Factors Interaction::*part, const SharedBasis& basis, const KernelTraits& traits) {
     const bool mirror_symmetric = traits.mirror_symmetric;
     const int dimension = traits.dimension;
     constexpr int width = PackOf<Exec, Real>::width;
@@ -66,7 +66,9 @@ class FactorStore {
   }
 
   static int original(Offset offset, bool mirror_symmetric) {
-    return (mirror_symmetric ? Offset{std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)} : offset).index();
+    return (mirror_symmetric ? Offset{std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)}
+                             : offset)
+        .index();
   }
 
   double mean_flops_ = 0;
@@ -90,7 +92,8 @@ class Operators {
     std::vector<double> to_modes;
     std::vector<double> to_functions;
     for (const Matrix& block : basis_.blocks()) {
-      const Matrix transpose = Matrix::generate(block.columns(), block.rows(), [&](int i, int j) { return block(j, i); });
+      const Matrix transpose = Matrix::generate(block.columns(), block.rows(),
+                                                [&](int i, int j) { return block(j, i); });
       to_modes.insert(to_modes.end(), block.values().begin(), block.values().end());
       to_functions.insert(to_functions.end(), transpose.values().begin(), transpose.values().end());
     }
@@ -108,15 +111,17 @@ class Operators {
 
   /// Both go between modes and functions, each by parity class, for `count` boxes.
   void compress(const Exec& exec, Span<double> modes, Span<double> functions, int count) const {
-    for_each_block(modes, functions, [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
-      gemm(exec, to_functions_.span().part(at, size), of_modes, of_functions, count);
-    });
+    for_each_block(modes, functions,
+                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
+                     gemm(exec, to_functions_.span().part(at, size), of_modes, of_functions, count);
+                   });
   }
 
   void expand(const Exec& exec, Span<double> functions, Span<double> modes, int count) const {
-    for_each_block(modes, functions, [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
-      gemm(exec, to_modes_.span().part(at, size), of_functions, of_modes, count);
-    });
+    for_each_block(modes, functions,
+                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
+                     gemm(exec, to_modes_.span().part(at, size), of_functions, of_modes, count);
+                   });
   }
 
  private:

@@ -8,7 +8,8 @@ namespace shiftless::detail {
 
 /// Sets the vector of each box with children to the sum of theirs.
 template <class Exec>
-void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> vectors, int size) {
+void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> vectors,
+                  int size) {
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const int box = level.begin + team.league_rank();
     const Range children = boxes[box].children;
@@ -24,7 +25,8 @@ void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<dou
 
 /// Starts the form of each box from its parent's, to which its own interactions are then added.
 template <class Exec>
-void inherit_forms(const Exec& exec, Span<const Box> boxes, Range level, Span<double> forms, int size) {
+void inherit_forms(const Exec& exec, Span<const Box> boxes, Range level, Span<double> forms,
+                   int size) {
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const int box = level.begin + team.league_rank();
     const Span<double> form = forms.column(box, size);

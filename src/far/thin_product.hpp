@@ -1,7 +1,7 @@
 // A matrix times a few scattered columns, added or stored in place.
 //
 // The interactions need thousands of small products whose columns lie all over memory. Copying
-// them together for a library GEMM costs more than it gains: perf/products measures both.
+// them together for a library GEMM costs more than it gains: `benchmark products` measures both.
 #pragma once
 
 #include "shiftless/detail/launch.hpp"

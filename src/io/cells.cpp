@@ -44,10 +44,13 @@ bool split_cells(std::string_view line, char separator, Cells& cells) {
     if (by_blanks) {
       while (at < size && !is_space(line[at])) ++at;
     } else {
-      while (at < size && line[at] != separator && !(line[at] == '#' && at > first && line[at - 1] == ' ')) ++at;
+      while (at < size && line[at] != separator &&
+             !(line[at] == '#' && at > first && line[at - 1] == ' '))
+        ++at;
     }
     const std::string_view cell = trimmed(line.substr(first, at - first));
-    cells.push_back(is_quoted && cell.back() == '"' ? trimmed(cell.substr(1, cell.size() - 2)) : cell);
+    cells.push_back(is_quoted && cell.back() == '"' ? trimmed(cell.substr(1, cell.size() - 2))
+                                                    : cell);
     if (at == size) return true;
     if (line[at] == '#') {
       // With cells to follow, it is a part of this one.
@@ -65,7 +68,9 @@ std::size_t filled_cells(const Cells& cells) {
   return count;
 }
 
-bool Decimals::is_number(std::string_view cell) { return parse_number(with_point(cell)).has_value(); }
+bool Decimals::is_number(std::string_view cell) {
+  return parse_number(with_point(cell)).has_value();
+}
 
 double Decimals::read(std::string_view cell, const Lines& at) {
   double value = 0;
@@ -75,12 +80,15 @@ double Decimals::read(std::string_view cell, const Lines& at) {
   } else {
     if (!is_number(cell)) at.refuse(excerpt(cell) + " is not a number; digits must not be grouped");
     value = at.number(with_point(cell));
-    if (!has_comma_) doubt_ = at.message("the comma in " + excerpt(cell) + " could mark decimals or thousands; write a point");
+    if (!has_comma_)
+      doubt_ = at.message("the comma in " + excerpt(cell) +
+                          " could mark decimals or thousands; write a point");
     has_comma_ = true;
     comma_is_certain_ = comma_is_certain_ || !could_group_thousands(cell);
   }
   if (has_point_ && has_comma_) {
-    at.refuse("with " + excerpt(cell) + ", the numbers have both points and commas, and either could group thousands");
+    at.refuse("with " + excerpt(cell) +
+              ", the numbers have both points and commas, and either could group thousands");
   }
   return value;
 }

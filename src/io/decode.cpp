@@ -22,13 +22,16 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-[[noreturn]] void refuse_at(std::string_view before, const std::string& name, const std::string& cause) {
-  throw FileError(name + ":" + std::to_string(std::count(before.begin(), before.end(), '\n') + 1) + ": " + cause);
+[[noreturn]] void refuse_at(std::string_view before, const std::string& name,
+                            const std::string& cause) {
+  throw FileError(name + ":" + std::to_string(std::count(before.begin(), before.end(), '\n') + 1) +
+                  ": " + cause);
 }
 
 std::string to_utf8(std::string bytes, const char* encoding, const std::string& name) {
   iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) throw FileError(name + ": this system cannot read " + encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+    throw FileError(name + ": this system cannot read " + encoding);
   std::string text(bytes.size() / 2 * 3, '\0');
   char* in = bytes.data();
   char* out = text.data();
@@ -37,7 +40,8 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
   iconv(converter, &in, &in_left, &out, &out_left);
   iconv_close(converter);
   text.resize(text.size() - out_left);
-  if (in_left > 0) refuse_at(text, name, std::string("the text is broken or cut short as ") + encoding);
+  if (in_left > 0)
+    refuse_at(text, name, std::string("the text is broken or cut short as ") + encoding);
   return text;
 }
 
@@ -56,10 +60,12 @@ void replace_all(std::string& text, std::string_view from, char to) {
 
 std::string decode(std::string bytes, const std::string& name) {
   if (starts_with(bytes, "\x1F\x8B") || starts_with(bytes, "PK\x03\x04")) {
-    throw FileError(name + ": this is a compressed file or a spreadsheet; unpack it, or save it as text");
+    throw FileError(name +
+                    ": this is a compressed file or a spreadsheet; unpack it, or save it as text");
   }
   const char* encoding = wide_encoding(bytes);
-  std::string text = encoding == nullptr ? std::move(bytes) : to_utf8(std::move(bytes), encoding, name);
+  std::string text =
+      encoding == nullptr ? std::move(bytes) : to_utf8(std::move(bytes), encoding, name);
   while (starts_with(text, "\xEF\xBB\xBF")) text.erase(0, 3);
   replace_all(text, "\r\n", '\n');
   replace_all(text, "\r", '\n');
@@ -68,7 +74,8 @@ std::string decode(std::string bytes, const std::string& name) {
   // DOS ends a file with a control-Z.
   if (!text.empty() && text.back() == '\x1A') text.pop_back();
   if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
-    refuse_at(std::string_view(text).substr(0, zero), name, "there is a zero byte, so this is neither text nor .npy");
+    refuse_at(std::string_view(text).substr(0, zero), name,
+              "there is a zero byte, so this is neither text nor .npy");
   }
   return text;
 }

@@ -25,14 +25,16 @@ struct Columns {
   int charge = -1;
 };
 
-/// Finds the columns by their names, which are in lower case, and refuses what is missing or double.
-Columns find_columns(const std::vector<std::string>& names, const Lines& at, const Request& request);
+/// Finds the columns by their names, which are in lower case, and refuses what is missing or
+/// double.
+Columns find_columns(const std::vector<std::string>& names, const Lines& at,
+                     const Request& request);
 
-void add_particle(Particles& particles, const std::array<double, 3>& point, double charge, const Lines& at,
-                  const Request& request);
+void add_particle(Particles& particles, const std::array<double, 3>& point, double charge,
+                  const Lines& at, const Request& request);
 
 /// Reads exactly `count` rows of `width` words, and requires that nothing follows them.
-Particles read_counted_rows(Lines& lines, std::size_t count, std::size_t width, const Columns& columns,
-                            const Request& request);
+Particles read_counted_rows(Lines& lines, std::size_t count, std::size_t width,
+                            const Columns& columns, const Request& request);
 
 }  // namespace shiftless::io

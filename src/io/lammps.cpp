@@ -15,16 +15,20 @@ struct DumpBox {
 DumpBox read_box(Lines& lines) {
   const auto heading = split_words(lines.text());
   const bool tilted = heading.size() == 9 && heading[3] == "xy";
-  if (heading.size() != 6 && !tilted) lines.refuse("BOX BOUNDS must be followed by three boundary flags, such as pp pp ff");
+  if (heading.size() != 6 && !tilted)
+    lines.refuse("BOX BOUNDS must be followed by three boundary flags, such as pp pp ff");
   DumpBox box;
   for (std::size_t axis = 0; axis < 3; ++axis) {
     box.cell.periodic[axis] = heading[heading.size() - 3 + axis] == "pp";
     const auto numbers = split_words(lines.next_filled() ? lines.text() : "");
-    if (numbers.size() != (tilted ? 3U : 2U)) lines.refuse("expected the bounds of the box along one axis");
+    if (numbers.size() != (tilted ? 3U : 2U))
+      lines.refuse("expected the bounds of the box along one axis");
     box.low[axis] = lines.number(numbers[0]);
     box.cell.lengths[axis] = lines.number(numbers[1]) - box.low[axis];
-    if (!(box.cell.lengths[axis] > 0) || std::isinf(box.cell.lengths[axis])) lines.refuse("the box has no positive, finite length");
-    if (tilted && lines.number(numbers[2]) != 0) box.cell.objection = lines.message("the box is tilted, not orthorhombic");
+    if (!(box.cell.lengths[axis] > 0) || std::isinf(box.cell.lengths[axis]))
+      lines.refuse("the box has no positive, finite length");
+    if (tilted && lines.number(numbers[2]) != 0)
+      box.cell.objection = lines.message("the box is tilted, not orthorhombic");
   }
   return box;
 }
@@ -48,7 +52,8 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
       break;
     }
   }
-  Particles particles = read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
+  Particles particles =
+      read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
   for (std::size_t i = 0; i < particles.coordinates.size(); ++i) {
     const std::size_t axis = i % request.dimension;
     double& x = particles.coordinates[i];
@@ -61,7 +66,9 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
 
 }  // namespace
 
-bool is_lammps_dump(Lines lines) { return lines.next_filled() && starts_with(trimmed(lines.text()), "ITEM: "); }
+bool is_lammps_dump(Lines lines) {
+  return lines.next_filled() && starts_with(trimmed(lines.text()), "ITEM: ");
+}
 
 Particles read_lammps_dump(Lines lines, const Request& request) {
   std::optional<std::size_t> count;

@@ -40,14 +40,16 @@ void Lines::refuse(const std::string& cause) const { throw FileError(message(cau
 double Lines::number(std::string_view word) const {
   const std::optional<double> value = parse_number(word);
   if (!value) refuse(word.empty() ? "a value is missing" : excerpt(word) + " is not a number");
-  if (!std::isfinite(*value)) refuse(excerpt(word) + " is not a finite number within the range of a double");
+  if (!std::isfinite(*value))
+    refuse(excerpt(word) + " is not a finite number within the range of a double");
   return *value;
 }
 
 std::size_t Lines::count(std::string_view word) const {
   std::size_t value = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc{} || end != word.data() + word.size()) refuse(excerpt(word) + " is not a possible count");
+  if (error != std::errc{} || end != word.data() + word.size())
+    refuse(excerpt(word) + " is not a possible count");
   return value;
 }
 
@@ -67,7 +69,8 @@ std::optional<double> parse_number(std::string_view word) {
 void split_words(std::string_view text, std::vector<std::string_view>& words) {
   words.clear();
   for (text = trimmed(text); !text.empty(); text = trimmed(text.substr(words.back().size()))) {
-    words.push_back(text.substr(0, std::find_if(text.begin(), text.end(), is_space) - text.begin()));
+    words.push_back(
+        text.substr(0, std::find_if(text.begin(), text.end(), is_space) - text.begin()));
   }
 }
 
@@ -93,7 +96,8 @@ std::string extension_of(const std::string& path) {
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string result(text.substr(0, longest));
-  std::replace_if(result.begin(), result.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+  std::replace_if(
+      result.begin(), result.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
   return "'" + result + (text.size() > longest ? "...'" : "'");
 }
 

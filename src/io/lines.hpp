@@ -52,7 +52,9 @@ inline std::string_view trimmed(std::string_view text) {
   return text;
 }
 
-inline bool starts_with(std::string_view text, std::string_view start) { return text.substr(0, start.size()) == start; }
+inline bool starts_with(std::string_view text, std::string_view start) {
+  return text.substr(0, start.size()) == start;
+}
 
 void split_words(std::string_view text, std::vector<std::string_view>& words);
 std::vector<std::string_view> split_words(std::string_view text);

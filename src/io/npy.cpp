@@ -15,10 +15,12 @@ class NpyFile {
   NpyFile(std::string_view bytes, const std::string& name) : name_(name) {
     if (!is_npy(bytes) || bytes.size() < 12) refuse("this is no .npy file");
     const int version = static_cast<unsigned char>(bytes[6]);
-    if (version < 1 || version > 3) refuse("version " + std::to_string(version) + " of .npy is unknown");
+    if (version < 1 || version > 3)
+      refuse("version " + std::to_string(version) + " of .npy is unknown");
     const std::size_t start = version == 1 ? 10 : 12;
     std::size_t length = 0;
-    for (std::size_t i = start; i-- > 8;) length = length * 256 + static_cast<unsigned char>(bytes[i]);
+    for (std::size_t i = start; i-- > 8;)
+      length = length * 256 + static_cast<unsigned char>(bytes[i]);
     if (length > bytes.size() - start) refuse("the header is cut short");
     header_ = bytes.substr(start, length);
     data_ = bytes.substr(start + length);
@@ -31,7 +33,8 @@ class NpyFile {
 
   double operator()(std::size_t row, std::size_t column) const {
     std::array<char, sizeof(double)> bytes{};
-    const std::string_view item = data_.substr(item_size_ * (by_columns_ ? column * rows() + row : row * columns() + column), item_size_);
+    const std::string_view item = data_.substr(
+        item_size_ * (by_columns_ ? column * rows() + row : row * columns() + column), item_size_);
     if (swapped_) {
       std::copy(item.rbegin(), item.rend(), bytes.begin());
     } else {
@@ -43,12 +46,15 @@ class NpyFile {
     std::memcpy(&single, bytes.data(), sizeof single);
     if (item_size_ == sizeof single) value = single;
     if (!std::isfinite(value)) {
-      refuse("the entry [" + std::to_string(row) + ", " + std::to_string(column) + "] is " + (std::isnan(value) ? "NaN" : "infinite"));
+      refuse("the entry [" + std::to_string(row) + ", " + std::to_string(column) + "] is " +
+             (std::isnan(value) ? "NaN" : "infinite"));
     }
     return value;
   }
 
-  [[noreturn]] void refuse(const std::string& cause) const { throw FileError(name_ + ": " + cause); }
+  [[noreturn]] void refuse(const std::string& cause) const {
+    throw FileError(name_ + ": " + cause);
+  }
 
  private:
   /// The header from the value of a key on.
@@ -60,21 +66,25 @@ class NpyFile {
 
   void read_type() {
     const std::string_view type = value_of("descr").substr(0, 5);
-    if (type.size() < 5 || (type[1] != '<' && type[1] != '>') || type[2] != 'f' || (type[3] != '4' && type[3] != '8') || type[4] != type[0]) {
-      refuse("the type is " + excerpt(type.substr(std::min<std::size_t>(type.size(), 1), 3)) + ", but must be float32 or float64");
+    if (type.size() < 5 || (type[1] != '<' && type[1] != '>') || type[2] != 'f' ||
+        (type[3] != '4' && type[3] != '8') || type[4] != type[0]) {
+      refuse("the type is " + excerpt(type.substr(std::min<std::size_t>(type.size(), 1), 3)) +
+             ", but must be float32 or float64");
     }
     swapped_ = type[1] != native_byte_order;
     item_size_ = type[3] - '0';
     const std::string_view order = value_of("fortran_order");
     by_columns_ = starts_with(order, "True");
-    if (!by_columns_ && !starts_with(order, "False")) refuse("fortran_order is neither True nor False");
+    if (!by_columns_ && !starts_with(order, "False"))
+      refuse("fortran_order is neither True nor False");
   }
 
   void read_shape() {
     std::string_view tuple = value_of("shape");
     tuple = tuple.substr(0, tuple.find(')'));
     std::string text(tuple);
-    std::replace_if(text.begin(), text.end(), [](char c) { return c == '(' || c == ',' || c == 'L'; }, ' ');
+    std::replace_if(
+        text.begin(), text.end(), [](char c) { return c == '(' || c == ',' || c == 'L'; }, ' ');
     const auto words = split_words(text);
     const std::string shape = "the shape " + excerpt(std::string(tuple) + ")");
     if (words.size() != 2) refuse(shape + " is not rows x columns");
@@ -84,8 +94,10 @@ class NpyFile {
       if (error != std::errc{} || end != last) refuse(shape + " is not possible");
     }
     std::size_t needed = 0;
-    if (__builtin_mul_overflow(rows(), columns(), &needed) || __builtin_mul_overflow(needed, item_size_, &needed) || needed != data_.size()) {
-      refuse(shape + " does not fit the " + std::to_string(data_.size()) + " bytes of data that the file holds");
+    if (__builtin_mul_overflow(rows(), columns(), &needed) ||
+        __builtin_mul_overflow(needed, item_size_, &needed) || needed != data_.size()) {
+      refuse(shape + " does not fit the " + std::to_string(data_.size()) +
+             " bytes of data that the file holds");
     }
   }
 
@@ -104,13 +116,15 @@ Particles read_npy(std::string_view bytes, const std::string& name, const Reques
   const NpyFile file(bytes, name);
   const std::size_t dimension = request.dimension;
   if (file.columns() != dimension + 1 && (request.charges || file.columns() != dimension)) {
-    file.refuse("expected " + std::to_string(dimension + std::size_t{request.charges}) + " columns, found " + std::to_string(file.columns()));
+    file.refuse("expected " + std::to_string(dimension + std::size_t{request.charges}) +
+                " columns, found " + std::to_string(file.columns()));
   }
   Particles particles;
   particles.coordinates.reserve(file.rows() * dimension);
   particles.charges.reserve(request.charges ? file.rows() : 0);
   for (std::size_t row = 0; row < file.rows(); ++row) {
-    for (std::size_t axis = 0; axis < dimension; ++axis) particles.coordinates.push_back(file(row, axis));
+    for (std::size_t axis = 0; axis < dimension; ++axis)
+      particles.coordinates.push_back(file(row, axis));
     if (request.charges) particles.charges.push_back(file(row, dimension));
   }
   return particles;

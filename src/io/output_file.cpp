@@ -16,7 +16,8 @@ namespace {
 /// A pipe or a device cannot be replaced, only written to.
 bool is_stream(const std::string& path) {
   struct stat status {};
-  return path == "-" || (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
+  return path == "-" ||
+         (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
 
 }  // namespace

@@ -18,7 +18,8 @@ std::string read_bytes(std::FILE* file, const std::string& name) {
   const auto most = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE) / 2;
   const auto require_room = [&](std::size_t size) {
     if (size > most) {
-      throw FileError(name + ": its " + std::to_string(size) + " bytes are more than this machine's memory allows");
+      throw FileError(name + ": its " + std::to_string(size) +
+                      " bytes are more than this machine's memory allows");
     }
   };
   std::string bytes;
@@ -39,8 +40,10 @@ std::string read_bytes(std::FILE* file, const std::string& name) {
 }  // namespace
 
 Particles read_particles(const std::string& path, const Request& request) {
-  if (path == "-") return parse_particles(read_bytes(stdin, "standard input"), "standard input", request);
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), &std::fclose);
+  if (path == "-")
+    return parse_particles(read_bytes(stdin, "standard input"), "standard input", request);
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             &std::fclose);
   if (!file) throw FileError(path + ": " + std::strerror(errno));
   return parse_particles(read_bytes(file.get(), path), path, request);
 }
@@ -48,7 +51,8 @@ Particles read_particles(const std::string& path, const Request& request) {
 Particles parse_particles(std::string bytes, const std::string& name, const Request& request) {
   const std::string extension = extension_of(name);
   const auto require_no_name = [&] {
-    if (!request.charge_column.empty()) throw FileError(name + ": --charge-column needs a file with named columns");
+    if (!request.charge_column.empty())
+      throw FileError(name + ": --charge-column needs a file with named columns");
   };
   if (is_npy(bytes) || extension == ".npy") {
     require_no_name();

@@ -18,9 +18,12 @@ bool is_atom(const std::string& record) { return record == "atom" || record == "
 
 bool is_other_record(const std::string& record) {
   const std::string known =
-      " anisou author caveat cispep compnd conect cryst dbref end endmdl expdta formul header helix het"
-      " hetnam hetsyn hydbnd jrnl keywds link master mdltyp model modres mtrix nummdl obslte origx remark"
-      " revdat scale seqadv seqres sheet sigatm siguij site sltbrg source split sprsde ssbond ter title turn ";
+      " anisou author caveat cispep compnd conect cryst dbref end endmdl expdta formul header "
+      "helix het"
+      " hetnam hetsyn hydbnd jrnl keywds link master mdltyp model modres mtrix nummdl obslte origx "
+      "remark"
+      " revdat scale seqadv seqres sheet sigatm siguij site sltbrg source split sprsde ssbond ter "
+      "title turn ";
   return known.find(" " + record + " ") != std::string::npos;
 }
 
@@ -37,12 +40,14 @@ Words fields_of(std::string_view text) {
     fields.push_back(word);
   }
   // Some programs end the line with the element.
-  if (!fields.empty() && fields.back().size() <= 2 && !parse_number(fields.back())) fields.pop_back();
+  if (!fields.empty() && fields.back().size() <= 2 && !parse_number(fields.back()))
+    fields.pop_back();
   return fields;
 }
 
 bool all_numbers(const Words& words) {
-  return std::all_of(words.begin(), words.end(), [](std::string_view word) { return parse_number(word).has_value(); });
+  return std::all_of(words.begin(), words.end(),
+                     [](std::string_view word) { return parse_number(word).has_value(); });
 }
 
 /// The last five fields, if a residue number stands before them.
@@ -52,9 +57,13 @@ std::optional<Words> by_blanks(std::string_view line) {
   if (fields.size() < fewest) return {};
   const Words numbers(fields.end() - 5, fields.end());
   const std::string_view residue = fields[fields.size() - 6];
-  if (residue.find('.') != std::string_view::npos || std::none_of(residue.begin(), residue.end(), is_digit)) return {};
+  if (residue.find('.') != std::string_view::npos ||
+      std::none_of(residue.begin(), residue.end(), is_digit))
+    return {};
   // With a field missing, the residue number would pass for x.
-  const auto has_point = [](std::string_view word) { return word.find('.') != std::string_view::npos; };
+  const auto has_point = [](std::string_view word) {
+    return word.find('.') != std::string_view::npos;
+  };
   if (!has_point(numbers[0]) && has_point(numbers[1]) && has_point(numbers[2])) return {};
   return all_numbers(numbers) ? std::optional(numbers) : std::nullopt;
 }
@@ -62,7 +71,8 @@ std::optional<Words> by_blanks(std::string_view line) {
 /// PDB's own columns: three coordinates as %8.3f from column 31 on.
 std::optional<Words> by_columns(std::string_view line) {
   if (line.size() < 55 || line[34] != '.' || line[42] != '.' || line[50] != '.') return {};
-  Words numbers{trimmed(line.substr(30, 8)), trimmed(line.substr(38, 8)), trimmed(line.substr(46, 8))};
+  Words numbers{trimmed(line.substr(30, 8)), trimmed(line.substr(38, 8)),
+                trimmed(line.substr(46, 8))};
   for (const std::string_view field : fields_of(line.substr(54))) numbers.push_back(field);
   return numbers.size() == 5 && all_numbers(numbers) ? std::optional(numbers) : std::nullopt;
 }
@@ -87,13 +97,16 @@ Particles read_pqr(Lines lines, const Request& request) {
       if (!is_other_record(record) && trimmed(lines.text())[0] != '#') {
         lines.refuse(excerpt(trimmed(lines.text())) + " is no record of a PQR file");
       }
-      model_has_ended = model_has_ended || ((record == "endmdl" || record == "model") && !particles.coordinates.empty());
+      model_has_ended = model_has_ended || ((record == "endmdl" || record == "model") &&
+                                            !particles.coordinates.empty());
       continue;
     }
     if (model_has_ended) lines.refuse("a second model starts; the file must hold a single one");
     std::optional<Words> numbers = by_blanks(lines.text());
     if (!numbers) numbers = by_columns(lines.text());
-    if (!numbers) lines.refuse("an atom must end in its residue number and the five numbers x, y, z, charge and radius");
+    if (!numbers)
+      lines.refuse(
+          "an atom must end in its residue number and the five numbers x, y, z, charge and radius");
     const auto value = [&](int field) { return lines.number((*numbers)[field]); };
     add_particle(particles, {value(0), value(1), value(2)}, value(3), lines, request);
   }

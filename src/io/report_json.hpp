@@ -23,7 +23,7 @@ inline void add_report(Json& json, const Report& report) {
                     {"accumulate_s", seconds.accumulate},
                     {"evaluate_far_s", seconds.evaluate_far},
                     {"self_check_s", seconds.self_check},
-{"exchange_s", seconds.exchange}};
+                    {"exchange_s", seconds.exchange}};
   json["ranks"] = report.ranks;
   json["direct"] = report.direct;
   json["order"] = report.order;

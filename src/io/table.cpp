@@ -19,14 +19,17 @@ struct Layout {
 /// its like start a broken row, not a comment.
 std::size_t comment_mark(std::string_view line) {
   if (line.empty() || is_digit(line[0]) || line[0] == '-') return 0;
-  for (const std::string_view error : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {
+  for (const std::string_view error :
+       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {
     if (starts_with(line, error)) return 0;
   }
   if (starts_with(line, "//")) return 2;
   return std::min(line.find_first_not_of("#%!"), line.size());
 }
 
-bool is_empty_row(std::string_view line) { return line.find_first_not_of(";\t,| \"\v\f") == std::string_view::npos; }
+bool is_empty_row(std::string_view line) {
+  return line.find_first_not_of(";\t,| \"\v\f") == std::string_view::npos;
+}
 
 /// Moves to the next line that is neither empty nor a comment.
 bool next_row(Lines& lines) {
@@ -51,7 +54,9 @@ std::optional<Header> as_header(std::string_view line, char separator) {
     header.names.push_back(lower_case(trimmed(cells[i].substr(0, unit))));
     header.units.emplace_back(cells[i].substr(unit));
   }
-  const auto has = [&](const char* name) { return std::count(header.names.begin(), header.names.end(), name) > 0; };
+  const auto has = [&](const char* name) {
+    return std::count(header.names.begin(), header.names.end(), name) > 0;
+  };
   if (has("x") && has("y")) return header;
   return {};
 }
@@ -62,7 +67,8 @@ std::optional<char> separator_of_numbers(std::string_view line) {
   for (const char separator : separators) {
     if (!split_cells(line, separator, cells)) continue;
     cells.resize(filled_cells(cells));
-    if (cells.size() > 1 && std::all_of(cells.begin(), cells.end(), Decimals::is_number)) return separator;
+    if (cells.size() > 1 && std::all_of(cells.begin(), cells.end(), Decimals::is_number))
+      return separator;
   }
   return {};
 }
@@ -94,7 +100,9 @@ std::optional<Header> find_header(const Lines& at) {
     const auto& names = misfit->names;
     const std::vector<std::string> charges{"q", "charge", "m", "mass"};
     const auto x = std::find(names.begin(), names.end(), "x");
-    if (x + 1 == names.end() || x[1] != "y" || std::find_first_of(names.begin(), x, charges.begin(), charges.end()) == x) return {};
+    if (x + 1 == names.end() || x[1] != "y" ||
+        std::find_first_of(names.begin(), x, charges.begin(), charges.end()) == x)
+      return {};
   }
   return misfit;
 }
@@ -105,17 +113,22 @@ Layout named_layout(const Header& header, const Lines& at, const Request& reques
   for (int axis = 1; axis < request.dimension; ++axis) {
     const std::string& other = header.units[columns.axis[axis]];
     if (other != unit && !other.empty() && !unit.empty()) {
-      at.refuse("the coordinates have different units, " + excerpt(unit) + " and " + excerpt(other));
+      at.refuse("the coordinates have different units, " + excerpt(unit) + " and " +
+                excerpt(other));
     }
   }
   return {header.separator, columns, header.names.size()};
 }
 
 Layout unnamed_layout(const Lines& at, const Request& request) {
-  const std::string expected = std::string(request.dimension == 3 ? "x y z" : "x y") + (request.charges ? " q" : "");
-  if (!request.charge_column.empty()) at.refuse("--charge-column needs a header that names the columns");
+  const std::string expected =
+      std::string(request.dimension == 3 ? "x y z" : "x y") + (request.charges ? " q" : "");
+  if (!request.charge_column.empty())
+    at.refuse("--charge-column needs a header that names the columns");
   const std::optional<char> separator = separator_of_numbers(at.text());
-  if (!separator) at.refuse(excerpt(trimmed(at.text())) + " is neither a row of numbers nor a header with the columns " + expected);
+  if (!separator)
+    at.refuse(excerpt(trimmed(at.text())) +
+              " is neither a row of numbers nor a header with the columns " + expected);
   Cells cells;
   split_cells(at.text(), *separator, cells);
   const int width = static_cast<int>(filled_cells(cells));
@@ -123,7 +136,8 @@ Layout unnamed_layout(const Lines& at, const Request& request) {
     at.refuse("expected the columns " + expected + ", found " + std::to_string(width) + " columns" +
               (width > request.dimension ? "; a header can name them" : ""));
   }
-  return {*separator, {{0, 1, request.dimension == 3 ? 2 : -1}, request.charges ? request.dimension : -1},
+  return {*separator,
+          {{0, 1, request.dimension == 3 ? 2 : -1}, request.charges ? request.dimension : -1},
           static_cast<std::size_t>(width)};
 }
 
@@ -161,12 +175,16 @@ Particles read_table(Lines lines, const Request& request) {
     constexpr int longest_cell_in_lines = 100;
     const Lines start = lines;
     for (int joined = 0; !split_cells(lines.text(), layout.separator, cells); ++joined) {
-      if (joined == longest_cell_in_lines || !lines.extend()) start.refuse("a quote is never closed");
+      if (joined == longest_cell_in_lines || !lines.extend())
+        start.refuse("a quote is never closed");
     }
     if (cells.size() < layout.width || filled_cells(cells) > layout.width) {
-      lines.refuse("expected " + std::to_string(layout.width) + " columns, found " + std::to_string(filled_cells(cells)));
+      lines.refuse("expected " + std::to_string(layout.width) + " columns, found " +
+                   std::to_string(filled_cells(cells)));
     }
-    const auto value = [&](int column) { return column < 0 ? 0 : decimals.read(cells[column], lines); };
+    const auto value = [&](int column) {
+      return column < 0 ? 0 : decimals.read(cells[column], lines);
+    };
     const auto& [axis, charge] = layout.columns;
     const std::array<double, 3> point{value(axis[0]), value(axis[1]), value(axis[2])};
     add_particle(particles, point, value(charge), lines, request);

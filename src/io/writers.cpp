@@ -33,7 +33,8 @@ void write_entries(OutputFile& file, std::size_t rows, std::size_t columns, cons
 }
 
 void write_npy(OutputFile& file, std::size_t rows, std::size_t columns, const Entries& entries) {
-  std::string dictionary = "{'descr': '<f8', 'fortran_order': False, 'shape': (" + std::to_string(rows) + ", " + std::to_string(columns) + "), }";
+  std::string dictionary = "{'descr': '<f8', 'fortran_order': False, 'shape': (" +
+                           std::to_string(rows) + ", " + std::to_string(columns) + "), }";
   constexpr std::uint16_t padded_length = 118;
   dictionary.resize(padded_length - 1, ' ');
   std::string start = std::string(npy_magic) + '\1' + '\0';
@@ -44,19 +45,24 @@ void write_npy(OutputFile& file, std::size_t rows, std::size_t columns, const En
   });
 }
 
-void write_csv(OutputFile& file, const std::vector<std::string>& names, std::size_t rows, const Entries& entries) {
+void write_csv(OutputFile& file, const std::vector<std::string>& names, std::size_t rows,
+               const Entries& entries) {
   const auto after = [&](std::size_t column) { return column + 1 == names.size() ? '\n' : ','; };
-  for (std::size_t column = 0; column < names.size(); ++column) file.write(names[column] + after(column));
-  write_entries(file, rows, names.size(), [&](std::string& out, std::size_t row, std::size_t column) {
-    std::array<char, 32> digits{};
-    out.append(digits.data(), std::to_chars(digits.begin(), digits.end(), entries(row, column)).ptr);
-    out += after(column);
-  });
+  for (std::size_t column = 0; column < names.size(); ++column)
+    file.write(names[column] + after(column));
+  write_entries(file, rows, names.size(),
+                [&](std::string& out, std::size_t row, std::size_t column) {
+                  std::array<char, 32> digits{};
+                  out.append(digits.data(),
+                             std::to_chars(digits.begin(), digits.end(), entries(row, column)).ptr);
+                  out += after(column);
+                });
 }
 
 }  // namespace
 
-void write_table(const std::string& path, const std::vector<std::string>& names, std::size_t rows, const Entries& entries) {
+void write_table(const std::string& path, const std::vector<std::string>& names, std::size_t rows,
+                 const Entries& entries) {
   OutputFile file(path);
   if (extension_of(path) == ".npy") {
     write_npy(file, rows, names.size(), entries);
@@ -66,7 +72,8 @@ void write_table(const std::string& path, const std::vector<std::string>& names,
   file.commit();
 }
 
-void write_vtk(const std::string& path, std::size_t count, std::size_t dimension, const Entries& points, const Entries& results) {
+void write_vtk(const std::string& path, std::size_t count, std::size_t dimension,
+               const Entries& points, const Entries& results) {
   OutputFile file(path);
   const std::string n = std::to_string(count);
   const auto write_vectors = [&](const Entries& entries, std::size_t first) {
@@ -74,14 +81,17 @@ void write_vtk(const std::string& path, std::size_t count, std::size_t dimension
       append_bytes(out, axis < dimension ? entries(row, first + axis) : 0.0, '>');
     });
   };
-  file.write("# vtk DataFile Version 3.0\nShiftless results\nBINARY\nDATASET POLYDATA\nPOINTS " + n + " double\n");
+  file.write("# vtk DataFile Version 3.0\nShiftless results\nBINARY\nDATASET POLYDATA\nPOINTS " +
+             n + " double\n");
   write_vectors(points, 0);
   file.write("\nVERTICES " + n + " " + std::to_string(2 * count) + "\n");
   write_entries(file, count, 2, [](std::string& out, std::size_t row, std::size_t column) {
     append_bytes(out, static_cast<std::int32_t>(column == 0 ? 1 : row), '>');
   });
   file.write("\nPOINT_DATA " + n + "\nSCALARS potential double 1\nLOOKUP_TABLE default\n");
-  write_entries(file, count, 1, [&](std::string& out, std::size_t row, std::size_t) { append_bytes(out, results(row, 0), '>'); });
+  write_entries(file, count, 1, [&](std::string& out, std::size_t row, std::size_t) {
+    append_bytes(out, results(row, 0), '>');
+  });
   file.write("\nVECTORS gradient double\n");
   write_vectors(results, 1);
   file.write("\n");

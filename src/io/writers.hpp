@@ -14,7 +14,7 @@ void write_table(const std::string& path, const std::vector<std::string>& names,
                  const Entries& entries);
 
 /// VTK's legacy binary format. `results` has the potential, then the gradient.
-void write_vtk(const std::string& path, std::size_t count, std::size_t dimension, const Entries& points,
-               const Entries& results);
+void write_vtk(const std::string& path, std::size_t count, std::size_t dimension,
+               const Entries& points, const Entries& results);
 
 }  // namespace shiftless::io

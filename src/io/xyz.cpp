@@ -50,8 +50,10 @@ std::optional<FileCell> cell_of(const Lines& at) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const std::string_view flag = flags.size() == 3 ? flags[axis] : "";
     cell.periodic[axis] = flag == "t" || flag == "true";
-    if (!cell.periodic[axis] && flag != "f" && flag != "false") at.refuse("pbc must be three of T and F");
-    if (cell.periodic[axis] && !lattice) cell.objection = at.message("pbc has a periodic axis, but there is no Lattice");
+    if (!cell.periodic[axis] && flag != "f" && flag != "false")
+      at.refuse("pbc must be three of T and F");
+    if (cell.periodic[axis] && !lattice)
+      cell.objection = at.message("pbc has a periodic axis, but there is no Lattice");
   }
   if (!lattice) return cell.objection.empty() ? std::nullopt : std::optional(cell);
   const auto numbers = split_words(*lattice);
@@ -74,7 +76,8 @@ bool is_xyz(Lines lines, bool by_extension) {
   if (!lines.next_filled()) return false;
   const std::string_view count = trimmed(lines.text());
   if (!std::all_of(count.begin(), count.end(), is_digit)) return false;
-  return by_extension || (lines.next() && (value_of(lines.text(), "properties") || value_of(lines.text(), "lattice")));
+  return by_extension || (lines.next() && (value_of(lines.text(), "properties") ||
+                                           value_of(lines.text(), "lattice")));
 }
 
 Particles read_xyz(Lines lines, const Request& request) {
@@ -88,7 +91,8 @@ Particles read_xyz(Lines lines, const Request& request) {
     names.emplace_back("q");
   }
   const std::optional<FileCell> cell = cell_of(lines);
-  Particles particles = read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
+  Particles particles =
+      read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
   particles.cell = cell;
   return particles;
 }

@@ -34,9 +34,9 @@ class BuiltInKernel final : public ErasedKernel<Exec, Kernel> {
     if constexpr (logarithm || yukawa) traits.relative_cost = 2;
     if constexpr (yukawa) traits.screening = this->kernel().kappa;
     if constexpr (softened) {
- traits.softening = this->kernel().epsilon;
- traits.finite_at_zero = traits.softening > 0;
-}
+      traits.softening = this->kernel().epsilon;
+      traits.finite_at_zero = traits.softening > 0;
+    }
     return traits;
   }
 
@@ -84,6 +84,6 @@ std::unique_ptr<AnyKernel<Exec>> erase_built_in(const Kernel& kernel) {
 
 }  // namespace shiftless::detail
 
-#define SHIFTLESS_COMPILE_KERNEL(Exec, Kernel)                \
+#define SHIFTLESS_COMPILE_KERNEL(Exec, Kernel)                 \
   template std::unique_ptr<shiftless::detail::AnyKernel<Exec>> \
   shiftless::detail::erase_built_in<Exec>(const shiftless::Kernel&);

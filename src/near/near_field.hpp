@@ -11,9 +11,13 @@ template <class Exec>
 class NearField {
  public:
   NearField(const Exec& exec, const AnyKernel<Exec>& kernel, const Tree<Exec>& tree)
-      : exec_(exec), kernel_(kernel), tree_(tree), finite_at_zero_(kernel.traits().finite_at_zero) {}
+      : exec_(exec),
+        kernel_(kernel),
+        tree_(tree),
+        finite_at_zero_(kernel.traits().finite_at_zero) {}
 
-  /// If the targets are sources: which source each one is, or nothing if they are in the same order.
+  /// If the targets are sources: which source each one is, or nothing if they are in the same
+  /// order.
   void identify_targets(bool are_sources, Span<const int> source_of_target) {
     targets_are_sources_ = are_sources;
     source_of_target_ = source_of_target;
@@ -56,15 +60,18 @@ class NearField {
   }
 
   /// Adds all pairs of the job's points, in double. No coordinate is greater than `reach`.
-  void add_all(const SourceStrengths<Exec>& sources, PairJob job, double reach, Span<Field> fields) {
+  void add_all(const SourceStrengths<Exec>& sources, PairJob job, double reach,
+               Span<Field> fields) {
     const Points& targets = job.targets;
     if (targets.size() == 0 || job.sources.size() == 0) return;
     job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
-    job.targets_per_team = static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
+    job.targets_per_team =
+        static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
     constexpr Index shortest_segment = 4096;
     constexpr Index enough_teams = 256;
-    job.segments = static_cast<int>(greater<Index>(
-        1, lesser(job.sources.size() / shortest_segment, enough_teams * job.targets_per_team / targets.size())));
+    job.segments = static_cast<int>(
+        greater<Index>(1, lesser(job.sources.size() / shortest_segment,
+                                 enough_teams * job.targets_per_team / targets.size())));
     for (int first = 0; first < sources.vectors(); first += sources.group()) {
       select_vectors(job, sources, first, fields);
       const Span<Field> sums = job.fields;
@@ -80,9 +87,10 @@ class NearField {
   // The kernels below are public because CUDA wants that of whatever holds a lambda.
 
   void add_parts(Span<const Field> parts, Span<Field> sums) const {
-    for_each("shiftless::direct_sum::segments", exec_, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
-      for (Index part = i; part < parts.size(); part += sums.size()) sums[i].add(parts[part]);
-    });
+    for_each(
+        "shiftless::direct_sum::segments", exec_, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
+          for (Index part = i; part < parts.size(); part += sums.size()) sums[i].add(parts[part]);
+        });
   }
 
   /// All pairs of a pile are at distance zero, so its total strength is all that counts.
@@ -97,13 +105,17 @@ class NearField {
       const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
         const Index index = level.begin + team.league_rank();
         const Box& box = job.boxes[index];
-        if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].meeting() != Meeting::pile) return;
+        if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].meeting() !=
+            Meeting::pile)
+          return;
         // In two parts, so that taking a large strength out again leaves the small ones.
         Anchor total;
-        for (int source = box.sources.begin; source < box.sources.end; ++source) total = total.moved(strength[source]);
+        for (int source = box.sources.begin; source < box.sources.end; ++source)
+          total = total.moved(strength[source]);
         team_for<Exec>(team, box.targets.size(), [&](int i) {
           const int target = box.targets.begin + i;
-          fields[target].add(unit, -total.to(job.targets_are_sources ? strength[job.source_of(target)] : 0));
+          fields[target].add(
+              unit, -total.to(job.targets_are_sources ? strength[job.source_of(target)] : 0));
         });
       };
       for_each_team("shiftless::near_field::piles", exec_, level.size(), 0, body);
@@ -111,12 +123,14 @@ class NearField {
   }
 
  private:
-  static void select_vectors(PairJob& job, const SourceStrengths<Exec>& sources, int first, Span<Field> fields) {
+  static void select_vectors(PairJob& job, const SourceStrengths<Exec>& sources, int first,
+                             Span<Field> fields) {
     job.vectors = lesser(sources.group(), sources.vectors() - first);
     job.strengths = sources.of(first, job.vectors);
     job.fields = fields.part(first * job.targets.size(), job.vectors * job.targets.size());
     for (int vector = 0; vector < PairJob::max_vectors; ++vector) {
-      job.strength[vector] = sources.magnitudes(first + lesser(vector, job.vectors - 1)).at(job.length);
+      job.strength[vector] =
+          sources.magnitudes(first + lesser(vector, job.vectors - 1)).at(job.length);
     }
   }
 

@@ -11,13 +11,15 @@
 namespace shiftless::detail {
 
 inline double free_host_bytes() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
   std::ifstream meminfo("/proc/meminfo");
   std::string word;
   while (meminfo >> word && word != "MemAvailable:") {
   }
   if (double kibibytes = 0; meminfo >> kibibytes) bytes = kibibytes * 1024;
-  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit) bytes = std::min(bytes, limit);
+  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
+    bytes = std::min(bytes, limit);
   return bytes;
 }
 

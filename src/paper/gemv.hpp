@@ -18,7 +18,8 @@ namespace shiftless::detail {
 /// y += a x within a kernel. KokkosKernels 4 moved this routine.
 template <class A, class X, class Y>
 KOKKOS_INLINE_FUNCTION void add_gemv(const A& a, const X& x, const Y& y) {
-  batched::SerialGemv<batched::Trans::NoTranspose, batched::Algo::Gemv::Blocked>::invoke(1.0, a, x, 1.0, y);
+  batched::SerialGemv<batched::Trans::NoTranspose, batched::Algo::Gemv::Blocked>::invoke(1.0, a, x,
+                                                                                         1.0, y);
 }
 
 }  // namespace shiftless::detail

@@ -6,11 +6,14 @@
 
 namespace shiftless::detail {
 
-Lagrange::Lagrange(const PaperOptions& options, int dimension) : dimension(dimension), count(options.nodes_per_axis) {
+Lagrange::Lagrange(const PaperOptions& options, int dimension)
+    : dimension(dimension), count(options.nodes_per_axis) {
   require_between("nodes_per_axis", count, 2, most_nodes);
-  if (options.nodes == Nodes::paper && count != 4) refuse("nodes_per_axis is ", count, ", but the paper's nodes are four");
+  if (options.nodes == Nodes::paper && count != 4)
+    refuse("nodes_per_axis is ", count, ", but the paper's nodes are four");
   const std::vector<double> of_paper{-2.0 / 5, -1.0 / 5, 1.0 / 5, 2.0 / 5};
-  for (int i = 0; i < count; ++i) nodes[i] = options.nodes == Nodes::paper ? of_paper[i] : chebyshev_nodes(count)[i] / 2;
+  for (int i = 0; i < count; ++i)
+    nodes[i] = options.nodes == Nodes::paper ? of_paper[i] : chebyshev_nodes(count)[i] / 2;
   for (int i = 0; i < count; ++i) {
     denominators[i] = 1;
     for (int j = 0; j < count; ++j) denominators[i] /= j == i ? 1 : nodes[i] - nodes[j];
@@ -32,10 +35,12 @@ Matrix Lagrange::between(const KernelShape& kernel, const BoxPair& pair) const {
   for (int source = 0; source < size; ++source) {
     const Displacement& y = places[source];
     kernel.sample(pair.target.side, places.data(), size,
-                  {y[0] + pair.offset[0], y[1] + pair.offset[1], y[2] + pair.offset[2]}, shape.column(source));
+                  {y[0] + pair.offset[0], y[1] + pair.offset[1], y[2] + pair.offset[2]},
+                  shape.column(source));
   }
   const KernelScale scale = kernel.scale(pair.target.side);
-  return Matrix::generate(size, size, [&](int i, int j) { return scale.factor * shape(i, j) + scale.constant; });
+  return Matrix::generate(
+      size, size, [&](int i, int j) { return scale.factor * shape(i, j) + scale.constant; });
 }
 
 Matrix Lagrange::from_root(const BoxPlace& root, const BoxPlace& box) const {

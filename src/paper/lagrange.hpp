@@ -58,9 +58,12 @@ struct Lagrange {
   }
 
   /// STEP 2: the map h from a charge to charges at the nodes of a box.
-  KOKKOS_INLINE_FUNCTION void spread(const BoxPlace& box, const double* point, double charge, double* out) const {
+  KOKKOS_INLINE_FUNCTION void spread(const BoxPlace& box, const double* point, double charge,
+                                     double* out) const {
     const Weights w = weights(box, point);
-    for_each_node([&](int entry, int i, int j, int k) { out[entry] = charge * w.value[0][i] * w.value[1][j] * w.value[2][k]; });
+    for_each_node([&](int entry, int i, int j, int k) {
+      out[entry] = charge * w.value[0][i] * w.value[1][j] * w.value[2][k];
+    });
   }
 
   [[nodiscard]] Displacement node(int entry) const {

@@ -5,8 +5,8 @@
 #include "paper/free_memory.hpp"
 #include "paper/gemv.hpp"
 #include "paper/lagrange.hpp"
-#include "timed_region.hpp"
 #include "shiftless/bilinear_forms.hpp"
+#include "timed_region.hpp"
 
 namespace shiftless::detail {
 
@@ -19,23 +19,28 @@ class StoredMatrices final : public Summation {
   using Array = Kokkos::View<T, Kokkos::LayoutRight, typename Exec::memory_space>;
 
  public:
-  StoredMatrices(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const PaperOptions& options)
+  StoredMatrices(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
+                 const PaperOptions& options)
       : exec_(exec),
         kernel_(*kernel),
         options_(options),
         lagrange_(options, kernel_.traits().dimension),
         forms_(exec, lagrange_.dimension, options.depth, lagrange_.size),
-        near_(make_solver(exec, std::move(kernel), {tightest_tolerance, SelfCheck::never, 0, 0, 0, options.depth}, Method::near_field_only)) {}
+        near_(make_solver(exec, std::move(kernel),
+                          {tightest_tolerance, SelfCheck::never, 0, 0, 0, options.depth},
+                          Method::near_field_only)) {}
 
-  void set_points(const ArrayRef& given, const ArrayRef& /*targets*/, const Cell& /*cell*/) override {
+  void set_points(const ArrayRef& given, const ArrayRef& /*targets*/,
+                  const Cell& /*cell*/) override {
     near_->set_points(given, {}, {});
     ready_ = false;
     report_ = near_->report();
     const TimedRegion region(exec_, "shiftless::paper::set_points", report_.seconds.plan);
     const auto points = points_ = allocate<double**>(given.rows, lagrange_.dimension);
-    for_each("shiftless::paper::points", exec_, 0, given.rows, KOKKOS_LAMBDA(Index i) {
-      for (int axis = 0; axis < given.axes; ++axis) points(i, axis) = given(i, 0, axis);
-    });
+    for_each(
+        "shiftless::paper::points", exec_, 0, given.rows, KOKKOS_LAMBDA(Index i) {
+          for (int axis = 0; axis < given.axes; ++axis) points(i, axis) = given(i, 0, axis);
+        });
     forms_.set_points(points);
     fields_ = allocate<double**>(given.rows, 1 + lagrange_.dimension);
     store_matrices();
@@ -47,10 +52,12 @@ class StoredMatrices final : public Summation {
     matrices_ = {};
     const int size = lagrange_.size;
     const double bytes = static_cast<double>(forms_.pairs()) * size * size * sizeof(double);
-    const double limit = options_.memory_limit > 0 ? static_cast<double>(options_.memory_limit) : free_bytes<Exec>();
+    const double limit =
+        options_.memory_limit > 0 ? static_cast<double>(options_.memory_limit) : free_bytes<Exec>();
     if (bytes > limit) {
-      refuse<std::length_error>("the matrices of ", forms_.pairs(), " pairs of boxes would take ", bytes / 1e9,
-                                " GB, but ", limit / 1e9, " GB are available; lower the depth, or use a Plan");
+      refuse<std::length_error>("the matrices of ", forms_.pairs(), " pairs of boxes would take ",
+                                bytes / 1e9, " GB, but ", limit / 1e9,
+                                " GB are available; lower the depth, or use a Plan");
     }
     const auto pairs = allocate<BoxPair*>(forms_.pairs());
     forms_.for_each_pair(KOKKOS_LAMBDA(const BoxPair& pair) { pairs(pair.index) = pair; });
@@ -59,9 +66,11 @@ class StoredMatrices final : public Summation {
     const auto on_host = Kokkos::create_mirror_view(matrices_);
     host_loop(exec_)(static_cast<int>(forms_.pairs()), [&](int index) {
       const BoxPair& pair = pairs_on_host(index);
-      const Matrix b_m = product(lagrange_.between(kernel_, pair), Use::plain, lagrange_.from_root(forms_.root(), pair.source), Use::plain);
+      const Matrix b_m = product(lagrange_.between(kernel_, pair), Use::plain,
+                                 lagrange_.from_root(forms_.root(), pair.source), Use::plain);
       // The transpose by columns is B by rows.
-      const Matrix transpose = product(b_m, Use::transposed, lagrange_.from_root(forms_.root(), pair.target), Use::plain);
+      const Matrix transpose = product(b_m, Use::transposed,
+                                       lagrange_.from_root(forms_.root(), pair.target), Use::plain);
       std::copy(transpose.values().begin(), transpose.values().end(), &on_host(index, 0, 0));
     });
     Kokkos::deep_copy(exec_, matrices_, on_host);
@@ -72,10 +81,15 @@ class StoredMatrices final : public Summation {
     if (!ready_) refuse<std::logic_error>("evaluate needs a successful set_points first");
     const int dimension = lagrange_.dimension;
     check_arguments(arguments, points_.extent(0), points_.extent(0), dimension);
-    if (arguments.charges.columns != 1) refuse("charges holds ", arguments.charges.columns, " vectors, but the paper's method takes one");
+    if (arguments.charges.columns != 1)
+      refuse("charges holds ", arguments.charges.columns,
+             " vectors, but the paper's method takes one");
     const auto fields = fields_;
-    near_->evaluate({arguments.charges, {}, refer_to<Exec, Entries::scalars>(Kokkos::subview(fields, Kokkos::ALL, 0)),
-                     refer_to<Exec, Entries::vectors>(Kokkos::subview(fields, Kokkos::ALL, std::make_pair(1, 1 + dimension)))});
+    near_->evaluate({arguments.charges,
+                     {},
+                     refer_to<Exec, Entries::scalars>(Kokkos::subview(fields, Kokkos::ALL, 0)),
+                     refer_to<Exec, Entries::vectors>(
+                         Kokkos::subview(fields, Kokkos::ALL, std::make_pair(1, 1 + dimension)))});
     const double plan = report_.seconds.plan;
     report_ = near_->report();
     report_.seconds.plan = plan;
@@ -83,10 +97,12 @@ class StoredMatrices final : public Summation {
     add_far_field(arguments.charges);
     const ArrayRef potential = arguments.potential;
     const ArrayRef gradient = arguments.gradient;
-    for_each("shiftless::paper::results", exec_, 0, fields.extent(0), KOKKOS_LAMBDA(Index i) {
-      if (potential.present) potential.set(i, 0, 0, fields(i, 0));
-      for (int axis = 0; axis < dimension && gradient.present; ++axis) gradient.set(i, 0, axis, fields(i, 1 + axis));
-    });
+    for_each(
+        "shiftless::paper::results", exec_, 0, fields.extent(0), KOKKOS_LAMBDA(Index i) {
+          if (potential.present) potential.set(i, 0, 0, fields(i, 0));
+          for (int axis = 0; axis < dimension && gradient.present; ++axis)
+            gradient.set(i, 0, axis, fields(i, 1 + axis));
+        });
   }
 
   void add_far_field(const ArrayRef& charges) {
@@ -97,7 +113,9 @@ class StoredMatrices final : public Summation {
     const auto fields = fields_;
     {
       const TimedRegion region(exec_, "shiftless::paper::upward", report_.seconds.aggregate);
-      forms_.aggregate(KOKKOS_LAMBDA(int i, const Vector& v) { lagrange.spread(root, &points(i, 0), charges(i, 0, 0), v.data()); });
+      forms_.aggregate(KOKKOS_LAMBDA(int i, const Vector& v) {
+        lagrange.spread(root, &points(i, 0), charges(i, 0, 0), v.data());
+      });
     }
     {
       const TimedRegion region(exec_, "shiftless::paper::downward", report_.seconds.interact);
@@ -126,7 +144,9 @@ class StoredMatrices final : public Summation {
  private:
   template <class T, class... Extents>
   [[nodiscard]] Array<T> allocate(Extents... extents) const {
-    return Array<T>(Kokkos::view_alloc(exec_, Kokkos::WithoutInitializing, std::string("shiftless::paper")), extents...);
+    return Array<T>(
+        Kokkos::view_alloc(exec_, Kokkos::WithoutInitializing, std::string("shiftless::paper")),
+        extents...);
   }
 
   Exec exec_;
@@ -142,12 +162,15 @@ class StoredMatrices final : public Summation {
 };
 
 template <class Exec>
-std::unique_ptr<Summation> make_paper_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const PaperOptions& options) {
+std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
+                                             std::unique_ptr<AnyKernel<Exec>> kernel,
+                                             const PaperOptions& options) {
   return std::make_unique<StoredMatrices<Exec>>(exec, std::move(kernel), options);
 }
 
-#define SHIFTLESS_COMPILE(Exec) \
-  template std::unique_ptr<Summation> make_paper_solver(const Exec&, std::unique_ptr<AnyKernel<Exec>>, const PaperOptions&);
+#define SHIFTLESS_COMPILE(Exec)                          \
+  template std::unique_ptr<Summation> make_paper_solver( \
+      const Exec&, std::unique_ptr<AnyKernel<Exec>>, const PaperOptions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 
 }  // namespace shiftless::detail

@@ -10,10 +10,13 @@ namespace {
 
 template <class Exec>
 Index number_pairs(const Exec& exec, Span<const Partner> partners, Span<Index> first_pair) {
-  return scan("shiftless::bilinear::number_pairs", exec, 0, first_pair.size(), KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
-    if (final) first_pair[box] = sum;
-    for (int slot = 0; slot < Slots::count; ++slot) sum += int{partners[box * Slots::count + slot].meeting() == Meeting::far};
-  });
+  return scan(
+      "shiftless::bilinear::number_pairs", exec, 0, first_pair.size(),
+      KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
+        if (final) first_pair[box] = sum;
+        for (int slot = 0; slot < Slots::count; ++slot)
+          sum += int{partners[box * Slots::count + slot].meeting() == Meeting::far};
+      });
 }
 
 template <class Exec>
@@ -35,14 +38,22 @@ class UniformTreeOn final : public UniformTree {
     const Span<Index> first_pair = first_pair_.resize(exec_, boxes);
     const Span<double> all = vectors_.resize(exec_, 3 * boxes * size_);
     pairs = number_pairs(exec_, tree_.partners(), first_pair);
-    data = {tree_.boxes(), tree_.partners(), tree_.sources().order(), first_pair, size_,
-            all.column(0, boxes * size_), all.column(1, boxes * size_), all.column(2, boxes * size_)};
+    data = {tree_.boxes(),
+            tree_.partners(),
+            tree_.sources().order(),
+            first_pair,
+            size_,
+            all.column(0, boxes * size_),
+            all.column(1, boxes * size_),
+            all.column(2, boxes * size_)};
     for (const Level& level : tree_.levels()) levels.push_back(level.boxes);
     for (int axis = 0; axis < 3; ++axis) root_center[axis] = tree_.root().center[axis].high;
     root_side = tree_.root().side[0];
   }
 
-  void sum_children(int level) override { detail::sum_children(exec_, data.boxes, levels[level], data.vectors, size_); }
+  void sum_children(int level) override {
+    detail::sum_children(exec_, data.boxes, levels[level], data.vectors, size_);
+  }
 
   void inherit_forms(int level) override {
     if (level == 0) {
@@ -63,14 +74,16 @@ class UniformTreeOn final : public UniformTree {
 }  // namespace
 
 template <class Exec>
-std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, int depth, int size) {
+std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, int depth,
+                                               int size) {
   require_between("dimension", dimension, 2, 3);
   require_between("depth", depth, 1, greatest_uniform_depth);
   require_between("size", size, 1, 1 << 20);
   return std::make_unique<UniformTreeOn<Exec>>(exec, dimension, depth, size);
 }
 
-#define SHIFTLESS_COMPILE_TREE(Exec) template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
+#define SHIFTLESS_COMPILE_TREE(Exec) \
+  template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_TREE)
 
 }  // namespace shiftless::detail

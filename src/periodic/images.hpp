@@ -9,7 +9,8 @@ namespace shiftless::detail {
 template <class Exec>
 class Images {
  public:
-  void upload(const Exec& exec, const LatticeForms& lattice, const SharedBasis& basis, double magnitude) {
+  void upload(const Exec& exec, const LatticeForms& lattice, const SharedBasis& basis,
+              double magnitude) {
     std::vector<double> values;
     for (const Matrix& form : lattice.forms) {
       for (const double x : form.values()) values.push_back(x / magnitude);
@@ -42,7 +43,8 @@ class Images {
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
       const int target = level.begin + team.league_rank();
       const Span<double> form = forms.column(target, stride);
-      for (int source = level.begin; source < level.end && boxes[target].targets.size() > 0; ++source) {
+      for (int source = level.begin; source < level.end && boxes[target].targets.size() > 0;
+           ++source) {
         if (boxes[source].sources.size() == 0) continue;
         int index = 0;
         int mirror = 0;

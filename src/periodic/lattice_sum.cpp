@@ -58,7 +58,8 @@ class Gaussians {
         step_(M_PI * M_PI / (2 * std::log(100 / error))) {
     const double gap = *std::min_element(kernel.sides().begin(), kernel.sides().end());
     greatest_ = std::sqrt(std::log(100 / error)) / gap;
-    count_ = static_cast<int>(std::log(greatest_ / std::max(error / 100, screening_ / 14)) / step_) + 1;
+    count_ =
+        static_cast<int>(std::log(greatest_ / std::max(error / 100, screening_ / 14)) / step_) + 1;
     count_ = std::max(count_, 0);
   }
 
@@ -105,15 +106,21 @@ struct AxisTables {
   Matrix ripple, neighbours;
 };
 
-AxisTables tabulate(const Axis& axis, int offset, const std::vector<double>& nodes, const Gaussians& gaussians) {
+AxisTables tabulate(const Axis& axis, int offset, const std::vector<double>& nodes,
+                    const Gaussians& gaussians) {
   const int count = static_cast<int>(nodes.size());
-  const auto within = [&](int pair) { return (nodes[pair % count] - nodes[pair / count]) * axis.side / 2; };
+  const auto within = [&](int pair) {
+    return (nodes[pair % count] - nodes[pair / count]) * axis.side / 2;
+  };
   std::vector<double> t(gaussians.count());
   for (int i = 0; i < gaussians.count(); ++i) t[i] = gaussians.t(i);
   return {Matrix::generate(gaussians.count(), count * count,
-                           [&](int i, int pair) { return axis.ripple(t[i], within(pair) - offset * axis.side); }),
-          Matrix::generate(gaussians.count(), count * count,
-                           [&](int i, int pair) { return axis.neighbours(t[i], within(pair), offset); })};
+                           [&](int i, int pair) {
+                             return axis.ripple(t[i], within(pair) - offset * axis.side);
+                           }),
+          Matrix::generate(gaussians.count(), count * count, [&](int i, int pair) {
+            return axis.neighbours(t[i], within(pair), offset);
+          })};
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 // The field of all periodic images that the tree does not see, between the boxes of a cell's grid.
 //
-// 1 / r, exp(-kappa r) / r and -ln r are integrals of Gaussians exp(-t^2 r^2) over t, and the sum of
-// a Gaussian over a lattice is a product of one sum for each axis. One formula therefore covers any
-// set of periodic axes. Leaving out each Gaussian's mean gives Ewald's conducting boundaries.
+// 1 / r, exp(-kappa r) / r and -ln r are integrals of Gaussians exp(-t^2 r^2) over t, and the sum
+// of a Gaussian over a lattice is a product of one sum for each axis. One formula therefore covers
+// any set of periodic axes. Leaving out each Gaussian's mean gives Ewald's conducting boundaries.
 #pragma once
 
 #include "basis/shared_basis.hpp"

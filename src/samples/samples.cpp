@@ -40,7 +40,8 @@ class Random {
 
 }  // namespace
 
-std::vector<Point> points(const std::string& shape, std::int64_t count, std::uint64_t seed, int dimension) {
+std::vector<Point> points(const std::string& shape, std::int64_t count, std::uint64_t seed,
+                          int dimension) {
   Random random(seed, dimension);
   std::vector<Point> result(count);
   const auto fill = [&](const auto& point) {
@@ -58,7 +59,9 @@ std::vector<Point> points(const std::string& shape, std::int64_t count, std::uin
   }
   if (shape == "lattice") {
     const auto side = static_cast<std::int64_t>(std::ceil(std::pow(count, 1.0 / dimension) - 1e-9));
-    const auto at = [=](std::int64_t step) { return static_cast<double>(step % side) / static_cast<double>(side); };
+    const auto at = [=](std::int64_t step) {
+      return static_cast<double>(step % side) / static_cast<double>(side);
+    };
     return fill([&](std::int64_t i) { return Point{at(i), at(i / side), at(i / side / side)}; });
   }
   if (shape == "clusters") {

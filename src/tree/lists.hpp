@@ -57,9 +57,10 @@ struct ListPartners {
         meet(target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots, counts);
       }
     }
-    task_counts[target - level.begin] = counts.near_pairs > near_pairs_before
-                                            ? divide_up(box.targets.size(), int{NearTask::max_targets})
-                                            : 0;
+    task_counts[target - level.begin] =
+        counts.near_pairs > near_pairs_before
+            ? divide_up(box.targets.size(), int{NearTask::max_targets})
+            : 0;
   }
 
  private:
@@ -92,7 +93,8 @@ struct ListPartners {
     } else if (may_split) {
       Division& mine = divisions[target - level.begin];
       Division& theirs = divisions[source - level.begin];
-      if (no_shortcut || interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
+      if (no_shortcut ||
+          interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
         meeting = Meeting::split;
         Kokkos::atomic_fetch_or(&mine.opened, 1);
         Kokkos::atomic_fetch_or(&theirs.opened, 1);
@@ -105,21 +107,25 @@ struct ListPartners {
 };
 
 template <class Exec>
-void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& root, Span<int> grid_boxes) {
+void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& root,
+              Span<int> grid_boxes) {
   fill(exec, grid_boxes, -1);
   const int nx = root.grid[0];
   const int ny = root.grid[1];
-  for_each("shiftless::lists::grid", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
-    const Box& box = boxes[i];
-    grid_boxes[(box.position[2] * ny + box.position[1]) * nx + box.position[0]] = static_cast<int>(i);
-  });
+  for_each(
+      "shiftless::lists::grid", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
+        const Box& box = boxes[i];
+        grid_boxes[(box.position[2] * ny + box.position[1]) * nx + box.position[0]] =
+            static_cast<int>(i);
+      });
 }
 
 /// Above the grid nothing meets, and all is opened.
 template <class Exec>
 void open_all(const Exec& exec, Span<Division> divisions) {
-  for_each("shiftless::lists::open", exec, 0, divisions.size(),
-           KOKKOS_LAMBDA(Index i) { divisions[i].opened = 1; });
+  for_each(
+      "shiftless::lists::open", exec, 0, divisions.size(),
+      KOKKOS_LAMBDA(Index i) { divisions[i].opened = 1; });
 }
 
 /// Appends the level's tasks, and returns their range.
@@ -127,19 +133,23 @@ template <class Exec>
 Range add_near_tasks(const Exec& exec, Buffer<Exec, NearTask>& all_tasks, Span<const Box> boxes,
                      Range level, Span<const int> counts) {
   const Index first = all_tasks.size();
-  const Index count = scan("shiftless::lists::count_tasks", exec, 0, level.size(),
-                           KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += counts[i]; });
+  const Index count = scan(
+      "shiftless::lists::count_tasks", exec, 0, level.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += counts[i]; });
   const Span<NearTask> tasks = all_tasks.grow(exec, first + count).part(first, count);
-  scan("shiftless::lists::tasks", exec, 0, level.size(), KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-    const int box = static_cast<int>(level.begin + i);
-    const Range targets = boxes[box].targets;
-    for (Index part = 0; part < counts[i] && final; ++part) {
-      tasks[sum + part] = {box,
-                           {targets.begin + static_cast<int>(targets.size() * part / counts[i]),
-                            targets.begin + static_cast<int>(targets.size() * (part + 1) / counts[i])}};
-    }
-    sum += counts[i];
-  });
+  scan(
+      "shiftless::lists::tasks", exec, 0, level.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        const int box = static_cast<int>(level.begin + i);
+        const Range targets = boxes[box].targets;
+        for (Index part = 0; part < counts[i] && final; ++part) {
+          tasks[sum + part] = {
+              box,
+              {targets.begin + static_cast<int>(targets.size() * part / counts[i]),
+               targets.begin + static_cast<int>(targets.size() * (part + 1) / counts[i])}};
+        }
+        sum += counts[i];
+      });
   return {static_cast<int>(first), static_cast<int>(first + count)};
 }
 

@@ -45,27 +45,31 @@ class RadixSort {
     const Index chunk_size = Shape<Exec>::gpu ? 128 : greater<Index>(4096, size / 256);
     const Index chunks = divide_up(size, chunk_size);
     const Span<int> places = places_.resize(exec, chunks * digits);
-    for_each("shiftless::sort::count", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
-      const Span<int> counts = places.column(chunk, digits);
-      for (int digit = 0; digit < digits; ++digit) counts[digit] = 0;
-      for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
-        ++counts[(from[i].key() >> shift) % digits];
-      }
-    });
+    for_each(
+        "shiftless::sort::count", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
+          const Span<int> counts = places.column(chunk, digits);
+          for (int digit = 0; digit < digits; ++digit) counts[digit] = 0;
+          for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
+            ++counts[(from[i].key() >> shift) % digits];
+          }
+        });
     const auto chunk_count = static_cast<unsigned>(chunks);
-    scan("shiftless::sort::place", exec, 0, chunks * digits, KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-      const auto at = static_cast<unsigned>(i);
-      int& entry = places[Index{at % chunk_count} * digits + at / chunk_count];
-      const int count = entry;
-      if (final) entry = static_cast<int>(sum);
-      sum += count;
-    });
-    for_each("shiftless::sort::move", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
-      const Span<int> next = places.column(chunk, digits);
-      for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
-        to[next[(from[i].key() >> shift) % digits]++] = from[i];
-      }
-    });
+    scan(
+        "shiftless::sort::place", exec, 0, chunks * digits,
+        KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+          const auto at = static_cast<unsigned>(i);
+          int& entry = places[Index{at % chunk_count} * digits + at / chunk_count];
+          const int count = entry;
+          if (final) entry = static_cast<int>(sum);
+          sum += count;
+        });
+    for_each(
+        "shiftless::sort::move", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
+          const Span<int> next = places.column(chunk, digits);
+          for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
+            to[next[(from[i].key() >> shift) % digits]++] = from[i];
+          }
+        });
   }
 
  private:

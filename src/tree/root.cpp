@@ -65,7 +65,8 @@ Root open_root(const Bounds& bounds, const Extents& extents, const RootWish& wis
   Root root;
   for (int axis = 0; axis < 3; ++axis) {
     root.side[axis] = side;
-    root.center[axis] = Anchor{bounds.low[axis]}.moved(side / 2 - gap_below(side, side - extents[axis]));
+    root.center[axis] =
+        Anchor{bounds.low[axis]}.moved(side / 2 - gap_below(side, side - extents[axis]));
   }
   return root;
 }
@@ -115,7 +116,8 @@ Grid best_grid(const Cell& cell, const Extents& extents, const RootWish& wish) {
   for (const int cuts : {1, 2, 3}) {
     const Grid grid = grid_of(cell, extents, shortest / cuts);
     if (grid.boxes() > max_grid_boxes) break;
-    const double levels = std::log2(std::cbrt(grid.sides[0] * grid.sides[1] * grid.sides[2]) / leaf);
+    const double levels =
+        std::log2(std::cbrt(grid.sides[0] * grid.sides[1] * grid.sides[2]) / leaf);
     const double misfit = levels > 1 && wish.leaves > 1000 ? levels - std::round(levels) : 0;
     const double cost = grid.stretch() * std::cosh(wish.dimension * std::log(2.0) * misfit) *
                         (1 + grid.boxes() / max_grid_boxes);
@@ -147,7 +149,7 @@ Root periodic_root(const Bounds& bounds, Extents extents, const Cell& cell, cons
     root.period[axis] = cell.period(axis);
     root.side[axis] = std::ldexp(side, root.grid_level);
     const Anchor corner = cell.period(axis) > 0
-                              ? Anchor{-cell.period(axis) / 2}
+                              ? Anchor{std::fma(cell_start, cell.period(axis), 0.0)}
                               : Anchor{bounds.low[axis]}.moved(
                                     -gap_below(side, grid.counts[axis] * side - extents[axis]));
     root.center[axis] = corner.moved(root.side[axis] / 2);

@@ -22,6 +22,10 @@ struct Bounds {
   }
 };
 
+/// Where a periodic cell starts, in periods. With zero inside, wrapping hardly ever rounds; and a
+/// fifth keeps the sites of common crystals off the faces of boxes, where errors are greatest.
+inline constexpr double cell_start = -0.4;
+
 /// The caller's points, wrapped into the cell.
 struct GivenPoints {
   ArrayRef array;
@@ -31,10 +35,15 @@ struct GivenPoints {
     if (axis >= array.axes) return 0;
     const double x = array(point, 0, axis);
     const double length = period[axis];
-    if (length == 0 || std::fabs(x) < length / 2) return x;
-    // A cell centred on zero is the one into which wrapping is exact.
+    if (length == 0) return x;
+    // Fused here, so that no compiler fuses it with the sums below and rounds differently.
+    const double start = std::fma(cell_start, length, 0.0);
+    if (x >= start && x - start < length) return x;
     const double rest = std::fmod(x, length);
-    return rest >= length / 2 ? rest - length : rest < -length / 2 ? rest + length : rest;
+    const double wrapped = rest < start            ? rest + length
+                           : rest - start < length ? rest
+                                                   : rest - length;
+    return wrapped >= start && wrapped - start < length ? wrapped : start;
   }
 };
 

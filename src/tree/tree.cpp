@@ -16,7 +16,8 @@ bool may_split(const Root& root, const SplitRule& rule, int level) {
 }  // namespace
 
 template <class Exec>
-void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
+void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources,
+                               const GivenPoints& targets) {
   start(exec, sources, targets);
   root_ = {};
   gather(exec, sources, targets);
@@ -24,7 +25,8 @@ void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources, con
 
 template <class Exec>
 void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
-                       const Root& root, const SplitRule& rule, Timings& seconds, const Opener& opener) {
+                       const Root& root, const SplitRule& rule, Timings& seconds,
+                       const Opener& opener) {
   start(exec, sources, targets);
   root_ = root;
   const GivenPoints& given_targets = targets_are_sources_ ? sources : targets;
@@ -40,7 +42,8 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
     if (level % levels_per_key == 0) {
       const TimedRegion region(exec, "shiftless::sort", seconds.sort);
       sources_.sort_within(exec, sources, boxes, Role::source, root, level);
-      if (!targets_are_sources_) targets_.sort_within(exec, targets, boxes, Role::target, root, level);
+      if (!targets_are_sources_)
+        targets_.sort_within(exec, targets, boxes, Role::target, root, level);
     }
     {
       const TimedRegion region(exec, "shiftless::tree", seconds.tree);

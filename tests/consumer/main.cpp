@@ -5,10 +5,11 @@ int main(int argc, char** argv) {
   constexpr int n = 20000;
   const Kokkos::View<double* [3]> points("points", n);
   const Kokkos::View<double*> charges("charges", n);
-  Kokkos::parallel_for("place", n, KOKKOS_LAMBDA(int i) {
-    points(i, 1) = i;
-    charges(i) = 1;
-  });
+  Kokkos::parallel_for(
+      "place", n, KOKKOS_LAMBDA(int i) {
+        points(i, 1) = i;
+        charges(i) = 1;
+      });
   shiftless::Plan plan(Kokkos::DefaultExecutionSpace(), shiftless::Coulomb{}, 1e-3);
   plan.set_points(points);
   plan.evaluate(charges, shiftless::none);

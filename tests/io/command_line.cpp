@@ -8,6 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "build_facts.hpp"
 #include "io/particles.hpp"
 #include "support/catch.hpp"
 
@@ -18,18 +19,23 @@ namespace fs = std::filesystem;
 
 class Folder {
  public:
-  Folder() : path_((fs::temp_directory_path() / "shiftless-XXXXXX").string()) { REQUIRE(mkdtemp(path_.data()) != nullptr); }
+  Folder() : path_((fs::temp_directory_path() / "shiftless-XXXXXX").string()) {
+    REQUIRE(mkdtemp(path_.data()) != nullptr);
+  }
   Folder(const Folder&) = delete;
   Folder& operator=(const Folder&) = delete;
   ~Folder() { fs::remove_all(path_); }
 
   /// Returns the exit status; the two streams go to the files out and err.
   int run(const std::string& arguments, const std::string& before = "") const {
-    const std::string command = "cd '" + path_ + "' && " + before + " '" SHIFTLESS_COMMAND "' " + arguments + " >out 2>err";
+    const std::string command = "cd '" + path_ + "' && " + before + " '" + build::command + "' " +
+                                arguments + " >out 2>err";
     return WEXITSTATUS(std::system(command.c_str()));  // NOLINT(cert-env33-c)
   }
 
-  void write(const std::string& name, const std::string& text) const { std::ofstream(path_ + "/" + name) << text; }
+  void write(const std::string& name, const std::string& text) const {
+    std::ofstream(path_ + "/" + name) << text;
+  }
 
   [[nodiscard]] std::string read(const std::string& name) const {
     std::ostringstream text;
@@ -46,7 +52,9 @@ class Folder {
     return table.coordinates;
   }
 
-  [[nodiscard]] std::ptrdiff_t files() const { return std::distance(fs::directory_iterator(path_), {}); }
+  [[nodiscard]] std::ptrdiff_t files() const {
+    return std::distance(fs::directory_iterator(path_), {});
+  }
 
  private:
   std::string path_;
@@ -64,7 +72,8 @@ TEST_CASE("Results go to standard output, and the summary beside it", "[cli]") {
   CHECK(folder.run("eval - --dim 2 --kernel log", "printf '0 0 3\\n1 0 0' |") == 0);
   CHECK(folder.read("out") == "potential,gx,gy\n0,0,0\n0,-3,0\n");
   CHECK(folder.run("eval pair -o view.vtk") == 0);
-  CHECK(folder.read("view.vtk") == Mention{"POINT_DATA 2\nSCALARS potential double 1\nLOOKUP_TABLE default\n\xC0"});
+  CHECK(folder.read("view.vtk") ==
+        Mention{"POINT_DATA 2\nSCALARS potential double 1\nLOOKUP_TABLE default\n\xC0"});
 }
 
 TEST_CASE("Generate, evaluate, check and report", "[cli]") {
@@ -74,7 +83,9 @@ TEST_CASE("Generate, evaluate, check and report", "[cli]") {
   CHECK(folder.read("err") == Mention{"check    passed"});
   CHECK(folder.read("err").find('\r') == std::string::npos);
   const auto report = nlohmann::json::parse(folder.read("r.json"));
-  for (const char* key : {"plan_s", "set_points_s", "evaluate_s", "order", "span", "leaf_size", "ranks"}) CHECK(report.at(key) > 0);
+  for (const char* key :
+       {"plan_s", "set_points_s", "evaluate_s", "order", "span", "leaf_size", "ranks"})
+    CHECK(report.at(key) > 0);
   CHECK(report.at("phases").at("interact_s") > 0);
   CHECK(report.at("check").at("potential_error") > 1e-6);
 
@@ -86,12 +97,14 @@ TEST_CASE("Generate, evaluate, check and report", "[cli]") {
 
 TEST_CASE("A file's cell is used, and a failed check has its own status", "[cli]") {
   const Folder folder;
-  folder.write("chain.xyz", "2\nLattice=\"9 0 0 0 9 0 0 0 2\" pbc=\"F F T\"\nNa 0 0 0 1\nCl 0 0 1 -1\n");
+  folder.write("chain.xyz",
+               "2\nLattice=\"9 0 0 0 9 0 0 0 2\" pbc=\"F F T\"\nNa 0 0 0 1\nCl 0 0 1 -1\n");
   CHECK(folder.run("eval chain.xyz --tol 1e-5") == 0);
   CHECK(std::abs(folder.numbers("out")[0] + 2 * std::log(2.0)) < 2e-5);
   CHECK(folder.run("eval chain.xyz --periodic none") == 0);
   CHECK(folder.numbers("out")[0] == -1);
-  CHECK(folder.run("eval chain.xyz --cell 2,2,2 --periodic xyz --order 2 --tol 1e-4 --check 2") == 1);
+  CHECK(folder.run("eval chain.xyz --cell 2,2,2 --periodic xyz --order 2 --tol 1e-4 --check 2") ==
+        1);
   CHECK(folder.read("err") == Mention{"FAILED"});
 }
 
@@ -121,12 +134,13 @@ TEST_CASE("Bad input has status 2, and leaves the output as it was", "[cli]") {
   CHECK(folder.files() == 5);
 }
 
-#ifdef SHIFTLESS_LAUNCHER
-TEST_CASE("Under mpirun the command writes the same file", "[cli]") {
+TEST_CASE("Under mpirun the command writes the same file", "[launcher]") {
+  const std::string launcher = build::launcher;
   const Folder folder;
   REQUIRE(folder.run("generate clusters 20000 -o in.npy") == 0);
   REQUIRE(folder.run("eval in.npy --tol 1e-4 -o one.npy") == 0);
-  REQUIRE(folder.run("eval in.npy --tol 1e-4 --check 200 --report r.json -o three.npy", SHIFTLESS_LAUNCHER " 3") == 0);
+  REQUIRE(folder.run("eval in.npy --tol 1e-4 --check 200 --report r.json -o three.npy",
+                     launcher + " 3") == 0);
   CHECK(nlohmann::json::parse(folder.read("r.json")).at("ranks") == 3);
   const std::vector<double> one = folder.numbers("one.npy");
   const std::vector<double> three = folder.numbers("three.npy");
@@ -137,10 +151,9 @@ TEST_CASE("Under mpirun the command writes the same file", "[cli]") {
     norm = std::hypot(norm, one[i]);
   }
   CHECK(difference <= 2e-4 * norm);
-  CHECK(folder.run("eval missing", SHIFTLESS_LAUNCHER " 2") == 2);
+  CHECK(folder.run("eval missing", launcher + " 2") == 2);
   CHECK(folder.read("err") == Mention{"missing: No such file"});
 }
-#endif
 
 }  // namespace
 }  // namespace shiftless::tests

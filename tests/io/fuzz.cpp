@@ -11,8 +11,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (const char* name : {"file", "file.pqr", "file.xyz"}) {
     const Request request{size % 5 == 0 ? 2 : 3, size % 7 != 0, {}};
     try {
-      const Particles particles = parse_particles({reinterpret_cast<const char*>(data), size}, name, request);
-      if (request.charges && particles.coordinates.size() != request.dimension * particles.charges.size()) std::abort();
+      const Particles particles =
+          parse_particles({reinterpret_cast<const char*>(data), size}, name, request);
+      if (request.charges &&
+          particles.coordinates.size() != request.dimension * particles.charges.size())
+        std::abort();
       for (const double x : particles.coordinates) {
         if (!std::isfinite(x)) std::abort();
       }

@@ -10,7 +10,8 @@ std::vector<Point> lattice(const Point& steps, const std::array<int, 3>& counts)
   std::vector<Point> points;
   for (int i = -counts[0]; i <= counts[0]; ++i) {
     for (int j = -counts[1]; j <= counts[1]; ++j) {
-      for (int k = -counts[2]; k <= counts[2]; ++k) points.push_back({i * steps[0], j * steps[1], k * steps[2]});
+      for (int k = -counts[2]; k <= counts[2]; ++k)
+        points.push_back({i * steps[0], j * steps[1], k * steps[2]});
     }
   }
   return points;
@@ -19,10 +20,12 @@ std::vector<Point> lattice(const Point& steps, const std::array<int, 3>& counts)
 double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 /// The sources repeated at each shift, acting on every `step`th target but each on itself.
-Fields sum_images(const Formula& formula, const Problem& problem, int dimension, const std::vector<Point>& shifts, std::size_t step) {
+Fields sum_images(const Formula& formula, const Problem& problem, int dimension,
+                  const std::vector<Point>& shifts, std::size_t step) {
   Problem images;
   images.targets.emplace();
-  for (std::size_t i = 0; i < problem.target_points().size(); i += step) images.targets->push_back(problem.target_points()[i]);
+  for (std::size_t i = 0; i < problem.target_points().size(); i += step)
+    images.targets->push_back(problem.target_points()[i]);
   for (const Point& shift : shifts) {
     const auto shifted = moved(problem.sources, 1, shift);
     images.sources.insert(images.sources.end(), shifted.begin(), shifted.end());
@@ -37,7 +40,9 @@ Formula short_range(int dimension, double alpha, double kappa, double cutoff) {
     if (r == 0) return {INFINITY, 0, 0};
     if (r > cutoff) return {};
     const double gauss = std::exp(-alpha * alpha * r * r - kappa * kappa / (4 * alpha * alpha));
-    if (dimension == 2) return {-std::expint(-alpha * alpha * r * r) / 2, -gauss / r, gauss * (2 * alpha * alpha + 1 / (r * r))};
+    if (dimension == 2)
+      return {-std::expint(-alpha * alpha * r * r) / 2, -gauss / r,
+              gauss * (2 * alpha * alpha + 1 / (r * r))};
     const double grows = std::exp(kappa * r) * std::erfc(alpha * r + kappa / (2 * alpha)) / 2;
     const double falls = std::exp(-kappa * r) * std::erfc(alpha * r - kappa / (2 * alpha)) / 2;
     const double peak = 2 * alpha / std::sqrt(M_PI) * gauss;
@@ -65,23 +70,27 @@ Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::siz
     wave_counts[axis] = static_cast<int>(2 * alpha * widths / waves[axis]);
   }
   Exact exact{{}, targets.size() / samples | 1U};
-  exact.fields = sum_images(short_range(dimension, alpha, kappa, widths / alpha), problem, dimension,
-                            lattice(periods, shift_counts), exact.step);
+  exact.fields = sum_images(short_range(dimension, alpha, kappa, widths / alpha), problem,
+                            dimension, lattice(periods, shift_counts), exact.step);
 
   const double charge_unit = (dimension == 3 ? 4 : 2) * M_PI / volume;
   for (const Point& k : lattice(waves, wave_counts)) {
     const double k2 = dot(k, k) + kappa * kappa;
     if (dot(k, k) > std::pow(2 * alpha * widths, 2)) continue;
-    const double weight = charge_unit * (k2 == 0 ? -1 / (4 * alpha * alpha) : std::exp(-k2 / (4 * alpha * alpha)) / k2);
+    const double weight = charge_unit * (k2 == 0 ? -1 / (4 * alpha * alpha)
+                                                 : std::exp(-k2 / (4 * alpha * alpha)) / k2);
     std::complex<double> structure = 0;
     for (std::size_t j = 0; j < problem.sources.size(); ++j) {
-      const std::complex<double> strength(problem.charges[j], problem.dipoles.empty() ? 0 : -dot(k, problem.dipoles[j]));
+      const std::complex<double> strength(
+          problem.charges[j], problem.dipoles.empty() ? 0 : -dot(k, problem.dipoles[j]));
       structure += strength * std::polar(1.0, -dot(k, problem.sources[j]));
     }
     for (std::size_t i = 0; i * exact.step < targets.size(); ++i) {
-      const std::complex<double> wave = weight * structure * std::polar(1.0, dot(k, targets[i * exact.step]));
+      const std::complex<double> wave =
+          weight * structure * std::polar(1.0, dot(k, targets[i * exact.step]));
       exact.fields.potential[i] += wave.real();
-      for (int axis = 0; axis < dimension; ++axis) exact.fields.gradient[i * dimension + axis] -= k[axis] * wave.imag();
+      for (int axis = 0; axis < dimension; ++axis)
+        exact.fields.gradient[i * dimension + axis] -= k[axis] * wave.imag();
     }
   }
 
@@ -89,18 +98,25 @@ Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::siz
   constexpr double euler = 0.57721566490153286061;
   const double half = kappa / (2 * alpha);
   const double own = dimension == 2 ? euler / 2 + std::log(alpha)
-                                    : 2 * alpha / std::sqrt(M_PI) * std::exp(-half * half) - kappa * std::erfc(half);
-  const double own_curvature = dimension == 2 ? alpha * alpha : (4 * std::pow(alpha, 3) / std::sqrt(M_PI) * std::exp(-half * half) - kappa * kappa * own) / 3;
+                                    : 2 * alpha / std::sqrt(M_PI) * std::exp(-half * half) -
+                                          kappa * std::erfc(half);
+  const double own_curvature =
+      dimension == 2 ? alpha * alpha
+                     : (4 * std::pow(alpha, 3) / std::sqrt(M_PI) * std::exp(-half * half) -
+                        kappa * kappa * own) /
+                           3;
   for (std::size_t i = 0; !problem.targets && i * exact.step < targets.size(); ++i) {
     exact.fields.potential[i] -= own * problem.charges[i * exact.step];
     for (int axis = 0; axis < dimension && !problem.dipoles.empty(); ++axis) {
-      exact.fields.gradient[i * dimension + axis] -= own_curvature * problem.dipoles[i * exact.step][axis];
+      exact.fields.gradient[i * dimension + axis] -=
+          own_curvature * problem.dipoles[i * exact.step][axis];
     }
   }
   return exact;
 }
 
-Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension, std::size_t samples) {
+Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension,
+                           std::size_t samples) {
   const std::size_t step = problem.target_points().size() / samples | 1U;
   const Point periods{problem.cell.period(0), problem.cell.period(1), problem.cell.period(2)};
   // What is left out is a series in one over the distance; Neville's scheme takes that to zero.
@@ -109,14 +125,16 @@ Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int d
   for (const int count : {4, 5, 6, 8, 10, 13, 17, 23}) {
     const int reach = problem.cell.periodic_axes() == 1 ? 8 * count : count;
     const auto along = [&](int axis) { return periods[axis] > 0 ? reach : 0; };
-    sums.push_back(sum_images(formula, problem, dimension, lattice(periods, {along(0), along(1), along(2)}), step));
+    sums.push_back(sum_images(formula, problem, dimension,
+                              lattice(periods, {along(0), along(1), along(2)}), step));
     inverse.push_back(1 / (reach + 0.5));
   }
   for (std::size_t gap = 1; gap < sums.size(); ++gap) {
     for (std::size_t i = 0; i + gap < sums.size(); ++i) {
       const double weight = inverse[i] / (inverse[i] - inverse[i + gap]);
       for (const auto part : {&Fields::potential, &Fields::gradient}) {
-        for (std::size_t k = 0; k < (sums[i].*part).size(); ++k) (sums[i].*part)[k] += weight * ((sums[i + 1].*part)[k] - (sums[i].*part)[k]);
+        for (std::size_t k = 0; k < (sums[i].*part).size(); ++k)
+          (sums[i].*part)[k] += weight * ((sums[i + 1].*part)[k] - (sums[i].*part)[k]);
       }
     }
   }

@@ -7,10 +7,12 @@ namespace shiftless::tests {
 
 /// Ewald's sum of exp(-kappa r) / r in a cell with three periods, or of -ln r in one with two.
 /// Without screening: conducting boundaries, and a background that leaves a mean of zero.
-Exact sum_by_ewald(const Problem& problem, int dimension, double kappa = 0, std::size_t samples = 40);
+Exact sum_by_ewald(const Problem& problem, int dimension, double kappa = 0,
+                   std::size_t samples = 40);
 
 /// The images of a neutral cell summed out to growing distances, and extrapolated to infinity.
 /// For one or two periodic axes, where that sum converges.
-Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension, std::size_t samples);
+Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension,
+                           std::size_t samples);
 
 }  // namespace shiftless::tests

@@ -2,7 +2,8 @@
 
 namespace shiftless::tests {
 
-Problem::Problem(std::vector<Point> sources, std::vector<double> charges) : sources(std::move(sources)), charges(std::move(charges)) {}
+Problem::Problem(std::vector<Point> sources, std::vector<double> charges)
+    : sources(std::move(sources)), charges(std::move(charges)) {}
 
 Problem::Problem(const std::vector<Point>& sources, Signs signs)
     : Problem(sources, samples::charges(static_cast<std::int64_t>(sources.size()), signs)) {}
@@ -61,7 +62,8 @@ namespace {
 
 using Sums = std::array<long double, 4>;
 
-void add_pair(Sums& sums, const Formula& formula, const Point& d, double charge, const Point& dipole) {
+void add_pair(Sums& sums, const Formula& formula, const Point& d, double charge,
+              const Point& dipole) {
   const double r = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
   const Derivatives f = formula(r);
   if (r == 0) {
@@ -75,13 +77,15 @@ void add_pair(Sums& sums, const Formula& formula, const Point& d, double charge,
   for (int axis = 0; axis < 3; ++axis) {
     const double unit = d[axis] / r;
     sums[1 + axis] += charge * f.first * unit;
-    if (dipole != Point{}) sums[1 + axis] -= f.second * along * unit + f.first / r * (dipole[axis] - along * unit);
+    if (dipole != Point{})
+      sums[1 + axis] -= f.second * along * unit + f.first / r * (dipole[axis] - along * unit);
   }
 }
 
 }  // namespace
 
-Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension, std::size_t samples) {
+Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
+                  std::size_t samples) {
   const std::vector<Point>& targets = problem.target_points();
   // An odd step does not fall in with the rows of a lattice.
   Exact exact{{}, targets.size() / samples | 1U};
@@ -95,7 +99,8 @@ Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
                problem.dipoles.empty() ? Point{} : problem.dipoles[j]);
     }
     exact.fields.potential.push_back(static_cast<double>(sums[0]));
-    for (int axis = 0; axis < dimension; ++axis) exact.fields.gradient.push_back(static_cast<double>(sums[1 + axis]));
+    for (int axis = 0; axis < dimension; ++axis)
+      exact.fields.gradient.push_back(static_cast<double>(sums[1 + axis]));
   }
   return exact;
 }
@@ -105,9 +110,11 @@ Errors errors_of(const Fields& fields, const Exact& exact) {
   for (std::size_t i = 0; i < fields.potential.size(); i += exact.step) {
     const std::size_t dimension = fields.gradient.size() / fields.potential.size();
     sampled.potential.push_back(fields.potential[i]);
-    for (std::size_t axis = 0; axis < dimension; ++axis) sampled.gradient.push_back(fields.gradient[i * dimension + axis]);
+    for (std::size_t axis = 0; axis < dimension; ++axis)
+      sampled.gradient.push_back(fields.gradient[i * dimension + axis]);
   }
-  return {relative_error(sampled.potential, exact.fields.potential), relative_error(sampled.gradient, exact.fields.gradient)};
+  return {relative_error(sampled.potential, exact.fields.potential),
+          relative_error(sampled.gradient, exact.fields.gradient)};
 }
 
 void check_within(const Fields& fields, const Exact& exact, double tolerance) {

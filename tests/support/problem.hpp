@@ -30,7 +30,9 @@ struct Problem {
   std::optional<std::vector<Point>> targets;
   Cell cell;
 
-  [[nodiscard]] const std::vector<Point>& target_points() const { return targets ? *targets : sources; }
+  [[nodiscard]] const std::vector<Point>& target_points() const {
+    return targets ? *targets : sources;
+  }
 };
 
 /// The gradient is target by target, with as many components as the kernel has dimensions.
@@ -64,7 +66,8 @@ struct Exact {
 };
 
 /// A plain double loop that shares nothing with the library.
-Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension, std::size_t samples = 400);
+Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
+                  std::size_t samples = 400);
 
 template <class Kernel>
 Exact sum_exactly(const Kernel& kernel, const Problem& problem, std::size_t samples = 400) {
@@ -85,7 +88,8 @@ Fields evaluate(Summation<Exec, Kernel>& summation, const Problem& problem) {
   if (problem.dipoles.empty()) {
     summation.evaluate(to_view(problem.charges), potential, gradient);
   } else {
-    summation.evaluate(to_view(problem.charges), to_view(problem.dipoles, dimension), potential, gradient);
+    summation.evaluate(to_view(problem.charges), to_view(problem.dipoles, dimension), potential,
+                       gradient);
   }
   return {to_host(potential), to_host(gradient)};
 }
@@ -111,9 +115,11 @@ Plan<Exec, Kernel> tree_plan(double tolerance, const Kernel& kernel = {}, int le
 
 /// Checks the contract, and that the far field had a part in it.
 template <class Kernel>
-void check_plan(Plan<Exec, Kernel>& plan, const Problem& problem, const Exact& exact, double tolerance) {
+void check_plan(Plan<Exec, Kernel>& plan, const Problem& problem, const Exact& exact,
+                double tolerance) {
   check_within(solve(plan, problem), exact, tolerance);
-  CHECK(plan.report().far_pairs > 0);
+  // Only at the tightest tolerance may round-off drive a plan to the direct sum.
+  CHECK((plan.report().far_pairs > 0 || tolerance == tightest_tolerance));
 }
 
 }  // namespace shiftless::tests

@@ -33,8 +33,9 @@ ArrayRef refer_to(const View& view) {
     constexpr bool has_axes = entries == Entries::vectors;
     static_assert(has_axes || rank == 1 || rank == 2,
                   "shiftless: charges and potential must be N, or N x vectors");
-    static_assert(!has_axes || rank == 2 || rank == 3,
-                  "shiftless: dipoles and gradient must be N x dimension, or N x vectors x dimension");
+    static_assert(
+        !has_axes || rank == 2 || rank == 3,
+        "shiftless: dipoles and gradient must be N x dimension, or N x vectors x dimension");
     ArrayRef array;
     array.present = true;
     array.is_float = std::is_same_v<Value, float>;

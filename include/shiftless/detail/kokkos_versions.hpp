@@ -26,8 +26,17 @@
 #endif
 
 /// Applies a macro to each execution space that the library is compiled for.
+#ifdef SHIFTLESS_DEVICE_ONLY
+#define SHIFTLESS_FOR_EACH_SPACE(X) X(Kokkos::DefaultExecutionSpace)
+#else
 #define SHIFTLESS_FOR_EACH_SPACE(X) \
   SHIFTLESS_IF_SERIAL(X) SHIFTLESS_IF_THREADED(X) SHIFTLESS_IF_DEVICE(X)
+#endif
+
+// nvcc would only warn of a host function that device code calls.
+#if defined(__NVCC__) && defined(SHIFTLESS_OWN_SOURCE)
+#pragma nv_diag_error 20011, 20013, 20014, 20015
+#endif
 
 #if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
 #define SHIFTLESS_DEVICE_PASS 1

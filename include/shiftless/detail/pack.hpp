@@ -150,7 +150,8 @@ struct Pack {
   using Half = std::make_index_sequence<Width / 2>;
 
   template <class Lane, int... i>
-  KOKKOS_FORCEINLINE_FUNCTION static Pack generate(const Lane& lane, std::integer_sequence<int, i...> /*all*/) {
+  KOKKOS_FORCEINLINE_FUNCTION static Pack generate(const Lane& lane,
+                                                   std::integer_sequence<int, i...> /*all*/) {
     return of(Native{lane(i)...});
   }
 

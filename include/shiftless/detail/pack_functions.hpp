@@ -20,8 +20,12 @@ inline __m512 rough_rsqrt(__m512 a) { return _mm512_maskz_rsqrt14_ps(0xFFFF, a);
 inline __m512d rough_rsqrt(__m512d a) { return _mm512_maskz_rsqrt14_pd(0xFF, a); }
 #elif SHIFTLESS_PACK_BYTES == 32
 #define SHIFTLESS_HAS_INTRINSICS
-inline unsigned lanes_below(__m256 a, __m256 b) { return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)); }
-inline unsigned lanes_below(__m256d a, __m256d b) { return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)); }
+inline unsigned lanes_below(__m256 a, __m256 b) {
+  return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+}
+inline unsigned lanes_below(__m256d a, __m256d b) {
+  return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
+}
 inline __m256 square_root(__m256 a) { return _mm256_sqrt_ps(a); }
 inline __m256d square_root(__m256d a) { return _mm256_sqrt_pd(a); }
 inline __m256 rough_rsqrt(__m256 a) { return _mm256_rsqrt_ps(a); }

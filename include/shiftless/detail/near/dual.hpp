@@ -28,12 +28,12 @@ struct Dual {
     return result;
   }
 
-#define SHIFTLESS_DUAL_OPERATOR(op, A, B, value_of, slope_of)    \
+#define SHIFTLESS_DUAL_OPERATOR(op, A, B, value_of, slope_of)     \
   KOKKOS_FORCEINLINE_FUNCTION friend Dual operator op(A a, B b) { \
-    Dual result;                                                 \
-    result.value = value_of;                                     \
-    for (int i = 0; i < N; ++i) result.slope[i] = slope_of;      \
-    return result;                                               \
+    Dual result;                                                  \
+    result.value = value_of;                                      \
+    for (int i = 0; i < N; ++i) result.slope[i] = slope_of;       \
+    return result;                                                \
   }
   // clang-format off
   SHIFTLESS_DUAL_OPERATOR(+, const Dual&, const Dual&, a.value + b.value, a.slope[i] + b.slope[i])
@@ -68,8 +68,12 @@ struct Dual {
     return chain(y, 1, y);
   }
   KOKKOS_FORCEINLINE_FUNCTION Dual log() const { return chain(math::log(value), 1, 1.0 / value); }
-  KOKKOS_FORCEINLINE_FUNCTION Dual sin() const { return chain(math::sin(value), 1, math::cos(value)); }
-  KOKKOS_FORCEINLINE_FUNCTION Dual cos() const { return chain(math::cos(value), -1, math::sin(value)); }
+  KOKKOS_FORCEINLINE_FUNCTION Dual sin() const {
+    return chain(math::sin(value), 1, math::cos(value));
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Dual cos() const {
+    return chain(math::cos(value), -1, math::sin(value));
+  }
   KOKKOS_FORCEINLINE_FUNCTION Dual erfc() const {
     constexpr double two_over_root_pi = 1.1283791670955125739;
     return chain(math::erfc(value), -two_over_root_pi, math::exp(-(value * value)));

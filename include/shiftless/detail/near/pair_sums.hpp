@@ -12,7 +12,7 @@ inline namespace SHIFTLESS_ISA {
 
 template <bool dipoles, class Kernel>
 SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
-                                            int source, Span<Field> fields) {
+                                          int source, Span<Field> fields) {
   double e[3]{};
   SHIFTLESS_UNROLL
   for (int axis = 0; axis < Kernel::dimension; ++axis) {
@@ -121,7 +121,8 @@ class PairSums {
     const int itself = job_.source_of(target);
     Sum sum(tile, rescaled_.formula, job_.vectors, at);
     sum.run(close_squared_, [&](int source) {
-      if (source != itself) add_close_pair<SourceTile::dipoles>(kernel_, job_, target, source, fields);
+      if (source != itself)
+        add_close_pair<SourceTile::dipoles>(kernel_, job_, target, source, fields);
     });
     SHIFTLESS_UNROLL
     for (int vector = 0; vector < SourceTile::vectors; ++vector) {

@@ -19,7 +19,8 @@ class Tile {
   static constexpr int batch = vectors > 1 && !Shape<Exec>::gpu ? 8 : 4;
   static constexpr int batch_size = batch * P::width;
   /// One bit of a word can stand for each batch.
-  static constexpr int capacity = lesser<int>(64 * batch_size, (vectors > 1 ? 2048 : 4096) / sizeof(Real));
+  static constexpr int capacity =
+      lesser<int>(64 * batch_size, (vectors > 1 ? 2048 : 4096) / sizeof(Real));
 
   static constexpr std::size_t scratch() {
     return scratch_bytes<Real>(rows * row_length) + scratch_bytes<int>(capacity);
@@ -40,7 +41,7 @@ class Tile {
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
-                                      const Anchor (&center)[3], const double (&offset)[3]) {
+                                const Anchor (&center)[3], const double (&offset)[3]) {
     const int count = lesser(sources.size(), capacity - size_);
     const double inverse = 1 / job.length;
     SHIFTLESS_UNROLL

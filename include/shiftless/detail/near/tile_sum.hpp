@@ -28,7 +28,10 @@ class TileSum {
 
   KOKKOS_FORCEINLINE_FUNCTION TileSum(const Tile& tile, const Formula& formula, int vectors,
                                       const double (&target)[3])
-      : tile_(tile), formula_(formula), vectors_(vectors), target_{target[0], target[1], target[2]} {}
+      : tile_(tile),
+        formula_(formula),
+        vectors_(vectors),
+        target_{target[0], target[1], target[2]} {}
 
   /// Sums the pairs whose squared distance is at least `close`, and calls on_close(source) for the
   /// others. Their batches are put off, which keeps masks and calls out of the main loop.
@@ -112,7 +115,8 @@ class TileSum {
         for (int b = 0; b < packs; ++b) {
           SHIFTLESS_UNROLL
           for (int v = vector; v < vector + 2; ++v) {
-            add_scaled(sums[v], mask(tile_.strength(v, first + b * P::width), 0), of_unit_charge[b]);
+            add_scaled(sums[v], mask(tile_.strength(v, first + b * P::width), 0),
+                       of_unit_charge[b]);
           }
         }
       }
@@ -130,7 +134,8 @@ class TileSum {
                                                      const FieldOf<P>& field) {
     sum.potential += factor * field.potential;
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < gradient_axes; ++axis) sum.gradient[axis] += factor * field.gradient[axis];
+    for (int axis = 0; axis < gradient_axes; ++axis)
+      sum.gradient[axis] += factor * field.gradient[axis];
   }
 
   Tile tile_;

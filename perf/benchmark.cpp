@@ -1,0 +1,62 @@
+// One program for any back end. `benchmark NAME [key=value ...]` prints JSON.
+#include <cstdio>
+#include <fstream>
+
+#include "benchmarks.hpp"
+
+namespace shiftless::perf {
+namespace {
+
+std::string processor() {
+  std::ifstream file("/proc/cpuinfo");
+  std::string name;
+  for (std::string line; std::getline(file, line) && !line.empty();) {
+    const std::string value = line.substr(std::min(line.find(':') + 2, line.size()));
+    if (line.rfind("model name", 0) == 0) name = value + name;
+    if (line.rfind("cpu family", 0) == 0) name += ", family " + value;
+  }
+  return name;
+}
+
+io::Json hardware() {
+  io::Json json{
+      {"processor", processor()},        {"back_end", Exec::name()},
+      {"threads", Exec().concurrency()}, {"pack_bytes", 4 * detail::PackOf<Exec, float>::width},
+      {"kokkos", KOKKOS_VERSION},        {"compiler", __VERSION__}};
+#if defined(KOKKOS_ENABLE_CUDA)
+  json["device"] = Exec().cuda_device_prop().name;
+#elif defined(KOKKOS_ENABLE_HIP)
+  json["device"] = Exec::hip_device_prop().name;
+#endif
+  return json;
+}
+
+}  // namespace
+}  // namespace shiftless::perf
+
+int main(int argc, char** argv) try {
+  using namespace shiftless;
+  using namespace shiftless::perf;
+  const std::map<std::string, io::Json (*)(const Settings&)> benchmarks{
+      {"sum", time_one_sum},        {"portability", time_phases},  {"small", time_small_problems},
+      {"features", time_features},  {"rates", time_against_peaks}, {"products", time_products},
+      {"accuracy", sweep_accuracy}, {"span", sweep_span}};
+  const auto chosen = benchmarks.find(argc > 1 ? argv[1] : "");
+  if (chosen == benchmarks.end()) {
+    std::string names;
+    for (const auto& benchmark : benchmarks) names += " " + benchmark.first;
+    throw std::invalid_argument(
+        "usage: benchmark NAME [n=1e6] [tol=1e-6] [shape=cube] [signs=mixed] [rounds=5]\nnames:" +
+        names);
+  }
+  const Settings settings = parse_settings(argc - 2, argv + 2);
+  const bindings::Runtime runtime;
+  const io::Json json{{"benchmark", chosen->first},
+                      {"hardware", hardware()},
+                      {"results", chosen->second(settings)}};
+  std::puts(json.dump(1).c_str());
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 2;
+}

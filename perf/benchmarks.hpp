@@ -1,0 +1,19 @@
+#pragma once
+
+#include <map>
+#include <shiftless/detail/launch.hpp>
+
+#include "measure.hpp"
+
+namespace shiftless::perf {
+
+io::Json time_one_sum(const Settings& settings);
+io::Json time_phases(const Settings& settings);
+io::Json time_small_problems(const Settings& settings);
+io::Json time_features(const Settings& settings);
+io::Json time_against_peaks(const Settings& settings);
+io::Json time_products(const Settings& settings);
+io::Json sweep_accuracy(const Settings& settings);
+io::Json sweep_span(const Settings& settings);
+
+}  // namespace shiftless::perf

@@ -1,0 +1,138 @@
+// The two hot phases against what the machine can do at best, and our product against the
+// library's.
+#include <KokkosBlas3_gemm.hpp>
+
+#include "benchmarks.hpp"
+#include "far/thin_product.hpp"
+
+namespace shiftless::perf {
+
+using detail::Index;
+
+template <class Real>
+using Matrix = Kokkos::View<Real**, Kokkos::LayoutLeft>;
+
+template <class Real>
+Matrix<Real> filled(int rows, int columns) {
+  const Matrix<Real> matrix("matrix", rows, columns);
+  Kokkos::parallel_for(
+      "fill", rows * columns,
+      KOKKOS_LAMBDA(int i) { matrix.data()[i] = static_cast<Real>(i % 997) / 997; });
+  return matrix;
+}
+
+/// Nothing but the arithmetic of a pair, on sources in cache and two packs of targets in registers.
+template <class Real>
+double peak_pair_rate() {
+  using P = detail::PackOf<Exec, Real>;
+  constexpr int sources = 1024;
+  const Index groups = 2000 * Index{Exec().concurrency()};
+  const Matrix<Real> points = filled<Real>(4, sources);
+  const Matrix<Real> out("out", groups, 1);
+  const auto body = KOKKOS_LAMBDA(Index group) {
+    P at[2][3];
+    P sums[2][4];
+    for (int t = 0; t < 2; ++t) {
+      for (int a = 0; a < 3; ++a)
+        at[t][a] =
+            P::generate([&](int lane) { return static_cast<Real>(2 + t + a + lane + group % 7); });
+      for (int a = 0; a < 4; ++a) sums[t][a] = 0;
+    }
+    for (int j = 0; j < sources; ++j) {
+      SHIFTLESS_UNROLL
+      for (int t = 0; t < 2; ++t) {
+        const P e[3] = {P::splat(points(0, j)) - at[t][0], P::splat(points(1, j)) - at[t][1],
+                        P::splat(points(2, j)) - at[t][2]};
+        const P y = (e[0] * e[0] + e[1] * e[1] + e[2] * e[2]).rsqrt();
+        const P potential = P::splat(points(3, j)) * y;
+        const P pull = potential * (y * y);
+        sums[t][3] += potential;
+        for (int a = 0; a < 3; ++a) sums[t][a] += pull * e[a];
+      }
+    }
+    for (int a = 0; a < 4; ++a) out(group, 0) += (sums[0][a] + sums[1][a]).sum();
+  };
+  return static_cast<double>(groups) * sources * 2 * P::width /
+         seconds_of([&] { detail::for_each("pairs", Exec(), 0, groups, body); });
+}
+
+template <class Real>
+double peak_gemm_rate() {
+  constexpr int n = 1536;
+  const Matrix<Real> a = filled<Real>(n, n);
+  const Matrix<Real> c = filled<Real>(n, n);
+  return 2.0 * n * n * n / seconds_of([&] { KokkosBlas::gemm("N", "N", 1, a, a, 0, c); });
+}
+
+io::Json time_against_peaks(const Settings& settings) {
+  const Particles particles(settings.shape, settings.n);
+  Plan plan(Exec(), Coulomb{}, Options{settings.tolerance, SelfCheck::never});
+  plan.prepare();
+  particles.sum_with(plan);
+  const Report& report = plan.report();
+  std::map<std::string, std::vector<double>> rounds;
+  for (int round = 0; round < settings.rounds; ++round) {
+    const double pairs =
+        report.near_field_in_float ? peak_pair_rate<float>() : peak_pair_rate<double>();
+    plan.evaluate(particles.charges, particles.potential, particles.gradient);
+    const double gemm_seconds =
+        (report.interact_flops - report.interact_double_flops) / peak_gemm_rate<float>() +
+        report.interact_double_flops / peak_gemm_rate<double>();
+    const double near = static_cast<double>(report.near_pairs) / report.seconds.near;
+    rounds["peak_pairs_per_s"].push_back(pairs);
+    rounds["near_pairs_per_s"].push_back(near);
+    rounds["near_share_of_peak"].push_back(near / pairs);
+    rounds["gemm_flop_per_s"].push_back(report.interact_flops / gemm_seconds);
+    rounds["interact_flop_per_s"].push_back(report.interact_flops / report.seconds.interact);
+    rounds["interact_share_of_gemm"].push_back(gemm_seconds / report.seconds.interact);
+  }
+  io::Json json;
+  for (const auto& [name, values] : rounds) json[name] = median(values);
+  return json;
+}
+
+/// One offset of a level: each target's form gains left * (right * a scattered source's vector).
+io::Json time_product(int size, int rank, int rounds) {
+  constexpr int boxes = 18432;
+  constexpr int batch = 18;
+  const Matrix<float> right = filled<float>(rank, size);
+  const Matrix<float> left = filled<float>(size, rank);
+  const Matrix<float> vectors = filled<float>(size, boxes);
+  const Matrix<float> forms = filled<float>(size, boxes);
+  const Matrix<float> packed = filled<float>(size, boxes);
+  const Matrix<float> between = filled<float>(rank, boxes);
+  const auto source_of = KOKKOS_LAMBDA(Index target) { return target ^ 42; };
+  const auto in_place = KOKKOS_LAMBDA(const detail::Team<Exec>& team) {
+    const int first = team.league_rank() * batch;
+    const auto middle = [&](int c) { return &between(0, first + c); };
+    detail::ThinProduct<Exec, float, false>::apply(
+        team, {right.data(), rank, size}, batch,
+        [&](int c) { return &vectors(0, source_of(first + c)); }, middle);
+    detail::barrier<Exec>(team);
+    detail::ThinProduct<Exec, float, true>::apply(team, {left.data(), size, rank}, batch, middle,
+                                                  [&](int c) { return &forms(0, first + c); });
+  };
+  const auto gather = KOKKOS_LAMBDA(Index box) {
+    for (int i = 0; i < size; ++i) packed(i, box) = vectors(i, source_of(box));
+  };
+  // The library gets the easy case, in which every box is a target and nothing is scattered back.
+  const std::vector<double> seconds = in_turns(
+      10 * rounds, {[&] { detail::for_each_team("ours", Exec(), boxes / batch, 0, in_place); },
+                    [&] {
+                      detail::for_each("gather", Exec(), 0, boxes, gather);
+                      KokkosBlas::gemm("N", "N", 1, right, packed, 0, between);
+                      KokkosBlas::gemm("N", "N", 1, left, between, 1, forms);
+                    }});
+  const double flops = 4.0 * size * rank * boxes;
+  return {{"size", size},
+          {"rank", rank},
+          {"ours_flop_per_s", flops / seconds[0]},
+          {"kokkos_blas_flop_per_s", flops / seconds[1]}};
+}
+
+io::Json time_products(const Settings& settings) {
+  return {time_product(64, 16, settings.rounds), time_product(208, 32, settings.rounds),
+          time_product(432, 64, settings.rounds)};
+}
+
+}  // namespace shiftless::perf

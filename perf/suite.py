@@ -1,0 +1,125 @@
+"""Benchmarks that need several processes. `python perf/suite.py NAME` prints JSON.
+
+All that is compared runs in turns, and each time is a median.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import subprocess
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+Row = dict[str, Any]
+BUILD = Path(__file__).resolve().parent.parent / "build"
+
+
+def run(command: list[Any], threads: int, settings: Row) -> Row:
+    arguments = [*map(str, command), *(f"{key}={value}" for key, value in settings.items())]
+    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
+    return dict(json.loads(subprocess.check_output(arguments, env=environment)))
+
+
+def one_sum(threads: int = 2, **settings: Any) -> Row:
+    defaults = {"rounds": 1, "checked": 0}
+    return dict(run([BUILD / "benchmark", "sum"], threads, defaults | settings)["results"])
+
+
+def on_ranks(ranks: int, threads: int = 1, **settings: Any) -> Row:
+    launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", ranks]
+    return run([*launcher, BUILD / "distributed_benchmark"], threads, {"rounds": 1} | settings)
+
+
+def in_turns(rounds: int, runs: list[Callable[[], Row]]) -> list[Row]:
+    results = [[one() for one in runs] for _ in range(rounds)]
+    return [
+        rows[0] | {key: median(row[key] for row in rows) for key in rows[0] if key.endswith("_s")}
+        for rows in zip(*results)
+    ]
+
+
+def scaling(rounds: int) -> list[Row]:
+    sizes = [round(10 ** (5 + step / 4)) for step in range(9)]
+    return in_turns(rounds, [partial(one_sum, n=n, tol=tol) for tol in (1e-3, 1e-6) for n in sizes])
+
+
+def threads(rounds: int) -> list[Row]:
+    def with_threads(count: int, shape: str) -> Row:
+        return {"threads": count} | one_sum(count, shape=shape)
+
+    shapes = ("cube", "plummer")
+    return in_turns(rounds, [partial(with_threads, n, shape) for shape in shapes for n in (1, 2)])
+
+
+def two_ranks(rounds: int) -> list[Row]:
+    runs: list[Callable[[], Row]] = [
+        partial(on_ranks, ranks, 2 // ranks, shape=shape, n=2e6)
+        for shape in ("cube", "plummer")
+        for ranks in (1, 2)
+    ]
+    return in_turns(rounds, runs)
+
+
+def many_ranks(_rounds: int) -> list[Row]:
+    return [on_ranks(n, shape=shape, n=2e6) for shape in ("cube", "plummer") for n in (4, 16)]
+
+
+def fmm3d_sum(shape: str, eps: float) -> Row:
+    import fmm3dpy
+
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "particles.npy"
+        subprocess.check_call([BUILD / "shiftless", "generate", shape, "1000000", "-o", file])
+        particles = np.load(file)
+    x, q = np.asfortranarray(particles[:, :3].T), particles[:, 3].copy()
+    start = time.perf_counter()
+    fast = fmm3dpy.lfmm3d(eps=eps, sources=x, charges=q, pg=2)
+    seconds = time.perf_counter() - start
+    step = len(q) // 200
+    exact = fmm3dpy.l3ddir(sources=x, charges=q, targets=x[:, ::step], pgt=2)
+
+    def error(values: Any, reference: Any) -> float:
+        return float(np.linalg.norm(values[..., ::step] - reference) / np.linalg.norm(reference))
+
+    return {
+        "program": "fmm3dpy",
+        "shape": shape,
+        "eps": eps,
+        "total_s": seconds,
+        "potential_error": error(fast.pot, exact.pottarg),
+        "gradient_error": error(fast.grad, exact.gradtarg),
+    }
+
+
+def fmm3d(rounds: int) -> list[Row]:
+    def ours(tol: float) -> Row:
+        return {"program": "Shiftless"} | one_sum(tol=tol, checked=200)
+
+    # FMM3D's errors are far below its eps; these are near the cheapest that meet each tolerance.
+    runs: list[Callable[[], Row]] = []
+    for tol, eps in ((1e-3, 0.05), (1e-6, 4e-4), (1e-9, 4e-7)):
+        runs += [partial(ours, tol), partial(fmm3d_sum, "cube", eps)]
+    return in_turns(rounds, runs)
+
+
+def main() -> None:
+    suites = {suite.__name__: suite for suite in (scaling, threads, two_ranks, many_ranks, fmm3d)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", choices=suites)
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    results = suites[arguments.name](arguments.rounds)
+    print(json.dumps({"benchmark": arguments.name, "results": results}))
+
+
+if __name__ == "__main__":
+    main()
