@@ -39,11 +39,11 @@ macro(shiftless_require package debian_package)
   endif()
 endmacro()
 
-# Gives a target the header build_facts.hpp, with a string for each name=value. Quotes in a macro on
+# Gives a target the header TARGET_facts.hpp, with a string for each name=value. Quotes in a macro on
 # the command line would not survive Kokkos's compiler launcher.
 function(shiftless_build_facts target)
   list(TRANSFORM ARGN REPLACE "^([a-z_]+)=(.*)$" "inline constexpr const char* \\1 = \"\\2\"" OUTPUT_VARIABLE facts)
   list(JOIN facts "$<SEMICOLON>\n" facts)
-  file(GENERATE OUTPUT build_facts.hpp CONTENT "#pragma once\nnamespace shiftless::build {\n${facts};\n}\n")
+  file(GENERATE OUTPUT ${target}_facts.hpp CONTENT "#pragma once\nnamespace shiftless::build {\n${facts};\n}\n")
   target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 endfunction()

@@ -12,7 +12,7 @@ std::string processor() {
   std::string name;
   for (std::string line; std::getline(file, line) && !line.empty();) {
     const std::string value = line.substr(std::min(line.find(':') + 2, line.size()));
-    if (line.rfind("model name", 0) == 0) name = value + name;
+    if (line.rfind("model name", 0) == 0) name.insert(0, value);
     if (line.rfind("cpu family", 0) == 0) name += ", family " + value;
   }
   return name;

@@ -14,7 +14,7 @@ using Matrix = Kokkos::View<Real**, Kokkos::LayoutLeft>;
 
 template <class Real>
 Matrix<Real> filled(int rows, int columns) {
-  const Matrix<Real> matrix("matrix", rows, columns);
+  Matrix<Real> matrix("matrix", rows, columns);
   Kokkos::parallel_for(
       "fill", rows * columns,
       KOKKOS_LAMBDA(int i) { matrix.data()[i] = static_cast<Real>(i % 997) / 997; });

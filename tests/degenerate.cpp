@@ -14,16 +14,13 @@ std::map<std::string, Problem> hard_problems(int n) {
       point = {point[0] * keep[0], point[1] * keep[1], point[2] * keep[2]};
     return points;
   };
-  std::vector<Point> dyadic;
-  for (int i = 0; i < 17 * 17 * 9; ++i)
-    dyadic.push_back(
-        {i % 17 / 16.0, std::floor(i / 17.0 - i / 289 * 17) / 16, std::floor(i / 289.0) / 8});
+  const auto dyadic = moved(rock_salt(17).sources, 1.0 / 16);
   std::vector<Point> nested;
   for (int level = 0; level < 20; ++level) {
     nested = joined(nested, moved(samples::points("cube", n / 20, level), std::pow(0.01, level)));
   }
-  std::vector<Point> piles;
-  for (int i = 0; i < n; ++i) piles.push_back(cube[i % 30]);
+  std::vector<Point> piles(n);
+  for (int i = 0; i < n; ++i) piles[i] = cube[i % 30];
   std::vector<Point> twins = joined(cube, moved(cube, 1, {1e-11, 0, 0}));
 
   return {{"coincident points", Problem(joined(cube, std::vector<Point>(5000, {0.3, 0.4, 0.5})))},

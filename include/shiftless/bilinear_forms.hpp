@@ -142,7 +142,7 @@ class BilinearForms {
   }
 
   KOKKOS_INLINE_FUNCTION static Vector cleared(detail::Span<double> all, Index box, int size) {
-    const Vector vector = column(all, box, size);
+    Vector vector = column(all, box, size);
     for (int k = 0; k < size; ++k) vector(k) = 0;
     return vector;
   }

@@ -17,7 +17,7 @@ struct MpiOptions {
 namespace detail {
 template <class Exec>
 std::unique_ptr<Solver> make_distributed_solver(
-    MPI_Comm communicator, const Exec& exec,
+    MPI_Comm original, const Exec& exec,
     const std::function<std::unique_ptr<AnyKernel<Exec>>()>& make_kernel, const Options& options,
     const MpiOptions& mpi_options);
 }  // namespace detail

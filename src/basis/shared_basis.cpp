@@ -96,11 +96,9 @@ void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& cla
 void SharedBasis::choose_skeleton(const Modes& modes) {
   const int nodes = nodes_for(modes.order);
   const int half = nodes / 2;
-  std::vector<Node> octant;
-  for (int i = 0; i < half * half * (modes.dimension == 3 ? half : 1); ++i) {
-    octant.push_back({i % half, i / half % half, i / half / half});
-  }
-  const int candidates = static_cast<int>(octant.size());
+  const int candidates = half * half * (modes.dimension == 3 ? half : 1);
+  std::vector<Node> octant(candidates);
+  for (int i = 0; i < candidates; ++i) octant[i] = {i % half, i / half % half, i / half / half};
   const std::vector<double> x = chebyshev_nodes(nodes);
   const Matrix chebyshev = Matrix::generate(half, modes.order + 1, [&](int node, int degree) {
     return std::cos(degree * std::acos(x[node]));

@@ -4,11 +4,12 @@
 
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <new>
 
-#include "build_facts.hpp"
 #include "cli/commands.hpp"
 #include "cli/world.hpp"
+#include "shiftless_cli_facts.hpp"
 
 namespace {
 
@@ -72,6 +73,21 @@ void describe_generate(CLI::App& app, GenerateSettings& s) {
   command->add_flag("--equal-signs", s.equal_signs, "Make all charges +1");
 }
 
+/// Starts MPI only under a launcher, so that one process does not wait for it.
+std::unique_ptr<World> join_world() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    const char* processes = std::getenv(name);
+    if (processes == nullptr) continue;
+    if (std::strtol(processes, nullptr, 10) < 2) break;
+#ifdef SHIFTLESS_HAS_MPI
+    return join_launched_processes();
+#else
+    throw std::invalid_argument("this build has no MPI, and must run as one process");
+#endif
+  }
+  return std::make_unique<World>();
+}
+
 int run(int argc, char** argv, const World& world) {
   CLI::App app("Potentials and forces among N particles, in O(N) and to a stated tolerance.",
                "shiftless");
@@ -96,10 +112,11 @@ int run(int argc, char** argv, const World& world) {
 int main(int argc, char** argv) {
   // A file-size limit then fails the write, which cleans up after itself.
   std::signal(SIGXFSZ, SIG_IGN);
-  std::optional<World> world;
+  std::unique_ptr<World> world;
   std::string complaint;
   try {
-    return run(argc, argv, world.emplace());
+    world = join_world();
+    return run(argc, argv, *world);
   } catch (const std::bad_alloc&) {
     complaint = "out of memory";
   } catch (const std::exception& error) {

@@ -1,8 +1,8 @@
-// The processes that run the command: one, or all that mpirun has started.
+// The processes that run the command. This base is one process alone.
 #pragma once
 
-#include <cstdlib>
 #include <functional>
+#include <memory>
 
 #include "bindings/host_plan.hpp"
 #include "cli/problem.hpp"
@@ -11,34 +11,24 @@ namespace shiftless::cli {
 
 class World {
  public:
-  /// Starts MPI only under a launcher.
-  World();
-  World(const World&) = delete;
-  World& operator=(const World&) = delete;
-  ~World();
+  virtual ~World() = default;
 
   /// The one that reads, writes and speaks.
-  [[nodiscard]] bool is_first() const { return rank_ == 0; }
+  [[nodiscard]] virtual bool is_first() const { return true; }
 
   /// The first process reads the problem, and the others get its outline with no points. If that
   /// fails, it throws, and they get nothing.
-  std::optional<Problem> share(const std::function<Problem()>& read) const;
+  virtual std::optional<Problem> share(const std::function<Problem()>& read) const {
+    return read();
+  }
 
-  [[nodiscard]] bindings::HostPlan plan(const bindings::KernelChoice& kernel,
-                                        const Options& options) const;
-
- private:
-  int rank_ = 0;
-  bool uses_mpi_ = false;
+  [[nodiscard]] virtual bindings::HostPlan plan(const bindings::KernelChoice& kernel,
+                                                const Options& options) const {
+    return {kernel, options};
+  }
 };
 
-/// How many processes a launcher says it has started; zero without one.
-inline int launched_processes() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* value = std::getenv(name))
-      return static_cast<int>(std::strtol(value, nullptr, 10));
-  }
-  return 0;
-}
+/// All the processes that a launcher has started. Defined only in a build with MPI.
+std::unique_ptr<World> join_launched_processes();
 
 }  // namespace shiftless::cli

@@ -6,45 +6,56 @@
 
 namespace shiftless::cli {
 
-World::World() : uses_mpi_(launched_processes() > 1) {
-  if (!uses_mpi_) return;
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-}
+namespace {
 
-World::~World() {
-  if (uses_mpi_) MPI_Finalize();
-}
-
-std::optional<Problem> World::share(const std::function<Problem()>& read) const {
-  if (!uses_mpi_) return read();
-  struct {
-    bool was_read = false, has_targets = false;
-    bindings::KernelChoice kernel;
-    Cell cell;
-  } outline;
-  Problem problem;
-  std::exception_ptr error;
-  try {
-    if (is_first()) problem = read();
-    outline = {true, problem.targets.has_value(), problem.kernel, problem.cell};
-  } catch (...) {
-    error = std::current_exception();
+class MpiWorld final : public World {
+ public:
+  MpiWorld() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   }
-  MPI_Bcast(&outline, sizeof outline, MPI_BYTE, 0, MPI_COMM_WORLD);
-  if (error) std::rethrow_exception(error);
-  if (!outline.was_read) return {};
-  problem.kernel = outline.kernel;
-  problem.cell = outline.cell;
-  if (outline.has_targets && !problem.targets) problem.targets.emplace();
-  return problem;
-}
+  MpiWorld(const MpiWorld&) = delete;
+  MpiWorld& operator=(const MpiWorld&) = delete;
+  ~MpiWorld() override { MPI_Finalize(); }
 
-bindings::HostPlan World::plan(const bindings::KernelChoice& kernel, const Options& options) const {
-  if (!uses_mpi_) return {kernel, options};
-  return bindings::HostPlan(detail::make_distributed_solver<bindings::Exec>(
-      MPI_COMM_WORLD, bindings::Exec(), [&] { return bindings::erase(kernel); }, options, {}));
-}
+  [[nodiscard]] bool is_first() const override { return rank_ == 0; }
+
+  std::optional<Problem> share(const std::function<Problem()>& read) const override {
+    struct {
+      bool was_read = false, has_targets = false;
+      bindings::KernelChoice kernel;
+      Cell cell;
+    } outline;
+    Problem problem;
+    std::exception_ptr error;
+    try {
+      if (is_first()) problem = read();
+      outline = {true, problem.targets.has_value(), problem.kernel, problem.cell};
+    } catch (...) {
+      error = std::current_exception();
+    }
+    MPI_Bcast(&outline, sizeof outline, MPI_BYTE, 0, MPI_COMM_WORLD);
+    if (error) std::rethrow_exception(error);
+    if (!outline.was_read) return {};
+    problem.kernel = outline.kernel;
+    problem.cell = outline.cell;
+    if (outline.has_targets && !problem.targets) problem.targets.emplace();
+    return problem;
+  }
+
+  [[nodiscard]] bindings::HostPlan plan(const bindings::KernelChoice& kernel,
+                                        const Options& options) const override {
+    return bindings::HostPlan(detail::make_distributed_solver<bindings::Exec>(
+        MPI_COMM_WORLD, bindings::Exec(), [&] { return bindings::erase(kernel); }, options, {}));
+  }
+
+ private:
+  int rank_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<World> join_launched_processes() { return std::make_unique<MpiWorld>(); }
 
 }  // namespace shiftless::cli

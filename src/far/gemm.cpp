@@ -17,13 +17,14 @@ namespace {
 /// Whether KokkosBlas reaches a vendor's GEMM, on the caller's instance.
 template <class Exec>
 constexpr bool has_vendor_gemm() {
+  bool found = false;
 #ifdef KOKKOSKERNELS_ENABLE_TPL_BLAS
-  if (!Shape<Exec>::gpu) return true;
+  found = !Shape<Exec>::gpu;
 #endif
 #if defined(KOKKOSKERNELS_ENABLE_TPL_CUBLAS) || defined(KOKKOSKERNELS_ENABLE_TPL_ROCBLAS)
-  if (!runs_on_host<Exec>) return SHIFTLESS_BLAS_TAKES_INSTANCE;
+  found = found || (!runs_on_host<Exec> && SHIFTLESS_BLAS_TAKES_INSTANCE);
 #endif
-  return false;
+  return found;
 }
 
 template <class Exec, class T>

@@ -15,7 +15,7 @@ using Vectors = Kokkos::View<double**>;
 
 template <class View = Scalars>
 View to_view(const std::vector<double>& values) {
-  const View view("values", values.size());
+  View view("values", values.size());
   const auto mirror = Kokkos::create_mirror_view(view);
   for (std::size_t i = 0; i < values.size(); ++i) mirror(i) = values[i];
   Kokkos::deep_copy(view, mirror);
@@ -24,7 +24,7 @@ View to_view(const std::vector<double>& values) {
 
 template <class View = Vectors>
 View to_view(const std::vector<Point>& points, int dimension = 3) {
-  const View view("points", points.size(), dimension);
+  View view("points", points.size(), dimension);
   const auto mirror = Kokkos::create_mirror_view(view);
   for (std::size_t i = 0; i < points.size(); ++i) {
     for (int axis = 0; axis < dimension; ++axis) mirror(i, axis) = points[i][axis];

@@ -8,8 +8,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "build_facts.hpp"
 #include "io/particles.hpp"
+#include "io_tests_facts.hpp"
 #include "support/catch.hpp"
 
 namespace shiftless::tests {
