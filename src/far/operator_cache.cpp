@@ -43,16 +43,23 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
   });
   far.bands = {top ? *top : interacting.front(), far.frames->span()};
   far.levels.resize(levels.size());
+  Index all_pairs = 0;
+  for (const Level& level : levels) all_pairs += level.far_pairs;
   for (const int level : interacting) {
-    const BoxKey box = key_of(root, level, accuracy);
+    // The fields of a cell's nearest images are large and mostly cancel, which float's rounding
+    // does not. They meet on the coarse levels, where more accurate operators cost next to nothing.
+    const bool is_coarse = level == root.grid_level || 20 * levels[level].far_pairs < all_pairs;
+    const bool needs_more = root.periodic() && is_coarse && accuracy.near_field_in_float();
+    const Accuracy of_level(accuracy.tolerance() / (needs_more ? 10 : 1));
+    const BoxKey box = key_of(root, level, of_level);
     const OperatorKey key{box, order, root.periodic()};
     const auto operators = operators_.find_or_make(key, [&] {
-      return std::make_shared<Operators<Exec>>(exec_, kernel_of(box), modes, accuracy,
+      return std::make_shared<Operators<Exec>>(exec_, kernel_of(box), modes, of_level,
                                                root.periodic(), host_loop(exec_));
     });
     far.levels[level] = {operators, kernel_.scale(root.length_at(level))};
     if (root.periodic() && level == root.grid_level)
-      far.images = images_of(key, *operators, root, accuracy);
+      far.images = images_of(key, *operators, root, of_level);
   }
   orders_.end_round();
   frames_.end_round();
