@@ -50,6 +50,8 @@ std::optional<Header> as_header(std::string_view line, char separator) {
   if (!split_cells(line, separator, cells)) return {};
   Header header{separator, {}, {}};
   for (std::size_t i = 0; i < filled_cells(cells); ++i) {
+    // Tabs in a row line the columns up.
+    if (separator == '\t' && i > 0 && cells[i].empty()) return {};
     const std::size_t unit = std::min(cells[i].find_first_of("(["), cells[i].size());
     header.names.push_back(lower_case(trimmed(cells[i].substr(0, unit))));
     header.units.emplace_back(cells[i].substr(unit));
@@ -71,6 +73,22 @@ std::optional<char> separator_of_numbers(std::string_view line) {
       return separator;
   }
   return {};
+}
+
+std::size_t numbers_in(std::string_view line, char separator, Cells& cells) {
+  return split_cells(line, separator, cells)
+             ? std::count_if(cells.begin(), cells.end(), Decimals::is_number)
+             : 0;
+}
+
+bool looks_like_data(std::string_view line) {
+  Cells cells;
+  const auto is_mostly_numbers = [&](char separator) {
+    const std::size_t numbers = numbers_in(line, separator, cells);
+    return numbers >= 3 && 2 * numbers > filled_cells(cells);
+  };
+  return separator_of_numbers(line) ||
+         std::any_of(separators.begin(), separators.end(), is_mostly_numbers);
 }
 
 /// The line as a header, split so that it fits the row below if that can be done.
@@ -145,16 +163,20 @@ Layout unnamed_layout(const Lines& at, const Request& request) {
 /// could as well be a broken row.
 Layout find_layout(Lines& lines, const Request& request) {
   std::optional<Lines> in_comment;
-  for (Lines at = lines; at.next() && !separator_of_numbers(at.text());) {
-    if (!find_header(at)) continue;
-    if (comment_mark(trimmed(at.text())) > 0) {
-      in_comment = at;
-      continue;
-    }
-    lines = at;
-    return named_layout(*find_header(at), at, request);
+  std::optional<Lines> plain;
+  Lines at = lines;
+  Cells cells;
+  while (at.next()) {
+    const bool is_comment = comment_mark(trimmed(at.text())) > 0;
+    if (!is_comment && looks_like_data(at.text())) break;
+    // A title may mention x and y too, so the header is the last such line above the rows.
+    if (plain && !is_comment && numbers_in(at.text(), find_header(*plain)->separator, cells) > 1)
+      break;
+    if (find_header(at)) (is_comment ? in_comment : plain) = at;
   }
-  if (in_comment) return named_layout(*find_header(*in_comment), *in_comment, request);
+  if (plain) lines = *plain;
+  if (const auto& header = plain ? plain : in_comment)
+    return named_layout(*find_header(*header), *header, request);
   Lines first = lines;
   if (!next_row(first)) return {};
   if (starts_with(first.text(), "sep=") && first.text().size() == 5) {
