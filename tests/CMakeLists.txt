@@ -13,9 +13,15 @@ function(add_test_objects name)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
+# A GPU build has no SIMD packs, and the GPU's launch shape already.
+if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
+  set(for_cpu ON)
+  set(cpu_sources pack.cpp)
+endif()
+
 add_test_objects(test_support support/ewald.cpp support/problem.cpp)
 add_test_objects(library_tests accuracy.cpp bilinear_forms.cpp degenerate.cpp embedding.cpp errors.cpp kernels.cpp
-                 pack.cpp periodic.cpp properties.cpp sources.cpp views.cpp)
+                 ${cpu_sources} periodic.cpp properties.cpp sources.cpp views.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 
 function(add_test_program name)
@@ -42,9 +48,10 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 add_topics(unit_tests 1 "" accuracy custom degenerate kernels periodic sources)
-add_topics(unit_tests 2 "" bilinear embedding errors pack properties views)
+add_topics(unit_tests 2 "" bilinear embedding errors properties views)
 
-if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
+if(for_cpu)
+  add_topics(unit_tests 1 "" pack)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "~[slow]" accuracy degenerate periodic properties sources)
   add_topics(gpu_shape_tests 2 "[small]" kernels)
