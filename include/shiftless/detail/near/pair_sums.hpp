@@ -126,7 +126,7 @@ class PairSums {
     });
     SHIFTLESS_UNROLL
     for (int vector = 0; vector < SourceTile::vectors; ++vector) {
-      if (vector >= job_.vectors) break;
+      if (vector >= job_.vectors) continue;
       Field& field = fields[vector * job_.targets.size() + target];
       const double factor = job_.strength[vector] * rescaled_.factor;
       field.potential += sum.sums[vector].potential.sum() * factor;

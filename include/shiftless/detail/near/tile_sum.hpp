@@ -110,7 +110,7 @@ class TileSum {
       // Two vectors at a time fill the registers.
       SHIFTLESS_UNROLL
       for (int vector = 0; vector < Tile::vectors; vector += 2) {
-        if (vector >= vectors_) break;
+        if (vector >= vectors_) continue;
         SHIFTLESS_UNROLL
         for (int b = 0; b < packs; ++b) {
           SHIFTLESS_UNROLL
