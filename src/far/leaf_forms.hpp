@@ -85,7 +85,7 @@ struct LeafForms {
 
     SHIFTLESS_UNROLL
     for (int i = 0; i < packs * P::width; ++i) {
-      if (i >= part.size()) break;
+      if (i >= part.size()) continue;
       const FieldOf<P>& sum = sums[i / P::width];
       Field& field = fields[part.begin + i];
       field.potential += sum.potential[i % P::width];

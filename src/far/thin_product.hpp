@@ -80,7 +80,7 @@ class ThinProduct {
     }
     SHIFTLESS_UNROLL
     for (int c = 0; c < group; ++c) {
-      if (c >= count) break;
+      if (c >= count) continue;
       SHIFTLESS_UNROLL
       for (int p = 0; p < packs; ++p) {
         Real* place = to[c] + row + p * P::width;
