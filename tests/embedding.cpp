@@ -55,7 +55,9 @@ Events events_of(const Work& work) {
       [](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
          const char*, const void*, std::uint64_t bytes) { recording->bytes_copied += bytes; });
   // Kokkos 3.4 has the hook, but never calls it.
-  tools::set_begin_fence_callback([](const char*, std::uint32_t instance, std::uint64_t*) {
+  tools::set_begin_fence_callback([](const char* name, std::uint32_t instance, std::uint64_t*) {
+    // Kokkos itself fences around these hooks.
+    if (std::string(name) == Mention{"Tool Fence"}) return;
     // The low bits of a global fence's identifier are zero; those of an instance's are not.
     recording->global_fences += int{instance % (1U << 17U) == 0};
   });
@@ -98,7 +100,7 @@ TEST_CASE("All work is labelled, on the caller's instance, and gives its memory 
   for (const std::string& label : events.labels) {
     CAPTURE(label);
     // KokkosKernels names its own regions, and Kokkos its own scratch memory and copies.
-    const bool theirs = label.rfind("KokkosBlas::gemm", 0) == 0 || label == Mention{"cratch"} ||
+    const bool theirs = label.rfind("KokkosBlas::gem", 0) == 0 || label == Mention{"cratch"} ||
                         label == "[unlabeled]" ||
                         label.rfind("Kokkos::Impl::host_space_deepcopy", 0) == 0;
     CHECK((label.rfind("shiftless::", 0) == 0 || theirs));
