@@ -92,10 +92,14 @@ class ClassicalSetting {
 /// The cheapest plan at this depth whose potential is no worse than `error`.
 Plan<Exec, Coulomb> plan_as_good_as(double error, const Particles& particles,
                                     const Reference& exact, int depth) {
-  for (Options options{6 * error, SelfCheck::never, 0, 0, 0, depth};; options.tolerance /= 1.5) {
-    Plan plan(Exec(), Coulomb{}, options);
-    particles.sum_with(plan);
-    if (exact.potential_error(particles) <= error) return plan;
+  // The lowest order that can reach it, with the loosest compression that does.
+  for (int order = 5;; ++order) {
+    for (const double looseness : {3.0, 1.5, 0.7}) {
+      Plan plan(Exec(), Coulomb{},
+                Options{looseness * error, SelfCheck::never, order, 0, 0, depth});
+      particles.sum_with(plan);
+      if (exact.potential_error(particles) <= error) return plan;
+    }
   }
 }
 

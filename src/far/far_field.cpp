@@ -13,7 +13,11 @@ void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& mag
   magnitudes_ = magnitudes;
   make_room();
   if (strengths.dipoles.empty()) {
-    LeafVectors<Exec, false>{leaves(), tree_.sources().points(), strengths}.launch(exec_);
+    with_fixed_order<Exec>(modes(), [&](auto order) {
+      LeafVectors<Exec, false, decltype(order)::value>{leaves(), tree_.sources().points(),
+                                                       strengths}
+          .launch(exec_);
+    });
   } else {
     LeafVectors<Exec, true>{leaves(), tree_.sources().points(), strengths}.launch(exec_);
   }
@@ -91,7 +95,10 @@ void FarField<Exec>::accumulate() {
 template <class Exec>
 void FarField<Exec>::evaluate(Span<Field> fields, bool gradient) {
   if (gradient) {
-    LeafForms<Exec, true>{leaves(), tree_.targets().points(), fields}.launch(exec_);
+    with_fixed_order<Exec>(modes(), [&](auto order) {
+      LeafForms<Exec, true, decltype(order)::value>{leaves(), tree_.targets().points(), fields}
+          .launch(exec_);
+    });
   } else {
     LeafForms<Exec, false>{leaves(), tree_.targets().points(), fields}.launch(exec_);
   }

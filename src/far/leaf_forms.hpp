@@ -5,7 +5,7 @@
 
 namespace shiftless::detail {
 
-template <class Exec, bool gradient>
+template <class Exec, bool gradient, int fixed_order = 0>
 struct LeafForms {
   using P = PackOf<Exec, double>;
   /// Packs that a thread takes at once, so that it loads each coefficient once for all.
@@ -42,7 +42,8 @@ struct LeafForms {
 
   KOKKOS_FORCEINLINE_FUNCTION void evaluate(const FrameCoordinates& frame, const double* form,
                                             Range part, P* table) const {
-    const int order = leaves.modes.order;
+    constexpr bool fixed = fixed_order > 0;
+    const int order = fixed ? fixed_order : leaves.modes.order;
     const auto coordinate = [&](int axis, int pack) {
       return frame(axis, read_pack<P>(targets.axis[axis], part, pack, 1));
     };
@@ -60,28 +61,30 @@ struct LeafForms {
       along_z[pack] = Chebyshev<P>(coordinate(2, pack));
     }
 
-    for (int k = 0; k <= (leaves.modes.dimension == 3 ? order : 0); ++k) {
-      Chebyshev<P> along_y[packs];
-      FieldOf<P> plane[packs];
-      SHIFTLESS_UNROLL
-      for (int pack = 0; pack < packs; ++pack) along_y[pack] = Chebyshev<P>(y[pack]);
-      for (int j = 0; j + k <= order; ++j) {
-        FieldOf<P> line[packs];
-        for (int i = 0; i + j + k <= order; ++i) {
-          const P coefficient = *form++;
+    repeat<fixed>(
+        fixed || leaves.modes.dimension == 3 ? order + 1 : 1, [&](int k) SHIFTLESS_INLINED {
+          Chebyshev<P> along_y[packs];
+          FieldOf<P> plane[packs];
           SHIFTLESS_UNROLL
-          for (int pack = 0; pack < packs; ++pack) {
-            line[pack].potential += coefficient * table[2 * i * stride + pack];
-            line[pack].gradient[0] += coefficient * table[(2 * i + 1) * stride + pack];
-          }
-        }
-        SHIFTLESS_UNROLL
-        for (int pack = 0; pack < packs; ++pack)
-          add_term<1>(plane[pack], line[pack], along_y[pack]);
-      }
-      SHIFTLESS_UNROLL
-      for (int pack = 0; pack < packs; ++pack) add_term<2>(sums[pack], plane[pack], along_z[pack]);
-    }
+          for (int pack = 0; pack < packs; ++pack) along_y[pack] = Chebyshev<P>(y[pack]);
+          repeat<fixed>(order + 1 - k, [&](int j) SHIFTLESS_INLINED {
+            FieldOf<P> line[packs];
+            repeat<fixed>(order + 1 - j - k, [&](int i) SHIFTLESS_INLINED {
+              const P coefficient = *form++;
+              SHIFTLESS_UNROLL
+              for (int pack = 0; pack < packs; ++pack) {
+                line[pack].potential += coefficient * table[2 * i * stride + pack];
+                line[pack].gradient[0] += coefficient * table[(2 * i + 1) * stride + pack];
+              }
+            });
+            SHIFTLESS_UNROLL
+            for (int pack = 0; pack < packs; ++pack)
+              add_term<1>(plane[pack], line[pack], along_y[pack]);
+          });
+          SHIFTLESS_UNROLL
+          for (int pack = 0; pack < packs; ++pack)
+            add_term<2>(sums[pack], plane[pack], along_z[pack]);
+        });
 
     SHIFTLESS_UNROLL
     for (int i = 0; i < packs * P::width; ++i) {

@@ -5,7 +5,7 @@
 
 namespace shiftless::detail {
 
-template <class Exec, bool dipoles>
+template <class Exec, bool dipoles, int fixed_order = 0>
 struct LeafVectors {
   using P = PackOf<Exec, double>;
   static constexpr int chunk = dipoles ? 16 : 32;
@@ -46,13 +46,15 @@ struct LeafVectors {
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION int table_size() const {
-    return tables * (leaves.modes.order + 1) * row_length;
+  KOKKOS_FORCEINLINE_FUNCTION int order() const {
+    return fixed_order > 0 ? fixed_order : leaves.modes.order;
   }
+
+  KOKKOS_FORCEINLINE_FUNCTION int table_size() const { return tables * (order() + 1) * row_length; }
 
   /// Tables 0 to 2 hold the polynomials along each axis; 3 to 5, their slopes times the dipole.
   KOKKOS_FORCEINLINE_FUNCTION P* row(P* table, int which, int degree) const {
-    return table + (which * (leaves.modes.order + 1) + degree) * row_length;
+    return table + (which * (order() + 1) + degree) * row_length;
   }
 
   template <int used>
@@ -72,7 +74,7 @@ struct LeafVectors {
         // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
         const P charge = axis == 2 ? read_pack<P>(strengths.charges, part, pack, 0) : P(0);
         if (axis == 2 && !dipoles) factor = charge;
-        for (int degree = 0; degree <= leaves.modes.order; ++degree, t.next()) {
+        for (int degree = 0; degree <= order(); ++degree, t.next()) {
           row(table, axis, degree)[pack] = factor * t.value;
           if constexpr (dipoles)
             row(table, 3 + axis, degree)[pack] = dipole * t.slope + charge * t.value;
@@ -80,8 +82,7 @@ struct LeafVectors {
       }
     });
     barrier<Exec>(team);
-    team_for<Exec>(team, static_cast<int>(leaves.modes.lines.size()), [&](int index) {
-      const Line line = leaves.modes.lines[index];
+    const auto add_line = [&](const Line line) SHIFTLESS_INLINED {
       P of_value[used];
       [[maybe_unused]] P of_slope[used];
       SHIFTLESS_UNROLL
@@ -96,7 +97,7 @@ struct LeafVectors {
           of_value[pack] = y * z;
         }
       }
-      for (int i = 0; i < line.length; ++i) {
+      repeat<(fixed_order > 0 && used == packs)>(line.length, [&](int i) SHIFTLESS_INLINED {
         P sums[2] = {0, 0};
         SHIFTLESS_UNROLL
         for (int pack = 0; pack < used; ++pack) {
@@ -104,8 +105,20 @@ struct LeafVectors {
           if constexpr (dipoles) sums[pack % 2] += of_slope[pack] * row(table, 3, i)[pack];
         }
         vector[line.first + i] += (sums[0] + sums[1]).sum();
-      }
-    });
+      });
+    };
+    if constexpr (fixed_order > 0 && used == packs) {
+      int first = 0;
+      repeat<true>(fixed_order + 1, [&](int k) SHIFTLESS_INLINED {
+        repeat<true>(fixed_order + 1 - k, [&](int j) SHIFTLESS_INLINED {
+          add_line({first, fixed_order + 1 - j - k, j, k});
+          first += fixed_order + 1 - j - k;
+        });
+      });
+    } else {
+      team_for<Exec>(team, static_cast<int>(leaves.modes.lines.size()),
+                     [&](int i) { add_line(leaves.modes.lines[i]); });
+    }
   }
 };
 
