@@ -40,7 +40,8 @@ function(shiftless_build_kokkos back_end result)
     list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF
                                 -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
   elseif(NOT upper STREQUAL "HIP")
-    list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_BLAS=ON)
+    list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_BLAS=ON -DCMAKE_UNITY_BUILD=ON
+                                -DCMAKE_UNITY_BUILD_BATCH_SIZE=40)
   endif()
   string(MD5 key "${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER_VERSION} ${kokkos_options} ${kernels_options}")
   string(SUBSTRING "${key}" 0 8 key)
@@ -53,7 +54,6 @@ function(shiftless_build_kokkos back_end result)
     set(flags "-DCMAKE_CXX_FLAGS=${SHIFTLESS_CUDA_FLAGS}")
     shiftless_build_package(kokkos "${prefix}" "${flags}" ${kokkos_options})
     shiftless_build_package(kokkos-kernels "${prefix}" "${flags}" ${kernels_options}
-                            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=40
                             "-DKokkos_DIR=${prefix}/lib/cmake/Kokkos")
     file(TOUCH "${prefix}/complete")
   endif()
