@@ -34,8 +34,7 @@ endfunction()
 macro(shiftless_require package debian_package)
   find_package(${package} QUIET)
   if(NOT ${package}_FOUND)
-    message(FATAL_ERROR "${package} was not found. On Debian, install ${debian_package}. "
-                        "(scripts/setup installs all that is needed.)")
+    message(FATAL_ERROR "${package} was not found. On Debian, install ${debian_package}.")
   endif()
 endmacro()
 

@@ -94,6 +94,12 @@ class Buffer {
     return span();
   }
 
+  /// Returns the new entries.
+  Span<T> append(const Exec& exec, Index count) {
+    const Index first = size_;
+    return grow(exec, first + count).part(first, count);
+  }
+
   Span<T> upload(const Exec& exec, const std::vector<T>& values) {
     copy_from_host(exec, values.data(), resize(exec, static_cast<Index>(values.size())));
     return span();

@@ -11,18 +11,27 @@
 
 namespace shiftless::detail {
 
+/// Charge vectors share the distances of pairs, but not the work of an interaction.
+enum class Vectors { few, many };
+
+inline Vectors vectors_of(const Arguments& arguments) {
+  return arguments.charges.columns > 2 && !arguments.dipoles.present ? Vectors::many : Vectors::few;
+}
+
 class CostModel {
  public:
-  CostModel(const KernelTraits& kernel, const Options& options)
+  CostModel(const KernelTraits& kernel, const Options& options, Vectors vectors)
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
     const double in_float = Accuracy(options.tolerance).near_field_in_float() ? 1 : 0.4;
     const double pairs =
         kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
+    const double shared = vectors == Vectors::many ? 2.5 : 1;
     rule_.uniform_depth = options.depth;
-    rule_.pairs_per_interaction = options.leaf_size > 0 ? std::pow(options.leaf_size / children_, 2)
-                                                        : pairs * in_float / kernel.relative_cost;
+    rule_.pairs_per_interaction = options.leaf_size > 0
+                                      ? std::pow(options.leaf_size / children_, 2)
+                                      : pairs * in_float * shared / kernel.relative_cost;
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }

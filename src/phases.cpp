@@ -67,9 +67,10 @@ void Phases<Exec>::prepare() {
 }
 
 template <class Exec>
-Layout Phases<Exec>::lay_out(double sources, double targets, const Bounds& bounds,
-                             const Cell& cell) const {
-  Layout layout{cell, false, {}, 0};
+Layout Phases<Exec>::lay_out(const Census& census, Vectors vectors) const {
+  const auto& [sources, targets, bounds, cell] = census;
+  const CostModel cost(traits, options, vectors);
+  Layout layout{cell, vectors, false, {}, 0};
   const bool needs_tree =
       cell.periodic_axes() > 0 || expert_accuracy() || options.leaf_size > 0 || options.depth > 0;
   // A direct sum on several ranks copies all sources to each, which only the smallest may do.
@@ -96,7 +97,7 @@ void Phases<Exec>::arrange(const ArrayRef& source_points, const ArrayRef& target
   if (layout.direct) {
     tree.keep_unsorted(exec, {source_points}, {target_points});
   } else {
-    SplitRule rule = cost.rule();
+    SplitRule rule = cost().rule();
     if (share.halo) rule.imports = share.halo->imports();
     tree.build(exec, in_cell(source_points, layout.cell), in_cell(target_points, layout.cell),
                layout.root, rule, report.seconds);
@@ -168,7 +169,7 @@ void Phases<Exec>::describe_tree() {
     report.work = static_cast<double>(report.near_pairs);
     return;
   }
-  report.leaf_size = options.depth > 0 ? 0 : static_cast<int>(std::lround(cost.leaf_size()));
+  report.leaf_size = options.depth > 0 ? 0 : static_cast<int>(std::lround(cost().leaf_size()));
   report.depth = tree.depth();
   report.boxes = tree.boxes().size();
   for (const Level& level : tree.levels()) {
@@ -176,8 +177,8 @@ void Phases<Exec>::describe_tree() {
     report.near_pairs += level.near_pairs;
   }
   report.work = static_cast<double>(report.near_pairs) +
-                static_cast<double>(report.far_pairs) * cost.rule().pairs_per_interaction +
-                static_cast<double>(points) * cost.of_any_point();
+                static_cast<double>(report.far_pairs) * cost().rule().pairs_per_interaction +
+                static_cast<double>(points) * cost().of_any_point();
 }
 
 template <class Exec>

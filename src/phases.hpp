@@ -23,9 +23,17 @@ class Halo {
   virtual void add_imports(int vector, int level, Span<double> vectors) const = 0;
 };
 
-/// What is decided about a set of points before it is sorted, for all ranks together.
+/// What is known of the points of all ranks before they are sorted.
+struct Census {
+  double sources = 0, targets = 0;
+  Bounds bounds;
+  Cell cell;
+};
+
+/// What is decided from it.
 struct Layout {
   Cell cell;
+  Vectors vectors = Vectors::few;
   bool direct = false;
   Root root;
   /// No coordinate is greater.
@@ -49,11 +57,10 @@ class Phases {
 
   /// For other points, on other ranks, with the same kernel and operators.
   Phases(const Phases& like, const Ranks& ranks)
-      : Phases(like.exec, like.options, ranks, like.kernel_, like.method_, like.cache_) {}
+      : Phases(like.exec, like.options, ranks, like.kernel, like.method_, like.cache_) {}
 
   void prepare();
-  [[nodiscard]] Layout lay_out(double sources, double targets, const Bounds& bounds,
-                               const Cell& cell) const;
+  [[nodiscard]] Layout lay_out(const Census& census, Vectors vectors) const;
 
   /// Absent targets are the sources.
   void arrange(const ArrayRef& source_points, const ArrayRef& target_points, const Layout& layout,
@@ -68,35 +75,32 @@ class Phases {
 
   [[nodiscard]] bool expert_accuracy() const { return options.order > 0 || options.span > 0; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] CostModel cost() const { return {traits, options, layout_.vectors}; }
   [[nodiscard]] Index own_sources() const { return share_.own_sources; }
 
   const Exec exec;
   const Options options;
   const Ranks& ranks;
-  const KernelTraits traits;
-  const CostModel cost{traits, options};
+  const std::shared_ptr<const AnyKernel<Exec>> kernel;
+  const KernelTraits traits = kernel->traits();
 
- private:
-  std::shared_ptr<const AnyKernel<Exec>> kernel_;
-
- public:
+  // What each phase leaves for the next.
   Report report;
   Tree<Exec> tree;
   SourceStrengths<Exec> sources;
-  NearField<Exec> near{exec, *kernel_, tree};
+  NearField<Exec> near{exec, *kernel, tree};
   Results<Exec> results;
 
  private:
   Phases(const Exec& exec, const Options& options, const Ranks& ranks,
-         std::shared_ptr<const AnyKernel<Exec>> kernel, Method method,
+         std::shared_ptr<const AnyKernel<Exec>> any_kernel, Method method,
          const std::shared_ptr<OperatorCache<Exec>>& cache)
       : exec(exec),
         options(options),
         ranks(ranks),
-        traits(kernel->traits()),
-        kernel_(std::move(kernel)),
+        kernel(std::move(any_kernel)),
         method_(method),
-        cache_(cache ? cache : std::make_shared<OperatorCache<Exec>>(exec, *kernel_, options)) {}
+        cache_(cache ? cache : std::make_shared<OperatorCache<Exec>>(exec, *kernel, options)) {}
 
   void describe_tree();
   [[nodiscard]] Accuracy accuracy() const;

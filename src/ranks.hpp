@@ -23,6 +23,14 @@ class Ranks {
   /// Throws on all ranks unless all pass the same values.
   virtual void require_same(const char* /*what*/, std::initializer_list<double> /*values*/) const {}
 
+  /// The values of all ranks, in order.
+  [[nodiscard]] std::vector<double> of_each(double value) const {
+    std::vector<double> values(size());
+    values[rank()] = value;
+    combine(values, Operation::sum);
+    return values;
+  }
+
   [[nodiscard]] double combined(double value, Operation operation) const {
     if (size() == 1) return value;
     std::vector<double> values{value};

@@ -59,21 +59,8 @@ class SampledErrors {
       sum_directly(false, exact_);
       return;
     }
-    const auto as_array = [&](Span<const double> columns, Index rows, Index vectors, Index axes) {
-      return ArrayRef{!columns.empty(),
-                      false,
-                      const_cast<double*>(columns.data()),
-                      rows,
-                      vectors,
-                      axes,
-                      1,
-                      (axes > 1 ? 3 : 1) * rows,
-                      rows};
-    };
-    const auto points_of = [&](const Points& points) {
-      ArrayRef array = as_array(points.axis[0], points.size(), 1, phases_.traits.dimension);
-      array.present = true;
-      return array;
+    const auto points_of = [](const Points& points) {
+      return ArrayRef::by_columns(points.axis[0].data(), points.size(), 3);
     };
     const Span<Field> sums = exact_.resize(exec_, job_.targets.size() * phases_.sources.vectors());
     ranks_.together([&] {
@@ -85,9 +72,10 @@ class SampledErrors {
                       {count, false});
       finer_->report.tightenings = phases_.report.tightenings;
       if (!finer_->tighten(1)) finer_->choose_operators();
-      ArrayRef charges = as_array(own.charges, count, vectors, 1);
-      charges.present = true;
-      finer_->sources.gather(exec_, charges, as_array(own.dipoles, count, vectors, 3),
+      finer_->sources.gather(exec_, ArrayRef::by_columns(own.charges.data(), count, 1, vectors),
+                             phases_.sources.has_dipoles()
+                                 ? ArrayRef::by_columns(own.dipoles.data(), count, 3, vectors)
+                                 : ArrayRef{},
                              finer_->tree.sources().order(), false);
       finer_->sum(job_.gradient);
       finer_->results.copy_in_given_order(exec_, finer_->tree.targets().order(), sums);
@@ -139,9 +127,7 @@ class SampledErrors {
 
   /// Sets this rank's part of the sample, and returns the size of the whole.
   Index share_out_samples(Index targets) {
-    std::vector<double> counts(ranks_.size());
-    counts[ranks_.rank()] = static_cast<double>(targets);
-    ranks_.combine(counts, Ranks::Operation::sum);
+    const std::vector<double> counts = ranks_.of_each(static_cast<double>(targets));
     const auto before =
         static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + ranks_.rank(), 0.0));
     const auto total = static_cast<Index>(std::accumulate(counts.begin(), counts.end(), 0.0));

@@ -34,15 +34,17 @@ class SolverBase : public Solver {
           "the cell, and whether there are targets",
           {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
       const Index target_count = targets.present ? targets.rows : sources.rows;
-      const Layout layout = phases_.lay_out(ranks_->sum(static_cast<double>(sources.rows)),
-                                            ranks_->sum(static_cast<double>(target_count)),
-                                            of_all_ranks(bounds), cell);
+      const Census census{ranks_->sum(static_cast<double>(sources.rows)),
+                          ranks_->sum(static_cast<double>(target_count)), of_all_ranks(bounds),
+                          cell};
+      const Layout layout = phases_.lay_out(census, Vectors::few);
 
       // Until here, a refusal has left the previous points in place.
       has_points_ = false;
       energies_.clear();
       checked_sum_.forget();
       phases_.report.seconds = {phases_.report.seconds.plan};
+      census_ = census;
       source_count_ = sources.rows;
       target_count_ = target_count;
       targets_are_sources_ = !targets.present;
@@ -117,6 +119,7 @@ class SolverBase : public Solver {
   Method method_;
   Phases<Exec> phases_;
   CheckedSum<Exec> checked_sum_{phases_};
+  Census census_;
   bool targets_are_sources_ = true;
 
  private:

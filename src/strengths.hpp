@@ -58,25 +58,37 @@ class SourceStrengths {
     magnitudes_.resize(charges.present ? charges.columns : dipoles.columns);
     charges_.resize(exec, size * vectors());
     dipoles_.resize(exec, dipoles.present ? 3 * size * vectors() : 0);
-    for (int vector = 0; vector < vectors(); ++vector) {
-      const Span<double> q = charges_.span().column(vector, size);
-      const Span<double> p = dipoles_.span().column(vector, has_dipoles() ? 3 * size : 0);
+    const Span<double> all_charges = charges_.span();
+    const Span<double> all_dipoles = dipoles_.span();
+    const int count = vectors();
+    // The order is random, so all of a point's vectors are fetched in one visit.
+    for_each(
+        "shiftless::strengths::gather", exec, 0, size, KOKKOS_LAMBDA(Index i) {
+          for (int vector = 0; vector < count; ++vector) {
+            all_charges[vector * size + i] = charges.present ? charges(order[i], vector, 0) : 0;
+            for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
+              all_dipoles[(3 * vector + axis) * size + i] =
+                  axis < dipoles.axes ? dipoles(order[i], vector, axis) : 0;
+            }
+          }
+        });
+    for (int vector = 0; vector < count; ++vector) {
+      const Span<const double> q = of(vector).charges;
+      const Span<const double> p = of(vector).dipoles;
       const auto body = KOKKOS_LAMBDA(Index i, Magnitudes & all) {
-        q[i] = charges.present ? charges(order[i], vector, 0) : 0;
         all.charge = greater(all.charge, std::fabs(q[i]));
         all.bad_charge.check(q[i], order[i], 0);
         if (sum_charges) {
           all.net_charge = all.net_charge.moved(q[i]);
           all.absolute_charge += std::fabs(q[i]);
         }
-        for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
-          const double part = p[axis * size + i] =
-              axis < dipoles.axes ? dipoles(order[i], vector, axis) : 0;
+        for (int axis = 0; axis < 3 && !p.empty(); ++axis) {
+          const double part = p[axis * size + i];
           all.dipole = greater(all.dipole, std::fabs(part));
           all.bad_dipole.check(part, order[i], axis);
         }
       };
-      magnitudes_[vector] = reduce<Magnitudes>("shiftless::gather_strengths", exec, 0, size, body);
+      magnitudes_[vector] = reduce<Magnitudes>("shiftless::strengths::survey", exec, 0, size, body);
       magnitudes_[vector].bad_charge.require_none("charges", charges, vector);
       magnitudes_[vector].bad_dipole.require_none("dipoles", dipoles, vector);
     }

@@ -1,4 +1,4 @@
-// The basis: products of Chebyshev polynomials T_i(x) T_j(y) T_k(z) with i + j + k <= order.
+// The basis: products of polynomials of degrees i in x, j in y and k in z, with i + j + k <= order.
 #pragma once
 
 #include <array>
@@ -39,7 +39,10 @@ std::vector<double> chebyshev_nodes(int count);
 /// From values at the tensor grid of nodes, x fastest, to coefficients in the same layout.
 Matrix chebyshev_coefficients(Matrix values, int nodes, int dimension);
 
-/// Row i holds the coefficients of T_i(scale x + shift), and starts at i (i + 1) / 2.
-std::vector<double> chebyshev_substitution(int order, double scale, double shift);
+enum class Family { chebyshev, powers };
+
+/// Row i holds the family's polynomial i of (scale x + shift) in powers of x, and starts at
+/// i (i + 1) / 2.
+std::vector<double> substitution(Family family, int order, double scale, double shift);
 
 }  // namespace shiftless::detail

@@ -9,7 +9,6 @@
 #include "shiftless/shiftless.h"
 
 using shiftless::bindings::ArrayRef;
-using shiftless::bindings::contiguous;
 using shiftless::bindings::KernelChoice;
 using shiftless::detail::refuse;
 
@@ -129,9 +128,10 @@ shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count
     if (source_count < 0 || target_count < 0)
       refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
     const bool has_targets = targets != nullptr || target_count > 0;
-    plan->plan.set_points(contiguous(sources, source_count, dimension),
-                          has_targets ? contiguous(targets, target_count, dimension) : ArrayRef{},
-                          cell_of(periods, dimension));
+    plan->plan.set_points(
+        ArrayRef::by_rows(sources, source_count, dimension),
+        has_targets ? ArrayRef::by_rows(targets, target_count, dimension) : ArrayRef{},
+        cell_of(periods, dimension));
     plan->sources = source_count;
     plan->targets = has_targets ? target_count : source_count;
   });
@@ -143,9 +143,9 @@ shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const dou
     const int dimension = given(plan, "plan").dimension;
     if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
     const auto array = [=](const double* data, std::int64_t rows, int axes) {
-      return data == nullptr ? ArrayRef{} : contiguous(data, rows, axes, vectors);
+      return data == nullptr ? ArrayRef{} : ArrayRef::by_rows(data, rows, axes, vectors);
     };
-    plan->plan.evaluate({dipoles == nullptr ? contiguous(charges, plan->sources, 1, vectors)
+    plan->plan.evaluate({dipoles == nullptr ? ArrayRef::by_rows(charges, plan->sources, 1, vectors)
                                             : array(charges, plan->sources, 1),
                          array(dipoles, plan->sources, dimension),
                          array(potential, plan->targets, 1),

@@ -43,11 +43,6 @@ class Reachable {
 
 }  // namespace
 
-ArrayRef contiguous(const double* data, std::int64_t rows, std::int64_t axes,
-                    std::int64_t vectors) {
-  return {true, false, const_cast<double*>(data), rows, vectors, axes, axes, rows * axes, 1};
-}
-
 HostPlan::HostPlan(const KernelChoice& kernel, const Options& options)
     : HostPlan(detail::make_solver(Exec(), erase(kernel), options, detail::Method::fastest)) {}
 

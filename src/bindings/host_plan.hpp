@@ -19,10 +19,6 @@ namespace shiftless::bindings {
 
 using detail::ArrayRef;
 
-/// Contiguous doubles: vector by vector, then row by row.
-ArrayRef contiguous(const double* data, std::int64_t rows, std::int64_t axes = 1,
-                    std::int64_t vectors = 1);
-
 class HostPlan {
  public:
   HostPlan(const KernelChoice& kernel, const Options& options);

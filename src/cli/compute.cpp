@@ -3,19 +3,19 @@
 namespace shiftless::cli {
 
 Solution solve(bindings::HostPlan plan, const Problem& problem) {
-  using bindings::contiguous;
+  using bindings::ArrayRef;
   const int dimension = problem.dimension();
   const auto sources = static_cast<std::int64_t>(problem.charges.size());
   const auto targets = static_cast<std::int64_t>(problem.target_count());
-  plan.set_points(contiguous(problem.sources.data(), sources, dimension),
-                  problem.targets ? contiguous(problem.targets->data(), targets, dimension)
-                                  : bindings::ArrayRef{},
-                  problem.cell);
+  plan.set_points(
+      ArrayRef::by_rows(problem.sources.data(), sources, dimension),
+      problem.targets ? ArrayRef::by_rows(problem.targets->data(), targets, dimension) : ArrayRef{},
+      problem.cell);
   Solution solution{std::vector<double>(targets), std::vector<double>(targets * dimension), {}, {}};
-  plan.evaluate({contiguous(problem.charges.data(), sources),
+  plan.evaluate({ArrayRef::by_rows(problem.charges.data(), sources),
                  {},
-                 contiguous(solution.potential.data(), targets),
-                 contiguous(solution.gradient.data(), targets, dimension)});
+                 ArrayRef::by_rows(solution.potential.data(), targets),
+                 ArrayRef::by_rows(solution.gradient.data(), targets, dimension)});
   if (!problem.targets) solution.energy = plan.energy(0);
   solution.report = plan.report();
   return solution;

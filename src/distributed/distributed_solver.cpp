@@ -60,7 +60,7 @@ class DistributedSolver final : public SolverBase<Exec> {
     if (!targets_are_sources_) {
       move(target_route_, targets, curve,
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
-      own_targets = as_points(targets_.span(), targets_.size() / 3, phases_.traits.dimension);
+      own_targets = ArrayRef::by_rows(targets_.span().data(), targets_.size() / 3, 3);
     }
     essential_.connect(layout, cuts, target_route().pattern().rows_received());
     communicator_.together([&] {
@@ -72,8 +72,8 @@ class DistributedSolver final : public SolverBase<Exec> {
 
   std::vector<Key> choose_cuts(const GivenPoints& sources, const GivenPoints& targets,
                                const Curve& curve, const Weights& weights) {
-    const double of_point = phases_.cost.of_any_point();
-    const double of_target = of_point + (weights ? 0 : 2 * phases_.cost.of_paired_point());
+    const double of_point = phases_.cost().of_any_point();
+    const double of_target = of_point + (weights ? 0 : 2 * phases_.cost().of_paired_point());
     const Span<const double> extra = weights.value_or(Span<const double>{});
     std::vector<WeightedKey> sample;
     if (targets_are_sources_) {
@@ -108,7 +108,7 @@ class DistributedSolver final : public SolverBase<Exec> {
         [&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, phases_.tree, phases_.cost.rule().pairs_per_interaction,
+    weigh_targets(exec_, phases_.tree, phases_.cost().rule().pairs_per_interaction,
                   weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();

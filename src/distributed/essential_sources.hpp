@@ -9,10 +9,6 @@
 
 namespace shiftless::detail {
 
-inline ArrayRef as_points(Span<double> coordinates, Index rows, int dimension) {
-  return {true, false, coordinates.data(), rows, 1, dimension, 3, 0, 1};
-}
-
 template <class Exec>
 class EssentialSources {
  public:
@@ -24,10 +20,10 @@ class EssentialSources {
 
   [[nodiscard]] Index own() const { return own_; }
   [[nodiscard]] ArrayRef own_points() const {
-    return as_points(points_.span(), own_, phases_.traits.dimension);
+    return ArrayRef::by_rows(points_.span().data(), own_, 3);
   }
   [[nodiscard]] ArrayRef points() const {
-    return as_points(points_.span(), points_.size() / 3, phases_.traits.dimension);
+    return ArrayRef::by_rows(points_.span().data(), points_.size() / 3, 3);
   }
   [[nodiscard]] Halo<Exec>* halo() { return direct_ ? nullptr : &halo_; }
 
@@ -39,9 +35,7 @@ class EssentialSources {
   /// Fixes what goes to and comes from each rank, and fetches the points.
   void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets) {
     direct_ = layout.direct;
-    std::vector<double> targets(communicator_.size());
-    targets[communicator_.rank()] = static_cast<double>(own_targets);
-    communicator_.combine(targets, Ranks::Operation::sum);
+    const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
     const SummedLevel summed = direct_ ? SummedLevel{} : summed_level(layout.root);
     std::vector<double> summed_points;
     communicator_.together([&] { summed_points = choose_exports(layout, cuts, summed, targets); });
@@ -89,16 +83,10 @@ class EssentialSources {
       packed_.resize(exec_, particles_.rows_sent() * columns);
     });
     const Span<double> all = strengths_.span();
-    ArrayRef charges{true, false, all.data(), rows, vectors, 1, 1, rows, 0};
-    ArrayRef dipoles{given.has_dipoles(),
-                     false,
-                     all.data() + (columns > vectors ? rows * vectors : 0),
-                     rows,
-                     vectors,
-                     3,
-                     1,
-                     3 * rows,
-                     rows};
+    const ArrayRef charges = ArrayRef::by_columns(all.data(), rows, 1, vectors);
+    const ArrayRef dipoles =
+        given.has_dipoles() ? ArrayRef::by_columns(all.data() + rows * vectors, rows, 3, vectors)
+                            : ArrayRef{};
     Timings& seconds = phases_.report.seconds;
     {
       const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
@@ -156,7 +144,7 @@ class EssentialSources {
                                      const SummedLevel& summed,
                                      const std::vector<double>& targets) {
     const int here = communicator_.rank();
-    const int leaf_size = static_cast<int>(phases_.cost.leaf_size());
+    const int leaf_size = static_cast<int>(phases_.cost().leaf_size());
     exports_.clear(exec_, communicator_.size());
     std::vector<double> points;
     std::vector<int> occupied;

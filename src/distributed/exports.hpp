@@ -126,9 +126,9 @@ class Exports {
     const Index total = scan(
         "shiftless::exports::count", exec, range.begin, range.end,
         KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += size_of(i); });
-    const Span<int> particles = append(exec, particles_, particle_counts[rank] = total % vector);
-    const Span<int> vectors = append(exec, boxes_, box_counts[rank] = total / vector);
-    const Span<StandIn> stand_ins = append(exec, stand_ins_, total / vector);
+    const Span<int> particles = particles_.append(exec, particle_counts[rank] = total % vector);
+    const Span<int> vectors = boxes_.append(exec, box_counts[rank] = total / vector);
+    const Span<StandIn> stand_ins = stand_ins_.append(exec, total / vector);
     const Span<const int> order = tree_.sources().order();
     const Points sources = tree_.sources().points();
     scan(
@@ -150,7 +150,7 @@ class Exports {
 
   /// For a direct sum.
   void add_all_particles(const Exec& exec, int rank, Index sources) {
-    const Span<int> particles = append(exec, particles_, particle_counts[rank] = sources);
+    const Span<int> particles = particles_.append(exec, particle_counts[rank] = sources);
     for_each(
         "shiftless::exports::all", exec, 0, sources,
         KOKKOS_LAMBDA(Index i) { particles[i] = static_cast<int>(i); });
@@ -164,12 +164,6 @@ class Exports {
   enum class Sent : char { no, by_children, as_vector, as_particles };
 
  private:
-  template <class T>
-  static Span<T> append(const Exec& exec, Buffer<Exec, T>& buffer, Index count) {
-    const Index first = buffer.size();
-    return buffer.grow(exec, first + count).part(first, count);
-  }
-
   Tree<Exec> tree_;
   Buffer<Exec, Sent> sent_{"shiftless::exports::sent"};
   Buffer<Exec, int> particles_{"shiftless::exports::particles"};

@@ -54,7 +54,7 @@ class ChangeBasis {
                        ? P::generate([&](int lane) { return in_frame[lane][mode]; })
                        : P::generate([&](int lane) { return in_own[lane][modes.by_parity[mode]]; });
     });
-    for (int axis = 0; axis < modes.dimension && places > 1; ++axis) {
+    for (int axis = 0; axis < modes.dimension; ++axis) {
       const double* matrix[P::width];
       for (int lane = 0; lane < P::width; ++lane) {
         const int place = boxes[first + lesser(lane, count - 1)].position[axis] % places;

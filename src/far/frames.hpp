@@ -1,4 +1,6 @@
-// A frame is the box in whose basis the vectors of a band of levels are written.
+// A frame is the box in whose basis the vectors of a band of levels are written. That basis is the
+// powers of its coordinates, which are the cheapest to evaluate at points. A box's own basis is
+// Chebyshev's, in which the kernel is best conditioned.
 #pragma once
 
 #include "basis/modes.hpp"
@@ -67,17 +69,16 @@ class Frames {
     }
     std::vector<double> to_box;
     std::vector<double> to_frame_above;
-    const auto append = [&](std::vector<double>& table, double scale, double shift) {
-      const std::vector<double> rows = chebyshev_substitution(modes.order, scale, shift);
+    const auto append = [](std::vector<double>& table, const std::vector<double>& rows) {
       table.insert(table.end(), rows.begin(), rows.end());
     };
     for (int boxes = 1; boxes <= 1 << span; boxes *= 2) {
       for (int position = 0; position < boxes; ++position) {
         const double center = (2.0 * position + 1) / boxes - 1;
         if (boxes < 1 << span) {
-          append(to_box, boxes, -center * boxes);
+          append(to_box, substitution(Family::chebyshev, modes.order, boxes, -center * boxes));
         } else {
-          append(to_frame_above, 1.0 / boxes, center);
+          append(to_frame_above, substitution(Family::powers, modes.order, 1.0 / boxes, center));
         }
       }
     }

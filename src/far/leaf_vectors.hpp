@@ -28,8 +28,8 @@ struct LeafVectors {
     const Box& box = leaves.boxes[index];
     if (box.children.size() > 0) return;
     const Span<double> vector = leaves.in_frames.column(index, leaves.modes.size);
-    team_for<Exec>(team, leaves.modes.size, [&](int i) { vector[i] = 0; });
     P* table = take_scratch<Exec, P>(team, table_size());
+    team_for<Exec>(team, leaves.modes.size, [&](int i) { vector[i] = 0; });
     const FrameCoordinates frame(box, leaves.bands, leaves.root_side);
 
     for (int first = box.sources.begin; first < box.sources.end; first += chunk) {
@@ -52,7 +52,7 @@ struct LeafVectors {
 
   KOKKOS_FORCEINLINE_FUNCTION int table_size() const { return tables * (order() + 1) * row_length; }
 
-  /// Tables 0 to 2 hold the polynomials along each axis; 3 to 5, their slopes times the dipole.
+  /// Tables 0 to 2 hold the powers along each axis; 3 to 5, their slopes times the dipole.
   KOKKOS_FORCEINLINE_FUNCTION P* row(P* table, int which, int degree) const {
     return table + (which * (order() + 1) + degree) * row_length;
   }
@@ -60,24 +60,28 @@ struct LeafVectors {
   template <int used>
   KOKKOS_FORCEINLINE_FUNCTION void add_chunk(const Team<Exec>& team, const FrameCoordinates& frame,
                                              Range part, P* table, Span<double> vector) const {
+    constexpr bool unrolled = fixed_order > 0 && used == packs;
     barrier<Exec>(team);
     team_for<Exec>(team, used, [&](int pack) {
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
-        Chebyshev<P> t(frame(axis, read_pack<P>(sources.axis[axis], part, pack, 1)));
-        P factor = 1;
+        const P x = frame(axis, read_pack<P>(sources.axis[axis], part, pack, 1));
+        // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
+        const P charge = axis == 2 ? read_pack<P>(strengths.charges, part, pack, 0) : P(0);
+        P power = axis == 2 && !dipoles ? charge : P(1);
+        [[maybe_unused]] P slope = charge;
         [[maybe_unused]] P dipole = 0;
         if constexpr (dipoles) {
           dipole = read_pack<P>(strengths.dipoles.column(axis, sources.size()), part, pack, 0) *
                    frame.slope(axis);
         }
-        // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
-        const P charge = axis == 2 ? read_pack<P>(strengths.charges, part, pack, 0) : P(0);
-        if (axis == 2 && !dipoles) factor = charge;
-        for (int degree = 0; degree <= order(); ++degree, t.next()) {
-          row(table, axis, degree)[pack] = factor * t.value;
-          if constexpr (dipoles)
-            row(table, 3 + axis, degree)[pack] = dipole * t.slope + charge * t.value;
+        for (int degree = 0; degree <= order(); ++degree) {
+          row(table, axis, degree)[pack] = power;
+          if constexpr (dipoles) {
+            row(table, 3 + axis, degree)[pack] = slope;
+            slope = slope * x + dipole * power;
+          }
+          power = power * x;
         }
       }
     });
@@ -97,7 +101,7 @@ struct LeafVectors {
           of_value[pack] = y * z;
         }
       }
-      repeat<(fixed_order > 0 && used == packs)>(line.length, [&](int i) SHIFTLESS_INLINED {
+      repeat<unrolled>(line.length, [&](int i) SHIFTLESS_INLINED {
         P sums[2] = {0, 0};
         SHIFTLESS_UNROLL
         for (int pack = 0; pack < used; ++pack) {
@@ -107,7 +111,7 @@ struct LeafVectors {
         vector[line.first + i] += (sums[0] + sums[1]).sum();
       });
     };
-    if constexpr (fixed_order > 0 && used == packs) {
+    if constexpr (unrolled) {
       int first = 0;
       repeat<true>(fixed_order + 1, [&](int k) SHIFTLESS_INLINED {
         repeat<true>(fixed_order + 1 - k, [&](int j) SHIFTLESS_INLINED {

@@ -48,27 +48,6 @@ KOKKOS_FORCEINLINE_FUNCTION void repeat(int count, const Body& body) {
   }
 }
 
-/// T_n(x) and its derivative, for one n after another.
-template <class P>
-struct Chebyshev {
-  Chebyshev() = default;
-  KOKKOS_FORCEINLINE_FUNCTION explicit Chebyshev(const P& x) : twice_x(x + x), before(x) {}
-
-  KOKKOS_FORCEINLINE_FUNCTION void next() {
-    const P next_slope = twice_x * slope + (value + value) - slope_before;
-    const P next_value = twice_x * value - before;
-    slope_before = slope;
-    before = value;
-    slope = next_slope;
-    value = next_value;
-  }
-
-  P twice_x;
-  // T_-1 = T_1 starts the recurrence.
-  P before, slope_before = 1;
-  P value = 1, slope = 0;
-};
-
 /// One of the packs that cover `part`. Lanes past its end repeat the last value, times `padding`.
 template <class P>
 KOKKOS_FORCEINLINE_FUNCTION P read_pack(Span<const double> values, Range part, int pack,

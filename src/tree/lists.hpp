@@ -136,7 +136,7 @@ Range add_near_tasks(const Exec& exec, Buffer<Exec, NearTask>& all_tasks, Span<c
   const Index count = scan(
       "shiftless::lists::count_tasks", exec, 0, level.size(),
       KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += counts[i]; });
-  const Span<NearTask> tasks = all_tasks.grow(exec, first + count).part(first, count);
+  const Span<NearTask> tasks = all_tasks.append(exec, count);
   scan(
       "shiftless::lists::tasks", exec, 0, level.size(),
       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {

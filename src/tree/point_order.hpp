@@ -133,6 +133,18 @@ class PointOrder {
         });
   }
 
+  ArrayRef copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const {
+    const Span<const int> order = order_.span();
+    const Span<const double> from = coordinates_.span();
+    const Span<double> to = copy.resize(exec, from.size());
+    for_each(
+        "shiftless::sort::undo", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+          for (int axis = 0; axis < 3; ++axis)
+            to[3 * Index{order[i]} + axis] = from[axis * order.size() + i];
+        });
+    return ArrayRef::by_rows(to.data(), order.size(), 3);
+  }
+
  private:
   Buffer<Exec, int> order_{"shiftless::order"};
   Buffer<Exec, double> coordinates_{"shiftless::coordinates"};

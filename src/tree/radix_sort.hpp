@@ -1,4 +1,4 @@
-// A stable radix sort, least significant digit first. Each thread counts and moves one chunk.
+// A stable radix sort, least significant digit first. A team counts and moves one chunk.
 #pragma once
 
 #include <cstdint>
@@ -26,13 +26,60 @@ struct KeyBits {
   }
 };
 
+/// Gives each item the next place of its digit. With nowhere to move the items to, it counts them.
+template <class Exec>
+struct DigitPass {
+  static constexpr unsigned digit_bits = Shape<Exec>::gpu ? 6 : 10;
+  static constexpr int digits = 1 << digit_bits;
+  static constexpr int batch = 512;
+
+  Span<const Keyed> from;
+  Span<Keyed> to;
+  unsigned shift;
+  Index chunk_size;
+  /// For each chunk and digit: the count, and later the first place.
+  Span<int> places;
+
+  void launch(const char* label, const Exec& exec) const {
+    for_each_team(label, exec, places.size() / digits,
+                  scratch_bytes<int>(digits) + 2 * scratch_bytes<int>(batch), *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    constexpr int threads = Shape<Exec>::team_size;
+    int* next = take_scratch<Exec, int>(team, digits);
+    int* digit = take_scratch<Exec, int>(team, batch);
+    int* place = take_scratch<Exec, int>(team, batch);
+    const Span<int> own = places.column(team.league_rank(), digits);
+    team_for<Exec>(team, digits, [&](int d) { next[d] = to.empty() ? 0 : own[d]; });
+    const Index end = lesser(from.size(), (team.league_rank() + 1) * chunk_size);
+    for (Index first = team.league_rank() * chunk_size; first < end; first += batch) {
+      const Span<const Keyed> items = from.part(first, lesser(end - first, Index{batch}));
+      const int count = static_cast<int>(items.size());
+      team_for<Exec>(team, count, [&](int i) { digit[i] = (items[i].key() >> shift) % digits; });
+      barrier<Exec>(team);
+      // One thread owns each digit and takes its items in order, which keeps the sort stable.
+      team_for<Exec>(team, threads, [&](int thread) {
+        for (int i = 0; i < count; ++i) {
+          if (digit[i] % threads == thread) place[i] = next[digit[i]]++;
+        }
+      });
+      barrier<Exec>(team);
+      team_for<Exec>(team, to.empty() ? 0 : count, [&](int i) { to[place[i]] = items[i]; });
+    }
+    team_for<Exec>(team, digits, [&](int d) { own[d] = next[d]; });
+  }
+};
+
 template <class Exec>
 class RadixSort {
+  using Pass = DigitPass<Exec>;
+
  public:
   /// Sorts `items` with the help of `spare`, and returns the one that holds the result.
   Span<Keyed> operator()(const Exec& exec, Span<Keyed> items, Span<Keyed> spare, KeyBits bits) {
     const std::uint64_t differing = bits.any & ~bits.all;
-    for (unsigned shift = 0; shift < 64 && (differing >> shift) != 0; shift += digit_bits) {
+    for (unsigned shift = 0; shift < 64 && (differing >> shift) != 0; shift += Pass::digit_bits) {
       while (((differing >> shift) & 1U) == 0) ++shift;
       sort_by_digit(exec, items, spare, shift);
       std::swap(items, spare);
@@ -41,41 +88,23 @@ class RadixSort {
   }
 
   void sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to, unsigned shift) {
-    const Index size = from.size();
-    const Index chunk_size = Shape<Exec>::gpu ? 128 : greater<Index>(4096, size / 256);
-    const Index chunks = divide_up(size, chunk_size);
-    const Span<int> places = places_.resize(exec, chunks * digits);
-    for_each(
-        "shiftless::sort::count", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
-          const Span<int> counts = places.column(chunk, digits);
-          for (int digit = 0; digit < digits; ++digit) counts[digit] = 0;
-          for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
-            ++counts[(from[i].key() >> shift) % digits];
-          }
-        });
-    const auto chunk_count = static_cast<unsigned>(chunks);
+    const Index chunk_size = Shape<Exec>::gpu ? 2048 : greater<Index>(4096, from.size() / 256);
+    const auto chunks = static_cast<unsigned>(divide_up(from.size(), chunk_size));
+    const Span<int> places = places_.resize(exec, Index{chunks} * Pass::digits);
+    Pass{from, {}, shift, chunk_size, places}.launch("shiftless::sort::count", exec);
     scan(
-        "shiftless::sort::place", exec, 0, chunks * digits,
+        "shiftless::sort::place", exec, 0, places.size(),
         KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
           const auto at = static_cast<unsigned>(i);
-          int& entry = places[Index{at % chunk_count} * digits + at / chunk_count];
+          int& entry = places[Index{at % chunks} * Pass::digits + at / chunks];
           const int count = entry;
           if (final) entry = static_cast<int>(sum);
           sum += count;
         });
-    for_each(
-        "shiftless::sort::move", exec, 0, chunks, KOKKOS_LAMBDA(Index chunk) {
-          const Span<int> next = places.column(chunk, digits);
-          for (Index i = chunk * chunk_size; i < lesser(size, (chunk + 1) * chunk_size); ++i) {
-            to[next[(from[i].key() >> shift) % digits]++] = from[i];
-          }
-        });
+    Pass{from, to, shift, chunk_size, places}.launch("shiftless::sort::move", exec);
   }
 
  private:
-  static constexpr unsigned digit_bits = Shape<Exec>::gpu ? 6 : 10;
-  static constexpr int digits = 1 << digit_bits;
-
   Buffer<Exec, int> places_{"shiftless::sort::places"};
 };
 

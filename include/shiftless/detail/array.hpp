@@ -21,6 +21,16 @@ struct ArrayRef {
   Index rows = 0, columns = 1, axes = 1;
   Index row_stride = 0, column_stride = 0, axis_stride = 0;
 
+  /// Contiguous doubles: vector by vector, then point by point.
+  static ArrayRef by_rows(const double* data, Index rows, Index axes = 1, Index vectors = 1) {
+    return {true, false, const_cast<double*>(data), rows, vectors, axes, axes, rows * axes, 1};
+  }
+
+  /// Contiguous doubles: vector by vector, then axis by axis.
+  static ArrayRef by_columns(const double* data, Index rows, Index axes = 1, Index vectors = 1) {
+    return {true, false, const_cast<double*>(data), rows, vectors, axes, 1, rows * axes, rows};
+  }
+
   SHIFTLESS_ANYWHERE double operator()(Index row, Index column, Index axis) const {
     const Index at = row * row_stride + column * column_stride + axis * axis_stride;
     return is_float ? static_cast<const float*>(data)[at] : static_cast<const double*>(data)[at];

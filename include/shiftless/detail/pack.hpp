@@ -110,8 +110,37 @@ struct Pack {
     if constexpr (Width <= 2) {
       return Width == 1 ? (*this)[0] : (*this)[0] + (*this)[Width - 1];
     } else {
-      return (shuffled<0>(Half{}) + shuffled<Width / 2>(Half{})).sum();
+      return folded<2>().sum();
     }
+  }
+
+  /// The sums of four packs, in fewer steps than one by one.
+  KOKKOS_FORCEINLINE_FUNCTION static void sum_each(const Pack& a, const Pack& b, const Pack& c,
+                                                   const Pack& d, Real (&sums)[4]) {
+    if constexpr (Width < 4) {
+      sums[0] = a.sum(), sums[1] = b.sum(), sums[2] = c.sum(), sums[3] = d.sum();
+    } else {
+      interleaved<2>(interleaved<1>(a, b), interleaved<1>(c, d)).template folded<4>().store(sums);
+    }
+  }
+
+  /// Adds the halves until this many lanes are left.
+  template <int left>
+  KOKKOS_FORCEINLINE_FUNCTION Pack<Real, left> folded() const {
+    if constexpr (Width == left) {
+      return *this;
+    } else {
+      return (shuffled<0>(Half{}) + shuffled<Width / 2>(Half{})).template folded<left>();
+    }
+  }
+
+  /// Stops the compiler from loading a pack again for each use.
+  KOKKOS_FORCEINLINE_FUNCTION Pack in_register() const {
+    Native held = lanes;
+#if SHIFTLESS_PACK_BYTES > 0 && defined(__SSE2__)
+    if constexpr (Width > 1) asm("" : "+v"(held));
+#endif
+    return of(held);
   }
 
   /// Bit i is set if lane i is below the limit.
@@ -153,6 +182,13 @@ struct Pack {
   KOKKOS_FORCEINLINE_FUNCTION static Pack generate(const Lane& lane,
                                                    std::integer_sequence<int, i...> /*all*/) {
     return of(Native{lane(i)...});
+  }
+
+  /// Adds neighbouring runs of lanes: those of `a` into the even runs, those of `b` into the odd.
+  template <int run>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack interleaved(const Pack& a, const Pack& b) {
+    return generate([&](int i) { return (i & run) == 0 ? a[i] : b[i ^ run]; }) +
+           generate([&](int i) { return (i & run) == 0 ? a[i ^ run] : b[i]; });
   }
 
   template <int first, std::size_t... lane>

@@ -129,10 +129,13 @@ class PairSums {
       if (vector >= job_.vectors) continue;
       Field& field = fields[vector * job_.targets.size() + target];
       const double factor = job_.strength[vector] * rescaled_.factor;
-      field.potential += sum.sums[vector].potential.sum() * factor;
+      const auto& [potential, slopes] = sum.sums[vector];
+      Real totals[4];
+      SourceTile::P::sum_each(potential, slopes[0], slopes[1], slopes[2], totals);
+      field.potential += totals[0] * factor;
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < Sum::gradient_axes; ++axis) {
-        field.gradient[axis] += sum.sums[vector].gradient[axis].sum() * factor * inverse_length_;
+        field.gradient[axis] += totals[1 + axis] * factor * inverse_length_;
       }
     }
   }

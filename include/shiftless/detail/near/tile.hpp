@@ -16,11 +16,10 @@ class Tile {
   static constexpr bool dipoles = kind == Sources::dipoles;
   static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
   /// Packs that are worked on together, so that their latencies overlap.
-  static constexpr int batch = vectors > 1 && !Shape<Exec>::gpu ? 8 : 4;
+  static constexpr int batch = 4;
   static constexpr int batch_size = batch * P::width;
   /// One bit of a word can stand for each batch.
-  static constexpr int capacity =
-      lesser<int>(64 * batch_size, (vectors > 1 ? 2048 : 4096) / sizeof(Real));
+  static constexpr int capacity = lesser<int>(64 * batch_size, 4096 / sizeof(Real));
 
   static constexpr std::size_t scratch() {
     return scratch_bytes<Real>(rows * row_length) + scratch_bytes<int>(capacity);

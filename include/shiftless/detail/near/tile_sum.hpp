@@ -38,32 +38,60 @@ class TileSum {
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
     std::uint64_t put_off = 0;
-    for (int first = 0; first < tile_.size(); first += Tile::batch_size) {
-      P r2[Tile::batch];
-      SHIFTLESS_UNROLL
-      for (int b = 0; b < Tile::batch; ++b) r2[b] = squared_distance(first + b * P::width);
-      P least = r2[0];
-      SHIFTLESS_UNROLL
-      for (int b = 1; b < Tile::batch; ++b) least = least.if_below(r2[b], least, r2[b]);
-      if (__builtin_expect(least.below(close) != 0, 0)) {
-        put_off |= std::uint64_t{1} << (first / Tile::batch_size);
-      } else {
-        add(first, r2, [](const P& x, const P& /*y*/) { return x; });
+    for (int start = 0; start < tile_.size(); start += stretch * P::width) {
+      const int packs =
+          stretch == Tile::batch
+              ? stretch
+              : lesser(int{stretch},
+                       round_up(tile_.size() - start, int{Tile::batch_size}) / P::width);
+      UnitField units[stretch];
+      for (int pack = 0; pack < packs; pack += Tile::batch) {
+        const int first = start + pack * P::width;
+        if (!add_batch(first, close, units + pack))
+          put_off |= std::uint64_t{1} << (first / Tile::batch_size);
       }
+      weigh(start, packs, units);
     }
     for (; put_off != 0; put_off &= put_off - 1) {
       const int first = lowest_bit(put_off) * Tile::batch_size;
       for (int i = first; i < first + Tile::batch_size; i += P::width) {
+        UnitField units[1];
         const P r2[1] = {squared_distance(i)};
         for (std::uint64_t lanes = r2[0].below(close); lanes != 0; lanes &= lanes - 1) {
           on_close(tile_.source(i + lowest_bit(lanes)));
         }
-        add(i, r2, [&](const P& x, const P& y) { return r2[0].if_below(close, y, x); });
+        add(
+            i, r2, [&](const P& x, const P& y) { return r2[0].if_below(close, y, x); }, units);
+        weigh(i, 1, units);
       }
     }
   }
 
  private:
+  static constexpr bool many = Tile::vectors > 1;
+  /// Many vectors share the fields of unit charges, and weigh this many packs of them in one go.
+  static constexpr int stretch = many && P::width > 1 ? 32 : Tile::batch;
+  /// The potential, then the gradient.
+  using UnitField = P[4];
+
+  /// Adds nothing, and says so, if some pair is close.
+  KOKKOS_FORCEINLINE_FUNCTION bool add_batch(int first, const P& close, UnitField* units) {
+    P r2[Tile::batch];
+    SHIFTLESS_UNROLL
+    for (int b = 0; b < Tile::batch; ++b) r2[b] = squared_distance(first + b * P::width);
+    P least = r2[0];
+    SHIFTLESS_UNROLL
+    for (int b = 1; b < Tile::batch; ++b) least = least.if_below(r2[b], least, r2[b]);
+    if (__builtin_expect(least.below(close) == 0, 1)) {
+      add(
+          first, r2, [](const P& x, const P& /*y*/) { return x; }, units);
+      return true;
+    }
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < (many ? 4 * Tile::batch : 0); ++i) units[i / 4][i % 4] = 0;
+    return false;
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION P squared_distance(int i) const {
     P e[3];
     separate(i, e);
@@ -80,46 +108,59 @@ class TileSum {
 
   /// mask(x, y) is x in the lanes that count, and y in the others.
   template <int packs, class Mask>
-  KOKKOS_FORCEINLINE_FUNCTION void add(int first, const P (&r2)[packs], const Mask& mask) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(int first, const P (&r2)[packs], const Mask& mask,
+                                       [[maybe_unused]] UnitField* units) {
     using Terms = PairTerms<Tile::dipoles, Formula, P>;
     Terms terms[packs];
     SHIFTLESS_UNROLL
     for (int b = 0; b < packs; ++b) terms[b].prepare(formula_, mask(r2[b], 1));
     reload_from_here();
 
-    [[maybe_unused]] FieldOf<P> of_unit_charge[packs];
     SHIFTLESS_UNROLL
     for (int b = 0; b < packs; ++b) {
       const int i = first + b * P::width;
       P e[3];
       separate(i, e);
       if constexpr (!is_radial<Formula>) e[0] = mask(e[0], 1);
-      Strength<P> source{1, {}};
-      if constexpr (Tile::vectors > 1) {
-        of_unit_charge[b] = terms[b].field(formula_, e, source);
+      Strength<P> source{mask(many ? P(1) : tile_.strength(0, i), 0), {}};
+      if constexpr (many) {
+        const FieldOf<P> field = terms[b].field(formula_, e, source);
+        units[b][0] = field.potential;
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < gradient_axes; ++axis) units[b][1 + axis] = field.gradient[axis];
       } else {
-        source.charge = mask(tile_.strength(0, i), 0);
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < (Tile::dipoles ? dimension : 0); ++axis) {
           source.dipole[axis] = mask(tile_.strength(1 + axis, i), 0);
         }
-        add_scaled(sums[0], 1, terms[b].field(formula_, e, source));
+        const FieldOf<P> field = terms[b].field(formula_, e, source);
+        sums[0].potential += field.potential;
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < gradient_axes; ++axis)
+          sums[0].gradient[axis] += field.gradient[axis];
       }
     }
-    if constexpr (Tile::vectors > 1) {
-      // Two vectors at a time fill the registers.
-      SHIFTLESS_UNROLL
-      for (int vector = 0; vector < Tile::vectors; vector += 2) {
-        if (vector >= vectors_) continue;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void weigh(int first, int packs, const UnitField* units) {
+    // Two vectors at a time fill the registers.
+    SHIFTLESS_UNROLL
+    for (int vector = 0; vector < (many ? Tile::vectors : 0); vector += 2) {
+      if (vector >= vectors_) continue;
+      FieldOf<P> two[2];
+      for (int pack = 0; pack < packs; ++pack) {
+        const int i = first + pack * P::width;
+        const P charges[2] = {tile_.strength(vector, i), tile_.strength(vector + 1, i)};
         SHIFTLESS_UNROLL
-        for (int b = 0; b < packs; ++b) {
+        for (int part = 0; part <= gradient_axes; ++part) {
+          const P unit = units[pack][part].in_register();
           SHIFTLESS_UNROLL
-          for (int v = vector; v < vector + 2; ++v) {
-            add_scaled(sums[v], mask(tile_.strength(v, first + b * P::width), 0),
-                       of_unit_charge[b]);
-          }
+          for (int v = 0; v < 2; ++v)
+            (part == 0 ? two[v].potential : two[v].gradient[part - 1]) += charges[v] * unit;
         }
       }
+      sums[vector].add(two[0]);
+      sums[vector + 1].add(two[1]);
     }
   }
 
@@ -128,14 +169,6 @@ class TileSum {
 #if SHIFTLESS_PACK_BYTES == 16 || SHIFTLESS_PACK_BYTES == 32
     asm volatile("" ::: "memory");
 #endif
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION static void add_scaled(FieldOf<P>& sum, const P& factor,
-                                                     const FieldOf<P>& field) {
-    sum.potential += factor * field.potential;
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < gradient_axes; ++axis)
-      sum.gradient[axis] += factor * field.gradient[axis];
   }
 
   Tile tile_;
