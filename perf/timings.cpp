@@ -25,6 +25,7 @@ io::Json median_sum(const Particles& particles, double tolerance, int rounds) {
         {"interact_flop_per_s", report.interact_flops / report.seconds.interact},
         {"accumulate_boxes_per_s", static_cast<double>(report.boxes) / report.seconds.accumulate},
         {"evaluate_far_points_per_s", points / report.seconds.evaluate_far}};
+    json["set_points_again_s"] = seconds_of([&] { plan.set_points(particles.points); });
   }
   std::sort(all.begin(), all.end(),
             [](const io::Json& a, const io::Json& b) { return a["total_s"] < b["total_s"]; });

@@ -37,7 +37,7 @@ class SolverBase : public Solver {
       const Census census{ranks_->sum(static_cast<double>(sources.rows)),
                           ranks_->sum(static_cast<double>(target_count)), of_all_ranks(bounds),
                           cell};
-      const Layout layout = phases_.lay_out(census, Vectors::few);
+      const Layout layout = phases_.lay_out(census, expected_vectors_);
 
       // Until here, a refusal has left the previous points in place.
       has_points_ = false;
@@ -120,6 +120,7 @@ class SolverBase : public Solver {
   Phases<Exec> phases_;
   CheckedSum<Exec> checked_sum_{phases_};
   Census census_;
+  Vectors expected_vectors_ = Vectors::few;
   bool targets_are_sources_ = true;
 
  private:

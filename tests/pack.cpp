@@ -49,6 +49,12 @@ void check_pack() {
   CHECK(std::isnan(P(-1).log()[0]));
   const P counting = P::generate([](int lane) { return static_cast<Real>(lane + 1); });
   CHECK(2 * counting.sum() == P::width * (P::width + 1));
+  Real sums[4];
+  P::sum_each(counting, 1, -counting, counting * counting, sums);
+  CHECK(sums[0] == counting.sum());
+  CHECK(sums[1] == P::width);
+  CHECK(sums[2] == -counting.sum());
+  CHECK(6 * sums[3] == P::width * (P::width + 1) * (2 * P::width + 1));
   CHECK(counting.below(2) == 1);
   CHECK(counting.if_below(2, 5, 0).sum() == 5);
 }

@@ -1,7 +1,7 @@
 // Dipoles, several charge vectors, and the energy.
 #include <numeric>
 
-#include "support/problem.hpp"
+#include "support/ewald.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -92,6 +92,44 @@ TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][sm
     }
     check_within(fields, sum_exactly(Coulomb{}, problems[v], 100), tolerance);
   }
+}
+
+TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
+  constexpr int n = 12000;
+  constexpr int vectors = 3;
+  constexpr double tolerance = 1e-3;
+  Problem problem(samples::points("cube", n));
+  if (GENERATE(false, true)) problem.targets = moved(samples::points("cube", n, 2), 1.2);
+  if (GENERATE(false, true)) problem.cell = Cell::orthorhombic({1, 1, 1});
+  const Exact exact =
+      problem.cell.periodic_axes() > 0 ? sum_by_ewald(problem, 3) : sum_exactly(Coulomb{}, problem);
+  const Vectors charges("charges", n, vectors);
+  const Vectors potential("potential", n, vectors);
+  const Kokkos::View<double***> gradient("gradient", n, vectors, 3);
+  Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, 1), to_view(problem.charges));
+
+  Plan plan(Exec(), Coulomb{}, tolerance);
+  plan.prepare();
+  const Fields alone = solve(plan, problem);
+  const int leaf_size = plan.report().leaf_size;
+  plan.evaluate(charges, potential, gradient);
+  CHECK(plan.report().leaf_size > leaf_size);
+  const Vectors middle("middle", n, 3);
+  Kokkos::deep_copy(middle, Kokkos::subview(gradient, Kokkos::ALL, 1, Kokkos::ALL));
+  const Scalars middle_potential("middle", n);
+  Kokkos::deep_copy(middle_potential, Kokkos::subview(potential, Kokkos::ALL, 1));
+  check_within({to_host(middle_potential), to_host(middle)}, exact, tolerance);
+  check_within(evaluate(plan, problem), exact, tolerance);
+  CHECK(plan.report().leaf_size > leaf_size);
+
+  // The first sum at new points gives the same bits whatever came before.
+  if (problem.targets) {
+    plan.set_points(to_view(problem.sources), to_view(*problem.targets), problem.cell);
+  } else {
+    plan.set_points(to_view(problem.sources), problem.cell);
+  }
+  plan.evaluate(charges, potential, gradient);
+  check_within(solve(plan, problem), {alone}, 0);
 }
 
 TEST_CASE("Two hundred vectors", "[sources]") {
