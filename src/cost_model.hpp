@@ -28,6 +28,8 @@ class CostModel {
     const double pairs =
         kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
     const double shared = vectors == Vectors::many ? 2.5 : 1;
+    // On a surface, a box's changes of basis cost more than its few interactions.
+    if (kernel.dimension == 3 && options.leaf_size == 0) rule_.least_split = 48;
     rule_.uniform_depth = options.depth;
     rule_.pairs_per_interaction = options.leaf_size > 0
                                       ? std::pow(options.leaf_size / children_, 2)

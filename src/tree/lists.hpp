@@ -17,9 +17,6 @@ struct ListCounts {
 };
 
 struct ListPartners {
-  /// Below this many interactions' worth of pairs, the children's own cost outweighs a split.
-  static constexpr int least_split = 16;
-
   Span<const Box> boxes;
   Span<Partner> partners;
   Range level;
@@ -94,7 +91,7 @@ struct ListPartners {
       Division& mine = divisions[target - level.begin];
       Division& theirs = divisions[source - level.begin];
       if (no_shortcut ||
-          interactions > greater(mine.target_octants * theirs.source_octants, int{least_split})) {
+          interactions > greater(mine.target_octants * theirs.source_octants, rule.least_split)) {
         meeting = Meeting::split;
         Kokkos::atomic_fetch_or(&mine.opened, 1);
         Kokkos::atomic_fetch_or(&theirs.opened, 1);

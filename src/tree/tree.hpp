@@ -27,6 +27,8 @@ struct SplitRule {
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
   Imports imports{};
+  /// Below this many interactions' worth of pairs, the children's own cost outweighs a split.
+  int least_split = 16;
 };
 
 struct Level {
