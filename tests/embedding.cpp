@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <mutex>
 #include <set>
 
 #include "support/problem.hpp"
@@ -21,6 +22,7 @@ struct Events {
 };
 
 Events* recording = nullptr;  // The hooks are plain functions.
+std::mutex allocating;        // Kokkos 3.4 allocates each thread's scratch memory on that thread.
 
 template <class Work>
 Events events_of(const Work& work) {
@@ -41,6 +43,7 @@ Events events_of(const Work& work) {
   tools::set_pop_region_callback([] { --recording->open_regions; });
   tools::set_allocate_data_callback(
       [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
+        const std::lock_guard lock(allocating);
         recording->labels.insert(label);
         ++recording->allocations;
         if (std::string(label) == Mention{"shiftless::"})
