@@ -22,6 +22,8 @@ class Accuracy {
   /// Singular values below this are applied in float.
   [[nodiscard]] double float_limit() const { return 0.15 * tolerance_ / FLT_EPSILON; }
   [[nodiscard]] bool near_field_in_float() const { return tolerance_ >= 8 * FLT_EPSILON; }
+  /// Lets 1 / r go by the processor's estimates, and the self-check start in float.
+  [[nodiscard]] bool is_loose() const { return tolerance_ >= 1e-3; }
 
  private:
   double tolerance_;

@@ -24,16 +24,20 @@ class CostModel {
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
-    const double in_float = Accuracy(options.tolerance).near_field_in_float() ? 1 : 0.4;
+    const Accuracy accuracy(options.tolerance);
+    const bool is_estimated =
+        accuracy.is_loose() && kernel.self_similar && kernel.relative_cost == 1;
+    const double speed_of_pairs = (is_estimated                     ? 1.35
+                                   : accuracy.near_field_in_float() ? 1
+                                                                    : 0.4) *
+                                  (vectors == Vectors::many ? 2.5 : 1) / kernel.relative_cost;
     const double pairs =
         kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
-    const double shared = vectors == Vectors::many ? 2.5 : 1;
     // On a surface, a box's changes of basis cost more than its few interactions.
     if (kernel.dimension == 3 && options.leaf_size == 0) rule_.least_split = 48;
     rule_.uniform_depth = options.depth;
-    rule_.pairs_per_interaction = options.leaf_size > 0
-                                      ? std::pow(options.leaf_size / children_, 2)
-                                      : pairs * in_float * shared / kernel.relative_cost;
+    rule_.pairs_per_interaction =
+        options.leaf_size > 0 ? std::pow(options.leaf_size / children_, 2) : pairs * speed_of_pairs;
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }

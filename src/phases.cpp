@@ -34,7 +34,8 @@ void Phases<Exec>::sum(bool gradient) {
   step("shiftless::near_field", seconds.near, [&] {
     results.clear(exec, tree.targets().order().size(), sources.vectors());
     if (report.direct) {
-      near.add_all(sources, near.job(gradient), layout_.reach, results.of(0, sources.vectors()));
+      near.add_all(sources, near.exactly(near.job(gradient), layout_.reach),
+                   results.of(0, sources.vectors()));
     } else {
       near.add_listed(sources, results.of(0, sources.vectors()), gradient, accuracy());
     }

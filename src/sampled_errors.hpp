@@ -56,7 +56,7 @@ class SampledErrors {
   /// A periodic cell has no direct sum, and gets one ten times more accurate than the results.
   void sum_exactly() {
     if (phases_.layout().cell.periodic_axes() == 0) {
-      sum_directly(false, exact_);
+      sum_directly(false, exact_job(), exact_);
       return;
     }
     const auto points_of = [](const Points& points) {
@@ -86,7 +86,18 @@ class SampledErrors {
     sum_over_ranks(as_doubles(sums));
   }
 
-  void sum_without_cancellation() { sum_directly(true, scrambled_); }
+  /// In float, if that is far within the tolerance; says whether it is.
+  bool sum_roughly() {
+    // In a deeper tree, too many pairs could be too close for float.
+    constexpr int deepest = 10;
+    if (!Accuracy(phases_.options.tolerance).is_loose() ||
+        phases_.layout().cell.periodic_axes() > 0 || ranks_.max(phases_.tree.depth()) > deepest)
+      return false;
+    sum_directly(false, phases_.near.roughly(job_, 2e-5), exact_);
+    return true;
+  }
+
+  void sum_without_cancellation() { sum_directly(true, exact_job(), scrambled_); }
 
   /// The results must have been surveyed.
   void compare() {
@@ -145,9 +156,13 @@ class SampledErrors {
     return own_sources_;
   }
 
-  void sum_directly(bool scrambled, Buffer<Exec, Field>& sums) {
+  [[nodiscard]] PairJob exact_job() const {
+    return phases_.near.exactly(job_, phases_.layout().reach);
+  }
+
+  void sum_directly(bool scrambled, const PairJob& job, Buffer<Exec, Field>& sums) {
     fill(exec_, sums.resize(exec_, job_.targets.size() * phases_.sources.vectors()), Field{});
-    phases_.near.add_all(own_strengths(scrambled), job_, phases_.layout().reach, sums.span());
+    phases_.near.add_all(own_strengths(scrambled), job, sums.span());
     sum_over_ranks(as_doubles(sums.span()));
   }
 

@@ -51,10 +51,13 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     sample_.compare();
   };
 
+  bool is_rough = false;
   compare_after([&] {
     sample_.choose_sample(wanted_.gradient);
-    sample_.sum_exactly();
+    is_rough = sample_.sum_roughly();
+    if (!is_rough) sample_.sum_exactly();
   });
+  if (is_rough && error() * margin > tolerance) compare_after([&] { sample_.sum_exactly(); });
   if (error() * margin > tolerance) compare_after([&] { sample_.sum_without_cancellation(); });
   while (error() * margin > tolerance && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);

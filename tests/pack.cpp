@@ -44,6 +44,16 @@ void check_pack() {
             -2.3 * range, 2.3 * range, plain, [](P x) { return x.exp(); },
             [](auto x) { return std::exp(x); }) < 4);
 
+  if constexpr (std::is_same_v<Real, float>) {
+    constexpr double promised = 3.7e-4 / Limits::epsilon();
+    CHECK(worst_error(
+              -30, 30, power, [](P x) { return x.estimated_rsqrt(); },
+              [](auto x) { return 1 / std::sqrt(x); }) < promised);
+    CHECK(worst_error(
+              -30, 30, power, [](P x) { return x.estimated_inverse(); },
+              [](auto x) { return 1 / x; }) < promised);
+  }
+
   CHECK(P(-1e30).exp()[0] == 0);
   CHECK(std::isinf(P(1e30).exp()[0]));
   CHECK(std::isnan(P(-1).log()[0]));

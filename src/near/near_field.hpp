@@ -42,6 +42,7 @@ class NearField {
     job.boxes = tree_.boxes();
     job.partners = tree_.partners();
     job.may_use_float = accuracy.near_field_in_float();
+    job.may_estimate = accuracy.is_loose();
     job.accuracy = accuracy.tolerance();
     for (int level = 0; level <= tree_.depth(); ++level) {
       const Level& lists = tree_.levels()[level];
@@ -59,12 +60,25 @@ class NearField {
     }
   }
 
-  /// Adds all pairs of the job's points, in double. No coordinate is greater than `reach`.
-  void add_all(const SourceStrengths<Exec>& sources, PairJob job, double reach,
-               Span<Field> fields) {
+  /// Makes a job's direct sum exact. No coordinate is greater than `reach`.
+  static PairJob exactly(PairJob job, double reach) {
+    job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
+    return job;
+  }
+
+  /// Lets it run in float, as within one box: the root.
+  [[nodiscard]] PairJob roughly(PairJob job, double accuracy) const {
+    job.length = tree_.root().length_at(0);
+    for (int axis = 0; axis < 3; ++axis) job.center[axis] = tree_.root().center[axis];
+    job.may_use_float = true;
+    job.accuracy = accuracy;
+    return job;
+  }
+
+  /// Adds all pairs of the points of a job from one of the two above.
+  void add_all(const SourceStrengths<Exec>& sources, PairJob job, Span<Field> fields) {
     const Points& targets = job.targets;
     if (targets.size() == 0 || job.sources.size() == 0) return;
-    job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
     job.targets_per_team =
         static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
     constexpr Index shortest_segment = 4096;

@@ -28,18 +28,19 @@ struct ListPartners {
   /// Given on the grid level, whose boxes find their neighbours by position.
   Span<const int> grid_boxes;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index index, ListCounts& counts) const {
+  KOKKOS_INLINE_FUNCTION void operator()(Index index, ListCounts& all) const {
     const int target = static_cast<int>(index);
-    const Box& box = boxes[target];
+    // Copies, which the stores to the slots cannot change.
+    const Box box = boxes[target];
+    ListCounts counts;
     const Span<Partner> slots = partners.column(target, Slots::count);
     for (int slot = 0; slot < Slots::count; ++slot) slots[slot] = {};
-    const Index near_pairs_before = counts.near_pairs;
 
     for (int neighbour = 0; neighbour < (box.targets.size() > 0 ? 27 : 0); ++neighbour) {
       const Offset step{neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
       if (!grid_boxes.empty()) {
         const int source = grid_neighbour(box, step);
-        if (source >= 0) meet(target, source, step, slots, counts);
+        if (source >= 0) meet(box, target, source, step, slots, counts);
         continue;
       }
       const Partner uncle = partners[Index{box.parent} * Slots::count +
@@ -51,13 +52,13 @@ struct ListPartners {
         const auto along = [&](int axis, int parents) {
           return 2 * parents + (cousin.position[axis] & 1) - (box.position[axis] & 1);
         };
-        meet(target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots, counts);
+        meet(box, target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots,
+             counts);
       }
     }
     task_counts[target - level.begin] =
-        counts.near_pairs > near_pairs_before
-            ? divide_up(box.targets.size(), int{NearTask::max_targets})
-            : 0;
+        counts.near_pairs > 0 ? divide_up(box.targets.size(), int{NearTask::max_targets}) : 0;
+    all.join(counts);
   }
 
  private:
@@ -74,16 +75,17 @@ struct ListPartners {
     return grid_boxes[place];
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void meet(int target, int source, Offset offset, Span<Partner> slots,
-                                        ListCounts& counts) const {
-    const Box& box = boxes[target];
+  KOKKOS_FORCEINLINE_FUNCTION void meet(const Box& box, int target, int source, Offset offset,
+                                        Span<Partner> slots, ListCounts& counts) const {
     const Index pairs = Index{box.targets.size()} * boxes[source].sources.size();
     if (pairs == 0) return;
-    const double interactions = static_cast<double>(pairs) / rule.pairs_per_interaction;
+    const auto outweigh = [&](int interactions) {
+      return static_cast<double>(pairs) > interactions * rule.pairs_per_interaction;
+    };
     const bool no_shortcut = rule.uniform_depth > 0 || boxes[source].remote;
     Meeting meeting = Meeting::near;
     if (!offset.adjacent()) {
-      if (no_shortcut || interactions > 1) meeting = Meeting::far;
+      meeting = (int{no_shortcut} | int{outweigh(1)}) != 0 ? Meeting::far : Meeting::near;
     } else if (offset.squared() == 0 && box.pile && !no_shortcut) {
       ++counts.piles;
       meeting = Meeting::pile;
@@ -91,7 +93,7 @@ struct ListPartners {
       Division& mine = divisions[target - level.begin];
       Division& theirs = divisions[source - level.begin];
       if (no_shortcut ||
-          interactions > greater(mine.target_octants * theirs.source_octants, rule.least_split)) {
+          outweigh(greater(mine.target_octants * theirs.source_octants, rule.least_split))) {
         meeting = Meeting::split;
         Kokkos::atomic_fetch_or(&mine.opened, 1);
         Kokkos::atomic_fetch_or(&theirs.opened, 1);

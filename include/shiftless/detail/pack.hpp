@@ -163,6 +163,9 @@ struct Pack {
 
   KOKKOS_FORCEINLINE_FUNCTION Pack sqrt() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt() const;
+  /// Of float, by the processor's estimates where it has them: at most 3.7e-4 off.
+  KOKKOS_FORCEINLINE_FUNCTION Pack estimated_rsqrt() const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack estimated_inverse() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack exp() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack log() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack sin() const {

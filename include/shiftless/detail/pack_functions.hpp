@@ -18,6 +18,7 @@ inline __m512 square_root(__m512 a) { return _mm512_maskz_sqrt_ps(0xFFFF, a); }
 inline __m512d square_root(__m512d a) { return _mm512_maskz_sqrt_pd(0xFF, a); }
 inline __m512 rough_rsqrt(__m512 a) { return _mm512_maskz_rsqrt14_ps(0xFFFF, a); }
 inline __m512d rough_rsqrt(__m512d a) { return _mm512_maskz_rsqrt14_pd(0xFF, a); }
+inline __m512 rough_inverse(__m512 a) { return rough_rsqrt(a) * rough_rsqrt(a); }
 #elif SHIFTLESS_PACK_BYTES == 32
 #define SHIFTLESS_HAS_INTRINSICS
 inline unsigned lanes_below(__m256 a, __m256 b) {
@@ -30,6 +31,7 @@ inline __m256 square_root(__m256 a) { return _mm256_sqrt_ps(a); }
 inline __m256d square_root(__m256d a) { return _mm256_sqrt_pd(a); }
 inline __m256 rough_rsqrt(__m256 a) { return _mm256_rsqrt_ps(a); }
 inline __m256d rough_rsqrt(__m256d a) { return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(a))); }
+inline __m256 rough_inverse(__m256 a) { return _mm256_rcp_ps(a); }
 #elif SHIFTLESS_PACK_BYTES == 16 && defined(__SSE2__)
 #define SHIFTLESS_HAS_INTRINSICS
 inline unsigned lanes_below(__m128 a, __m128 b) { return _mm_movemask_ps(_mm_cmplt_ps(a, b)); }
@@ -37,6 +39,7 @@ inline unsigned lanes_below(__m128d a, __m128d b) { return _mm_movemask_pd(_mm_c
 inline __m128 square_root(__m128 a) { return _mm_sqrt_ps(a); }
 inline __m128d square_root(__m128d a) { return _mm_sqrt_pd(a); }
 inline __m128 rough_rsqrt(__m128 a) { return _mm_rsqrt_ps(a); }
+inline __m128 rough_inverse(__m128 a) { return _mm_rcp_ps(a); }
 #endif
 
 template <class Real, int Width>
@@ -79,6 +82,22 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::rsqrt() const {
   } else {
     return 1 / sqrt();
   }
+}
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::estimated_rsqrt() const {
+#ifdef SHIFTLESS_HAS_INTRINSICS
+  if constexpr (Width > 1) return of(rough_rsqrt(lanes));
+#endif
+  return rsqrt();
+}
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::estimated_inverse() const {
+#ifdef SHIFTLESS_HAS_INTRINSICS
+  if constexpr (Width > 1) return of(rough_inverse(lanes));
+#endif
+  return rsqrt() * rsqrt();
 }
 
 /// The bits of a pack, for the exponent arithmetic of exp and log.

@@ -47,6 +47,12 @@ class ErasedKernel : public AnyKernel<Exec> {
   }
 
   void sum_pairs(const Exec& exec, const PairJob& job) const override {
+    if constexpr (std::is_same_v<Kernel, InverseDistance<dimension>> && !Shape<Exec>::gpu) {
+      if (job.may_estimate && job.strengths.dipoles.empty()) {
+        sum_charges<float>(exec, Estimated<dimension>{}, job);
+        return;
+      }
+    }
     if constexpr (is_homogeneous<Kernel> || is_built_in<Kernel>) {
       if (job.may_use_float && rescale(kernel_, job.length).fits_float) {
         sum_pairs_in<float>(exec, job);
@@ -72,19 +78,26 @@ class ErasedKernel : public AnyKernel<Exec> {
     if (!job.strengths.dipoles.empty()) {
       // Their energy needs the gradient, so a variant without it would hardly be used.
       PairSums<Exec, Kernel, Real, Sources::dipoles, true>::launch(exec, kernel_, job);
-    } else if (job.vectors > 1) {
-      launch<Real, Sources::many_vectors>(exec, job);
     } else {
-      launch<Real, Sources::charges>(exec, job);
+      sum_charges<Real>(exec, kernel_, job);
     }
   }
 
-  template <class Real, Sources kind>
-  void launch(const Exec& exec, const PairJob& job) const {
-    if (job.gradient) {
-      PairSums<Exec, Kernel, Real, kind, true>::launch(exec, kernel_, job);
+  template <class Real, class Formula>
+  static void sum_charges(const Exec& exec, const Formula& formula, const PairJob& job) {
+    if (job.vectors > 1) {
+      launch<Real, Sources::many_vectors>(exec, formula, job);
     } else {
-      PairSums<Exec, Kernel, Real, kind, false>::launch(exec, kernel_, job);
+      launch<Real, Sources::charges>(exec, formula, job);
+    }
+  }
+
+  template <class Real, Sources kind, class Formula>
+  static void launch(const Exec& exec, const Formula& formula, const PairJob& job) {
+    if (job.gradient) {
+      PairSums<Exec, Formula, Real, kind, true>::launch(exec, formula, job);
+    } else {
+      PairSums<Exec, Formula, Real, kind, false>::launch(exec, formula, job);
     }
   }
 

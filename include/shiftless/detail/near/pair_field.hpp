@@ -128,6 +128,48 @@ class PairTerms<dipoles, Formula, T, false> {
   }
 };
 
+/// 1 / r with no step to refine the processor's estimates. No pair is off by more than 7.4e-4.
+template <int dimension>
+struct Estimated : InverseDistance<dimension> {};
+
+/// The charges of 1 / r, in fewer products than the chain rule takes.
+template <int dimension, class T>
+class PairTerms<false, InverseDistance<dimension>, T, true> {
+  using Formula = InverseDistance<dimension>;
+
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& /*formula*/, const T& r2) {
+    inverse_ = math::rsqrt(r2);
+    inverse_squared_ = inverse_ * inverse_;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& /*formula*/, const T (&e)[3],
+                                               const Strength<T>& source) const {
+    FieldOf<T> field;
+    field.potential = source.charge * inverse_;
+    const T pull = field.potential * inverse_squared_;
+    for (int axis = 0; axis < dimension; ++axis) field.gradient[axis] = pull * e[axis];
+    return field;
+  }
+
+ protected:
+  T inverse_, inverse_squared_;
+};
+
+template <int dimension, class T>
+class PairTerms<false, Estimated<dimension>, T, true>
+    : public PairTerms<false, InverseDistance<dimension>, T> {
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Estimated<dimension>& formula, const T& r2) {
+    if constexpr (std::is_floating_point_v<T>) {
+      PairTerms<false, InverseDistance<dimension>, T>::prepare(formula, r2);
+    } else {
+      this->inverse_ = r2.estimated_rsqrt();
+      this->inverse_squared_ = r2.estimated_inverse();
+    }
+  }
+};
+
 /// One pair at any distance, in double and in the caller's units. At distance zero, a derivative
 /// that does not exist counts as nothing.
 template <bool dipoles, class Kernel>

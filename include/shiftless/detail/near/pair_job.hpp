@@ -32,7 +32,8 @@ struct PairJob {
   double length = 1;
   double strength[max_vectors]{};
   bool may_use_float = false;
-  /// Decides how close a pair must be to need the caller's unrounded coordinates.
+  bool may_estimate = false;
+  /// Decides how close a pair must be to need the caller's unrounded coordinates. Zero is exact.
   double accuracy = 0;
 
   // The near field.
@@ -45,6 +46,7 @@ struct PairJob {
   // A direct sum cuts the sources into segments, so that few targets still make many teams.
   int segments = 0;
   int targets_per_team = 0;
+  Anchor center[3];
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_direct() const { return segments > 0; }
 

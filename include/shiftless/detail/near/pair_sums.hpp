@@ -89,10 +89,10 @@ class PairSums {
         inverse_length_(1 / job.length),
         close_squared_(close_distance(job) * close_distance(job)) {}
 
-  /// Rounding moves a point by about epsilon sides. A direct sum only scales by a power of two,
+  /// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two,
   /// and has just to keep high powers of the distance in range.
   static double close_distance(const PairJob& job) {
-    if (job.is_direct()) return 1e-20;
+    if (job.accuracy == 0) return 1e-20;
     if (std::is_same_v<Real, double>) return DBL_EPSILON / job.accuracy;
     return greater(1e-3, FLT_EPSILON / job.accuracy);
   }
@@ -106,6 +106,8 @@ class PairSums {
   KOKKOS_INLINE_FUNCTION Box direct_box(const Team<Exec>& team) const {
     const Index segment = team.league_rank() % job_.segments;
     Box box;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) box.center[axis] = job_.center[axis];
     box.sources = {static_cast<int>(job_.sources.size() * segment / job_.segments),
                    static_cast<int>(job_.sources.size() * (segment + 1) / job_.segments)};
     return box;

@@ -101,9 +101,11 @@ class TileSum {
     return r2;
   }
 
+  /// This way round, the load is part of the subtraction, and the sign goes into a later product.
   KOKKOS_FORCEINLINE_FUNCTION void separate(int i, P (&e)[3]) const {
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < dimension; ++axis) e[axis] = tile_.position(axis, i) - target_[axis];
+    for (int axis = 0; axis < dimension; ++axis)
+      e[axis] = -(target_[axis] - tile_.position(axis, i));
   }
 
   /// mask(x, y) is x in the lanes that count, and y in the others.
