@@ -75,7 +75,7 @@ TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly 
 TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy][small]") {
   const Problem crystal = rock_salt(14);
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
-  const double tolerance = 1e-6;
+  const double tolerance = GENERATE(1e-3, 1e-6);
   Plan unchecked(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never, 0, 0, 80});
   REQUIRE(errors_of(solve(unchecked, crystal), exact).gradient > tolerance);
 

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <future>
 #include <mutex>
 #include <set>
 
@@ -140,6 +141,36 @@ TEST_CASE("After its first call, evaluate neither allocates nor copies nor fence
   });
   CHECK(of_next_step.allocations == 0);
 }
+
+// To the hooks, all OpenMP instances look alike. But each runs one kernel at a time.
+#if KOKKOS_VERSION >= 40400 && defined(KOKKOS_ENABLE_OPENMP) && !defined(KOKKOS_ENABLE_CUDA) && \
+    !defined(KOKKOS_ENABLE_HIP)
+TEST_CASE("A time step goes through while the default instance is busy", "[embedding][small]") {
+  const Arrays a;
+  Plan plan(own_instance(), Coulomb{}, with_tree);
+  const auto step = [&] {
+    plan.set_points(a.points);
+    plan.evaluate(a.charges, a.potential, a.gradient);
+  };
+  step();
+  std::promise<void> busy;
+  std::promise<void> done;
+  std::future<bool> waited_for_step =
+      std::async(std::launch::async, [&, finished = done.get_future()] {
+        bool in_time = false;
+        Kokkos::parallel_for(Kokkos::RangePolicy<Exec>(0, 1), [&](int) {
+          busy.set_value();
+          // This only ends a deadlock.
+          in_time = finished.wait_for(std::chrono::seconds(60)) == std::future_status::ready;
+        });
+        return in_time;
+      });
+  busy.get_future().wait();
+  step();
+  done.set_value();
+  CHECK(waited_for_step.get());
+}
+#endif
 
 TEST_CASE("The hooks see what they are meant to", "[embedding][small]") {
   const Arrays a;
