@@ -24,13 +24,8 @@ class CostModel {
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
-    const Accuracy accuracy(options.tolerance);
-    const bool is_estimated =
-        accuracy.is_loose() && kernel.self_similar && kernel.relative_cost == 1;
-    const double speed_of_pairs = (is_estimated                     ? 1.35
-                                   : accuracy.near_field_in_float() ? 1
-                                                                    : 0.4) *
-                                  (vectors == Vectors::many ? 2.5 : 1) / kernel.relative_cost;
+    const double speed_of_pairs =
+        speed_of_one_vector(Accuracy(options.tolerance)) * (vectors == Vectors::many ? 2.5 : 1);
     const double pairs =
         kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
     // On a surface, a box's changes of basis cost more than its few interactions.
@@ -70,6 +65,13 @@ class CostModel {
   }
 
  private:
+  /// Against pairs of 1 / r in float.
+  [[nodiscard]] double speed_of_one_vector(const Accuracy& accuracy) const {
+    const bool is_inverse_distance = kernel_.self_similar && kernel_.relative_cost == 1;
+    if (is_inverse_distance && accuracy.is_loose()) return 1.35;
+    return (accuracy.near_field_in_float() ? 1 : 0.4) / kernel_.relative_cost;
+  }
+
   KernelTraits kernel_;
   double children_, digits_;
   SplitRule rule_;

@@ -75,7 +75,7 @@ TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly 
 TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy][small]") {
   const Problem crystal = rock_salt(14);
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
-  const double tolerance = GENERATE(1e-3, 1e-6);
+  const double tolerance = 1e-6;
   Plan unchecked(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never, 0, 0, 80});
   REQUIRE(errors_of(solve(unchecked, crystal), exact).gradient > tolerance);
 
@@ -86,6 +86,19 @@ TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy]
 
   solve(plan, Problem(samples::points("cube", 2000), Signs::equal));
   CHECK(plan.report().tightenings == 0);
+}
+
+TEST_CASE("At a loose tolerance, the self-check sees the true error", "[accuracy][small]") {
+  const Problem far_out(moved(samples::points("lattice", 3375), 1e-5, {1e3, 0, 0}));
+  auto plan = tree_plan(1e-3);
+  const Errors errors = errors_of(solve(plan, far_out), sum_exactly(Coulomb{}, far_out));
+  CHECK(plan.report().tightenings == 0);
+  CHECK(plan.report().sampled_potential_error.value() > errors.potential / 2);
+  CHECK(plan.report().sampled_potential_error.value() < errors.potential * 2);
+
+  const Problem crystal = rock_salt(14);
+  check_plan(plan, crystal, sum_exactly(Coulomb{}, crystal, 3000), 1e-3);
+  CHECK(plan.report().tightenings > 0);
 }
 
 TEST_CASE("Later charges are checked if that is asked for", "[accuracy]") {

@@ -2,6 +2,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <cmath>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -54,14 +55,24 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
   return command;
 }
 
+/// Leaves all but whole numbers as they are, to be refused.
+std::string without_exponent(const std::string& text) {
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  const bool is_whole =
+      !text.empty() && *end == '\0' && std::abs(value) < 1e18 && value == std::floor(value);
+  return is_whole ? std::to_string(static_cast<std::int64_t>(value)) : text;
+}
+
 void describe_generate(CLI::App& app, GenerateSettings& s) {
   CLI::App* command =
       app.add_subcommand("generate", "Write random particles with charges of +1 and -1");
   command->add_option("SHAPE", s.shape, "cube, sphere, plummer, line, lattice or clusters")
       ->type_name("")
       ->required();
-  command->add_option("N", s.count, "How many")
+  command->add_option("N", s.count, "How many, as in 1000 or 1e6")
       ->type_name("")
+      ->transform(without_exponent)
       ->required()
       ->check(CLI::Range(0, INT32_MAX - 1).description(""));
   command->add_option("-o,--output", s.output, "CSV or .npy (default: CSV to standard output)")

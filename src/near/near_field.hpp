@@ -42,12 +42,13 @@ class NearField {
     job.boxes = tree_.boxes();
     job.partners = tree_.partners();
     job.may_use_float = accuracy.near_field_in_float();
-    job.may_estimate = accuracy.is_loose();
     job.accuracy = accuracy.tolerance();
     for (int level = 0; level <= tree_.depth(); ++level) {
       const Level& lists = tree_.levels()[level];
       job.tasks = tree_.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
       job.length = tree_.root().length_at(level);
+      // Few pairs save no time that would be worth their digits.
+      job.may_estimate = accuracy.is_loose() && lists.near_pairs > 10000;
       for (int axis = 0; axis < 3; ++axis) {
         job.side[axis] = tree_.root().side_at(level, axis);
         job.period[axis] = tree_.root().period[axis];

@@ -89,7 +89,7 @@ TEST_CASE("Generate, evaluate, check and report", "[cli]") {
   CHECK(report.at("phases").at("interact_s") > 0);
   CHECK(report.at("check").at("potential_error") > 1e-6);
 
-  REQUIRE(folder.run("generate plummer 20000 -o in.csv") == 0);
+  REQUIRE(folder.run("generate plummer 2e4 -o in.csv") == 0);
   CHECK(folder.run("eval in.csv --tol 1e-3 -o b.csv") == 0);
   CHECK(folder.numbers("b.csv") == folder.numbers("a.npy"));
   CHECK(folder.run("eval in.npy --tol 1e-3 --kernel softened:1e-9 --check 50 -o a.npy") == 0);
