@@ -11,9 +11,10 @@ import os
 import subprocess
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -53,11 +54,20 @@ def scaling(rounds: int) -> list[Row]:
 
 
 def threads(rounds: int) -> list[Row]:
-    def with_threads(count: int, shape: str) -> Row:
-        return {"threads": count} | one_sum(count, shape=shape)
+    """Two copies of one thread show what the machine itself loses when both cores are busy."""
 
-    shapes = ("cube", "plummer")
-    return in_turns(rounds, [partial(with_threads, n, shape) for shape in shapes for n in (1, 2)])
+    def side_by_side(copies: int, count: int, shape: str) -> Row:
+        with ThreadPoolExecutor(copies) as pool:
+            rows = list(pool.map(lambda _: one_sum(count, shape=shape), range(copies)))
+        seconds = mean(row["total_s"] for row in rows)
+        return {"copies": copies, "threads": count} | rows[0] | {"total_s": seconds}
+
+    runs: list[Callable[[], Row]] = [
+        partial(side_by_side, copies, count, shape)
+        for shape in ("cube", "plummer")
+        for copies, count in ((1, 1), (1, 2), (2, 1))
+    ]
+    return in_turns(rounds, runs)
 
 
 def two_ranks(rounds: int) -> list[Row]:
