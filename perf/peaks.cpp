@@ -2,6 +2,7 @@
 // library's.
 #include <KokkosBlas3_gemm.hpp>
 
+#include "accuracy.hpp"
 #include "benchmarks.hpp"
 #include "far/thin_product.hpp"
 
@@ -21,8 +22,19 @@ Matrix<Real> filled(int rows, int columns) {
   return matrix;
 }
 
+template <bool estimated, class P>
+KOKKOS_FORCEINLINE_FUNCTION void inverse_distance(const P& r2, P& inverse, P& squared) {
+  if constexpr (estimated) {
+    inverse = r2.estimated_rsqrt();
+    squared = r2.estimated_inverse();
+  } else {
+    inverse = r2.rsqrt();
+    squared = inverse * inverse;
+  }
+}
+
 /// Nothing but the arithmetic of a pair, on sources in cache and two packs of targets in registers.
-template <class Real>
+template <class Real, bool estimated = false>
 double peak_pair_rate() {
   using P = detail::PackOf<Exec, Real>;
   constexpr int sources = 1024;
@@ -43,9 +55,12 @@ double peak_pair_rate() {
       for (int t = 0; t < 2; ++t) {
         const P e[3] = {P::splat(points(0, j)) - at[t][0], P::splat(points(1, j)) - at[t][1],
                         P::splat(points(2, j)) - at[t][2]};
-        const P y = (e[0] * e[0] + e[1] * e[1] + e[2] * e[2]).rsqrt();
+        const P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
+        P y;
+        P squared;
+        inverse_distance<estimated>(r2, y, squared);
         const P potential = P::splat(points(3, j)) * y;
-        const P pull = potential * (y * y);
+        const P pull = potential * squared;
         sums[t][3] += potential;
         for (int a = 0; a < 3; ++a) sums[t][a] += pull * e[a];
       }
@@ -72,8 +87,10 @@ io::Json time_against_peaks(const Settings& settings) {
   const Report& report = plan.report();
   std::map<std::string, std::vector<double>> rounds;
   for (int round = 0; round < settings.rounds; ++round) {
-    const double pairs =
-        report.near_field_in_float ? peak_pair_rate<float>() : peak_pair_rate<double>();
+    const double pairs = detail::Accuracy(settings.tolerance).is_loose()
+                             ? peak_pair_rate<float, true>()
+                         : report.near_field_in_float ? peak_pair_rate<float>()
+                                                      : peak_pair_rate<double>();
     plan.evaluate(particles.charges, particles.potential, particles.gradient);
     const double gemm_seconds =
         (report.interact_flops - report.interact_double_flops) / peak_gemm_rate<float>() +

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 Row = dict[str, Any]
 
@@ -55,6 +56,8 @@ def against_error(figure: Figure, files: list[Row]) -> None:
     for program, rows in grouped(files, "program").items():
         axes.loglog(list(map(worse_error, rows)), [r["total_s"] for r in rows], "o-", label=program)
     axes.set(ylabel="seconds for a million charges in a cube")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.invert_xaxis()
     axes.legend()
 

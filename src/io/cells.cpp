@@ -34,6 +34,7 @@ bool could_group_thousands(std::string_view cell) {
 bool split_cells(std::string_view line, char separator, Cells& cells) {
   cells.clear();
   const bool by_blanks = separator == ' ';
+  const bool may_have_comment = line.find('#') != nowhere;
   const std::size_t size = line.size();
   for (std::size_t at = 0;; ++at) {
     while (at < size && is_space(line[at]) && (by_blanks || line[at] != separator)) ++at;
@@ -43,6 +44,8 @@ bool split_cells(std::string_view line, char separator, Cells& cells) {
     if (is_quoted && (at = closing_quote(line, at)) == nowhere) return false;
     if (by_blanks) {
       while (at < size && !is_space(line[at])) ++at;
+    } else if (!may_have_comment) {
+      at = std::min(line.find(separator, at), size);
     } else {
       while (at < size && line[at] != separator &&
              !(line[at] == '#' && at > first && line[at - 1] == ' '))
