@@ -32,19 +32,8 @@ class NpyFile {
   [[nodiscard]] std::size_t columns() const { return shape_[1]; }
 
   double operator()(std::size_t row, std::size_t column) const {
-    std::array<char, sizeof(double)> bytes{};
-    const std::string_view item = data_.substr(
-        item_size_ * (by_columns_ ? column * rows() + row : row * columns() + column), item_size_);
-    if (swapped_) {
-      std::copy(item.rbegin(), item.rend(), bytes.begin());
-    } else {
-      std::copy(item.begin(), item.end(), bytes.begin());
-    }
-    double value = 0;
-    float single = 0;
-    std::memcpy(&value, bytes.data(), sizeof value);
-    std::memcpy(&single, bytes.data(), sizeof single);
-    if (item_size_ == sizeof single) value = single;
+    const std::size_t index = by_columns_ ? column * rows() + row : row * columns() + column;
+    const double value = item_size_ == sizeof(float) ? item<float>(index) : item<double>(index);
     if (!std::isfinite(value)) {
       refuse("the entry [" + std::to_string(row) + ", " + std::to_string(column) + "] is " +
              (std::isnan(value) ? "NaN" : "infinite"));
@@ -57,6 +46,16 @@ class NpyFile {
   }
 
  private:
+  template <class Real>
+  [[nodiscard]] Real item(std::size_t index) const {
+    std::array<char, sizeof(Real)> bytes{};
+    std::memcpy(bytes.data(), &data_[index * sizeof(Real)], sizeof(Real));
+    if (swapped_) std::reverse(bytes.begin(), bytes.end());
+    Real value = 0;
+    std::memcpy(&value, bytes.data(), sizeof(Real));
+    return value;
+  }
+
   /// The header from the value of a key on.
   [[nodiscard]] std::string_view value_of(const std::string& key) const {
     const std::size_t colon = header_.find(':', header_.find(key));
