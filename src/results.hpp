@@ -105,6 +105,8 @@ class Results {
     const int vectors = static_cast<int>(surveys_.size());
     for_each(
         "shiftless::scatter_results", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+          look_ahead(potential, order, i);
+          look_ahead(gradient, order, i);
           for (int vector = 0; vector < vectors; ++vector) {
             const Field& field = fields[vector * order.size() + i];
             if (potential.present) potential.set(order[i], vector, 0, field.potential);

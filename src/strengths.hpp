@@ -7,6 +7,7 @@
 #include "buffer.hpp"
 #include "checks.hpp"
 #include "errors.hpp"
+#include "look_ahead.hpp"
 #include "mix_bits.hpp"
 #include "ranks.hpp"
 #include "shiftless/detail/near/pair_job.hpp"
@@ -64,6 +65,8 @@ class SourceStrengths {
     // The order is random, so all of a point's vectors are fetched in one visit.
     for_each(
         "shiftless::strengths::gather", exec, 0, size, KOKKOS_LAMBDA(Index i) {
+          look_ahead(charges, order, i);
+          look_ahead(dipoles, order, i);
           for (int vector = 0; vector < count; ++vector) {
             all_charges[vector * size + i] = charges.present ? charges(order[i], vector, 0) : 0;
             for (int axis = 0; axis < 3 && dipoles.present; ++axis) {

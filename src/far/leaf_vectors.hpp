@@ -8,7 +8,8 @@ namespace shiftless::detail {
 template <class Exec, bool dipoles, int fixed_order = 0>
 struct LeafVectors {
   using P = PackOf<Exec, double>;
-  static constexpr int chunk = dipoles ? 16 : 32;
+  /// Each chunk ends in a sum over the lanes for each mode. Leaves of a low order hold few points.
+  static constexpr int chunk = (dipoles ? 16 : 32) * (P::width == 8 && fixed_order == 0 ? 2 : 1);
   static constexpr int packs = chunk / P::width;
   static constexpr int tables = dipoles ? 6 : 3;
   /// Threads of a GPU read different rows at once, which an odd stride puts in different banks.
@@ -39,6 +40,8 @@ struct LeafVectors {
         add_chunk<greater(packs / 4, 1)>(team, frame, part, table, vector);
       } else if (!Shape<Exec>::gpu && part.size() <= chunk / 2) {
         add_chunk<packs / 2>(team, frame, part, table, vector);
+      } else if (!Shape<Exec>::gpu && packs > 4 && part.size() <= 3 * chunk / 4) {
+        add_chunk<3 * packs / 4>(team, frame, part, table, vector);
       } else {
         add_chunk<packs>(team, frame, part, table, vector);
       }
@@ -101,14 +104,28 @@ struct LeafVectors {
           of_value[pack] = y * z;
         }
       }
-      repeat<unrolled>(line.length, [&](int i) SHIFTLESS_INLINED {
+      const auto mode = [&](int i) SHIFTLESS_INLINED {
         P sums[2] = {0, 0};
         SHIFTLESS_UNROLL
         for (int pack = 0; pack < used; ++pack) {
           sums[pack % 2] += of_value[pack] * row(table, 0, i)[pack];
           if constexpr (dipoles) sums[pack % 2] += of_slope[pack] * row(table, 3, i)[pack];
         }
-        vector[line.first + i] += (sums[0] + sums[1]).sum();
+        return sums[0] + sums[1];
+      };
+      double* entries = &vector[line.first];
+      const int in_fours = P::width < 4 ? 0 : line.length / 4 * 4;
+      if constexpr (P::width >= 4) {
+        repeat<unrolled>(in_fours / 4, [&](int four) SHIFTLESS_INLINED {
+          const int i = 4 * four;
+          double sums[4];
+          P::sum_each(mode(i), mode(i + 1), mode(i + 2), mode(i + 3), sums);
+          using Four = Pack<double, lesser(P::width, 4)>;
+          (Four::load(entries + i) + Four::load(sums)).store(entries + i);
+        });
+      }
+      repeat<unrolled>(line.length - in_fours, [&](int i) SHIFTLESS_INLINED {
+        entries[in_fours + i] += mode(in_fours + i).sum();
       });
     };
     if constexpr (unrolled) {

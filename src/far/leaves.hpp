@@ -3,13 +3,7 @@
 
 #include "far/frames.hpp"
 #include "shiftless/detail/near/pair_job.hpp"
-
-// For a lambda whose argument must stay a constant within it.
-#ifdef __CUDACC__
-#define SHIFTLESS_INLINED
-#else
-#define SHIFTLESS_INLINED __attribute__((always_inline))
-#endif
+#include "shiftless/detail/read_pack.hpp"
 
 namespace shiftless::detail {
 
@@ -46,17 +40,6 @@ KOKKOS_FORCEINLINE_FUNCTION void repeat(int count, const Body& body) {
   } else {
     for (int i = 0; i < count; ++i) body(i);
   }
-}
-
-/// One of the packs that cover `part`. Lanes past its end repeat the last value, times `padding`.
-template <class P>
-KOKKOS_FORCEINLINE_FUNCTION P read_pack(Span<const double> values, Range part, int pack,
-                                        double padding) {
-  const Index first = Index{part.begin} + pack * P::width;
-  if (first + P::width <= part.end) return P::load(values.part(first, P::width).data());
-  return P::generate([&](int lane) {
-    return first + lane < part.end ? values[first + lane] : values[part.end - 1] * padding;
-  });
 }
 
 }  // namespace shiftless::detail

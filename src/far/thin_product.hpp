@@ -20,15 +20,15 @@ class ThinProduct {
   using P = PackOf<Exec, Real>;
 
  public:
-  /// With two packs of rows, this many columns fill the registers of AVX2.
+  /// The sums of this many columns and packs of rows fill the registers.
   static constexpr int group = 6;
+  static constexpr int most_packs = Shape<Exec>::gpu ? 1 : P::registers / 8;
 
   /// For each column c < count: out(c) = matrix * in(c), or +=.
   template <class In, class Out>
   KOKKOS_FORCEINLINE_FUNCTION static void apply(const Team<Exec>& team, PaddedMatrix<Real> matrix,
                                                 int count, const In& in, const Out& out) {
-    constexpr int packs = Shape<Exec>::gpu ? 1 : 2;
-    constexpr int block = packs * P::width;
+    constexpr int block = most_packs * P::width;
     const int blocks = divide_up(matrix.rows, block);
     const auto run = [&](int first, int first_block, int last_block) {
       const Real* from[group];
@@ -39,11 +39,7 @@ class ThinProduct {
         to[c] = out(lesser(first + c, count - 1));
       }
       for (int row = first_block * block; row < last_block * block; row += block) {
-        if (row + block <= matrix.rows) {
-          multiply<packs>(matrix, row, from, to, count - first);
-        } else {
-          multiply<1>(matrix, row, from, to, count - first);
-        }
+        multiply_up_to<most_packs>(matrix, row, from, to, count - first);
       }
     };
     if constexpr (Shape<Exec>::gpu) {
@@ -55,6 +51,17 @@ class ThinProduct {
   }
 
  private:
+  template <int packs>
+  KOKKOS_FORCEINLINE_FUNCTION static void multiply_up_to(PaddedMatrix<Real> matrix, int row,
+                                                         const Real* const (&from)[group],
+                                                         Real* const (&to)[group], int count) {
+    if (packs == 1 || row + packs * P::width <= matrix.rows) {
+      multiply<packs>(matrix, row, from, to, count);
+    } else if constexpr (packs > 1) {
+      multiply_up_to<packs - 1>(matrix, row, from, to, count);
+    }
+  }
+
   template <int packs>
   KOKKOS_FORCEINLINE_FUNCTION static void multiply(PaddedMatrix<Real> matrix, int row,
                                                    const Real* const (&from)[group],

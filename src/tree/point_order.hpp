@@ -4,6 +4,7 @@
 // so there is no limit to the depth of the tree.
 #pragma once
 
+#include "look_ahead.hpp"
 #include "tree/radix_sort.hpp"
 #include "tree/root.hpp"
 
@@ -127,6 +128,7 @@ class PointOrder {
     const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());
     for_each(
         "shiftless::sort::gather", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+          look_ahead(given.array, order, i);
           SHIFTLESS_UNROLL
           for (int axis = 0; axis < 3; ++axis)
             coordinates[axis * order.size() + i] = given(order[i], axis);

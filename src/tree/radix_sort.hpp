@@ -26,6 +26,12 @@ struct KeyBits {
   }
 };
 
+struct Descents {
+  Index count = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const Descents& other) { count += other.count; }
+};
+
 /// Gives each item the next place of its digit. With nowhere to move the items to, it counts them.
 template <class Exec>
 struct DigitPass {
@@ -78,6 +84,7 @@ class RadixSort {
  public:
   /// Sorts `items` with the help of `spare`, and returns the one that holds the result.
   Span<Keyed> operator()(const Exec& exec, Span<Keyed> items, Span<Keyed> spare, KeyBits bits) {
+    if (is_sorted(exec, items)) return items;
     const std::uint64_t differing = bits.any & ~bits.all;
     for (unsigned shift = 0; shift < 64 && (differing >> shift) != 0; shift += Pass::digit_bits) {
       while (((differing >> shift) & 1U) == 0) ++shift;
@@ -85,6 +92,14 @@ class RadixSort {
       std::swap(items, spare);
     }
     return items;
+  }
+
+  /// So are the points of the periodic self-check, which come from another tree.
+  static bool is_sorted(const Exec& exec, Span<const Keyed> items) {
+    const auto body = KOKKOS_LAMBDA(Index i, Descents & all) {
+      all.count += int{items[i].key() < items[i - 1].key()};
+    };
+    return reduce<Descents>("shiftless::sort::descents", exec, 1, items.size(), body).count == 0;
   }
 
   void sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to, unsigned shift) {

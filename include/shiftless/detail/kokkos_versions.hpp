@@ -49,6 +49,13 @@
 #define SHIFTLESS_OUT_OF_LINE [[gnu::noinline]]
 #endif
 
+// For a lambda whose arguments and captures must stay constants, or in registers.
+#ifdef __CUDACC__
+#define SHIFTLESS_INLINED
+#else
+#define SHIFTLESS_INLINED __attribute__((always_inline))
+#endif
+
 #if defined(__clang__) || defined(__CUDA_ARCH__)
 #define SHIFTLESS_UNROLL _Pragma("unroll")
 #elif defined(__CUDACC__)

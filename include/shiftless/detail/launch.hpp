@@ -55,6 +55,13 @@ struct Shape {
 template <class Exec, class Real>
 using PackOf = Pack<Real, Shape<Exec>::template width<Real>>;
 
+/// Asks a CPU for memory that is needed soon. A GPU has other threads to run while it waits.
+KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const void* address) {
+#if SHIFTLESS_PACK_BYTES > 0
+  __builtin_prefetch(address);
+#endif
+}
+
 template <class Exec>
 using Team = typename Kokkos::TeamPolicy<Exec>::member_type;
 

@@ -53,6 +53,8 @@ struct Pack {
   using value_type = Real;
   using Native = typename Lanes<Real, Width>::type;
   static constexpr int width = Width;
+  /// How many of them a loop can keep at hand.
+  static constexpr int registers = sizeof(Native) == 64 ? 32 : 16;
 
   Native lanes;
 
@@ -93,6 +95,18 @@ struct Pack {
       return lanes;
     } else {
       return lanes[lane];
+    }
+  }
+
+  template <class Other>
+  KOKKOS_FORCEINLINE_FUNCTION Pack<Other, Width> as() const {
+    if constexpr (Width == 1) {
+      return Pack<Other, 1>::of(static_cast<Other>(lanes));
+    } else {
+#if SHIFTLESS_PACK_BYTES > 0
+      return Pack<Other, Width>::of(
+          __builtin_convertvector(lanes, typename Lanes<Other, Width>::type));
+#endif
     }
   }
 

@@ -53,31 +53,30 @@ class PairSums {
                            job_.targets.size() * job_.vectors);
     SourceTile tile(team);
 
+    const Span<const Partner> partners =
+        job_.is_direct() ? job_.partners : job_.partners.column(task.box, Slots::count);
+
     // One pass more than there are slots empties the last tile.
     const int slots = job_.is_direct() ? 1 : Slots::count;
     for (int slot = 0; slot <= slots; ++slot) {
-      Box other = box;
+      while (slot < partners.size() && partners[slot].meeting() != Meeting::near) ++slot;
+      const bool is_listed = slot < partners.size();
+      const Box other = is_listed ? job_.boxes[partners[slot].box()] : box;
       double offset[3]{};
-      if (slot == slots) {
-        other.sources = {};
-      } else if (!job_.is_direct()) {
-        const Partner partner = job_.partners[Index{task.box} * Slots::count + slot];
-        if (partner.meeting() != Meeting::near) continue;
-        other = job_.boxes[partner.box()];
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < dimension; ++axis) {
-          offset[axis] = Slots::offset(box, slot, axis) * (job_.side[axis] / job_.length);
-        }
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < dimension; ++axis) {
+        if (is_listed) offset[axis] = Slots::offset(box, slot, axis) * sides_[axis];
       }
+      Range sources = slot < slots ? other.sources : Range{};
       do {
-        other.sources.begin += tile.add(team, job_, other.sources, other.center, offset);
+        sources.begin += tile.add(team, job_, sources, other.center, offset);
         if (tile.size() == SourceTile::capacity || (slot == slots && tile.size() > 0)) {
           tile.seal(team);
           team_for<Exec>(team, task.targets.size(),
                          [&](int i) { run_target(box, task.targets.begin + i, tile, fields); });
           tile.clear(team);
         }
-      } while (other.sources.size() > 0);
+      } while (sources.size() > 0);
     }
   }
 
@@ -87,6 +86,7 @@ class PairSums {
         kernel_(kernel),
         rescaled_(rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
+        sides_{job.side[0] / job.length, job.side[1] / job.length, job.side[2] / job.length},
         close_squared_(close_distance(job) * close_distance(job)) {}
 
   /// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two,
@@ -146,6 +146,7 @@ class PairSums {
   Kernel kernel_;
   Rescaled<Formula> rescaled_;
   double inverse_length_;
+  double sides_[3];
   double close_squared_;
 };
 

@@ -3,6 +3,7 @@
 
 #include "shiftless/detail/launch.hpp"
 #include "shiftless/detail/near/pair_job.hpp"
+#include "shiftless/detail/read_pack.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
@@ -18,19 +19,22 @@ class Tile {
   /// Packs that are worked on together, so that their latencies overlap.
   static constexpr int batch = 4;
   static constexpr int batch_size = batch * P::width;
+  /// One vector stays in the first cache. Many outgrow it anyway, and have more sums to finish
+  /// after each tile.
+  static constexpr int row_bytes = vectors > 1 ? 16384 : 4096;
   /// One bit of a word can stand for each batch.
-  static constexpr int capacity = lesser<int>(64 * batch_size, 4096 / sizeof(Real));
+  static constexpr int capacity = lesser<int>(64 * batch_size, row_bytes / sizeof(Real));
 
   static constexpr std::size_t scratch() {
-    return scratch_bytes<Real>(rows * row_length) + scratch_bytes<int>(capacity);
+    return scratch_bytes<Real>(rows * row_length) + scratch_bytes<unsigned>(row_length);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION explicit Tile(const Team<Exec>& team)
       : rows_(take_scratch<Exec, Real>(team, rows * row_length)),
-        source_(take_scratch<Exec, int>(team, capacity)) {}
+        source_(take_scratch<Exec, unsigned>(team, row_length)) {}
 
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
-  KOKKOS_FORCEINLINE_FUNCTION int source(int i) const { return source_[i]; }
+  KOKKOS_FORCEINLINE_FUNCTION int source(int i) const { return static_cast<int>(source_[i]); }
   KOKKOS_FORCEINLINE_FUNCTION P position(int axis, int i) const { return P::load(row(axis) + i); }
   /// Row 0 is the charge; further rows are the dipole, or the charges of further vectors.
   KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
@@ -41,31 +45,47 @@ class Tile {
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
                                 const Anchor (&center)[3], const double (&offset)[3]) {
+    using Wide = PackOf<Exec, double>;
     const int count = lesser(sources.size(), capacity - size_);
+    // Copies, which the stores to the tile cannot change.
     const double inverse = 1 / job.length;
+    const Tile tile = *this;
+    const Range rest{sources.begin, static_cast<int>(job.sources.size())};
+    const double* columns[rows];
+    Anchor from[dimension];
+    double shift[dimension];
+    double unit[rows - dimension];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < dimension; ++axis) {
-      const double* __restrict in = job.sources.axis[axis].part(sources.begin, count).data();
-      Real* __restrict out = row(axis) + size_;
-      const Anchor from = center[axis];
-      const double shift = offset[axis];
-      team_for<Exec>(team, count,
-                     [&](int i) { out[i] = static_cast<Real>(from.to(in[i]) * inverse + shift); });
+      columns[axis] = job.sources.axis[axis].data();
+      from[axis] = center[axis];
+      shift[axis] = offset[axis];
     }
     SHIFTLESS_UNROLL
     for (int index = 0; index < rows - dimension; ++index) {
       const bool is_dipole = dipoles && index > 0;
       // Rows past the last vector repeat it; their sums are dropped.
       const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
-      const auto column = is_dipole ? job.strengths.dipoles.column(index - 1, job.sources.size())
-                                    : job.strengths.charges.column(vector, job.sources.size());
-      const double* __restrict in = column.part(sources.begin, count).data();
-      Real* __restrict out = row(dimension + index) + size_;
-      const double unit = (is_dipole ? inverse : 1) / job.strength[vectors == 1 ? 0 : index];
-      team_for<Exec>(team, count, [&](int i) { out[i] = static_cast<Real>(in[i] * unit); });
+      columns[dimension + index] = is_dipole
+                                       ? job.strengths.dipoles.column(index - 1, rest.end).data()
+                                       : job.strengths.charges.column(vector, rest.end).data();
+      unit[index] = (is_dipole ? inverse : 1) / job.strength[vectors == 1 ? 0 : index];
     }
-    int* __restrict source = source_ + size_;
-    team_for<Exec>(team, count, [&](int i) { source[i] = sources.begin + i; });
+    // Whole packs are copied. What comes next overwrites the lanes past the last source.
+    team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
+      const int place = tile.size_ + pack * Wide::width;
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < rows; ++index) {
+        const Wide x = read_pack<Wide>({columns[index], rest.end}, rest, pack, 1);
+        const Wide scaled = index < dimension
+                                ? (x - from[index].high - from[index].low) * inverse + shift[index]
+                                : x * unit[index - dimension];
+        scaled.template as<Real>().store(tile.row(index) + place);
+      }
+      using Indices = Pack<unsigned, Wide::width>;
+      const Indices lanes = Indices::generate([](unsigned lane) { return lane; });
+      (lanes + Indices::splat(rest.begin + pack * Wide::width)).store(tile.source_ + place);
+    });
     size_ += count;
     return count;
   }
@@ -85,13 +105,13 @@ class Tile {
 
  private:
   static constexpr int rows = dimension + (dipoles ? 1 + dimension : vectors);
-  // Rows a power of two apart would compete for the same cache sets.
+  // Room for a pack past the end. Rows a power of two apart would also compete for cache sets.
   static constexpr int row_length = capacity + 64 / sizeof(Real);
 
   KOKKOS_FORCEINLINE_FUNCTION Real* row(int index) const { return rows_ + index * row_length; }
 
   Real* rows_;
-  int* source_;
+  unsigned* source_;
   int size_ = 0;
 };
 

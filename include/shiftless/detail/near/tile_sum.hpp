@@ -145,24 +145,27 @@ class TileSum {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void weigh(int first, int packs, const UnitField* units) {
-    // Two vectors at a time fill the registers.
+    // The sums of this many vectors fill the registers.
+    constexpr int together = P::registers / 8;
     SHIFTLESS_UNROLL
-    for (int vector = 0; vector < (many ? Tile::vectors : 0); vector += 2) {
+    for (int vector = 0; vector < (many ? Tile::vectors : 0); vector += together) {
       if (vector >= vectors_) continue;
-      FieldOf<P> two[2];
+      FieldOf<P> some[together];
       for (int pack = 0; pack < packs; ++pack) {
-        const int i = first + pack * P::width;
-        const P charges[2] = {tile_.strength(vector, i), tile_.strength(vector + 1, i)};
+        P charges[together];
+        SHIFTLESS_UNROLL
+        for (int v = 0; v < together; ++v)
+          charges[v] = tile_.strength(vector + v, first + pack * P::width).in_register();
         SHIFTLESS_UNROLL
         for (int part = 0; part <= gradient_axes; ++part) {
           const P unit = units[pack][part].in_register();
           SHIFTLESS_UNROLL
-          for (int v = 0; v < 2; ++v)
-            (part == 0 ? two[v].potential : two[v].gradient[part - 1]) += charges[v] * unit;
+          for (int v = 0; v < together; ++v)
+            (part == 0 ? some[v].potential : some[v].gradient[part - 1]) += charges[v] * unit;
         }
       }
-      sums[vector].add(two[0]);
-      sums[vector + 1].add(two[1]);
+      SHIFTLESS_UNROLL
+      for (int v = 0; v < together; ++v) sums[vector + v].add(some[v]);
     }
   }
 
