@@ -5,6 +5,7 @@
 #include "accuracy.hpp"
 #include "benchmarks.hpp"
 #include "far/thin_product.hpp"
+#include "shiftless/detail/near/pair_field.hpp"
 
 namespace shiftless::perf {
 
@@ -22,19 +23,8 @@ Matrix<Real> filled(int rows, int columns) {
   return matrix;
 }
 
-template <bool estimated, class P>
-KOKKOS_FORCEINLINE_FUNCTION void inverse_distance(const P& r2, P& inverse, P& squared) {
-  if constexpr (estimated) {
-    inverse = r2.estimated_rsqrt();
-    squared = r2.estimated_inverse();
-  } else {
-    inverse = r2.rsqrt();
-    squared = inverse * inverse;
-  }
-}
-
 /// Nothing but the arithmetic of a pair, on sources in cache and two packs of targets in registers.
-template <class Real, bool estimated = false>
+template <class Real, class Formula = Coulomb>
 double peak_pair_rate() {
   using P = detail::PackOf<Exec, Real>;
   constexpr int sources = 1024;
@@ -56,13 +46,11 @@ double peak_pair_rate() {
         const P e[3] = {P::splat(points(0, j)) - at[t][0], P::splat(points(1, j)) - at[t][1],
                         P::splat(points(2, j)) - at[t][2]};
         const P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
-        P y;
-        P squared;
-        inverse_distance<estimated>(r2, y, squared);
-        const P potential = P::splat(points(3, j)) * y;
-        const P pull = potential * squared;
-        sums[t][3] += potential;
-        for (int a = 0; a < 3; ++a) sums[t][a] += pull * e[a];
+        detail::PairTerms<false, Formula, P> terms;
+        terms.prepare(Formula{}, r2);
+        const auto field = terms.field(Formula{}, e, {P::splat(points(3, j)), {}});
+        sums[t][3] += field.potential;
+        for (int a = 0; a < 3; ++a) sums[t][a] += field.gradient[a];
       }
     }
     for (int a = 0; a < 4; ++a) out(group, 0) += (sums[0][a] + sums[1][a]).sum();
@@ -88,7 +76,7 @@ io::Json time_against_peaks(const Settings& settings) {
   std::map<std::string, std::vector<double>> rounds;
   for (int round = 0; round < settings.rounds; ++round) {
     const double pairs = detail::Accuracy(settings.tolerance).is_loose()
-                             ? peak_pair_rate<float, true>()
+                             ? peak_pair_rate<float, detail::Estimated<3>>()
                          : report.near_field_in_float ? peak_pair_rate<float>()
                                                       : peak_pair_rate<double>();
     plan.evaluate(particles.charges, particles.potential, particles.gradient);

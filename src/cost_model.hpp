@@ -67,8 +67,9 @@ class CostModel {
  private:
   /// Against pairs of 1 / r in float.
   [[nodiscard]] double speed_of_one_vector(const Accuracy& accuracy) const {
-    const bool is_inverse_distance = kernel_.self_similar && kernel_.relative_cost == 1;
-    if (is_inverse_distance && accuracy.is_loose()) return 1.35;
+    // The ranks of a loose tolerance fill eight lanes, so wider packs speed up the pairs alone.
+    if (kernel_.estimated_lanes > 0 && accuracy.is_loose())
+      return 1.35 * std::fmax(1, kernel_.estimated_lanes / 8.0);
     return (accuracy.near_field_in_float() ? 1 : 0.4) / kernel_.relative_cost;
   }
 

@@ -105,5 +105,17 @@ TEST_CASE("Properties of the sum", "[properties][small]") {
   }
 }
 
+TEST_CASE("Points may come sorted, or sorted but for one", "[properties][small]") {
+  constexpr int count = 1000;
+  std::vector<Point> points(count);
+  for (int i = 0; i < count; ++i) points[i] = {1.0 * i, 0.5 * i, 0.25 * i};
+  auto plan = tree_plan(tolerance, Coulomb{}, 20);
+  for (const int first : {0, 1, count - 1}) {
+    Problem problem(points);
+    std::rotate(problem.sources.begin(), problem.sources.begin() + first, problem.sources.end());
+    check_plan(plan, problem, sum_exactly(Coulomb{}, problem, count), tolerance);
+  }
+}
+
 }  // namespace
 }  // namespace shiftless::tests

@@ -97,6 +97,13 @@ Svd sketched_svd(const Matrix& matrix, int samples) {
 }  // namespace
 
 // Straight to BLAS: this runs inside parallel loops, where KokkosBlas may not be called.
+void multiply(int m, int n, int k, const double* a, const double* b, int b_stride, double* c,
+              int c_stride) {
+  const double one = 1;
+  const double zero = 0;
+  dgemm_("N", "N", &m, &n, &k, &one, a, &m, b, &b_stride, &zero, c, &c_stride, 1, 1);
+}
+
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b) {
   const int m = use_a == Use::plain ? a.rows() : a.columns();
   const int k = use_a == Use::plain ? a.columns() : a.rows();

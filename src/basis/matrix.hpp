@@ -47,6 +47,11 @@ class Matrix {
 
 enum class Use { plain, transposed };
 
+/// c = a * b, for an m x k matrix `a` and n columns, which in `b` and `c` are the given strides
+/// apart.
+void multiply(int m, int n, int k, const double* a, const double* b, int b_stride, double* c,
+              int c_stride);
+
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b);
 
 /// The matrix is about left * diag(values) * right.

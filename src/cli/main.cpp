@@ -10,6 +10,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/world.hpp"
+#include "io/lines.hpp"
 #include "shiftless_cli_facts.hpp"
 
 namespace {
@@ -57,10 +58,8 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
 
 /// Leaves all but whole numbers as they are, to be refused.
 std::string without_exponent(const std::string& text) {
-  char* end = nullptr;
-  const double value = std::strtod(text.c_str(), &end);
-  const bool is_whole =
-      !text.empty() && *end == '\0' && std::abs(value) < 1e18 && value == std::floor(value);
+  const double value = io::parse_number(text).value_or(NAN);
+  const bool is_whole = std::abs(value) < 1e18 && value == std::floor(value);
   return is_whole ? std::to_string(static_cast<std::int64_t>(value)) : text;
 }
 

@@ -8,9 +8,13 @@ namespace shiftless::detail {
 struct RowBlock {
   Span<double> matrix;
   int all_rows, first, rows;
+
+  KOKKOS_FORCEINLINE_FUNCTION double& operator()(Index row, Index column) const {
+    return matrix[column * all_rows + first + row];
+  }
 };
 
-/// result = a * b through KokkosKernels, for `columns` columns; `a` is stored by columns.
+/// result = a * b, for `columns` columns; `a` is stored by columns.
 template <class Exec>
 void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns);
 

@@ -94,7 +94,7 @@ class RadixSort {
     return items;
   }
 
-  /// So are the points of the periodic self-check, which come from another tree.
+  /// As the points of the periodic self-check are, which come from another tree.
   static bool is_sorted(const Exec& exec, Span<const Keyed> items) {
     const auto body = KOKKOS_LAMBDA(Index i, Descents & all) {
       all.count += int{items[i].key() < items[i - 1].key()};

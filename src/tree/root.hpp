@@ -38,11 +38,9 @@ struct GivenPoints {
     if (length == 0) return x;
     // Fused here, so that no compiler fuses it with the sums below and rounds differently.
     const double start = std::fma(cell_start, length, 0.0);
-    if (x >= start && x - start < length) return x;
-    const double rest = std::fmod(x, length);
-    const double wrapped = rest < start            ? rest + length
-                           : rest - start < length ? rest
-                                                   : rest - length;
+    // Points near the cell take no branch that depends on them.
+    const double rest = std::fabs(x) < length ? x : std::fmod(x, length);
+    const double wrapped = rest + length * (int{rest < start} - int{rest - start >= length});
     return wrapped >= start && wrapped - start < length ? wrapped : start;
   }
 };

@@ -22,6 +22,8 @@ struct KernelTraits {
   bool radial = false;
   /// Finite at distance zero, where distinct particles then do act on each other.
   bool finite_at_zero = false;
+  /// At a loose tolerance, this many pairs at once go by the processor's estimates, if any.
+  int estimated_lanes = 0;
   /// Nanoseconds for a pair, relative to 1 / r.
   double relative_cost = 1;
 

@@ -100,14 +100,12 @@ struct Pack {
 
   template <class Other>
   KOKKOS_FORCEINLINE_FUNCTION Pack<Other, Width> as() const {
-    if constexpr (Width == 1) {
-      return Pack<Other, 1>::of(static_cast<Other>(lanes));
-    } else {
+    using Result = Pack<Other, Width>;
 #if SHIFTLESS_PACK_BYTES > 0
-      return Pack<Other, Width>::of(
-          __builtin_convertvector(lanes, typename Lanes<Other, Width>::type));
+    if constexpr (Width > 1)
+      return Result::of(__builtin_convertvector(lanes, typename Result::Native));
 #endif
-    }
+    return Result::generate([this](int i) { return static_cast<Other>((*this)[i]); });
   }
 
   /// The pack whose lane i is lane(i).

@@ -11,6 +11,8 @@ inline namespace SHIFTLESS_ISA {
 template <class Exec, class Kernel>
 class ErasedKernel : public AnyKernel<Exec> {
   static constexpr int dimension = Kernel::dimension;
+  static constexpr bool has_estimate =
+      std::is_same_v<Kernel, InverseDistance<dimension>> && !Shape<Exec>::gpu;
 
  public:
   explicit ErasedKernel(const Kernel& kernel) : kernel_(kernel) {}
@@ -22,6 +24,7 @@ class ErasedKernel : public AnyKernel<Exec> {
     traits.mirror_symmetric = is_mirror_symmetric<Kernel>;
     traits.radial = is_radial<Kernel>;
     traits.finite_at_zero = std::isfinite(value_at(kernel_, coordinates({}, {})));
+    traits.estimated_lanes = has_estimate ? PackOf<Exec, float>::width : 0;
     traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
     return traits;
   }
@@ -34,10 +37,10 @@ class ErasedKernel : public AnyKernel<Exec> {
     Strength<double> source{};
     if (strength == 0) {
       source.charge = 1;
-      return exact_pair_field<false>(kernel_, {0, 0, 0}, source);
+      return ExactPair<false, Kernel>(kernel_, {0, 0, 0}).field(source);
     }
     source.dipole[strength - 1] = 1;
-    return exact_pair_field<true>(kernel_, {0, 0, 0}, source);
+    return ExactPair<true, Kernel>(kernel_, {0, 0, 0}).field(source);
   }
 
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
@@ -47,7 +50,7 @@ class ErasedKernel : public AnyKernel<Exec> {
   }
 
   void sum_pairs(const Exec& exec, const PairJob& job) const override {
-    if constexpr (std::is_same_v<Kernel, InverseDistance<dimension>> && !Shape<Exec>::gpu) {
+    if constexpr (has_estimate) {
       if (job.may_estimate && job.strengths.dipoles.empty()) {
         sum_charges<float>(exec, Estimated<dimension>{}, job);
         return;

@@ -173,24 +173,44 @@ class PairTerms<false, Estimated<dimension>, T, true>
 /// One pair at any distance, in double and in the caller's units. At distance zero, a derivative
 /// that does not exist counts as nothing.
 template <bool dipoles, class Kernel>
-KOKKOS_INLINE_FUNCTION Field exact_pair_field(const Kernel& kernel, const double (&e)[3],
-                                              Strength<double> source) {
-  constexpr double shortest_unit = 1e-300;
-  double length = 0;
-  for (const double x : e) length = std::fabs(x) > length ? std::fabs(x) : length;
-  const bool coincident = length == 0;
-  if (length < shortest_unit) length = coincident ? 1 : shortest_unit;
-  const double inverse = 1 / length;
-  const double unit[3] = {e[0] * inverse, e[1] * inverse, e[2] * inverse};
-  for (double& x : source.dipole) x *= inverse;
-  const auto rescaled = rescale(kernel, length);
-  PairTerms<dipoles, decltype(rescaled.formula), double> terms;
-  terms.prepare(rescaled.formula, unit[0] * unit[0] + unit[1] * unit[1] + unit[2] * unit[2]);
-  Field field = terms.field(rescaled.formula, unit, source);
-  const auto settle = [=](double x) { return coincident && !(x - x == 0) ? 0.0 : x; };
-  field.potential = settle(field.potential * rescaled.factor);
-  for (double& x : field.gradient) x = settle(x * rescaled.factor * inverse);
-  return field;
-}
+class ExactPair {
+  using Scaled = decltype(rescale(std::declval<Kernel>(), 1.0));
+
+ public:
+  KOKKOS_INLINE_FUNCTION ExactPair(const Kernel& kernel, const double (&e)[3])
+      : coincident_(e[0] == 0 && e[1] == 0 && e[2] == 0),
+        length_(coincident_ ? 1 : length_of(e)),
+        inverse_(1 / length_),
+        unit_{e[0] * inverse_, e[1] * inverse_, e[2] * inverse_},
+        rescaled_(rescale(kernel, length_)) {
+    terms_.prepare(rescaled_.formula,
+                   unit_[0] * unit_[0] + unit_[1] * unit_[1] + unit_[2] * unit_[2]);
+  }
+
+  KOKKOS_INLINE_FUNCTION Field field(Strength<double> source) const {
+    for (double& x : source.dipole) x *= inverse_;
+    Field field = terms_.field(rescaled_.formula, unit_, source);
+    field.potential = settled(field.potential * rescaled_.factor);
+    for (double& x : field.gradient) x = settled(x * rescaled_.factor * inverse_);
+    return field;
+  }
+
+ private:
+  KOKKOS_INLINE_FUNCTION static double length_of(const double (&e)[3]) {
+    double length = 1e-300;
+    for (const double x : e) length = std::fabs(x) > length ? std::fabs(x) : length;
+    return length;
+  }
+
+  KOKKOS_INLINE_FUNCTION double settled(double x) const {
+    return coincident_ && !(x - x == 0) ? 0.0 : x;
+  }
+
+  bool coincident_;
+  double length_, inverse_;
+  double unit_[3];
+  Scaled rescaled_;
+  PairTerms<dipoles, decltype(Scaled::formula), double> terms_;
+};
 
 }  // namespace shiftless::detail

@@ -23,10 +23,9 @@ SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& j
     e[axis] = (x - image) - y;
   }
   if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
-  for (int vector = 0; vector < job.vectors; ++vector) {
-    fields[vector * job.targets.size() + target].add(
-        exact_pair_field<dipoles>(kernel, e, job.strength_of(source, vector)));
-  }
+  const ExactPair<dipoles, Kernel> pair(kernel, e);
+  for (int vector = 0; vector < job.vectors; ++vector)
+    fields[vector * job.targets.size() + target].add(pair.field(job.strength_of(source, vector)));
 }
 
 template <class Exec, class Kernel, class Real, Sources kind, bool gradient>

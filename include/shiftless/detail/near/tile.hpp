@@ -45,42 +45,35 @@ class Tile {
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
                                 const Anchor (&center)[3], const double (&offset)[3]) {
-    using Wide = PackOf<Exec, double>;
     const int count = lesser(sources.size(), capacity - size_);
     // Copies, which the stores to the tile cannot change.
-    const double inverse = 1 / job.length;
     const Tile tile = *this;
-    const Range rest{sources.begin, static_cast<int>(job.sources.size())};
-    const double* columns[rows];
-    Anchor from[dimension];
-    double shift[dimension];
-    double unit[rows - dimension];
+    const double inverse = 1 / job.length;
+    Axis axes[dimension];
+    Weight weights[rows - dimension];
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < dimension; ++axis) {
-      columns[axis] = job.sources.axis[axis].data();
-      from[axis] = center[axis];
-      shift[axis] = offset[axis];
-    }
+    for (int axis = 0; axis < dimension; ++axis)
+      axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
     SHIFTLESS_UNROLL
-    for (int index = 0; index < rows - dimension; ++index) {
-      const bool is_dipole = dipoles && index > 0;
-      // Rows past the last vector repeat it; their sums are dropped.
-      const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
-      columns[dimension + index] = is_dipole
-                                       ? job.strengths.dipoles.column(index - 1, rest.end).data()
-                                       : job.strengths.charges.column(vector, rest.end).data();
-      unit[index] = (is_dipole ? inverse : 1) / job.strength[vectors == 1 ? 0 : index];
-    }
+    for (int index = 0; index < rows - dimension; ++index) weights[index] = weight(job, index);
+
     // Whole packs are copied. What comes next overwrites the lanes past the last source.
+    using Wide = PackOf<Exec, double>;
+    const Range rest{sources.begin, static_cast<int>(job.sources.size())};
     team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       const int place = tile.size_ + pack * Wide::width;
       SHIFTLESS_UNROLL
-      for (int index = 0; index < rows; ++index) {
-        const Wide x = read_pack<Wide>({columns[index], rest.end}, rest, pack, 1);
-        const Wide scaled = index < dimension
-                                ? (x - from[index].high - from[index].low) * inverse + shift[index]
-                                : x * unit[index - dimension];
-        scaled.template as<Real>().store(tile.row(index) + place);
+      for (int axis = 0; axis < dimension; ++axis) {
+        const Axis& from = axes[axis];
+        const Wide x = read_pack<Wide>(from.values, rest, pack, 1);
+        const Wide moved = (x - from.center.high - from.center.low) * inverse + from.offset;
+        moved.template as<Real>().store(tile.row(axis) + place);
+      }
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < rows - dimension; ++index) {
+        const Wide scaled =
+            read_pack<Wide>(weights[index].values, rest, pack, 1) * weights[index].factor;
+        scaled.template as<Real>().store(tile.row(dimension + index) + place);
       }
       using Indices = Pack<unsigned, Wide::width>;
       const Indices lanes = Indices::generate([](unsigned lane) { return lane; });
@@ -107,6 +100,25 @@ class Tile {
   static constexpr int rows = dimension + (dipoles ? 1 + dimension : vectors);
   // Room for a pack past the end. Rows a power of two apart would also compete for cache sets.
   static constexpr int row_length = capacity + 64 / sizeof(Real);
+
+  struct Axis {
+    Span<const double> values;
+    Anchor center;
+    double offset = 0;
+  };
+  struct Weight {
+    Span<const double> values;
+    double factor = 0;
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index) {
+    const Index size = job.sources.size();
+    if (dipoles && index > 0)
+      return {job.strengths.dipoles.column(index - 1, size), 1 / job.length / job.strength[0]};
+    // Rows past the last vector repeat it; their sums are dropped.
+    const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
+    return {job.strengths.charges.column(vector, size), 1 / job.strength[index]};
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION Real* row(int index) const { return rows_ + index * row_length; }
 

@@ -34,7 +34,7 @@ class TileSum {
         target_{target[0], target[1], target[2]} {}
 
   /// Sums the pairs whose squared distance is at least `close`, and calls on_close(source) for the
-  /// others. Their batches are put off, which keeps masks and calls out of the main loop.
+  /// others. The calls come last, which keeps them out of the main loop.
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
     std::uint64_t put_off = 0;
@@ -55,14 +55,10 @@ class TileSum {
     for (; put_off != 0; put_off &= put_off - 1) {
       const int first = lowest_bit(put_off) * Tile::batch_size;
       for (int i = first; i < first + Tile::batch_size; i += P::width) {
-        UnitField units[1];
-        const P r2[1] = {squared_distance(i)};
-        for (std::uint64_t lanes = r2[0].below(close); lanes != 0; lanes &= lanes - 1) {
+        for (std::uint64_t lanes = squared_distance(i).below(close); lanes != 0;
+             lanes &= lanes - 1) {
           on_close(tile_.source(i + lowest_bit(lanes)));
         }
-        add(
-            i, r2, [&](const P& x, const P& y) { return r2[0].if_below(close, y, x); }, units);
-        weigh(i, 1, units);
       }
     }
   }
@@ -74,7 +70,7 @@ class TileSum {
   /// The potential, then the gradient.
   using UnitField = P[4];
 
-  /// Adds nothing, and says so, if some pair is close.
+  /// Leaves out the close pairs, and says whether there were none.
   KOKKOS_FORCEINLINE_FUNCTION bool add_batch(int first, const P& close, UnitField* units) {
     P r2[Tile::batch];
     SHIFTLESS_UNROLL
@@ -84,11 +80,12 @@ class TileSum {
     for (int b = 1; b < Tile::batch; ++b) least = least.if_below(r2[b], least, r2[b]);
     if (__builtin_expect(least.below(close) == 0, 1)) {
       add(
-          first, r2, [](const P& x, const P& /*y*/) { return x; }, units);
+          first, r2, [](int /*pack*/, const P& x, const P& /*y*/) { return x; }, units);
       return true;
     }
-    SHIFTLESS_UNROLL
-    for (int i = 0; i < (many ? 4 * Tile::batch : 0); ++i) units[i / 4][i % 4] = 0;
+    add(
+        first, r2, [&](int pack, const P& x, const P& y) { return r2[pack].if_below(close, y, x); },
+        units);
     return false;
   }
 
@@ -108,23 +105,23 @@ class TileSum {
       e[axis] = -(target_[axis] - tile_.position(axis, i));
   }
 
-  /// mask(x, y) is x in the lanes that count, and y in the others.
-  template <int packs, class Mask>
-  KOKKOS_FORCEINLINE_FUNCTION void add(int first, const P (&r2)[packs], const Mask& mask,
+  /// mask(pack, x, y) is x in the lanes that count, and y in the others.
+  template <class Mask>
+  KOKKOS_FORCEINLINE_FUNCTION void add(int first, const P (&r2)[Tile::batch], const Mask& mask,
                                        [[maybe_unused]] UnitField* units) {
     using Terms = PairTerms<Tile::dipoles, Formula, P>;
-    Terms terms[packs];
+    Terms terms[Tile::batch];
     SHIFTLESS_UNROLL
-    for (int b = 0; b < packs; ++b) terms[b].prepare(formula_, mask(r2[b], 1));
+    for (int b = 0; b < Tile::batch; ++b) terms[b].prepare(formula_, mask(b, r2[b], 1));
     reload_from_here();
 
     SHIFTLESS_UNROLL
-    for (int b = 0; b < packs; ++b) {
+    for (int b = 0; b < Tile::batch; ++b) {
       const int i = first + b * P::width;
       P e[3];
       separate(i, e);
-      if constexpr (!is_radial<Formula>) e[0] = mask(e[0], 1);
-      Strength<P> source{mask(many ? P(1) : tile_.strength(0, i), 0), {}};
+      if constexpr (!is_radial<Formula>) e[0] = mask(b, e[0], 1);
+      Strength<P> source{mask(b, many ? P(1) : tile_.strength(0, i), 0), {}};
       if constexpr (many) {
         const FieldOf<P> field = terms[b].field(formula_, e, source);
         units[b][0] = field.potential;
@@ -133,7 +130,7 @@ class TileSum {
       } else {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < (Tile::dipoles ? dimension : 0); ++axis) {
-          source.dipole[axis] = mask(tile_.strength(1 + axis, i), 0);
+          source.dipole[axis] = mask(b, tile_.strength(1 + axis, i), 0);
         }
         const FieldOf<P> field = terms[b].field(formula_, e, source);
         sums[0].potential += field.potential;
