@@ -19,9 +19,8 @@ class Tile {
   /// Packs that are worked on together, so that their latencies overlap.
   static constexpr int batch = 4;
   static constexpr int batch_size = batch * P::width;
-  /// One vector stays in the first cache. Many outgrow it anyway, and have more sums to finish
-  /// after each tile.
-  static constexpr int row_bytes = vectors > 1 ? 16384 : 4096;
+  /// Room for a leaf's usual partners, since each further tile has its own sums to finish.
+  static constexpr int row_bytes = vectors > 1 ? 16384 : 8192;
   /// One bit of a word can stand for each batch.
   static constexpr int capacity = lesser<int>(64 * batch_size, row_bytes / sizeof(Real));
 
