@@ -58,7 +58,7 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
 
 /// Leaves all but whole numbers as they are, to be refused.
 std::string without_exponent(const std::string& text) {
-  const double value = io::parse_number(text).value_or(NAN);
+  const double value = shiftless::io::parse_number(text).value_or(NAN);
   const bool is_whole = std::abs(value) < 1e18 && value == std::floor(value);
   return is_whole ? std::to_string(static_cast<std::int64_t>(value)) : text;
 }
