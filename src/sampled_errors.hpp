@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "periodic/background.hpp"
 #include "phases.hpp"
 
 namespace shiftless::detail {
@@ -13,6 +14,8 @@ struct ErrorEstimate {
   Both error, result;
   /// The result if each source had a random sign. Zero until it is asked for.
   Both uncancelled;
+  /// Round-off that the reference shares, and that the sample therefore cannot show.
+  Both unseen;
 };
 
 template <class Exec>
@@ -56,7 +59,7 @@ class SampledErrors {
   /// A periodic cell has no direct sum, and gets one ten times more accurate than the results.
   void sum_exactly() {
     if (phases_.layout().cell.periodic_axes() == 0) {
-      sum_directly(false, exact_job(), exact_);
+      sum_directly(false, {exact_job()}, exact_);
       return;
     }
     const auto points_of = [](const Points& points) {
@@ -93,11 +96,31 @@ class SampledErrors {
     if (!Accuracy(phases_.options.tolerance).is_loose() ||
         phases_.layout().cell.periodic_axes() > 0 || ranks_.max(phases_.tree.depth()) > deepest)
       return false;
-    sum_directly(false, phases_.near.roughly(job_, 2e-5), exact_);
+    sum_directly(false, {phases_.near.roughly(job_, 2e-5)}, exact_);
     return true;
   }
 
-  void sum_without_cancellation() { sum_directly(true, exact_job(), scrambled_); }
+  /// A periodic cell adds one image, without which a lone particle would have no field at all.
+  void sum_without_cancellation() {
+    const Cell& cell = phases_.layout().cell;
+    int nearest = -1;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (cell.period(axis) > 0 && (nearest < 0 || cell.period(axis) < cell.period(nearest)))
+        nearest = axis;
+    }
+    if (nearest < 0) return sum_directly(true, {exact_job()}, scrambled_);
+
+    PairJob image = exact_job();
+    const Span<const double> from = image.targets.axis[nearest];
+    const Span<double> to = image_coordinates_.resize(exec_, from.size());
+    const double period = cell.period(nearest);
+    for_each(
+        "shiftless::self_check::image", exec_, 0, to.size(),
+        KOKKOS_LAMBDA(Index i) { to[i] = from[i] + period; });
+    image.targets.axis[nearest] = to;
+    image.targets_are_sources = false;
+    sum_directly(true, {exact_job(), image}, scrambled_);
+  }
 
   /// The results must have been surveyed.
   void compare() {
@@ -109,10 +132,12 @@ class SampledErrors {
       const Both greatest = phases_.results.survey_of(vector).greatest;
       const Both inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
                          1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+      const Both unseen = round_off_of_background(phases_, vector);
       estimates_[vector] = {
           root_mean_square(own_part(exact_), inverse, fields, chosen_.span()),
           root_mean_square(fields, inverse),
-          scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{}};
+          scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{},
+          {unseen.potential * inverse.potential, unseen.gradient * inverse.gradient}};
     }
   }
 
@@ -160,9 +185,11 @@ class SampledErrors {
     return phases_.near.exactly(job_, phases_.layout().reach);
   }
 
-  void sum_directly(bool scrambled, const PairJob& job, Buffer<Exec, Field>& sums) {
+  void sum_directly(bool scrambled, std::initializer_list<PairJob> jobs,
+                    Buffer<Exec, Field>& sums) {
     fill(exec_, sums.resize(exec_, job_.targets.size() * phases_.sources.vectors()), Field{});
-    phases_.near.add_all(own_strengths(scrambled), job, sums.span());
+    const SourceStrengths<Exec>& strengths = own_strengths(scrambled);
+    for (const PairJob& job : jobs) phases_.near.add_all(strengths, job, sums.span());
     sum_over_ranks(as_doubles(sums.span()));
   }
 
@@ -185,6 +212,7 @@ class SampledErrors {
   Buffer<Exec, int> chosen_{"shiftless::self_check::chosen"};
   Buffer<Exec, int> source_of_{"shiftless::self_check::source_of"};
   Buffer<Exec, double> coordinates_{"shiftless::self_check::coordinates"};
+  Buffer<Exec, double> image_coordinates_{"shiftless::self_check::image_coordinates"};
   Buffer<Exec, Field> exact_{"shiftless::self_check::exact"};
   Buffer<Exec, Field> scrambled_{"shiftless::self_check::scrambled"};
 };

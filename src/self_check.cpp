@@ -44,6 +44,10 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     const Both both = errors(floor);
     return std::max(both.potential, both.gradient);
   };
+  const auto unseen = [&] {
+    const Both both = errors(cancellation_floor(tolerance), &ErrorEstimate::unseen);
+    return std::max(both.potential, both.gradient);
+  };
   const auto compare_after = [&](const auto& work) {
     const TimedRegion region(phases_.exec, "shiftless::self_check",
                              phases_.report.seconds.self_check);
@@ -58,7 +62,14 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     if (!is_rough) sample_.sum_exactly();
   });
   if (is_rough && error() * margin > tolerance) compare_after([&] { sample_.sum_exactly(); });
-  if (error() * margin > tolerance) compare_after([&] { sample_.sum_without_cancellation(); });
+  if (error() * margin > tolerance || unseen() > tolerance)
+    compare_after([&] { sample_.sum_without_cancellation(); });
+  if (unseen() > tolerance) {
+    refuse<std::runtime_error>(
+        "the net charge cancels against its background, which leaves a relative round-off of up "
+        "to ",
+        unseen(), ", above the tolerance of ", tolerance);
+  }
   while (error() * margin > tolerance && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);
     if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
@@ -99,14 +110,14 @@ void CheckedSum<Exec>::give_up(double error) const {
 /// The greatest ratio of an error to its result. No result counts as less than `floor` times what
 /// it would be without cancellation.
 template <class Exec>
-Both CheckedSum<Exec>::errors(double floor) const {
+Both CheckedSum<Exec>::errors(double floor, Both ErrorEstimate::*kind) const {
   Both worst;
   for (const ErrorEstimate& estimate : sample_.estimates()) {
     for (const auto part : {&Both::potential, &Both::gradient}) {
       if (!(part == &Both::potential ? wanted_.potential : wanted_.gradient) ||
-          estimate.error.*part == 0)
+          estimate.*kind.*part == 0)
         continue;
-      const double ratio = estimate.error.*part /
+      const double ratio = estimate.*kind.*part /
                            std::max(estimate.result.*part, floor * estimate.uncancelled.*part);
       worst.*part = std::isnan(ratio) ? INFINITY : std::max(worst.*part, ratio);
     }

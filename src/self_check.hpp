@@ -29,7 +29,7 @@ class CheckedSum {
   [[nodiscard]] bool is_periodic() const { return phases_.layout().cell.periodic_axes() > 0; }
   [[nodiscard]] bool can_sum_directly() const;
   [[noreturn]] void give_up(double error) const;
-  [[nodiscard]] Both errors(double floor) const;
+  [[nodiscard]] Both errors(double floor, Both ErrorEstimate::*kind = &ErrorEstimate::error) const;
 
   Phases<Exec>& phases_;
   SampledErrors<Exec> sample_;

@@ -24,6 +24,8 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
   problems.back().dipoles = random_dipoles(2000, 0.2);
   problems.push_back(problems[0]);
   problems.back().targets = moved(samples::points("cube", 300, 5), 2);
+  constexpr std::size_t heavily_charged = 2;
+  problems.push_back(filling({2, 2, 2}, xyz, 40, 3, "cube", Signs::equal));
   std::vector<Exact> exact;
   exact.reserve(problems.size());
   for (const Problem& problem : problems) exact.push_back(sum_by_ewald(problem, 3));
@@ -31,9 +33,28 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
     auto plan = tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80);
     for (std::size_t i = 0; i < problems.size(); ++i) {
       CAPTURE(tolerance, i);
-      check_within(solve(plan, problems[i]), exact[i], tolerance);
+      if (i == heavily_charged && tolerance == 1e-12) {
+        // Its potential is 700 times smaller than the terms, and round-off leaves 1.7e-12 of it.
+        CHECK(refusal<std::runtime_error>([&] { solve(plan, problems[i]); }) ==
+              Mention{"net charge cancels against its background"});
+      } else {
+        check_within(solve(plan, problems[i]), exact[i], tolerance);
+      }
     }
   }
+  auto plan = tree_plan(1e-11, Coulomb{}, 160);
+  check_within(solve(plan, problems[heavily_charged]), exact[heavily_charged], 1e-11);
+}
+
+TEST_CASE("A lone charge in its background has Wigner's potential, and no force", "[periodic]") {
+  constexpr double tolerance = 1e-3;
+  Problem problem({{0.3, 0.1, 0.7}}, {1.0});
+  problem.cell = Cell::orthorhombic({1, 1, 1});
+  Plan plan(Exec(), Coulomb{}, tolerance);
+  const Fields fields = solve(plan, problem);
+  CHECK(relative_error(fields.potential, {-2.837297479480620}) <= tolerance);
+  for (const double x : fields.gradient) CHECK(std::abs(x) <= tolerance / 1000);
+  CHECK(plan.report().tightenings <= 4);
 }
 
 TEST_CASE("Long, flat and uneven cells", "[periodic][slow]") {

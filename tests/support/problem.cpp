@@ -119,6 +119,8 @@ Errors errors_of(const Fields& fields, const Exact& exact) {
 
 void check_within(const Fields& fields, const Exact& exact, double tolerance) {
   const Errors errors = errors_of(fields, exact);
+  // Catch2 prints small numbers as zero.
+  CAPTURE(errors.potential / tolerance, errors.gradient / tolerance);
   CHECK(errors.potential <= tolerance);
   CHECK(errors.gradient <= tolerance);
 }
