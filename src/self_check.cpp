@@ -45,8 +45,9 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     return std::max(both.potential, both.gradient);
   };
   const auto unseen = [&] {
-    const Both both = errors(cancellation_floor(tolerance), &ErrorEstimate::unseen);
-    return std::max(both.potential, both.gradient);
+    // A lattice of equal charges has no gradient, but it does have a potential.
+    return std::max(errors(deepest_cancellation, &ErrorEstimate::unseen).potential,
+                    errors(cancellation_floor(tolerance), &ErrorEstimate::unseen).gradient);
   };
   const auto compare_after = [&](const auto& work) {
     const TimedRegion region(phases_.exec, "shiftless::self_check",

@@ -3,18 +3,11 @@
 
 #include <cstdint>
 
+#include "shiftless/detail/near/close_sources.hpp"
 #include "shiftless/detail/near/tile.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
-
-KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
-#ifdef __CUDA_ARCH__
-  return __ffsll(static_cast<long long>(bits)) - 1;
-#else
-  return __builtin_ctzll(bits);
-#endif
-}
 
 template <class Tile, class Formula, bool gradient>
 class TileSum {
@@ -37,7 +30,7 @@ class TileSum {
   /// others. The calls come last, which keeps them out of the main loop.
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
-    std::uint64_t put_off = 0;
+    Close left_out;
     for (int start = 0; start < tile_.size(); start += stretch * P::width) {
       const int packs =
           stretch == Tile::batch
@@ -45,22 +38,11 @@ class TileSum {
               : lesser(int{stretch},
                        round_up(tile_.size() - start, int{Tile::batch_size}) / P::width);
       UnitField units[stretch];
-      for (int pack = 0; pack < packs; pack += Tile::batch) {
-        const int first = start + pack * P::width;
-        if (!add_batch(first, close, units + pack))
-          put_off |= std::uint64_t{1} << (first / Tile::batch_size);
-      }
+      for (int pack = 0; pack < packs; pack += Tile::batch)
+        add_batch(start + pack * P::width, close, units + pack, left_out);
       weigh(start, packs, units);
     }
-    for (; put_off != 0; put_off &= put_off - 1) {
-      const int first = lowest_bit(put_off) * Tile::batch_size;
-      for (int i = first; i < first + Tile::batch_size; i += P::width) {
-        for (std::uint64_t lanes = squared_distance(i).below(close); lanes != 0;
-             lanes &= lanes - 1) {
-          on_close(tile_.source(i + lowest_bit(lanes)));
-        }
-      }
-    }
+    left_out.for_each([&](int place) { on_close(tile_.source(place)); });
   }
 
  private:
@@ -69,9 +51,10 @@ class TileSum {
   static constexpr int stretch = many && P::width > 1 ? 32 : Tile::batch;
   /// The potential, then the gradient.
   using UnitField = P[4];
+  using Close = CloseSources<Tile::batch_size>;
 
-  /// Leaves out the close pairs, and says whether there were none.
-  KOKKOS_FORCEINLINE_FUNCTION bool add_batch(int first, const P& close, UnitField* units) {
+  KOKKOS_FORCEINLINE_FUNCTION void add_batch(int first, const P& close, UnitField* units,
+                                             Close& left_out) {
     P r2[Tile::batch];
     SHIFTLESS_UNROLL
     for (int b = 0; b < Tile::batch; ++b) r2[b] = squared_distance(first + b * P::width);
@@ -81,12 +64,16 @@ class TileSum {
     if (__builtin_expect(least.below(close) == 0, 1)) {
       add(
           first, r2, [](int /*pack*/, const P& x, const P& /*y*/) { return x; }, units);
-      return true;
+      return;
     }
     add(
         first, r2, [&](int pack, const P& x, const P& y) { return r2[pack].if_below(close, y, x); },
         units);
-    return false;
+    std::uint64_t places = 0;
+    SHIFTLESS_UNROLL
+    for (int b = 0; b < Tile::batch; ++b)
+      places |= std::uint64_t{r2[b].below(close)} << (b * P::width);
+    left_out.note(first, places);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION P squared_distance(int i) const {

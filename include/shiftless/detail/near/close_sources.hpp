@@ -1,0 +1,66 @@
+// The places in a tile that one target has left out. They are noted, and not found again later,
+// because a compiler may round the same distance differently in two places.
+#pragma once
+
+#include <cstdint>
+
+#include "shiftless/detail/pack.hpp"
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
+#ifdef __CUDA_ARCH__
+  return __ffsll(static_cast<long long>(bits)) - 1;
+#else
+  return __builtin_ctzll(bits);
+#endif
+}
+
+/// For up to 64 batches of `batch_size` places each.
+template <int batch_size>
+class CloseSources {
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION CloseSources() {
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < (by_place ? batch_size : 0); ++i) words_[i] = 0;
+  }
+
+  /// Bit i stands for place first + i.
+  KOKKOS_FORCEINLINE_FUNCTION void note(int first, std::uint64_t places) {
+    const int batch = first / batch_size;
+    batches_ |= std::uint64_t{1} << batch;
+    if constexpr (by_place) {
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < batch_size; ++i) words_[i] |= (places >> i & 1U) << batch;
+    } else {
+      words_[batch] = places;
+    }
+  }
+
+  template <class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void for_each(const Visit& visit) const {
+    for (std::uint64_t batches = batches_; batches != 0; batches &= batches - 1) {
+      const int batch = lowest_bit(batches);
+      for (std::uint64_t places = places_in(batch); places != 0; places &= places - 1)
+        visit(batch * batch_size + lowest_bit(places));
+    }
+  }
+
+ private:
+  /// A GPU's short batches get a word for each place, whose fixed index keeps it in a register.
+  static constexpr bool by_place = batch_size <= 4;
+
+  KOKKOS_FORCEINLINE_FUNCTION std::uint64_t places_in(int batch) const {
+    std::uint64_t places = by_place ? 0 : words_[batch];
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < (by_place ? batch_size : 0); ++i) places |= (words_[i] >> batch & 1U) << i;
+    return places;
+  }
+
+  std::uint64_t batches_ = 0;
+  std::uint64_t words_[by_place ? batch_size : 64];
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail
