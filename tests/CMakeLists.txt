@@ -47,7 +47,8 @@ if(SHIFTLESS_SANITIZE)
   add_topics(unit_tests 2 "" small)
   return()
 endif()
-add_topics(unit_tests 1 "" accuracy custom degenerate kernels periodic sources)
+# The longest come first, so that none is left to run alone.
+add_topics(unit_tests 1 "" periodic accuracy kernels sources degenerate custom)
 add_topics(unit_tests 2 "" bilinear embedding errors properties views)
 
 if(for_cpu)

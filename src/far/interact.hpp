@@ -44,7 +44,6 @@ struct Interact {
   void launch(const Exec& exec) {
     if (factors.offsets.empty()) return;
     tile = lesser(greater(range.size() / (8 * exec.concurrency()), 32), int{greatest_tile});
-
     const std::size_t scratch = scratch_bytes<Real>(batch * factors.greatest_rank) +
                                 scratch_bytes<int>(listed) +
                                 scratch_bytes<std::uint8_t>(greatest_tile) +

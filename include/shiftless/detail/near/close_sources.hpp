@@ -17,7 +17,9 @@ KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
-/// For up to 64 batches of `batch_size` places each.
+/// One bit of a word stands for each batch of a tile.
+inline constexpr int most_batches = 64;
+
 template <int batch_size>
 class CloseSources {
  public:
@@ -59,7 +61,7 @@ class CloseSources {
   }
 
   std::uint64_t batches_ = 0;
-  std::uint64_t words_[by_place ? batch_size : 64];
+  std::uint64_t words_[by_place ? batch_size : most_batches];
 };
 
 }  // namespace SHIFTLESS_ISA

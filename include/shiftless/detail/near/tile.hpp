@@ -2,6 +2,7 @@
 #pragma once
 
 #include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/near/close_sources.hpp"
 #include "shiftless/detail/near/pair_job.hpp"
 #include "shiftless/detail/read_pack.hpp"
 
@@ -21,8 +22,7 @@ class Tile {
   static constexpr int batch_size = batch * P::width;
   /// Room for a leaf's usual partners, since each further tile has its own sums to finish.
   static constexpr int row_bytes = vectors > 1 ? 16384 : 8192;
-  /// One bit of a word can stand for each batch.
-  static constexpr int capacity = lesser<int>(64 * batch_size, row_bytes / sizeof(Real));
+  static constexpr int capacity = lesser<int>(most_batches * batch_size, row_bytes / sizeof(Real));
 
   static constexpr std::size_t scratch() {
     return scratch_bytes<Real>(rows * row_length) + scratch_bytes<unsigned>(row_length);
