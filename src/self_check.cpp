@@ -74,10 +74,10 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
   while (error() * margin > tolerance && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);
     if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
-      if (error(can_sum_directly() ? deepest_cancellation : cancellation_floor(tolerance)) <=
-          tolerance)
-        break;
-      if (!can_sum_directly()) give_up(error());
+      if (!can_sum_directly()) {
+        if (error(cancellation_floor(tolerance)) * margin <= tolerance) break;
+        give_up(error());
+      }
       phases_.switch_to_direct_sum();
     }
     sum_and_survey(arguments);
@@ -102,7 +102,7 @@ bool CheckedSum<Exec>::can_sum_directly() const {
 template <class Exec>
 void CheckedSum<Exec>::give_up(double error) const {
   refuse<std::runtime_error>("a sample of the results has a relative error of ", error,
-                             ", above the tolerance of ", phases_.options.tolerance,
+                             ", above half the tolerance of ", phases_.options.tolerance,
                              phases_.expert_accuracy()
                                  ? ": leave order and span automatic, or set self_check to never"
                                  : ", and no higher accuracy can be reached for this input");

@@ -101,6 +101,36 @@ TEST_CASE("At a loose tolerance, the self-check sees the true error", "[accuracy
   CHECK(plan.report().tightenings > 0);
 }
 
+TEST_CASE("The self-check keeps its margin where round-off limits the accuracy", "[accuracy]") {
+  // The gradient's error sits in the few targets that face the sources, and a sample shows less.
+  Problem apart(samples::points("sphere", 4900, 1, 2));
+  apart.targets = moved(samples::points("sphere", 2450, 2, 2), 1, {2.4, 0, 0});
+  auto plan = tree_plan(tightest_tolerance, Coulomb2D{}, 160);
+  check_within(solve(plan, apart), sum_exactly(Coulomb2D{}, apart, apart.sources.size()),
+               tightest_tolerance);
+}
+
+TEST_CASE("The self-check keeps its margin at an expert's order", "[accuracy]") {
+  const Problem problem(samples::points("cube", 2000));
+  const Exact exact = sum_exactly(Coulomb{}, problem);
+  constexpr int steps = 30;
+  int refused = 0;
+  for (int step = 0; step < steps; ++step) {
+    const double tolerance = 1e-2 / std::pow(1.2, step);
+    CAPTURE(tolerance);
+    Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::first_evaluation, 5, 0, 80});
+    try {
+      check_within(solve(plan, problem), exact, tolerance);
+      CHECK(plan.report().sampled_potential_error.value() <= tolerance / 2);
+      CHECK(plan.report().sampled_gradient_error.value() <= tolerance / 2);
+    } catch (const std::runtime_error&) {
+      ++refused;
+    }
+  }
+  CHECK(refused > 0);
+  CHECK(refused < steps);
+}
+
 TEST_CASE("Later charges are checked if that is asked for", "[accuracy]") {
   Problem problem = rock_salt(14);
   Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::every_evaluation, 0, 0, 80});

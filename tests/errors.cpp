@@ -91,9 +91,9 @@ TEST_CASE("An order that misses the tolerance is not passed off as meeting it", 
   Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::first_evaluation, 3, 0, 80});
   const Problem problem(samples::points("cube", 2000));
   CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) ==
-        Mention{"above the tolerance"});
+        Mention{"above half the tolerance"});
   CHECK(refusal<std::runtime_error>([&] { evaluate(plan, problem); }) ==
-        Mention{"above the tolerance"});
+        Mention{"above half the tolerance"});
 }
 
 TEST_CASE("More points than an index can count are refused", "[errors][small]") {
