@@ -44,6 +44,9 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     const Both both = errors(floor);
     return std::max(both.potential, both.gradient);
   };
+  const auto is_in_doubt = [&](double floor = deepest_cancellation) {
+    return error(floor) * margin > tolerance;
+  };
   const auto unseen = [&] {
     // A lattice of equal charges has no gradient, but it does have a potential.
     return std::max(errors(deepest_cancellation, &ErrorEstimate::unseen).potential,
@@ -62,8 +65,8 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
     is_rough = sample_.sum_roughly();
     if (!is_rough) sample_.sum_exactly();
   });
-  if (is_rough && error() * margin > tolerance) compare_after([&] { sample_.sum_exactly(); });
-  if (error() * margin > tolerance || unseen() > tolerance)
+  if (is_rough && is_in_doubt()) compare_after([&] { sample_.sum_exactly(); });
+  if (is_in_doubt() || unseen() > tolerance)
     compare_after([&] { sample_.sum_without_cancellation(); });
   if (unseen() > tolerance) {
     refuse<std::runtime_error>(
@@ -71,11 +74,11 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
         "to ",
         unseen(), ", above the tolerance of ", tolerance);
   }
-  while (error() * margin > tolerance && !phases_.report.direct) {
+  while (is_in_doubt() && !phases_.report.direct) {
     const double excess = std::min(2 * error() * margin / tolerance, 1e4);
     if (!phases_.tighten(static_cast<int>(std::ceil(std::log10(excess))))) {
       if (!can_sum_directly()) {
-        if (error(cancellation_floor(tolerance)) * margin <= tolerance) break;
+        if (!is_in_doubt(cancellation_floor(tolerance))) break;
         give_up(error());
       }
       phases_.switch_to_direct_sum();
