@@ -1,14 +1,17 @@
 # The sources that depend on the launch shape are compiled a second time by the tests.
-set(shaped_sources
-    near/kernels_3d.cpp near/kernels_2d.cpp
-    far/far_field.cpp far/gemm.cpp far/operator_cache.cpp phases.cpp self_check.cpp solver.cpp tree/tree.cpp)
+set(tree_sources survey.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/radix_sort.cpp tree/tree.cpp)
+set(far_sources far/compressed.cpp far/constants.cpp far/far_field.cpp far/plain_sums.cpp)
+set(top_sources
+    far/operator_cache.cpp near/near_field.cpp periodic/background.cpp phases.cpp results.cpp sampled_errors.cpp
+    self_check.cpp solver.cpp strengths.cpp)
+set(shaped_sources near/kernels_3d.cpp near/kernels_2d.cpp far/gemm.cpp ${tree_sources} ${far_sources} ${top_sources})
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     basis/box_kernel.cpp basis/interactions.cpp basis/matrix.cpp basis/modes.cpp
     basis/shared_basis.cpp checks.cpp paper/lagrange.cpp periodic/lattice_sum.cpp tree/root.cpp)
-set_source_files_properties(${paper_sources} PROPERTIES UNITY_GROUP paper)
-set_source_files_properties(${host_sources} PROPERTIES UNITY_GROUP host)
-set_source_files_properties(far/operator_cache.cpp phases.cpp self_check.cpp solver.cpp PROPERTIES UNITY_GROUP top)
+foreach(group tree far top paper host)
+  set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 
 function(shiftless_library_options target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"

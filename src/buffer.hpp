@@ -53,6 +53,22 @@ inline void ask_for_huge_pages([[maybe_unused]] char* data, [[maybe_unused]] std
 #endif
 }
 
+template <class T>
+struct CopyValues {
+  Span<const T> from;
+  Span<T> to;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const { to[i] = from[i]; }
+};
+
+template <class T>
+struct FillValues {
+  Span<T> values;
+  T value;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const { values[i] = value; }
+};
+
 /// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
 template <class Exec, class T>
 class Buffer {
@@ -83,10 +99,8 @@ class Buffer {
   Span<T> grow(const Exec& exec, Index size) {
     if (bytes(size) > storage_.size()) {
       const Storage larger = allocate(exec, bytes(size + greater(size / 8, size_ / 2)));
-      const Span<const T> from = span();
-      const Span<T> to(reinterpret_cast<T*>(larger.data()), size_);
-      for_each(
-          "shiftless::grow", exec, 0, size_, KOKKOS_LAMBDA(Index i) { to[i] = from[i]; });
+      for_each("shiftless::grow", exec, 0, size_,
+               CopyValues<T>{span(), {reinterpret_cast<T*>(larger.data()), size_}});
       fence(exec);
       storage_ = larger;
     }
@@ -122,8 +136,7 @@ class Buffer {
 
 template <class Exec, class T>
 void fill(const Exec& exec, Span<T> values, const T& value) {
-  for_each(
-      "shiftless::fill", exec, 0, values.size(), KOKKOS_LAMBDA(Index i) { values[i] = value; });
+  for_each("shiftless::fill", exec, 0, values.size(), FillValues<T>{values, value});
 }
 
 }  // namespace shiftless::detail

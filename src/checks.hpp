@@ -54,20 +54,6 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets, i
 
 /// Checks the points, and returns their bounds.
 template <class Exec>
-Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
-  check_point_extents(name, points, dimension);
-  const auto body = KOKKOS_LAMBDA(Index i, PointSurvey & all) {
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) {
-      const double x = axis < dimension ? points(i, 0, axis) : 0;
-      all.bad.check(x, i, axis, greatest_coordinate);
-      all.bounds.low[axis] = lesser(all.bounds.low[axis], x);
-      all.bounds.high[axis] = greater(all.bounds.high[axis], x);
-    }
-  };
-  const auto result = reduce<PointSurvey>("shiftless::survey", exec, 0, points.rows, body);
-  result.bad.require_none(name, points);
-  return result.bounds;
-}
+Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int dimension);
 
 }  // namespace shiftless::detail

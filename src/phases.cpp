@@ -187,7 +187,8 @@ Accuracy Phases<Exec>::accuracy() const {
   return Accuracy(Accuracy(options.tolerance).tolerance() / std::pow(10.0, report.tightenings));
 }
 
-#define SHIFTLESS_COMPILE_PHASES(Exec) template class Phases<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_PHASES)
+#define SHIFTLESS_COMPILE(Exec) template class Phases<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

@@ -129,7 +129,8 @@ Both CheckedSum<Exec>::errors(double floor, Both ErrorEstimate::*kind) const {
   return worst;
 }
 
-#define SHIFTLESS_COMPILE_CHECKED_SUM(Exec) template class CheckedSum<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_CHECKED_SUM)
+#define SHIFTLESS_COMPILE(Exec) template class CheckedSum<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

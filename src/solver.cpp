@@ -78,9 +78,10 @@ std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<
                                               std::make_unique<Ranks>());
 }
 
-#define SHIFTLESS_COMPILE_SOLVER(Exec)                                                        \
+#define SHIFTLESS_COMPILE(Exec)                                                               \
   template std::unique_ptr<Solver> make_solver(const Exec&, std::unique_ptr<AnyKernel<Exec>>, \
                                                const Options&, Method);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_SOLVER)
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

@@ -1,12 +1,13 @@
 // The summation of locally bilinear forms. See docs/bilinear-forms.md.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
 
 #include "shiftless/box_pair.hpp"
-#include "shiftless/detail/uniform_tree.hpp"
+#include "shiftless/detail/bilinear_kernels.hpp"
 
 namespace shiftless {
 
@@ -15,8 +16,6 @@ namespace shiftless {
 /// with the B of the pair that holds i and k. Points in the same or adjacent leaves have none.
 template <class ExecutionSpace>
 class BilinearForms {
-  using Index = detail::Index;
-
  public:
   using Vector =
       Kokkos::View<double*, typename ExecutionSpace::memory_space, Kokkos::MemoryUnmanaged>;
@@ -53,17 +52,8 @@ class BilinearForms {
   template <class Map>
   void aggregate(const Map& map) {
     require(Step::points, "aggregate needs set_points first");
-    const detail::UniformBoxes tree = tree_->data;
-    detail::for_each(
-        "shiftless::bilinear::aggregate", exec_, tree_->leaves().begin, tree_->leaves().end,
-        KOKKOS_LAMBDA(Index box) {
-          const Vector sum = cleared(tree.vectors, box, tree.size);
-          for (int i = tree.boxes[box].sources.begin; i < tree.boxes[box].sources.end; ++i) {
-            const Vector v = cleared(tree.work, box, tree.size);
-            map(tree.order[i], v);
-            for (int k = 0; k < tree.size; ++k) sum(k) += v(k);
-          }
-        });
+    for_each_box("shiftless::bilinear::aggregate", tree_->leaves(),
+                 detail::SumLeafPoints<Vector, Map>{tree_->data, map});
     for (int level = static_cast<int>(tree_->levels.size()) - 2; level >= 0; --level)
       tree_->sum_children(level);
     done_ = Step::aggregate;
@@ -73,14 +63,10 @@ class BilinearForms {
   template <class Form>
   void interact(const Form& form) {
     require(Step::aggregate, "interact needs aggregate first");
-    const detail::UniformBoxes tree = tree_->data;
     for (int level = 0; level < static_cast<int>(tree_->levels.size()); ++level) {
       tree_->inherit_forms(level);
-      detail::visit_pairs(
-          exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index target, Index source) {
-            form(pair, ConstVector(column(tree.vectors, source, tree.size)),
-                 column(tree.forms, target, tree.size));
-          });
+      for_each_box("shiftless::bilinear::interact", tree_->levels[level],
+                   detail::ApplyPairForms<Vector, Form>{tree_->data, side_at(level), form});
     }
     done_ = Step::interact;
   }
@@ -92,19 +78,13 @@ class BilinearForms {
     require(Step::interact, "evaluate needs interact first");
     const detail::ArrayRef out =
         detail::refer_to<ExecutionSpace, detail::Entries::scalars>(results);
-    const detail::UniformBoxes tree = tree_->data;
-    if (out.rows != tree.order.size() || out.columns != 1) {
+    if (out.rows != tree_->data.order.size() || out.columns != 1) {
       throw std::invalid_argument("shiftless: results must have one entry for each of the " +
-                                  std::to_string(tree.order.size()) + " points");
+                                  std::to_string(tree_->data.order.size()) + " points");
     }
-    detail::visit_points(
-        exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) {
-          const Vector v = cleared(tree.work, box, tree.size);
-          map(point, v);
-          double value = 0;
-          for (int k = 0; k < tree.size; ++k) value += tree.forms[box * tree.size + k] * v(k);
-          out.set(point, 0, 0, value);
-        });
+    for_each_box("shiftless::bilinear::evaluate", tree_->leaves(),
+                 detail::EvaluateLeafPoints<Vector, Map>{tree_->data, map, out});
+    detail::fence(exec_);
   }
 
   /// In place of `evaluate`: calls visit(i, ConstVector l) with the linear form of the leaf that
@@ -112,11 +92,9 @@ class BilinearForms {
   template <class Visit>
   void for_each_point(const Visit& visit) const {
     require(Step::interact, "for_each_point needs interact first");
-    const detail::UniformBoxes tree = tree_->data;
-    detail::visit_points(
-        exec_, *tree_, KOKKOS_LAMBDA(int point, Index box) {
-          visit(point, ConstVector(column(tree.forms, box, tree.size)));
-        });
+    for_each_box("shiftless::bilinear::points", tree_->leaves(),
+                 detail::VisitLeafPoints<ConstVector, Visit>{tree_->data, visit});
+    detail::fence(exec_);
   }
 
   /// Calls visit(BoxPair) for all pairs, such as to store their matrices.
@@ -124,8 +102,8 @@ class BilinearForms {
   void for_each_pair(const Visit& visit) const {
     require(Step::points, "for_each_pair needs set_points first");
     for (int level = 0; level < static_cast<int>(tree_->levels.size()); ++level) {
-      detail::visit_pairs(
-          exec_, *tree_, level, KOKKOS_LAMBDA(const BoxPair& pair, Index, Index) { visit(pair); });
+      for_each_box("shiftless::bilinear::pairs", tree_->levels[level],
+                   detail::VisitPairs<Visit>{tree_->data, side_at(level), visit});
     }
     detail::fence(exec_);
   }
@@ -137,14 +115,11 @@ class BilinearForms {
     if (done_ < step) throw std::logic_error(std::string("shiftless: ") + complaint);
   }
 
-  KOKKOS_INLINE_FUNCTION static Vector column(detail::Span<double> all, Index box, int size) {
-    return Vector(all.column(box, size).data(), size);
-  }
+  [[nodiscard]] double side_at(int level) const { return std::ldexp(tree_->root_side, -level); }
 
-  KOKKOS_INLINE_FUNCTION static Vector cleared(detail::Span<double> all, Index box, int size) {
-    Vector vector = column(all, box, size);
-    for (int k = 0; k < size; ++k) vector(k) = 0;
-    return vector;
+  template <class Kernel>
+  void for_each_box(const char* label, detail::Range boxes, const Kernel& kernel) const {
+    detail::for_each(label, exec_, boxes.begin, boxes.end, kernel);
   }
 
   ExecutionSpace exec_;

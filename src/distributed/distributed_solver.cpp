@@ -180,5 +180,6 @@ std::unique_ptr<Solver> make_distributed_solver(
       MPI_Comm, const Exec&, const std::function<std::unique_ptr<AnyKernel<Exec>>()>&, \
       const Options&, const MpiOptions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

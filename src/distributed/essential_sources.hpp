@@ -33,104 +33,15 @@ class EssentialSources {
   }
 
   /// Fixes what goes to and comes from each rank, and fetches the points.
-  void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets) {
-    direct_ = layout.direct;
-    const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
-    const SummedLevel summed = direct_ ? SummedLevel{} : summed_level(layout.root);
-    std::vector<double> summed_points;
-    communicator_.together([&] { summed_points = choose_exports(layout, cuts, summed, targets); });
-    communicator_.combine(summed_points, Ranks::Operation::max);
-
-    std::vector<int> used;
-    std::vector<StandIn> of_sums;
-    for (int box = 0; box < static_cast<int>(summed_points.size() / 3) && own_targets > 0; ++box) {
-      const double* point = &summed_points[std::size_t{3} * box];
-      if (point[0] == -DBL_MAX ||
-          summed.touches(box, cuts[communicator_.rank()], cuts[communicator_.rank() + 1]))
-        continue;
-      used.push_back(box);
-      of_sums.push_back({{point[0], point[1], point[2]}, summed.level});
-    }
-
-    particles_ = {communicator_, exports_.particle_counts};
-    const Pattern boxes(communicator_, exports_.box_counts);
-    const Index first_stand_in = own_ + particles_.rows_received();
-    const Index stand_ins = boxes.rows_received() + static_cast<Index>(used.size());
-    communicator_.together([&] {
-      if (first_stand_in + stand_ins >= INT_MAX)
-        refuse<std::length_error>("a rank would hold ", first_stand_in, " sources; use more ranks");
-      points_.grow(exec_, 3 * (first_stand_in + stand_ins));
-      stand_ins_.resize(exec_, stand_ins);
-      packed_.resize(exec_, 3 * particles_.rows_sent());
-      halo_.set_pattern(boxes, summed, layout.root.periodic() ? layout.root.grid_level : 2, used,
-                        static_cast<int>(first_stand_in));
-    });
-    copy_from_host(exec_, of_sums.data(),
-                   stand_ins_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
-    start_copies(points_.span(), 3, packed_.span());
-    exchange_.start(boxes, 1, exports_.stand_ins(), stand_ins_.span());
-    exchange_.wait();
-    place_stand_ins(points_.span().part(3 * first_stand_in, 3 * stand_ins));
-  }
+  void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets);
 
   /// From the caller's strengths, in the order in which `pattern` sends them, to the phases' own.
-  void fetch_strengths(const SourceStrengths<Exec>& given, const Pattern& pattern) {
-    const Index rows = points_.size() / 3;
-    const Index vectors = given.vectors();
-    const Index columns = vectors * (given.has_dipoles() ? 4 : 1);
-    communicator_.together([&] {
-      fill(exec_, strengths_.resize(exec_, rows * columns), 0.0);
-      packed_.resize(exec_, particles_.rows_sent() * columns);
-    });
-    const Span<double> all = strengths_.span();
-    const ArrayRef charges = ArrayRef::by_columns(all.data(), rows, 1, vectors);
-    const ArrayRef dipoles =
-        given.has_dipoles() ? ArrayRef::by_columns(all.data() + rows * vectors, rows, 3, vectors)
-                            : ArrayRef{};
-    Timings& seconds = phases_.report.seconds;
-    {
-      const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-      for (Index column = 0; column < columns; ++column) {
-        const Span<const double> from =
-            column < vectors ? given.of(static_cast<int>(column)).charges
-                             : given.of(static_cast<int>((column - vectors) / 3))
-                                   .dipoles.column((column - vectors) % 3, pattern.rows_sent());
-        exchange_.start(pattern, 1, from, all.column(column, rows));
-      }
-      exchange_.wait();
-      for (Index column = 0; column < columns; ++column) {
-        start_copies(all.column(column, rows), 1,
-                     packed_.span().column(column, particles_.rows_sent()));
-      }
-      exchange_.wait();
-    }
-    const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
-    communicator_.together([&] {
-      if (!direct_) halo_.take_own_sources(charges, dipoles);
-      phases_.sources.gather(exec_, charges, dipoles, phases_.tree.sources().order(), false);
-    });
-    phases_.sources.agree_on_magnitudes(communicator_);
-  }
+  void fetch_strengths(const SourceStrengths<Exec>& given, const Pattern& pattern);
 
   /// Starts sending the exported rows of an array, and receiving others' behind the own.
-  void start_copies(Span<double> values, int width, Span<double> packed) {
-    const Span<const int> rows = exports_.particles();
-    for_each(
-        "shiftless::exchange::particles", exec_, 0, rows.size() * width,
-        KOKKOS_LAMBDA(Index i) { packed[i] = values[Index{rows[i / width]} * width + i % width]; });
-    exchange_.template start<double>(particles_, width, packed,
-                                     values.part(own_ * width, particles_.rows_received() * width));
-  }
+  void start_copies(Span<double> values, int width, Span<double> packed);
 
-  void place_stand_ins(Span<double> coordinates) {
-    const Span<const StandIn> stand_ins = stand_ins_.span();
-    const Span<int> levels = halo_.levels();
-    for_each(
-        "shiftless::exchange::stand_ins", exec_, 0, stand_ins.size(), KOKKOS_LAMBDA(Index i) {
-          for (int axis = 0; axis < 3; ++axis) coordinates[3 * i + axis] = stand_ins[i].point[axis];
-          levels[i] = stand_ins[i].level;
-        });
-  }
+  void place_stand_ins(Span<double> coordinates);
 
  private:
   /// With a few boxes to a rank, few ranks touch each, and the sum stays small.
@@ -141,32 +52,7 @@ class EssentialSources {
   }
 
   std::vector<double> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
-                                     const SummedLevel& summed,
-                                     const std::vector<double>& targets) {
-    const int here = communicator_.rank();
-    const int leaf_size = static_cast<int>(phases_.cost().leaf_size());
-    exports_.clear(exec_, communicator_.size());
-    std::vector<double> points;
-    std::vector<int> occupied;
-    if (!direct_) {
-      exports_.build_tree(exec_, {own_points()}, layout.root, summed, cuts[here], cuts[here + 1],
-                          leaf_size, phases_.report.seconds);
-      points = exports_.summed_points(exec_, summed);
-      for (int box = 0; box < summed.boxes(); ++box) {
-        if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);
-      }
-    }
-    for (int rank = 0; rank < communicator_.size(); ++rank) {
-      if (rank == here || targets[rank] == 0) continue;
-      const auto touches = [&](int box) { return summed.touches(box, cuts[rank], cuts[rank + 1]); };
-      if (direct_) {
-        exports_.add_all_particles(exec_, rank, own_);
-      } else if (std::any_of(occupied.begin(), occupied.end(), touches)) {
-        exports_.add_rank(exec_, rank, summed, cuts[rank], cuts[rank + 1], leaf_size);
-      }
-    }
-    return points;
-  }
+                                     const SummedLevel& summed, const std::vector<double>& targets);
 
   Phases<Exec>& phases_;
   const Exec& exec_;

@@ -48,42 +48,13 @@ class Exports {
 
   /// A tree that is fine only where it touches the stretches of other ranks.
   void build_tree(const Exec& exec, const GivenPoints& sources, const Root& root,
-                  const SummedLevel& summed, Key begin, Key end, int leaf_size, Timings& seconds) {
-    const Opener opener = [&](Span<const Box> boxes, Span<Division> divisions) {
-      open(exec, boxes, divisions, summed, begin, end, leaf_size);
-    };
-    tree_.build(exec, sources, {}, root, {}, seconds, opener);
-  }
+                  const SummedLevel& summed, Key begin, Key end, int leaf_size, Timings& seconds);
 
   static void open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions,
-                   SummedLevel summed, Key begin, Key end, int leaf_size) {
-    for_each(
-        "shiftless::exports::open", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
-          const Box& box = boxes[i];
-          divisions[i].opened =
-              int{box.level < summed.level ||
-                  (box.sources.size() > leaf_size && box.level < curve_levels &&
-                   (summed.curve.touches(box.position, box.level, 0, begin) ||
-                    summed.curve.touches(box.position, box.level, end, end_of_curve)))};
-        });
-  }
+                   SummedLevel summed, Key begin, Key end, int leaf_size);
 
   /// For each box of the summed level, one of its sources here; else the lowest number, thrice.
-  std::vector<double> summed_points(const Exec& exec, SummedLevel summed) {
-    const Span<double> points = summed_points_.resize(exec, 3 * Index{summed.boxes()});
-    fill(exec, points, -DBL_MAX);
-    const Range level = boxes_from(summed.level, summed.level);
-    const Span<const Box> boxes = tree_.boxes();
-    const Points sources = tree_.sources().points();
-    for_each(
-        "shiftless::exports::summed", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
-          SHIFTLESS_UNROLL
-          for (int axis = 0; axis < 3; ++axis)
-            points[3 * summed.index_of(boxes[i]) + axis] =
-                sources.axis[axis][boxes[i].sources.begin];
-        });
-    return download<double>(exec, points);
-  }
+  std::vector<double> summed_points(const Exec& exec, SummedLevel summed);
 
   void clear(const Exec& exec, int ranks) {
     particle_counts.assign(ranks, 0);
@@ -94,67 +65,10 @@ class Exports {
   }
 
   /// Ranks must be added in order.
-  void add_rank(const Exec& exec, int rank, SummedLevel summed, Key begin, Key end, int leaf_size) {
-    const Range range = boxes_from(summed.level, tree_.depth());
-    const Span<const Box> boxes = tree_.boxes();
-    const Span<Sent> sent = sent_.resize(exec, boxes.size());
-    for (int level = summed.level; level <= tree_.depth(); ++level) {
-      const Range of_level = boxes_from(level, level);
-      for_each(
-          "shiftless::exports::decide", exec, of_level.begin, of_level.end, KOKKOS_LAMBDA(Index i) {
-            const Box& box = boxes[i];
-            const bool is_summed = box.level == summed.level;
-            if (!is_summed && sent[box.parent] != Sent::by_children) {
-              sent[i] = Sent::no;
-            } else if (summed.curve.touches(box.position, box.level, begin, end)) {
-              sent[i] = box.children.size() > 0 ? Sent::by_children : Sent::as_particles;
-            } else {
-              sent[i] = is_summed                        ? Sent::no
-                        : box.sources.size() > leaf_size ? Sent::as_vector
-                                                         : Sent::as_particles;
-            }
-          });
-    }
-
-    // Particles count in the low half, and vectors in the high one.
-    constexpr Index vector = Index{1} << 32;
-    const auto size_of = KOKKOS_LAMBDA(Index i) {
-      return sent[i] == Sent::as_vector      ? vector
-             : sent[i] == Sent::as_particles ? boxes[i].sources.size()
-                                             : 0;
-    };
-    const Index total = scan(
-        "shiftless::exports::count", exec, range.begin, range.end,
-        KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += size_of(i); });
-    const Span<int> particles = particles_.append(exec, particle_counts[rank] = total % vector);
-    const Span<int> vectors = boxes_.append(exec, box_counts[rank] = total / vector);
-    const Span<StandIn> stand_ins = stand_ins_.append(exec, total / vector);
-    const Span<const int> order = tree_.sources().order();
-    const Points sources = tree_.sources().points();
-    scan(
-        "shiftless::exports::list", exec, range.begin, range.end,
-        KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-          const int first = boxes[i].sources.begin;
-          if (final && sent[i] == Sent::as_vector) {
-            vectors[sum / vector] = static_cast<int>(i);
-            stand_ins[sum / vector] = {
-                {sources.axis[0][first], sources.axis[1][first], sources.axis[2][first]},
-                boxes[i].level};
-          }
-          for (int k = 0; final && sent[i] == Sent::as_particles && k < boxes[i].sources.size();
-               ++k)
-            particles[sum % vector + k] = order[first + k];
-          sum += size_of(i);
-        });
-  }
+  void add_rank(const Exec& exec, int rank, SummedLevel summed, Key begin, Key end, int leaf_size);
 
   /// For a direct sum.
-  void add_all_particles(const Exec& exec, int rank, Index sources) {
-    const Span<int> particles = particles_.append(exec, particle_counts[rank] = sources);
-    for_each(
-        "shiftless::exports::all", exec, 0, sources,
-        KOKKOS_LAMBDA(Index i) { particles[i] = static_cast<int>(i); });
-  }
+  void add_all_particles(const Exec& exec, int rank, Index sources);
 
   [[nodiscard]] Range boxes_from(int first_level, int last_level) const {
     if (first_level > tree_.depth()) return {};

@@ -51,68 +51,14 @@ class Route {
 
   /// Each point weighs `weight`, plus its entry of `extra`, if given, which is in the order sent.
   void add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve, double weight,
-                  Span<const double> extra, std::vector<WeightedKey>& sample) {
-    constexpr Index most = 1 << 14;
-    const Index size = points.array.rows;
-    const Index count = lesser(size, most);
-    const Span<WeightedKey> picked = sample_.resize(exec, count);
-    const Span<const int> order = order_.span();
-    for_each(
-        "shiftless::partition::sample", exec, 0, count, KOKKOS_LAMBDA(Index i) {
-          const Index first = size * i / count;
-          const Index stretch = size * (i + 1) / count - first;
-          const Index at = first + static_cast<Index>(mix_bits(i) % stretch);
-          picked[i] = {curve.key_of(points, extra.empty() ? at : order[at]),
-                       static_cast<double>(stretch) * (weight + (extra.empty() ? 0 : extra[at]))};
-        });
-    const std::vector<WeightedKey> on_host = download<WeightedKey>(exec, picked);
-    sample.insert(sample.end(), on_host.begin(), on_host.end());
-  }
+                  Span<const double> extra, std::vector<WeightedKey>& sample);
 
   /// Without cuts, all points stay where they are.
   void plan(const Exec& exec, const Communicator& communicator, const GivenPoints& points,
-            const Curve& curve, Span<const Key> cuts) {
-    const Index size = points.array.rows;
-    const int ranks = communicator.size();
-    const int here = communicator.rank();
-    const Span<Keyed> items = items_.resize(exec, 2 * size);
-    const auto bits = reduce<KeyBits>(
-        "shiftless::partition::owners", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-          const Key key = cuts.empty() ? 0 : curve.key_of(points, i);
-          const int owner =
-              cuts.empty() ? here
-                           : first_where(1, ranks, [&](int rank) { return cuts[rank] > key; }) - 1;
-          items[i] = {static_cast<std::uint32_t>(owner), 0, static_cast<int>(i)};
-          bits.join({items[i].key(), items[i].key()});
-        });
-    const Span<const Keyed> sorted =
-        sort_(exec, items.column(0, size), items.column(1, size), bits);
-    const Span<int> order = order_.resize(exec, size);
-    for_each(
-        "shiftless::partition::order", exec, 0, size,
-        KOKKOS_LAMBDA(Index i) { order[i] = sorted[i].point; });
-    const Span<Index> counts = counts_.resize(exec, ranks);
-    for_each(
-        "shiftless::partition::counts", exec, 0, ranks, KOKKOS_LAMBDA(Index rank) {
-          const auto start_of = [&](Index owner) {
-            return first_where(0, static_cast<int>(size),
-                               [&](int i) { return sorted[i].cell >= owner; });
-          };
-          counts[rank] = start_of(rank + 1) - start_of(rank);
-        });
-    pattern_ = {communicator, download<Index>(exec, counts)};
-  }
+            const Curve& curve, Span<const Key> cuts);
 
   /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
-  Span<const double> pack(const Exec& exec, const GivenPoints& points) {
-    const Span<const int> order = order_.span();
-    const Span<double> packed(reinterpret_cast<double*>(items_.span().data()), 3 * order.size());
-    for_each(
-        "shiftless::partition::pack", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-          for (int axis = 0; axis < 3; ++axis) packed[3 * i + axis] = points(order[i], axis);
-        });
-    return packed;
-  }
+  Span<const double> pack(const Exec& exec, const GivenPoints& points);
 
  private:
   Pattern pattern_;

@@ -7,27 +7,6 @@ namespace shiftless::detail {
 /// What each target's lists cost, in pairs of points and in the order in which the tree got them.
 template <class Exec>
 void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_interaction,
-                   Span<double> of_box, Span<double> weights) {
-  const Span<const Box> boxes = tree.boxes();
-  const Span<const Partner> partners = tree.partners();
-  const Span<const int> order = tree.targets().order();
-  for (const Level& level : tree.levels()) {
-    for_each(
-        "shiftless::partition::weigh", exec, level.boxes.begin, level.boxes.end,
-        KOKKOS_LAMBDA(Index index) {
-          const Box& box = boxes[index];
-          double weight = box.parent < 0 ? 0 : of_box[box.parent];
-          for (int slot = 0; slot < Slots::count; ++slot) {
-            const Partner partner = partners[index * Slots::count + slot];
-            if (partner.meeting() == Meeting::near) weight += boxes[partner.box()].sources.size();
-            if (partner.meeting() == Meeting::far)
-              weight += pairs_per_interaction / box.targets.size();
-          }
-          of_box[index] = weight;
-          for (int i = box.targets.begin; i < box.targets.end && box.children.size() == 0; ++i)
-            weights[order[i]] = weight;
-        });
-  }
-}
+                   Span<double> of_box, Span<double> weights);
 
 }  // namespace shiftless::detail

@@ -192,5 +192,6 @@ void FarField<Exec>::describe(Report& report) const {
 
 #define SHIFTLESS_COMPILE(Exec) template class FarField<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

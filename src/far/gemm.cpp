@@ -99,5 +99,6 @@ void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, i
 #define SHIFTLESS_COMPILE(Exec) \
   template void gemm(const Exec&, Span<const double>, RowBlock, RowBlock, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

@@ -125,5 +125,6 @@ std::shared_ptr<const Images<Exec>> OperatorCache<Exec>::images_of(const Operato
 
 #define SHIFTLESS_COMPILE(Exec) template class OperatorCache<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

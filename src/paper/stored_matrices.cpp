@@ -172,5 +172,6 @@ std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
   template std::unique_ptr<Summation> make_paper_solver( \
       const Exec&, std::unique_ptr<AnyKernel<Exec>>, const PaperOptions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

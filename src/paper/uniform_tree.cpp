@@ -82,8 +82,9 @@ std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, 
   return std::make_unique<UniformTreeOn<Exec>>(exec, dimension, depth, size);
 }
 
-#define SHIFTLESS_COMPILE_TREE(Exec) \
+#define SHIFTLESS_COMPILE(Exec) \
   template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE_TREE)
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

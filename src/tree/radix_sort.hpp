@@ -83,41 +83,12 @@ class RadixSort {
 
  public:
   /// Sorts `items` with the help of `spare`, and returns the one that holds the result.
-  Span<Keyed> operator()(const Exec& exec, Span<Keyed> items, Span<Keyed> spare, KeyBits bits) {
-    if (is_sorted(exec, items)) return items;
-    const std::uint64_t differing = bits.any & ~bits.all;
-    for (unsigned shift = 0; shift < 64 && (differing >> shift) != 0; shift += Pass::digit_bits) {
-      while (((differing >> shift) & 1U) == 0) ++shift;
-      sort_by_digit(exec, items, spare, shift);
-      std::swap(items, spare);
-    }
-    return items;
-  }
+  Span<Keyed> sort(const Exec& exec, Span<Keyed> items, Span<Keyed> spare, KeyBits bits);
 
   /// As the points of the periodic self-check are, which come from another tree.
-  static bool is_sorted(const Exec& exec, Span<const Keyed> items) {
-    const auto body = KOKKOS_LAMBDA(Index i, Descents & all) {
-      all.count += int{items[i].key() < items[i - 1].key()};
-    };
-    return reduce<Descents>("shiftless::sort::descents", exec, 1, items.size(), body).count == 0;
-  }
+  static bool is_sorted(const Exec& exec, Span<const Keyed> items);
 
-  void sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to, unsigned shift) {
-    const Index chunk_size = Shape<Exec>::gpu ? 2048 : greater<Index>(4096, from.size() / 256);
-    const auto chunks = static_cast<unsigned>(divide_up(from.size(), chunk_size));
-    const Span<int> places = places_.resize(exec, Index{chunks} * Pass::digits);
-    Pass{from, {}, shift, chunk_size, places}.launch("shiftless::sort::count", exec);
-    scan(
-        "shiftless::sort::place", exec, 0, places.size(),
-        KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-          const auto at = static_cast<unsigned>(i);
-          int& entry = places[Index{at % chunks} * Pass::digits + at / chunks];
-          const int count = entry;
-          if (final) entry = static_cast<int>(sum);
-          sum += count;
-        });
-    Pass{from, to, shift, chunk_size, places}.launch("shiftless::sort::move", exec);
-  }
+  void sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to, unsigned shift);
 
  private:
   Buffer<Exec, int> places_{"shiftless::sort::places"};

@@ -108,5 +108,6 @@ void Tree<Exec>::gather(const Exec& exec, const GivenPoints& sources, const Give
 
 #define SHIFTLESS_COMPILE(Exec) template class Tree<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

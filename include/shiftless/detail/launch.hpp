@@ -1,4 +1,7 @@
 // How kernels are launched: the one place where back ends differ in more than the pack width.
+//
+// A kernel in a header is a named functor. nvcc keeps a lambda's state for each translation unit,
+// and the linker mixes those of a template that several instantiate, which ends in a null call.
 #pragma once
 
 #include <Kokkos_Core.hpp>

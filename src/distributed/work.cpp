@@ -1,0 +1,35 @@
+#include "distributed/work.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_interaction,
+                   Span<double> of_box, Span<double> weights) {
+  const Span<const Box> boxes = tree.boxes();
+  const Span<const Partner> partners = tree.partners();
+  const Span<const int> order = tree.targets().order();
+  for (const Level& level : tree.levels()) {
+    for_each(
+        "shiftless::partition::weigh", exec, level.boxes.begin, level.boxes.end,
+        KOKKOS_LAMBDA(Index index) {
+          const Box& box = boxes[index];
+          double weight = box.parent < 0 ? 0 : of_box[box.parent];
+          for (int slot = 0; slot < Slots::count; ++slot) {
+            const Partner partner = partners[index * Slots::count + slot];
+            if (partner.meeting() == Meeting::near) weight += boxes[partner.box()].sources.size();
+            if (partner.meeting() == Meeting::far)
+              weight += pairs_per_interaction / box.targets.size();
+          }
+          of_box[index] = weight;
+          for (int i = box.targets.begin; i < box.targets.end && box.children.size() == 0; ++i)
+            weights[order[i]] = weight;
+        });
+  }
+}
+
+#define SHIFTLESS_COMPILE(Exec) \
+  template void weigh_targets(const Exec&, const Tree<Exec>&, double, Span<double>, Span<double>);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail

@@ -1,0 +1,101 @@
+#include "tree/divide.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
+            const KeyedPoints& targets, Span<Division> divisions) {
+  for_each(
+      "shiftless::tree::divide", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
+        Box& box = boxes[i];
+        Division& division = divisions[i];
+        division.source_octants = sources.cut(box.sources, level, division.source_cuts);
+        division.target_octants = targets.cut(box.targets, level, division.target_cuts);
+        division.opened = 0;
+        if (division.source_octants == 1 && division.target_octants == 1) {
+          const int point = sources.order[box.sources.begin];
+          const double place[3] = {sources.given(point, 0), sources.given(point, 1),
+                                   sources.given(point, 2)};
+          box.pile = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
+        }
+      });
+}
+
+template <class Exec>
+void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
+                  const Imports& imports, Span<Division> divisions) {
+  if (imports.levels.empty()) return;
+  for_each(
+      "shiftless::tree::imports", exec, level.begin, level.end, KOKKOS_LAMBDA(Index index) {
+        Box& box = boxes[index];
+        if (box.parent >= 0 && !boxes[box.parent].remote) return;
+        int& opened = divisions[index - level.begin].opened;
+        for (int i = box.sources.begin; i < box.sources.end && opened == 0; ++i) {
+          const int stand_in = order[i] - imports.first;
+          if (stand_in < 0) continue;
+          box.remote = true;
+          box.pile = false;
+          imports.boxes[stand_in] = static_cast<int>(index);
+          if (imports.levels[stand_in] > box.level) opened = 1;
+        }
+      });
+}
+
+template <class Exec>
+Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes, Range parents,
+                   Span<const Division> divisions, const Root& root, int level) {
+  const Span<Box> before = all_boxes.span();
+  const Index children = scan(
+      "shiftless::tree::count", exec, 0, parents.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        const Division& division = divisions[i];
+        const Index first = parents.end + sum;
+        for (int octant = 0; octant < 8 * division.opened; ++octant) {
+          sum += int{division.source_cuts[octant + 1] > division.source_cuts[octant] ||
+                     division.target_cuts[octant + 1] > division.target_cuts[octant]};
+        }
+        if (final) before[parents.begin + i].children = {int(first), int(parents.end + sum)};
+      });
+  if (parents.end + children > Partner::max_boxes) {
+    refuse<std::length_error>("the tree would have more than ", Partner::max_boxes,
+                              " boxes; raise leaf_size or lower depth");
+  }
+
+  const Span<Box> boxes = all_boxes.grow(exec, parents.end + children);
+  const Kokkos::Array<double, 3> step{
+      {root.side_at(level + 2, 0), root.side_at(level + 2, 1), root.side_at(level + 2, 2)}};
+  for_each(
+      "shiftless::tree::children", exec, 0, parents.size(), KOKKOS_LAMBDA(Index i) {
+        const Division& division = divisions[i];
+        const Box& parent = boxes[parents.begin + i];
+        int next = parent.children.begin;
+        for (int octant = 0; next < parent.children.end; ++octant) {
+          Box child;
+          child.sources = {division.source_cuts[octant], division.source_cuts[octant + 1]};
+          child.targets = {division.target_cuts[octant], division.target_cuts[octant + 1]};
+          if (child.sources.size() == 0 && child.targets.size() == 0) continue;
+          child.parent = static_cast<int>(parents.begin + i);
+          child.level = static_cast<std::uint16_t>(level + 1);
+          SHIFTLESS_UNROLL
+          for (int axis = 0; axis < 3; ++axis) {
+            const int upper = octant >> axis & 1;
+            child.position[axis] = 2 * (parent.position[axis] % (1 << 29)) + upper;
+            child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
+          }
+          boxes[next++] = child;
+        }
+      });
+  return {parents.end, static_cast<int>(parents.end + children)};
+}
+
+#define SHIFTLESS_COMPILE(Exec)                                                              \
+  template void divide(const Exec&, Span<Box>, int, const KeyedPoints&, const KeyedPoints&,  \
+                       Span<Division>);                                                      \
+  template void find_imports(const Exec&, Span<Box>, Range, Span<const int>, const Imports&, \
+                             Span<Division>);                                                \
+  template Range add_children(const Exec&, Buffer<Exec, Box>&, Range, Span<const Division>,  \
+                              const Root&, int);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail
