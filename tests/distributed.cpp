@@ -191,6 +191,16 @@ TEST_CASE("Messages can go through copies on the host", "[distributed]") {
   CHECK(to_host(sum)[0] == 2 * world.size);
 }
 
+// With a GPU and an MPI that knows nothing of it, this crashes if the sum gets device memory.
+TEST_CASE("A sum goes through the host even where messages do not", "[distributed]") {
+  detail::Communicator communicator(MPI_COMM_WORLD);
+  detail::Exchange<Exec> exchange(Exec(), communicator, false);
+  const Scalars sum = to_view(std::vector<double>{2});
+  exchange.start_sum({sum.data(), 1});
+  exchange.wait();
+  CHECK(to_host(sum)[0] == 2 * world.size);
+}
+
 TEST_CASE("A message may be larger than an int can count", "[huge]") {
   detail::Communicator communicator(MPI_COMM_WORLD);
   std::vector<std::uint64_t> words((std::size_t{1} << 28U) + 5);

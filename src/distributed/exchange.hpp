@@ -44,8 +44,8 @@ class Exchange {
   template <class T>
   void start(const Pattern& pattern, Index width, Span<const T> from, Span<T> to) {
     const std::size_t row = width * sizeof(T);
-    const char* out = reachable(from.part(0, pattern.rows_sent() * width), false);
-    char* in = reachable(to.part(0, pattern.rows_received() * width), true);
+    const char* out = reachable(from.part(0, pattern.rows_sent() * width), false, staged_);
+    char* in = reachable(to.part(0, pattern.rows_received() * width), true, staged_);
     for (int rank = 0; rank < communicator_.size(); ++rank) {
       communicator_.receive(in, pattern.received[rank] * row, rank);
       communicator_.send(out, pattern.sent[rank] * row, rank);
@@ -54,8 +54,10 @@ class Exchange {
     }
   }
 
+  /// Always by way of the host: Open MPI takes no device memory in a non-blocking reduction.
   void start_sum(Span<double> values) {
-    communicator_.sum_in_place(reinterpret_cast<double*>(reachable(values, true)), values.size());
+    char* on_host = reachable(values, true, staged_ || !runs_on_host<Exec>);
+    communicator_.sum_in_place(reinterpret_cast<double*>(on_host), values.size());
   }
 
   void wait() {
@@ -72,11 +74,11 @@ class Exchange {
 
   /// The memory that MPI is to use for an array.
   template <class T>
-  char* reachable(Span<T> values, bool is_written) {
+  char* reachable(Span<T> values, bool is_written, bool staged) {
     const Span<char> bytes(const_cast<char*>(reinterpret_cast<const char*>(values.data())),
                            values.size() * Index{sizeof(T)});
     fence(exec_);
-    if (!staged_) return bytes.data();
+    if (!staged) return bytes.data();
     copies_.push_back({download<char>(exec_, bytes), is_written ? bytes : Span<char>{}});
     return copies_.back().on_host.data();
   }
