@@ -13,7 +13,9 @@ endif()
 
 set(examples "${CMAKE_CURRENT_SOURCE_DIR}/../../examples")
 if("CXX" IN_LIST LANGUAGES)
-  add_executable(from_cxx main.cpp)
+  add_executable(from_cxx main.cpp second_unit.cpp)
+  # One unit inlines what the other calls, which is when the linker mixes their copies.
+  set_source_files_properties(second_unit.cpp PROPERTIES COMPILE_OPTIONS -O2)
   target_link_libraries(from_cxx PRIVATE shiftless::shiftless)
 else()
   add_executable(from_c "${examples}/from_c.c")

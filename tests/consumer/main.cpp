@@ -1,19 +1,14 @@
-#include <shiftless/shiftless.hpp>
+#include "sums.hpp"
 
 int main(int argc, char** argv) {
   const Kokkos::ScopeGuard kokkos(argc, argv);
-  constexpr int n = 20000;
-  const Kokkos::View<double* [3]> points("points", n);
-  const Kokkos::View<double*> charges("charges", n);
+  const consumer::Points chain("chain", consumer::count);
+  const consumer::Values ones("ones", consumer::count);
   Kokkos::parallel_for(
-      "place", n, KOKKOS_LAMBDA(int i) {
-        points(i, 1) = i;
-        charges(i) = 1;
+      "place", consumer::count, KOKKOS_LAMBDA(int i) {
+        chain(i, 1) = i;
+        ones(i) = 1;
       });
-  shiftless::Plan plan(Kokkos::DefaultExecutionSpace(), shiftless::Coulomb{}, 1e-3);
-  plan.set_points(points);
-  plan.evaluate(charges, shiftless::none);
-  double exact = 0;
-  for (int distance = 1; distance < n; ++distance) exact += (n - distance) / (1.0 * distance);
-  return !plan.report().direct && std::abs(plan.energy() / exact - 1) < 1e-3 ? 0 : 1;
+  const bool in_first = consumer::all_are_right(chain, ones);
+  return in_first && consumer::all_are_right_in_second_unit(chain, ones) ? 0 : 1;
 }
