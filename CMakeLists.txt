@@ -47,6 +47,9 @@ if(SHIFTLESS_BENCHMARKS)
 endif()
 if(SHIFTLESS_TESTS)
   enable_testing()
+  # What each test program is started with. CMake adds these by itself only to some tests, and only
+  # in some versions.
+  set(test_launcher ${CMAKE_TEST_LAUNCHER} ${CMAKE_CROSSCOMPILING_EMULATOR})
   add_subdirectory(examples)
   add_subdirectory(tests)
 endif()

@@ -11,7 +11,7 @@ foreach(source biot_savart.cpp capacitance.cpp custom_kernel.cpp madelung.cpp pl
   add_executable(example_${name} ${source})
   target_link_libraries(example_${name} PRIVATE shiftless::shiftless)
   shiftless_compile_options(example_${name})
-  add_test(NAME example.${name} COMMAND example_${name})
+  add_test(NAME example.${name} COMMAND ${test_launcher} $<TARGET_FILE:example_${name}>)
   set_tests_properties(example.${name} PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)
 endforeach()
 # A chain of n unit charges, one apart, has the energy n (H_n - 1).

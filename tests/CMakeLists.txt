@@ -35,7 +35,7 @@ endfunction()
 # With one thread each, tests run side by side; those of the launch shapes need two.
 function(add_topics program threads filter)
   foreach(topic IN LISTS ARGN)
-    add_test(NAME ${program}.${topic} COMMAND ${program} "[${topic}]${filter}")
+    add_test(NAME ${program}.${topic} COMMAND ${test_launcher} $<TARGET_FILE:${program}> "[${topic}]${filter}")
     set_tests_properties(${program}.${topic} PROPERTIES PROCESSORS ${threads} ENVIRONMENT OMP_NUM_THREADS=${threads})
   endforeach()
 endfunction()
@@ -61,16 +61,16 @@ endif()
 
 if(SHIFTLESS_MPI)
   # Open MPI needs these to share cores, to run in a container, and to stay on shared memory.
-  set(launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
   add_test_program(distributed_tests SOURCES distributed.cpp LINK shiftless_mpi test_support)
   shiftless_compile_quickly(distributed.cpp)
   foreach(ranks 1 2 3 4)
-    add_test(NAME distributed.${ranks} COMMAND ${launcher} ${ranks} $<TARGET_FILE:distributed_tests> "[distributed]")
+    add_test(NAME distributed.${ranks} COMMAND ${mpi_launcher} ${ranks} ${test_launcher} $<TARGET_FILE:distributed_tests> "[distributed]")
     set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
   endforeach()
-  add_test(NAME distributed.huge COMMAND ${launcher} 2 $<TARGET_FILE:distributed_tests> "[huge]")
+  add_test(NAME distributed.huge COMMAND ${mpi_launcher} 2 ${test_launcher} $<TARGET_FILE:distributed_tests> "[huge]")
   set_tests_properties(distributed.huge PROPERTIES PROCESSORS 2 TIMEOUT 600)
 endif()
 
@@ -79,8 +79,9 @@ if(TARGET shiftless_cli)
   target_sources(io_tests PRIVATE io/command_line.cpp)
   target_link_libraries(io_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(io_tests shiftless_cli)
-  list(JOIN launcher " " launcher)
-  shiftless_build_facts(io_tests "command=$<TARGET_FILE:shiftless_cli>" "launcher=${launcher}")
+  list(JOIN mpi_launcher " " launcher)
+  list(JOIN test_launcher " " runner)
+  shiftless_build_facts(io_tests "command=$<TARGET_FILE:shiftless_cli>" "launcher=${launcher}" "runner=${runner}")
   add_topics(io_tests 2 "" cli)
   if(SHIFTLESS_MPI)
     add_topics(io_tests 2 "" launcher)
@@ -89,7 +90,7 @@ endif()
 
 if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
-  add_test(NAME python COMMAND Python::Interpreter -B -m pytest -q -p no:cacheprovider "${PROJECT_SOURCE_DIR}/python/tests")
+  add_test(NAME python COMMAND ${test_launcher} "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider "${PROJECT_SOURCE_DIR}/python/tests")
   set_tests_properties(python PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 
@@ -102,7 +103,7 @@ if(TARGET shiftless_cli AND TARGET shiftless_c)
              COMMAND "${CMAKE_COMMAND}" -DROUTE=${route} "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
                      "-DGENERATOR=${CMAKE_GENERATOR}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DKokkos_DIR=${Kokkos_DIR}"
                      "-DKokkosKernels_DIR=${KokkosKernels_DIR}" "-DCMAKE_CPACK_COMMAND=${CMAKE_CPACK_COMMAND}"
-                     -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
+                     "-DLAUNCHER=${test_launcher}" -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
     set_tests_properties(consumer.${route} PROPERTIES PROCESSORS 2)
   endforeach()
 endif()

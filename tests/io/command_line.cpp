@@ -28,8 +28,8 @@ class Folder {
 
   /// Returns the exit status; the two streams go to the files out and err.
   int run(const std::string& arguments, const std::string& before = "") const {
-    const std::string command = "cd '" + path_ + "' && " + before + " '" + build::command + "' " +
-                                arguments + " >out 2>err";
+    const std::string command = "cd '" + path_ + "' && " + before + " " + build::runner + " '" +
+                                build::command + "' " + arguments + " >out 2>err";
     return WEXITSTATUS(std::system(command.c_str()));  // NOLINT(cert-env33-c)
   }
 
