@@ -90,7 +90,14 @@ endif()
 
 if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
-  add_test(NAME python COMMAND ${test_launcher} "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider "${PROJECT_SOURCE_DIR}/python/tests")
+  set(pytest "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider)
+  if(TARGET shiftless_cli)
+    add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py")
+    set_tests_properties(release.command_line PROPERTIES
+                         ENVIRONMENT "OMP_NUM_THREADS=1;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
+  endif()
+  add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
+                               "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py")
   set_tests_properties(python PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 
@@ -103,7 +110,8 @@ if(TARGET shiftless_cli AND TARGET shiftless_c)
              COMMAND "${CMAKE_COMMAND}" -DROUTE=${route} "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
                      "-DGENERATOR=${CMAKE_GENERATOR}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DKokkos_DIR=${Kokkos_DIR}"
                      "-DKokkosKernels_DIR=${KokkosKernels_DIR}" "-DCMAKE_CPACK_COMMAND=${CMAKE_CPACK_COMMAND}"
-                     "-DLAUNCHER=${test_launcher}" -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
+                     "-DLAUNCHER=${test_launcher}" "-DMPI_LAUNCHER=${mpi_launcher}"
+                     -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
     set_tests_properties(consumer.${route} PROPERTIES PROCESSORS 2)
   endforeach()
 endif()

@@ -23,3 +23,7 @@ else()
   add_executable(from_fortran "${examples}/from_fortran.f90")
   target_link_libraries(from_fortran PRIVATE shiftless::fortran)
 endif()
+
+if(NOT REPOSITORY)
+  add_subdirectory(../release release)
+endif()
