@@ -1,7 +1,7 @@
 #pragma once
 
 #include <map>
-#include <shiftless/detail/launch.hpp>
+#include <shiftless/detail/support/launch.hpp>
 
 #include "measure.hpp"
 

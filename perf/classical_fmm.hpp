@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "shiftless/detail/near/pair_field.hpp"
+#include "shiftless/detail/passes/pair_field.hpp"
 #include "timed_region.hpp"
 #include "tree/offsets.hpp"
 #include "tree/tree.hpp"

@@ -5,7 +5,7 @@
 #include "accuracy.hpp"
 #include "benchmarks.hpp"
 #include "far/thin_product.hpp"
-#include "shiftless/detail/near/pair_field.hpp"
+#include "shiftless/detail/passes/pair_field.hpp"
 
 namespace shiftless::perf {
 

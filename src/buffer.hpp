@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "shiftless/detail/launch.hpp"
-#include "shiftless/detail/span.hpp"
+#include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/span.hpp"
 
 namespace shiftless::detail {
 

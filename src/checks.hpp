@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/any_kernel.hpp"
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/options.hpp"
 #include "tree/root.hpp"
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "accuracy.hpp"
-#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
 #include "shiftless/options.hpp"
 #include "tree/tree.hpp"
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "basis/box_kernel.hpp"
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "shiftless/detail/launch.hpp"
-#include "shiftless/detail/span.hpp"
+#include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/span.hpp"
 
 namespace shiftless::detail {
 

@@ -6,7 +6,7 @@
 #include "cost_model.hpp"
 #include "far/far_field.hpp"
 #include "near/near_field.hpp"
-#include "shiftless/detail/solver.hpp"
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless::detail {
 

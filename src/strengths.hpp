@@ -10,7 +10,7 @@
 #include "look_ahead.hpp"
 #include "mix_bits.hpp"
 #include "ranks.hpp"
-#include "shiftless/detail/near/pair_job.hpp"
+#include "shiftless/detail/passes/pair_job.hpp"
 
 namespace shiftless::detail {
 

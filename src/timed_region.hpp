@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "shiftless/detail/kokkos_versions.hpp"
+#include "shiftless/detail/support/kokkos_versions.hpp"
 
 namespace shiftless::detail {
 

@@ -1,6 +1,6 @@
 // The SIMD pack against the standard library, in whichever instruction set this is compiled for.
 #include <limits>
-#include <shiftless/detail/pack.hpp>
+#include <shiftless/detail/support/pack.hpp>
 
 #include "support/catch.hpp"
 

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "shiftless/box_pair.hpp"
-#include "shiftless/detail/bilinear_kernels.hpp"
+#include "shiftless/detail/paper/bilinear_kernels.hpp"
 
 namespace shiftless {
 

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "shiftless/detail/solver.hpp"
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless {
 

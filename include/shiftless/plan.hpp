@@ -3,7 +3,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "shiftless/detail/solver.hpp"
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "basis/modes.hpp"
-#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
 
 namespace shiftless::detail {
 

@@ -5,7 +5,7 @@
 
 #include "bindings/erase_choice.hpp"
 #include "buffer.hpp"
-#include "shiftless/detail/solver.hpp"
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless::bindings {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "bindings/kernel_choice.hpp"
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/array.hpp"
+#include "shiftless/detail/support/array.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
 

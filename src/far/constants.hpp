@@ -3,7 +3,7 @@
 // into the gradient.
 #pragma once
 
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {

@@ -4,7 +4,7 @@
 #include <KokkosBatched_Gemm_Decl.hpp>
 
 #include "basis/matrix.hpp"
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 
 #if SHIFTLESS_BLAS_TAKES_INSTANCE
 #include <KokkosBlas3_gemm.hpp>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "far/frames.hpp"
-#include "shiftless/detail/near/pair_job.hpp"
-#include "shiftless/detail/read_pack.hpp"
+#include "shiftless/detail/passes/pair_job.hpp"
+#include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
 

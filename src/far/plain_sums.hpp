@@ -1,7 +1,7 @@
 // The two passes of the shift-free method. Within a frame, both are plain sums.
 #pragma once
 
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {

@@ -4,7 +4,7 @@
 // them together for a library GEMM costs more than it gains: `benchmark products` measures both.
 #pragma once
 
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
 

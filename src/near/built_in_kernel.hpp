@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "errors.hpp"
-#include "shiftless/detail/near/erased_kernel.hpp"
+#include "shiftless/detail/passes/erased_kernel.hpp"
 
 namespace shiftless::detail {
 

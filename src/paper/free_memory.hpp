@@ -6,7 +6,7 @@
 #include <fstream>
 #include <string>
 
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
 

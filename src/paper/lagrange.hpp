@@ -5,7 +5,7 @@
 
 #include "basis/matrix.hpp"
 #include "shiftless/box_pair.hpp"
-#include "shiftless/detail/any_kernel.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
 #include "shiftless/paper_method.hpp"
 
 namespace shiftless::detail {

@@ -1,4 +1,4 @@
-#include "shiftless/detail/uniform_tree.hpp"
+#include "shiftless/detail/paper/uniform_tree.hpp"
 
 #include "checks.hpp"
 #include "errors.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {

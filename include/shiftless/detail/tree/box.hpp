@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "shiftless/detail/span.hpp"
+#include "shiftless/detail/support/span.hpp"
 
 namespace shiftless::detail {
 

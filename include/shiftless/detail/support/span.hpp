@@ -4,7 +4,7 @@
 
 #include <type_traits>
 
-#include "shiftless/detail/array_ref.hpp"
+#include "shiftless/detail/support/array_ref.hpp"
 
 namespace shiftless::detail {
 

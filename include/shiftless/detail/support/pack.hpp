@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "shiftless/detail/kokkos_versions.hpp"
+#include "shiftless/detail/support/kokkos_versions.hpp"
 #include "shiftless/math.hpp"
 
 // A program may compile its own kernels for another instruction set than the library's, so each
@@ -216,4 +216,4 @@ struct Pack {
 }  // namespace SHIFTLESS_ISA
 }  // namespace shiftless::detail
 
-#include "shiftless/detail/pack_functions.hpp"
+#include "shiftless/detail/support/pack_functions.hpp"

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "shiftless/detail/near/close_sources.hpp"
-#include "shiftless/detail/near/tile.hpp"
+#include "shiftless/detail/passes/close_sources.hpp"
+#include "shiftless/detail/passes/tile.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {

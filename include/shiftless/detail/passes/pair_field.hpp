@@ -3,9 +3,9 @@
 
 #include <Kokkos_Array.hpp>
 
-#include "shiftless/detail/kokkos_versions.hpp"
-#include "shiftless/detail/near/dual.hpp"
-#include "shiftless/detail/near/rescale.hpp"
+#include "shiftless/detail/passes/dual.hpp"
+#include "shiftless/detail/passes/rescale.hpp"
+#include "shiftless/detail/support/kokkos_versions.hpp"
 
 namespace shiftless::detail {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "shiftless/detail/any_kernel.hpp"
-#include "shiftless/detail/near/pair_sums.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/passes/pair_sums.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "shiftless/box_pair.hpp"
-#include "shiftless/detail/uniform_tree.hpp"
+#include "shiftless/detail/paper/uniform_tree.hpp"
 
 namespace shiftless::detail {
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <type_traits>
 
-#include "shiftless/detail/array.hpp"
+#include "shiftless/detail/support/array.hpp"
 #include "shiftless/none.hpp"
 
 namespace shiftless::detail {

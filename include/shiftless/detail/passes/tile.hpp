@@ -1,10 +1,10 @@
 // Sources copied into team scratch, relative to the target box and in units of its side.
 #pragma once
 
-#include "shiftless/detail/launch.hpp"
-#include "shiftless/detail/near/close_sources.hpp"
-#include "shiftless/detail/near/pair_job.hpp"
-#include "shiftless/detail/read_pack.hpp"
+#include "shiftless/detail/passes/close_sources.hpp"
+#include "shiftless/detail/passes/pair_job.hpp"
+#include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {

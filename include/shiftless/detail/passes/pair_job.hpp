@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shiftless/detail/near/pair_field.hpp"
+#include "shiftless/detail/passes/pair_field.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {

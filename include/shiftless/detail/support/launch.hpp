@@ -9,9 +9,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "shiftless/detail/array_ref.hpp"
-#include "shiftless/detail/kokkos_versions.hpp"
-#include "shiftless/detail/pack.hpp"
+#include "shiftless/detail/support/array_ref.hpp"
+#include "shiftless/detail/support/kokkos_versions.hpp"
+#include "shiftless/detail/support/pack.hpp"
 
 namespace shiftless::detail {
 

@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/any_kernel.hpp"
-#include "shiftless/detail/array_ref.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/support/array_ref.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "shiftless/detail/launch.hpp"
+#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {

@@ -5,7 +5,7 @@
 
 #include <cfloat>
 
-#include "shiftless/detail/near/tile_sum.hpp"
+#include "shiftless/detail/passes/tile_sum.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "shiftless/detail/pack.hpp"
+#include "shiftless/detail/support/pack.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
