@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "shiftless/detail/passes/pair_field.hpp"
-#include "timed_region.hpp"
+#include "support/timed_region.hpp"
 #include "tree/offsets.hpp"
 #include "tree/tree.hpp"
 

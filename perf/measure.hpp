@@ -10,7 +10,7 @@
 
 #include <shiftless/shiftless.hpp>
 
-#include "bindings/host_plan.hpp"
+#include "host/host_plan.hpp"
 #include "io/report_json.hpp"
 #include "samples/views.hpp"
 #include "settings.hpp"

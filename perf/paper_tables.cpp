@@ -4,10 +4,10 @@
 #include <numeric>
 #include <shiftless/paper_method.hpp>
 
-#include "checks.hpp"
 #include "classical_fmm.hpp"
 #include "io/report_json.hpp"
 #include "measure.hpp"
+#include "solver/checks.hpp"
 
 namespace {
 

@@ -2,10 +2,10 @@
 // library's.
 #include <KokkosBlas3_gemm.hpp>
 
-#include "accuracy.hpp"
+#include "accuracy/parameters.hpp"
 #include "benchmarks.hpp"
-#include "far/thin_product.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
+#include "support/thin_product.hpp"
 
 namespace shiftless::perf {
 

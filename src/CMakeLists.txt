@@ -1,14 +1,14 @@
 # The sources that depend on the launch shape are compiled a second time by the tests.
-set(tree_sources survey.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/radix_sort.cpp tree/tree.cpp)
-set(far_sources far/compressed.cpp far/constants.cpp far/far_field.cpp far/plain_sums.cpp)
+set(tree_sources tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp support/radix_sort.cpp tree/tree.cpp)
+set(far_sources passes/expansions.cpp passes/constants.cpp passes/far_field.cpp passes/plain_sums.cpp)
 set(top_sources
-    far/operator_cache.cpp near/near_field.cpp periodic/background.cpp phases.cpp results.cpp sampled_errors.cpp
-    self_check.cpp solver.cpp strengths.cpp)
-set(shaped_sources near/kernels_3d.cpp near/kernels_2d.cpp far/gemm.cpp ${tree_sources} ${far_sources} ${top_sources})
+    operators/operator_cache.cpp passes/near_field.cpp periodic/background.cpp solver/local_sum.cpp passes/results.cpp accuracy/sampled_errors.cpp
+    accuracy/self_check.cpp solver/single_solver.cpp passes/strengths.cpp)
+set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp support/gemm.cpp ${tree_sources} ${far_sources} ${top_sources})
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
-    basis/box_kernel.cpp basis/interactions.cpp basis/matrix.cpp basis/modes.cpp
-    basis/shared_basis.cpp checks.cpp paper/lagrange.cpp periodic/lattice_sum.cpp tree/root.cpp)
+    operators/box_kernel.cpp operators/low_rank.cpp support/matrix.cpp operators/modes.cpp
+    operators/shared_basis.cpp solver/checks.cpp paper/lagrange.cpp periodic/lattice_sum.cpp tree/root.cpp)
 foreach(group tree far top paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
@@ -40,9 +40,10 @@ endif()
 if(SHIFTLESS_MPI)
   add_subdirectory(distributed)
 endif()
-add_subdirectory(bindings)
+add_subdirectory(host)
 add_subdirectory(io)
 add_subdirectory(samples)
+add_subdirectory(bindings)
 if(SHIFTLESS_CLI)
   add_subdirectory(cli)
 endif()

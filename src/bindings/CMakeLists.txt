@@ -1,9 +1,3 @@
-add_library(shiftless_host_plan STATIC EXCLUDE_FROM_ALL host_plan.cpp)
-target_include_directories(shiftless_host_plan PUBLIC "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(shiftless_host_plan PRIVATE shiftless)
-shiftless_compile_options(shiftless_host_plan)
-set_target_properties(shiftless_host_plan PROPERTIES POSITION_INDEPENDENT_CODE ON)
-
 if(SHIFTLESS_C)
   # Shared and self-contained, so that a C or Fortran program needs no C++ compiler.
   add_library(shiftless_c SHARED c_interface.cpp)

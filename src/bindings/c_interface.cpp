@@ -4,9 +4,9 @@
 #include <optional>
 #include <thread>
 
-#include "bindings/host_plan.hpp"
-#include "errors.hpp"
+#include "host/host_plan.hpp"
 #include "shiftless/shiftless.h"
+#include "support/errors.hpp"
 
 using shiftless::bindings::ArrayRef;
 using shiftless::bindings::KernelChoice;

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "bindings/host_plan.hpp"
+#include "host/host_plan.hpp"
 #include "io/report_json.hpp"
 
 namespace py = pybind11;

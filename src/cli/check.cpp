@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-#include "cancellation.hpp"
+#include "accuracy/cancellation.hpp"
 
 namespace shiftless::cli {
 namespace {

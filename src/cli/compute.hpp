@@ -1,8 +1,8 @@
 // The command line's use of the library, on plain vectors.
 #pragma once
 
-#include "bindings/host_plan.hpp"
 #include "cli/problem.hpp"
+#include "host/host_plan.hpp"
 
 namespace shiftless::cli {
 

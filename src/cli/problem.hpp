@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "bindings/kernel_choice.hpp"
 #include "cli/commands.hpp"
+#include "host/kernel_choice.hpp"
 #include "io/particles.hpp"
 #include "shiftless/cell.hpp"
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
-#include "bindings/host_plan.hpp"
 #include "cli/problem.hpp"
+#include "host/host_plan.hpp"
 
 namespace shiftless::cli {
 

@@ -1,7 +1,7 @@
 #include <exception>
 
-#include "bindings/erase_choice.hpp"
 #include "cli/world.hpp"
+#include "host/erase_choice.hpp"
 #include "shiftless/distributed_plan.hpp"
 
 namespace shiftless::cli {

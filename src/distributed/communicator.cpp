@@ -4,7 +4,7 @@
 #include <array>
 #include <new>
 
-#include "errors.hpp"
+#include "support/errors.hpp"
 
 namespace shiftless::detail {
 namespace {

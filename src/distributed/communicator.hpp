@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "ranks.hpp"
+#include "support/ranks.hpp"
 
 namespace shiftless::detail {
 

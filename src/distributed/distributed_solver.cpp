@@ -2,7 +2,7 @@
 #include "distributed/essential_sources.hpp"
 #include "distributed/work.hpp"
 #include "shiftless/distributed_plan.hpp"
-#include "solver_base.hpp"
+#include "solver/solver_base.hpp"
 
 namespace shiftless::detail {
 

@@ -4,8 +4,8 @@
 
 #include <climits>
 
+#include "distributed/moment_halo.hpp"
 #include "distributed/partition.hpp"
-#include "distributed/vector_halo.hpp"
 
 namespace shiftless::detail {
 

@@ -4,8 +4,8 @@
 #include <list>
 #include <numeric>
 
-#include "buffer.hpp"
 #include "distributed/communicator.hpp"
+#include "support/buffer.hpp"
 
 namespace shiftless::detail {
 

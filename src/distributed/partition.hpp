@@ -5,7 +5,7 @@
 
 #include "distributed/curve.hpp"
 #include "distributed/exchange.hpp"
-#include "mix_bits.hpp"
+#include "support/mix_bits.hpp"
 
 namespace shiftless::detail {
 

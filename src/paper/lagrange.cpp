@@ -1,8 +1,8 @@
 #include "paper/lagrange.hpp"
 
-#include "basis/modes.hpp"
-#include "checks.hpp"
-#include "errors.hpp"
+#include "operators/modes.hpp"
+#include "solver/checks.hpp"
+#include "support/errors.hpp"
 
 namespace shiftless::detail {
 

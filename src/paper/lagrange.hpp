@@ -3,10 +3,10 @@
 
 #include <Kokkos_Macros.hpp>
 
-#include "basis/matrix.hpp"
 #include "shiftless/box_pair.hpp"
 #include "shiftless/detail/passes/any_kernel.hpp"
 #include "shiftless/paper_method.hpp"
+#include "support/matrix.hpp"
 
 namespace shiftless::detail {
 

@@ -1,12 +1,12 @@
 // Section 2.2.2 of the paper, on top of BilinearForms. The near field is the main plan's.
-#include "checks.hpp"
-#include "errors.hpp"
-#include "host_loop.hpp"
 #include "paper/free_memory.hpp"
 #include "paper/gemv.hpp"
 #include "paper/lagrange.hpp"
 #include "shiftless/bilinear_forms.hpp"
-#include "timed_region.hpp"
+#include "solver/checks.hpp"
+#include "support/errors.hpp"
+#include "support/host_loop.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 

@@ -1,8 +1,8 @@
 #include "shiftless/detail/paper/uniform_tree.hpp"
 
-#include "checks.hpp"
-#include "errors.hpp"
-#include "far/plain_sums.hpp"
+#include "passes/plain_sums.hpp"
+#include "solver/checks.hpp"
+#include "support/errors.hpp"
 #include "tree/tree.hpp"
 
 namespace shiftless::detail {

@@ -2,7 +2,7 @@
 // The round-off of that difference is the same at any accuracy, so no second sum can show it.
 #pragma once
 
-#include "phases.hpp"
+#include "solver/local_sum.hpp"
 
 namespace shiftless::detail {
 

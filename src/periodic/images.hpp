@@ -1,8 +1,8 @@
 // Applies the lattice forms between all boxes of a periodic cell's grid.
 #pragma once
 
-#include "buffer.hpp"
 #include "periodic/lattice_sum.hpp"
+#include "support/buffer.hpp"
 
 namespace shiftless::detail {
 

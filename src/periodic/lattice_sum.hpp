@@ -5,7 +5,7 @@
 // any set of periodic axes. Leaving out each Gaussian's mean gives Ewald's conducting boundaries.
 #pragma once
 
-#include "basis/shared_basis.hpp"
+#include "operators/shared_basis.hpp"
 #include "tree/root.hpp"
 
 namespace shiftless::detail {

@@ -1,7 +1,7 @@
 // How boxes get children.
 #pragma once
 
-#include "errors.hpp"
+#include "support/errors.hpp"
 #include "tree/tree.hpp"
 
 namespace shiftless::detail {

@@ -4,8 +4,8 @@
 // so there is no limit to the depth of the tree.
 #pragma once
 
-#include "look_ahead.hpp"
-#include "tree/radix_sort.hpp"
+#include "support/look_ahead.hpp"
+#include "support/radix_sort.hpp"
 #include "tree/root.hpp"
 
 namespace shiftless::detail {

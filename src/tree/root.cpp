@@ -4,7 +4,7 @@
 #include <array>
 #include <functional>
 
-#include "errors.hpp"
+#include "support/errors.hpp"
 
 namespace shiftless {
 

@@ -1,6 +1,6 @@
 #include "tree/tree.hpp"
 
-#include "timed_region.hpp"
+#include "support/timed_region.hpp"
 #include "tree/divide.hpp"
 #include "tree/lists.hpp"
 

@@ -1,5 +1,5 @@
 #define CATCH_CONFIG_RUNNER
-#include "bindings/host_plan.hpp"
+#include "host/host_plan.hpp"
 #include "support/catch.hpp"
 
 int main(int argc, char** argv) {

@@ -1,0 +1,76 @@
+// The vectors that go between ranks in each evaluation. Within a frame they simply add.
+#pragma once
+
+#include "distributed/exports.hpp"
+#include "solver/local_sum.hpp"
+#include "support/timed_region.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class VectorHalo final : public Halo<Exec> {
+ public:
+  VectorHalo(Phases<Exec>& phases, Exchange<Exec>& exchange, const Exports<Exec>& exports)
+      : phases_(phases),
+        exec_(phases.exec),
+        exchange_(exchange),
+        exports_(exports),
+        far_(exec_, exports.tree()) {}
+
+  /// The imports are the vectors that `pattern` brings, then the `used` boxes of the summed level.
+  /// Their stand-ins are the sources from `first` on.
+  void set_pattern(Pattern pattern, const SummedLevel& summed, int top,
+                   const std::vector<int>& used, int first) {
+    pattern_ = std::move(pattern);
+    summed_ = summed;
+    top_ = top;
+    first_ = first;
+    used_.upload(exec_, used);
+    levels_.resize(exec_, pattern_.rows_received() + used_.size());
+    boxes_.resize(exec_, levels_.size());
+  }
+
+  [[nodiscard]] Span<int> levels() const { return levels_.span(); }
+  [[nodiscard]] Imports imports() const override { return {first_, levels_.span(), boxes_.span()}; }
+  [[nodiscard]] int top() const override { return top_; }
+
+  void take_own_sources(const ArrayRef& charges, const ArrayRef& dipoles) {
+    sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order(), false);
+  }
+
+  void start_exchange(const FarOperators<Exec>& operators) override;
+
+  void finish_exchange() override {
+    const TimedRegion region(exec_, "shiftless::exchange", phases_.report.seconds.exchange);
+    exchange_.wait();
+  }
+
+  void add_imports(int vector, int level, Span<double> vectors) const override;
+
+  void copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
+                Span<double> sums) const;
+
+  /// Adds rows of `from` to the boxes of the imports from `first` on: those listed, or all in turn.
+  void add_rows(int level, Index first, Index count, Span<const double> from, Span<const int> rows,
+                Span<double> vectors) const;
+
+ private:
+  Phases<Exec>& phases_;
+  const Exec& exec_;
+  Exchange<Exec>& exchange_;
+  const Exports<Exec>& exports_;
+  FarField<Exec> far_;
+  SourceStrengths<Exec> sources_;
+
+  Pattern pattern_;
+  SummedLevel summed_;
+  int top_ = 0, first_ = 0, size_ = 0;
+  Buffer<Exec, int> used_{"shiftless::halo::used"};
+  Buffer<Exec, int> levels_{"shiftless::halo::levels"};
+  Buffer<Exec, int> boxes_{"shiftless::halo::boxes"};
+  Buffer<Exec, double> outgoing_{"shiftless::halo::outgoing"};
+  Buffer<Exec, double> incoming_{"shiftless::halo::incoming"};
+  Buffer<Exec, double> sums_{"shiftless::halo::sums"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,5 @@
+add_library(shiftless_host_plan STATIC EXCLUDE_FROM_ALL host_plan.cpp)
+target_include_directories(shiftless_host_plan PUBLIC "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
+target_link_libraries(shiftless_host_plan PRIVATE shiftless)
+shiftless_compile_options(shiftless_host_plan)
+set_target_properties(shiftless_host_plan PROPERTIES POSITION_INDEPENDENT_CODE ON)

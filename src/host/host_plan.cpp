@@ -1,0 +1,92 @@
+#include "host/host_plan.hpp"
+
+#include <array>
+#include <string>
+
+#include "host/erase_choice.hpp"
+#include "shiftless/detail/solver/solver.hpp"
+#include "support/buffer.hpp"
+
+namespace shiftless::bindings {
+namespace {
+
+using detail::Index;
+
+/// A host array where the execution space can reach it. Only a GPU needs a copy for that.
+class Reachable {
+ public:
+  explicit Reachable(const ArrayRef& on_host) : array(on_host) {
+    if (detail::runs_on_host<Exec> || array.data == nullptr ||
+        array.rows * array.columns * array.axes == 0)
+      return;
+    const Index item = array.is_float ? sizeof(float) : sizeof(double);
+    Index lowest = 0;
+    Index highest = 0;
+    for (const Index reach :
+         {(array.rows - 1) * array.row_stride, (array.columns - 1) * array.column_stride,
+          (array.axes - 1) * array.axis_stride}) {
+      (reach < 0 ? lowest : highest) += reach * item;
+    }
+    first_ = static_cast<char*>(array.data) + lowest;
+    detail::copy_from_host(Exec(), first_, copy_.resize(Exec(), highest - lowest + item));
+    array.data = copy_.span().data() - lowest;
+  }
+
+  void copy_back() const { detail::copy_to_host<char>(Exec(), copy_.span(), first_); }
+
+  ArrayRef array;
+
+ private:
+  char* first_ = nullptr;
+  detail::Buffer<Exec, char> copy_{"shiftless::host_array"};
+};
+
+}  // namespace
+
+HostPlan::HostPlan(const KernelChoice& kernel, const Options& options)
+    : HostPlan(detail::make_solver(Exec(), erase(kernel), options, detail::Method::fastest)) {}
+
+HostPlan HostPlan::direct(const KernelChoice& kernel) {
+  return HostPlan(detail::make_solver(Exec(), erase(kernel), {}, detail::Method::direct));
+}
+
+HostPlan::HostPlan(std::unique_ptr<detail::Solver> solver) : solver_(std::move(solver)) {}
+HostPlan::HostPlan(HostPlan&& other) noexcept = default;
+HostPlan::~HostPlan() = default;
+
+void HostPlan::prepare() { solver_->prepare(); }
+
+void HostPlan::set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) {
+  solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
+}
+
+void HostPlan::evaluate(const detail::Arguments& arguments) {
+  const Reachable potential(arguments.potential);
+  const Reachable gradient(arguments.gradient);
+  solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array,
+                     potential.array, gradient.array});
+  potential.copy_back();
+  gradient.copy_back();
+}
+
+double HostPlan::energy(int vector) const { return solver_->energy(vector); }
+const Report& HostPlan::report() const { return solver_->report(); }
+
+Runtime::Runtime() : started_here_(!Kokkos::is_initialized()) {
+  if (!started_here_) return;
+  // Kokkos would print advice on thread binding.
+  std::string program = "shiftless";
+  std::string quiet = "--kokkos-disable-warnings";
+  std::array<char*, 3> arguments{program.data(), quiet.data(), nullptr};
+  int count = 2;
+  Kokkos::initialize(count, arguments.data());
+}
+
+Runtime::~Runtime() {
+  if (started_here_) Kokkos::finalize();
+}
+
+const char* Runtime::back_end() { return Exec::name(); }
+int Runtime::threads() { return Exec().concurrency(); }
+
+}  // namespace shiftless::bindings

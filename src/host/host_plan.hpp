@@ -1,0 +1,55 @@
+// A plan on the default execution space, for callers whose arrays are on the host and whose kernel
+// is a value: the command line, C, Fortran and Python.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "host/kernel_choice.hpp"
+#include "shiftless/cell.hpp"
+#include "shiftless/detail/support/array.hpp"
+#include "shiftless/options.hpp"
+#include "shiftless/report.hpp"
+
+namespace shiftless::detail {
+class Solver;
+}
+
+namespace shiftless::bindings {
+
+using detail::ArrayRef;
+
+class HostPlan {
+ public:
+  HostPlan(const KernelChoice& kernel, const Options& options);
+  explicit HostPlan(std::unique_ptr<detail::Solver> solver);
+  static HostPlan direct(const KernelChoice& kernel);
+  HostPlan(HostPlan&& other) noexcept;
+  ~HostPlan();
+
+  void prepare();
+  void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell);
+  void evaluate(const detail::Arguments& arguments);
+  [[nodiscard]] double energy(int vector) const;
+  [[nodiscard]] const Report& report() const;
+
+ private:
+  std::unique_ptr<detail::Solver> solver_;
+};
+
+/// Starts Kokkos unless it runs already, and if it did, finishes it in the end.
+class Runtime {
+ public:
+  Runtime();
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
+  ~Runtime();
+
+  static const char* back_end();
+  static int threads();
+
+ private:
+  bool started_here_;
+};
+
+}  // namespace shiftless::bindings

@@ -1,0 +1,108 @@
+// A frame is the box in whose basis the vectors of a band of levels are written. That basis is the
+// powers of its coordinates, which are the cheapest to evaluate at points. A box's own basis is
+// Chebyshev's, in which the kernel is best conditioned.
+#pragma once
+
+#include "operators/modes.hpp"
+#include "shiftless/detail/tree/box.hpp"
+#include "support/buffer.hpp"
+
+namespace shiftless::detail {
+
+struct Bands {
+  /// The level of the first frames; no box above it interacts.
+  int top = 0;
+  int span = 1;
+
+  KOKKOS_FORCEINLINE_FUNCTION int levels_below_frame(int level) const {
+    return (level - top) % span;
+  }
+};
+
+/// The basis as kernels see it.
+struct ModeTables {
+  int dimension = 3, order = 0, size = 0;
+  Span<const Line> lines;
+  Span<const int> along_axis;
+  /// Each mode's place when they are sorted by parity class.
+  Span<const int> by_parity;
+  /// Substitutions from a frame to the boxes within it, and from a box to the frame above it.
+  Span<const double> to_box, to_frame_above;
+
+  KOKKOS_FORCEINLINE_FUNCTION int triangle() const { return (order + 1) * (order + 2) / 2; }
+};
+
+/// From a point of a box to coordinates between -1 and 1 in its frame.
+class FrameCoordinates {
+ public:
+  KOKKOS_INLINE_FUNCTION FrameCoordinates(const Box& box, const Bands& bands,
+                                          const Kokkos::Array<double, 3>& root_side) {
+    const int below = bands.levels_below_frame(box.level);
+    const int boxes = 1 << below;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      center_[axis] = box.center[axis];
+      scale_[axis] = 2 / std::ldexp(root_side[axis], below - box.level);
+      shift_[axis] = (2.0 * (box.position[axis] % boxes) + 1) / boxes - 1;
+    }
+  }
+
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P operator()(int axis, const P& x) const {
+    return ((x - center_[axis].high) - center_[axis].low) * scale_[axis] + shift_[axis];
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double slope(int axis) const { return scale_[axis]; }
+
+ private:
+  Anchor center_[3];
+  double scale_[3], shift_[3];
+};
+
+template <class Exec>
+class Frames {
+ public:
+  Frames(const Exec& exec, const Modes& modes, int span) : span_(span) {
+    std::vector<int> by_parity(modes.size());
+    int place = 0;
+    for (const auto& members : modes.of_parity) {
+      for (const int mode : members) by_parity[mode] = place++;
+    }
+    std::vector<double> to_box;
+    std::vector<double> to_frame_above;
+    const auto append = [](std::vector<double>& table, const std::vector<double>& rows) {
+      table.insert(table.end(), rows.begin(), rows.end());
+    };
+    for (int boxes = 1; boxes <= 1 << span; boxes *= 2) {
+      for (int position = 0; position < boxes; ++position) {
+        const double center = (2.0 * position + 1) / boxes - 1;
+        if (boxes < 1 << span) {
+          append(to_box, substitution(Family::chebyshev, modes.order, boxes, -center * boxes));
+        } else {
+          append(to_frame_above, substitution(Family::powers, modes.order, 1.0 / boxes, center));
+        }
+      }
+    }
+    tables_ = {modes.dimension,
+               modes.order,
+               modes.size(),
+               lines_.upload(exec, modes.lines),
+               along_axis_.upload(exec, modes.along_axis),
+               by_parity_.upload(exec, by_parity),
+               to_box_.upload(exec, to_box),
+               to_frame_above_.upload(exec, to_frame_above)};
+  }
+
+  [[nodiscard]] const ModeTables& tables() const { return tables_; }
+  [[nodiscard]] int span() const { return span_; }
+
+ private:
+  int span_;
+  ModeTables tables_;
+  Buffer<Exec, Line> lines_{"shiftless::frames::lines"};
+  Buffer<Exec, int> along_axis_{"shiftless::frames::along_axis"};
+  Buffer<Exec, int> by_parity_{"shiftless::frames::by_parity"};
+  Buffer<Exec, double> to_box_{"shiftless::frames::to_box"};
+  Buffer<Exec, double> to_frame_above_{"shiftless::frames::to_frame_above"};
+};
+
+}  // namespace shiftless::detail

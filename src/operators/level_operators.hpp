@@ -1,0 +1,154 @@
+// The operators for boxes of one size, in the execution space's memory.
+#pragma once
+
+#include "operators/low_rank.hpp"
+#include "passes/offset_products.hpp"
+#include "periodic/images.hpp"
+#include "support/buffer.hpp"
+#include "support/gemm.hpp"
+
+namespace shiftless::detail {
+
+/// The factors of all offsets in one precision.
+template <class Exec, class Real>
+class FactorStore {
+ public:
+  void upload(const Exec& exec, const std::vector<Interaction>& interactions,
+              Factors Interaction::*part, const SharedBasis& basis, const KernelTraits& traits) {
+    const bool mirror_symmetric = traits.mirror_symmetric;
+    const int dimension = traits.dimension;
+    constexpr int width = PackOf<Exec, Real>::width;
+    std::vector<OffsetFactors> offsets;
+    Index size = 0;
+    for (int index = 0; index < Offset::count; ++index) {
+      const Offset offset = Offset::at(index);
+      const auto& [left, right] = interactions[original(offset, mirror_symmetric)].*part;
+      const int rank = right.rows();
+      if (rank == 0) continue;
+      const int padded_rank = round_up(rank, width);
+      const Index left_at = size + Index{padded_rank} * right.columns();
+      offsets.push_back({offset, size, left_at, right.columns(), rank, padded_rank,
+                         round_up(left.rows(), width)});
+      mean_flops_ += 2.0 * rank * (left.rows() + right.columns()) * share_of(offset, dimension);
+      size = left_at + Index{offsets.back().target_length} * rank;
+      tables_.greatest_rank = greater(tables_.greatest_rank, padded_rank);
+    }
+
+    std::vector<Real> values(size);
+    std::vector<int> sign(basis.size());
+    for (const OffsetFactors& f : offsets) {
+      const auto& [left, right] = interactions[original(f.offset, mirror_symmetric)].*part;
+      const int mirror = int{f.offset.x < 0} + 2 * int{f.offset.y < 0} + 4 * int{f.offset.z < 0};
+      for (int i = 0; i < basis.size(); ++i) sign[i] = mirror_symmetric ? basis.sign(i, mirror) : 1;
+      for (int j = 0; j < right.columns(); ++j) {
+        Real* column = &values[f.right + Index{j} * f.padded_rank];
+        for (int r = 0; r < f.rank; ++r) column[r] = static_cast<Real>(right(r, j) * sign[j]);
+      }
+      for (int r = 0; r < f.rank; ++r) {
+        Real* column = &values[f.left + Index{r} * f.target_length];
+        for (int i = 0; i < left.rows(); ++i) column[i] = static_cast<Real>(left(i, r) * sign[i]);
+      }
+    }
+    tables_.offsets = offsets_.upload(exec, offsets);
+    tables_.values = values_.upload(exec, values);
+  }
+
+  [[nodiscard]] const FactorTables<Real>& tables() const { return tables_; }
+  [[nodiscard]] bool empty() const { return tables_.offsets.empty(); }
+  /// For one pair of boxes in a full tree, padding left out.
+  [[nodiscard]] double mean_flops() const { return mean_flops_; }
+
+ private:
+  /// Half of all boxes reach an offset of 3 along an axis.
+  static double share_of(Offset offset, int dimension) {
+    const int threes = std::abs(offset.x) / 3 + std::abs(offset.y) / 3 + std::abs(offset.z) / 3;
+    return 1.0 / (1 << threes) / (dimension == 3 ? 189 : 27);
+  }
+
+  static int original(Offset offset, bool mirror_symmetric) {
+    return (mirror_symmetric ? Offset{std::abs(offset.x), std::abs(offset.y), std::abs(offset.z)}
+                             : offset)
+        .index();
+  }
+
+  double mean_flops_ = 0;
+  FactorTables<Real> tables_;
+  Buffer<Exec, OffsetFactors> offsets_{"shiftless::operators::offsets"};
+  Buffer<Exec, Real> values_{"shiftless::operators::factors"};
+};
+
+template <class Exec>
+class Operators {
+ public:
+  Operators(const Exec& exec, const BoxKernel& kernel, const Modes& modes, const Accuracy& accuracy,
+            bool periodic, const ParallelLoop& parallel)
+      : basis_(kernel, modes, accuracy.shared_basis(), periodic, parallel),
+        magnitude_(kernel.magnitude()),
+        modes_(modes.size()) {
+    const auto interactions = compress_interactions(kernel, basis_, modes, accuracy, parallel);
+    precise_.upload(exec, interactions, &Interaction::precise, basis_, kernel.traits());
+    rough_.upload(exec, interactions, &Interaction::rough, basis_, kernel.traits());
+
+    std::vector<double> to_modes;
+    std::vector<double> to_functions;
+    for (const Matrix& block : basis_.blocks()) {
+      const Matrix transpose = Matrix::generate(block.columns(), block.rows(),
+                                                [&](int i, int j) { return block(j, i); });
+      to_modes.insert(to_modes.end(), block.values().begin(), block.values().end());
+      to_functions.insert(to_functions.end(), transpose.values().begin(), transpose.values().end());
+    }
+    to_modes_.upload(exec, to_modes);
+    to_functions_.upload(exec, to_functions);
+    ranks_.upload(exec, basis_.ranks());
+  }
+
+  [[nodiscard]] const SharedBasis& basis() const { return basis_; }
+  /// The unit of the kernel's shape in which the factors are given.
+  [[nodiscard]] double magnitude() const { return magnitude_; }
+  [[nodiscard]] Span<const int> ranks() const { return ranks_.span(); }
+  [[nodiscard]] const FactorStore<Exec, double>& precise() const { return precise_; }
+  [[nodiscard]] const FactorStore<Exec, float>& rough() const { return rough_; }
+
+  /// Both go between modes and functions, each by parity class, for `count` boxes.
+  void compress(const Exec& exec, Span<double> modes, Span<double> functions, int count) const {
+    for_each_block(modes, functions,
+                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
+                     gemm(exec, to_functions_.span().part(at, size), of_modes, of_functions, count);
+                   });
+  }
+
+  void expand(const Exec& exec, Span<double> functions, Span<double> modes, int count) const {
+    for_each_block(modes, functions,
+                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
+                     gemm(exec, to_modes_.span().part(at, size), of_functions, of_modes, count);
+                   });
+  }
+
+ private:
+  template <class Body>
+  void for_each_block(Span<double> modes, Span<double> functions, const Body& body) const {
+    Index at = 0;
+    RowBlock of_modes{modes, modes_, 0, 0};
+    RowBlock of_functions{functions, basis_.size(), 0, 0};
+    for (const Matrix& block : basis_.blocks()) {
+      of_modes.rows = block.rows();
+      of_functions.rows = block.columns();
+      const auto size = static_cast<Index>(block.values().size());
+      body(at, size, of_modes, of_functions);
+      at += size;
+      of_modes.first += block.rows();
+      of_functions.first += block.columns();
+    }
+  }
+
+  SharedBasis basis_;
+  double magnitude_;
+  int modes_;
+  FactorStore<Exec, double> precise_;
+  FactorStore<Exec, float> rough_;
+  Buffer<Exec, double> to_modes_{"shiftless::operators::to_modes"};
+  Buffer<Exec, double> to_functions_{"shiftless::operators::to_functions"};
+  Buffer<Exec, int> ranks_{"shiftless::operators::ranks"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,26 @@
+// The form b between two boxes, for each offset, as a product of two thin matrices.
+#pragma once
+
+#include "accuracy/parameters.hpp"
+#include "operators/shared_basis.hpp"
+
+namespace shiftless::detail {
+
+/// target += left * (right * source), where each vector is cut short at the last function that
+/// matters for this offset.
+struct Factors {
+  Matrix left, right;
+};
+
+struct Interaction {
+  /// The large singular values, which need double, and the small ones, which do not.
+  Factors precise, rough;
+};
+
+/// Relative to the kernel's magnitude, by Offset::index. A mirror-symmetric kernel has only the
+/// offsets without a negative part.
+std::vector<Interaction> compress_interactions(const BoxKernel& kernel, const SharedBasis& basis,
+                                               const Modes& modes, const Accuracy& accuracy,
+                                               const ParallelLoop& parallel);
+
+}  // namespace shiftless::detail

@@ -1,0 +1,67 @@
+#include "operators/modes.hpp"
+
+#include <cmath>
+
+namespace shiftless::detail {
+
+Modes::Modes(int dimension, int order)
+    : dimension(dimension), order(order), of_parity(1 << dimension) {
+  Matrix line_start(order + 1, order + 1);
+  for (int k = 0; k <= (dimension == 3 ? order : 0); ++k) {
+    for (int j = 0; j + k <= order; ++j) {
+      line_start(j, k) = size();
+      lines.push_back({size(), order - j - k + 1, j, k});
+      for (int i = 0; i + j + k <= order; ++i) {
+        of_parity[i % 2 + j % 2 * 2 + k % 2 * 4].push_back(size());
+        degrees.push_back({i, j, k});
+      }
+    }
+  }
+  for (int axis = 0; axis < dimension; ++axis) {
+    for (Degrees mode : degrees) {
+      std::swap(mode[0], mode[axis]);
+      along_axis.push_back(static_cast<int>(line_start(mode[1], mode[2])) + mode[0]);
+    }
+  }
+}
+
+std::vector<double> chebyshev_nodes(int count) {
+  std::vector<double> nodes(count);
+  for (int i = 0; i < count; ++i) nodes[i] = std::sin(M_PI * (count - 1 - 2 * i) / (2 * count));
+  return nodes;
+}
+
+Matrix chebyshev_coefficients(Matrix values, int nodes, int dimension) {
+  const Matrix transform = Matrix::generate(nodes, nodes, [=](int node, int degree) {
+    const int angle = degree * (2 * node + 1) % (4 * nodes);
+    return (degree == 0 ? 1.0 : 2.0) / nodes * std::cos(M_PI * angle / (2 * nodes));
+  });
+  // Each product transforms the fastest axis and makes it the slowest.
+  for (int axis = 0; axis < dimension; ++axis) {
+    values.reshape(nodes);
+    values = product(values, Use::transposed, transform, Use::plain);
+  }
+  return values;
+}
+
+std::vector<double> substitution(Family family, int order, double scale, double shift) {
+  std::vector<long double> before(order + 2);
+  std::vector<long double> current(order + 2);
+  current[0] = 1;
+  std::vector<double> rows;
+  for (int i = 0; i <= order; ++i) {
+    for (int j = 0; j <= i; ++j) rows.push_back(static_cast<double>(current[j]));
+    // T_{i+1} = 2 y T_i - T_{i-1}, but T_1 = y T_0, as for every power.
+    const bool three_terms = family == Family::chebyshev && i > 0;
+    const long double factor = three_terms ? 2 : 1;
+    for (long double& x : before) x = three_terms ? -x : 0;
+    for (int j = 0; j <= i; ++j) {
+      before[j] += factor * shift * current[j];
+      before[j + 1] += factor * scale * current[j];
+    }
+    std::swap(before, current);
+  }
+  return rows;
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,213 @@
+#include "operators/shared_basis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace shiftless::detail {
+namespace {
+
+/// Evenly spread sources between 3 and 7 half-sides from the centre, most of them near.
+Displacement far_source(const BoxKernel& kernel, int index) {
+  const int dimension = kernel.traits().dimension;
+  const int step = index / dimension;
+  const auto spread = [step](double irrational) { return std::fmod(0.5 + step * irrational, 1.0); };
+  const double depth = std::max(0.0, 1.5 * spread(0.5497004779019703) - 0.5);
+  const double distance = 3 + 4 * depth * depth * depth;
+  Displacement coordinates{distance, distance * spread(0.8191725133961645),
+                           distance * spread(0.6710436067037893)};
+  std::rotate(coordinates.begin(), coordinates.begin() + index % dimension,
+              coordinates.begin() + dimension);
+  for (int axis = 0; axis < dimension && !kernel.traits().mirror_symmetric; ++axis) {
+    if ((step >> axis) % 2 == 1) coordinates[axis] = -coordinates[axis];
+  }
+  return kernel.place(coordinates);
+}
+
+std::vector<Svd> far_fields(const BoxKernel& kernel, const Modes& modes, double error,
+                            bool with_background, int sources, const ParallelLoop& parallel) {
+  const auto grid = kernel.grid(nodes_for(modes.order));
+  std::vector<std::vector<double>> fields(sources);
+  parallel(sources, [&](int i) {
+    fields[i] = kernel.expand(modes, grid, far_source(kernel, i));
+    for (double& x : fields[i]) x /= kernel.magnitude() * std::sqrt(sources);
+  });
+  for (int mode = 0; mode < modes.size() && with_background; ++mode) {
+    const Degrees& d = modes.degrees[mode];
+    if (d[0] + d[1] + d[2] <= 2) fields.emplace_back(modes.size())[mode] = 1;
+  }
+  std::vector<Svd> classes(modes.parity_classes());
+  parallel(modes.parity_classes(), [&](int parity) {
+    const std::vector<int>& members = modes.of_parity[parity];
+    const auto entry = [&](int i, int j) { return fields[j][members[i]]; };
+    classes[parity] = truncated_svd(
+        Matrix::generate(static_cast<int>(members.size()), static_cast<int>(fields.size()), entry),
+        error, sources / 5);
+  });
+  return classes;
+}
+
+}  // namespace
+
+SharedBasis::SharedBasis(const BoxKernel& kernel, const Modes& modes, double error,
+                         bool with_background, const ParallelLoop& parallel) {
+  for (int sources = 48 + static_cast<int>(modes.lines.size()) * 3 / 2;; sources *= 2) {
+    const auto classes = far_fields(kernel, modes, error, with_background, sources, parallel);
+    // A basis is only trusted if it came from several times as many samples as it has functions.
+    if (std::all_of(classes.begin(), classes.end(),
+                    [=](const Svd& svd) { return 3 * svd.left.columns() <= sources; })) {
+      rank_functions(modes, classes);
+      break;
+    }
+  }
+  choose_skeleton(modes);
+}
+
+void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& classes) {
+  struct Function {
+    double importance, norm;
+    int parity, place;
+  };
+  std::vector<Function> functions;
+  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
+    Matrix& block = blocks_.emplace_back(classes[parity].left);
+    for (int j = 0; j < block.columns(); ++j) {
+      double squared = 0;
+      for (int i = 0; i < block.rows(); ++i) {
+        const Degrees& degrees = modes.degrees[modes.of_parity[parity][i]];
+        block(i, j) /= mode_weight(degrees);
+        squared += std::pow(block(i, j) * mode_norm(degrees), 2);
+      }
+      functions.push_back({classes[parity].values[j], std::sqrt(squared), parity,
+                           static_cast<int>(functions.size())});
+    }
+  }
+  std::stable_sort(functions.begin(), functions.end(), [](const Function& a, const Function& b) {
+    return a.importance > b.importance;
+  });
+  ranks_.resize(functions.size());
+  for (const Function& function : functions) {
+    ranks_[function.place] = size();
+    parity_.push_back(function.parity);
+    norm_.push_back(function.norm);
+  }
+}
+
+void SharedBasis::choose_skeleton(const Modes& modes) {
+  const int nodes = nodes_for(modes.order);
+  const int half = nodes / 2;
+  const int candidates = half * half * (modes.dimension == 3 ? half : 1);
+  std::vector<Node> octant(candidates);
+  for (int i = 0; i < candidates; ++i) octant[i] = {i % half, i / half % half, i / half / half};
+  const std::vector<double> x = chebyshev_nodes(nodes);
+  const Matrix chebyshev = Matrix::generate(half, modes.order + 1, [&](int node, int degree) {
+    return std::cos(degree * std::acos(x[node]));
+  });
+
+  // Each class picks its points, with a bias to those already picked.
+  constexpr double bias = 1.5;
+  std::vector<Matrix> values;
+  std::vector<int> chosen;
+  std::vector<double> preference(candidates, 1);
+  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
+    const Matrix& block = blocks_[parity];
+    const Matrix of_modes = Matrix::generate(block.rows(), candidates, [&](int i, int point) {
+      const Degrees& d = modes.degrees[modes.of_parity[parity][i]];
+      const Node& node = octant[point];
+      return chebyshev(node[0], d[0]) * chebyshev(node[1], d[1]) * chebyshev(node[2], d[2]);
+    });
+    const Matrix& of_functions =
+        values.emplace_back(product(block, Use::transposed, of_modes, Use::plain));
+    const auto biased = [&](int i, int point) {
+      return of_functions(i, point) * preference[point];
+    };
+    for (const int point :
+         independent_columns(Matrix::generate(block.columns(), candidates, biased))) {
+      if (preference[point] == 1) chosen.push_back(point);
+      preference[point] = bias;
+    }
+  }
+
+  for (int mirror = 0; mirror < modes.parity_classes(); ++mirror) {
+    for (const int point : chosen) {
+      Node& node = skeleton_.emplace_back(octant[point]);
+      for (int axis = 0; axis < 3; ++axis) {
+        if ((mirror >> axis) % 2 == 1) node[axis] = nodes - 1 - node[axis];
+      }
+    }
+    const Matrix& of_functions = values[mirror];
+    fits_.push_back(left_inverse(Matrix::generate(
+        static_cast<int>(chosen.size()), of_functions.rows(), [&](int point, int j) {
+          return of_functions(j, chosen[point]) * modes.parity_classes();
+        })));
+  }
+}
+
+/// From fields on the skeleton, one in each column, to their functions, one field in each row.
+Matrix SharedBasis::fit_columns(Matrix values) const {
+  const int classes = static_cast<int>(fits_.size());
+  const int points = values.rows() / classes;
+  // Sums and differences of mirror images separate the parity classes.
+  for (int j = 0; j < values.columns(); ++j) {
+    for (int stride = points; stride < values.rows(); stride *= 2) {
+      for (double* x = values.column(j); x < values.column(j + 1);
+           x += std::ptrdiff_t{2} * stride) {
+        for (int i = 0; i < stride; ++i) {
+          const double sum = x[i] + x[i + stride];
+          x[i + stride] = x[i] - x[i + stride];
+          x[i] = sum;
+        }
+      }
+    }
+  }
+  Matrix result(values.columns(), size());
+  const int* rank = ranks_.data();
+  for (int parity = 0; parity < classes; ++parity) {
+    const auto of_class = [&](int i, int j) { return values(parity * points + i, j); };
+    const Matrix fitted = product(Matrix::generate(points, values.columns(), of_class),
+                                  Use::transposed, fits_[parity], Use::transposed);
+    for (int j = 0; j < fitted.columns(); ++j) {
+      std::copy_n(fitted.column(j), fitted.rows(), result.column(*rank++));
+    }
+  }
+  return result;
+}
+
+Matrix SharedBasis::permutation(const Modes& modes, const std::array<int, 3>& axes) const {
+  std::map<Degrees, int> row_in_class;
+  std::vector<int> first_function{0};
+  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
+    int row = 0;
+    for (const int mode : modes.of_parity[parity]) row_in_class[modes.degrees[mode]] = row++;
+    first_function.push_back(first_function.back() + blocks_[parity].columns());
+  }
+  Matrix result(size(), size());
+  for (int from = 0; from < modes.parity_classes(); ++from) {
+    const int to = (from >> axes[0]) % 2 + (from >> axes[1]) % 2 * 2 + (from >> axes[2]) % 2 * 4;
+    // The functions are orthonormal in the weights of the modes.
+    Matrix moved(blocks_[to].rows(), blocks_[from].columns());
+    for (int i = 0; i < moved.rows(); ++i) {
+      const Degrees& d = modes.degrees[modes.of_parity[from][i]];
+      const int row = row_in_class.at({d[axes[0]], d[axes[1]], d[axes[2]]});
+      const double weight = mode_weight(d);
+      for (int j = 0; j < moved.columns(); ++j)
+        moved(row, j) = blocks_[from](i, j) * weight * weight;
+    }
+    const Matrix block = product(blocks_[to], Use::transposed, moved, Use::plain);
+    for (int j = 0; j < block.columns(); ++j) {
+      for (int i = 0; i < block.rows(); ++i)
+        result(ranks_[first_function[to] + i], ranks_[first_function[from] + j]) = block(i, j);
+    }
+  }
+  return result;
+}
+
+Matrix SharedBasis::bilinear_form(const Sampler& sampler) const {
+  const int points = static_cast<int>(skeleton_.size());
+  if (points == 0) return {};
+  Matrix values(points, points);
+  for (int source = 0; source < points; ++source) sampler(source, values.column(source));
+  return fit_columns(fit_columns(std::move(values)));
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,70 @@
+// The far field at each target: its leaf's form is a polynomial in the frame's coordinates.
+#pragma once
+
+#include "passes/horner.hpp"
+#include "passes/leaves.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec, bool gradient, int fixed_order = 0>
+struct LeafForms {
+  using P = PackOf<Exec, double>;
+  static constexpr bool fixed = fixed_order > 0;
+  /// Unrolled lines overlap their latencies among themselves; a loop needs a second pack for that.
+  static constexpr bool paired = !fixed && !Shape<Exec>::gpu;
+  using Number = std::conditional_t<paired, Paired<P>, P>;
+  static constexpr int group = (paired ? 2 : 1) * P::width;
+
+  Leaves leaves;
+  Points targets;
+  Span<Field> fields;
+
+  void launch(const Exec& exec) const {
+    for_each_team("shiftless::evaluate_far", exec, leaves.range.size(), 0, *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int index = leaves.range.begin + team.league_rank();
+    const Box& box = leaves.boxes[index];
+    if (box.children.size() > 0) return;
+    const FrameCoordinates frame(box, leaves.bands, leaves.root_side);
+    const Span<const double> form = leaves.in_frames.column(index, leaves.modes.size);
+    const Range all = box.targets;
+    team_for<Exec>(team, divide_up(all.size(), int{group}), [&](int i) {
+      const int first = all.begin + i * group;
+      evaluate(frame, form, {first, first + lesser(all.end - first, int{group})});
+    });
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void evaluate(const FrameCoordinates& frame, Span<const double> form,
+                                            Range part) const {
+    const auto coordinate = [&](int axis) SHIFTLESS_INLINED -> Number {
+      const P first = frame(axis, read_pack<P>(targets.axis[axis], part, 0, 1));
+      if constexpr (paired) {
+        return {first, frame(axis, read_pack<P>(targets.axis[axis], part, 1, 1))};
+      } else {
+        return first;
+      }
+    };
+    const Horner<Number, fixed> horner{coordinate(0), coordinate(1), coordinate(2)};
+    const int order = fixed ? fixed_order : leaves.modes.order;
+    const double* end = form.data() + form.size();
+    const FieldOf<Number> sum = fixed || leaves.modes.dimension == 3
+                                    ? horner.template up_to<2>(order, end)
+                                    : horner.in_plane(order, end);
+
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < group; ++i) {
+      // With one lane certain, the compiler leaves the gradient where it is computed.
+      if (i > 0 && i >= part.size()) continue;
+      Field& field = fields[part.begin + i];
+      field.potential += sum.potential[i];
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < (gradient ? 3 : 0); ++axis)
+        field.gradient[axis] += sum.gradient[axis][i] * frame.slope(axis);
+    }
+  }
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,88 @@
+// The potentials and gradients in the order of the tree, until they are known to be good.
+#pragma once
+
+#include <algorithm>
+#include <cfloat>
+
+#include "passes/strengths.hpp"
+#include "support/errors.hpp"
+
+namespace shiftless::detail {
+
+/// Something of the potential, and the same of the gradient.
+struct Both {
+  double potential = 0, gradient = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const Both& other) {
+    potential += other.potential;
+    gradient += other.gradient;
+  }
+};
+
+struct ResultSurvey {
+  Both greatest;
+  double energy = 0;
+  FirstBad bad_potential, bad_gradient;
+
+  KOKKOS_INLINE_FUNCTION void join(const ResultSurvey& other) {
+    greatest = {greater(greatest.potential, other.greatest.potential),
+                greater(greatest.gradient, other.greatest.gradient)};
+    energy += other.energy;
+    bad_potential.join(other.bad_potential);
+    bad_gradient.join(other.bad_gradient);
+  }
+};
+
+inline Span<double> as_doubles(Span<Field> fields) {
+  return {reinterpret_cast<double*>(fields.data()), 4 * fields.size()};
+}
+
+template <class Exec>
+class Results {
+ public:
+  void clear(const Exec& exec, Index targets, int vectors) {
+    targets_ = targets;
+    surveys_.resize(vectors);
+    fill(exec, fields_.resize(exec, targets * vectors), Field{});
+  }
+
+  [[nodiscard]] Span<Field> of(int first, int count = 1) const {
+    return fields_.span().part(first * targets_, count * targets_);
+  }
+
+  [[nodiscard]] const ResultSurvey& survey_of(int vector) const { return surveys_[vector]; }
+
+  /// Finds what the outputs cannot hold, and the energy if the targets are the sources, in order.
+  void survey(const Exec& exec, const Arguments& arguments, Span<const int> order,
+              const SourceStrengths<Exec>& sources, bool targets_are_sources);
+
+  [[nodiscard]] bool overflows() const {
+    return std::any_of(surveys_.begin(), surveys_.end(), [](const ResultSurvey& survey) {
+      return lesser(survey.bad_potential.place, survey.bad_gradient.place) != FirstBad::nowhere;
+    });
+  }
+
+  void require_in_range(const Arguments& arguments) const {
+    for (const ResultSurvey& survey : surveys_) {
+      require_in_range("potential", arguments.potential, survey.bad_potential);
+      require_in_range("gradient", arguments.gradient, survey.bad_gradient);
+    }
+  }
+
+  void copy_in_given_order(const Exec& exec, Span<const int> order, Span<Field> to) const;
+
+  void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
+
+ private:
+  static void require_in_range(const char* name, const ArrayRef& output, const FirstBad& bad) {
+    if (!output.present || bad.place == FirstBad::nowhere) return;
+    refuse<std::overflow_error>("the ", name, " at target ", bad.place / 3, " is ", bad.value,
+                                ", which is no finite ", output.is_float ? "float" : "double");
+  }
+
+  Index targets_ = 0;
+  std::vector<ResultSurvey> surveys_;
+  Buffer<Exec, Field> fields_{"shiftless::fields"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,77 @@
+// The caller's charges and dipoles, checked and copied into the order of the tree.
+#pragma once
+
+#include <cfloat>
+#include <vector>
+
+#include "shiftless/detail/passes/pair_job.hpp"
+#include "solver/checks.hpp"
+#include "support/buffer.hpp"
+#include "support/errors.hpp"
+#include "support/look_ahead.hpp"
+#include "support/mix_bits.hpp"
+#include "support/ranks.hpp"
+
+namespace shiftless::detail {
+
+/// A summary of one charge vector.
+struct Magnitudes {
+  double charge = 0, dipole = 0;
+  Anchor net_charge;
+  double absolute_charge = 0;
+  FirstBad bad_charge, bad_dipole;
+
+  /// A unit of strength that keeps the sources of a box of this side within the range of float.
+  [[nodiscard]] double at(double length) const {
+    return greater(greater(charge, dipole / length), DBL_MIN);
+  }
+
+  KOKKOS_INLINE_FUNCTION void join(const Magnitudes& other) {
+    charge = greater(charge, other.charge);
+    dipole = greater(dipole, other.dipole);
+    net_charge = net_charge.moved(other.net_charge.high).moved(other.net_charge.low);
+    absolute_charge += other.absolute_charge;
+    bad_charge.join(other.bad_charge);
+    bad_dipole.join(other.bad_dipole);
+  }
+};
+
+template <class Exec>
+class SourceStrengths {
+ public:
+  [[nodiscard]] int vectors() const { return static_cast<int>(magnitudes_.size()); }
+  [[nodiscard]] bool has_dipoles() const { return has_dipoles_; }
+  [[nodiscard]] const Magnitudes& magnitudes(int vector) const { return magnitudes_[vector]; }
+
+  /// Vectors that one pass of pair sums takes.
+  [[nodiscard]] int group() const { return has_dipoles() ? 1 : PairJob::max_vectors; }
+
+  [[nodiscard]] Strengths of(int first, int count = 1) const {
+    return {charges_.span().part(first * sources_, count * sources_),
+            has_dipoles() ? dipoles_.span().part(3 * sources_ * first, 3 * sources_ * count)
+                          : Span<double>{}};
+  }
+
+  void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles,
+              Span<const int> order, bool sum_charges);
+
+  /// Makes the units of strength the same on all ranks, whose vectors are added together.
+  void agree_on_magnitudes(const Ranks& ranks);
+
+  /// Needs the charges summed by `gather`.
+  void require_neutrality(const Ranks& ranks, bool in_float) const;
+
+  /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
+  /// others. If `scrambled`, each gets a sign of its own that is as good as random.
+  void copy(const Exec& exec, const SourceStrengths& from, Span<const int> order, Index count,
+            bool scrambled, int rank);
+
+ private:
+  Index sources_ = 0;
+  bool has_dipoles_ = false;
+  std::vector<Magnitudes> magnitudes_;
+  Buffer<Exec, double> charges_{"shiftless::charges"};
+  Buffer<Exec, double> dipoles_{"shiftless::dipoles"};
+};
+
+}  // namespace shiftless::detail

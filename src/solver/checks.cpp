@@ -1,0 +1,94 @@
+#include "solver/checks.hpp"
+
+#include <climits>
+
+#include "operators/box_kernel.hpp"
+#include "support/errors.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// Zero leaves the choice to the plan.
+void check_choice(const char* name, int value, int least, int most) {
+  if (value != 0) require_between(name, value, least, most);
+}
+
+void check_extents(const char* name, const ArrayRef& array, Index rows, const char* rows_of,
+                   Index vectors, Index axes) {
+  if (!array.present) return;
+  if (array.rows != rows)
+    refuse(name, " has ", array.rows, " rows, but there are ", rows, " ", rows_of);
+  if (array.axes != axes) {
+    refuse(name, " has ", array.axes, " components, but the kernel has ", axes, " dimensions");
+  }
+  if (array.columns != vectors) {
+    refuse(name, " holds ", array.columns, " vectors, but the sources have ", vectors);
+  }
+  if (array.data == nullptr && rows * vectors > 0)
+    refuse(name, " is null, but should have entries");
+}
+
+}  // namespace
+
+void FirstBad::require_none(const char* name, const ArrayRef& array, int vector) const {
+  if (place == nowhere) return;
+  refuse(name, "(", place / 3, array.columns > 1 ? text(", ", vector) : "",
+         array.axes > 1 ? text(", ", place % 3) : "", ") is ",
+         std::isnan(value)   ? "NaN"
+         : std::isinf(value) ? "infinite"
+                             : text(value, ", beyond the limit of ", greatest_coordinate));
+}
+
+void require_between(const char* name, int value, int least, int most) {
+  if (value < least || value > most)
+    refuse(name, " is ", value, ", but must be between ", least, " and ", most);
+}
+
+void check_options(const Options& options) {
+  if (!(options.tolerance >= tightest_tolerance && options.tolerance < 1)) {
+    refuse("tolerance is ", options.tolerance, ", but must be at least ", tightest_tolerance,
+           ", the tightest that can be reached, and below 1");
+  }
+  check_choice("order", options.order, 2, max_order);
+  check_choice("span", options.span, 1, 10);
+  check_choice("leaf_size", options.leaf_size, 1, INT_MAX);
+  check_choice("depth", options.depth, 1, greatest_uniform_depth);
+  if (options.depth > 0 && options.leaf_size > 0) refuse("set depth or leaf_size, not both");
+  if (options.self_check < SelfCheck::first_evaluation || options.self_check > SelfCheck::never) {
+    refuse("self_check is none of the values of SelfCheck");
+  }
+}
+
+void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options, bool direct) {
+  if (cell.periodic_axes() == 0) return;
+  if (direct) refuse("cell is periodic, but a direct sum is for open space only");
+  if (kernel.periodic == KernelTraits::Periodic::unsupported) {
+    refuse("cell is periodic, which only the Coulomb, Yukawa and logarithmic kernels support");
+  }
+  if (kernel.dimension == 2 && cell.period(2) > 0) {
+    refuse("cell is periodic along z, but the kernel has 2 dimensions");
+  }
+  if (options.depth > 0) refuse("cell is periodic, but a uniform depth is for open space only");
+}
+
+bool needs_neutrality(const Cell& cell, const KernelTraits& kernel) {
+  return cell.periodic_axes() > 0 && cell.periodic_axes() < kernel.dimension &&
+         kernel.screening == 0;
+}
+
+void check_point_extents(const char* name, const ArrayRef& points, int dimension) {
+  if (points.rows >= INT_MAX)
+    refuse(name, " has ", points.rows, " rows; a plan takes fewer than ", INT_MAX);
+  // A View that was never given extents is an empty set, too.
+  if (points.rows > 0) check_extents(name, points, points.rows, "points", 1, dimension);
+}
+
+void check_arguments(const Arguments& arguments, Index sources, Index targets, int dimension) {
+  const Index vectors = (arguments.charges.present ? arguments.charges : arguments.dipoles).columns;
+  check_extents("charges", arguments.charges, sources, "sources", vectors, 1);
+  check_extents("dipoles", arguments.dipoles, sources, "sources", vectors, dimension);
+  check_extents("potential", arguments.potential, targets, "targets", vectors, 1);
+  check_extents("gradient", arguments.gradient, targets, "targets", vectors, dimension);
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <exception>
+#include <vector>
+
+#include "operators/box_kernel.hpp"
+#include "shiftless/detail/support/launch.hpp"
+
+namespace shiftless::detail {
+
+/// Runs on the caller's instance if that is the host's.
+template <class Exec>
+ParallelLoop host_loop(const Exec& exec) {
+  return [exec](int count, const std::function<void(int)>& body) {
+    const auto host = [&] {
+      if constexpr (runs_on_host<Exec>) {
+        return exec;
+      } else {
+        return Kokkos::DefaultHostExecutionSpace();
+      }
+    }();
+    using Host = std::remove_const_t<decltype(host)>;
+    std::vector<std::exception_ptr> errors(count);
+    Kokkos::parallel_for(
+        "shiftless::operators",
+        Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count)
+            .set_chunk_size(1),
+        [&](int i) {
+          try {
+            body(i);
+          } catch (...) {
+            errors[i] = std::current_exception();
+          }
+        });
+    fence(host);
+    for (const std::exception_ptr& error : errors) {
+      if (error) std::rethrow_exception(error);
+    }
+  };
+}
+
+}  // namespace shiftless::detail
