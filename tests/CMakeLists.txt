@@ -1,9 +1,9 @@
 shiftless_require(Catch2 catch2)
 
-add_library(test_runner OBJECT support/main.cpp)
+add_library(test_runner OBJECT harness/main.cpp)
 target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
 target_link_libraries(test_runner PUBLIC Catch2::Catch2)
-shiftless_compile_quickly(support/main.cpp io/command_line.cpp io/readers.cpp)
+shiftless_compile_quickly(harness/main.cpp cli/command_line.cpp io/readers.cpp)
 
 # The public headers do not depend on the launch shape, so these objects serve both libraries.
 function(add_test_objects name)
@@ -16,12 +16,12 @@ endfunction()
 # A GPU build has no SIMD packs, and the GPU's launch shape already.
 if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(for_cpu ON)
-  set(cpu_sources pack.cpp)
+  set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support support/ewald.cpp support/problem.cpp)
-add_test_objects(library_tests accuracy.cpp bilinear_forms.cpp degenerate.cpp embedding.cpp errors.cpp kernels.cpp
-                 ${cpu_sources} periodic.cpp properties.cpp sources.cpp views.cpp)
+add_test_objects(test_support harness/ewald.cpp harness/problem.cpp)
+add_test_objects(library_tests accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
+                 ${cpu_sources} periodic/cells.cpp passes/properties.cpp passes/sources.cpp solver/views.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 
 function(add_test_program name)
@@ -40,7 +40,7 @@ function(add_topics program threads filter)
   endforeach()
 endfunction()
 
-add_test_program(unit_tests SOURCES custom_kernels.cpp LINK shiftless library_tests test_support)
+add_test_program(unit_tests SOURCES operators/custom_kernels.cpp LINK shiftless library_tests test_support)
 add_test_program(io_tests SOURCES io/readers.cpp LINK shiftless_io)
 add_topics(io_tests 1 "" io)
 if(SHIFTLESS_SANITIZE)
@@ -64,8 +64,8 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed.cpp LINK shiftless_mpi test_support)
-  shiftless_compile_quickly(distributed.cpp)
+  add_test_program(distributed_tests SOURCES distributed/ranks.cpp LINK shiftless_mpi test_support)
+  shiftless_compile_quickly(distributed/ranks.cpp)
   foreach(ranks 1 2 3 4)
     add_test(NAME distributed.${ranks} COMMAND ${mpi_launcher} ${ranks} ${test_launcher} $<TARGET_FILE:distributed_tests> "[distributed]")
     set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
@@ -76,7 +76,7 @@ endif()
 
 if(TARGET shiftless_cli)
   shiftless_require(nlohmann_json nlohmann-json3-dev)
-  target_sources(io_tests PRIVATE io/command_line.cpp)
+  target_sources(io_tests PRIVATE cli/command_line.cpp)
   target_link_libraries(io_tests PRIVATE nlohmann_json::nlohmann_json)
   add_dependencies(io_tests shiftless_cli)
   list(JOIN mpi_launcher " " launcher)

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <random>
 
+#include "harness/catch.hpp"
 #include "io/particles.hpp"
-#include "support/catch.hpp"
 
 namespace shiftless::tests {
 namespace {

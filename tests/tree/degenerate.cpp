@@ -1,7 +1,7 @@
 // Input that has broken other fast multipole libraries.
 #include <map>
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 

@@ -2,7 +2,7 @@
 #include <shiftless/distributed_plan.hpp>
 
 #include "distributed/exchange.hpp"
-#include "support/ewald.hpp"
+#include "harness/ewald.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -1,5 +1,5 @@
 // The kernels that have a length of their own.
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

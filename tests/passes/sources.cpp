@@ -1,7 +1,7 @@
 // Dipoles, several charge vectors, and the energy.
 #include <numeric>
 
-#include "support/ewald.hpp"
+#include "harness/ewald.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/ewald.hpp"
+#include "harness/ewald.hpp"
 
 namespace shiftless::tests {
 namespace {

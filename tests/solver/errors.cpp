@@ -1,5 +1,5 @@
 // Bad input is refused in plain words, and does no harm.
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -8,9 +8,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "harness/catch.hpp"
 #include "io/particles.hpp"
 #include "io_tests_facts.hpp"
-#include "support/catch.hpp"
 
 namespace shiftless::tests {
 namespace {

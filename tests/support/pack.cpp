@@ -2,7 +2,7 @@
 #include <limits>
 #include <shiftless/detail/support/pack.hpp>
 
-#include "support/catch.hpp"
+#include "harness/catch.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <shiftless/shiftless.hpp>
 
+#include "harness/catch.hpp"
 #include "samples/views.hpp"
-#include "support/catch.hpp"
 
 namespace shiftless::tests {
 

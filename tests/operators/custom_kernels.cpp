@@ -2,7 +2,7 @@
 #include <complex>
 #include <shiftless/custom_kernel.hpp>
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 

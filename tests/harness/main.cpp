@@ -1,6 +1,6 @@
 #define CATCH_CONFIG_RUNNER
+#include "harness/catch.hpp"
 #include "host/host_plan.hpp"
-#include "support/catch.hpp"
 
 int main(int argc, char** argv) {
   const shiftless::bindings::Runtime runtime;

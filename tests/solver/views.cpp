@@ -1,5 +1,5 @@
 // Any View of double or float gives the same result.
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

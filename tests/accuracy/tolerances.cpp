@@ -1,5 +1,5 @@
 // The contract, swept over tolerances and distributions.
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

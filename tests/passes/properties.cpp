@@ -3,7 +3,7 @@
 #include <numeric>
 #include <random>
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {

@@ -1,7 +1,7 @@
 // Periodic sums by other routes than the library's.
 #pragma once
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 

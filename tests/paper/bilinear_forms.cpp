@@ -3,7 +3,7 @@
 #include <shiftless/bilinear_forms.hpp>
 #include <shiftless/paper_method.hpp>
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 

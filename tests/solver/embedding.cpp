@@ -7,7 +7,7 @@
 #include <mutex>
 #include <set>
 
-#include "support/problem.hpp"
+#include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {
