@@ -50,7 +50,7 @@ int main(int argc, char** argv) try {
         names);
   }
   const Settings settings = parse_settings(argc - 2, argv + 2);
-  const bindings::Runtime runtime;
+  const host::Runtime runtime;
   const io::Json json{{"benchmark", chosen->first},
                       {"hardware", hardware()},
                       {"results", chosen->second(settings)}};

@@ -193,7 +193,7 @@ class ClassicalFmm {
     if (box.level > 2) add_translated(to_child_[octant_of(box)], locals_[box.parent], sum);
     for (int slot = 0; slot < Slots::count; ++slot) {
       const detail::Partner partner = tree_.partners()[index * Slots::count + slot];
-      if (partner.meeting() != detail::Meeting::far) continue;
+      if (partner.relation() != detail::Relation::far) continue;
       const detail::Offset offset{Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
                                   Slots::offset(box, slot, 2)};
       add_translated(to_local_[offset.index()], multipoles_[partner.box()], sum);

@@ -46,7 +46,7 @@ int main(int argc, char** argv) try {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   {
-    const bindings::Runtime runtime;
+    const host::Runtime runtime;
     const io::Json json = measure(settings, rank, ranks);
     if (rank == 0) std::puts(json.dump().c_str());
   }

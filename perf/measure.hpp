@@ -66,9 +66,9 @@ struct Particles {
     summation.evaluate(charges, potential, gradient);
   }
 
-  samples::Vectors points;
+  samples::Table points;
   samples::Scalars charges, potential;
-  samples::Vectors gradient;
+  samples::Table gradient;
 };
 
 /// Direct Coulomb sums at evenly spaced particles.
@@ -81,7 +81,7 @@ class Reference {
     for (std::size_t i = 0; i < places.size(); i += 3)
       targets.push_back({places[i], places[i + 1], places[i + 2]});
     const samples::Scalars u("potential", targets.size());
-    const samples::Vectors g("gradient", targets.size(), 3);
+    const samples::Table g("gradient", targets.size(), 3);
     DirectSum direct(Exec(), Coulomb{});
     direct.set_points(particles.points, samples::to_view(targets));
     direct.evaluate(particles.charges, u, g);

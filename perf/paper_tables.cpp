@@ -46,8 +46,8 @@ class ClassicalSetting {
     const auto given = detail::refer_to_points<Host>(points);
     Timings unused;
     tree.build(Host(), {given}, {},
-               detail::place_root(detail::survey(Host(), "points", given, 3), {}, {}), {1, depth},
-               unused);
+               detail::place_root(detail::checked_bounds(Host(), "points", given, 3), {}, {}),
+               {1, depth}, unused);
     const std::vector<double> all = samples::to_host(particles.charges);
     for (std::size_t i = 0; i < all.size(); ++i) charges_.push_back(all[tree.sources().order()[i]]);
     far_.resize(all.size());
@@ -177,7 +177,7 @@ void print(const io::Json& rows) {
 int main(int argc, char** argv) try {
   const bool as_json = argc == 2 && std::string(argv[1]) == "--json";
   if (argc > 1 && !as_json) throw std::invalid_argument("usage: paper_tables [--json]");
-  const bindings::Runtime runtime;
+  const host::Runtime runtime;
   io::Json rows = io::Json::array();
   for (const Table& table : {Table{1, 80000, 3}, Table{2, 200000, 3}, Table{3, 80000, 2}})
     add_rows(table, rows);

@@ -73,14 +73,14 @@ io::Json time_small_problems(const Settings& settings) {
 
 io::Json time_features(const Settings& settings) {
   const Particles particles(settings.shape, settings.n);
-  const samples::Vectors charges("charges", settings.n, 8);
-  const samples::Vectors potential("potential", settings.n, 8);
+  const samples::Table charges("charges", settings.n, 8);
+  const samples::Table potential("potential", settings.n, 8);
   const Kokkos::View<double***> gradient("gradient", settings.n, 8, 3);
   for (int v = 0; v < 8; ++v) {
     Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, v),
                       samples::to_view(samples::charges(settings.n, samples::Signs::mixed, v)));
   }
-  const samples::Vectors dipoles = samples::to_view(samples::points("sphere", settings.n, 2));
+  const samples::Table dipoles = samples::to_view(samples::points("sphere", settings.n, 2));
   const auto plan_of = [&](auto kernel) { return Plan(Exec(), kernel, settings.tolerance); };
   auto open = plan_of(Coulomb{});
   auto periodic = plan_of(Coulomb{});

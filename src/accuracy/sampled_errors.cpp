@@ -55,16 +55,18 @@ void SampledErrors<Exec>::sum_without_cancellation() {
 }
 
 template <class Exec>
-Both SampledErrors<Exec>::root_mean_square(Span<const Field> values, Both factor,
-                                           Span<const Field> others, Span<const int> chosen) const {
-  const auto body = KOKKOS_LAMBDA(Index i, Both & sum) {
+PerOutput SampledErrors<Exec>::root_mean_square(Span<const Field> values, PerOutput factor,
+                                                Span<const Field> others,
+                                                Span<const int> chosen) const {
+  const auto body = KOKKOS_LAMBDA(Index i, PerOutput & sum) {
     Field value = values[i];
     if (!others.empty()) value.add(others[chosen[i]], -1);
     sum.potential += (value.potential * factor.potential) * (value.potential * factor.potential);
     for (const double x : value.gradient)
       sum.gradient += (x * factor.gradient) * (x * factor.gradient);
   };
-  const Both sum = reduce<Both>("shiftless::self_check::norm", exec_, 0, values.size(), body);
+  const PerOutput sum =
+      reduce<PerOutput>("shiftless::self_check::norm", exec_, 0, values.size(), body);
   const double count = ranks_.sum(static_cast<double>(values.size()));
   return {std::sqrt(ranks_.sum(sum.potential) / count),
           std::sqrt(ranks_.sum(sum.gradient) / count)};

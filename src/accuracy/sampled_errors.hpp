@@ -11,11 +11,11 @@ namespace shiftless::detail {
 
 /// Root mean squares over the targets, for one charge vector, in units of the greatest result.
 struct ErrorEstimate {
-  Both error, result;
+  PerOutput error, result;
   /// The result if each source had a random sign. Zero until it is asked for.
-  Both uncancelled;
+  PerOutput uncancelled;
   /// Round-off that the reference shares, and that the sample therefore cannot show.
-  Both unseen;
+  PerOutput unseen;
 };
 
 template <class Exec>
@@ -76,29 +76,29 @@ class SampledErrors {
   /// A periodic cell adds one image, without which a lone particle would have no field at all.
   void sum_without_cancellation();
 
-  /// The results must have been surveyed.
+  /// The results must have been summarised.
   void compare() {
     for (int vector = 0; vector < phases_.sources.vectors(); ++vector) {
       const Span<const Field> fields = phases_.results.of(vector);
       const auto own_part = [&](const Buffer<Exec, Field>& sums) {
         return sums.span().column(vector, job_.targets.size()).part(own_.begin, own_.size());
       };
-      const Both greatest = phases_.results.survey_of(vector).greatest;
-      const Both inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
-                         1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
-      const Both unseen = round_off_of_background(phases_, vector);
+      const PerOutput greatest = phases_.results.summary_of(vector).greatest;
+      const PerOutput inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
+                              1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+      const PerOutput unseen = round_off_of_background(phases_, vector);
       estimates_[vector] = {
           root_mean_square(own_part(exact_), inverse, fields, chosen_.span()),
           root_mean_square(fields, inverse),
-          scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : Both{},
+          scrambled_.size() > 0 ? root_mean_square(own_part(scrambled_), inverse) : PerOutput{},
           {unseen.potential * inverse.potential, unseen.gradient * inverse.gradient}};
     }
   }
 
   /// Of the values, less the chosen ones among `others` if those are given.
-  [[nodiscard]] Both root_mean_square(Span<const Field> values, Both factor,
-                                      Span<const Field> others = {},
-                                      Span<const int> chosen = {}) const;
+  [[nodiscard]] PerOutput root_mean_square(Span<const Field> values, PerOutput factor,
+                                           Span<const Field> others = {},
+                                           Span<const int> chosen = {}) const;
 
  private:
   static constexpr Index samples = 48;

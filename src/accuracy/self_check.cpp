@@ -10,16 +10,16 @@ void CheckedSum<Exec>::operator()(const Arguments& arguments) {
   // A call with no output asks for the energy.
   wanted_ = {arguments.potential.present || !arguments.gradient.present,
              arguments.gradient.present};
-  sum_and_survey(arguments);
+  sum_and_summarise(arguments);
   if (is_due()) meet_tolerance(arguments);
 }
 
 template <class Exec>
-void CheckedSum<Exec>::sum_and_survey(const Arguments& arguments) {
+void CheckedSum<Exec>::sum_and_summarise(const Arguments& arguments) {
   phases_.sum(arguments.gradient.present || arguments.dipoles.present);
   const TimedRegion region(phases_.exec, "shiftless::permute", phases_.report.seconds.permute);
-  phases_.results.survey(phases_.exec, arguments, phases_.tree.targets().order(), phases_.sources,
-                         phases_.tree.targets_are_sources());
+  phases_.results.summarise(phases_.exec, arguments, phases_.tree.targets().order(),
+                            phases_.sources, phases_.tree.targets_are_sources());
 }
 
 template <class Exec>
@@ -41,7 +41,7 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
   constexpr double margin = 2;
   const double tolerance = phases_.options.tolerance;
   const auto error = [&](double floor = deepest_cancellation) {
-    const Both both = errors(floor);
+    const PerOutput both = errors(floor);
     return std::max(both.potential, both.gradient);
   };
   const auto is_in_doubt = [&](double floor = deepest_cancellation) {
@@ -83,7 +83,7 @@ void CheckedSum<Exec>::meet_tolerance(const Arguments& arguments) {
       }
       phases_.switch_to_direct_sum();
     }
-    sum_and_survey(arguments);
+    sum_and_summarise(arguments);
     compare_after([&] {
       if (is_periodic()) sample_.sum_exactly();
     });
@@ -114,11 +114,11 @@ void CheckedSum<Exec>::give_up(double error) const {
 /// The greatest ratio of an error to its result. No result counts as less than `floor` times what
 /// it would be without cancellation.
 template <class Exec>
-Both CheckedSum<Exec>::errors(double floor, Both ErrorEstimate::*kind) const {
-  Both worst;
+PerOutput CheckedSum<Exec>::errors(double floor, PerOutput ErrorEstimate::*kind) const {
+  PerOutput worst;
   for (const ErrorEstimate& estimate : sample_.estimates()) {
-    for (const auto part : {&Both::potential, &Both::gradient}) {
-      if (!(part == &Both::potential ? wanted_.potential : wanted_.gradient) ||
+    for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
+      if (!(part == &PerOutput::potential ? wanted_.potential : wanted_.gradient) ||
           estimate.*kind.*part == 0)
         continue;
       const double ratio = estimate.*kind.*part /

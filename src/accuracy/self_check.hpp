@@ -15,7 +15,7 @@ class CheckedSum {
   /// For new points.
   void forget() { checked_ = {}; }
 
-  /// From the phases' sources to their surveyed results.
+  /// From the phases' sources to their summarised results.
   void operator()(const Arguments& arguments);
 
  private:
@@ -23,13 +23,14 @@ class CheckedSum {
     bool potential = false, gradient = false;
   };
 
-  void sum_and_survey(const Arguments& arguments);
+  void sum_and_summarise(const Arguments& arguments);
   [[nodiscard]] bool is_due() const;
   void meet_tolerance(const Arguments& arguments);
   [[nodiscard]] bool is_periodic() const { return phases_.layout().cell.periodic_axes() > 0; }
   [[nodiscard]] bool can_sum_directly() const;
   [[noreturn]] void give_up(double error) const;
-  [[nodiscard]] Both errors(double floor, Both ErrorEstimate::*kind = &ErrorEstimate::error) const;
+  [[nodiscard]] PerOutput errors(double floor,
+                                 PerOutput ErrorEstimate::*kind = &ErrorEstimate::error) const;
 
   Phases<Exec>& phases_;
   SampledErrors<Exec> sample_;

@@ -8,12 +8,12 @@
 #include "shiftless/shiftless.h"
 #include "support/errors.hpp"
 
-using shiftless::bindings::ArrayRef;
-using shiftless::bindings::KernelChoice;
 using shiftless::detail::refuse;
+using shiftless::host::ArrayRef;
+using shiftless::host::KernelChoice;
 
 struct shiftless_plan {  // NOLINT(readability-identifier-naming)
-  shiftless::bindings::HostPlan plan;
+  shiftless::host::HostPlan plan;
   int dimension;
   std::int64_t sources = 0, targets = 0;
 };
@@ -22,7 +22,7 @@ namespace {
 
 /// A C program has nowhere to keep Kokkos's lifetime, so it is kept here.
 struct Lifetime {
-  shiftless::bindings::Runtime* runtime = nullptr;
+  shiftless::host::Runtime* runtime = nullptr;
   std::optional<std::thread::id> thread;
   int plans = 0;
 } lifetime;
@@ -81,7 +81,7 @@ shiftless::Cell cell_of(const double* periods, int dimension) {
 shiftless_status shiftless_initialize() {
   return guarded([] {
     if (lifetime.thread) refuse<std::logic_error>("shiftless_initialize can be called only once");
-    lifetime = {new shiftless::bindings::Runtime, std::this_thread::get_id()};
+    lifetime = {new shiftless::host::Runtime, std::this_thread::get_id()};
   });
 }
 

@@ -9,9 +9,9 @@
 
 namespace py = pybind11;
 using namespace shiftless;
-using bindings::ArrayRef;
-using bindings::HostPlan;
-using bindings::KernelChoice;
+using host::ArrayRef;
+using host::HostPlan;
+using host::KernelChoice;
 
 namespace {
 
@@ -44,7 +44,7 @@ PYBIND11_MODULE(_native, module) {
           PyErr_SetString(PyExc_ValueError, error.what());
         }
       });
-  py::class_<bindings::Runtime>(module, "Runtime").def(py::init());
+  py::class_<host::Runtime>(module, "Runtime").def(py::init());
   py::class_<HostPlan>(module, "Plan")
       .def(
           py::init([](int kind, double parameter, int dimension, double tolerance, int self_check) {

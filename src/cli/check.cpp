@@ -32,7 +32,7 @@ std::vector<double> pick(const std::vector<double>& values, const std::vector<st
 }
 
 Solution sum_directly(const Problem& problem) {
-  return solve(bindings::HostPlan::direct(problem.kernel), problem);
+  return solve(host::HostPlan::direct(problem.kernel), problem);
 }
 
 Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen) {

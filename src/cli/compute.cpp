@@ -2,8 +2,8 @@
 
 namespace shiftless::cli {
 
-Solution solve(bindings::HostPlan plan, const Problem& problem) {
-  using bindings::ArrayRef;
+Solution solve(host::HostPlan plan, const Problem& problem) {
+  using host::ArrayRef;
   const int dimension = problem.dimension();
   const auto sources = static_cast<std::int64_t>(problem.charges.size());
   const auto targets = static_cast<std::int64_t>(problem.target_count());

@@ -14,6 +14,6 @@ struct Solution {
   Report report;
 };
 
-Solution solve(bindings::HostPlan plan, const Problem& problem);
+Solution solve(host::HostPlan plan, const Problem& problem);
 
 }  // namespace shiftless::cli

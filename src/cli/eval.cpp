@@ -29,7 +29,7 @@ void write_results(const std::string& path, const Problem& problem, const Soluti
 ExitStatus eval(const EvalSettings& settings, const World& world) {
   Progress progress;
   progress.begin("reading");
-  const std::optional<Problem> shared = world.share([&] {
+  const std::optional<Problem> shared = world.broadcast([&] {
     Problem problem = read_problem(settings);
     if (settings.check > 0) require_checkable(problem, settings.options.tolerance);
     return problem;
@@ -38,7 +38,7 @@ ExitStatus eval(const EvalSettings& settings, const World& world) {
   const Problem& problem = *shared;
 
   progress.begin("summing");
-  const bindings::Runtime runtime;
+  const host::Runtime runtime;
   const Solution solution = solve(world.plan(problem.kernel, settings.options), problem);
   if (!world.is_first()) return success;
 

@@ -11,8 +11,8 @@ namespace {
 
 [[noreturn]] void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
 
-bindings::KernelChoice parse_kernel(const std::string& text, int dimension) {
-  using Kind = bindings::KernelChoice::Kind;
+host::KernelChoice parse_kernel(const std::string& text, int dimension) {
+  using Kind = host::KernelChoice::Kind;
   if (text == "coulomb") return {};
   if (text == "log") {
     if (dimension != 2) refuse("--kernel log needs --dim 2");

@@ -11,7 +11,7 @@
 namespace shiftless::cli {
 
 struct Problem {
-  bindings::KernelChoice kernel;
+  host::KernelChoice kernel;
   Cell cell;
   /// Point by point.
   std::vector<double> sources;

@@ -11,8 +11,7 @@ void print_summary(const Run& run) {
   const Report& report = run.solution.report;
   std::fprintf(stderr, "%zu sources, %zu targets, %s, tolerance %g, %s with %d threads\n",
                run.problem.charges.size(), run.problem.target_count(), run.settings.kernel.c_str(),
-               run.settings.options.tolerance, bindings::Runtime::back_end(),
-               bindings::Runtime::threads());
+               run.settings.options.tolerance, host::Runtime::back_end(), host::Runtime::threads());
   if (report.ranks > 1) std::fprintf(stderr, "ranks    %d\n", report.ranks);
   for (int axis = 0; axis < 3; ++axis) {
     const double period = run.problem.cell.period(axis);
@@ -45,8 +44,8 @@ void write_report(const Run& run) {
       {"periods",
        {run.problem.cell.period(0), run.problem.cell.period(1), run.problem.cell.period(2)}},
       {"tolerance", run.settings.options.tolerance},
-      {"back_end", bindings::Runtime::back_end()},
-      {"threads", bindings::Runtime::threads()}};
+      {"back_end", host::Runtime::back_end()},
+      {"threads", host::Runtime::threads()}};
   if (run.solution.energy) json["energy"] = *run.solution.energy;
   io::add_report(json, run.solution.report);
   if (run.check) {

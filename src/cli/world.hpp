@@ -18,12 +18,12 @@ class World {
 
   /// The first process reads the problem, and the others get its outline with no points. If that
   /// fails, it throws, and they get nothing.
-  virtual std::optional<Problem> share(const std::function<Problem()>& read) const {
+  virtual std::optional<Problem> broadcast(const std::function<Problem()>& read) const {
     return read();
   }
 
-  [[nodiscard]] virtual bindings::HostPlan plan(const bindings::KernelChoice& kernel,
-                                                const Options& options) const {
+  [[nodiscard]] virtual host::HostPlan plan(const host::KernelChoice& kernel,
+                                            const Options& options) const {
     return {kernel, options};
   }
 };

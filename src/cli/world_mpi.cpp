@@ -21,10 +21,10 @@ class MpiWorld final : public World {
 
   [[nodiscard]] bool is_first() const override { return rank_ == 0; }
 
-  std::optional<Problem> share(const std::function<Problem()>& read) const override {
+  std::optional<Problem> broadcast(const std::function<Problem()>& read) const override {
     struct {
       bool was_read = false, has_targets = false;
-      bindings::KernelChoice kernel;
+      host::KernelChoice kernel;
       Cell cell;
     } outline;
     Problem problem;
@@ -44,10 +44,10 @@ class MpiWorld final : public World {
     return problem;
   }
 
-  [[nodiscard]] bindings::HostPlan plan(const bindings::KernelChoice& kernel,
-                                        const Options& options) const override {
-    return bindings::HostPlan(detail::make_distributed_solver<bindings::Exec>(
-        MPI_COMM_WORLD, bindings::Exec(), [&] { return bindings::erase(kernel); }, options, {}));
+  [[nodiscard]] host::HostPlan plan(const host::KernelChoice& kernel,
+                                    const Options& options) const override {
+    return host::HostPlan(detail::make_distributed_solver<host::Exec>(
+        MPI_COMM_WORLD, host::Exec(), [&] { return host::erase(kernel); }, options, {}));
   }
 
  private:

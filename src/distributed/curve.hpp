@@ -41,7 +41,8 @@ class Curve {
       const double x = points(point, axis);
       const double inverse = 1 / slice_[axis];
       const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse);
-      const Anchor center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
+      const DoubleDouble center =
+          root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
       position[axis] = static_cast<int>(
           coarse * slices + slice_of(x, center, slice_[axis] / slices, inverse * slices));
     }

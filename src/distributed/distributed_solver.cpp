@@ -43,7 +43,7 @@ class DistributedSolver final : public SolverBase<Exec> {
     essential_.fetch_strengths(given_, source_route_.pattern());
     this->checked_sum_(arguments);
     return_results();
-    returned_.survey(exec_, arguments, target_route().order(), given_, targets_are_sources_);
+    returned_.summarise(exec_, arguments, target_route().order(), given_, targets_are_sources_);
     this->deliver(arguments, target_route().order(), returned_);
     phases_.report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
   }

@@ -1,5 +1,5 @@
 // The sources that one rank's targets need: its own, copies of its neighbours' nearest ones, and
-// stand-ins for the boxes that reach it as vectors, in that order.
+// stand-ins for the boxes that reach it as moments, in that order.
 #pragma once
 
 #include <climits>
@@ -61,7 +61,7 @@ class EssentialSources {
   bool direct_ = false;
   Index own_ = 0;
   Exports<Exec> exports_;
-  VectorHalo<Exec> halo_{phases_, exchange_, exports_};
+  MomentHalo<Exec> halo_{phases_, exchange_, exports_};
   Pattern particles_;
   Buffer<Exec, double> points_{"shiftless::essential::points"};
   Buffer<Exec, double> strengths_{"shiftless::essential::strengths"};

@@ -60,39 +60,39 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
             sent[i] = box.children.size() > 0 ? Sent::by_children : Sent::as_particles;
           } else {
             sent[i] = is_summed                        ? Sent::no
-                      : box.sources.size() > leaf_size ? Sent::as_vector
+                      : box.sources.size() > leaf_size ? Sent::as_moments
                                                        : Sent::as_particles;
           }
         });
   }
 
-  // Particles count in the low half, and vectors in the high one.
-  constexpr Index vector = Index{1} << 32;
+  // Particles count in the low half, and boxes in the high one.
+  constexpr Index one_box = Index{1} << 32;
   const auto size_of = KOKKOS_LAMBDA(Index i) {
-    return sent[i] == Sent::as_vector      ? vector
+    return sent[i] == Sent::as_moments     ? one_box
            : sent[i] == Sent::as_particles ? boxes[i].sources.size()
                                            : 0;
   };
   const Index total = scan(
       "shiftless::exports::count", exec, range.begin, range.end,
       KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += size_of(i); });
-  const Span<int> particles = particles_.append(exec, particle_counts[rank] = total % vector);
-  const Span<int> vectors = boxes_.append(exec, box_counts[rank] = total / vector);
-  const Span<StandIn> stand_ins = stand_ins_.append(exec, total / vector);
+  const Span<int> particles = particles_.append(exec, particle_counts[rank] = total % one_box);
+  const Span<int> sent_boxes = boxes_.append(exec, box_counts[rank] = total / one_box);
+  const Span<StandIn> stand_ins = stand_ins_.append(exec, total / one_box);
   const Span<const int> order = tree_.sources().order();
   const Points sources = tree_.sources().points();
   scan(
       "shiftless::exports::list", exec, range.begin, range.end,
       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
         const int first = boxes[i].sources.begin;
-        if (final && sent[i] == Sent::as_vector) {
-          vectors[sum / vector] = static_cast<int>(i);
-          stand_ins[sum / vector] = {
+        if (final && sent[i] == Sent::as_moments) {
+          sent_boxes[sum / one_box] = static_cast<int>(i);
+          stand_ins[sum / one_box] = {
               {sources.axis[0][first], sources.axis[1][first], sources.axis[2][first]},
               boxes[i].level};
         }
         for (int k = 0; final && sent[i] == Sent::as_particles && k < boxes[i].sources.size(); ++k)
-          particles[sum % vector + k] = order[first + k];
+          particles[sum % one_box + k] = order[first + k];
         sum += size_of(i);
       });
 }

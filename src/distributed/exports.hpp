@@ -1,8 +1,8 @@
 // What other ranks need of this rank's sources.
 //
-// All ranks sum their vectors for the boxes of one coarse level. That serves any rank whose stretch
+// All ranks sum their moments for the boxes of one coarse level. That serves any rank whose stretch
 // of the curve a box does not touch. One that it does touch is sent the box's children instead, and
-// so on down: as a vector once a box no longer touches, or as particles if it holds few.
+// so on down: as moments once a box no longer touches, or as particles if it holds few.
 #pragma once
 
 #include "distributed/curve.hpp"
@@ -11,7 +11,7 @@
 
 namespace shiftless::detail {
 
-/// A point within a box that is sent as a vector.
+/// A point within a box that is sent as moments.
 struct StandIn {
   double point[3];
   int level;
@@ -75,7 +75,7 @@ class Exports {
     return {tree_.levels()[first_level].boxes.begin, tree_.levels()[last_level].boxes.end};
   }
 
-  enum class Sent : char { no, by_children, as_vector, as_particles };
+  enum class Sent : char { no, by_children, as_moments, as_particles };
 
  private:
   Tree<Exec> tree_;

@@ -3,7 +3,7 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void VectorHalo<Exec>::start_exchange(const FarOperators<Exec>& operators) {
+void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators) {
   size_ = operators.frames->tables().size;
   const Index vectors = sources_.vectors();
   const Index sent = pattern_.rows_sent() * size_;
@@ -35,7 +35,7 @@ void VectorHalo<Exec>::start_exchange(const FarOperators<Exec>& operators) {
 }
 
 template <class Exec>
-void VectorHalo<Exec>::add_imports(int vector, int level, Span<double> vectors) const {
+void MomentHalo<Exec>::add_imports(int vector, int level, Span<double> vectors) const {
   const Span<const double> incoming =
       incoming_.span().column(vector, pattern_.rows_received() * size_);
   // Ranks that share a box each send their part, so they take turns.
@@ -49,7 +49,7 @@ void VectorHalo<Exec>::add_imports(int vector, int level, Span<double> vectors) 
 }
 
 template <class Exec>
-void VectorHalo<Exec>::copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
+void MomentHalo<Exec>::copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
                                 Span<double> sums) const {
   const Span<const Box> boxes = exports_.tree().boxes();
   const Span<const int> sent = exports_.boxes();
@@ -68,7 +68,7 @@ void VectorHalo<Exec>::copy_out(int level, Span<const double> in_frames, Span<do
 }
 
 template <class Exec>
-void VectorHalo<Exec>::add_rows(int level, Index first, Index count, Span<const double> from,
+void MomentHalo<Exec>::add_rows(int level, Index first, Index count, Span<const double> from,
                                 Span<const int> rows, Span<double> vectors) const {
   const Imports all = imports();
   const int size = size_;
@@ -82,7 +82,7 @@ void VectorHalo<Exec>::add_rows(int level, Index first, Index count, Span<const 
   for_each_team("shiftless::exchange::add", exec_, count, 0, body);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class VectorHalo<Exec>;
+#define SHIFTLESS_COMPILE(Exec) template class MomentHalo<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -8,9 +8,9 @@
 namespace shiftless::detail {
 
 template <class Exec>
-class VectorHalo final : public Halo<Exec> {
+class MomentHalo final : public Halo<Exec> {
  public:
-  VectorHalo(Phases<Exec>& phases, Exchange<Exec>& exchange, const Exports<Exec>& exports)
+  MomentHalo(Phases<Exec>& phases, Exchange<Exec>& exchange, const Exports<Exec>& exports)
       : phases_(phases),
         exec_(phases.exec),
         exchange_(exchange),

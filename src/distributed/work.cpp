@@ -16,8 +16,8 @@ void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_in
           double weight = box.parent < 0 ? 0 : of_box[box.parent];
           for (int slot = 0; slot < Slots::count; ++slot) {
             const Partner partner = partners[index * Slots::count + slot];
-            if (partner.meeting() == Meeting::near) weight += boxes[partner.box()].sources.size();
-            if (partner.meeting() == Meeting::far)
+            if (partner.relation() == Relation::near) weight += boxes[partner.box()].sources.size();
+            if (partner.relation() == Relation::far)
               weight += pairs_per_interaction / box.targets.size();
           }
           of_box[index] = weight;

@@ -4,7 +4,7 @@
 #include "solver/checks.hpp"
 #include "support/errors.hpp"
 
-namespace shiftless::bindings {
+namespace shiftless::host {
 
 using Exec = Kokkos::DefaultExecutionSpace;
 
@@ -24,4 +24,4 @@ inline std::unique_ptr<detail::AnyKernel<Exec>> erase(const KernelChoice& choice
                  choice.dimension, " dimensions");
 }
 
-}  // namespace shiftless::bindings
+}  // namespace shiftless::host

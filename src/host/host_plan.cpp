@@ -7,7 +7,7 @@
 #include "shiftless/detail/solver/solver.hpp"
 #include "support/buffer.hpp"
 
-namespace shiftless::bindings {
+namespace shiftless::host {
 namespace {
 
 using detail::Index;
@@ -89,4 +89,4 @@ Runtime::~Runtime() {
 const char* Runtime::back_end() { return Exec::name(); }
 int Runtime::threads() { return Exec().concurrency(); }
 
-}  // namespace shiftless::bindings
+}  // namespace shiftless::host

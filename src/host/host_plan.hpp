@@ -15,7 +15,7 @@ namespace shiftless::detail {
 class Solver;
 }
 
-namespace shiftless::bindings {
+namespace shiftless::host {
 
 using detail::ArrayRef;
 
@@ -52,4 +52,4 @@ class Runtime {
   bool started_here_;
 };
 
-}  // namespace shiftless::bindings
+}  // namespace shiftless::host

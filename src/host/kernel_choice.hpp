@@ -1,6 +1,6 @@
 #pragma once
 
-namespace shiftless::bindings {
+namespace shiftless::host {
 
 /// A built-in kernel, chosen at run time.
 struct KernelChoice {
@@ -10,4 +10,4 @@ struct KernelChoice {
   int dimension = 3;
 };
 
-}  // namespace shiftless::bindings
+}  // namespace shiftless::host

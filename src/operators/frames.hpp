@@ -1,4 +1,4 @@
-// A frame is the box in whose basis the vectors of a band of levels are written. That basis is the
+// A frame is the box in whose basis the moments of a band of levels are written. That basis is the
 // powers of its coordinates, which are the cheapest to evaluate at points. A box's own basis is
 // Chebyshev's, in which the kernel is best conditioned.
 #pragma once
@@ -54,7 +54,7 @@ class FrameCoordinates {
   KOKKOS_FORCEINLINE_FUNCTION double slope(int axis) const { return scale_[axis]; }
 
  private:
-  Anchor center_[3];
+  DoubleDouble center_[3];
   double scale_[3], shift_[3];
 };
 
@@ -76,9 +76,10 @@ class Frames {
       for (int position = 0; position < boxes; ++position) {
         const double center = (2.0 * position + 1) / boxes - 1;
         if (boxes < 1 << span) {
-          append(to_box, substitution(Family::chebyshev, modes.order, boxes, -center * boxes));
+          append(to_box, substitution(Polynomials::chebyshev, modes.order, boxes, -center * boxes));
         } else {
-          append(to_frame_above, substitution(Family::powers, modes.order, 1.0 / boxes, center));
+          append(to_frame_above,
+                 substitution(Polynomials::powers, modes.order, 1.0 / boxes, center));
         }
       }
     }

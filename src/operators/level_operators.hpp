@@ -29,7 +29,8 @@ class FactorStore {
       const Index left_at = size + Index{padded_rank} * right.columns();
       offsets.push_back({offset, size, left_at, right.columns(), rank, padded_rank,
                          round_up(left.rows(), width)});
-      mean_flops_ += 2.0 * rank * (left.rows() + right.columns()) * share_of(offset, dimension);
+      mean_flops_ +=
+          2.0 * rank * (left.rows() + right.columns()) * fraction_that_reach(offset, dimension);
       size = left_at + Index{offsets.back().target_length} * rank;
       tables_.greatest_rank = greater(tables_.greatest_rank, padded_rank);
     }
@@ -60,7 +61,7 @@ class FactorStore {
 
  private:
   /// Half of all boxes reach an offset of 3 along an axis.
-  static double share_of(Offset offset, int dimension) {
+  static double fraction_that_reach(Offset offset, int dimension) {
     const int threes = std::abs(offset.x) / 3 + std::abs(offset.y) / 3 + std::abs(offset.z) / 3;
     return 1.0 / (1 << threes) / (dimension == 3 ? 189 : 27);
   }
@@ -86,8 +87,8 @@ class Operators {
         magnitude_(kernel.magnitude()),
         modes_(modes.size()) {
     const auto interactions = compress_interactions(kernel, basis_, modes, accuracy, parallel);
-    precise_.upload(exec, interactions, &Interaction::precise, basis_, kernel.traits());
-    rough_.upload(exec, interactions, &Interaction::rough, basis_, kernel.traits());
+    in_double_.upload(exec, interactions, &Interaction::in_double, basis_, kernel.traits());
+    in_float_.upload(exec, interactions, &Interaction::in_float, basis_, kernel.traits());
 
     std::vector<double> to_modes;
     std::vector<double> to_functions;
@@ -106,8 +107,8 @@ class Operators {
   /// The unit of the kernel's shape in which the factors are given.
   [[nodiscard]] double magnitude() const { return magnitude_; }
   [[nodiscard]] Span<const int> ranks() const { return ranks_.span(); }
-  [[nodiscard]] const FactorStore<Exec, double>& precise() const { return precise_; }
-  [[nodiscard]] const FactorStore<Exec, float>& rough() const { return rough_; }
+  [[nodiscard]] const FactorStore<Exec, double>& in_double() const { return in_double_; }
+  [[nodiscard]] const FactorStore<Exec, float>& in_float() const { return in_float_; }
 
   /// Both go between modes and functions, each by parity class, for `count` boxes.
   void compress(const Exec& exec, Span<double> modes, Span<double> functions, int count) const {
@@ -144,8 +145,8 @@ class Operators {
   SharedBasis basis_;
   double magnitude_;
   int modes_;
-  FactorStore<Exec, double> precise_;
-  FactorStore<Exec, float> rough_;
+  FactorStore<Exec, double> in_double_;
+  FactorStore<Exec, float> in_float_;
   Buffer<Exec, double> to_modes_{"shiftless::operators::to_modes"};
   Buffer<Exec, double> to_functions_{"shiftless::operators::to_functions"};
   Buffer<Exec, int> ranks_{"shiftless::operators::ranks"};

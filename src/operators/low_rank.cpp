@@ -38,10 +38,10 @@ Factors factors_of(const Svd& svd, int first, int last, const SharedBasis& basis
 
 Interaction split_by_precision(const Svd& svd, const SharedBasis& basis, const Accuracy& accuracy) {
   const int rank = static_cast<int>(svd.values.size());
-  const int precise = static_cast<int>(std::count_if(
+  const int in_double = static_cast<int>(std::count_if(
       svd.values.begin(), svd.values.end(), [&](double x) { return x > accuracy.float_limit(); }));
-  return {factors_of(svd, 0, precise, basis, accuracy.rank()),
-          factors_of(svd, precise, rank, basis, accuracy.rank())};
+  return {factors_of(svd, 0, in_double, basis, accuracy.rank()),
+          factors_of(svd, in_double, rank, basis, accuracy.rank())};
 }
 
 /// With each source function scaled to the share that a source can have in it.

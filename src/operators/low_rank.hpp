@@ -6,15 +6,15 @@
 
 namespace shiftless::detail {
 
-/// target += left * (right * source), where each vector is cut short at the last function that
-/// matters for this offset.
+/// target += left * (right * source), where each box's coefficients are cut short at the last
+/// function that matters for this offset.
 struct Factors {
   Matrix left, right;
 };
 
 struct Interaction {
   /// The large singular values, which need double, and the small ones, which do not.
-  Factors precise, rough;
+  Factors in_double, in_float;
 };
 
 /// Relative to the kernel's magnitude, by Offset::index. A mirror-symmetric kernel has only the

@@ -44,7 +44,7 @@ Matrix chebyshev_coefficients(Matrix values, int nodes, int dimension) {
   return values;
 }
 
-std::vector<double> substitution(Family family, int order, double scale, double shift) {
+std::vector<double> substitution(Polynomials kind, int order, double scale, double shift) {
   std::vector<long double> before(order + 2);
   std::vector<long double> current(order + 2);
   current[0] = 1;
@@ -52,7 +52,7 @@ std::vector<double> substitution(Family family, int order, double scale, double 
   for (int i = 0; i <= order; ++i) {
     for (int j = 0; j <= i; ++j) rows.push_back(static_cast<double>(current[j]));
     // T_{i+1} = 2 y T_i - T_{i-1}, but T_1 = y T_0, as for every power.
-    const bool three_terms = family == Family::chebyshev && i > 0;
+    const bool three_terms = kind == Polynomials::chebyshev && i > 0;
     const long double factor = three_terms ? 2 : 1;
     for (long double& x : before) x = three_terms ? -x : 0;
     for (int j = 0; j <= i; ++j) {

@@ -88,7 +88,7 @@ class StoredMatrices final : public Summation {
     near_->evaluate({arguments.charges,
                      {},
                      refer_to<Exec, Entries::scalars>(Kokkos::subview(fields, Kokkos::ALL, 0)),
-                     refer_to<Exec, Entries::vectors>(
+                     refer_to<Exec, Entries::components>(
                          Kokkos::subview(fields, Kokkos::ALL, std::make_pair(1, 1 + dimension)))});
     const double plan = report_.seconds.plan;
     report_ = near_->report();

@@ -15,7 +15,7 @@ Index number_pairs(const Exec& exec, Span<const Partner> partners, Span<Index> f
       KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
         if (final) first_pair[box] = sum;
         for (int slot = 0; slot < Slots::count; ++slot)
-          sum += int{partners[box * Slots::count + slot].meeting() == Meeting::far};
+          sum += int{partners[box * Slots::count + slot].relation() == Relation::far};
       });
 }
 
@@ -26,7 +26,7 @@ class UniformTreeOn final : public UniformTree {
       : exec_(exec), dimension_(dimension), depth_(depth), size_(size) {}
 
   void set_points(const ArrayRef& points) override {
-    const Bounds bounds = survey(exec_, "points", points, dimension_);
+    const Bounds bounds = checked_bounds(exec_, "points", points, dimension_);
     data = {};
     levels.clear();
     pairs = 0;
@@ -36,7 +36,7 @@ class UniformTreeOn final : public UniformTree {
     tree_.build(exec_, {points}, {}, place_root(bounds, {}, {dimension_}), {1, depth_}, unused);
     const Index boxes = tree_.boxes().size();
     const Span<Index> first_pair = first_pair_.resize(exec_, boxes);
-    const Span<double> all = vectors_.resize(exec_, 3 * boxes * size_);
+    const Span<double> all = moments_.resize(exec_, 3 * boxes * size_);
     pairs = number_pairs(exec_, tree_.partners(), first_pair);
     data = {tree_.boxes(),
             tree_.partners(),
@@ -52,7 +52,7 @@ class UniformTreeOn final : public UniformTree {
   }
 
   void sum_children(int level) override {
-    detail::sum_children(exec_, data.boxes, levels[level], data.vectors, size_);
+    detail::sum_children(exec_, data.boxes, levels[level], data.moments, size_);
   }
 
   void inherit_forms(int level) override {
@@ -68,7 +68,7 @@ class UniformTreeOn final : public UniformTree {
   int dimension_, depth_, size_;
   Tree<Exec> tree_;
   Buffer<Exec, Index> first_pair_{"shiftless::bilinear::first_pair"};
-  Buffer<Exec, double> vectors_{"shiftless::bilinear::vectors"};
+  Buffer<Exec, double> moments_{"shiftless::bilinear::moments"};
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The matrix M, which takes a vector from one box's basis to another's, and its transpose, which
+// The matrix M, which takes moments from one box's basis to another's, and its transpose, which
 // takes a form back. It is one small triangular matrix for each axis. A pack holds several boxes.
 #pragma once
 
@@ -6,16 +6,16 @@
 
 namespace shiftless::detail {
 
-enum class Direction { vectors_up, forms_down };
+enum class Direction { moments_up, forms_down };
 
 template <class Exec, Direction direction>
 class ChangeBasis {
   using P = PackOf<Exec, double>;
-  static constexpr bool up = direction == Direction::vectors_up;
+  static constexpr bool up = direction == Direction::moments_up;
 
  public:
   /// Between frames and the boxes' own bases, which `own` holds by parity class from box
-  /// `range.begin` on. Vectors overwrite `own`; forms are added to `in_frames`.
+  /// `range.begin` on. Moments overwrite `own`; forms are added to `in_frames`.
   static void with_own_basis(const Exec& exec, const ModeTables& modes, Span<const Box> boxes,
                              Range range, int levels_below, Span<double> in_frames,
                              Span<double> own) {

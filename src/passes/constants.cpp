@@ -4,7 +4,7 @@ namespace shiftless::detail {
 
 template <class Exec>
 void sum_constants(const Exec& exec, Span<const Partner> partners, Range level, Constants constants,
-                   Span<const double> vectors, int size, Span<double> potentials) {
+                   Span<const double> moments, int size, Span<double> potentials) {
   for_each(
       "shiftless::interact::constants", exec, level.begin, level.end, KOKKOS_LAMBDA(Index box) {
         double far = 0;
@@ -12,13 +12,13 @@ void sum_constants(const Exec& exec, Span<const Partner> partners, Range level, 
         double all = 0;
         for (int slot = 0; slot < Slots::count; ++slot) {
           const Partner partner = partners[box * Slots::count + slot];
-          if (partner.meeting() == Meeting::none) continue;
-          const double charge = vectors[Index{partner.box()} * size];
-          far += partner.meeting() == Meeting::far ? charge : 0;
+          if (partner.relation() == Relation::none) continue;
+          const double charge = moments[Index{partner.box()} * size];
+          far += partner.relation() == Relation::far ? charge : 0;
           neighbours += charge;
         }
         for (Index other = level.begin; other < level.end && constants.anywhere != 0; ++other) {
-          all += vectors[other * size];
+          all += moments[other * size];
         }
         potentials[box] = constants.in_far_partner * far + constants.in_neighbour * neighbours +
                           constants.anywhere * all;

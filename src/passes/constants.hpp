@@ -19,7 +19,7 @@ struct Constants {
 
 template <class Exec>
 void sum_constants(const Exec& exec, Span<const Partner> partners, Range level, Constants constants,
-                   Span<const double> vectors, int size, Span<double> potentials);
+                   Span<const double> moments, int size, Span<double> potentials);
 
 template <class Exec>
 void add_constants(const Exec& exec, Range level, Span<const double> potentials, Span<double> forms,

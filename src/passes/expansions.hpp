@@ -1,4 +1,4 @@
-// All boxes' vectors and forms in the shared basis, in the precisions that the interactions use.
+// All boxes' moments and forms in the shared basis, in the precisions that the interactions use.
 #pragma once
 
 #include "shiftless/detail/tree/box.hpp"
@@ -12,10 +12,10 @@ class Compressed {
   void resize(const Exec& exec, Index boxes, int functions, bool in_double, bool in_float) {
     stride_ = round_up(functions, 16);
     const Index size = boxes * stride_;
-    precise_vectors.resize(exec, in_double ? size : 0);
-    rough_vectors.resize(exec, in_float ? size : 0);
-    fill(exec, precise_forms.resize(exec, in_double ? size : 0), 0.0);
-    fill(exec, rough_forms.resize(exec, in_float ? size : 0), 0.0F);
+    double_moments.resize(exec, in_double ? size : 0);
+    float_moments.resize(exec, in_float ? size : 0);
+    fill(exec, double_forms.resize(exec, in_double ? size : 0), 0.0);
+    fill(exec, float_forms.resize(exec, in_float ? size : 0), 0.0F);
   }
 
   [[nodiscard]] int stride() const { return stride_; }
@@ -27,10 +27,10 @@ class Compressed {
   void load_forms(const Exec& exec, Range range, Span<double> functions, Span<const int> ranks,
                   double factor) const;
 
-  Buffer<Exec, double> precise_vectors{"shiftless::far::precise_vectors"};
-  Buffer<Exec, double> precise_forms{"shiftless::far::precise_forms"};
-  Buffer<Exec, float> rough_vectors{"shiftless::far::rough_vectors"};
-  Buffer<Exec, float> rough_forms{"shiftless::far::rough_forms"};
+  Buffer<Exec, double> double_moments{"shiftless::far::double_moments"};
+  Buffer<Exec, double> double_forms{"shiftless::far::double_forms"};
+  Buffer<Exec, float> float_moments{"shiftless::far::float_moments"};
+  Buffer<Exec, float> float_forms{"shiftless::far::float_forms"};
 
  private:
   int stride_ = 0;

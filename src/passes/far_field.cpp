@@ -14,12 +14,12 @@ void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& mag
   make_room();
   if (strengths.dipoles.empty()) {
     with_fixed_order<Exec>(modes(), [&](auto order) {
-      LeafVectors<Exec, false, decltype(order)::value>{leaves(), tree_.sources().points(),
+      LeafMoments<Exec, false, decltype(order)::value>{leaves(), tree_.sources().points(),
                                                        strengths}
           .launch(exec_);
     });
   } else {
-    LeafVectors<Exec, true>{leaves(), tree_.sources().points(), strengths}.launch(exec_);
+    LeafMoments<Exec, true>{leaves(), tree_.sources().points(), strengths}.launch(exec_);
   }
   const Bands bands = operators_.bands;
   for (int level = tree_.depth(); level >= bands.top; --level) {
@@ -29,7 +29,7 @@ void FarField<Exec>::aggregate(const Strengths& strengths, const Magnitudes& mag
     if (on_level) on_level(level, in_frames_.span());
     compress(level);
     if (level > bands.top && starts_band(level)) {
-      ChangeBasis<Exec, Direction::vectors_up>::with_frame_above(
+      ChangeBasis<Exec, Direction::moments_up>::with_frame_above(
           exec_, modes(), tree_.boxes(), boxes_of(level), bands.span, in_frames_.span());
     }
   }
@@ -44,27 +44,27 @@ void FarField<Exec>::interact() {
     while (last < tree_.depth() && operators_.levels[last + 1].operators == operators) ++last;
     if (!operators) continue;
     const Range range{boxes_of(first).begin, boxes_of(last).end};
-    Interact<Exec, double>{operators->precise().tables(),
+    Interact<Exec, double>{operators->in_double().tables(),
                            tree_.boxes(),
                            tree_.partners(),
                            range,
-                           compressed_.precise_vectors.span(),
-                           compressed_.precise_forms.span(),
+                           compressed_.double_moments.span(),
+                           compressed_.double_forms.span(),
                            stride}
         .launch(exec_);
-    Interact<Exec, float>{operators->rough().tables(),
+    Interact<Exec, float>{operators->in_float().tables(),
                           tree_.boxes(),
                           tree_.partners(),
                           range,
-                          compressed_.rough_vectors.span(),
-                          compressed_.rough_forms.span(),
+                          compressed_.float_moments.span(),
+                          compressed_.float_forms.span(),
                           stride}
         .launch(exec_);
   }
   if (operators_.images) {
     operators_.images->interact(exec_, tree_.boxes(), boxes_of(tree_.root().grid_level),
-                                tree_.root(), compressed_.precise_vectors.span(),
-                                compressed_.precise_forms.span(), stride);
+                                tree_.root(), compressed_.double_moments.span(),
+                                compressed_.double_forms.span(), stride);
   }
   for (int level = operators_.bands.top; level <= tree_.depth(); ++level) {
     if (!constants(level).any()) continue;
@@ -112,8 +112,8 @@ void FarField<Exec>::make_room() {
   for (const auto& level : operators_.levels) {
     if (!level.operators) continue;
     functions = greater(functions, level.operators->basis().size());
-    in_double = in_double || !level.operators->precise().empty();
-    in_float = in_float || !level.operators->rough().empty();
+    in_double = in_double || !level.operators->in_double().empty();
+    in_float = in_float || !level.operators->in_float().empty();
   }
   const Index boxes = tree_.boxes().size();
   // Small enough for a CPU's cache, and large enough to fill a GPU.
@@ -132,7 +132,7 @@ void FarField<Exec>::compress(int level) {
   for (int first = boxes_of(level).begin; operators && first < boxes_of(level).end;
        first += chunk_) {
     const Range range{first, lesser(first + chunk_, boxes_of(level).end)};
-    ChangeBasis<Exec, Direction::vectors_up>::with_own_basis(
+    ChangeBasis<Exec, Direction::moments_up>::with_own_basis(
         exec_, modes(), tree_.boxes(), range, operators_.bands.levels_below_frame(level),
         in_frames_.span(), own_modes_.span());
     operators->compress(exec_, own_modes_.span(), functions_.span(), range.size());
@@ -184,9 +184,9 @@ void FarField<Exec>::describe(Report& report) const {
     const auto& operators = operators_.levels[level].operators;
     if (!operators) continue;
     const auto pairs = static_cast<double>(tree_.levels()[level].far_pairs);
-    report.interact_double_flops += pairs * operators->precise().mean_flops();
+    report.interact_double_flops += pairs * operators->in_double().mean_flops();
     report.interact_flops +=
-        pairs * (operators->precise().mean_flops() + operators->rough().mean_flops());
+        pairs * (operators->in_double().mean_flops() + operators->in_float().mean_flops());
   }
 }
 

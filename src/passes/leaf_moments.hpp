@@ -1,4 +1,5 @@
-// The vector of each leaf: the sum of its sources' charges times the frame's basis at their places.
+// The moments of each leaf: the sum of its sources' charges times the frame's basis at their
+// places.
 #pragma once
 
 #include "passes/leaves.hpp"
@@ -6,7 +7,7 @@
 namespace shiftless::detail {
 
 template <class Exec, bool dipoles, int fixed_order = 0>
-struct LeafVectors {
+struct LeafMoments {
   using P = PackOf<Exec, double>;
   /// Each chunk ends in a sum over the lanes for each mode. Leaves of a low order hold few points.
   static constexpr int chunk = (dipoles ? 16 : 32) * (P::width == 8 && fixed_order == 0 ? 2 : 1);
@@ -28,22 +29,22 @@ struct LeafVectors {
     const int index = leaves.range.begin + team.league_rank();
     const Box& box = leaves.boxes[index];
     if (box.children.size() > 0) return;
-    const Span<double> vector = leaves.in_frames.column(index, leaves.modes.size);
+    const Span<double> moments = leaves.in_frames.column(index, leaves.modes.size);
     P* table = take_scratch<Exec, P>(team, table_size());
-    team_for<Exec>(team, leaves.modes.size, [&](int i) { vector[i] = 0; });
+    team_for<Exec>(team, leaves.modes.size, [&](int i) { moments[i] = 0; });
     const FrameCoordinates frame(box, leaves.bands, leaves.root_side);
 
     for (int first = box.sources.begin; first < box.sources.end; first += chunk) {
       const Range part{first, first + lesser(box.sources.end - first, int{chunk})};
       // Most leaves end in a short chunk.
       if (!Shape<Exec>::gpu && packs > 2 && part.size() <= chunk / 4) {
-        add_chunk<greater(packs / 4, 1)>(team, frame, part, table, vector);
+        add_chunk<greater(packs / 4, 1)>(team, frame, part, table, moments);
       } else if (!Shape<Exec>::gpu && part.size() <= chunk / 2) {
-        add_chunk<packs / 2>(team, frame, part, table, vector);
+        add_chunk<packs / 2>(team, frame, part, table, moments);
       } else if (!Shape<Exec>::gpu && packs > 4 && part.size() <= 3 * chunk / 4) {
-        add_chunk<3 * packs / 4>(team, frame, part, table, vector);
+        add_chunk<3 * packs / 4>(team, frame, part, table, moments);
       } else {
-        add_chunk<packs>(team, frame, part, table, vector);
+        add_chunk<packs>(team, frame, part, table, moments);
       }
     }
   }
@@ -62,7 +63,7 @@ struct LeafVectors {
 
   template <int used>
   KOKKOS_FORCEINLINE_FUNCTION void add_chunk(const Team<Exec>& team, const FrameCoordinates& frame,
-                                             Range part, P* table, Span<double> vector) const {
+                                             Range part, P* table, Span<double> moments) const {
     constexpr bool unrolled = fixed_order > 0 && used == packs;
     barrier<Exec>(team);
     team_for<Exec>(team, used, [&](int pack) {
@@ -113,7 +114,7 @@ struct LeafVectors {
         }
         return sums[0] + sums[1];
       };
-      double* entries = &vector[line.first];
+      double* entries = &moments[line.first];
       const int in_fours = P::width < 4 ? 0 : line.length / 4 * 4;
       if constexpr (P::width >= 4) {
         repeat<unrolled>(in_fours / 4, [&](int four) SHIFTLESS_INLINED {

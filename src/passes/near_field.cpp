@@ -23,7 +23,7 @@ void NearField<Exec>::add_listed(const SourceStrengths<Exec>& sources, Span<Fiel
     for (int first = 0; first < sources.vectors(); first += sources.group()) {
       select_vectors(job, sources, first, fields);
       kernel_.sum_pairs(exec_, job);
-      if (lists.piles > 0 && finite_at_zero_) add_piles(job, lists.boxes);
+      if (lists.coincident_boxes > 0 && finite_at_zero_) add_coincident(job, lists.boxes);
     }
   }
 }
@@ -61,7 +61,7 @@ void NearField<Exec>::add_parts(Span<const Field> parts, Span<Field> sums) const
 }
 
 template <class Exec>
-void NearField<Exec>::add_piles(const PairJob& job, Range level) const {
+void NearField<Exec>::add_coincident(const PairJob& job, Range level) const {
   for (int kind = 0; kind < (job.strengths.dipoles.empty() ? job.vectors : 4); ++kind) {
     const bool is_dipole = !job.strengths.dipoles.empty() && kind > 0;
     const Index size = job.sources.size();
@@ -72,11 +72,11 @@ void NearField<Exec>::add_piles(const PairJob& job, Range level) const {
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
       const Index index = level.begin + team.league_rank();
       const Box& box = job.boxes[index];
-      if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].meeting() !=
-          Meeting::pile)
+      if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].relation() !=
+          Relation::coincident)
         return;
       // In two parts, so that taking a large strength out again leaves the small ones.
-      Anchor total;
+      DoubleDouble total;
       for (int source = box.sources.begin; source < box.sources.end; ++source)
         total = total.moved(strength[source]);
       team_for<Exec>(team, box.targets.size(), [&](int i) {
@@ -85,7 +85,7 @@ void NearField<Exec>::add_piles(const PairJob& job, Range level) const {
             unit, -total.to(job.targets_are_sources ? strength[job.source_of(target)] : 0));
       });
     };
-    for_each_team("shiftless::near_field::piles", exec_, level.size(), 0, body);
+    for_each_team("shiftless::near_field::coincident", exec_, level.size(), 0, body);
   }
 }
 

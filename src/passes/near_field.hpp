@@ -61,8 +61,9 @@ class NearField {
 
   void add_parts(Span<const Field> parts, Span<Field> sums) const;
 
-  /// All pairs of a pile are at distance zero, so its total strength is all that counts.
-  void add_piles(const PairJob& job, Range level) const;
+  /// All pairs of coincident points are at distance zero, so their total strength is all that
+  /// counts.
+  void add_coincident(const PairJob& job, Range level) const;
 
  private:
   static void select_vectors(PairJob& job, const SourceStrengths<Exec>& sources, int first,

@@ -1,5 +1,5 @@
 // The interactions. A team takes a tile of target boxes, which stay in cache, and for each offset
-// multiplies all their partners' vectors by that offset's two thin matrices.
+// multiplies all their partners' moments by that offset's two thin matrices.
 #pragma once
 
 #include <cstdint>
@@ -36,7 +36,7 @@ struct Interact {
   Span<const Box> boxes;
   Span<const Partner> partners;
   Range range;
-  Span<const Real> vectors;
+  Span<const Real> moments;
   Span<Real> forms;
   int stride;
   int tile = 0;
@@ -79,14 +79,14 @@ struct Interact {
         for (int done = 0; done < counts[i]; done += batch) {
           const std::uint8_t* targets = lists + i * greatest_tile + done;
           const int count = lesser(counts[i] - done, int{batch});
-          const auto vector = [&](int c) {
-            const Partner source = slots[targets[c] * Slots::count + own_slots[targets[c]] + step];
-            return vectors.column(source.box(), stride).data();
+          const auto source = [&](int c) {
+            const Partner partner = slots[targets[c] * Slots::count + own_slots[targets[c]] + step];
+            return moments.column(partner.box(), stride).data();
           };
           const auto middle = [&](int c) { return between + c * f.padded_rank; };
           const auto form = [&](int c) { return forms.column(first + targets[c], stride).data(); };
           ThinProduct<Exec, Real, false>::apply(
-              team, {&factors.values[f.right], f.padded_rank, f.source_length}, count, vector,
+              team, {&factors.values[f.right], f.padded_rank, f.source_length}, count, source,
               middle);
           barrier<Exec>(team);
           ThinProduct<Exec, Real, true>::apply(
@@ -122,7 +122,7 @@ struct Interact {
       // A box is never its own far partner.
       const Partner partner = slots[i * Slots::count + own_slots[i] + step * reaches];
       list[count] = static_cast<std::uint8_t>(i);
-      count += int{partner.meeting() == Meeting::far};
+      count += int{partner.relation() == Relation::far};
     }
     return count;
   }

@@ -3,14 +3,14 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> vectors,
+void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> moments,
                   int size) {
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const int box = level.begin + team.league_rank();
     const Range children = boxes[box].children;
-    const Span<double> sum = vectors.column(box, size);
+    const Span<double> sum = moments.column(box, size);
     for (int child = children.begin; child < children.end; ++child) {
-      const Span<const double> part = vectors.column(child, size);
+      const Span<const double> part = moments.column(child, size);
       const bool is_first = child == children.begin;
       team_for<Exec>(team, size, [&](int i) { sum[i] = is_first ? part[i] : sum[i] + part[i]; });
     }

@@ -6,9 +6,9 @@
 
 namespace shiftless::detail {
 
-/// Sets the vector of each box with children to the sum of theirs.
+/// Sets the moments of each box with children to the sum of theirs.
 template <class Exec>
-void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> vectors,
+void sum_children(const Exec& exec, Span<const Box> boxes, Range level, Span<double> moments,
                   int size);
 
 /// Starts the form of each box from its parent's, to which its own interactions are then added.

@@ -3,15 +3,15 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void Results<Exec>::survey(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                           const SourceStrengths<Exec>& sources, bool targets_are_sources) {
+void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
+                              const SourceStrengths<Exec>& sources, bool targets_are_sources) {
   const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;
   const double gradient_limit = arguments.gradient.is_float ? FLT_MAX : DBL_MAX;
   const Index size = targets_;
   for (int vector = 0; vector < sources.vectors(); ++vector) {
     const Span<const Field> fields = of(vector);
     const Strengths own = targets_are_sources ? sources.of(vector) : Strengths{};
-    const auto body = KOKKOS_LAMBDA(Index i, ResultSurvey & all) {
+    const auto body = KOKKOS_LAMBDA(Index i, ResultSummary & all) {
       const Field& field = fields[i];
       all.bad_potential.check(field.potential, order[i], 0, potential_limit);
       all.greatest.potential = greater(all.greatest.potential, std::fabs(field.potential));
@@ -24,7 +24,7 @@ void Results<Exec>::survey(const Exec& exec, const Arguments& arguments, Span<co
           all.energy += own.dipoles[axis * size + i] * field.gradient[axis] / 2;
       }
     };
-    surveys_[vector] = reduce<ResultSurvey>("shiftless::survey_results", exec, 0, size, body);
+    summaries_[vector] = reduce<ResultSummary>("shiftless::summarise_results", exec, 0, size, body);
   }
 }
 
@@ -43,7 +43,7 @@ void Results<Exec>::scatter(const Exec& exec, const Arguments& arguments,
   const ArrayRef potential = arguments.potential;
   const ArrayRef gradient = arguments.gradient;
   const Span<const Field> fields = fields_.span();
-  const int vectors = static_cast<int>(surveys_.size());
+  const int vectors = static_cast<int>(summaries_.size());
   for_each(
       "shiftless::scatter_results", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
         look_ahead(potential, order, i);

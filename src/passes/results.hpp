@@ -10,21 +10,21 @@
 namespace shiftless::detail {
 
 /// Something of the potential, and the same of the gradient.
-struct Both {
+struct PerOutput {
   double potential = 0, gradient = 0;
 
-  KOKKOS_INLINE_FUNCTION void join(const Both& other) {
+  KOKKOS_INLINE_FUNCTION void join(const PerOutput& other) {
     potential += other.potential;
     gradient += other.gradient;
   }
 };
 
-struct ResultSurvey {
-  Both greatest;
+struct ResultSummary {
+  PerOutput greatest;
   double energy = 0;
   FirstBad bad_potential, bad_gradient;
 
-  KOKKOS_INLINE_FUNCTION void join(const ResultSurvey& other) {
+  KOKKOS_INLINE_FUNCTION void join(const ResultSummary& other) {
     greatest = {greater(greatest.potential, other.greatest.potential),
                 greater(greatest.gradient, other.greatest.gradient)};
     energy += other.energy;
@@ -42,7 +42,7 @@ class Results {
  public:
   void clear(const Exec& exec, Index targets, int vectors) {
     targets_ = targets;
-    surveys_.resize(vectors);
+    summaries_.resize(vectors);
     fill(exec, fields_.resize(exec, targets * vectors), Field{});
   }
 
@@ -50,22 +50,22 @@ class Results {
     return fields_.span().part(first * targets_, count * targets_);
   }
 
-  [[nodiscard]] const ResultSurvey& survey_of(int vector) const { return surveys_[vector]; }
+  [[nodiscard]] const ResultSummary& summary_of(int vector) const { return summaries_[vector]; }
 
   /// Finds what the outputs cannot hold, and the energy if the targets are the sources, in order.
-  void survey(const Exec& exec, const Arguments& arguments, Span<const int> order,
-              const SourceStrengths<Exec>& sources, bool targets_are_sources);
+  void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
+                 const SourceStrengths<Exec>& sources, bool targets_are_sources);
 
   [[nodiscard]] bool overflows() const {
-    return std::any_of(surveys_.begin(), surveys_.end(), [](const ResultSurvey& survey) {
-      return lesser(survey.bad_potential.place, survey.bad_gradient.place) != FirstBad::nowhere;
+    return std::any_of(summaries_.begin(), summaries_.end(), [](const ResultSummary& summary) {
+      return lesser(summary.bad_potential.place, summary.bad_gradient.place) != FirstBad::nowhere;
     });
   }
 
   void require_in_range(const Arguments& arguments) const {
-    for (const ResultSurvey& survey : surveys_) {
-      require_in_range("potential", arguments.potential, survey.bad_potential);
-      require_in_range("gradient", arguments.gradient, survey.bad_gradient);
+    for (const ResultSummary& summary : summaries_) {
+      require_in_range("potential", arguments.potential, summary.bad_potential);
+      require_in_range("gradient", arguments.gradient, summary.bad_gradient);
     }
   }
 
@@ -81,7 +81,7 @@ class Results {
   }
 
   Index targets_ = 0;
-  std::vector<ResultSurvey> surveys_;
+  std::vector<ResultSummary> summaries_;
   Buffer<Exec, Field> fields_{"shiftless::fields"};
 };
 

@@ -43,7 +43,8 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
         all.bad_dipole.check(part, order[i], axis);
       }
     };
-    magnitudes_[vector] = reduce<Magnitudes>("shiftless::strengths::survey", exec, 0, size, body);
+    magnitudes_[vector] =
+        reduce<Magnitudes>("shiftless::strengths::magnitudes", exec, 0, size, body);
     magnitudes_[vector].bad_charge.require_none("charges", charges, vector);
     magnitudes_[vector].bad_dipole.require_none("dipoles", dipoles, vector);
   }

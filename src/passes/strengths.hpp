@@ -17,7 +17,7 @@ namespace shiftless::detail {
 /// A summary of one charge vector.
 struct Magnitudes {
   double charge = 0, dipole = 0;
-  Anchor net_charge;
+  DoubleDouble net_charge;
   double absolute_charge = 0;
   FirstBad bad_charge, bad_dipole;
 

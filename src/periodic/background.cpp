@@ -3,10 +3,10 @@
 namespace shiftless::detail {
 
 template <class Exec>
-Both round_off_of_background(const Phases<Exec>& phases, int vector) {
+PerOutput round_off_of_background(const Phases<Exec>& phases, int vector) {
   // For a unit charge in a unit cell: the most that Ewald sums in long double showed, with a
   // margin of two for the potential, which reaches its tolerance first.
-  constexpr Both of_unit_charge{1e-13, 6e-13};
+  constexpr PerOutput of_unit_charge{1e-13, 6e-13};
   const Cell& cell = phases.layout().cell;
   const int dimension = phases.traits.dimension;
   if (cell.periodic_axes() < dimension || phases.traits.screening > 0) return {};
@@ -23,7 +23,8 @@ Both round_off_of_background(const Phases<Exec>& phases, int vector) {
   return {of_unit_charge.potential * field, of_unit_charge.gradient * field / side};
 }
 
-#define SHIFTLESS_COMPILE(Exec) template Both round_off_of_background(const Phases<Exec>&, int);
+#define SHIFTLESS_COMPILE(Exec) \
+  template PerOutput round_off_of_background(const Phases<Exec>&, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -13,6 +13,6 @@ struct NetCharge {
 };
 
 template <class Exec>
-Both round_off_of_background(const Phases<Exec>& phases, int vector);
+PerOutput round_off_of_background(const Phases<Exec>& phases, int vector);
 
 }  // namespace shiftless::detail

@@ -24,7 +24,7 @@ struct InteractWithImages {
   Span<const Box> boxes;
   Range level;
   Root root;
-  Span<const double> vectors;
+  Span<const double> moments;
   Span<double> forms;
   int stride = 0;
 
@@ -58,12 +58,12 @@ struct InteractWithImages {
     const Span<const double> matrix =
         matrices.column(index * strips + strip, Index{strip_rows} * functions);
     const Span<const double> sign = signs.column(mirror, Index{strips} * strip_rows);
-    const Span<const double> vector = vectors.column(source, stride);
+    const Span<const double> of_source = moments.column(source, stride);
     P sums[packs];
     SHIFTLESS_UNROLL
     for (int p = 0; p < packs; ++p) sums[p] = 0;
     for (int j = 0; j < functions; ++j) {
-      const P moment = vector[j] * sign[j];
+      const P moment = of_source[j] * sign[j];
       SHIFTLESS_UNROLL
       for (int p = 0; p < packs; ++p)
         sums[p] += P::load(&matrix[j * strip_rows + row + p * P::width]) * moment;
@@ -113,15 +113,15 @@ class Images {
     return logarithm_excess_ == 0 ? 0 : logarithm_excess_ + std::log(length);
   }
 
-  /// Adds to the grid level's compressed forms, which like the vectors are `stride` apart, a
+  /// Adds to the grid level's compressed forms, which like the moments are `stride` apart, a
   /// multiple of two packs.
   void interact(const Exec& exec, Span<const Box> boxes, Range level, const Root& root,
-                Span<const double> vectors, Span<double> forms, int stride) const {
+                Span<const double> moments, Span<double> forms, int stride) const {
     InteractWithImages<Exec> kernel = kernel_;
     kernel.boxes = boxes;
     kernel.level = level;
     kernel.root = root;
-    kernel.vectors = vectors;
+    kernel.moments = moments;
     kernel.forms = forms;
     kernel.stride = stride;
     for_each_team("shiftless::interact::images", exec, Index{kernel.strips} * level.size(), 0,

@@ -11,7 +11,7 @@ namespace shiftless::samples {
 
 using Exec = Kokkos::DefaultExecutionSpace;
 using Scalars = Kokkos::View<double*>;
-using Vectors = Kokkos::View<double**>;
+using Table = Kokkos::View<double**>;
 
 template <class View = Scalars>
 View to_view(const std::vector<double>& values) {
@@ -22,7 +22,7 @@ View to_view(const std::vector<double>& values) {
   return view;
 }
 
-template <class View = Vectors>
+template <class View = Table>
 View to_view(const std::vector<Point>& points, int dimension = 3) {
   View view("points", points.size(), dimension);
   const auto mirror = Kokkos::create_mirror_view(view);

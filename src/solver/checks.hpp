@@ -30,11 +30,11 @@ struct FirstBad {
   void require_none(const char* name, const ArrayRef& array, int vector = 0) const;
 };
 
-struct PointSurvey {
+struct CheckedBounds {
   Bounds bounds;
   FirstBad bad;
 
-  KOKKOS_INLINE_FUNCTION void join(const PointSurvey& other) {
+  KOKKOS_INLINE_FUNCTION void join(const CheckedBounds& other) {
     bounds.join(other.bounds);
     bad.join(other.bad);
   }
@@ -54,6 +54,6 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets, i
 
 /// Checks the points, and returns their bounds.
 template <class Exec>
-Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int dimension);
+Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points, int dimension);
 
 }  // namespace shiftless::detail

@@ -68,8 +68,8 @@ void Phases<Exec>::prepare() {
 }
 
 template <class Exec>
-Layout Phases<Exec>::lay_out(const Census& census, Vectors vectors) const {
-  const auto& [sources, targets, bounds, cell] = census;
+Layout Phases<Exec>::lay_out(const PointSummary& summary, Vectors vectors) const {
+  const auto& [sources, targets, bounds, cell] = summary;
   const CostModel cost(traits, options, vectors);
   Layout layout{cell, vectors, false, {}, 0};
   const bool needs_tree =

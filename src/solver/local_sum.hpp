@@ -24,7 +24,7 @@ class Halo {
 };
 
 /// What is known of the points of all ranks before they are sorted.
-struct Census {
+struct PointSummary {
   double sources = 0, targets = 0;
   Bounds bounds;
   Cell cell;
@@ -60,7 +60,7 @@ class Phases {
       : Phases(like.exec, like.options, ranks, like.kernel, like.method_, like.cache_) {}
 
   void prepare();
-  [[nodiscard]] Layout lay_out(const Census& census, Vectors vectors) const;
+  [[nodiscard]] Layout lay_out(const PointSummary& summary, Vectors vectors) const;
 
   /// Absent targets are the sources.
   void arrange(const ArrayRef& source_points, const ArrayRef& target_points, const Layout& layout,

@@ -37,7 +37,7 @@ class SingleSolver final : public SolverBase<Exec> {
       return;
     }
     if (suited_to_ == vectors || phases_.options.leaf_size > 0 || phases_.options.depth > 0 ||
-        phases_.lay_out(this->census_, Vectors::few).direct)
+        phases_.lay_out(this->summary_, Vectors::few).direct)
       return;
 
     Timings seconds = phases_.report.seconds;
@@ -47,7 +47,7 @@ class SingleSolver final : public SolverBase<Exec> {
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
       this->checked_sum_.forget();
-      phases_.arrange(kept_sources_, kept_targets_, phases_.lay_out(this->census_, vectors),
+      phases_.arrange(kept_sources_, kept_targets_, phases_.lay_out(this->summary_, vectors),
                       {kept_sources_.rows, targets_are_sources_});
     }
     phases_.report.seconds = seconds;

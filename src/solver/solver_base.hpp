@@ -27,24 +27,25 @@ class SolverBase : public Solver {
       Bounds bounds;
       ranks_->together([&] {
         check_cell(cell, phases_.traits, phases_.options, method_ == Method::direct);
-        bounds = survey(phases_.exec, "sources", sources, dimension);
-        if (targets.present) bounds.join(survey(phases_.exec, "targets", targets, dimension));
+        bounds = checked_bounds(phases_.exec, "sources", sources, dimension);
+        if (targets.present)
+          bounds.join(checked_bounds(phases_.exec, "targets", targets, dimension));
       });
       ranks_->require_same(
           "the cell, and whether there are targets",
           {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
       const Index target_count = targets.present ? targets.rows : sources.rows;
-      const Census census{ranks_->sum(static_cast<double>(sources.rows)),
-                          ranks_->sum(static_cast<double>(target_count)), of_all_ranks(bounds),
-                          cell};
-      const Layout layout = phases_.lay_out(census, expected_vectors_);
+      const PointSummary summary{ranks_->sum(static_cast<double>(sources.rows)),
+                                 ranks_->sum(static_cast<double>(target_count)),
+                                 of_all_ranks(bounds), cell};
+      const Layout layout = phases_.lay_out(summary, expected_vectors_);
 
       // Until here, a refusal has left the previous points in place.
       has_points_ = false;
       energies_.clear();
       checked_sum_.forget();
       phases_.report.seconds = {phases_.report.seconds.plan};
-      census_ = census;
+      summary_ = summary;
       source_count_ = sources.rows;
       target_count_ = target_count;
       targets_are_sources_ = !targets.present;
@@ -104,14 +105,14 @@ class SolverBase : public Solver {
     if (neutral) sources.require_neutrality(*ranks_, arguments.charges.is_float);
   }
 
-  /// Writes surveyed results, which are in the given order, to the caller's arrays.
+  /// Writes summarised results, which are in the given order, to the caller's arrays.
   void deliver(const Arguments& arguments, Span<const int> order, const Results<Exec>& results) {
     const TimedRegion region(phases_.exec, "shiftless::permute", phases_.report.seconds.permute);
     ranks_->together([&] { results.require_in_range(arguments); });
     results.scatter(phases_.exec, arguments, order);
     energies_.resize(phases_.sources.vectors());
     for (std::size_t v = 0; v < energies_.size(); ++v)
-      energies_[v] = results.survey_of(static_cast<int>(v)).energy;
+      energies_[v] = results.summary_of(static_cast<int>(v)).energy;
     ranks_->combine(energies_, Ranks::Operation::sum);
   }
 
@@ -119,7 +120,7 @@ class SolverBase : public Solver {
   Method method_;
   Phases<Exec> phases_;
   CheckedSum<Exec> checked_sum_{phases_};
-  Census census_;
+  PointSummary summary_;
   Vectors expected_vectors_ = Vectors::few;
   bool targets_are_sources_ = true;
 

@@ -3,9 +3,9 @@
 namespace shiftless::detail {
 
 template <class Exec>
-Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
+Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
   check_point_extents(name, points, dimension);
-  const auto body = KOKKOS_LAMBDA(Index i, PointSurvey & all) {
+  const auto body = KOKKOS_LAMBDA(Index i, CheckedBounds & all) {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       const double x = axis < dimension ? points(i, 0, axis) : 0;
@@ -14,13 +14,13 @@ Bounds survey(const Exec& exec, const char* name, const ArrayRef& points, int di
       all.bounds.high[axis] = greater(all.bounds.high[axis], x);
     }
   };
-  const auto result = reduce<PointSurvey>("shiftless::survey", exec, 0, points.rows, body);
+  const auto result = reduce<CheckedBounds>("shiftless::bounds", exec, 0, points.rows, body);
   result.bad.require_none(name, points);
   return result.bounds;
 }
 
 #define SHIFTLESS_COMPILE(Exec) \
-  template Bounds survey(const Exec&, const char*, const ArrayRef&, int);
+  template Bounds checked_bounds(const Exec&, const char*, const ArrayRef&, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

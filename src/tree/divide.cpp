@@ -16,7 +16,7 @@ void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sou
           const int point = sources.order[box.sources.begin];
           const double place[3] = {sources.given(point, 0), sources.given(point, 1),
                                    sources.given(point, 2)};
-          box.pile = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
+          box.coincident = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
         }
       });
 }
@@ -34,7 +34,7 @@ void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int
           const int stand_in = order[i] - imports.first;
           if (stand_in < 0) continue;
           box.remote = true;
-          box.pile = false;
+          box.coincident = false;
           imports.boxes[stand_in] = static_cast<int>(index);
           if (imports.levels[stand_in] > box.level) opened = 1;
         }

@@ -7,12 +7,12 @@
 namespace shiftless::detail {
 
 struct ListCounts {
-  Index far_pairs = 0, near_pairs = 0, piles = 0;
+  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const ListCounts& other) {
     far_pairs += other.far_pairs;
     near_pairs += other.near_pairs;
-    piles += other.piles;
+    coincident_boxes += other.coincident_boxes;
   }
 };
 
@@ -40,20 +40,20 @@ struct ListPartners {
       const Offset step{neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
       if (!grid_boxes.empty()) {
         const int source = grid_neighbour(box, step);
-        if (source >= 0) meet(box, target, source, step, slots, counts);
+        if (source >= 0) relate(box, target, source, step, slots, counts);
         continue;
       }
       const Partner uncle = partners[Index{box.parent} * Slots::count +
                                      Slots::of_offset(boxes[box.parent], step.x, step.y, step.z)];
-      if (uncle.meeting() != Meeting::split) continue;
+      if (uncle.relation() != Relation::split) continue;
       const Range cousins = boxes[uncle.box()].children;
       for (int source = cousins.begin; source < cousins.end; ++source) {
         const Box& cousin = boxes[source];
         const auto along = [&](int axis, int parents) {
           return 2 * parents + (cousin.position[axis] & 1) - (box.position[axis] & 1);
         };
-        meet(box, target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots,
-             counts);
+        relate(box, target, source, {along(0, step.x), along(1, step.y), along(2, step.z)}, slots,
+               counts);
       }
     }
     task_counts[target - level.begin] =
@@ -75,33 +75,33 @@ struct ListPartners {
     return grid_boxes[place];
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void meet(const Box& box, int target, int source, Offset offset,
-                                        Span<Partner> slots, ListCounts& counts) const {
+  KOKKOS_FORCEINLINE_FUNCTION void relate(const Box& box, int target, int source, Offset offset,
+                                          Span<Partner> slots, ListCounts& counts) const {
     const Index pairs = Index{box.targets.size()} * boxes[source].sources.size();
     if (pairs == 0) return;
     const auto outweigh = [&](int interactions) {
       return static_cast<double>(pairs) > interactions * rule.pairs_per_interaction;
     };
     const bool no_shortcut = rule.uniform_depth > 0 || boxes[source].remote;
-    Meeting meeting = Meeting::near;
+    Relation relation = Relation::near;
     if (!offset.adjacent()) {
-      meeting = (int{no_shortcut} | int{outweigh(1)}) != 0 ? Meeting::far : Meeting::near;
-    } else if (offset.squared() == 0 && box.pile && !no_shortcut) {
-      ++counts.piles;
-      meeting = Meeting::pile;
+      relation = (int{no_shortcut} | int{outweigh(1)}) != 0 ? Relation::far : Relation::near;
+    } else if (offset.squared() == 0 && box.coincident && !no_shortcut) {
+      ++counts.coincident_boxes;
+      relation = Relation::coincident;
     } else if (may_split) {
       Division& mine = divisions[target - level.begin];
       Division& theirs = divisions[source - level.begin];
       if (no_shortcut ||
           outweigh(greater(mine.target_octants * theirs.source_octants, rule.least_split))) {
-        meeting = Meeting::split;
+        relation = Relation::split;
         Kokkos::atomic_fetch_or(&mine.opened, 1);
         Kokkos::atomic_fetch_or(&theirs.opened, 1);
       }
     }
-    counts.far_pairs += int{meeting == Meeting::far};
-    counts.near_pairs += meeting == Meeting::near ? pairs : 0;
-    slots[Slots::of_offset(box, offset.x, offset.y, offset.z)] = {source, meeting};
+    counts.far_pairs += int{relation == Relation::far};
+    counts.near_pairs += relation == Relation::near ? pairs : 0;
+    slots[Slots::of_offset(box, offset.x, offset.y, offset.z)] = {source, relation};
   }
 };
 

@@ -42,7 +42,7 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
         unsigned cell = 0;
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
-          const Anchor& center = boxes[box].center[axis];
+          const DoubleDouble& center = boxes[box].center[axis];
           cell |= spread_bits(slice_of(given(point, axis), center, slice[axis], inverse[axis]))
                   << axis;
         }

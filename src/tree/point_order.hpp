@@ -14,7 +14,7 @@ inline constexpr int levels_per_key = 10;
 
 /// Which of 1024 slices of a box holds x. The answer is exact, or points on a face would end up
 /// ever further outside their boxes as the tree deepens.
-KOKKOS_FORCEINLINE_FUNCTION unsigned slice_of(double x, const Anchor& center, double slice,
+KOKKOS_FORCEINLINE_FUNCTION unsigned slice_of(double x, const DoubleDouble& center, double slice,
                                               double inverse_slice) {
   constexpr int half = 1 << (levels_per_key - 1);
   constexpr double doubt = 1e-6;

@@ -66,7 +66,7 @@ Root open_root(const Bounds& bounds, const Extents& extents, const RootWish& wis
   for (int axis = 0; axis < 3; ++axis) {
     root.side[axis] = side;
     root.center[axis] =
-        Anchor{bounds.low[axis]}.moved(side / 2 - gap_below(side, side - extents[axis]));
+        DoubleDouble{bounds.low[axis]}.moved(side / 2 - gap_below(side, side - extents[axis]));
   }
   return root;
 }
@@ -148,10 +148,10 @@ Root periodic_root(const Bounds& bounds, Extents extents, const Cell& cell, cons
     root.grid[axis] = static_cast<int>(grid.counts[axis]);
     root.period[axis] = cell.period(axis);
     root.side[axis] = std::ldexp(side, root.grid_level);
-    const Anchor corner = cell.period(axis) > 0
-                              ? Anchor{std::fma(cell_start, cell.period(axis), 0.0)}
-                              : Anchor{bounds.low[axis]}.moved(
-                                    -gap_below(side, grid.counts[axis] * side - extents[axis]));
+    const DoubleDouble corner = cell.period(axis) > 0
+                                    ? DoubleDouble{std::fma(cell_start, cell.period(axis), 0.0)}
+                                    : DoubleDouble{bounds.low[axis]}.moved(-gap_below(
+                                          side, grid.counts[axis] * side - extents[axis]));
     root.center[axis] = corner.moved(root.side[axis] / 2);
   }
   return root;

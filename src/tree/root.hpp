@@ -50,7 +50,7 @@ inline GivenPoints in_cell(const ArrayRef& points, const Cell& cell) {
 }
 
 struct Root {
-  Anchor center[3];
+  DoubleDouble center[3];
   double side[3]{};
   double period[3]{};
 

@@ -86,7 +86,7 @@ Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& 
       ListPartners{boxes_.span(), partners, boxes, divisions_.span(), task_counts, rule,
                    may_split(root_, rule, level), root_, grid});
   return {boxes, add_near_tasks(exec, near_tasks_, boxes_.span(), boxes, task_counts),
-          counts.far_pairs, counts.near_pairs, counts.piles};
+          counts.far_pairs, counts.near_pairs, counts.coincident_boxes};
 }
 
 template <class Exec>

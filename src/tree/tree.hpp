@@ -36,7 +36,7 @@ struct Level {
   Range near_tasks;
   Index far_pairs = 0;
   Index near_pairs = 0;
-  Index piles = 0;
+  Index coincident_boxes = 0;
 };
 
 /// A box's points by octant, which exists while its level is built.

@@ -3,6 +3,6 @@
 #include "host/host_plan.hpp"
 
 int main(int argc, char** argv) {
-  const shiftless::bindings::Runtime runtime;
+  const shiftless::host::Runtime runtime;
   return Catch::Session().run(argc, argv);
 }

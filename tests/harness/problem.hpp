@@ -15,9 +15,9 @@ using samples::Point;
 using samples::relative_error;
 using samples::Scalars;
 using samples::Signs;
+using samples::Table;
 using samples::to_host;
 using samples::to_view;
-using samples::Vectors;
 
 struct Problem {
   Problem() = default;
@@ -84,7 +84,7 @@ template <template <class, class> class Summation, class Kernel>
 Fields evaluate(Summation<Exec, Kernel>& summation, const Problem& problem) {
   constexpr int dimension = Kernel::dimension;
   const Scalars potential("potential", problem.target_points().size());
-  const Vectors gradient("gradient", problem.target_points().size(), dimension);
+  const Table gradient("gradient", problem.target_points().size(), dimension);
   if (problem.dipoles.empty()) {
     summation.evaluate(to_view(problem.charges), potential, gradient);
   } else {
@@ -96,7 +96,7 @@ Fields evaluate(Summation<Exec, Kernel>& summation, const Problem& problem) {
 
 template <template <class, class> class Summation, class Kernel>
 Fields solve(Summation<Exec, Kernel>& summation, const Problem& problem) {
-  const Vectors sources = to_view(problem.sources, Kernel::dimension);
+  const Table sources = to_view(problem.sources, Kernel::dimension);
   if (problem.targets) {
     summation.set_points(sources, to_view(*problem.targets, Kernel::dimension), problem.cell);
   } else {

@@ -85,7 +85,7 @@ TEST_CASE("Bilinear forms refuse misuse, and take no points", "[bilinear][small]
   CHECK(refusal([] { const BilinearForms forms(Exec(), 4, 2, 3); }) == Mention{"dimension is 4"});
   BilinearForms forms(Exec(), 3, 2, 3);
   CHECK(refusal<std::logic_error>([&] { forms.aggregate(Tag{}); }) == Mention{"set_points first"});
-  forms.set_points(Vectors("none", 0, 3));
+  forms.set_points(Table("none", 0, 3));
   CHECK(refusal<std::logic_error>([&] { forms.interact(Twist{}); }) == Mention{"aggregate first"});
   CHECK(refusal([&] { forms.sum(Tag{}, Twist{}, Scalars("results", 1)); }) ==
         Mention{"each of the 0 points"});
@@ -138,9 +138,9 @@ void check_stored_matrices(const PaperOptions& options, const std::vector<double
   constexpr int n = 150;
   constexpr int dimension = Kernel::dimension;
   const Problem problem(samples::points("cube", n, 1, dimension));
-  const Vectors points = to_view(problem.sources, dimension);
+  const Table points = to_view(problem.sources, dimension);
   const Scalars potential("potential", n);
-  const Vectors gradient("gradient", n, dimension);
+  const Table gradient("gradient", n, dimension);
   PaperMethod method(Exec(), Kernel{}, options);
   method.set_points(points);
   method.evaluate(to_view(problem.charges), potential, gradient);
@@ -165,7 +165,7 @@ TEST_CASE("Stored matrices agree with the factored form to round-off", "[bilinea
 }
 
 TEST_CASE("The paper's method refuses what will not fit, with the figure", "[bilinear][small]") {
-  const Vectors points = to_view(samples::points("cube", 10000));
+  const Table points = to_view(samples::points("cube", 10000));
   PaperMethod method(Exec(), Coulomb{}, {3, Nodes::paper, 4, 1000000000});
   CHECK(refusal<std::length_error>([&] { method.set_points(points); }) ==
         Mention{"56448 pairs of boxes would take 1.84969 GB"});

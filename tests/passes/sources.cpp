@@ -54,7 +54,7 @@ TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][sm
   const double tolerance = GENERATE(1e-4, 2e-7);
   constexpr int n = 1200;
   const auto points = samples::points("plummer", n);
-  const Vectors charges("charges", n, vectors);
+  const Table charges("charges", n, vectors);
   const Kokkos::View<double***> dipoles("dipoles", n, vectors, 3);
   const auto host_charges = Kokkos::create_mirror_view(charges);
   const auto host_dipoles = Kokkos::create_mirror_view(dipoles);
@@ -72,7 +72,7 @@ TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][sm
   Kokkos::deep_copy(charges, host_charges);
   Kokkos::deep_copy(dipoles, host_dipoles);
 
-  const Vectors potential("potential", n, vectors);
+  const Table potential("potential", n, vectors);
   const Kokkos::View<double***> gradient("gradient", n, vectors, 3);
   auto plan = tree_plan(tolerance);
   plan.set_points(to_view(points));
@@ -103,8 +103,8 @@ TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
   if (GENERATE(false, true)) problem.cell = Cell::orthorhombic({1, 1, 1});
   const Exact exact =
       problem.cell.periodic_axes() > 0 ? sum_by_ewald(problem, 3) : sum_exactly(Coulomb{}, problem);
-  const Vectors charges("charges", n, vectors);
-  const Vectors potential("potential", n, vectors);
+  const Table charges("charges", n, vectors);
+  const Table potential("potential", n, vectors);
   const Kokkos::View<double***> gradient("gradient", n, vectors, 3);
   Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, 1), to_view(problem.charges));
 
@@ -114,7 +114,7 @@ TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
   const int leaf_size = plan.report().leaf_size;
   plan.evaluate(charges, potential, gradient);
   CHECK(plan.report().leaf_size > leaf_size);
-  const Vectors middle("middle", n, 3);
+  const Table middle("middle", n, 3);
   Kokkos::deep_copy(middle, Kokkos::subview(gradient, Kokkos::ALL, 1, Kokkos::ALL));
   const Scalars middle_potential("middle", n);
   Kokkos::deep_copy(middle_potential, Kokkos::subview(potential, Kokkos::ALL, 1));
@@ -134,7 +134,7 @@ TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
 
 TEST_CASE("Two hundred vectors", "[sources]") {
   const Problem problem(samples::points("cube", 1500));
-  const Vectors charges("charges", 1500, 200);
+  const Table charges("charges", 1500, 200);
   const auto on_host = Kokkos::create_mirror_view(charges);
   std::vector<double> expected;
   const std::vector<double> of_one = sum_exactly(Coulomb{}, problem, 1500).fields.potential;

@@ -82,10 +82,10 @@ Exec own_instance() {
 
 struct Arrays {
   static constexpr int n = 3000;
-  Vectors points = to_view(samples::points("plummer", n));
+  Table points = to_view(samples::points("plummer", n));
   Scalars charges = to_view(samples::charges(n));
   Scalars potential{"potential", n};
-  Vectors gradient{"gradient", n, 3};
+  Table gradient{"gradient", n, 3};
 };
 
 constexpr Options with_tree{1e-4, SelfCheck::first_evaluation, 0, 0, 80};
@@ -190,7 +190,7 @@ TEST_CASE("A thousand evaluations leave the heap as it was", "[embedding]") {
   const Fields first = solve(plan, problem);
   const Scalars charges = to_view(problem.charges);
   const Scalars potential("potential", 600);
-  const Vectors gradient("gradient", 600, 3);
+  const Table gradient("gradient", 600, 3);
   const auto heap = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
   const std::size_t before = heap();
   for (int i = 0; i < 1000; ++i) plan.evaluate(charges, potential, gradient);

@@ -40,10 +40,10 @@ TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors]
   const Problem problem(samples::points("cube", n));
   auto plan = tree_plan(1e-3);
   const Fields expected = solve(plan, problem);
-  const Vectors points = to_view(problem.sources);
+  const Table points = to_view(problem.sources);
   const Scalars charges = to_view(problem.charges);
   const Scalars potential("potential", n);
-  const Vectors gradient("gradient", n, 3);
+  const Table gradient("gradient", n, 3);
   Kokkos::deep_copy(potential, 7);
   Kokkos::deep_copy(gradient, 7);
 
@@ -69,9 +69,9 @@ TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors]
         Mention{"charges has 1999 rows"});
   CHECK(refusal([&] { plan.evaluate(charges, Scalars("many", n + 1), gradient); }) ==
         Mention{"potential has 2001 rows"});
-  CHECK(refusal([&] { plan.evaluate(charges, potential, Vectors("flat", n, 2)); }) ==
+  CHECK(refusal([&] { plan.evaluate(charges, potential, Table("flat", n, 2)); }) ==
         Mention{"gradient has 2 components"});
-  CHECK(refusal([&] { plan.evaluate(Vectors("two", n, 2), potential, gradient); }) ==
+  CHECK(refusal([&] { plan.evaluate(Table("two", n, 2), potential, gradient); }) ==
         Mention{"potential holds 1 vectors"});
 
   const Scalars huge = to_view(std::vector<double>(n, 1e305));
@@ -97,7 +97,7 @@ TEST_CASE("An order that misses the tolerance is not passed off as meeting it", 
 }
 
 TEST_CASE("More points than an index can count are refused", "[errors][small]") {
-  const Vectors one("one", 1, 3);
+  const Table one("one", 1, 3);
   const Kokkos::View<double**, Kokkos::LayoutStride, Kokkos::MemoryUnmanaged> repeated(
       one.data(), Kokkos::LayoutStride(std::size_t{3} << 30U, 0, 3, 1));
   auto plan = tree_plan(1e-3);

@@ -66,7 +66,7 @@ TEST_CASE("The potential alone, the gradient alone, and in place", "[views][smal
   auto plan = tree_plan(1e-4);
   const Exact expected{solve(plan, problem)};
   const Scalars charges = to_view(problem.charges);
-  const Vectors gradient("gradient", n, 3);
+  const Table gradient("gradient", n, 3);
   plan.evaluate(charges, none, gradient);
   plan.evaluate(charges, charges);
   check_within({to_host(charges), to_host(gradient)}, expected, 1e-6);
@@ -75,7 +75,7 @@ TEST_CASE("The potential alone, the gradient alone, and in place", "[views][smal
 TEST_CASE("A plan keeps no pointer to the points", "[views][small]") {
   const Problem problem = coarse_problem();
   auto plan = tree_plan(1e-4);
-  const Vectors points = to_view(problem.sources);
+  const Table points = to_view(problem.sources);
   plan.set_points(points);
   Kokkos::deep_copy(points, NAN);
   check_within(evaluate(plan, problem), sum_exactly(Coulomb{}, problem), 1e-4);

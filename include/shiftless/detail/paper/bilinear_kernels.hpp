@@ -29,7 +29,7 @@ KOKKOS_INLINE_FUNCTION void for_each_far_pair(const UniformBoxes& tree, double s
   Index index = tree.first_pair[target];
   for (int slot = 0; slot < Slots::count; ++slot) {
     const Partner partner = tree.partners[target * Slots::count + slot];
-    if (partner.meeting() != Meeting::far) continue;
+    if (partner.relation() != Relation::far) continue;
     visit(BoxPair{place_of(box),
                   place_of(tree.boxes[partner.box()]),
                   {Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
@@ -45,7 +45,7 @@ struct SumLeafPoints {
   Map map;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index box) const {
-    const auto sum = cleared_vector_of_box<Vector>(tree.vectors, box, tree.size);
+    const auto sum = cleared_vector_of_box<Vector>(tree.moments, box, tree.size);
     for (int i = tree.boxes[box].sources.begin; i < tree.boxes[box].sources.end; ++i) {
       const auto v = cleared_vector_of_box<Vector>(tree.work, box, tree.size);
       map(tree.order[i], v);
@@ -63,7 +63,7 @@ struct ApplyPairForms {
   KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
     using ConstVector = typename Vector::const_type;
     for_each_far_pair(tree, side, target, [&](const BoxPair& pair, Index source) {
-      form(pair, vector_of_box<ConstVector>(tree.vectors, source, tree.size),
+      form(pair, vector_of_box<ConstVector>(tree.moments, source, tree.size),
            vector_of_box<Vector>(tree.forms, target, tree.size));
     });
   }

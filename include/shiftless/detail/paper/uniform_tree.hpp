@@ -18,7 +18,7 @@ struct UniformBoxes {
   Span<const Index> first_pair;
   int size = 0;
   /// Each `size` x boxes.
-  Span<double> vectors, forms, work;
+  Span<double> moments, forms, work;
 };
 
 class UniformTree {

@@ -46,7 +46,7 @@ struct PairJob {
   // A direct sum cuts the sources into segments, so that few targets still make many teams.
   int segments = 0;
   int targets_per_team = 0;
-  Anchor center[3];
+  DoubleDouble center[3];
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_direct() const { return segments > 0; }
 

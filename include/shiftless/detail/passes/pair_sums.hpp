@@ -58,7 +58,7 @@ class PairSums {
     // One pass more than there are slots empties the last tile.
     const int slots = job_.is_direct() ? 1 : Slots::count;
     for (int slot = 0; slot <= slots; ++slot) {
-      while (slot < partners.size() && partners[slot].meeting() != Meeting::near) ++slot;
+      while (slot < partners.size() && partners[slot].relation() != Relation::near) ++slot;
       const bool is_listed = slot < partners.size();
       const Box other = is_listed ? job_.boxes[partners[slot].box()] : box;
       double offset[3]{};

@@ -43,7 +43,7 @@ class Tile {
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
-                                const Anchor (&center)[3], const double (&offset)[3]) {
+                                const DoubleDouble (&center)[3], const double (&offset)[3]) {
     const int count = lesser(sources.size(), capacity - size_);
     // Copies, which the stores to the tile cannot change.
     const Tile tile = *this;
@@ -102,7 +102,7 @@ class Tile {
 
   struct Axis {
     Span<const double> values;
-    Anchor center;
+    DoubleDouble center;
     double offset = 0;
   };
   struct Weight {

@@ -11,7 +11,7 @@
 
 namespace shiftless::detail {
 
-enum class Entries { scalars, vectors };
+enum class Entries { scalars, components };
 
 template <class Exec, Entries entries, class View>
 ArrayRef refer_to(const View& view) {
@@ -30,7 +30,7 @@ ArrayRef refer_to(const View& view) {
                       std::is_same_v<Layout, Kokkos::LayoutStride>,
                   "shiftless: Views must have LayoutLeft, LayoutRight or LayoutStride");
     constexpr int rank = View::traits::dimension::rank;
-    constexpr bool has_axes = entries == Entries::vectors;
+    constexpr bool has_axes = entries == Entries::components;
     static_assert(has_axes || rank == 1 || rank == 2,
                   "shiftless: charges and potential must be N, or N x vectors");
     static_assert(
@@ -58,7 +58,7 @@ template <class Exec, class View>
 ArrayRef refer_to_points(const View& view) {
   static_assert(Kokkos::is_view<View>::value, "shiftless: points must be a Kokkos::View");
   static_assert(View::traits::dimension::rank == 2, "shiftless: points must be N x dimension");
-  return refer_to<Exec, Entries::vectors>(view);
+  return refer_to<Exec, Entries::components>(view);
 }
 
 template <class View>
@@ -77,8 +77,9 @@ Arguments refer_to_arguments(const Charges& charges, const Dipoles& dipoles,
                 "shiftless: potential and gradient must not be Views of const");
   static_assert(!std::is_same_v<Charges, None> || !std::is_same_v<Dipoles, None>,
                 "shiftless: pass charges, dipoles or both");
-  return {refer_to<Exec, Entries::scalars>(charges), refer_to<Exec, Entries::vectors>(dipoles),
-          refer_to<Exec, Entries::scalars>(potential), refer_to<Exec, Entries::vectors>(gradient)};
+  return {refer_to<Exec, Entries::scalars>(charges), refer_to<Exec, Entries::components>(dipoles),
+          refer_to<Exec, Entries::scalars>(potential),
+          refer_to<Exec, Entries::components>(gradient)};
 }
 
 }  // namespace shiftless::detail

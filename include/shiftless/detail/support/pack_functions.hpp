@@ -16,9 +16,9 @@ inline unsigned lanes_below(__m512 a, __m512 b) { return _mm512_cmp_ps_mask(a, b
 inline unsigned lanes_below(__m512d a, __m512d b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
 inline __m512 square_root(__m512 a) { return _mm512_maskz_sqrt_ps(0xFFFF, a); }
 inline __m512d square_root(__m512d a) { return _mm512_maskz_sqrt_pd(0xFF, a); }
-inline __m512 rough_rsqrt(__m512 a) { return _mm512_maskz_rsqrt14_ps(0xFFFF, a); }
-inline __m512d rough_rsqrt(__m512d a) { return _mm512_maskz_rsqrt14_pd(0xFF, a); }
-inline __m512 rough_inverse(__m512 a) { return rough_rsqrt(a) * rough_rsqrt(a); }
+inline __m512 hardware_rsqrt(__m512 a) { return _mm512_maskz_rsqrt14_ps(0xFFFF, a); }
+inline __m512d hardware_rsqrt(__m512d a) { return _mm512_maskz_rsqrt14_pd(0xFF, a); }
+inline __m512 hardware_inverse(__m512 a) { return hardware_rsqrt(a) * hardware_rsqrt(a); }
 #elif SHIFTLESS_PACK_BYTES == 32
 #define SHIFTLESS_HAS_INTRINSICS
 inline unsigned lanes_below(__m256 a, __m256 b) {
@@ -29,17 +29,19 @@ inline unsigned lanes_below(__m256d a, __m256d b) {
 }
 inline __m256 square_root(__m256 a) { return _mm256_sqrt_ps(a); }
 inline __m256d square_root(__m256d a) { return _mm256_sqrt_pd(a); }
-inline __m256 rough_rsqrt(__m256 a) { return _mm256_rsqrt_ps(a); }
-inline __m256d rough_rsqrt(__m256d a) { return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(a))); }
-inline __m256 rough_inverse(__m256 a) { return _mm256_rcp_ps(a); }
+inline __m256 hardware_rsqrt(__m256 a) { return _mm256_rsqrt_ps(a); }
+inline __m256d hardware_rsqrt(__m256d a) {
+  return _mm256_cvtps_pd(_mm_rsqrt_ps(_mm256_cvtpd_ps(a)));
+}
+inline __m256 hardware_inverse(__m256 a) { return _mm256_rcp_ps(a); }
 #elif SHIFTLESS_PACK_BYTES == 16 && defined(__SSE2__)
 #define SHIFTLESS_HAS_INTRINSICS
 inline unsigned lanes_below(__m128 a, __m128 b) { return _mm_movemask_ps(_mm_cmplt_ps(a, b)); }
 inline unsigned lanes_below(__m128d a, __m128d b) { return _mm_movemask_pd(_mm_cmplt_pd(a, b)); }
 inline __m128 square_root(__m128 a) { return _mm_sqrt_ps(a); }
 inline __m128d square_root(__m128d a) { return _mm_sqrt_pd(a); }
-inline __m128 rough_rsqrt(__m128 a) { return _mm_rsqrt_ps(a); }
-inline __m128 rough_inverse(__m128 a) { return _mm_rcp_ps(a); }
+inline __m128 hardware_rsqrt(__m128 a) { return _mm_rsqrt_ps(a); }
+inline __m128 hardware_inverse(__m128 a) { return _mm_rcp_ps(a); }
 #endif
 
 template <class Real, int Width>
@@ -64,11 +66,11 @@ template <class Real, int Width>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::rsqrt() const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
   if constexpr (Width > 1 && std::is_same_v<Real, float>) {
-    const Pack y = of(rough_rsqrt(lanes));
+    const Pack y = of(hardware_rsqrt(lanes));
     return (0.5 * y) * (3 - (*this * y) * y);
   } else if constexpr (Width > 2) {
     // One step of fifth order takes 11 bits to 53.
-    const Pack y = of(rough_rsqrt(lanes));
+    const Pack y = of(hardware_rsqrt(lanes));
     const Pack e = 1 - (*this * y) * y;
     // AVX2 makes its estimate in float, and shows here if it left that range.
     const Pack e2 = e * e;
@@ -87,7 +89,7 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::rsqrt() const {
 template <class Real, int Width>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::estimated_rsqrt() const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
-  if constexpr (Width > 1) return of(rough_rsqrt(lanes));
+  if constexpr (Width > 1) return of(hardware_rsqrt(lanes));
 #endif
   return rsqrt();
 }
@@ -95,7 +97,7 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::estimated_rsqrt
 template <class Real, int Width>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::estimated_inverse() const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
-  if constexpr (Width > 1) return of(rough_inverse(lanes));
+  if constexpr (Width > 1) return of(hardware_inverse(lanes));
 #endif
   return rsqrt() * rsqrt();
 }

@@ -12,24 +12,24 @@ namespace shiftless::detail {
 
 /// A coordinate as the sum of two doubles, which stays exact for boxes far smaller than their
 /// distance from the origin.
-struct Anchor {
+struct DoubleDouble {
   double high = 0, low = 0;
 
   KOKKOS_FORCEINLINE_FUNCTION double to(double x) const { return (x - high) - low; }
 
-  KOKKOS_INLINE_FUNCTION Anchor moved(double step) const {
-    const Anchor sum = exact_sum(high, step);
+  KOKKOS_INLINE_FUNCTION DoubleDouble moved(double step) const {
+    const DoubleDouble sum = exact_sum(high, step);
     return exact_sum(sum.high, sum.low + low);
   }
 
-  KOKKOS_INLINE_FUNCTION Anchor moved(double count, double step) const {
+  KOKKOS_INLINE_FUNCTION DoubleDouble moved(double count, double step) const {
     // The fused product keeps a compiler from fusing this one with a sum.
     const double product = std::fma(count, step, 0.0);
     return moved(product).moved(std::fma(count, step, -product));
   }
 
  private:
-  KOKKOS_INLINE_FUNCTION static Anchor exact_sum(double a, double b) {
+  KOKKOS_INLINE_FUNCTION static DoubleDouble exact_sum(double a, double b) {
     const double sum = a + b;
     const double b_part = sum - a;
     return {sum, (a - (sum - b_part)) + (b - b_part)};
@@ -47,7 +47,7 @@ struct Points {
 };
 
 struct Box {
-  Anchor center[3];
+  DoubleDouble center[3];
   Range sources, targets;
   Range children;
   int parent = -1;
@@ -55,13 +55,13 @@ struct Box {
   int position[3]{};
   std::uint16_t level = 0;
   /// All its points are at one place.
-  bool pile = false;
-  /// Some of its sources are on other ranks, and known here by their vectors alone.
+  bool coincident = false;
+  /// Some of its sources are on other ranks, and known here by their moments alone.
   bool remote = false;
 };
 
-/// A pile meets itself at distance zero, which needs no sum over pairs.
-enum class Meeting { none, near, far, split, pile };
+/// A box of coincident points acts on itself at distance zero, which needs no sum over pairs.
+enum class Relation { none, near, far, split, coincident };
 
 /// A source box of the same level as its target box, and how the two meet.
 class Partner {
@@ -69,11 +69,13 @@ class Partner {
   static constexpr int max_boxes = 1 << 29;
 
   Partner() = default;
-  KOKKOS_FORCEINLINE_FUNCTION Partner(int box, Meeting meeting)
-      : bits_(static_cast<unsigned>(box) << 3U | static_cast<unsigned>(meeting)) {}
+  KOKKOS_FORCEINLINE_FUNCTION Partner(int box, Relation relation)
+      : bits_(static_cast<unsigned>(box) << 3U | static_cast<unsigned>(relation)) {}
 
   KOKKOS_FORCEINLINE_FUNCTION int box() const { return static_cast<int>(bits_ >> 3U); }
-  KOKKOS_FORCEINLINE_FUNCTION Meeting meeting() const { return static_cast<Meeting>(bits_ & 7U); }
+  KOKKOS_FORCEINLINE_FUNCTION Relation relation() const {
+    return static_cast<Relation>(bits_ & 7U);
+  }
 
  private:
   unsigned bits_ = 0;
