@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cfloat>
-#include <cmath>
 
 namespace shiftless::detail {
 
@@ -28,13 +27,5 @@ class Accuracy {
  private:
   double tolerance_;
 };
-
-/// The most levels that may share a frame. Going j levels below it extrapolates the top mode to
-/// 2^(j+1) - 1 half-sides, which magnifies round-off.
-inline int span_for(int order) {
-  int span = 1;
-  while (span < 6 && order * std::acosh((2 << span) - 1.0) < std::log(1e15)) ++span;
-  return span;
-}
 
 }  // namespace shiftless::detail

@@ -1,16 +1,12 @@
 // The kernel as the boxes of one level see it.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "operators/modes.hpp"
-#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/operators/kernel_shape.hpp"
 
 namespace shiftless::detail {
-
-/// Calls body(i) for 0 <= i < count on the host's threads.
-using ParallelLoop = std::function<void(int count, const std::function<void(int)>& body)>;
 
 inline constexpr int max_order = 30;
 

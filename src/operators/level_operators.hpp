@@ -2,12 +2,26 @@
 #pragma once
 
 #include "operators/low_rank.hpp"
-#include "passes/offset_products.hpp"
 #include "periodic/images.hpp"
 #include "support/buffer.hpp"
 #include "support/gemm.hpp"
+#include "tree/offsets.hpp"
 
 namespace shiftless::detail {
+
+/// Where an offset's two matrices are, and their sizes with the rows padded.
+struct OffsetFactors {
+  Offset offset;
+  Index right, left;
+  int source_length, rank, padded_rank, target_length;
+};
+
+template <class Real>
+struct FactorTables {
+  Span<const OffsetFactors> offsets;
+  Span<const Real> values;
+  int greatest_rank = 0;
+};
 
 /// The factors of all offsets in one precision.
 template <class Exec, class Real>

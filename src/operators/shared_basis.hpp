@@ -3,6 +3,7 @@
 #pragma once
 
 #include "operators/box_kernel.hpp"
+#include "support/host_loop.hpp"
 
 namespace shiftless::detail {
 

@@ -3,6 +3,7 @@
 #include "passes/change_basis.hpp"
 #include "passes/leaf_forms.hpp"
 #include "passes/leaf_moments.hpp"
+#include "passes/offset_products.hpp"
 #include "passes/plain_sums.hpp"
 
 namespace shiftless::detail {

@@ -4,25 +4,11 @@
 
 #include <cstdint>
 
+#include "operators/level_operators.hpp"
 #include "shiftless/detail/tree/box.hpp"
 #include "support/thin_product.hpp"
-#include "tree/offsets.hpp"
 
 namespace shiftless::detail {
-
-/// Where an offset's two matrices are, and their sizes with the rows padded.
-struct OffsetFactors {
-  Offset offset;
-  Index right, left;
-  int source_length, rank, padded_rank, target_length;
-};
-
-template <class Real>
-struct FactorTables {
-  Span<const OffsetFactors> offsets;
-  Span<const Real> values;
-  int greatest_rank = 0;
-};
 
 template <class Exec, class Real>
 struct Interact {

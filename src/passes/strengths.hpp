@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "shiftless/detail/passes/pair_job.hpp"
-#include "solver/checks.hpp"
 #include "support/buffer.hpp"
 #include "support/errors.hpp"
+#include "support/first_bad.hpp"
 #include "support/look_ahead.hpp"
 #include "support/mix_bits.hpp"
 #include "support/ranks.hpp"

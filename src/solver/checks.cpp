@@ -30,15 +30,6 @@ void check_extents(const char* name, const ArrayRef& array, Index rows, const ch
 
 }  // namespace
 
-void FirstBad::require_none(const char* name, const ArrayRef& array, int vector) const {
-  if (place == nowhere) return;
-  refuse(name, "(", place / 3, array.columns > 1 ? text(", ", vector) : "",
-         array.axes > 1 ? text(", ", place % 3) : "", ") is ",
-         std::isnan(value)   ? "NaN"
-         : std::isinf(value) ? "infinite"
-                             : text(value, ", beyond the limit of ", greatest_coordinate));
-}
-
 void require_between(const char* name, int value, int least, int most) {
   if (value < least || value > most)
     refuse(name, " is ", value, ", but must be between ", least, " and ", most);

@@ -1,46 +1,13 @@
 // What is refused, and in which words.
 #pragma once
 
-#include <cfloat>
-#include <cstdint>
-
 #include "shiftless/cell.hpp"
 #include "shiftless/detail/passes/any_kernel.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/options.hpp"
-#include "tree/root.hpp"
+#include "tree/bounds.hpp"
 
 namespace shiftless::detail {
-
-/// The first entry of an array that is not a usable number.
-struct FirstBad {
-  static constexpr Index nowhere = INT64_MAX;
-  /// Row * 3 + axis.
-  Index place = nowhere;
-  double value = 0;
-
-  KOKKOS_FORCEINLINE_FUNCTION void check(double x, Index row, int axis, double limit = DBL_MAX) {
-    if (!(std::fabs(x) <= limit)) join({row * 3 + axis, x});
-  }
-
-  KOKKOS_INLINE_FUNCTION void join(const FirstBad& other) {
-    if (other.place < place) *this = other;
-  }
-
-  void require_none(const char* name, const ArrayRef& array, int vector = 0) const;
-};
-
-struct CheckedBounds {
-  Bounds bounds;
-  FirstBad bad;
-
-  KOKKOS_INLINE_FUNCTION void join(const CheckedBounds& other) {
-    bounds.join(other.bounds);
-    bad.join(other.bad);
-  }
-};
-
-inline constexpr double greatest_coordinate = 1e300;
 
 inline constexpr int greatest_uniform_depth = 20;
 
@@ -54,6 +21,9 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets, i
 
 /// Checks the points, and returns their bounds.
 template <class Exec>
-Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points, int dimension);
+Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
+  check_point_extents(name, points, dimension);
+  return bounds_of(exec, name, points, dimension);
+}
 
 }  // namespace shiftless::detail

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <exception>
+#include <functional>
 #include <vector>
 
-#include "operators/box_kernel.hpp"
 #include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
+
+/// Calls body(i) for 0 <= i < count on the host's threads.
+using ParallelLoop = std::function<void(int count, const std::function<void(int)>& body)>;
 
 /// Runs on the caller's instance if that is the host's.
 template <class Exec>

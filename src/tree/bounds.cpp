@@ -1,10 +1,21 @@
-#include "solver/checks.hpp"
+#include "tree/bounds.hpp"
+
+#include "support/first_bad.hpp"
 
 namespace shiftless::detail {
 
+struct CheckedBounds {
+  Bounds bounds;
+  FirstBad bad;
+
+  KOKKOS_INLINE_FUNCTION void join(const CheckedBounds& other) {
+    bounds.join(other.bounds);
+    bad.join(other.bad);
+  }
+};
+
 template <class Exec>
-Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
-  check_point_extents(name, points, dimension);
+Bounds bounds_of(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
   const auto body = KOKKOS_LAMBDA(Index i, CheckedBounds & all) {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
@@ -20,7 +31,7 @@ Bounds checked_bounds(const Exec& exec, const char* name, const ArrayRef& points
 }
 
 #define SHIFTLESS_COMPILE(Exec) \
-  template Bounds checked_bounds(const Exec&, const char*, const ArrayRef&, int);
+  template Bounds bounds_of(const Exec&, const char*, const ArrayRef&, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

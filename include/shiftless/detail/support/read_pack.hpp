@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shiftless/detail/tree/box.hpp"
+#include "shiftless/detail/support/span.hpp"
 
 namespace shiftless::detail {
 

@@ -8,6 +8,11 @@
 
 namespace shiftless::detail {
 
+struct Range {
+  int begin = 0, end = 0;
+  KOKKOS_FORCEINLINE_FUNCTION int size() const { return end - begin; }
+};
+
 /// What a kernel sees of one of the library's arrays. It names no memory space, so the structures
 /// built from it are the same for all back ends.
 template <class T>

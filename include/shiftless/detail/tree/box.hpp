@@ -36,11 +36,6 @@ struct DoubleDouble {
   }
 };
 
-struct Range {
-  int begin = 0, end = 0;
-  KOKKOS_FORCEINLINE_FUNCTION int size() const { return end - begin; }
-};
-
 struct Points {
   Span<const double> axis[3];
   KOKKOS_FORCEINLINE_FUNCTION Index size() const { return axis[0].size(); }
