@@ -1,17 +1,25 @@
-# The sources that depend on the launch shape are compiled a second time by the tests.
-set(tree_sources tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp support/radix_sort.cpp tree/tree.cpp)
-set(far_sources passes/expansions.cpp passes/constants.cpp passes/far_field.cpp passes/plain_sums.cpp)
-set(top_sources
-    operators/operator_cache.cpp passes/near_field.cpp periodic/background.cpp solver/local_sum.cpp passes/results.cpp accuracy/sampled_errors.cpp
-    accuracy/self_check.cpp solver/single_solver.cpp passes/strengths.cpp)
-set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp support/gemm.cpp ${tree_sources} ${far_sources} ${top_sources})
+# Each list is compiled as one file, which saves reading Kokkos's headers again and again.
+set(tree_sources
+    support/radix_sort.cpp tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/tree.cpp)
+set(far_sources
+    passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
+    passes/interact.cpp passes/plain_sums.cpp)
+set(solver_sources
+    operators/operator_cache.cpp periodic/images.cpp
+    solver/checked_sum.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp)
+set(point_sources
+    passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp periodic/background.cpp
+    accuracy/sampled_errors.cpp accuracy/self_check.cpp)
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
-    operators/box_kernel.cpp operators/low_rank.cpp support/matrix.cpp operators/modes.cpp
-    operators/shared_basis.cpp solver/checks.cpp paper/lagrange.cpp periodic/lattice_sum.cpp tree/root.cpp)
-foreach(group tree far top paper host)
+    support/matrix.cpp tree/root.cpp operators/box_kernel.cpp operators/low_rank.cpp operators/modes.cpp
+    operators/shared_basis.cpp periodic/lattice_sum.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
+foreach(group tree far solver point paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
+# These depend on the launch shape, and are compiled a second time by the tests.
+set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp support/gemm.cpp
+                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources})
 
 function(shiftless_library_options target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"

@@ -7,34 +7,46 @@
 
 namespace shiftless::detail {
 
+struct Outputs {
+  bool potential = false, gradient = false;
+};
+
+/// Relative errors, each the worst of the vectors.
+struct Verdict {
+  /// A sample may miss the worst targets, so it has to stay this far below the tolerance.
+  static constexpr double margin = 2;
+
+  double tolerance = 0;
+  PerOutput sampled;
+  /// The worse of the wanted outputs, with the floor for results that cancel.
+  double error = 0;
+  /// The same with the higher floor that holds where round-off limits the accuracy.
+  double error_at_round_off = 0;
+
+  [[nodiscard]] bool passes() const { return error * margin <= tolerance; }
+  [[nodiscard]] bool passes_at_round_off() const {
+    return error_at_round_off * margin <= tolerance;
+  }
+  [[nodiscard]] int powers_missing() const {
+    return static_cast<int>(std::ceil(std::log10(lesser(2 * error * margin / tolerance, 1e4))));
+  }
+};
+
 template <class Exec>
-class CheckedSum {
+class SampleCheck {
  public:
-  explicit CheckedSum(Phases<Exec>& phases) : phases_(phases), sample_(phases) {}
+  SampleCheck(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
+      : ranks_(ranks), tolerance_(tolerance), sample_(exec, kernel, ranks) {}
 
-  /// For new points.
-  void forget() { checked_ = {}; }
-
-  /// From the phases' sources to their summarised results.
-  void operator()(const Arguments& arguments);
+  /// Collective. Throws where no accuracy could meet the tolerance.
+  Verdict judge(const Evaluation<Exec>& sum, Outputs wanted, const SumInCell& sum_in_cell);
 
  private:
-  struct Outputs {
-    bool potential = false, gradient = false;
-  };
+  [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
-  void sum_and_summarise(const Arguments& arguments);
-  [[nodiscard]] bool is_due() const;
-  void meet_tolerance(const Arguments& arguments);
-  [[nodiscard]] bool is_periodic() const { return phases_.layout().cell.periodic_axes() > 0; }
-  [[nodiscard]] bool can_sum_directly() const;
-  [[noreturn]] void give_up(double error) const;
-  [[nodiscard]] PerOutput errors(double floor,
-                                 PerOutput ErrorEstimate::*kind = &ErrorEstimate::error) const;
-
-  Phases<Exec>& phases_;
+  const Ranks& ranks_;
+  double tolerance_;
   SampledErrors<Exec> sample_;
-  Outputs wanted_, checked_;
 };
 
 }  // namespace shiftless::detail

@@ -1,7 +1,8 @@
-// A plan on many ranks: points go to their owners, which run the phases, and results come back.
+// A plan on many ranks: points go to their owners, which sum, and results come back.
 #include "distributed/essential_sources.hpp"
 #include "distributed/work.hpp"
 #include "shiftless/distributed_plan.hpp"
+#include "solver/checks.hpp"
 #include "solver/solver_base.hpp"
 
 namespace shiftless::detail {
@@ -9,78 +10,82 @@ namespace shiftless::detail {
 template <class Exec>
 class DistributedSolver final : public SolverBase<Exec> {
   using Base = SolverBase<Exec>;
-  using Base::phases_;
-  using Base::targets_are_sources_;
   using Weights = std::optional<Span<const double>>;
 
  public:
   DistributedSolver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
                     const Options& options, std::unique_ptr<Communicator> communicator, bool staged)
       : Base(exec, std::move(kernel), options, Method::fastest, std::move(communicator)),
-        exec_(phases_.exec),
-        communicator_(static_cast<Communicator&>(*this->ranks_)),
+        exec_(exec),
+        communicator_(static_cast<Communicator&>(this->ranks())),
         exchange_(exec, communicator_, staged) {}
 
  private:
-  void arrange(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout) override {
+  void arrange(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& summary,
+               CheckedSum<Exec>& sum, Report& report) override {
+    const Layout layout = sum.layout_for(summary, Vectors::few);
+    this->forget_points();
+    has_targets_ = targets.present;
     const Index bytes_before = communicator_.bytes_sent();
     const GivenPoints given_sources = in_cell(sources, layout.cell);
     const GivenPoints given_targets = in_cell(targets, layout.cell);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     constexpr double tolerable_imbalance = 1.1;
-    distribute(given_sources, given_targets, layout, {});
-    const double work = phases_.report.work;
-    if (!layout.direct && communicator_.max(work) > tolerable_imbalance * communicator_.sum(work) /
-                                                        communicator_.size()) {
-      distribute(given_sources, given_targets, layout, fetch_weights());
+    distribute(given_sources, given_targets, layout, {}, sum, report.seconds);
+    if (!layout.direct && communicator_.max(report.work) > tolerable_imbalance *
+                                                               communicator_.sum(report.work) /
+                                                               communicator_.size()) {
+      distribute(given_sources, given_targets, layout, fetch_weights(sum), sum, report.seconds);
     }
-    phases_.report.set_points_bytes = communicator_.bytes_sent() - bytes_before;
+    report.set_points_bytes = communicator_.bytes_sent() - bytes_before;
   }
 
-  void sum(const Arguments& arguments) override {
+  void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
     const Index bytes_before = communicator_.bytes_sent();
-    this->take(arguments, source_route_.order(), given_);
-    essential_.fetch_strengths(given_, source_route_.pattern());
-    this->checked_sum_(arguments);
-    return_results();
-    returned_.summarise(exec_, arguments, target_route().order(), given_, targets_are_sources_);
+    const StrengthColumns given = this->take(arguments, source_route_.order());
+    const StrengthColumns essential = essential_.fetch_strengths(
+        given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
+    return_results(sum.evaluate(arguments, essential), sum.tree().targets().order(), given.vectors,
+                   report.seconds);
+    returned_.summarise(exec_, arguments, target_route().order(), given, !has_targets_);
     this->deliver(arguments, target_route().order(), returned_);
-    phases_.report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
+    report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
   }
 
   void distribute(const GivenPoints& sources, const GivenPoints& targets, const Layout& layout,
-                  const Weights& weights) {
+                  const Weights& weights, CheckedSum<Exec>& sum, Timings& seconds) {
+    const CostModel cost = sum.cost(layout.vectors);
     const Curve curve(layout.root);
     const std::vector<Key> cuts =
-        layout.direct ? std::vector<Key>{} : choose_cuts(sources, targets, curve, weights);
+        layout.direct ? std::vector<Key>{} : choose_cuts(sources, targets, curve, cost, weights);
     cuts_.upload(exec_, cuts);
     move(source_route_, sources, curve,
          [&](Index count) { return essential_.room_for_own(count); });
-    ArrayRef own_targets;
-    if (!targets_are_sources_) {
+    if (has_targets_)
       move(target_route_, targets, curve,
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
-      own_targets = ArrayRef::by_rows(targets_.span().data(), targets_.size() / 3, 3);
-    }
-    essential_.connect(layout, cuts, target_route().pattern().rows_received());
+    const Index own_targets = target_route().pattern().rows_received();
+    essential_.connect(layout, cuts, own_targets, static_cast<int>(cost.leaf_size()), seconds);
     communicator_.together([&] {
-      phases_.arrange(essential_.points(),
-                      targets_are_sources_ ? essential_.own_points() : own_targets, layout,
-                      {essential_.own(), targets_are_sources_, essential_.halo()});
+      sum.set_points({essential_.points(),
+                      has_targets_ ? ArrayRef::by_rows(targets_.span().data(), own_targets, 3)
+                                   : essential_.own_points(),
+                      essential_.own(), !has_targets_, essential_.halo()},
+                     layout);
     });
   }
 
   std::vector<Key> choose_cuts(const GivenPoints& sources, const GivenPoints& targets,
-                               const Curve& curve, const Weights& weights) {
-    const double of_point = phases_.cost().of_any_point();
-    const double of_target = of_point + (weights ? 0 : 2 * phases_.cost().of_paired_point());
+                               const Curve& curve, const CostModel& cost, const Weights& weights) {
+    const double of_point = cost.of_any_point();
+    const double of_target = of_point + (weights ? 0 : 2 * cost.of_paired_point());
     const Span<const double> extra = weights.value_or(Span<const double>{});
     std::vector<WeightedKey> sample;
-    if (targets_are_sources_) {
-      source_route_.add_sample(exec_, sources, curve, of_point + of_target, extra, sample);
-    } else {
+    if (has_targets_) {
       source_route_.add_sample(exec_, sources, curve, of_point, {}, sample);
       target_route_.add_sample(exec_, targets, curve, of_target, extra, sample);
+    } else {
+      source_route_.add_sample(exec_, sources, curve, of_point + of_target, extra, sample);
     }
     return cut_curve(communicator_, std::move(sample));
   }
@@ -101,46 +106,47 @@ class DistributedSolver final : public SolverBase<Exec> {
   }
 
   /// Of the caller's targets, in the order in which they were sent.
-  Span<const double> fetch_weights() {
+  Span<const double> fetch_weights(const CheckedSum<Exec>& sum) {
     const Pattern back = target_route().pattern().reversed();
-    const Index boxes = phases_.tree.boxes().size();
+    const Index boxes = sum.tree().boxes().size();
     communicator_.together(
         [&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, phases_.tree, phases_.cost().rule().pairs_per_interaction,
+    weigh_targets(exec_, sum.tree(), sum.cost(Vectors::few).rule().pairs_per_interaction,
                   weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();
     return given;
   }
 
-  void return_results() {
-    const TimedRegion region(exec_, "shiftless::exchange", phases_.report.seconds.exchange);
+  void return_results(const Results<Exec>& results, Span<const int> order, int vectors,
+                      Timings& seconds) {
+    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     const Pattern back = target_route().pattern().reversed();
     const Index rows = back.rows_sent();
-    const int vectors = given_.vectors();
     communicator_.together([&] {
       own_fields_.resize(exec_, rows * vectors);
-      returned_.clear(exec_, back.rows_received(), vectors);
+      returned_.clear(exec_, back.rows_received(), vectors, true);
     });
-    phases_.results.copy_in_given_order(exec_, phases_.tree.targets().order(), own_fields_.span());
+    results.copy_in_given_order(exec_, order, own_fields_.span());
     for (int v = 0; v < vectors; ++v) {
-      exchange_.template start<Field>(back, 1, own_fields_.span().column(v, rows), returned_.of(v));
+      exchange_.template start<Field>(back, 1, own_fields_.span().column(v, rows),
+                                      returned_.fields().of(v));
     }
     exchange_.wait();
   }
 
   [[nodiscard]] const Route<Exec>& target_route() const {
-    return targets_are_sources_ ? source_route_ : target_route_;
+    return has_targets_ ? target_route_ : source_route_;
   }
 
-  const Exec& exec_;
+  Exec exec_;
   Communicator& communicator_;
   Exchange<Exec> exchange_;
+  bool has_targets_ = false;
   Route<Exec> source_route_, target_route_;
-  EssentialSources<Exec> essential_{phases_, exchange_};
-  SourceStrengths<Exec> given_;
+  EssentialSources<Exec> essential_{exec_, exchange_};
   Results<Exec> returned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};

@@ -1,15 +1,18 @@
 #include "distributed/essential_sources.hpp"
 
+#include "support/timed_region.hpp"
+
 namespace shiftless::detail {
 
 template <class Exec>
 void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key>& cuts,
-                                     Index own_targets) {
+                                     Index own_targets, int leaf_size, Timings& seconds) {
   direct_ = layout.direct;
   const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
   const SummedLevel summed = direct_ ? SummedLevel{} : summed_level(layout.root);
   std::vector<double> summed_points;
-  communicator_.together([&] { summed_points = choose_exports(layout, cuts, summed, targets); });
+  communicator_.together(
+      [&] { summed_points = choose_exports(layout, cuts, summed, targets, leaf_size, seconds); });
   communicator_.combine(summed_points, Ranks::Operation::max);
 
   std::vector<int> used;
@@ -45,21 +48,21 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
 }
 
 template <class Exec>
-void EssentialSources<Exec>::fetch_strengths(const SourceStrengths<Exec>& given,
-                                             const Pattern& pattern) {
+StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& given,
+                                                        const Pattern& pattern,
+                                                        Span<const int> order, Timings& seconds) {
   const Index rows = points_.size() / 3;
-  const Index vectors = given.vectors();
-  const Index columns = vectors * (given.has_dipoles() ? 4 : 1);
+  const Index vectors = given.vectors;
+  const Index columns = vectors * (given.has_dipoles ? 4 : 1);
   communicator_.together([&] {
     fill(exec_, strengths_.resize(exec_, rows * columns), 0.0);
     packed_.resize(exec_, particles_.rows_sent() * columns);
   });
   const Span<double> all = strengths_.span();
   const ArrayRef charges = ArrayRef::by_columns(all.data(), rows, 1, vectors);
-  const ArrayRef dipoles = given.has_dipoles()
+  const ArrayRef dipoles = given.has_dipoles
                                ? ArrayRef::by_columns(all.data() + rows * vectors, rows, 3, vectors)
                                : ArrayRef{};
-  Timings& seconds = phases_.report.seconds;
   {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     for (Index column = 0; column < columns; ++column) {
@@ -79,9 +82,10 @@ void EssentialSources<Exec>::fetch_strengths(const SourceStrengths<Exec>& given,
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
   communicator_.together([&] {
     if (!direct_) halo_.take_own_sources(charges, dipoles);
-    phases_.sources.gather(exec_, charges, dipoles, phases_.tree.sources().order(), false);
+    sorted_.gather(exec_, charges, dipoles, order, false);
   });
-  phases_.sources.agree_on_magnitudes(communicator_);
+  sorted_.agree_on_magnitudes(communicator_);
+  return sorted_.columns();
 }
 
 template <class Exec>
@@ -109,15 +113,15 @@ template <class Exec>
 std::vector<double> EssentialSources<Exec>::choose_exports(const Layout& layout,
                                                            const std::vector<Key>& cuts,
                                                            const SummedLevel& summed,
-                                                           const std::vector<double>& targets) {
+                                                           const std::vector<double>& targets,
+                                                           int leaf_size, Timings& seconds) {
   const int here = communicator_.rank();
-  const int leaf_size = static_cast<int>(phases_.cost().leaf_size());
   exports_.clear(exec_, communicator_.size());
   std::vector<double> points;
   std::vector<int> occupied;
   if (!direct_) {
     exports_.build_tree(exec_, {own_points()}, layout.root, summed, cuts[here], cuts[here + 1],
-                        leaf_size, phases_.report.seconds);
+                        leaf_size, seconds);
     points = exports_.summed_points(exec_, summed);
     for (int box = 0; box < summed.boxes(); ++box) {
       if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);

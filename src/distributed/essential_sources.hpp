@@ -12,11 +12,8 @@ namespace shiftless::detail {
 template <class Exec>
 class EssentialSources {
  public:
-  EssentialSources(Phases<Exec>& phases, Exchange<Exec>& exchange)
-      : phases_(phases),
-        exec_(phases.exec),
-        exchange_(exchange),
-        communicator_(exchange.communicator()) {}
+  EssentialSources(const Exec& exec, Exchange<Exec>& exchange)
+      : exec_(exec), exchange_(exchange), communicator_(exchange.communicator()) {}
 
   [[nodiscard]] Index own() const { return own_; }
   [[nodiscard]] ArrayRef own_points() const {
@@ -33,10 +30,13 @@ class EssentialSources {
   }
 
   /// Fixes what goes to and comes from each rank, and fetches the points.
-  void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets);
+  void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets, int leaf_size,
+               Timings& seconds);
 
-  /// From the caller's strengths, in the order in which `pattern` sends them, to the phases' own.
-  void fetch_strengths(const SourceStrengths<Exec>& given, const Pattern& pattern);
+  /// From the caller's strengths, in the order in which `pattern` sends them, to those of all
+  /// essential sources in the given order.
+  StrengthColumns fetch_strengths(const StrengthColumns& given, const Pattern& pattern,
+                                  Span<const int> order, Timings& seconds);
 
   /// Starts sending the exported rows of an array, and receiving others' behind the own.
   void start_copies(Span<double> values, int width, Span<double> packed);
@@ -52,17 +52,18 @@ class EssentialSources {
   }
 
   std::vector<double> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
-                                     const SummedLevel& summed, const std::vector<double>& targets);
+                                     const SummedLevel& summed, const std::vector<double>& targets,
+                                     int leaf_size, Timings& seconds);
 
-  Phases<Exec>& phases_;
-  const Exec& exec_;
+  Exec exec_;
   Exchange<Exec>& exchange_;
   const Communicator& communicator_;
   bool direct_ = false;
   Index own_ = 0;
   Exports<Exec> exports_;
-  MomentHalo<Exec> halo_{phases_, exchange_, exports_};
+  MomentHalo<Exec> halo_{exec_, exchange_, exports_};
   Pattern particles_;
+  SourceStrengths<Exec> sorted_;
   Buffer<Exec, double> points_{"shiftless::essential::points"};
   Buffer<Exec, double> strengths_{"shiftless::essential::strengths"};
   Buffer<Exec, double> packed_{"shiftless::essential::packed"};

@@ -1,51 +1,60 @@
 #include "distributed/moment_halo.hpp"
 
+#include "passes/plain_sums.hpp"
+#include "support/timed_region.hpp"
+
 namespace shiftless::detail {
 
 template <class Exec>
-void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators) {
-  size_ = operators.frames->tables().size;
-  const Index vectors = sources_.vectors();
-  const Index sent = pattern_.rows_sent() * size_;
-  const Index received = pattern_.rows_received() * size_;
-  const Index summed = Index{summed_.boxes()} * size_;
-  phases_.ranks.together([&] {
-    const TimedRegion region(exec_, "shiftless::aggregate", phases_.report.seconds.aggregate);
-    outgoing_.resize(exec_, vectors * sent);
-    incoming_.resize(exec_, vectors * received);
-    fill(exec_, sums_.resize(exec_, vectors * summed), 0.0);
-    far_.set_operators({operators.frames,
-                        operators.bands,
-                        decltype(operators.levels)(exports_.tree().levels().size()),
-                        {}});
-    for (int v = 0; v < vectors && far_.exists(); ++v) {
-      far_.aggregate(sources_.of(v), sources_.magnitudes(v),
-                     [&](int level, Span<double> in_frames) {
-                       copy_out(level, in_frames, outgoing_.span().column(v, sent),
-                                sums_.span().column(v, summed));
-                     });
-    }
+void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators, Timings& seconds) {
+  size_ = operators.modes().size;
+  const int vectors = sources_.vectors();
+  const Index of_a_box = Index{vectors} * size_;
+  exchange_.communicator().together([&] {
+    const TimedRegion region(exec_, "shiftless::aggregate", seconds.aggregate);
+    outgoing_.resize(exec_, pattern_.rows_sent() * of_a_box);
+    incoming_.resize(exec_, pattern_.rows_received() * of_a_box);
+    fill(exec_, sums_.resize(exec_, summed_.boxes() * of_a_box), 0.0);
+    for (int v = 0; v < vectors && operators.reach(exports_.tree().depth()); ++v)
+      sum_exports(operators, v);
   });
-  const TimedRegion region(exec_, "shiftless::exchange", phases_.report.seconds.exchange);
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.start_sum(sums_.span());
-  for (int v = 0; v < vectors; ++v) {
-    exchange_.template start<double>(pattern_, size_, outgoing_.span().column(v, sent),
-                                     incoming_.span().column(v, received));
-  }
+  for (int v = 0; v < vectors; ++v)
+    exchange_.template start<double>(pattern_, size_, of_vector(outgoing_, v),
+                                     of_vector(incoming_, v));
 }
 
 template <class Exec>
-void MomentHalo<Exec>::add_imports(int vector, int level, Span<double> vectors) const {
-  const Span<const double> incoming =
-      incoming_.span().column(vector, pattern_.rows_received() * size_);
-  // Ranks that share a box each send their part, so they take turns.
-  Index first = 0;
-  for (const Index count : pattern_.received) {
-    add_rows(level, first, count, incoming.part(first * size_, count * size_), {}, vectors);
-    first += count;
+ImportedMoments MomentHalo<Exec>::finish_exchange(Timings& seconds) {
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
+  exchange_.wait();
+  ImportedMoments imported(sources_.vectors());
+  for (int v = 0; v < sources_.vectors(); ++v) {
+    Index first = 0;
+    const auto add = [&](Index count, Span<const double> values, Span<const int> columns) {
+      imported[v].push_back(
+          {levels_.span().part(first, count), boxes_.span().part(first, count), values, columns});
+      first += count;
+    };
+    // Ranks that share a box each send their part, so they take turns.
+    for (const Index count : pattern_.received)
+      add(count, of_vector(incoming_, v).part(first * size_, count * size_), {});
+    add(used_.size(), of_vector(sums_, v), used_.span());
   }
-  add_rows(level, first, used_.size(), sums_.span().column(vector, Index{summed_.boxes()} * size_),
-           used_.span(), vectors);
+  return imported;
+}
+
+template <class Exec>
+void MomentHalo<Exec>::sum_exports(const FarOperators<Exec>& operators, int vector) {
+  const Tree<Exec>& tree = exports_.tree();
+  const Span<double> in_frames = in_frames_.resize(exec_, tree.boxes().size() * size_);
+  sum_leaves(exec_, tree, operators, sources_.columns().of(vector), in_frames);
+  for (int level = tree.depth(); level >= top_; --level) {
+    sum_children(exec_, tree.boxes(), tree.boxes_of(level), in_frames, size_);
+    copy_out(level, in_frames, of_vector(outgoing_, vector), of_vector(sums_, vector));
+    move_to_parents_frames(exec_, tree, operators, level, in_frames);
+  }
 }
 
 template <class Exec>
@@ -65,21 +74,6 @@ void MomentHalo<Exec>::copy_out(int level, Span<const double> in_frames, Span<do
     team_for<Exec>(team, size, [&](int i) { to[i] = in_frames[box * size + i]; });
   };
   for_each_team("shiftless::exchange::pack", exec_, sent.size() + of_sum.size(), 0, body);
-}
-
-template <class Exec>
-void MomentHalo<Exec>::add_rows(int level, Index first, Index count, Span<const double> from,
-                                Span<const int> rows, Span<double> vectors) const {
-  const Imports all = imports();
-  const int size = size_;
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Index row = team.league_rank();
-    if (all.levels[first + row] != level) return;
-    const Span<const double> part = from.column(rows.empty() ? row : rows[row], size);
-    const Span<double> sum = vectors.column(all.boxes[first + row], size);
-    team_for<Exec>(team, size, [&](int i) { sum[i] += part[i]; });
-  };
-  for_each_team("shiftless::exchange::add", exec_, count, 0, body);
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class MomentHalo<Exec>;

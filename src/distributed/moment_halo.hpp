@@ -1,23 +1,18 @@
-// The vectors that go between ranks in each evaluation. Within a frame they simply add.
+// The moments that go between ranks in each evaluation. Within a frame they simply add.
 #pragma once
 
 #include "distributed/exports.hpp"
-#include "solver/local_sum.hpp"
-#include "support/timed_region.hpp"
+#include "solver/halo.hpp"
 
 namespace shiftless::detail {
 
 template <class Exec>
 class MomentHalo final : public Halo<Exec> {
  public:
-  MomentHalo(Phases<Exec>& phases, Exchange<Exec>& exchange, const Exports<Exec>& exports)
-      : phases_(phases),
-        exec_(phases.exec),
-        exchange_(exchange),
-        exports_(exports),
-        far_(exec_, exports.tree()) {}
+  MomentHalo(const Exec& exec, Exchange<Exec>& exchange, const Exports<Exec>& exports)
+      : exec_(exec), exchange_(exchange), exports_(exports) {}
 
-  /// The imports are the vectors that `pattern` brings, then the `used` boxes of the summed level.
+  /// The imports are the moments that `pattern` brings, then the `used` boxes of the summed level.
   /// Their stand-ins are the sources from `first` on.
   void set_pattern(Pattern pattern, const SummedLevel& summed, int top,
                    const std::vector<int>& used, int first) {
@@ -38,28 +33,22 @@ class MomentHalo final : public Halo<Exec> {
     sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order(), false);
   }
 
-  void start_exchange(const FarOperators<Exec>& operators) override;
+  void start_exchange(const FarOperators<Exec>& operators, Timings& seconds) override;
+  ImportedMoments finish_exchange(Timings& seconds) override;
 
-  void finish_exchange() override {
-    const TimedRegion region(exec_, "shiftless::exchange", phases_.report.seconds.exchange);
-    exchange_.wait();
-  }
-
-  void add_imports(int vector, int level, Span<double> vectors) const override;
-
+  /// Public because CUDA wants that of whatever holds a lambda.
   void copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
                 Span<double> sums) const;
 
-  /// Adds rows of `from` to the boxes of the imports from `first` on: those listed, or all in turn.
-  void add_rows(int level, Index first, Index count, Span<const double> from, Span<const int> rows,
-                Span<double> vectors) const;
-
  private:
-  Phases<Exec>& phases_;
-  const Exec& exec_;
+  void sum_exports(const FarOperators<Exec>& operators, int vector);
+  [[nodiscard]] Span<double> of_vector(const Buffer<Exec, double>& all, int vector) const {
+    return all.span().column(vector, all.size() / sources_.vectors());
+  }
+
+  Exec exec_;
   Exchange<Exec>& exchange_;
   const Exports<Exec>& exports_;
-  FarField<Exec> far_;
   SourceStrengths<Exec> sources_;
 
   Pattern pattern_;
@@ -68,6 +57,7 @@ class MomentHalo final : public Halo<Exec> {
   Buffer<Exec, int> used_{"shiftless::halo::used"};
   Buffer<Exec, int> levels_{"shiftless::halo::levels"};
   Buffer<Exec, int> boxes_{"shiftless::halo::boxes"};
+  Buffer<Exec, double> in_frames_{"shiftless::halo::in_frames"};
   Buffer<Exec, double> outgoing_{"shiftless::halo::outgoing"};
   Buffer<Exec, double> incoming_{"shiftless::halo::incoming"};
   Buffer<Exec, double> sums_{"shiftless::halo::sums"};

@@ -17,6 +17,10 @@ struct Bands {
   KOKKOS_FORCEINLINE_FUNCTION int levels_below_frame(int level) const {
     return (level - top) % span;
   }
+  /// Whether a level's frames are others than those of the level above.
+  [[nodiscard]] bool change_at(int level) const {
+    return level > top && levels_below_frame(level) == 0;
+  }
 };
 
 /// The most levels that may share a frame. Going j levels below it extrapolates the top mode to

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "operators/low_rank.hpp"
-#include "periodic/images.hpp"
 #include "support/buffer.hpp"
 #include "support/gemm.hpp"
 #include "tree/offsets.hpp"
@@ -93,14 +92,16 @@ class FactorStore {
 };
 
 template <class Exec>
-class Operators {
+class LevelOperators {
  public:
-  Operators(const Exec& exec, const BoxKernel& kernel, const Modes& modes, const Accuracy& accuracy,
-            bool periodic, const ParallelLoop& parallel)
-      : basis_(kernel, modes, accuracy.shared_basis(), periodic, parallel),
-        magnitude_(kernel.magnitude()),
+  LevelOperators(const Exec& exec, const BoxKernel& kernel, const Modes& modes,
+                 const ErrorBudget& budget, bool periodic, const ParallelLoop& parallel)
+      : kernel_(kernel),
+        budget_(budget),
+        order_(modes.order),
+        basis_(kernel, modes, budget.shared_basis, periodic, parallel),
         modes_(modes.size()) {
-    const auto interactions = compress_interactions(kernel, basis_, modes, accuracy, parallel);
+    const auto interactions = compress_interactions(kernel, basis_, modes, budget, parallel);
     in_double_.upload(exec, interactions, &Interaction::in_double, basis_, kernel.traits());
     in_float_.upload(exec, interactions, &Interaction::in_float, basis_, kernel.traits());
 
@@ -117,9 +118,12 @@ class Operators {
     ranks_.upload(exec, basis_.ranks());
   }
 
+  [[nodiscard]] const BoxKernel& kernel() const { return kernel_; }
+  [[nodiscard]] const ErrorBudget& budget() const { return budget_; }
+  [[nodiscard]] int order() const { return order_; }
   [[nodiscard]] const SharedBasis& basis() const { return basis_; }
   /// The unit of the kernel's shape in which the factors are given.
-  [[nodiscard]] double magnitude() const { return magnitude_; }
+  [[nodiscard]] double magnitude() const { return kernel_.magnitude(); }
   [[nodiscard]] Span<const int> ranks() const { return ranks_.span(); }
   [[nodiscard]] const FactorStore<Exec, double>& in_double() const { return in_double_; }
   [[nodiscard]] const FactorStore<Exec, float>& in_float() const { return in_float_; }
@@ -156,8 +160,10 @@ class Operators {
     }
   }
 
+  BoxKernel kernel_;
+  ErrorBudget budget_;
+  int order_;
   SharedBasis basis_;
-  double magnitude_;
   int modes_;
   FactorStore<Exec, double> in_double_;
   FactorStore<Exec, float> in_float_;

@@ -36,12 +36,13 @@ Factors factors_of(const Svd& svd, int first, int last, const SharedBasis& basis
                            [&](int r, int j) { return svd.right(first + r, j) / basis.norm(j); })};
 }
 
-Interaction split_by_precision(const Svd& svd, const SharedBasis& basis, const Accuracy& accuracy) {
+Interaction split_by_precision(const Svd& svd, const SharedBasis& basis,
+                               const ErrorBudget& budget) {
   const int rank = static_cast<int>(svd.values.size());
   const int in_double = static_cast<int>(std::count_if(
-      svd.values.begin(), svd.values.end(), [&](double x) { return x > accuracy.float_limit(); }));
-  return {factors_of(svd, 0, in_double, basis, accuracy.rank()),
-          factors_of(svd, in_double, rank, basis, accuracy.rank())};
+      svd.values.begin(), svd.values.end(), [&](double x) { return x > budget.float_limit; }));
+  return {factors_of(svd, 0, in_double, basis, budget.rank),
+          factors_of(svd, in_double, rank, basis, budget.rank)};
 }
 
 /// With each source function scaled to the share that a source can have in it.
@@ -87,7 +88,7 @@ std::vector<std::array<int, 3>> symmetries_of(const BoxKernel& kernel) {
 }  // namespace
 
 std::vector<Interaction> compress_interactions(const BoxKernel& kernel, const SharedBasis& basis,
-                                               const Modes& modes, const Accuracy& accuracy,
+                                               const Modes& modes, const ErrorBudget& budget,
                                                const ParallelLoop& parallel) {
   const std::vector<double> x = chebyshev_nodes(nodes_for(modes.order));
   std::vector<Displacement> skeleton;
@@ -125,10 +126,10 @@ std::vector<Interaction> compress_interactions(const BoxKernel& kernel, const Sh
   std::vector<Interaction> interactions(Offset::count);
   parallel(static_cast<int>(families.size()), [&](int i) {
     const Svd svd =
-        decompose(kernel, basis, skeleton, Offset::at(families[i].front().offset), accuracy.rank());
+        decompose(kernel, basis, skeleton, Offset::at(families[i].front().offset), budget.rank);
     for (const auto [offset, symmetry] : families[i]) {
       interactions[offset] = split_by_precision(
-          symmetry == 0 ? svd : permuted(svd, permutations[symmetry], basis), basis, accuracy);
+          symmetry == 0 ? svd : permuted(svd, permutations[symmetry], basis), basis, budget);
     }
   });
   return interactions;

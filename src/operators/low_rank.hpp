@@ -1,7 +1,7 @@
 // The form b between two boxes, for each offset, as a product of two thin matrices.
 #pragma once
 
-#include "accuracy/parameters.hpp"
+#include "operators/error_budget.hpp"
 #include "operators/shared_basis.hpp"
 
 namespace shiftless::detail {
@@ -20,7 +20,7 @@ struct Interaction {
 /// Relative to the kernel's magnitude, by Offset::index. A mirror-symmetric kernel has only the
 /// offsets without a negative part.
 std::vector<Interaction> compress_interactions(const BoxKernel& kernel, const SharedBasis& basis,
-                                               const Modes& modes, const Accuracy& accuracy,
+                                               const Modes& modes, const ErrorBudget& budget,
                                                const ParallelLoop& parallel);
 
 }  // namespace shiftless::detail

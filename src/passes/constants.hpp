@@ -3,8 +3,7 @@
 // into the gradient.
 #pragma once
 
-#include "shiftless/detail/support/launch.hpp"
-#include "shiftless/detail/tree/box.hpp"
+#include "passes/expansions.hpp"
 
 namespace shiftless::detail {
 
@@ -17,12 +16,9 @@ struct Constants {
   }
 };
 
+/// Adds to `forms.constants` on one level.
 template <class Exec>
-void sum_constants(const Exec& exec, Span<const Partner> partners, Range level, Constants constants,
-                   Span<const double> moments, int size, Span<double> potentials);
-
-template <class Exec>
-void add_constants(const Exec& exec, Range level, Span<const double> potentials, Span<double> forms,
-                   int size);
+void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, Constants constants,
+                   const Moments& moments, Forms& forms);
 
 }  // namespace shiftless::detail

@@ -3,41 +3,39 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void Compressed<Exec>::store_vectors(const Exec& exec, Range range, Span<const double> functions,
-                                     Span<const int> ranks, double factor) const {
-  const Span<double> in_double = double_moments.span();
-  const Span<float> in_float = float_moments.span();
-  const int stride = stride_;
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Span<const double> from = functions.column(team.league_rank(), ranks.size());
-    const Index to = Index{range.begin + team.league_rank()} * stride;
-    team_for<Exec>(team, static_cast<int>(ranks.size()), [&](int i) {
-      if (!in_double.empty()) in_double[to + ranks[i]] = from[i] * factor;
-      if (!in_float.empty()) in_float[to + ranks[i]] = static_cast<float>(from[i] * factor);
-    });
+std::pair<Moments, Forms> ExpansionMemory<Exec>::lay_out(const Exec& exec, const Tree<Exec>& tree,
+                                                         const FarOperators<Exec>& operators) {
+  int functions = 0;
+  // The images of a periodic cell act in double.
+  bool in_double = tree.root().periodic() && operators.levels[tree.root().grid_level].operators;
+  bool in_float = false;
+  for (const auto& level : operators.levels) {
+    if (!level.operators) continue;
+    functions = greater(functions, level.operators->basis().size());
+    in_double = in_double || !level.operators->in_double().empty();
+    in_float = in_float || !level.operators->in_float().empty();
+  }
+  const Index boxes = tree.boxes().size();
+  const int modes = operators.modes().size;
+  const int stride = round_up(functions, 16);
+  const auto compressed = [&](Buffer<Exec, double>& doubles, Buffer<Exec, float>& floats) {
+    return Compressed{doubles.resize(exec, in_double ? boxes * stride : 0),
+                      floats.resize(exec, in_float ? boxes * stride : 0), stride};
   };
-  for_each_team("shiftless::aggregate::store", exec, range.size(), 0, body);
+  // Small enough for a CPU's cache, and large enough to fill a GPU.
+  const auto chunk = lesser<Index>(boxes, lesser(128 * greater(exec.concurrency(), 2), 8192));
+  const BasisScratch scratch{static_cast<int>(chunk), own_modes_.resize(exec, chunk * modes),
+                             functions_.resize(exec, chunk * functions)};
+  const Span<double> in_frames = in_frames_.resize(exec, boxes * modes);
+  return {{in_frames, compressed(double_moments_, float_moments_), {}, scratch},
+          {in_frames,
+           compressed(double_forms_, float_forms_),
+           {},
+           scratch,
+           constants_.resize(exec, boxes)}};
 }
 
-template <class Exec>
-void Compressed<Exec>::load_forms(const Exec& exec, Range range, Span<double> functions,
-                                  Span<const int> ranks, double factor) const {
-  const Span<const double> in_double = double_forms.span();
-  const Span<const float> in_float = float_forms.span();
-  const int stride = stride_;
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Span<double> to = functions.column(team.league_rank(), ranks.size());
-    const Index from = Index{range.begin + team.league_rank()} * stride;
-    team_for<Exec>(team, static_cast<int>(ranks.size()), [&](int i) {
-      const Index at = from + ranks[i];
-      to[i] = ((in_double.empty() ? 0 : in_double[at]) + (in_float.empty() ? 0 : in_float[at])) *
-              factor;
-    });
-  };
-  for_each_team("shiftless::accumulate::load", exec, range.size(), 0, body);
-}
-
-#define SHIFTLESS_COMPILE(Exec) template class Compressed<Exec>;
+#define SHIFTLESS_COMPILE(Exec) template class ExpansionMemory<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

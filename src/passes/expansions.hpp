@@ -1,39 +1,62 @@
-// All boxes' moments and forms in the shared basis, in the precisions that the interactions use.
+// What the far field's passes hand to each other: each box's moments, and each box's linear form.
 #pragma once
 
-#include "shiftless/detail/tree/box.hpp"
-#include "support/buffer.hpp"
+#include "operators/far_operators.hpp"
+#include "passes/strengths.hpp"
+#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 
+/// Each box's coefficients in the shared basis, by rank, in the precisions that the interactions
+/// use.
+struct Compressed {
+  Span<double> in_double;
+  Span<float> in_float;
+  int stride = 0;
+};
+
+/// Room for a chunk of boxes between their frames and the shared basis.
+struct BasisScratch {
+  int chunk = 0;
+  Span<double> own_modes, functions;
+};
+
+struct Moments {
+  Span<double> in_frames;
+  /// In units of `magnitudes.at` the level's length.
+  Compressed compressed;
+  Magnitudes magnitudes;
+  BasisScratch scratch;
+};
+
+struct Forms {
+  /// The memory of the moments in their frames, which are spent when `accumulate` starts.
+  Span<double> in_frames;
+  /// Each box's own form, in the units of the moments and of the level's operators.
+  Compressed compressed;
+  Magnitudes magnitudes;
+  BasisScratch scratch;
+  /// Each box's own potential from the kernel's constant part, if it has one.
+  Span<double> constants;
+  bool has_constants = false;
+};
+
+/// Owns the memory of both, for one charge vector at a time.
 template <class Exec>
-class Compressed {
+class ExpansionMemory {
  public:
-  void resize(const Exec& exec, Index boxes, int functions, bool in_double, bool in_float) {
-    stride_ = round_up(functions, 16);
-    const Index size = boxes * stride_;
-    double_moments.resize(exec, in_double ? size : 0);
-    float_moments.resize(exec, in_float ? size : 0);
-    fill(exec, double_forms.resize(exec, in_double ? size : 0), 0.0);
-    fill(exec, float_forms.resize(exec, in_float ? size : 0), 0.0F);
-  }
-
-  [[nodiscard]] int stride() const { return stride_; }
-
-  /// `functions` holds the boxes of `range` by parity class, and `ranks` says where each one goes.
-  void store_vectors(const Exec& exec, Range range, Span<const double> functions,
-                     Span<const int> ranks, double factor) const;
-
-  void load_forms(const Exec& exec, Range range, Span<double> functions, Span<const int> ranks,
-                  double factor) const;
-
-  Buffer<Exec, double> double_moments{"shiftless::far::double_moments"};
-  Buffer<Exec, double> double_forms{"shiftless::far::double_forms"};
-  Buffer<Exec, float> float_moments{"shiftless::far::float_moments"};
-  Buffer<Exec, float> float_forms{"shiftless::far::float_forms"};
+  std::pair<Moments, Forms> lay_out(const Exec& exec, const Tree<Exec>& tree,
+                                    const FarOperators<Exec>& operators);
 
  private:
-  int stride_ = 0;
+  Buffer<Exec, double> in_frames_{"shiftless::far::in_frames"};
+  Buffer<Exec, double> own_modes_{"shiftless::far::own_modes"};
+  Buffer<Exec, double> functions_{"shiftless::far::functions"};
+  Buffer<Exec, double> double_moments_{"shiftless::far::double_moments"};
+  Buffer<Exec, double> double_forms_{"shiftless::far::double_forms"};
+  Buffer<Exec, float> float_moments_{"shiftless::far::float_moments"};
+  Buffer<Exec, float> float_forms_{"shiftless::far::float_forms"};
+  Buffer<Exec, double> constants_{"shiftless::far::constants"};
 };
 
 }  // namespace shiftless::detail

@@ -1,9 +1,10 @@
 // What the two kernels between points and leaves share.
 #pragma once
 
-#include "operators/frames.hpp"
+#include "operators/far_operators.hpp"
 #include "shiftless/detail/passes/pair_job.hpp"
 #include "shiftless/detail/support/read_pack.hpp"
+#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 
@@ -16,6 +17,18 @@ struct Leaves {
   Kokkos::Array<double, 3> root_side;
   Span<double> in_frames;
 };
+
+template <class Exec>
+Leaves leaves_of(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                 Span<double> in_frames) {
+  const Root& root = tree.root();
+  return {operators.modes(),
+          operators.bands,
+          tree.boxes(),
+          {tree.boxes_of(operators.bands.top).begin, tree.boxes_of(tree.depth()).end},
+          {{root.side[0], root.side[1], root.side[2]}},
+          in_frames};
+}
 
 /// Calls use(order) with the order as a type if it is low, else with zero. On a CPU the loops of a
 /// low order are too short to predict, and faster when unrolled.

@@ -11,7 +11,7 @@
 namespace shiftless::detail {
 
 template <class Exec, class Real>
-struct Interact {
+struct OffsetProducts {
   static constexpr int greatest_tile = Shape<Exec>::gpu ? 64 : 256;
   /// Offsets whose pairs are listed at once, each by one thread.
   static constexpr int listed = Shape<Exec>::team_size;

@@ -4,12 +4,12 @@ namespace shiftless::detail {
 
 template <class Exec>
 void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                              const SourceStrengths<Exec>& sources, bool targets_are_sources) {
+                              const StrengthColumns& sources, bool targets_are_sources) {
   const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;
   const double gradient_limit = arguments.gradient.is_float ? FLT_MAX : DBL_MAX;
   const Index size = targets_;
-  for (int vector = 0; vector < sources.vectors(); ++vector) {
-    const Span<const Field> fields = of(vector);
+  for (int vector = 0; vector < sources.vectors; ++vector) {
+    const Span<const Field> fields = this->fields().of(vector);
     const Strengths own = targets_are_sources ? sources.of(vector) : Strengths{};
     const auto body = KOKKOS_LAMBDA(Index i, ResultSummary & all) {
       const Field& field = fields[i];

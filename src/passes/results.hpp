@@ -33,6 +33,18 @@ struct ResultSummary {
   }
 };
 
+/// What a pass adds to: the results of one or more vectors, in the order of the tree.
+struct Fields {
+  Span<Field> all;
+  Index targets = 0;
+  bool with_gradient = true;
+
+  [[nodiscard]] Fields part(int first, int count = 1) const {
+    return {all.part(first * targets, count * targets), targets, with_gradient};
+  }
+  [[nodiscard]] Span<Field> of(int vector) const { return part(vector).all; }
+};
+
 inline Span<double> as_doubles(Span<Field> fields) {
   return {reinterpret_cast<double*>(fields.data()), 4 * fields.size()};
 }
@@ -40,21 +52,21 @@ inline Span<double> as_doubles(Span<Field> fields) {
 template <class Exec>
 class Results {
  public:
-  void clear(const Exec& exec, Index targets, int vectors) {
+  /// Makes room, and returns it filled with zeros.
+  Fields clear(const Exec& exec, Index targets, int vectors, bool with_gradient) {
     targets_ = targets;
+    with_gradient_ = with_gradient;
     summaries_.resize(vectors);
     fill(exec, fields_.resize(exec, targets * vectors), Field{});
+    return fields();
   }
 
-  [[nodiscard]] Span<Field> of(int first, int count = 1) const {
-    return fields_.span().part(first * targets_, count * targets_);
-  }
-
+  [[nodiscard]] Fields fields() const { return {fields_.span(), targets_, with_gradient_}; }
   [[nodiscard]] const ResultSummary& summary_of(int vector) const { return summaries_[vector]; }
 
   /// Finds what the outputs cannot hold, and the energy if the targets are the sources, in order.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                 const SourceStrengths<Exec>& sources, bool targets_are_sources);
+                 const StrengthColumns& sources, bool targets_are_sources);
 
   [[nodiscard]] bool overflows() const {
     return std::any_of(summaries_.begin(), summaries_.end(), [](const ResultSummary& summary) {
@@ -81,6 +93,7 @@ class Results {
   }
 
   Index targets_ = 0;
+  bool with_gradient_ = true;
   std::vector<ResultSummary> summaries_;
   Buffer<Exec, Field> fields_{"shiftless::fields"};
 };

@@ -28,8 +28,8 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
         }
       });
   for (int vector = 0; vector < count; ++vector) {
-    const Span<const double> q = of(vector).charges;
-    const Span<const double> p = of(vector).dipoles;
+    const Span<const double> q = columns().of(vector).charges;
+    const Span<const double> p = columns().of(vector).dipoles;
     const auto body = KOKKOS_LAMBDA(Index i, Magnitudes & all) {
       all.charge = greater(all.charge, std::fabs(q[i]));
       all.bad_charge.check(q[i], order[i], 0);
@@ -76,14 +76,14 @@ void SourceStrengths<Exec>::require_neutrality(const Ranks& ranks, bool in_float
 }
 
 template <class Exec>
-void SourceStrengths<Exec>::copy(const Exec& exec, const SourceStrengths& from,
+void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
                                  Span<const int> order, Index count, bool scrambled, int rank) {
-  sources_ = from.sources_;
-  has_dipoles_ = from.has_dipoles_;
-  magnitudes_ = from.magnitudes_;
-  for (const auto member : {&SourceStrengths::charges_, &SourceStrengths::dipoles_}) {
-    const Span<const double> in = (from.*member).span();
-    const Span<double> out = (this->*member).resize(exec, in.size());
+  sources_ = from.sources;
+  has_dipoles_ = from.has_dipoles;
+  magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
+  for (const bool dipoles : {false, true}) {
+    const Span<const double> in = dipoles ? from.all.dipoles : from.all.charges;
+    const Span<double> out = (dipoles ? dipoles_ : charges_).resize(exec, in.size());
     for_each(
         "shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
           const Index source = i % order.size();

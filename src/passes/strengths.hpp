@@ -36,20 +36,34 @@ struct Magnitudes {
   }
 };
 
+/// What a pass reads of the sources: one or more vectors, in the order of the tree.
+struct StrengthColumns {
+  Strengths all;
+  Index sources = 0;
+  int vectors = 0;
+  bool has_dipoles = false;
+  /// On the host, one for each vector.
+  const Magnitudes* magnitudes = nullptr;
+
+  [[nodiscard]] StrengthColumns part(int first, int count = 1) const {
+    const Index dipoles = has_dipoles ? 3 * sources : 0;
+    return {{all.charges.part(first * sources, count * sources),
+             all.dipoles.part(first * dipoles, count * dipoles)},
+            sources,
+            count,
+            has_dipoles,
+            magnitudes + first};
+  }
+  [[nodiscard]] Strengths of(int vector) const { return part(vector).all; }
+};
+
 template <class Exec>
 class SourceStrengths {
  public:
   [[nodiscard]] int vectors() const { return static_cast<int>(magnitudes_.size()); }
-  [[nodiscard]] bool has_dipoles() const { return has_dipoles_; }
-  [[nodiscard]] const Magnitudes& magnitudes(int vector) const { return magnitudes_[vector]; }
-
-  /// Vectors that one pass of pair sums takes.
-  [[nodiscard]] int group() const { return has_dipoles() ? 1 : PairJob::max_vectors; }
-
-  [[nodiscard]] Strengths of(int first, int count = 1) const {
-    return {charges_.span().part(first * sources_, count * sources_),
-            has_dipoles() ? dipoles_.span().part(3 * sources_ * first, 3 * sources_ * count)
-                          : Span<double>{}};
+  [[nodiscard]] StrengthColumns columns() const {
+    return {
+        {charges_.span(), dipoles_.span()}, sources_, vectors(), has_dipoles_, magnitudes_.data()};
   }
 
   void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles,
@@ -63,7 +77,7 @@ class SourceStrengths {
 
   /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
   /// others. If `scrambled`, each gets a sign of its own that is as good as random.
-  void copy(const Exec& exec, const SourceStrengths& from, Span<const int> order, Index count,
+  void copy(const Exec& exec, const StrengthColumns& from, Span<const int> order, Index count,
             bool scrambled, int rank);
 
  private:

@@ -2,17 +2,21 @@
 // The round-off of that difference is the same at any accuracy, so no second sum can show it.
 #pragma once
 
-#include "solver/local_sum.hpp"
+#include "passes/results.hpp"
+#include "shiftless/cell.hpp"
+#include "shiftless/detail/operators/kernel_shape.hpp"
 
 namespace shiftless::detail {
 
-struct NetCharge {
-  double value = 0;
+inline bool has_background(const KernelTraits& kernel, const Cell& cell) {
+  return cell.periodic_axes() == kernel.dimension && kernel.screening == 0;
+}
 
-  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) { value += other.value; }
-};
-
+/// Of the sources whose index in `order` is below `own`.
 template <class Exec>
-PerOutput round_off_of_background(const Phases<Exec>& phases, int vector);
+double net_charge(const Exec& exec, Span<const double> charges, Span<const int> order, Index own);
+
+/// At each target, in a cell that has a background.
+PerOutput round_off_of_background(const KernelShape& kernel, const Cell& cell, double net_charge);
 
 }  // namespace shiftless::detail

@@ -1,4 +1,5 @@
 // A plan on one process.
+#include "solver/checks.hpp"
 #include "solver/solver_base.hpp"
 
 namespace shiftless::detail {
@@ -6,61 +7,63 @@ namespace {
 
 template <class Exec>
 class SingleSolver final : public SolverBase<Exec> {
-  using Base = SolverBase<Exec>;
-  using Base::phases_;
-  using Base::targets_are_sources_;
-
  public:
-  using Base::Base;
+  using SolverBase<Exec>::SolverBase;
 
  private:
-  void arrange(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout) override {
-    phases_.arrange(sources, targets, layout, {sources.rows, targets_are_sources_});
+  void arrange(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& summary,
+               CheckedSum<Exec>& sum, Report& /*report*/) override {
+    const Layout layout = sum.layout_for(summary, expected_vectors_);
+    this->forget_points();
+    sum.set_points({sources, targets, sources.rows, !targets.present}, layout);
+    summary_ = summary;
     suited_to_ = layout.vectors;
     is_first_sum_ = true;
     kept_sources_ = kept_targets_ = {};
   }
 
-  void sum(const Arguments& arguments) override {
-    suit_tree_to(vectors_of(arguments));
-    this->take(arguments, phases_.tree.sources().order(), phases_.sources);
-    this->checked_sum_(arguments);
-    this->deliver(arguments, phases_.tree.targets().order(), phases_.results);
+  void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
+    if (needs_other_tree(vectors_of(arguments), sum))
+      rebuild_for(vectors_of(arguments), sum, report.seconds);
+    const StrengthColumns sources = this->take(arguments, sum.tree().sources().order());
+    this->deliver(arguments, sum.tree().targets().order(), sum.evaluate(arguments, sources));
   }
 
   /// A new tree costs far less than many vectors lose on leaves that are too small for them.
-  void suit_tree_to(Vectors vectors) {
+  bool needs_other_tree(Vectors vectors, const CheckedSum<Exec>& sum) {
     if (std::exchange(is_first_sum_, false)) {
-      this->expected_vectors_ = vectors;
+      expected_vectors_ = vectors;
     } else if (suited_to_ == Vectors::many) {
       // Going back would make calls that alternate pay each time.
-      return;
+      return false;
     }
-    if (suited_to_ == vectors || phases_.options.leaf_size > 0 || phases_.options.depth > 0 ||
-        phases_.lay_out(this->summary_, Vectors::few).direct)
-      return;
+    return suited_to_ != vectors && !has_expert_tree(this->options()) &&
+           !sum.layout_for(summary_, Vectors::few).direct;
+  }
 
-    Timings seconds = phases_.report.seconds;
+  void rebuild_for(Vectors vectors, CheckedSum<Exec>& sum, Timings& seconds) {
+    Timings outside = seconds;
     {
-      const TimedRegion region(phases_.exec, "shiftless::permute", seconds.permute);
-      if (!kept_sources_.present) keep_points();
+      const TimedRegion region(this->exec(), "shiftless::permute", outside.permute);
+      if (!kept_sources_.present) keep_points(sum.tree());
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
-      this->checked_sum_.forget();
-      phases_.arrange(kept_sources_, kept_targets_, phases_.lay_out(this->summary_, vectors),
-                      {kept_sources_.rows, targets_are_sources_});
+      sum.set_points({kept_sources_, kept_targets_, kept_sources_.rows, !kept_targets_.present},
+                     sum.layout_for(summary_, vectors));
     }
-    phases_.report.seconds = seconds;
-    phases_.choose_operators();
+    seconds = outside;
+    sum.choose_operators();
     suited_to_ = vectors;
   }
 
-  void keep_points() {
-    if (!targets_are_sources_)
-      kept_targets_ = phases_.tree.targets().copy_in_given_order(phases_.exec, targets_);
-    kept_sources_ = phases_.tree.sources().copy_in_given_order(phases_.exec, sources_);
+  void keep_points(const Tree<Exec>& tree) {
+    if (!this->targets_are_sources())
+      kept_targets_ = tree.targets().copy_in_given_order(this->exec(), targets_);
+    kept_sources_ = tree.sources().copy_in_given_order(this->exec(), sources_);
   }
 
+  PointSummary summary_;
+  Vectors expected_vectors_ = Vectors::few;
   std::optional<Vectors> suited_to_;
   bool is_first_sum_ = true;
   ArrayRef kept_sources_, kept_targets_;

@@ -3,6 +3,7 @@
 #include <Kokkos_Core.hpp>
 
 #include <chrono>
+#include <optional>
 
 #include "shiftless/detail/support/kokkos_versions.hpp"
 
@@ -33,6 +34,19 @@ class TimedRegion {
   const Exec& exec_;
   double& seconds_;
   Clock::time_point start_ = Clock::now();
+};
+
+/// Timed regions that follow each other.
+template <class Exec>
+class Laps {
+ public:
+  explicit Laps(const Exec& exec) : exec_(exec) {}
+
+  void start(const char* label, double& seconds) { region_.emplace(exec_, label, seconds); }
+
+ private:
+  const Exec& exec_;
+  std::optional<TimedRegion<Exec>> region_;
 };
 
 }  // namespace shiftless::detail

@@ -67,6 +67,21 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
 }
 
 template <class Exec>
+void Tree<Exec>::match_targets(const Exec& exec) {
+  const Span<const int> sources = sources_.order();
+  const Span<const int> targets = targets_.order();
+  const Span<int> place_of_source = place_of_source_.resize(exec, sources.size());
+  const Span<int> source_of_target = source_of_target_.resize(exec, targets.size());
+  for_each(
+      "shiftless::match::sources", exec, 0, sources.size(),
+      KOKKOS_LAMBDA(Index i) { place_of_source[sources[i]] = static_cast<int>(i); });
+  for_each(
+      "shiftless::match::targets", exec, 0, targets.size(),
+      KOKKOS_LAMBDA(Index i) { source_of_target[i] = place_of_source[targets[i]]; });
+  matched_ = true;
+}
+
+template <class Exec>
 Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& rule) {
   const int level = static_cast<int>(levels_.size());
   const Span<Partner> partners = partners_.grow(exec, Index{boxes.end} * Slots::count);
@@ -92,6 +107,7 @@ Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& 
 template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
   levels_.clear();
+  matched_ = false;
   boxes_.resize(exec, 0);
   partners_.resize(exec, 0);
   near_tasks_.resize(exec, 0);

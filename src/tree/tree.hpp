@@ -50,6 +50,14 @@ struct Division {
 /// Decides which boxes of a level to open, for a tree that needs no lists.
 using Opener = std::function<void(Span<const Box>, Span<Division>)>;
 
+/// Sources and targets, and which of them are one particle.
+struct PointSets {
+  Points sources, targets;
+  bool targets_are_sources = false;
+  /// If the targets are only some of the sources, or in another order: which source each one is.
+  Span<const int> source_of_target;
+};
+
 template <class Exec>
 class Tree {
  public:
@@ -59,6 +67,15 @@ class Tree {
   void build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
              const Root& root, const SplitRule& rule, Timings& seconds, const Opener& opener = {});
 
+  /// Declares that the caller's target i is the caller's source i, though there are more sources.
+  void match_targets(const Exec& exec);
+
+  [[nodiscard]] PointSets points() const {
+    return {sources().points(), targets().points(), targets_are_sources_ || matched_,
+            matched_ ? source_of_target_.span() : Span<int>{}};
+  }
+
+  [[nodiscard]] Range boxes_of(int level) const { return levels_[level].boxes; }
   [[nodiscard]] const Root& root() const { return root_; }
   [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
@@ -82,13 +99,15 @@ class Tree {
 
   Root root_;
   std::vector<Level> levels_;
-  bool targets_are_sources_ = true;
+  bool targets_are_sources_ = true, matched_ = false;
   PointOrder<Exec> sources_, targets_;
   Buffer<Exec, Box> boxes_{"shiftless::boxes"};
   Buffer<Exec, Partner> partners_{"shiftless::partners"};
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
   Buffer<Exec, int> grid_boxes_{"shiftless::grid_boxes"};
   Buffer<Exec, Division> divisions_{"shiftless::divisions"};
+  Buffer<Exec, int> place_of_source_{"shiftless::place_of_source"};
+  Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
   Buffer<Exec, int> task_counts_{"shiftless::task_counts"};
 };
 

@@ -1,0 +1,16 @@
+#pragma once
+
+namespace shiftless::detail {
+
+/// The errors that each approximation in the operators may make, relative to the kernel's
+/// magnitude.
+struct ErrorBudget {
+  /// The tolerance that the rest follow from, and that tells two budgets apart.
+  double tolerance = 0;
+  /// Of the polynomials' degree, of the basis that all offsets share, and of each offset's rank.
+  double truncation = 0, shared_basis = 0, rank = 0;
+  /// Singular values below this are applied in float.
+  double float_limit = 0;
+};
+
+}  // namespace shiftless::detail

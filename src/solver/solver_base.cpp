@@ -1,0 +1,118 @@
+#include "solver/solver_base.hpp"
+
+#include "solver/checks.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void SolverBase<Exec>::prepare() {
+  ranks_->together([&] { sum_.prepare(); });
+}
+
+template <class Exec>
+void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targets,
+                                  const Cell& cell) {
+  double seconds = 0;
+  {
+    const TimedRegion region(exec_, "shiftless::set_points", seconds);
+    arrange(sources, targets, checked_summary(sources, targets, cell), sum_, report_);
+  }
+  source_count_ = sources.rows;
+  target_count_ = targets.present ? targets.rows : sources.rows;
+  targets_are_sources_ = !targets.present;
+  report_.seconds.set_points = seconds;
+  sum_.choose_operators();
+  has_points_ = true;
+}
+
+template <class Exec>
+void SolverBase<Exec>::evaluate(const Arguments& arguments) {
+  if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
+  ranks_->together(
+      [&] { check_arguments(arguments, source_count_, target_count_, traits_.dimension); });
+  const auto vectors_in = [](const ArrayRef& array) {
+    return array.present ? static_cast<double>(array.columns) : -1;
+  };
+  ranks_->require_same("the arrays that are given, and their vectors",
+                       {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
+                        vectors_in(arguments.potential), vectors_in(arguments.gradient)});
+  Timings& seconds = report_.seconds;
+  const double planned = seconds.plan;
+  seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
+  {
+    const TimedRegion region(exec_, "shiftless::evaluate", seconds.evaluate);
+    run(arguments, sum_, report_);
+  }
+  seconds.evaluate -= seconds.plan - planned;
+}
+
+template <class Exec>
+double SolverBase<Exec>::energy(int vector) const {
+  if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
+  if (!targets_are_sources_) refuse<std::logic_error>("energy needs the targets to be the sources");
+  if (vector < 0 || vector >= static_cast<int>(energies_.size())) {
+    refuse("vector is ", vector, ", but the latest evaluation had ", energies_.size());
+  }
+  if (!std::isfinite(energies_[vector]))
+    refuse<std::overflow_error>("the energy is no finite double");
+  return energies_[vector];
+}
+
+template <class Exec>
+PointSummary SolverBase<Exec>::checked_summary(const ArrayRef& sources, const ArrayRef& targets,
+                                               const Cell& cell) const {
+  Bounds bounds;
+  ranks_->together([&] {
+    check_cell(cell, traits_, options_, method_ == Method::direct);
+    bounds = checked_bounds(exec_, "sources", sources, traits_.dimension);
+    if (targets.present) bounds.join(checked_bounds(exec_, "targets", targets, traits_.dimension));
+  });
+  ranks_->require_same(
+      "the cell, and whether there are targets",
+      {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
+  for (int axis = 0; axis < 3; ++axis) {
+    bounds.low[axis] = -ranks_->max(-bounds.low[axis]);
+    bounds.high[axis] = ranks_->max(bounds.high[axis]);
+  }
+  return {ranks_->sum(static_cast<double>(sources.rows)),
+          ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)), bounds,
+          cell};
+}
+
+template <class Exec>
+void SolverBase<Exec>::forget_points() {
+  has_points_ = false;
+  energies_.clear();
+  const double planned = report_.seconds.plan;
+  report_ = {};
+  report_.seconds.plan = planned;
+  report_.ranks = ranks_->size();
+}
+
+template <class Exec>
+StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
+  const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
+  const bool neutral = needs_neutrality(sum_.layout().cell, traits_);
+  ranks_->together(
+      [&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order, neutral); });
+  if (neutral) given_.require_neutrality(*ranks_, arguments.charges.is_float);
+  return given_.columns();
+}
+
+template <class Exec>
+void SolverBase<Exec>::deliver(const Arguments& arguments, Span<const int> order,
+                               const Results<Exec>& results) {
+  const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
+  ranks_->together([&] { results.require_in_range(arguments); });
+  results.scatter(exec_, arguments, order);
+  energies_.resize(given_.vectors());
+  for (int vector = 0; vector < given_.vectors(); ++vector)
+    energies_[vector] = results.summary_of(vector).energy;
+  ranks_->combine(energies_, Ranks::Operation::sum);
+}
+
+#define SHIFTLESS_COMPILE(Exec) template class SolverBase<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail
