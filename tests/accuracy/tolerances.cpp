@@ -16,7 +16,8 @@ std::vector<Case> cases_for(const Kernel& kernel, int count) {
   const auto add = [&](const std::string& name, const Problem& problem) {
     cases.push_back({name, problem, sum_exactly(kernel, problem)});
   };
-  for (const std::string shape : {"cube", "sphere", "plummer", "line", "lattice", "clusters"}) {
+  for (const std::string shape :
+       either({"cube", "sphere", "plummer", "line", "lattice", "clusters"}, {"sphere"})) {
     const auto points = samples::points(shape, count, 1, Kernel::dimension);
     add(shape + ", mixed", Problem(points));
     add(shape + ", equal", Problem(points, Signs::equal));
@@ -33,8 +34,8 @@ std::vector<Case> cases_for(const Kernel& kernel, int count) {
 }
 
 template <class Kernel>
-void sweep(const Kernel& kernel, std::initializer_list<double> tolerances, int count) {
-  const std::vector<Case> cases = cases_for(kernel, count);
+void sweep(const Kernel& kernel, const std::vector<double>& tolerances, int count) {
+  const std::vector<Case> cases = cases_for(kernel, scaled(count));
   for (const double tolerance : tolerances) {
     auto plan = tree_plan(tolerance, kernel, tolerance < 1e-7 ? 160 : 80);
     for (const Case& one : cases) {
@@ -45,24 +46,25 @@ void sweep(const Kernel& kernel, std::initializer_list<double> tolerances, int c
 }
 
 TEST_CASE("Coulomb sums meet loose tolerances", "[accuracy]") {
-  sweep(Coulomb{}, {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7}, 5832);
+  sweep(Coulomb{}, either({1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7}, {1e-2, 1e-5}), 5832);
 }
 
 TEST_CASE("Coulomb sums meet tight tolerances", "[accuracy][slow]") {
-  sweep(Coulomb{}, {1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, 4096);
+  sweep(Coulomb{}, either({1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, {1e-8}), either(4096, 2800));
 }
 
 TEST_CASE("Sums in the plane meet all tolerances", "[accuracy]") {
-  const auto tolerances = {1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12};
+  const auto tolerances =
+      either({1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12}, {1e-3, 1e-11});
   sweep(Coulomb2D{}, tolerances, 4900);
   sweep(Log2D{}, tolerances, 4900);
 }
 
 TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly well",
           "[accuracy][slow]") {
-  const Problem problem(samples::points(GENERATE("cube", "lattice"), 27000));
+  const Problem problem(samples::points(GENERATE("cube", "lattice"), either(27000, 8000)));
   const Exact exact = sum_exactly(Coulomb{}, problem);
-  for (const double tolerance : {1e-2, 3e-4, 1e-6, 1e-8}) {
+  for (const double tolerance : either({1e-2, 3e-4, 1e-6, 1e-8}, {3e-4})) {
     CAPTURE(tolerance);
     Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never});
     plan.prepare();
@@ -73,9 +75,9 @@ TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly 
 }
 
 TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy][small]") {
-  const Problem crystal = rock_salt(14);
+  const Problem crystal = rock_salt(either(14, 10));
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
-  const double tolerance = 1e-6;
+  const double tolerance = either(1e-6, 1e-4);
   Plan unchecked(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never, 0, 0, 80});
   REQUIRE(errors_of(solve(unchecked, crystal), exact).gradient > tolerance);
 
@@ -84,7 +86,7 @@ TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy]
   CHECK(plan.report().tightenings > 0);
   CHECK(plan.report().sampled_gradient_error.value() <= tolerance);
 
-  solve(plan, Problem(samples::points("cube", 2000), Signs::equal));
+  solve(plan, Problem(samples::points("cube", scaled(2000)), Signs::equal));
   CHECK(plan.report().tightenings == 0);
 }
 
@@ -96,7 +98,7 @@ TEST_CASE("At a loose tolerance, the self-check sees the true error", "[accuracy
   CHECK(plan.report().sampled_potential_error.value() > errors.potential / 2);
   CHECK(plan.report().sampled_potential_error.value() < errors.potential * 2);
 
-  const Problem crystal = rock_salt(14);
+  const Problem crystal = rock_salt(either(14, 10));
   check_plan(plan, crystal, sum_exactly(Coulomb{}, crystal, 3000), 1e-3);
   CHECK(plan.report().tightenings > 0);
 }
@@ -111,12 +113,12 @@ TEST_CASE("The self-check keeps its margin where round-off limits the accuracy",
 }
 
 TEST_CASE("The self-check keeps its margin at an expert's order", "[accuracy]") {
-  const Problem problem(samples::points("cube", 2000));
+  const Problem problem(samples::points("cube", scaled(2000)));
   const Exact exact = sum_exactly(Coulomb{}, problem);
-  constexpr int steps = 30;
+  const int steps = either(30, 6);
   int refused = 0;
   for (int step = 0; step < steps; ++step) {
-    const double tolerance = 1e-2 / std::pow(1.2, step);
+    const double tolerance = 1e-2 / std::pow(1.2, step * 30 / steps);
     CAPTURE(tolerance);
     Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::first_evaluation, 5, 0, 80});
     try {
@@ -132,11 +134,12 @@ TEST_CASE("The self-check keeps its margin at an expert's order", "[accuracy]") 
 }
 
 TEST_CASE("Later charges are checked if that is asked for", "[accuracy]") {
-  Problem problem = rock_salt(14);
-  Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::every_evaluation, 0, 0, 80});
+  Problem problem = rock_salt(either(14, 10));
+  const double tolerance = either(1e-6, 1e-4);
+  Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::every_evaluation, 0, 0, 80});
   solve(plan, Problem(problem.sources, Signs::equal));
   REQUIRE(plan.report().tightenings == 0);
-  check_within(evaluate(plan, problem), sum_exactly(Coulomb{}, problem, 3000), 1e-6);
+  check_within(evaluate(plan, problem), sum_exactly(Coulomb{}, problem, 3000), tolerance);
 }
 
 TEST_CASE("A result that is exactly zero is small next to its terms", "[accuracy][small]") {
@@ -156,7 +159,7 @@ TEST_CASE("A result that is exactly zero is small next to its terms", "[accuracy
 }
 
 TEST_CASE("An expert's order, span and depth are used and reported", "[accuracy][small]") {
-  const Problem problem(samples::points("cube", 3000));
+  const Problem problem(samples::points("cube", either(3000, 200)));
   const Exact exact = sum_exactly(Coulomb{}, problem);
   const int span = GENERATE(1, 2, 4);
   Plan plan(Exec(), Coulomb{}, Options{1e-3, SelfCheck::first_evaluation, 8, span, 0, 3});

@@ -58,31 +58,25 @@ Formula formula_of(Softened kernel) {
   };
 }
 
-namespace {
-
-using Sums = std::array<long double, 4>;
-
-void add_pair(Sums& sums, const Formula& formula, const Point& d, double charge,
-              const Point& dipole) {
+std::array<double, 4> field_of_pair(const Formula& formula, const Point& target,
+                                    const Point& source, double charge, const Point& dipole) {
+  const Point d{target[0] - source[0], target[1] - source[1], target[2] - source[2]};
   const double r = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
   const Derivatives f = formula(r);
   if (r == 0) {
-    if (!std::isfinite(f.value)) return;
-    sums[0] += charge * f.value;
-    for (int axis = 0; axis < 3; ++axis) sums[1 + axis] -= f.second * dipole[axis];
-    return;
+    if (!std::isfinite(f.value)) return {};
+    return {charge * f.value, -f.second * dipole[0], -f.second * dipole[1], -f.second * dipole[2]};
   }
   const double along = (dipole[0] * d[0] + dipole[1] * d[1] + dipole[2] * d[2]) / r;
-  sums[0] += charge * f.value - along * f.first;
+  std::array<double, 4> field{charge * f.value - along * f.first};
   for (int axis = 0; axis < 3; ++axis) {
     const double unit = d[axis] / r;
-    sums[1 + axis] += charge * f.first * unit;
+    field[1 + axis] = charge * f.first * unit;
     if (dipole != Point{})
-      sums[1 + axis] -= f.second * along * unit + f.first / r * (dipole[axis] - along * unit);
+      field[1 + axis] -= f.second * along * unit + f.first / r * (dipole[axis] - along * unit);
   }
+  return field;
 }
-
-}  // namespace
 
 Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
                   std::size_t samples) {
@@ -90,13 +84,12 @@ Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
   // An odd step does not fall in with the rows of a lattice.
   Exact exact{{}, targets.size() / samples | 1U};
   for (std::size_t i = 0; i < targets.size(); i += exact.step) {
-    Sums sums{};
+    std::array<long double, 4> sums{};
     for (std::size_t j = 0; j < problem.sources.size(); ++j) {
       if (!problem.targets && i == j) continue;
-      const Point& x = targets[i];
-      const Point& y = problem.sources[j];
-      add_pair(sums, formula, {x[0] - y[0], x[1] - y[1], x[2] - y[2]}, problem.charges[j],
-               problem.dipoles.empty() ? Point{} : problem.dipoles[j]);
+      const auto terms = field_of_pair(formula, targets[i], problem.sources[j], problem.charges[j],
+                                       problem.dipoles.empty() ? Point{} : problem.dipoles[j]);
+      for (int part = 0; part < 4; ++part) sums[part] += terms[part];
     }
     exact.fields.potential.push_back(static_cast<double>(sums[0]));
     for (int axis = 0; axis < dimension; ++axis)

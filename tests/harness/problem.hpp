@@ -6,6 +6,7 @@
 #include <shiftless/shiftless.hpp>
 
 #include "harness/catch.hpp"
+#include "harness/effort.hpp"
 #include "samples/views.hpp"
 
 namespace shiftless::tests {
@@ -58,6 +59,10 @@ Formula formula_of(Coulomb2D kernel);
 Formula formula_of(Log2D kernel);
 Formula formula_of(Yukawa kernel);
 Formula formula_of(Softened kernel);
+
+/// The potential, then the gradient.
+std::array<double, 4> field_of_pair(const Formula& formula, const Point& target,
+                                    const Point& source, double charge, const Point& dipole);
 
 /// Exact results at every `step`th target.
 struct Exact {

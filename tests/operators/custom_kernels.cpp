@@ -60,18 +60,18 @@ Exact sum_drift(const Problem& problem) {
 }
 
 TEST_CASE("A kernel without any symmetry", "[custom]") {
-  const double tolerance = GENERATE(1e-3, 1e-6);
+  const double tolerance = GENERATE(from_range(either({1e-3, 1e-6}, {1e-3})));
   auto plan = tree_plan(tolerance, Drift{});
-  Problem problem(samples::points("cube", 2500));
+  Problem problem(samples::points("cube", scaled(2500)));
   check_plan(plan, problem, sum_drift(problem), tolerance);
   CHECK(plan.report().tightenings == 0);
-  problem.dipoles = random_dipoles(2500, 0.1);
+  problem.dipoles = random_dipoles(scaled(2500), 0.1);
   check_plan(plan, problem, sum_drift(problem), tolerance);
 }
 
 TEST_CASE("The order follows the kernel, and what no order resolves is refused",
           "[custom][small]") {
-  const Problem problem(samples::points("cube", 3000, 1, 2));
+  const Problem problem(samples::points("cube", either(3000, 1500), 1, 2));
   int order = 0;
   for (const double k : {1.0, 20.0}) {
     const Formula formula = [k](double r) {

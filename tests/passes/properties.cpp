@@ -8,14 +8,14 @@
 namespace shiftless::tests {
 namespace {
 
-constexpr double tolerance = 1e-5;
+const double tolerance = either(1e-5, 1e-3);
 
 class RandomProblem {
  public:
   explicit RandomProblem(int seed) : random(seed) {
     const std::array<const char*, 4> shapes{"cube", "sphere", "plummer", "clusters"};
     problem.sources =
-        samples::points(shapes[seed % 4], static_cast<int>(uniform(1000, 2500)), seed);
+        samples::points(shapes[seed % 4], scaled(static_cast<int>(uniform(1000, 2500))), seed);
     problem.charges = charges(problem.sources.size());
   }
 
@@ -43,7 +43,7 @@ Fields combined(double a, Fields first, double b, const Fields& second) {
 
 TEST_CASE("Properties of the sum", "[properties][small]") {
   auto plan = tree_plan(tolerance);
-  for (int seed = 0; seed < 4; ++seed) {
+  for (int seed = 0; seed < either(4, 1); ++seed) {
     CAPTURE(seed);
     RandomProblem sample(seed);
     const Problem& problem = sample.problem;
@@ -63,8 +63,8 @@ TEST_CASE("Properties of the sum", "[properties][small]") {
     {
       INFO("reciprocity");
       Problem there = problem;
-      there.targets = samples::points("cube", 1500, seed + 100);
-      Problem back(*there.targets, sample.charges(1500));
+      there.targets = samples::points("cube", scaled(1500), seed + 100);
+      Problem back(*there.targets, sample.charges(scaled(1500)));
       back.targets = problem.sources;
       const auto work = [&](const Problem& field, const Problem& probe) {
         return std::inner_product(probe.charges.begin(), probe.charges.end(),

@@ -10,25 +10,27 @@ template <class Kernel>
 void check_dipoles(const Kernel& kernel, double tolerance) {
   CAPTURE(tolerance);
   auto plan = tree_plan(tolerance, kernel, tolerance < 1e-7 ? 160 : 80);
-  for (const std::string shape : {"sphere", "lattice"}) {
+  for (const std::string shape : either({"sphere", "lattice"}, {"sphere"})) {
     CAPTURE(shape);
-    Problem problem(samples::points(shape, 4096, 1, Kernel::dimension));
-    problem.dipoles = random_dipoles(4096, 0.05, Kernel::dimension);
+    const int count = either(4096, 600);
+    Problem problem(samples::points(shape, count, 1, Kernel::dimension));
+    problem.dipoles = random_dipoles(count, 0.05, Kernel::dimension);
     check_plan(plan, problem, sum_exactly(kernel, problem), tolerance);
-    problem.charges.assign(4096, 0);
-    problem.targets = moved(samples::points("cube", 2000, 2, Kernel::dimension), 0.6, {1.1, 0, 0});
+    problem.charges.assign(count, 0);
+    problem.targets =
+        moved(samples::points("cube", scaled(2000), 2, Kernel::dimension), 0.6, {1.1, 0, 0});
     check_plan(plan, problem, sum_exactly(kernel, problem), tolerance);
   }
 }
 
 TEST_CASE("Dipoles with charges and without", "[sources][slow]") {
-  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-9}) {
+  for (const double tolerance : either({1e-2, 1e-4, 1e-6, 1e-9}, {1e-3})) {
     check_dipoles(Coulomb{}, tolerance);
     check_dipoles(Log2D{}, tolerance);
   }
   check_dipoles(Coulomb2D{}, 1e-11);
-  check_dipoles(Yukawa{3}, 1e-5);
-  check_dipoles(Softened{0.01}, 1e-5);
+  check_dipoles(Yukawa{3}, either(1e-5, 1e-3));
+  check_dipoles(Softened{0.01}, either(1e-5, 1e-3));
 }
 
 TEST_CASE("A closed double layer has Gauss's potential", "[sources][small]") {
@@ -49,10 +51,10 @@ TEST_CASE("A closed double layer has Gauss's potential", "[sources][small]") {
 }
 
 TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][small]") {
-  const int vectors = GENERATE(2, 11);
+  const int vectors = GENERATE(from_range(either({2, 11}, {2})));
   const bool with_dipoles = GENERATE(false, true);
-  const double tolerance = GENERATE(1e-4, 2e-7);
-  constexpr int n = 1200;
+  const double tolerance = GENERATE(from_range(either({1e-4, 2e-7}, {1e-3})));
+  const int n = either(1200, 600);
   const auto points = samples::points("plummer", n);
   const Table charges("charges", n, vectors);
   const Kokkos::View<double***> dipoles("dipoles", n, vectors, 3);
@@ -95,12 +97,13 @@ TEST_CASE("Each of several vectors meets the tolerance by itself", "[sources][sm
 }
 
 TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
-  constexpr int n = 12000;
+  const int n = either(12000, 4000);
   constexpr int vectors = 3;
   constexpr double tolerance = 1e-3;
   Problem problem(samples::points("cube", n));
-  if (GENERATE(false, true)) problem.targets = moved(samples::points("cube", n, 2), 1.2);
-  if (GENERATE(false, true)) problem.cell = Cell::orthorhombic({1, 1, 1});
+  if (GENERATE(from_range(either({0, 1}, {1}))))
+    problem.targets = moved(samples::points("cube", n, 2), 1.2);
+  if (GENERATE(from_range(either({0, 1}, {0})))) problem.cell = Cell::orthorhombic({1, 1, 1});
   const Exact exact =
       problem.cell.periodic_axes() > 0 ? sum_by_ewald(problem, 3) : sum_exactly(Coulomb{}, problem);
   const Table charges("charges", n, vectors);
@@ -133,13 +136,15 @@ TEST_CASE("Many vectors get a tree with larger leaves", "[sources]") {
 }
 
 TEST_CASE("Two hundred vectors", "[sources]") {
-  const Problem problem(samples::points("cube", 1500));
-  const Table charges("charges", 1500, 200);
+  const int n = scaled(1500);
+  const int vectors = either(200, 10);
+  const Problem problem(samples::points("cube", n));
+  const Table charges("charges", n, vectors);
   const auto on_host = Kokkos::create_mirror_view(charges);
   std::vector<double> expected;
-  const std::vector<double> of_one = sum_exactly(Coulomb{}, problem, 1500).fields.potential;
-  for (int i = 0; i < 1500; ++i) {
-    for (int v = 0; v < 200; ++v) {
+  const std::vector<double> of_one = sum_exactly(Coulomb{}, problem, n).fields.potential;
+  for (int i = 0; i < n; ++i) {
+    for (int v = 0; v < vectors; ++v) {
       on_host(i, v) = (v + 1) * problem.charges[i];
       expected.push_back((v + 1) * of_one[i]);
     }
@@ -149,7 +154,7 @@ TEST_CASE("Two hundred vectors", "[sources]") {
   plan.set_points(to_view(problem.sources));
   plan.evaluate(charges, charges);
   CHECK(relative_error(to_host(charges), expected) <= 1e-3);
-  CHECK(relative_error({plan.energy(199)}, {200 * 200 * plan.energy(0)}) < 1e-4);
+  CHECK(relative_error({plan.energy(vectors - 1)}, {vectors * vectors * plan.energy(0)}) < 1e-4);
 }
 
 TEST_CASE("The energy of charges and of dipoles", "[sources][small]") {
@@ -163,7 +168,7 @@ TEST_CASE("The energy of charges and of dipoles", "[sources][small]") {
   solve(plan, pair);
   CHECK(relative_error({plan.energy()}, {-0.75}) < 1e-14);
 
-  const Problem cloud(samples::points("plummer", 1500), Signs::equal);
+  const Problem cloud(samples::points("plummer", either(1500, 250)), Signs::equal);
   const std::vector<double> exact = sum_exactly(Coulomb{}, cloud, 1500).fields.potential;
   plan.set_points(to_view(cloud.sources));
   plan.evaluate(to_view(cloud.charges), none);

@@ -5,7 +5,10 @@ namespace {
 
 Problem filling(const Point& lengths, const std::array<bool, 3>& periodic, int count,
                 int dimension = 3, const std::string& shape = "cube", Signs signs = Signs::mixed) {
-  Problem problem(samples::points(shape, count, 1, dimension), signs);
+  Problem problem(
+      samples::points(shape, count > 100 ? either(count, count / 8 * 2 + count % 2) : count, 1,
+                      dimension),
+      signs);
   for (Point& point : problem.sources) {
     for (int axis = 0; axis < 3; ++axis) point[axis] *= lengths[axis];
   }
@@ -21,7 +24,7 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
       filling({2, 2, 2}, xyz, 2000), filling({2, 2, 2}, xyz, 1728, 3, "lattice"),
       filling({2, 2, 2}, xyz, 1500, 3, "cube", Signs::equal), filling({2, 2, 2}, xyz, 6)};
   problems.push_back(problems[0]);
-  problems.back().dipoles = random_dipoles(2000, 0.2);
+  problems.back().dipoles = random_dipoles(problems[0].sources.size(), 0.2);
   problems.push_back(problems[0]);
   problems.back().targets = moved(samples::points("cube", 300, 5), 2);
   constexpr std::size_t heavily_charged = 2;
@@ -29,7 +32,7 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
   std::vector<Exact> exact;
   exact.reserve(problems.size());
   for (const Problem& problem : problems) exact.push_back(sum_by_ewald(problem, 3));
-  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-12}) {
+  for (const double tolerance : either({1e-2, 1e-4, 1e-6, 1e-12}, {1e-2})) {
     auto plan = tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80);
     for (std::size_t i = 0; i < problems.size(); ++i) {
       CAPTURE(tolerance, i);
@@ -42,8 +45,9 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
       }
     }
   }
-  auto plan = tree_plan(1e-11, Coulomb{}, 160);
-  check_within(solve(plan, problems[heavily_charged]), exact[heavily_charged], 1e-11);
+  const double reachable = either(1e-11, 1e-3);
+  auto plan = tree_plan(reachable, Coulomb{}, 160);
+  check_within(solve(plan, problems[heavily_charged]), exact[heavily_charged], reachable);
 }
 
 TEST_CASE("A lone charge in its background has Wigner's potential, and no force", "[periodic]") {
@@ -58,12 +62,12 @@ TEST_CASE("A lone charge in its background has Wigner's potential, and no force"
 }
 
 TEST_CASE("Long, flat and uneven cells", "[periodic][slow]") {
-  const Point lengths =
-      GENERATE(Point{1, 1, 10}, Point{10, 1, 10}, Point{1, 1.45, 2.3}, Point{3e-9, 2e-9, 2.5e-9});
+  const Point lengths = GENERATE(from_range(either<Point>(
+      {{1, 1, 10}, {10, 1, 10}, {1, 1.45, 2.3}, {3e-9, 2e-9, 2.5e-9}}, {{1, 1, 10}})));
   CAPTURE(lengths);
   const Problem problem = filling(lengths, xyz, 1500);
   const Exact exact = sum_by_ewald(problem, 3);
-  for (const double tolerance : {1e-3, 1e-6}) {
+  for (const double tolerance : either({1e-3, 1e-6}, {1e-2})) {
     auto plan = tree_plan(tolerance);
     check_within(solve(plan, problem), exact, tolerance);
   }
@@ -76,8 +80,8 @@ TEST_CASE("Points outside the cell are wrapped", "[periodic][small]") {
   const Exact exact = sum_by_ewald(problem, 3, 0, 20);
   for (std::size_t i = 0; i < problem.sources.size(); ++i)
     problem.sources[i][i % 3] += 2 * (static_cast<double>(i % 7) - 3);
-  auto plan = tree_plan(1e-4);
-  check_within(solve(plan, problem), exact, 1e-4);
+  auto plan = tree_plan(either(1e-4, 1e-3));
+  check_within(solve(plan, problem), exact, either(1e-4, 1e-3));
 }
 
 TEST_CASE("One and two periodic axes equal the sum of their images", "[periodic]") {
@@ -86,33 +90,34 @@ TEST_CASE("One and two periodic axes equal the sum of their images", "[periodic]
   CAPTURE(periodic);
   const Problem problem = filling({1, 1.2, 1.5}, periodic, 500);
   const Exact exact = sum_by_extrapolation(formula_of(Coulomb{}), problem, 3, 12);
-  for (const double tolerance : {1e-3, 1e-6}) {
+  for (const double tolerance : either({1e-3, 1e-6}, {1e-2})) {
     auto plan = tree_plan(tolerance, Coulomb{}, 24);
     check_within(solve(plan, problem), exact, tolerance);
   }
 }
 
 TEST_CASE("Periodic Yukawa, weakly and strongly screened, with a net charge", "[periodic][slow]") {
-  const Yukawa kernel{GENERATE(1e-4, 2.0, 40.0)};
+  const Yukawa kernel{GENERATE(from_range(either({1e-4, 2.0, 40.0}, {2.0})))};
   CAPTURE(kernel.kappa);
   Problem problem = filling({1, 1, 1.3}, xyz, 1001);
-  auto plan = tree_plan(1e-6, kernel);
-  check_within(solve(plan, problem), sum_by_ewald(problem, 3, kernel.kappa), 1e-6);
+  const double tolerance = either(1e-6, 1e-2);
+  auto plan = tree_plan(tolerance, kernel);
+  check_within(solve(plan, problem), sum_by_ewald(problem, 3, kernel.kappa), tolerance);
   if (kernel.kappa < 1) return;
   // An axis many screening lengths long is as good as open.
   problem.cell = Cell::orthorhombic({1, 1, 12});
   const Exact exact = sum_by_ewald(problem, 3, kernel.kappa);
   problem.cell = Cell::orthorhombic({1, 1, 0}, xy);
-  check_within(solve(plan, problem), exact, 1e-6);
+  check_within(solve(plan, problem), exact, tolerance);
 }
 
 TEST_CASE("Periodic sums in the plane", "[periodic]") {
-  const double tolerance = GENERATE(1e-3, 1e-8);
+  const double tolerance = GENERATE(from_range(either({1e-3, 1e-8}, {1e-4})));
   auto logarithm = tree_plan(tolerance, Log2D{}, 24);
   for (const Point& lengths : {Point{1, 1, 0}, Point{50, 5, 0}}) {
     Problem problem = filling(lengths, xy, 1001, 2);
     check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
-    problem.dipoles = random_dipoles(1001, 0.1, 2);
+    problem.dipoles = random_dipoles(problem.sources.size(), 0.1, 2);
     check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
   }
   const Problem strip = filling({2, 3, 0}, {true, false, false}, 400, 2);
@@ -126,7 +131,7 @@ TEST_CASE("Periodic sums in the plane", "[periodic]") {
 }
 
 TEST_CASE("Madelung's constants", "[periodic][slow]") {
-  const double tolerance = GENERATE(1e-3, 1e-9);
+  const double tolerance = GENERATE(from_range(either({1e-3, 1e-9}, {1e-3})));
   Plan plan(Exec(), Coulomb{}, tolerance);
   const auto check = [&](const Problem& crystal, const Cell& cell, double spacing,
                          double constant) {
@@ -139,7 +144,9 @@ TEST_CASE("Madelung's constants", "[periodic][slow]") {
     CHECK(relative_error(to_host(potential), expected) <= tolerance);
   };
   check(rock_salt(2), Cell::orthorhombic({2, 2, 2}), 1, 1.7475645946331822);
-  check(rock_salt(16), Cell::orthorhombic({16, 16, 16}), 1, 1.7475645946331822);
+  const int side = either(16, 6);
+  check(rock_salt(side), Cell::orthorhombic({1.0 * side, 1.0 * side, 1.0 * side}), 1,
+        1.7475645946331822);
   check({{{0, 0, 0}, {1, 1, 1}}, {1, -1}}, Cell::orthorhombic({2, 2, 2}), std::sqrt(3.0),
         1.762674773070988);
   const std::vector<Point> face_centred{{0, 0, 0}, {0, 2, 2}, {2, 0, 2}, {2, 2, 0}};

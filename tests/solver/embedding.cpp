@@ -81,14 +81,14 @@ Exec own_instance() {
 }
 
 struct Arrays {
-  static constexpr int n = 3000;
+  static inline const int n = either(3000, 500);
   Table points = to_view(samples::points("plummer", n));
   Scalars charges = to_view(samples::charges(n));
-  Scalars potential{"potential", n};
-  Table gradient{"gradient", n, 3};
+  Scalars potential = Scalars("potential", n);
+  Table gradient = Table("gradient", n, 3);
 };
 
-constexpr Options with_tree{1e-4, SelfCheck::first_evaluation, 0, 0, 80};
+const Options with_tree{either(1e-4, 1e-2), SelfCheck::first_evaluation, 0, 0, 80};
 
 TEST_CASE("All work is labelled, on the caller's instance, and gives its memory back",
           "[embedding][small]") {
@@ -193,14 +193,14 @@ TEST_CASE("A thousand evaluations leave the heap as it was", "[embedding]") {
   const Table gradient("gradient", 600, 3);
   const auto heap = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
   const std::size_t before = heap();
-  for (int i = 0; i < 1000; ++i) plan.evaluate(charges, potential, gradient);
+  for (int i = 0; i < either(1000, 10); ++i) plan.evaluate(charges, potential, gradient);
   // Less than the smallest block that each call could have lost.
   CHECK(heap() < before + 16000);
   CHECK(to_host(potential) == first.potential);
 }
 
 TEST_CASE("The same input gives the same bits, and prints nothing", "[embedding][small]") {
-  const Problem problem(samples::points("clusters", 3000));
+  const Problem problem(samples::points("clusters", scaled(3000)));
   std::FILE* sink = std::tmpfile();
   std::fflush(nullptr);
   const std::array<int, 2> saved{dup(STDOUT_FILENO), dup(STDERR_FILENO)};
@@ -208,7 +208,7 @@ TEST_CASE("The same input gives the same bits, and prints nothing", "[embedding]
   dup2(fileno(sink), STDERR_FILENO);
   std::vector<Fields> runs;
   for (int run = 0; run < 3; ++run) {
-    auto plan = tree_plan(1e-5);
+    auto plan = tree_plan(either(1e-5, 1e-3));
     runs.push_back(solve(plan, problem));
   }
   std::fflush(nullptr);

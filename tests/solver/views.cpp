@@ -4,7 +4,7 @@
 namespace shiftless::tests {
 namespace {
 
-constexpr int n = 1500;
+const int n = either(1500, 400);
 
 /// Coordinates that float holds exactly.
 Problem coarse_problem() {
@@ -42,7 +42,7 @@ TEST_CASE("Strided subviews of an unmanaged array of structures", "[views][small
 
   // Rows of: a marker, x, y, z, charge, potential and gradient, amid other rows.
   std::vector<double> rows(std::size_t{9} * (n + 2), -5);
-  for (std::size_t i = 0; i < n; ++i) {
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
     std::copy_n(problem.sources[i].begin(), 3, &rows[9 * (i + 1) + 1]);
     rows[9 * (i + 1) + 4] = problem.charges[i];
   }
@@ -54,7 +54,7 @@ TEST_CASE("Strided subviews of an unmanaged array of structures", "[views][small
   plan.evaluate(Kokkos::subview(all, ours, 4), Kokkos::subview(all, ours, 5),
                 Kokkos::subview(all, ours, std::make_pair(6, 9)));
 
-  for (std::size_t i = 0; i < n; ++i) {
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
     rows[9 * (i + 1) + 5] = expected.potential[i];
     std::copy_n(&expected.gradient[3 * i], 3, &rows[9 * (i + 1) + 6]);
   }

@@ -14,7 +14,7 @@ std::map<std::string, Problem> hard_problems(int n) {
       point = {point[0] * keep[0], point[1] * keep[1], point[2] * keep[2]};
     return points;
   };
-  const auto dyadic = moved(rock_salt(17).sources, 1.0 / 16);
+  const auto dyadic = moved(rock_salt(either(17, 9)).sources, 1.0 / 16);
   std::vector<Point> nested;
   for (int level = 0; level < 20; ++level) {
     nested = joined(nested, moved(samples::points("cube", n / 20, level), std::pow(0.01, level)));
@@ -39,7 +39,7 @@ std::map<std::string, Problem> hard_problems(int n) {
           {"leaves at all depths", Problem(nested)}};
 }
 
-void check_hard_problems(std::initializer_list<double> tolerances, int n) {
+void check_hard_problems(const std::vector<double>& tolerances, int n) {
   std::vector<Plan<Exec, Coulomb>> plans;
   for (const double tolerance : tolerances)
     plans.push_back(tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80));
@@ -60,11 +60,11 @@ void check_hard_problems(std::initializer_list<double> tolerances, int n) {
 }
 
 TEST_CASE("Hard input at a loose tolerance", "[degenerate][small]") {
-  check_hard_problems({1e-3}, 2000);
+  check_hard_problems({1e-3}, either(2000, 600));
 }
 
 TEST_CASE("Hard input at all tolerances", "[degenerate][slow]") {
-  check_hard_problems({1e-2, 1e-6, 1e-9, 1e-12}, 3000);
+  check_hard_problems(either({1e-2, 1e-6, 1e-9, 1e-12}, {1e-2}), either(3000, 600));
 }
 
 TEST_CASE("No points, one point, no targets", "[degenerate][small]") {
@@ -94,15 +94,15 @@ TEST_CASE("A pile of points alone costs no pairs and gives zero", "[degenerate][
 
 TEST_CASE("Charges of any size, and none at all", "[degenerate][small]") {
   const double size = GENERATE(0.0, 1e-200, 1e200);
-  Problem problem(samples::points("cube", 2000));
+  Problem problem(samples::points("cube", scaled(2000)));
   for (double& charge : problem.charges) charge *= size;
   auto plan = tree_plan(1e-4);
   check_plan(plan, problem, sum_exactly(Coulomb{}, problem), 1e-4);
 }
 
 TEST_CASE("Extreme lengths in the plane", "[degenerate][small]") {
-  const auto square = samples::points("cube", 2000, 1, 2);
-  const double tolerance = GENERATE(1e-3, 1e-6, 1e-12);
+  const auto square = samples::points("cube", scaled(2000), 1, 2);
+  const double tolerance = GENERATE(from_range(either({1e-3, 1e-6, 1e-12}, {1e-6})));
   auto plan = tree_plan(tolerance, Log2D{});
   for (const auto& points :
        {moved(square, 1e-30), moved(square, 1e30), moved(square, 1, {1e8, 1e8, 0}),
@@ -113,8 +113,8 @@ TEST_CASE("Extreme lengths in the plane", "[degenerate][small]") {
 }
 
 TEST_CASE("Two plans live side by side, and survive a move", "[degenerate][small]") {
-  const Problem first(samples::points("cube", 2000));
-  const Problem second(samples::points("plummer", 3000));
+  const Problem first(samples::points("cube", scaled(2000)));
+  const Problem second(samples::points("plummer", either(3000, 400)));
   auto loose = tree_plan(1e-3);
   auto other = tree_plan(1e-5);
   const Fields expected = solve(loose, first);
