@@ -21,7 +21,7 @@ void check_pack() {
       const P y = ours(x);
       for (int lane = 0; lane < P::width; ++lane) {
         const long double error = std::abs(y[lane] / exact(static_cast<long double>(x[lane])) - 1);
-        worst = error <= worst ? worst : std::isnan(error) ? INFINITY : error;
+        worst = detail::is_finite(error) ? std::max(worst, error) : 1e300;
       }
     }
     return worst / Limits::epsilon();
@@ -55,8 +55,10 @@ void check_pack() {
   }
 
   CHECK(P(-1e30).exp()[0] == 0);
+#ifndef __FAST_MATH__
   CHECK(std::isinf(P(1e30).exp()[0]));
   CHECK(std::isnan(P(-1).log()[0]));
+#endif
   const P counting = P::generate([](int lane) { return static_cast<Real>(lane + 1); });
   CHECK(2 * counting.sum() == P::width * (P::width + 1));
   Real sums[4];

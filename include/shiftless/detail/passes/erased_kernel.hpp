@@ -23,7 +23,8 @@ class ErasedKernel : public AnyKernel<Exec> {
     traits.self_similar = is_homogeneous<Kernel>;
     traits.mirror_symmetric = is_mirror_symmetric<Kernel>;
     traits.radial = is_radial<Kernel>;
-    traits.finite_at_zero = std::isfinite(value_at(kernel_, coordinates({}, {})));
+    const double zero = opaque(0.0);
+    traits.finite_at_zero = is_finite(value_at(kernel_, coordinates({zero, zero, zero}, {})));
     traits.estimated_lanes = has_estimate ? PackOf<Exec, float>::width : 0;
     traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
     return traits;
@@ -72,7 +73,7 @@ class ErasedKernel : public AnyKernel<Exec> {
   static Kokkos::Array<double, dimension> coordinates(const Displacement& target,
                                                       const Displacement& source) {
     Kokkos::Array<double, dimension> d{};
-    for (int axis = 0; axis < dimension; ++axis) d[axis] = target[axis] - source[axis];
+    for (int axis = 0; axis < dimension; ++axis) d[axis] = opaque(target[axis] - source[axis]);
     return d;
   }
 

@@ -5,7 +5,7 @@
 
 #include "shiftless/detail/passes/dual.hpp"
 #include "shiftless/detail/passes/rescale.hpp"
-#include "shiftless/detail/support/kokkos_versions.hpp"
+#include "shiftless/detail/support/strict_math.hpp"
 
 namespace shiftless::detail {
 
@@ -181,17 +181,17 @@ class ExactPair {
       : coincident_(e[0] == 0 && e[1] == 0 && e[2] == 0),
         length_(coincident_ ? 1 : length_of(e)),
         inverse_(1 / length_),
-        unit_{e[0] * inverse_, e[1] * inverse_, e[2] * inverse_},
+        unit_{opaque(e[0] * inverse_), opaque(e[1] * inverse_), opaque(e[2] * inverse_)},
         rescaled_(rescale(kernel, length_)) {
     terms_.prepare(rescaled_.formula,
                    unit_[0] * unit_[0] + unit_[1] * unit_[1] + unit_[2] * unit_[2]);
   }
 
   KOKKOS_INLINE_FUNCTION Field field(Strength<double> source) const {
-    for (double& x : source.dipole) x *= inverse_;
+    for (double& x : source.dipole) x = opaque(x * inverse_);
     Field field = terms_.field(rescaled_.formula, unit_, source);
-    field.potential = settled(field.potential * rescaled_.factor);
-    for (double& x : field.gradient) x = settled(x * rescaled_.factor * inverse_);
+    field.potential = settled(opaque(field.potential) * rescaled_.factor);
+    for (double& x : field.gradient) x = settled(opaque(opaque(x) * rescaled_.factor) * inverse_);
     return field;
   }
 
@@ -203,7 +203,7 @@ class ExactPair {
   }
 
   KOKKOS_INLINE_FUNCTION double settled(double x) const {
-    return coincident_ && !(x - x == 0) ? 0.0 : x;
+    return coincident_ && !is_finite(x) ? 0.0 : x;
   }
 
   bool coincident_;

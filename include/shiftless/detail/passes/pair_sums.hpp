@@ -20,7 +20,7 @@ SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& j
     const double y = job.targets.axis[axis][target];
     const double period = job.period[axis];
     const double image = 2 * std::fabs(x - y) > period ? std::copysign(period, x - y) : 0;
-    e[axis] = (x - image) - y;
+    e[axis] = opaque(opaque(x - image) - y);
   }
   if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
   const ExactPair<dipoles, Kernel> pair(kernel, e);
@@ -117,7 +117,7 @@ class PairSums {
     double at[3]{};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < dimension; ++axis) {
-      at[axis] = box.center[axis].to(job_.targets.axis[axis][target]) * inverse_length_;
+      at[axis] = opaque(box.center[axis].to(job_.targets.axis[axis][target]) * inverse_length_);
     }
     const int itself = job_.source_of(target);
     Sum sum(tile, rescaled_.formula, job_.vectors, at);
@@ -129,14 +129,14 @@ class PairSums {
     for (int vector = 0; vector < SourceTile::vectors; ++vector) {
       if (vector >= job_.vectors) continue;
       Field& field = fields[vector * job_.targets.size() + target];
-      const double factor = job_.strength[vector] * rescaled_.factor;
+      const double factor = opaque(job_.strength[vector] * rescaled_.factor);
       const auto& [potential, slopes] = sum.sums[vector];
       Real totals[4];
       SourceTile::P::sum_each(potential, slopes[0], slopes[1], slopes[2], totals);
       field.potential += totals[0] * factor;
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < Sum::gradient_axes; ++axis) {
-        field.gradient[axis] += totals[1 + axis] * factor * inverse_length_;
+        field.gradient[axis] += opaque(totals[1 + axis] * factor) * inverse_length_;
       }
     }
   }

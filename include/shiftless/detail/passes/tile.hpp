@@ -65,7 +65,8 @@ class Tile {
       for (int axis = 0; axis < dimension; ++axis) {
         const Axis& from = axes[axis];
         const Wide x = read_pack<Wide>(from.values, rest, pack, 1);
-        const Wide moved = (x - from.center.high - from.center.low) * inverse + from.offset;
+        const Wide within = ((x - from.center.high).in_register() - from.center.low).in_register();
+        const Wide moved = within * inverse + from.offset;
         moved.template as<Real>().store(tile.row(axis) + place);
       }
       SHIFTLESS_UNROLL
@@ -113,7 +114,8 @@ class Tile {
   KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index) {
     const Index size = job.sources.size();
     if (dipoles && index > 0)
-      return {job.strengths.dipoles.column(index - 1, size), 1 / job.length / job.strength[0]};
+      return {job.strengths.dipoles.column(index - 1, size),
+              opaque(1 / job.length) / job.strength[0]};
     // Rows past the last vector repeat it; their sums are dropped.
     const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
     return {job.strengths.charges.column(vector, size), 1 / job.strength[index]};

@@ -8,7 +8,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "shiftless/detail/support/kokkos_versions.hpp"
+#include "shiftless/detail/support/strict_math.hpp"
 #include "shiftless/math.hpp"
 
 // A program may compile its own kernels for another instruction set than the library's, so each
@@ -146,14 +146,8 @@ struct Pack {
     }
   }
 
-  /// Stops the compiler from loading a pack again for each use.
-  KOKKOS_FORCEINLINE_FUNCTION Pack in_register() const {
-    Native held = lanes;
-#if SHIFTLESS_PACK_BYTES > 0 && defined(__SSE2__)
-    if constexpr (Width > 1) asm("" : "+v"(held));
-#endif
-    return of(held);
-  }
+  /// Stops the compiler from regrouping a sum across this pack, or loading it again for each use.
+  KOKKOS_FORCEINLINE_FUNCTION Pack in_register() const { return of(opaque(lanes)); }
 
   /// Bit i is set if lane i is below the limit.
   KOKKOS_FORCEINLINE_FUNCTION unsigned below(const Pack& limit) const;

@@ -67,11 +67,11 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::rsqrt() const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
   if constexpr (Width > 1 && std::is_same_v<Real, float>) {
     const Pack y = of(hardware_rsqrt(lanes));
-    return (0.5 * y) * (3 - (*this * y) * y);
+    return (0.5 * y) * (3 - (*this * y).in_register() * y);
   } else if constexpr (Width > 2) {
     // One step of fifth order takes 11 bits to 53.
     const Pack y = of(hardware_rsqrt(lanes));
-    const Pack e = 1 - (*this * y) * y;
+    const Pack e = 1 - (*this * y).in_register() * y;
     // AVX2 makes its estimate in float, and shows here if it left that range.
     const Pack e2 = e * e;
     if (__builtin_expect(e2.below(1e-6) == (1U << Width) - 1, 1)) {
@@ -129,9 +129,9 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::exp() const {
     const Pack lowest = -Bits::bias * ln_two;
     const Pack highest = (Bits::bias + 1) * ln_two;
     const Pack x = if_below(lowest, lowest, highest.if_below(*this, highest, *this));
-    const Pack shifted = x * (1 / ln_two) + Bits::shifter;
-    const Pack twos = shifted - Bits::shifter;
-    const Pack rest = (x - twos * ln_two_head) - twos * ln_two_tail;
+    const Pack shifted = (x * (1 / ln_two) + Bits::shifter).in_register();
+    const Pack twos = (shifted - Bits::shifter).in_register();
+    const Pack rest = ((x - twos * ln_two_head).in_register() - twos * ln_two_tail).in_register();
     double coefficient = 1;
     SHIFTLESS_UNROLL
     for (int k = 2; k <= terms; ++k) coefficient /= k;
@@ -159,7 +159,8 @@ KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::log() const {
     // x = 2^twos * m with m between sqrt(1/2) and sqrt(2), and ln m = 2 artanh((m - 1) / (m + 1)).
     const auto exponent = (bits(*this) + (bits(1) - bits(0.70710678118654752))) >> Bits::mantissa;
     const Pack m = number(bits(*this) + bits(1) - (exponent << Bits::mantissa));
-    const Pack twos = number(exponent + bits(Bits::shifter)) - (Bits::shifter + Bits::bias);
+    const Pack twos =
+        (number(exponent + bits(Bits::shifter)) - (Bits::shifter + Bits::bias)).in_register();
     const Pack s = (m - 1) / (m + 1);
     constexpr int terms = std::is_same_v<Real, float> ? 4 : 9;
     Pack series = 2.0 / (2 * terms + 1);

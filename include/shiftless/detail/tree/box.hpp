@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "shiftless/detail/support/span.hpp"
+#include "shiftless/detail/support/strict_math.hpp"
 
 namespace shiftless::detail {
 
@@ -15,7 +16,7 @@ namespace shiftless::detail {
 struct DoubleDouble {
   double high = 0, low = 0;
 
-  KOKKOS_FORCEINLINE_FUNCTION double to(double x) const { return (x - high) - low; }
+  KOKKOS_FORCEINLINE_FUNCTION double to(double x) const { return opaque(opaque(x - high) - low); }
 
   KOKKOS_INLINE_FUNCTION DoubleDouble moved(double step) const {
     const DoubleDouble sum = exact_sum(high, step);
@@ -30,9 +31,9 @@ struct DoubleDouble {
 
  private:
   KOKKOS_INLINE_FUNCTION static DoubleDouble exact_sum(double a, double b) {
-    const double sum = a + b;
-    const double b_part = sum - a;
-    return {sum, (a - (sum - b_part)) + (b - b_part)};
+    const double sum = opaque(a + b);
+    const double b_part = opaque(sum - a);
+    return {sum, opaque(a - opaque(sum - b_part)) + opaque(b - b_part)};
   }
 };
 
