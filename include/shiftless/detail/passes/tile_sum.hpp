@@ -102,6 +102,8 @@ class TileSum {
     for (int b = 0; b < Tile::batch; ++b) terms[b].prepare(formula_, mask(b, r2[b], 1));
     reload_from_here();
 
+    // Potentials cancel most, so a batch is summed by itself: that halves the rounding in float.
+    [[maybe_unused]] P potential = 0;
     SHIFTLESS_UNROLL
     for (int b = 0; b < Tile::batch; ++b) {
       const int i = first + b * P::width;
@@ -120,12 +122,13 @@ class TileSum {
           source.dipole[axis] = mask(b, tile_.strength(1 + axis, i), 0);
         }
         const FieldOf<P> field = terms[b].field(formula_, e, source);
-        sums[0].potential += field.potential;
+        potential = b == 0 ? field.potential : potential + field.potential;
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < gradient_axes; ++axis)
           sums[0].gradient[axis] += field.gradient[axis];
       }
     }
+    if constexpr (!many) sums[0].potential += potential;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void weigh(int first, int packs, const UnitField* units) {
