@@ -27,21 +27,47 @@ BoxKernel::BoxKernel(const KernelShape& kernel, double length, const Displacemen
     for (const double x : expand(modes, targets, source)) norm = std::hypot(norm, x);
     magnitude_ = std::max(magnitude_, norm);
   }
-  magnitude_ = magnitude_ < 1e-290 ? 0 : std::max(magnitude_, decay_allowance());
+  if (magnitude_ < 1e-290) {
+    magnitude_ = 0;
+    return;
+  }
+  const double allowance = decay_allowance();
+  is_faint_ = allowance > 30 * magnitude_;
+  magnitude_ = std::max(magnitude_, allowance);
 }
 
-/// A kernel that dies away within a box needs its far field only to the accuracy of the near one.
-/// For 1 / r this is just below the magnitude itself.
-double BoxKernel::decay_allowance() const {
+/// The kernel's absolute values, both ways along each axis.
+std::vector<double> BoxKernel::along_axes(double distance) const {
   std::vector<Displacement> around;
   for (int axis = 0; axis < traits_.dimension; ++axis) {
-    for (const double step : {-0.5, 0.5}) around.emplace_back()[axis] = step;
+    for (const double step : {-distance, distance})
+      around.emplace_back()[axis] = step * sides_[axis];
   }
   std::vector<double> values(around.size());
   kernel_.sample(length_, around.data(), static_cast<int>(around.size()), {}, values.data());
-  double least = std::abs(values[0]);
-  for (const double x : values) least = std::min(least, std::abs(x));
+  for (double& x : values) x = std::abs(x);
+  return values;
+}
+
+/// A kernel that dies away within a box needs its far field only to the accuracy of the near one,
+/// if there is one: the self-check holds the allowance against the result. For 1 / r it is just
+/// below the magnitude itself.
+double BoxKernel::decay_allowance() const {
+  const std::vector<double> values = along_axes(0.5);
+  const double least = *std::min_element(values.begin(), values.end());
   return std::isfinite(least) ? least / 16 : 0;
+}
+
+BoxKernel::Peak BoxKernel::peak() const {
+  constexpr double step = 1e-4;
+  const std::vector<double> nearest = along_axes(1);
+  const std::vector<double> next = along_axes(1 + step);
+  Peak peak;
+  for (std::size_t i = 0; i < nearest.size(); ++i) {
+    peak = {std::max(peak.value, nearest[i]),
+            std::max(peak.slope, std::abs(nearest[i] - next[i]) / step)};
+  }
+  return peak;
 }
 
 std::vector<Displacement> BoxKernel::probes() const {

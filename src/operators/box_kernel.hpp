@@ -22,6 +22,15 @@ class BoxKernel {
   /// The size of the field next to a box, to which all errors are relative. Zero if none is left.
   [[nodiscard]] double magnitude() const { return magnitude_; }
 
+  /// Whether the kernel dies away within a box, so that the magnitude far exceeds the far field.
+  [[nodiscard]] bool is_faint() const { return is_faint_; }
+
+  /// The most that the kernel and its slope are between two separated boxes.
+  struct Peak {
+    double value = 0, slope = 0;
+  };
+  [[nodiscard]] Peak peak() const;
+
   /// The least order whose truncation error is below `error`; above max_order if there is none.
   [[nodiscard]] int order_for(double error) const;
 
@@ -40,6 +49,7 @@ class BoxKernel {
 
  private:
   [[nodiscard]] std::vector<Displacement> probes() const;
+  [[nodiscard]] std::vector<double> along_axes(double distance) const;
   [[nodiscard]] double decay_allowance() const;
 
   const KernelShape& kernel_;
@@ -47,6 +57,7 @@ class BoxKernel {
   double length_;
   Displacement sides_;
   double magnitude_ = 0;
+  bool is_faint_ = false;
 };
 
 /// An even number, so that the grid is made of mirror images.

@@ -99,7 +99,7 @@ class LevelOperators {
       : kernel_(kernel),
         budget_(budget),
         order_(modes.order),
-        basis_(kernel, modes, budget.shared_basis, periodic, parallel),
+        basis_(kernel, modes, budget.shared_basis, periodic || kernel.is_faint(), parallel),
         modes_(modes.size()) {
     const auto interactions = compress_interactions(kernel, basis_, modes, budget, parallel);
     in_double_.upload(exec, interactions, &Interaction::in_double, basis_, kernel.traits());
@@ -116,6 +116,9 @@ class LevelOperators {
     to_modes_.upload(exec, to_modes);
     to_functions_.upload(exec, to_functions);
     ranks_.upload(exec, basis_.ranks());
+    std::vector<double> inverse_norms(basis_.size());
+    for (int rank = 0; rank < basis_.size(); ++rank) inverse_norms[rank] = 1 / basis_.norm(rank);
+    inverse_norms_.upload(exec, inverse_norms);
   }
 
   [[nodiscard]] const BoxKernel& kernel() const { return kernel_; }
@@ -125,6 +128,7 @@ class LevelOperators {
   /// The unit of the kernel's shape in which the factors are given.
   [[nodiscard]] double magnitude() const { return kernel_.magnitude(); }
   [[nodiscard]] Span<const int> ranks() const { return ranks_.span(); }
+  [[nodiscard]] Span<const double> inverse_norms() const { return inverse_norms_.span(); }
   [[nodiscard]] const FactorStore<Exec, double>& in_double() const { return in_double_; }
   [[nodiscard]] const FactorStore<Exec, float>& in_float() const { return in_float_; }
 
@@ -170,6 +174,7 @@ class LevelOperators {
   Buffer<Exec, double> to_modes_{"shiftless::operators::to_modes"};
   Buffer<Exec, double> to_functions_{"shiftless::operators::to_functions"};
   Buffer<Exec, int> ranks_{"shiftless::operators::ranks"};
+  Buffer<Exec, double> inverse_norms_{"shiftless::operators::inverse_norms"};
 };
 
 }  // namespace shiftless::detail

@@ -25,14 +25,14 @@ Displacement far_source(const BoxKernel& kernel, int index) {
 }
 
 std::vector<Svd> far_fields(const BoxKernel& kernel, const Modes& modes, double error,
-                            bool with_background, int sources, const ParallelLoop& parallel) {
+                            bool with_squares, int sources, const ParallelLoop& parallel) {
   const auto grid = kernel.grid(nodes_for(modes.order));
   std::vector<std::vector<double>> fields(sources);
   parallel(sources, [&](int i) {
     fields[i] = kernel.expand(modes, grid, far_source(kernel, i));
     for (double& x : fields[i]) x /= kernel.magnitude() * std::sqrt(sources);
   });
-  for (int mode = 0; mode < modes.size() && with_background; ++mode) {
+  for (int mode = 0; mode < modes.size() && with_squares; ++mode) {
     const Degrees& d = modes.degrees[mode];
     if (d[0] + d[1] + d[2] <= 2) fields.emplace_back(modes.size())[mode] = 1;
   }
@@ -50,9 +50,9 @@ std::vector<Svd> far_fields(const BoxKernel& kernel, const Modes& modes, double 
 }  // namespace
 
 SharedBasis::SharedBasis(const BoxKernel& kernel, const Modes& modes, double error,
-                         bool with_background, const ParallelLoop& parallel) {
+                         bool with_squares, const ParallelLoop& parallel) {
   for (int sources = 48 + static_cast<int>(modes.lines.size()) * 3 / 2;; sources *= 2) {
-    const auto classes = far_fields(kernel, modes, error, with_background, sources, parallel);
+    const auto classes = far_fields(kernel, modes, error, with_squares, sources, parallel);
     // A basis is only trusted if it came from several times as many samples as it has functions.
     if (std::all_of(classes.begin(), classes.end(),
                     [=](const Svd& svd) { return 3 * svd.left.columns() <= sources; })) {

@@ -14,9 +14,9 @@ class SharedBasis {
   /// Writes the kernel from skeleton point `source` of one box to all those of another.
   using Sampler = std::function<void(int source, double* values)>;
 
-  /// Keeps what matters at relative size `error`. A periodic cell's background also needs the
-  /// constant and the squares.
-  SharedBasis(const BoxKernel& kernel, const Modes& modes, double error, bool with_background,
+  /// Keeps what matters at relative size `error`. `with_squares` keeps all of degree two in any
+  /// case: for a periodic cell's background, or to tell how much charge a box holds.
+  SharedBasis(const BoxKernel& kernel, const Modes& modes, double error, bool with_squares,
               const ParallelLoop& parallel);
 
   /// A function is known by its rank: the most important come first.

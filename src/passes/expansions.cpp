@@ -15,6 +15,8 @@ std::pair<Moments, Forms> ExpansionMemory<Exec>::lay_out(const Exec& exec, const
     in_double = in_double || !level.operators->in_double().empty();
     in_float = in_float || !level.operators->in_float().empty();
   }
+  // The self-check reads the moments even if nothing else does.
+  in_double = in_double || !in_float;
   const Index boxes = tree.boxes().size();
   const int modes = operators.modes().size;
   const int stride = round_up(functions, 16);

@@ -77,7 +77,7 @@ void SourceStrengths<Exec>::require_neutrality(const Ranks& ranks, bool in_float
 
 template <class Exec>
 void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
-                                 Span<const int> order, Index count, bool scrambled, int rank) {
+                                 Span<const int> order, Index count, bool scrambled, int seed) {
   sources_ = from.sources;
   has_dipoles_ = from.has_dipoles;
   magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
@@ -87,7 +87,7 @@ void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
     for_each(
         "shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
           const Index source = i % order.size();
-          const bool flipped = scrambled && mix_bits(source + (Index{rank} << 32)) % 2 == 1;
+          const bool flipped = scrambled && mix_bits(source + (Index{seed} << 32)) % 2 == 1;
           out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
         });
   }

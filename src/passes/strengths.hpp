@@ -22,7 +22,7 @@ struct Magnitudes {
   FirstBad bad_charge, bad_dipole;
 
   /// A unit of strength that keeps the sources of a box of this side within the range of float.
-  [[nodiscard]] double at(double length) const {
+  KOKKOS_INLINE_FUNCTION double at(double length) const {
     return greater(greater(charge, dipole / length), DBL_MIN);
   }
 
@@ -78,7 +78,7 @@ class SourceStrengths {
   /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
   /// others. If `scrambled`, each gets a sign of its own that is as good as random.
   void copy(const Exec& exec, const StrengthColumns& from, Span<const int> order, Index count,
-            bool scrambled, int rank);
+            bool scrambled, int seed);
 
  private:
   Index sources_ = 0;

@@ -56,6 +56,12 @@ struct PointSets {
   bool targets_are_sources = false;
   /// If the targets are only some of the sources, or in another order: which source each one is.
   Span<const int> source_of_target;
+
+  /// The source that is this target, or -1.
+  KOKKOS_INLINE_FUNCTION int source_of(int target) const {
+    if (!targets_are_sources) return -1;
+    return source_of_target.empty() ? target : source_of_target[target];
+  }
 };
 
 template <class Exec>

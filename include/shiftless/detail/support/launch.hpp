@@ -26,6 +26,11 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr T greater(T a, T b) {
 }
 
 template <class T>
+KOKKOS_FORCEINLINE_FUNCTION constexpr T square(T x) {
+  return x * x;
+}
+
+template <class T>
 KOKKOS_FORCEINLINE_FUNCTION constexpr T divide_up(T count, T unit) {
   return (count + unit - 1) / unit;
 }
@@ -87,9 +92,9 @@ T reduce(const char* label, const Exec& exec, Index begin, Index end, const Body
 }
 
 /// Calls body(i, sum of the counts before i, final), and returns the sum of all counts.
-template <class Exec, class Body>
-Index scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
-  Index total = 0;
+template <class Count = Index, class Exec, class Body>
+Count scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  Count total = 0;
   if (begin >= end) return total;
   Kokkos::parallel_scan(
       label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end), body, total);

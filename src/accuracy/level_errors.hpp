@@ -1,0 +1,54 @@
+// The error that a unit charge causes at one target, on each level of a tree.
+#pragma once
+
+#include "operators/far_operators.hpp"
+#include "passes/near_field.hpp"
+
+namespace shiftless::detail {
+
+struct LevelError {
+  double length = 0;
+  /// Through a far partner. Gradients are in units of the length.
+  PerOutput far;
+  /// The operators resolve little of a kernel that dies away within a box, and what they miss may
+  /// sit at any one target. On such a level `far` is a bound, and not a typical error.
+  bool is_faint = false;
+  /// Through the rounding of a near pair.
+  PerOutput near;
+  /// Of the shared basis, by rank.
+  Span<const double> inverse_norms;
+};
+
+template <class Exec>
+std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>& tree,
+                                     const FarOperators<Exec>& operators,
+                                     const PairPrecision& precision) {
+  const double of_a_pair = precision.may_estimate && kernel.traits().estimated_lanes > 0 ? 1e-4
+                           : precision.in_float                                          ? 1e-7
+                                                                                         : 2e-16;
+  std::vector<LevelError> errors(tree.levels().size());
+  for (int level = 0; level <= tree.depth(); ++level) {
+    LevelError& error = errors[level];
+    const double length = error.length = tree.root().length_at(level);
+    const KernelScale scale = kernel.scale(length);
+    const Displacement places[2] = {{0.4, 0, 0}, {0.6, 0, 0}};
+    double values[2];
+    kernel.sample(length, places, 2, {}, values);
+    error.near = {of_a_pair * (std::abs(scale.factor * values[0]) + std::abs(scale.constant)),
+                  of_a_pair * std::abs(scale.factor * (values[0] - values[1])) * 5};
+
+    if (!operators.frames || !operators.levels[level].operators) continue;
+    const LevelOperators<Exec>& of_level = *operators.levels[level].operators;
+    const double allowed = of_level.budget().tolerance * of_level.magnitude();
+    error.is_faint = of_level.kernel().is_faint();
+    error.inverse_norms = of_level.inverse_norms();
+    const BoxKernel::Peak peak = of_level.kernel().peak();
+    error.far = error.is_faint
+                    ? PerOutput{lesser(5 * allowed, peak.value) * scale.factor,
+                                lesser(20 * allowed, peak.slope) * scale.factor}
+                    : PerOutput{0.4 * allowed * scale.factor, 3 * allowed * scale.factor};
+  }
+  return errors;
+}
+
+}  // namespace shiftless::detail
