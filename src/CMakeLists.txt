@@ -8,18 +8,19 @@ set(solver_sources
     operators/operator_cache.cpp periodic/images.cpp
     solver/checked_sum.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp)
 set(point_sources
-    passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp periodic/background.cpp
-    accuracy/sampled_errors.cpp accuracy/self_check.cpp)
+    passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp periodic/background.cpp)
+set(accuracy_sources
+    accuracy/error_estimate.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp accuracy/target_sample.cpp)
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/matrix.cpp tree/root.cpp operators/box_kernel.cpp operators/low_rank.cpp operators/modes.cpp
     operators/shared_basis.cpp periodic/lattice_sum.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
-foreach(group tree far solver point paper host)
+foreach(group tree far solver point accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 # These depend on the launch shape, and are compiled a second time by the tests.
 set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp support/gemm.cpp
-                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources})
+                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${accuracy_sources})
 
 function(shiftless_library_options target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"

@@ -2,8 +2,13 @@
 
 namespace shiftless {
 
-/// When a plan compares a sample of its results with direct sums.
-enum class SelfCheck { first_evaluation, every_evaluation, never };
+/// When a plan compares a sample of its results with a reference. See docs/accuracy.md.
+enum class SelfCheck {
+  /// The first, and each later one but those in a periodic cell that are like a checked one.
+  first_evaluation,
+  every_evaluation,
+  never
+};
 
 struct Options {
   /// Bound on the relative L2 error of the potential, and on that of the gradient.

@@ -36,7 +36,7 @@ struct Report {
   int leaf_size = 0;
   int depth = 0;
   bool near_field_in_float = false;
-  /// By how many factors of ten the accuracy was raised for these points.
+  /// By how many factors of ten, rounded up, the accuracy is raised for these points.
   int tightenings = 0;
 
   std::int64_t boxes = 0;
@@ -57,11 +57,15 @@ struct Report {
   std::int64_t set_points_bytes = 0;
   std::int64_t evaluate_bytes = 0;
 
-  /// Relative L2 errors estimated by the latest self-check.
+  /// Relative L2 errors in the latest sample at these points.
   std::optional<double> sampled_potential_error;
   std::optional<double> sampled_gradient_error;
 
   Timings seconds;
+
+  /// Of the latest evaluation, in the tolerance's terms: the worst of its outputs and vectors.
+  /// Zero for a direct sum.
+  double estimated_error = 0;
 };
 
 }  // namespace shiftless

@@ -20,12 +20,13 @@ inline Vectors vectors_of(const Arguments& arguments) {
 
 class CostModel {
  public:
-  CostModel(const KernelTraits& kernel, const Options& options, Vectors vectors)
+  CostModel(const KernelTraits& kernel, const Options& options, const Accuracy& accuracy,
+            Vectors vectors)
       : kernel_(kernel),
         children_(1 << kernel.dimension),
-        digits_(-std::log10(Accuracy(options.tolerance).tolerance())) {
+        digits_(-std::log10(accuracy.tolerance())) {
     const double speed_of_pairs =
-        speed_of_one_vector(Accuracy(options.tolerance)) * (vectors == Vectors::many ? 2.5 : 1);
+        speed_of_one_vector(accuracy) * (vectors == Vectors::many ? 2.5 : 1);
     const double pairs =
         kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
     // On a surface, a box's changes of basis cost more than its few interactions.

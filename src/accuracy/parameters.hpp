@@ -11,21 +11,52 @@
 
 namespace shiftless::detail {
 
+/// The user's tolerance, tightened by some steps.
 class Accuracy {
  public:
   /// Below this, round-off in the operators outweighs what more terms would gain.
   static constexpr double limit = 1e-13;
+  static constexpr int steps_per_decade = 2;
 
-  explicit Accuracy(double tolerance) : tolerance_(std::clamp(tolerance, limit, 1e-2)) {}
+  explicit Accuracy(double tolerance) : given_(std::min(tolerance, 1e-2)) {}
 
-  [[nodiscard]] double tolerance() const { return tolerance_; }
-  [[nodiscard]] Accuracy raised(int powers_of_ten) const {
-    return Accuracy(tolerance_ / std::pow(10.0, powers_of_ten));
+  [[nodiscard]] int steps() const { return steps_; }
+  [[nodiscard]] double tolerance() const {
+    return std::max(given_ / std::pow(10.0, 1.0 * steps_ / steps_per_decade), limit);
+  }
+  [[nodiscard]] bool is_highest() const { return tolerance() <= 1.01 * limit; }
+
+  /// No further than the limit; or lowered, no further than the user's tolerance.
+  [[nodiscard]] Accuracy raised(int steps) const {
+    Accuracy result = *this;
+    result.steps_ = std::max(steps_ + std::min(steps, 0), 0);
+    for (int step = 0; step < steps && !result.is_highest(); ++step) ++result.steps_;
+    return result;
   }
 
+  [[nodiscard]] bool insists_on_double() const { return insists_on_double_; }
+  [[nodiscard]] Accuracy with_pairs_in_double() const {
+    Accuracy result = *this;
+    result.insists_on_double_ = true;
+    return result;
+  }
+
+  /// Of a sum that is to show this one's errors, those of float included.
+  [[nodiscard]] Accuracy of_reference() const {
+    const Accuracy result = raised(steps_per_decade);
+    return result.tolerance() < float_pairs ? result.with_pairs_in_double() : result;
+  }
+
+  [[nodiscard]] bool differs_from(const Accuracy& other) const {
+    return steps_ != other.steps_ || insists_on_double_ != other.insists_on_double_;
+  }
+
+  /// The steps that make an error this many times smaller, in fractions.
+  static double steps_for(double factor) { return steps_per_decade * std::log10(factor); }
+
   [[nodiscard]] ErrorBudget of_operators() const {
-    return {tolerance_, 3 * tolerance_, 0.06 * tolerance_, 0.12 * tolerance_,
-            0.15 * tolerance_ / FLT_EPSILON};
+    const double aim = tolerance();
+    return {aim, 3 * aim, 0.06 * aim, 0.12 * aim, 0.15 * aim / FLT_EPSILON};
   }
 
   /// The fields of a cell's nearest images are large and mostly cancel, which float's rounding does
@@ -38,21 +69,30 @@ class Accuracy {
     for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
       const bool is_coarse = level == root.grid_level || 20 * levels[level].far_pairs < all_pairs;
       const bool needs_more = root.periodic() && is_coarse && near_field_in_float();
-      budgets.push_back(raised(needs_more ? 1 : 0).of_operators());
+      budgets.push_back(raised(needs_more ? steps_per_decade : 0).of_operators());
     }
     return budgets;
   }
 
   [[nodiscard]] PairPrecision of_pairs() const {
-    return {tolerance_, near_field_in_float(), is_loose()};
+    return {std::max(tolerance(), near_field_in_float() ? float_pairs : 0), near_field_in_float(),
+            is_loose()};
   }
 
-  [[nodiscard]] bool near_field_in_float() const { return tolerance_ >= 8 * FLT_EPSILON; }
+  /// Steps are taken for the far field's sake, so the pairs stay in float for another decade.
+  [[nodiscard]] bool near_field_in_float() const {
+    return given_ >= float_pairs && tolerance() >= float_pairs / 10 && !insists_on_double_;
+  }
   /// Lets 1 / r go by the processor's estimates, and the self-check start in float.
-  [[nodiscard]] bool is_loose() const { return tolerance_ >= 1e-3; }
+  [[nodiscard]] bool is_loose() const { return tolerance() >= 1e-3; }
 
  private:
-  double tolerance_;
+  /// What the worst pair in float is good for.
+  static constexpr double float_pairs = 8 * FLT_EPSILON;
+
+  double given_;
+  int steps_ = 0;
+  bool insists_on_double_ = false;
 };
 
 }  // namespace shiftless::detail

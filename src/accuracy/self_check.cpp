@@ -1,75 +1,126 @@
 #include "accuracy/self_check.hpp"
 
-#include "accuracy/cancellation.hpp"
-#include "accuracy/parameters.hpp"
+#include "periodic/background.hpp"
 
 namespace shiftless::detail {
 
-namespace {
-
-/// The greatest ratio of an error to its result. No result counts as less than `floor` times what
-/// it would be without cancellation.
-PerOutput worst_ratios(const std::vector<SampledError>& errors, Outputs wanted, double floor,
-                       PerOutput SampledError::*kind = &SampledError::error) {
-  PerOutput worst;
-  for (const SampledError& one : errors) {
-    for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
-      if (!(part == &PerOutput::potential ? wanted.potential : wanted.gradient) ||
-          one.*kind.*part == 0)
-        continue;
-      const double ratio =
-          one.*kind.*part / std::max(one.result.*part, floor * one.uncancelled.*part);
-      worst.*part = std::isnan(ratio) ? INFINITY : std::max(worst.*part, ratio);
-    }
+template <class Exec>
+Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
+                                 const TargetErrors& errors, Outputs wanted, Scrutiny scrutiny) {
+  Findings findings = estimate(sum, errors, wanted);
+  if (scrutiny == Scrutiny::estimate_only) return {{}, findings.worse(findings.estimate)};
+  const bool in_cell = sum.cell.periodic_axes() > 0;
+  if (in_cell) require_background_resolved(sum, findings);
+  if (in_cell && scrutiny == Scrutiny::usual) {
+    if (const auto verdict = by_precedent(findings, vector)) return *verdict;
   }
-  return worst;
-}
 
-Verdict verdict_on(const std::vector<SampledError>& errors, Outputs wanted, double tolerance) {
-  const auto worse = [&](double floor) {
-    const PerOutput ratios = worst_ratios(errors, wanted, floor);
-    return std::max(ratios.potential, ratios.gradient);
-  };
-  return {tolerance, worst_ratios(errors, wanted, 0), worse(deepest_cancellation),
-          worse(cancellation_floor(tolerance))};
+  // The reference of a cell costs the same for few targets as for many.
+  if (!in_cell) sample(sum, Findings::small_sample, findings);
+  const bool is_hopeless = findings.excess_seen() > 3 || findings.is_complete();
+  if (in_cell || (!findings.verdict().passes() && !is_hopeless) ||
+      (!findings.verdict().passes() && scrutiny == Scrutiny::last_word)) {
+    sample(sum, scrutiny == Scrutiny::last_word ? sampler_.most : Findings::large_sample, findings);
+  }
+  const Verdict verdict = findings.verdict();
+  if (in_cell && verdict.passes()) {
+    precedents_.resize(std::max<std::size_t>(precedents_.size(), vector + 1));
+    constexpr int most_uses = 50;
+    precedents_[vector] = {findings.relative(findings.estimate, 0), *verdict.sampled, most_uses};
+  }
+  return verdict;
 }
-
-double unseen_error(const std::vector<SampledError>& errors, Outputs wanted, double tolerance) {
-  // A lattice of equal charges has no gradient, but it does have a potential.
-  return std::max(
-      worst_ratios(errors, wanted, deepest_cancellation, &SampledError::unseen).potential,
-      worst_ratios(errors, wanted, cancellation_floor(tolerance), &SampledError::unseen).gradient);
-}
-
-}  // namespace
 
 template <class Exec>
-Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, Outputs wanted,
-                                 const SumInCell& sum_in_cell) {
-  sample_.choose(sum);
+Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, const TargetErrors& errors,
+                                     Outputs wanted) {
+  const TargetSums all = sampler_.weigh(errors, sum.results.all, wanted);
+  const auto root_mean = [&](const PerOutput& squares) -> PerOutput {
+    return {std::sqrt(squares.potential / all.count) / errors.inverse.potential,
+            std::sqrt(squares.gradient / all.count) / errors.inverse.gradient};
+  };
+  return {wanted,
+          tolerance_,
+          all.count,
+          root_mean(all.result),
+          root_mean(all.error),
+          root_mean(all.faint_error),
+          root_mean(all.near_error),
+          {},
+          0,
+          {}};
+}
+
+/// The true error follows the estimate closely only among sums that are much alike.
+template <class Exec>
+std::optional<Verdict> SampleCheck<Exec>::by_precedent(const Findings& findings, int vector) {
+  constexpr double alike = 1.25;
+  if (vector >= static_cast<int>(precedents_.size()) || precedents_[vector].uses_left-- <= 0)
+    return {};
+  const Precedent& precedent = precedents_[vector];
+  const PerOutput estimate = findings.relative(findings.estimate, 0);
+  double error = 0;
+  for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
+    if (estimate.*part == 0) continue;
+    const double growth = estimate.*part / precedent.estimate.*part;
+    if (!(growth < alike && growth > 1 / alike)) return {};
+    error = std::max(error, growth * precedent.error.*part);
+  }
+  const double excess = error * Verdict::margin / tolerance_;
+  if (!(excess <= 1) || findings.worse(findings.faint_estimate) > tolerance_) return {};
+  return Verdict{{}, error, excess, excess};
+}
+
+template <class Exec>
+void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, Findings& findings) {
+  const Sample sample = sampler_.draw(sum.tree.points(), size);
+  findings.sample_size = size;
   if (may_start_in_float(sum)) {
-    sample_.sum_in_float(sum);
-    const Verdict verdict = verdict_on(sample_.compare(sum), wanted, tolerance_);
-    if (verdict.passes()) return verdict;
+    findings.error = sums_.rough_error(sum, sample);
+    if (findings.excess_seen() <= 1) return;
   }
-  if (sum.cell.periodic_axes() > 0) {
-    sample_.sum_in_cell(sum, sum_in_cell);
-  } else {
-    sample_.sum_in_double(sum);
+  findings.error = sums_.error(sum, sample);
+  if (findings.excess_seen() > 1 || findings.worse(findings.estimate) > 10 * tolerance_)
+    find_floor(sum, findings);
+}
+
+template <class Exec>
+void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findings) {
+  if (findings.uncancelled.potential > 0 || findings.uncancelled.gradient > 0) return;
+  const Sample sample = sampler_.draw(sum.tree.points(), Findings::small_sample);
+  findings.uncancelled = sums_.uncancelled(sum, sample, 0);
+  const PerOutput of_result = findings.relative(findings.uncancelled, 0);
+  if (std::max(of_result.potential, of_result.gradient) * cancellation_floor(tolerance_) < 0.1)
+    return;
+  // The floor matters here, and one set of signs may give a few times the usual result.
+  constexpr int draws = 4;
+  for (int draw = 1; draw < draws; ++draw) {
+    const PerOutput next = sums_.uncancelled(sum, sample, draw);
+    for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
+      double& mean = findings.uncancelled.*part;
+      mean = std::hypot(mean * std::sqrt(draw), next.*part) / std::sqrt(draw + 1);
+    }
   }
-  std::vector<SampledError> errors = sample_.compare(sum);
-  if (!verdict_on(errors, wanted, tolerance_).passes() ||
-      unseen_error(errors, wanted, tolerance_) > tolerance_) {
-    sample_.sum_without_cancellation(sum);
-    errors = sample_.compare(sum);
-  }
-  if (const double unseen = unseen_error(errors, wanted, tolerance_); unseen > tolerance_) {
-    refuse<std::runtime_error>(
-        "the net charge cancels against its background, which leaves a relative round-off of up "
-        "to ",
-        unseen, ", above the tolerance of ", tolerance_);
-  }
-  return verdict_on(errors, wanted, tolerance_);
+}
+
+/// The reference shares this round-off, so no sample can show it.
+template <class Exec>
+void SampleCheck<Exec>::require_background_resolved(const Evaluation<Exec>& sum,
+                                                    Findings& findings) {
+  if (!has_background(kernel_.traits(), sum.cell)) return;
+  const double own =
+      net_charge(exec_, sum.sources.all.charges, sum.tree.sources().order(), sum.own_sources);
+  const PerOutput round_off = round_off_of_background(kernel_, sum.cell, ranks_.sum(own));
+  // A lattice of equal charges has no gradient, but it does have a potential.
+  const auto unseen = [&] {
+    return std::max(findings.relative(round_off, deepest_cancellation).potential,
+                    findings.relative(round_off, cancellation_floor(tolerance_)).gradient);
+  };
+  if (unseen() > tolerance_) find_floor(sum, findings);
+  if (unseen() <= tolerance_) return;
+  refuse<std::runtime_error>(
+      "the net charge cancels against its background, which leaves a relative round-off of up to ",
+      unseen(), ", above the tolerance of ", tolerance_);
 }
 
 template <class Exec>

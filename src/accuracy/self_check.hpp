@@ -1,52 +1,63 @@
 // Fixed parameters cannot be both safe and cheap for all input: where the charges cancel, or crowd
 // into a corner of a box, the same operators give errors a hundred times larger than usual. So a
-// plan samples its error, and sums again more accurately if it has to.
+// plan estimates where its error is, samples it there, and sums again more accurately if it has to.
 #pragma once
 
-#include "accuracy/sampled_errors.hpp"
+#include "accuracy/findings.hpp"
+#include "accuracy/sample_sums.hpp"
 
 namespace shiftless::detail {
 
-struct Outputs {
-  bool potential = false, gradient = false;
-};
-
-/// Relative errors, each the worst of the vectors.
-struct Verdict {
-  /// A sample may miss the worst targets, so it has to stay this far below the tolerance.
-  static constexpr double margin = 2;
-
-  double tolerance = 0;
-  PerOutput sampled;
-  /// The worse of the wanted outputs, with the floor for results that cancel.
-  double error = 0;
-  /// The same with the higher floor that holds where round-off limits the accuracy.
-  double error_at_round_off = 0;
-
-  [[nodiscard]] bool passes() const { return error * margin <= tolerance; }
-  [[nodiscard]] bool passes_at_round_off() const {
-    return error_at_round_off * margin <= tolerance;
-  }
-  [[nodiscard]] int powers_missing() const {
-    return static_cast<int>(std::ceil(std::log10(lesser(2 * error * margin / tolerance, 1e4))));
-  }
+/// How hard the self-check looks.
+enum class Scrutiny {
+  estimate_only,
+  /// A cell's reference is costly, and is not made again for a sum that is like a checked one.
+  usual,
+  always_sample,
+  /// The accuracy cannot be raised, so the largest sample has the last word.
+  last_word
 };
 
 template <class Exec>
 class SampleCheck {
  public:
   SampleCheck(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
-      : ranks_(ranks), tolerance_(tolerance), sample_(exec, kernel, ranks) {}
+      : exec_(exec),
+        kernel_(kernel),
+        ranks_(ranks),
+        tolerance_(tolerance),
+        sampler_(exec, ranks),
+        sums_(exec, kernel, ranks) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
-  Verdict judge(const Evaluation<Exec>& sum, Outputs wanted, const SumInCell& sum_in_cell);
+  Verdict judge(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors, Outputs wanted,
+                Scrutiny scrutiny);
+
+  /// When the accuracy or the kind of problem changes.
+  void forget() { precedents_.clear(); }
 
  private:
+  /// A sum in a cell that was sampled and passed. All is relative to its result.
+  struct Precedent {
+    PerOutput estimate, error;
+    int uses_left = 0;
+  };
+
+  Findings estimate(const Evaluation<Exec>& sum, const TargetErrors& errors, Outputs wanted);
+  std::optional<Verdict> by_precedent(const Findings& findings, int vector);
+  void sample(const Evaluation<Exec>& sum, int size, Findings& findings);
+  void find_floor(const Evaluation<Exec>& sum, Findings& findings);
+  void require_background_resolved(const Evaluation<Exec>& sum, Findings& findings);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
+  Exec exec_;
+  const KernelShape& kernel_;
   const Ranks& ranks_;
   double tolerance_;
-  SampledErrors<Exec> sample_;
+  TargetSampler<Exec> sampler_;
+  SampleSums<Exec> sums_;
+  /// For each charge vector.
+  std::vector<Precedent> precedents_;
 };
 
 }  // namespace shiftless::detail

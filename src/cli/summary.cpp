@@ -25,6 +25,8 @@ void print_summary(const Run& run) {
   } else {
     std::fprintf(stderr, "chosen   order %d, span %d, leaf size %d, depth %d\n", report.order,
                  report.span, report.leaf_size, report.depth);
+    std::fprintf(stderr, "error    about %.1e, by the plan's own estimate\n",
+                 report.estimated_error);
   }
   if (run.check) {
     std::fprintf(

@@ -27,8 +27,8 @@ class DistributedSolver final : public SolverBase<Exec> {
     this->forget_points();
     has_targets_ = targets.present;
     const Index bytes_before = communicator_.bytes_sent();
-    const GivenPoints given_sources = in_cell(sources, layout.cell);
-    const GivenPoints given_targets = in_cell(targets, layout.cell);
+    const GivenPoints given_sources = in_cell(sources, layout.points.cell);
+    const GivenPoints given_targets = in_cell(targets, layout.points.cell);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     constexpr double tolerable_imbalance = 1.1;
     distribute(given_sources, given_targets, layout, {}, sum, report.seconds);
@@ -54,7 +54,7 @@ class DistributedSolver final : public SolverBase<Exec> {
 
   void distribute(const GivenPoints& sources, const GivenPoints& targets, const Layout& layout,
                   const Weights& weights, CheckedSum<Exec>& sum, Timings& seconds) {
-    const CostModel cost = sum.cost(layout.vectors);
+    const CostModel cost = sum.cost(layout);
     const Curve curve(layout.root);
     const std::vector<Key> cuts =
         layout.direct ? std::vector<Key>{} : choose_cuts(sources, targets, curve, cost, weights);
@@ -113,7 +113,7 @@ class DistributedSolver final : public SolverBase<Exec> {
         [&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, sum.tree(), sum.cost(Vectors::few).rule().pairs_per_interaction,
+    weigh_targets(exec_, sum.tree(), sum.cost(sum.layout()).rule().pairs_per_interaction,
                   weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();

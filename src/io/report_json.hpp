@@ -32,6 +32,7 @@ inline void add_report(Json& json, const Report& report) {
   json["depth"] = report.depth;
   json["near_field_in_float"] = report.near_field_in_float;
   json["tightenings"] = report.tightenings;
+  json["estimated_error"] = report.estimated_error;
   json["boxes"] = report.boxes;
   json["far_pairs"] = report.far_pairs;
   json["near_pairs"] = report.near_pairs;

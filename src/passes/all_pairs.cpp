@@ -47,7 +47,9 @@ void AllPairs<Exec>::add(PairJob job, const StrengthColumns& sources, const Fiel
   for_each_group(job, sources, fields, [&](PairJob group) {
     const Span<Field> sums = group.fields;
     if (job.segments > 1) {
-      group.fields = parts_.resize(exec_, sums.size() * job.segments);
+      // Room for the most parts that there can be spares a later call an allocation.
+      group.fields = parts_.resize(exec_, enough_teams * job.targets_per_team * group.vectors)
+                         .part(0, sums.size() * job.segments);
       fill(exec_, group.fields, Field{});
     }
     kernel_.sum_pairs(exec_, group);

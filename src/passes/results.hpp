@@ -19,6 +19,10 @@ struct PerOutput {
   }
 };
 
+struct Outputs {
+  bool potential = false, gradient = false;
+};
+
 struct ResultSummary {
   PerOutput greatest;
   double energy = 0;
@@ -68,9 +72,10 @@ class Results {
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
                  const StrengthColumns& sources, bool targets_are_sources);
 
-  [[nodiscard]] bool overflows() const {
-    return std::any_of(summaries_.begin(), summaries_.end(), [](const ResultSummary& summary) {
-      return lesser(summary.bad_potential.place, summary.bad_gradient.place) != FirstBad::nowhere;
+  [[nodiscard]] bool overflows(Outputs wanted) const {
+    return std::any_of(summaries_.begin(), summaries_.end(), [=](const ResultSummary& summary) {
+      return (wanted.potential && summary.bad_potential.place != FirstBad::nowhere) ||
+             (wanted.gradient && summary.bad_gradient.place != FirstBad::nowhere);
     });
   }
 

@@ -4,24 +4,51 @@
 
 namespace shiftless::detail {
 
+namespace {
+
+/// A call with no output asks for the energy.
+Outputs outputs_of(const Arguments& arguments) {
+  return {arguments.potential.present || !arguments.gradient.present, arguments.gradient.present};
+}
+
+ProblemKind kind_of(const PointSummary& points) {
+  return {points.sources, points.targets, points.cell.periodic_axes()};
+}
+
+}  // namespace
+
 template <class Exec>
 const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
                                                 const StrengthColumns& sources) {
-  // A call with no output asks for the energy.
-  const Outputs wanted{arguments.potential.present || !arguments.gradient.present,
-                       arguments.gradient.present};
-  sum_once(arguments, sources);
-  if (!check_is_due(wanted)) return results_;
-
-  Verdict verdict = check(wanted, sources);
-  while (!verdict.passes() && !layout_.direct && improve(verdict)) {
-    sum_once(arguments, sources);
-    verdict = check(wanted, sources);
-  }
-  if (wanted.potential) report_.sampled_potential_error = verdict.sampled.potential;
-  if (wanted.gradient) report_.sampled_gradient_error = verdict.sampled.gradient;
-  checked_ = {checked_.potential || wanted.potential, checked_.gradient || wanted.gradient};
+  const Verdict verdict = sum_until_accurate(arguments, sources);
+  memory_.note(accuracy_, verdict);
+  report_.estimated_error = verdict.error;
+  const Outputs wanted = outputs_of(arguments);
+  if (verdict.sampled && wanted.potential)
+    report_.sampled_potential_error = verdict.sampled->potential;
+  if (verdict.sampled && wanted.gradient)
+    report_.sampled_gradient_error = verdict.sampled->gradient;
   return results_;
+}
+
+template <class Exec>
+Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
+                                             const StrengthColumns& sources) {
+  const Outputs wanted = outputs_of(arguments);
+  const Accuracy before = accuracy_;
+  while (true) {
+    sum_once(arguments, sources);
+    // A result that overflows is refused for that.
+    if (layout_.direct || ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
+    Verdict verdict = check(wanted, sources, usual_scrutiny());
+    if (verdict.passes()) return verdict;
+    if (improve(verdict)) continue;
+
+    verdict = check(wanted, sources, Scrutiny::last_word);
+    if (verdict.excess_at_limit <= 1) return verdict;
+    try_accuracy(before);
+    give_up(verdict);
+  }
 }
 
 template <class Exec>
@@ -34,81 +61,114 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
     const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
     all_pairs_.add_in_double(tree().points(), layout_.reach, sources, fields);
   } else {
-    Halo<Exec>* halo = local_.operators().frames ? halo_ : nullptr;
-    if (halo) halo->start_exchange(local_.operators(), seconds);
-    local_.sum_near(sources, fields, seconds);
-    local_.sum_far(sources, halo ? halo->finish_exchange(seconds) : ImportedMoments{}, fields,
-                   seconds);
+    sum_by_tree(sources, fields);
   }
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
   results_.summarise(exec_, arguments, order, sources, tree().targets_are_sources());
 }
 
 template <class Exec>
-bool CheckedSum<Exec>::check_is_due(Outputs wanted) const {
-  if (layout_.direct || options_.self_check == SelfCheck::never) return false;
-  // With an expert's order, a periodic sum has nothing better to be compared with.
-  if (is_periodic() && has_expert_accuracy(options_)) return false;
-  const bool is_new =
-      (wanted.potential && !checked_.potential) || (wanted.gradient && !checked_.gradient);
-  // A result that overflows is refused for that.
-  return (is_new || options_.self_check == SelfCheck::every_evaluation) &&
-         ranks_.max(results_.overflows() ? 1 : 0) == 0;
+void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields& fields) {
+  Timings& seconds = report_.seconds;
+  Halo<Exec>* halo = local_.operators().frames ? halo_ : nullptr;
+  if (halo) halo->start_exchange(local_.operators(), seconds);
+  local_.sum_near(sources, fields, seconds);
+  const ImportedMoments imported =
+      halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
+  estimate_.clear(tree(), sources.vectors);
+  for (int vector = 0; vector < sources.vectors && local_.has_far_field(); ++vector) {
+    const Moments moments =
+        local_.sum_far({sources.of(vector), sources.magnitudes[vector], imported[vector]},
+                       fields.part(vector), seconds);
+    const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check);
+    estimate_.measure(tree(), moments, vector);
+  }
 }
 
 template <class Exec>
-Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources) {
+Scrutiny CheckedSum<Exec>::usual_scrutiny() const {
+  // With an expert's order, a periodic sum has nothing better to be compared with.
+  if (options_.self_check == SelfCheck::never || (is_periodic() && has_expert_accuracy(options_)))
+    return Scrutiny::estimate_only;
+  return options_.self_check == SelfCheck::every_evaluation ? Scrutiny::always_sample
+                                                            : Scrutiny::usual;
+}
+
+template <class Exec>
+Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny) {
   Timings& seconds = report_.seconds;
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check);
   const auto sum_in_cell = [&](const PointSets& points, const StrengthColumns& own,
                                const Fields& fields) {
     double planned = 0;
-    finer_(points, layout_, cost(layout_.vectors).rule(), accuracy(), own, fields, planned);
+    finer_(points, layout_, cost(layout_).rule(), accuracy_, own, fields, planned);
     seconds.plan += planned;
     seconds.self_check -= planned;
   };
-  return self_check_.judge({tree(), layout_.cell, layout_.reach, sources, own_sources_, results_},
-                           wanted, sum_in_cell);
+  Verdict worst;
+  for (int vector = 0; vector < sources.vectors; ++vector) {
+    const PerOutput greatest = results_.summary_of(vector).greatest;
+    const PerOutput inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
+                            1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+    worst.join(self_check_.judge({tree(), layout_.points.cell, layout_.reach, sources.part(vector),
+                                  own_sources_, results_.fields().part(vector), sum_in_cell},
+                                 vector, estimate_.of_targets(tree(), sources, vector, inverse),
+                                 wanted, scrutiny));
+  }
+  return worst;
 }
 
-/// False if the result has to do as it is; throws if it cannot.
+/// False if there is no better way to sum.
 template <class Exec>
 bool CheckedSum<Exec>::improve(const Verdict& verdict) {
-  if (tighten(verdict.powers_missing())) return true;
-  if (can_sum_directly()) {
-    layout_.direct = true;
-    tightenings_ = 0;
-    describe_tree(tree(), true, cost(layout_.vectors), report_);
-    choose_operators();
-    return true;
-  }
-  if (verdict.passes_at_round_off()) return false;
-  refuse<std::runtime_error>("a sample of the results has a relative error of ", verdict.error,
-                             ", above half the tolerance of ", options_.tolerance,
-                             has_expert_accuracy(options_)
-                                 ? ": leave order and span automatic, or set self_check to never"
-                                 : ", and no higher accuracy can be reached for this input");
+  if (has_expert_accuracy(options_)) return false;
+  const Accuracy higher = verdict.remedy(accuracy_);
+  const bool direct_is_faster =
+      can_sum_directly() &&
+      direct_sum_is_faster(layout_.points, {kernel_.traits(), options_, higher, layout_.vectors},
+                           options_, ranks_.size(), prepared_);
+  if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
+  if (can_sum_directly()) switch_to_direct_sum();
+  return layout_.direct;
 }
 
-/// Raises the accuracy by powers of ten; false if there is none higher to be had.
+/// False, with nothing changed, if no order resolves the kernel that well.
 template <class Exec>
-bool CheckedSum<Exec>::tighten(int powers) {
-  if (has_expert_accuracy(options_) || accuracy().tolerance() <= Accuracy::limit) return false;
-  tightenings_ += powers;
+bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
+  const Accuracy before = std::exchange(accuracy_, accuracy);
   try {
     choose_operators();
   } catch (const UnresolvedKernel&) {
-    tightenings_ -= powers;
+    accuracy_ = before;
     return false;
   }
+  self_check_.forget();
   return true;
 }
 
 template <class Exec>
+void CheckedSum<Exec>::switch_to_direct_sum() {
+  layout_.direct = true;
+  accuracy_ = Accuracy(options_.tolerance);
+  describe_tree(tree(), true, cost(layout_), report_);
+  choose_operators();
+}
+
+template <class Exec>
+void CheckedSum<Exec>::give_up(const Verdict& verdict) const {
+  const bool is_seen = verdict.error * Verdict::margin > options_.tolerance;
+  refuse<std::runtime_error>(
+      is_seen ? text("a sample of the results has a relative error of ", verdict.error, ",")
+              : "the kernel has all but died away at the targets, so that their error may be",
+      " above half the tolerance of ", options_.tolerance,
+      has_expert_accuracy(options_) ? ": leave order and span automatic, or set self_check to never"
+                                    : ", and no higher accuracy can be reached for this input");
+}
+
+template <class Exec>
 bool CheckedSum<Exec>::can_sum_directly() const {
-  constexpr Index affordable_pairs = 5'000'000'000;
-  const Index pairs = tree().sources().order().size() * tree().targets().order().size();
-  return pairs <= affordable_pairs && !has_expert_accuracy(options_) && !is_periodic() &&
+  constexpr double affordable_pairs = 5e9;
+  return layout_.points.sources * layout_.points.targets <= affordable_pairs && !is_periodic() &&
          ranks_.size() == 1;
 }
 
@@ -127,48 +187,66 @@ void CheckedSum<Exec>::prepare() {
 
 template <class Exec>
 Layout CheckedSum<Exec>::layout_for(const PointSummary& summary, Vectors vectors) const {
-  const bool direct =
-      method_ == Method::direct ||
-      direct_sum_is_faster(summary, cost(vectors), options_, ranks_.size(), prepared_);
-  return lay_out(summary, kernel_.traits(), options_, vectors, direct);
+  const Accuracy accuracy = memory_.for_points(kind_of(summary));
+  const bool direct = method_ == Method::direct ||
+                      direct_sum_is_faster(summary, {kernel_.traits(), options_, accuracy, vectors},
+                                           options_, ranks_.size(), prepared_);
+  return lay_out(summary, kernel_.traits(), options_, accuracy, vectors, direct);
 }
 
 template <class Exec>
 void CheckedSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& layout) {
+  const ProblemKind kind = kind_of(layout.points);
+  if (!memory_.knows(kind) || layout.accuracy.differs_from(accuracy_)) self_check_.forget();
+  memory_.start(kind, layout.accuracy);
+  accuracy_ = layout.accuracy;
   layout_ = layout;
   own_sources_ = points.own_sources;
   halo_ = points.halo;
-  tightenings_ = 0;
-  checked_ = {};
-  SplitRule rule = cost(layout.vectors).rule();
+  SplitRule rule = cost(layout).rule();
   if (halo_) rule.imports = halo_->imports();
   local_.set_points(points.sources, points.targets,
                     points.targets_are_own_sources && points.targets.present, layout, rule,
                     report_.seconds);
-  describe_tree(tree(), layout.direct, cost(layout.vectors), report_);
+  describe_tree(tree(), layout.direct, cost(layout), report_);
+}
+
+template <class Exec>
+void CheckedSum<Exec>::choose_first_operators() {
+  // Without a near field to outweigh it, the far field's error counts in full.
+  const bool lacks_near_field =
+      has_far_field() && !has_expert_accuracy(options_) &&
+      ranks_.sum(static_cast<double>(report_.near_pairs)) < 20 * layout_.points.targets;
+  const Accuracy least =
+      Accuracy(options_.tolerance).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
+  // What the last points needed may be more than the kernel allows at these.
+  if (accuracy_.steps() >= least.steps() && accuracy_.differs_from(least)) {
+    try {
+      return choose_operators();
+    } catch (const UnresolvedKernel&) {
+      self_check_.forget();
+    }
+  }
+  accuracy_ = least;
+  choose_operators();
 }
 
 template <class Exec>
 void CheckedSum<Exec>::choose_operators() {
-  const bool has_far_field = !layout_.direct && method_ != Method::near_field_only;
-  if (has_far_field) {
-    // Without a near field to outweigh it, the far field's error counts in full.
-    const auto spare_pairs =
-        static_cast<double>(report_.near_pairs - 20 * tree().targets().order().size());
-    if (ranks_.sum(spare_pairs) < 0 && !has_expert_accuracy(options_))
-      tightenings_ = greater(tightenings_, 1);
-
+  if (has_far_field()) {
     const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan);
     int order = 0;
-    ranks_.together([&] { order = local_.order_for(accuracy()); });
+    ranks_.together([&] { order = local_.order_for(accuracy_); });
     order = static_cast<int>(ranks_.max(order));
     const std::optional<int> top = halo_ ? std::optional(halo_->top()) : std::nullopt;
-    ranks_.together([&] { local_.set_accuracy(accuracy(), order, top); });
+    ranks_.together([&] { local_.set_accuracy(accuracy_, order, top); });
   } else {
-    local_.set_accuracy(accuracy(), 0);
+    local_.set_accuracy(accuracy_, 0);
   }
-  report_.tightenings = tightenings_;
-  report_.near_field_in_float = has_far_field && accuracy().near_field_in_float();
+  if (!layout_.direct) estimate_.set_operators(tree(), local_.operators(), accuracy_.of_pairs());
+  report_.tightenings =
+      layout_.direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
+  report_.near_field_in_float = has_far_field() && accuracy_.near_field_in_float();
   describe_operators(tree(), local_.operators(), report_);
 }
 

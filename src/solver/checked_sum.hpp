@@ -2,6 +2,8 @@
 // accurately. All calls that change it are collective.
 #pragma once
 
+#include "accuracy/accuracy_memory.hpp"
+#include "accuracy/error_estimate.hpp"
 #include "accuracy/self_check.hpp"
 #include "passes/all_pairs.hpp"
 #include "shiftless/detail/solver/solver.hpp"
@@ -28,28 +30,33 @@ class CheckedSum {
 
   // After new points, operators must be chosen.
   void set_points(const RankPoints<Exec>& points, const Layout& layout);
-  void choose_operators();
+  void choose_first_operators();
 
   /// The arguments say which results are wanted, and in which type.
   const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources);
 
   [[nodiscard]] const Tree<Exec>& tree() const { return local_.tree(); }
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  [[nodiscard]] CostModel cost(Vectors vectors) const {
-    return {kernel_.traits(), options_, vectors};
+  [[nodiscard]] CostModel cost(const Layout& layout) const {
+    return {kernel_.traits(), options_, layout.accuracy, layout.vectors};
   }
 
  private:
+  Verdict sum_until_accurate(const Arguments& arguments, const StrengthColumns& sources);
   void sum_once(const Arguments& arguments, const StrengthColumns& sources);
-  [[nodiscard]] bool check_is_due(Outputs wanted) const;
-  Verdict check(Outputs wanted, const StrengthColumns& sources);
+  void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
+  Verdict check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny);
+  [[nodiscard]] Scrutiny usual_scrutiny() const;
   bool improve(const Verdict& verdict);
-  bool tighten(int powers);
+  bool try_accuracy(const Accuracy& accuracy);
+  void choose_operators();
+  void switch_to_direct_sum();
+  [[noreturn]] void give_up(const Verdict& verdict) const;
   [[nodiscard]] bool can_sum_directly() const;
-  [[nodiscard]] bool is_periodic() const { return layout_.cell.periodic_axes() > 0; }
-  [[nodiscard]] Accuracy accuracy() const {
-    return Accuracy(options_.tolerance).raised(tightenings_);
+  [[nodiscard]] bool has_far_field() const {
+    return !layout_.direct && method_ != Method::near_field_only;
   }
+  [[nodiscard]] bool is_periodic() const { return layout_.points.cell.periodic_axes() > 0; }
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
@@ -62,13 +69,14 @@ class CheckedSum {
   Layout layout_;
   Index own_sources_ = 0;
   Halo<Exec>* halo_ = nullptr;
-  int tightenings_ = 0;
-  Outputs checked_;
+  Accuracy accuracy_{options_.tolerance};
+  AccuracyMemory memory_{options_.tolerance};
 
   Caches<Exec> caches_{{exec_, kernel_, options_}, {}};
   LocalSum<Exec> local_{exec_, kernel_, caches_};
   AllPairs<Exec> all_pairs_{exec_, kernel_};
   Results<Exec> results_;
+  ErrorEstimate<Exec> estimate_{exec_, kernel_};
   SampleCheck<Exec> self_check_{exec_, kernel_, ranks_, options_.tolerance};
   FinerSum<Exec> finer_{exec_, kernel_, caches_};
 };

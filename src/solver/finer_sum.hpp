@@ -12,8 +12,8 @@ class FinerSum {
   FinerSum(const Exec& exec, const AnyKernel<Exec>& kernel, Caches<Exec>& caches)
       : exec_(exec), sum_(exec, kernel, caches) {}
 
-  /// Overwrites `fields`, ten times more accurately than `accuracy` if that can be had. Adds the
-  /// time that new operators take to `plan_seconds`.
+  /// Overwrites `fields` for one charge vector, ten times more accurately than `accuracy` if that
+  /// can be had. Adds the time that new operators take to `plan_seconds`.
   void operator()(const PointSets& points, const Layout& layout, const SplitRule& rule,
                   const Accuracy& accuracy, const StrengthColumns& sources, const Fields& fields,
                   double& plan_seconds) {
@@ -35,7 +35,8 @@ class FinerSum {
     const Fields sorted =
         results_.clear(exec_, fields.targets, sources.vectors, fields.with_gradient);
     sum_.sum_near(sources_.columns(), sorted, unused);
-    sum_.sum_far(sources_.columns(), {}, sorted, unused);
+    if (sum_.has_far_field())
+      sum_.sum_far({sources_.columns().all, *sources_.columns().magnitudes, {}}, sorted, unused);
     results_.copy_in_given_order(exec_, sum_.tree().targets().order(), fields.all);
   }
 
@@ -43,7 +44,7 @@ class FinerSum {
   void choose_operators(const Accuracy& accuracy, double& seconds) {
     const TimedRegion region(exec_, "shiftless::plan", seconds);
     try {
-      sum_.set_accuracy(accuracy.raised(1), sum_.order_for(accuracy.raised(1)));
+      sum_.set_accuracy(accuracy.of_reference(), sum_.order_for(accuracy.of_reference()));
     } catch (const UnresolvedKernel&) {
       sum_.set_accuracy(accuracy, sum_.order_for(accuracy));
     }

@@ -5,6 +5,9 @@
 
 namespace shiftless::detail {
 
+/// For each charge vector.
+using ImportedMoments = std::vector<std::vector<GivenMoments>>;
+
 /// The sources on other ranks that reach this one as moments.
 template <class Exec>
 class Halo {

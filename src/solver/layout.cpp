@@ -15,14 +15,14 @@ bool direct_sum_is_faster(const PointSummary& points, const CostModel& cost, con
 }
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               Vectors vectors, bool direct) {
+               const Accuracy& accuracy, Vectors vectors, bool direct) {
   const auto& [sources, targets, bounds, cell] = points;
-  Layout layout{cell, vectors, direct, {}, 0};
+  Layout layout{points, vectors, accuracy, direct, {}, 0};
   for (int axis = 0; axis < 3; ++axis)
     layout.reach =
         std::max({layout.reach, -bounds.low[axis], bounds.high[axis], cell.period(axis)});
   if (direct) return layout;
-  const double occupancy = CostModel(kernel, options, vectors).best_occupancy();
+  const double occupancy = CostModel(kernel, options, accuracy, vectors).best_occupancy();
   const double leaves = options.depth > 0 ? 0 : std::sqrt(sources * targets) / occupancy;
   layout.root = place_root(bounds, cell, {kernel.dimension, leaves, !kernel.self_similar});
   return layout;

@@ -13,8 +13,10 @@ struct PointSummary {
 };
 
 struct Layout {
-  Cell cell;
+  PointSummary points;
+  /// What the tree is made for.
   Vectors vectors = Vectors::few;
+  Accuracy accuracy{1};
   bool direct = false;
   Root root;
   /// No coordinate is greater.
@@ -33,6 +35,6 @@ bool direct_sum_is_faster(const PointSummary& points, const CostModel& cost, con
                           int ranks, bool prepared);
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               Vectors vectors, bool direct);
+               const Accuracy& accuracy, Vectors vectors, bool direct);
 
 }  // namespace shiftless::detail

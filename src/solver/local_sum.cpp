@@ -15,28 +15,24 @@ void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fiel
 }
 
 template <class Exec>
-void LocalSum<Exec>::sum_far(const StrengthColumns& sources, const ImportedMoments& imported,
-                             const Fields& fields, Timings& seconds) {
-  if (!operators_.reach(tree_.depth())) return;
+Moments LocalSum<Exec>::sum_far(const VectorSources& sources, const Fields& fields,
+                                Timings& seconds) {
   auto [moments, forms] = expansions_.lay_out(exec_, tree_, operators_);
   Laps laps(exec_);
-  for (int vector = 0; vector < sources.vectors; ++vector) {
-    VectorSources charges{sources.of(vector), sources.magnitudes[vector], {}};
-    if (!imported.empty()) charges.given = imported[vector];
 
-    laps.start("shiftless::aggregate", seconds.aggregate);
-    aggregate(exec_, tree_, operators_, charges, moments);  // P2M, and M2M as a plain sum
+  laps.start("shiftless::aggregate", seconds.aggregate);
+  aggregate(exec_, tree_, operators_, sources, moments);  // P2M, and M2M as a plain sum
 
-    laps.start("shiftless::interact", seconds.interact);
-    interact(exec_, tree_, operators_, moments, forms);  // M2L
-    if (images_) images_->interact(exec_, tree_, operators_, moments, forms);
+  laps.start("shiftless::interact", seconds.interact);
+  interact(exec_, tree_, operators_, moments, forms);  // M2L
+  if (images_) images_->interact(exec_, tree_, operators_, moments, forms);
 
-    laps.start("shiftless::accumulate", seconds.accumulate);
-    accumulate(exec_, tree_, operators_, forms);  // L2L as a plain sum
+  laps.start("shiftless::accumulate", seconds.accumulate);
+  accumulate(exec_, tree_, operators_, forms);  // L2L as a plain sum
 
-    laps.start("shiftless::evaluate_far", seconds.evaluate_far);
-    evaluate_forms(exec_, tree_, operators_, forms, fields.part(vector));  // L2P
-  }
+  laps.start("shiftless::evaluate_far", seconds.evaluate_far);
+  evaluate_forms(exec_, tree_, operators_, forms, fields);  // L2P
+  return moments;
 }
 
 template <class Exec>
@@ -45,8 +41,8 @@ void LocalSum<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targets
   if (layout.direct) {
     tree_.keep_unsorted(exec_, {sources}, {targets});
   } else {
-    tree_.build(exec_, in_cell(sources, layout.cell), in_cell(targets, layout.cell), layout.root,
-                rule, seconds);
+    tree_.build(exec_, in_cell(sources, layout.points.cell), in_cell(targets, layout.points.cell),
+                layout.root, rule, seconds);
   }
   if (matched) tree_.match_targets(exec_);
 }

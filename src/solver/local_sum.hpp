@@ -9,9 +9,6 @@
 
 namespace shiftless::detail {
 
-/// For each charge vector, or for none.
-using ImportedMoments = std::vector<std::vector<GivenMoments>>;
-
 /// Operators outlive a tree, and all trees of a plan share them.
 template <class Exec>
 struct Caches {
@@ -36,8 +33,10 @@ class LocalSum {
 
   // The sum, in two halves so that messages can travel during the first.
   void sum_near(const StrengthColumns& sources, const Fields& fields, Timings& seconds) const;
-  void sum_far(const StrengthColumns& sources, const ImportedMoments& imported,
-               const Fields& fields, Timings& seconds);
+  /// For one charge vector, if there is a far field. The compressed moments last until the next
+  /// call.
+  Moments sum_far(const VectorSources& sources, const Fields& fields, Timings& seconds);
+  [[nodiscard]] bool has_far_field() const { return operators_.reach(tree_.depth()); }
 
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return operators_; }

@@ -16,7 +16,6 @@ class SingleSolver final : public SolverBase<Exec> {
     const Layout layout = sum.layout_for(summary, expected_vectors_);
     this->forget_points();
     sum.set_points({sources, targets, sources.rows, !targets.present}, layout);
-    summary_ = summary;
     suited_to_ = layout.vectors;
     is_first_sum_ = true;
     kept_sources_ = kept_targets_ = {};
@@ -38,7 +37,7 @@ class SingleSolver final : public SolverBase<Exec> {
       return false;
     }
     return suited_to_ != vectors && !has_expert_tree(this->options()) &&
-           !sum.layout_for(summary_, Vectors::few).direct;
+           !sum.layout_for(sum.layout().points, Vectors::few).direct;
   }
 
   void rebuild_for(Vectors vectors, CheckedSum<Exec>& sum, Timings& seconds) {
@@ -49,10 +48,10 @@ class SingleSolver final : public SolverBase<Exec> {
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
       sum.set_points({kept_sources_, kept_targets_, kept_sources_.rows, !kept_targets_.present},
-                     sum.layout_for(summary_, vectors));
+                     sum.layout_for(sum.layout().points, vectors));
     }
     seconds = outside;
-    sum.choose_operators();
+    sum.choose_first_operators();
     suited_to_ = vectors;
   }
 
@@ -62,7 +61,6 @@ class SingleSolver final : public SolverBase<Exec> {
     kept_sources_ = tree.sources().copy_in_given_order(this->exec(), sources_);
   }
 
-  PointSummary summary_;
   Vectors expected_vectors_ = Vectors::few;
   std::optional<Vectors> suited_to_;
   bool is_first_sum_ = true;

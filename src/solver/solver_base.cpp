@@ -21,7 +21,7 @@ void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targe
   target_count_ = targets.present ? targets.rows : sources.rows;
   targets_are_sources_ = !targets.present;
   report_.seconds.set_points = seconds;
-  sum_.choose_operators();
+  sum_.choose_first_operators();
   has_points_ = true;
 }
 
@@ -92,7 +92,7 @@ void SolverBase<Exec>::forget_points() {
 template <class Exec>
 StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
-  const bool neutral = needs_neutrality(sum_.layout().cell, traits_);
+  const bool neutral = needs_neutrality(sum_.layout().points.cell, traits_);
   ranks_->together(
       [&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order, neutral); });
   if (neutral) given_.require_neutrality(*ranks_, arguments.charges.is_float);
