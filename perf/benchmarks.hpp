@@ -10,6 +10,7 @@ namespace shiftless::perf {
 io::Json time_one_sum(const Settings& settings);
 io::Json time_phases(const Settings& settings);
 io::Json time_small_problems(const Settings& settings);
+io::Json time_error_control(const Settings& settings);
 io::Json time_features(const Settings& settings);
 io::Json time_against_peaks(const Settings& settings);
 io::Json time_products(const Settings& settings);

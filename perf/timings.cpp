@@ -71,6 +71,29 @@ io::Json time_small_problems(const Settings& settings) {
   return rows;
 }
 
+/// Time steps with the default options. Each round's share is that of its own step.
+io::Json time_error_control(const Settings& settings) {
+  const Particles particles(settings.shape, settings.n, settings.signs);
+  io::Json rows;
+  for (const double tolerance : {1e-3, 1e-6, 1e-9}) {
+    Plan plan(Exec(), Coulomb{}, tolerance);
+    plan.prepare();
+    std::vector<double> steps;
+    std::vector<double> shares;
+    for (int round = 0; round < settings.rounds; ++round) {
+      steps.push_back(seconds_of([&] { particles.sum_with(plan); }));
+      shares.push_back(plan.report().seconds.self_check / steps.back());
+    }
+    rows.push_back({{"tolerance", tolerance},
+                    {"step_s", median(steps)},
+                    {"share", median(shares)},
+                    {"tightenings", plan.report().tightenings},
+                    {"estimated_error", plan.report().estimated_error}});
+    rows.back().update(Reference(particles, settings.checked).errors(particles));
+  }
+  return rows;
+}
+
 io::Json time_features(const Settings& settings) {
   const Particles particles(settings.shape, settings.n);
   const samples::Table charges("charges", settings.n, 8);

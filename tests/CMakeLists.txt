@@ -19,8 +19,8 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support harness/ewald.cpp harness/problem.cpp)
-add_test_objects(library_tests accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
+add_test_objects(test_support harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
+add_test_objects(library_tests accuracy/hard_layouts.cpp accuracy/self_check.cpp accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} periodic/cells.cpp passes/properties.cpp passes/sources.cpp solver/views.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 
@@ -48,15 +48,22 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 # The longest come first, so that none is left to run alone.
-add_topics(unit_tests 1 "" periodic accuracy kernels sources degenerate custom)
+add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate custom)
 add_topics(unit_tests 2 "" bilinear embedding errors properties views)
 
 if(for_cpu)
   add_topics(unit_tests 1 "" pack)
+  # As a user's program would be: the flag reaches our headers, and the link flushes tiny numbers.
+  add_executable(fast_math_tests passes/fast_math.cpp support/pack.cpp)
+  target_link_libraries(fast_math_tests PRIVATE shiftless test_support test_runner shiftless_host_plan)
+  shiftless_compile_options(fast_math_tests)
+  target_compile_options(fast_math_tests PRIVATE -ffast-math)
+  target_link_options(fast_math_tests PRIVATE -ffast-math)
+  add_topics(fast_math_tests 1 "" fast_math pack)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "" accuracy)
   add_topics(gpu_shape_tests 2 "~[slow]" degenerate periodic properties sources)
-  add_topics(gpu_shape_tests 2 "[small]" kernels)
+  add_topics(gpu_shape_tests 2 "[small]" kernels self_check)
 endif()
 
 if(SHIFTLESS_MPI)

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy.sparse import identity
 from scipy.sparse.linalg import aslinearoperator, gmres
 
 import shiftless
@@ -124,6 +125,29 @@ def test_as_a_linear_operator():
     assert error(plan.as_linear_operator() @ np.eye(40), matrix) < 1e-9
     solution, _ = gmres(aslinearoperator(plan), matrix @ charges[:40], atol=0, restart=40)
     assert error(solution, charges[:40]) < 1e-2
+
+
+def test_gmres_converges_on_a_tree():
+    """Panels on a sphere at potential one, whose capacitance is one."""
+    n = 6000
+    z, angle = 1 - (2 * np.arange(n) + 1) / n, np.arange(n) * np.pi * (3 - 5**0.5)
+    centers = np.c_[np.sqrt(1 - z * z) * np.cos(angle), np.sqrt(1 - z * z) * np.sin(angle), z]
+    iterations = {}
+    for self_check in ("never", "first_evaluation"):
+        plan = shiftless.Plan(1e-4, self_check=self_check)
+        plan.prepare()
+        plan.set_points(centers)
+        matrix = plan.as_linear_operator() + aslinearoperator(identity(n) * n**0.5)
+        residuals = []
+        charges, status = gmres(
+            matrix, 1 + z, atol=0, callback=residuals.append, callback_type="pr_norm"
+        )
+        assert status == 0
+        assert charges.sum() == pytest.approx(1, abs=2e-3)
+        assert plan.report()["far_pairs"] > 0
+        assert 0 < plan.report()["estimated_error"] < 1e-4
+        iterations[self_check] = len(residuals)
+    assert iterations["first_evaluation"] <= iterations["never"]
 
 
 def test_from_many_threads():

@@ -3,6 +3,7 @@
 
 #include "distributed/exchange.hpp"
 #include "harness/ewald.hpp"
+#include "harness/hard_draws.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -70,18 +71,20 @@ DistributedPlan<Exec, Kernel> plan_for(double tolerance, const Kernel& kernel = 
 
 TEST_CASE("Any points, however they are spread", "[distributed]") {
   auto plan = plan_for(1e-4);
-  const auto cube = samples::points("cube", 6000);
-  std::vector<Problem> problems{Problem(cube),
-                                Problem(samples::points("clusters", 6000)),
-                                Problem(samples::points("plummer", 6000), Signs::equal),
-                                Problem(samples::points("line", 3000)),
-                                Problem(joined(cube, {{1e12, 0, 0}})),
-                                Problem(joined(cube, std::vector<Point>(2000, cube[0]))),
-                                Problem(cube)};
-  problems.back().targets = moved(samples::points("sphere", 3000), 0.7);
+  const auto cube = samples::points("cube", either(6000, 500));
+  std::vector<Problem> problems{
+      Problem(cube),
+      Problem(samples::points("clusters", either(6000, 500))),
+      Problem(samples::points("plummer", either(6000, 500)), Signs::equal),
+      Problem(samples::points("line", either(3000, 300))),
+      Problem(joined(cube, {{1e12, 0, 0}})),
+      Problem(joined(cube, std::vector<Point>(2000, cube[0]))),
+      Problem(cube)};
+  problems.back().targets = moved(samples::points("sphere", either(3000, 300)), 0.7);
   for (std::size_t i = 0; i < problems.size(); ++i) {
     const Exact exact = sum_exactly(Coulomb{}, problems[i], 300);
-    for (const Spread spread : {Spread::dealt, Spread::all_on_last, Spread::none_on_first}) {
+    for (const Spread spread :
+         either({Spread::dealt, Spread::all_on_last, Spread::none_on_first}, {Spread::dealt})) {
       CAPTURE(i, spread);
       check_within(solve_together(plan, problems[i], spread), exact, 1e-4);
     }
@@ -104,20 +107,20 @@ TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
     check_within(solve_together(plan, problem, Spread::dealt), exact, 1e-4);
     CHECK(plan.report().tightenings <= 1);
   };
-  Problem problem(samples::points("cube", 4000));
+  Problem problem(samples::points("cube", either(4000, 400)));
   check(Yukawa{5}, problem, sum_exactly(Yukawa{5}, problem));
   check(Softened{1e-3}, problem, sum_exactly(Softened{1e-3}, problem));
   problem.cell = Cell::orthorhombic({1, 1, 1});
-  problem.dipoles = random_dipoles(4000, 0.05);
+  problem.dipoles = random_dipoles(problem.sources.size(), 0.05);
   check(Coulomb{}, problem, sum_by_ewald(problem, 3, 0, 15));
-  Problem strip(samples::points("cube", 2000, 1, 2));
+  Problem strip(samples::points("cube", scaled(2000), 1, 2));
   strip.cell = Cell::orthorhombic({0.4, 0, 0}, {true, false, false});
   check(Log2D{}, strip, sum_by_extrapolation(formula_of(Log2D{}), strip, 2, 8));
 }
 
 TEST_CASE("The self-check, several vectors and the energy are those of the whole",
           "[distributed]") {
-  const Problem crystal = rock_salt(14);
+  const Problem crystal = rock_salt(either(14, 8));
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
   auto plan = plan_for(1e-4, Coulomb{}, SelfCheck::first_evaluation);
   check_within(solve_together(plan, crystal, Spread::dealt), exact, 1e-4);
@@ -135,14 +138,36 @@ TEST_CASE("The self-check, several vectors and the energy are those of the whole
         1e-4);
 }
 
+TEST_CASE("No hard layout misses the tolerance on several ranks", "[distributed]") {
+  int summed = 0;
+  const int draws = either(12, 2);
+  for (int seed = 0; seed < draws; ++seed) {
+    CAPTURE(seed);
+    const HardDraw draw = hard_draw(seed + 100 * world.size, either(1000, 300));
+    draw.with_kernel([&](auto kernel) {
+      auto plan = plan_for(draw.tolerance, kernel, SelfCheck::first_evaluation);
+      const HardSources& call = draw.calls[0];
+      // Several ranks have no direct sum to fall back on, and may refuse.
+      const std::string outcome = refusal<std::runtime_error>([&] {
+        const Fields fields = solve_together(plan, call.problem, Spread::dealt);
+        CHECK(ratio_to_promise(fields, call, draw.tolerance) <= 1);
+        ++summed;
+      });
+      CHECK((outcome == "(no exception)" || outcome == Mention{"no higher accuracy"}));
+    });
+  }
+  CHECK(4 * summed >= 3 * draws);
+}
+
 TEST_CASE("Work and memory are shared out", "[distributed]") {
   auto plan = plan_for(1e-2);
-  solve_together(plan, Problem(samples::points("plummer", 40000)), Spread::all_on_last);
+  solve_together(plan, Problem(samples::points("plummer", either(40000, 4000))),
+                 Spread::all_on_last);
   double work = plan.report().work;
   MPI_Allreduce(MPI_IN_PLACE, &work, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   CHECK(plan.report().work < 1.2 * work / world.size);
   auto alone = tree_plan(1e-2, Coulomb{}, 40);
-  solve(alone, Problem(samples::points("plummer", 40000)));
+  solve(alone, Problem(samples::points("plummer", either(40000, 4000))));
   // Even with so few points, whose borders are thick, no rank has nearly all of the tree.
   CHECK((world.size == 1 || 6 * plan.report().boxes < 5 * alone.report().boxes));
 }
