@@ -159,7 +159,8 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
   const Stretches stretches{weight_below(ranks_.size()) / count};
   const auto first_draw_of = [&](int rank) {
     const double start = weight_below(rank);
-    return first_where(0, count, [&](int draw) { return stretches(draw) >= start; });
+    const int draw = lesser(static_cast<int>(start / stretches.length), count);
+    return draw + int{draw < count && stretches(draw) < start};
   };
   const Range own{first_draw_of(ranks_.rank()), first_draw_of(ranks_.rank() + 1)};
 
