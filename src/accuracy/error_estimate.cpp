@@ -1,7 +1,5 @@
 #include "accuracy/error_estimate.hpp"
 
-#include "tree/offsets.hpp"
-
 namespace shiftless::detail {
 namespace {
 
@@ -41,72 +39,91 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Strength
 
 }  // namespace
 
+/// Each box's squared strength as a partner, in its level's unit.
+struct WeighPartners {
+  Span<const Box> boxes;
+  Span<const LevelError> levels;
+  Span<const double> moment_squares, source_squares;
+  Magnitudes magnitudes;
+  Span<PartnerStrength> strengths;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index box) const {
+    const LevelError& level = levels[boxes[box].level];
+    const double unit = magnitudes.at(level.length);
+    // A dipole half a side away acts like a charge a few times its size.
+    const double near =
+        square(magnitudes.charge / unit) * source_squares[2 * box] +
+        10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
+    // On a faint level only the sources next to a face matter, and nothing behind cancels them.
+    strengths[box] = {near, greater(moment_squares[box], level.is_faint ? near : 0)};
+  }
+};
+
 /// Sums each box's exposure over its lists. The weights are fitted to true errors on hard layouts.
 struct SumExposures {
   Span<const Box> boxes;
   Span<const Partner> partners;
   Span<const LevelError> levels;
-  Span<const double> moment_squares, source_squares;
-  Magnitudes magnitudes;
+  Span<const PartnerStrength> strengths;
   /// The boxes that also meet through a cell's images.
   Range grid;
   Span<Exposure> exposures;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index index) const {
+    constexpr double in_bulk = 0.02, at_face = 4;
     const Box& box = boxes[index];
-    const LevelError& level = levels[box.level];
-    const double unit = magnitudes.at(level.length);
-    // A dipole half a side away acts like a charge a few times its size.
-    const double of_charges = square(magnitudes.charge / unit);
-    const double of_dipoles = 10 * square(magnitudes.dipole / level.length / unit);
-    const auto of_sources = [&](Index source) {
-      return of_charges * source_squares[2 * source] + of_dipoles * source_squares[2 * source + 1];
-    };
+    const Span<const Partner> slots = partners.column(index, Slots::count);
+    const int own = Slots::of_offset(box, 0, 0, 0);
     Exposure sum{};
-    for (int slot = 0; slot < (box.targets.size() > 0 ? Slots::count : 0); ++slot) {
-      const Partner partner = partners[index * Slots::count + slot];
-      if (partner.relation() != Relation::near && partner.relation() != Relation::far) continue;
-      const Offset offset{Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
-                          Slots::offset(box, slot, 2)};
-      if (partner.relation() == Relation::near) {
-        sum.near += of_sources(partner.box()) * (offset.squared() == 0 ? 1 : 0.1);
-      } else if (level.is_faint) {
-        // Only the sources next to a face matter, and nothing behind them cancels their field.
-        sum.bulk += greater(moment_squares[partner.box()], of_sources(partner.box())) *
-                    greater(closeness(offset), 0.02);
-      } else {
-        add_far(offset, moment_squares[partner.box()], sum);
+    for (int slot = 0; slot < Slots::count; slot += 2) {
+      sum.bulk += in_bulk * (if_far(slots[slot]) + if_far(slots[slot + 1]));
+      sum.near += 0.1 * (if_near(slots[slot]) + if_near(slots[slot + 1]));
+    }
+    sum.near += 0.9 * if_near(slots[own]);
+
+    const bool is_faint = levels[box.level].is_faint;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      SHIFTLESS_UNROLL
+      for (int upper = 0; upper < 2; ++upper) {
+        const double facing = across_face(slots, own + (4 * upper - 2) * stride(axis), axis);
+        sum.bulk += is_faint ? facing : 0;
+        sum.faces[axis][upper] = is_faint ? 0 : at_face * facing;
       }
     }
-    if (index >= grid.begin && index < grid.end) add_images(level, sum);
+    // The images count as the grid's mean box at every far offset.
+    for (int other = grid.begin; index >= grid.begin && index < grid.end && other < grid.end;
+         ++other)
+      sum.bulk += strengths[other].far / grid.size() * (189 * in_bulk + 16);
     exposures[index] = sum;
   }
 
  private:
-  static constexpr double in_bulk = 0.02, at_face = 4;
-
-  KOKKOS_FORCEINLINE_FUNCTION static double closeness(Offset offset) {
-    const int squared = offset.squared();
-    return squared == 4 ? 1 : squared == 5 ? 0.3 : squared == 6 ? 0.1 : 0;
+  KOKKOS_FORCEINLINE_FUNCTION static int stride(int axis) {
+    return Slots::at(int{axis % 3 == 0}, int{axis % 3 == 1}, int{axis % 3 == 2});
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION static void add_far(Offset offset, double strength, Exposure& sum) {
-    sum.bulk += in_bulk * strength;
-    if (closeness(offset) == 0) return;
-    const int steps[3] = {offset.x, offset.y, offset.z};
-    const double weight = at_face * closeness(offset) * strength;
+  // Free of branches, which no processor could predict.
+  KOKKOS_FORCEINLINE_FUNCTION double if_far(Partner partner) const {
+    return strengths[partner.box()].far * int{partner.relation() == Relation::far};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double if_near(Partner partner) const {
+    return strengths[partner.box()].near * int{partner.relation() == Relation::near};
+  }
+
+  /// The nine nearest far partners on one side, the middle one counting most.
+  KOKKOS_FORCEINLINE_FUNCTION double across_face(Span<const Partner> slots, int middle,
+                                                 int axis) const {
+    double sum = 0;
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) {
-      sum.faces[axis][0] += steps[axis] == -2 ? weight : 0;
-      sum.faces[axis][1] += steps[axis] == 2 ? weight : 0;
+    for (int i = 0; i < 9; ++i) {
+      const int first = i % 3 - 1;
+      const int second = i / 3 - 1;
+      const double closeness = i == 4 ? 1 : i % 2 == 1 ? 0.3 : 0.1;
+      sum +=
+          closeness * if_far(slots[middle + first * stride(axis + 1) + second * stride(axis + 2)]);
     }
-  }
-
-  /// As if the grid's mean box stood at every far offset.
-  KOKKOS_FORCEINLINE_FUNCTION void add_images(const LevelError& level, Exposure& sum) const {
-    double mean = 0;
-    for (int box = grid.begin; box < grid.end; ++box) mean += moment_squares[box] / grid.size();
-    sum.bulk += mean * (level.is_faint ? 18 : 189 * in_bulk + 2 * at_face);
+    return sum;
   }
 };
 
@@ -146,18 +163,20 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Stren
   const Magnitudes& magnitudes = sources.magnitudes[vector];
   sum_source_squares(exec_, tree, sources.of(vector), magnitudes,
                      source_squares_.resize(exec_, 2 * boxes));
+  for_each("shiftless::estimate::partners", exec_, 0, boxes,
+           WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
+                         source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
+  const bool has_grid = root.periodic() && root.grid_level <= tree.depth();
   for_each("shiftless::estimate::exposures", exec_, 0, boxes,
-           SumExposures{
-               tree.boxes(), tree.partners(), levels_.span(),
-               moment_squares_.span().column(vector, boxes), source_squares_.span(), magnitudes,
-               root.periodic() && root.grid_level <= tree.depth() ? tree.boxes_of(root.grid_level)
-                                                                  : Range{},
-               exposures_.resize(exec_, boxes)});
+           SumExposures{tree.boxes(), tree.partners(), levels_.span(), strengths_.span(),
+                        has_grid ? tree.boxes_of(root.grid_level) : Range{},
+                        exposures_.resize(exec_, boxes)});
   return {tree.boxes(),
           exposures_.span(),
           levels_.span(),
           tree.targets().points(),
-          {{root.side[0], root.side[1], root.side[2]}},
+          {{root.side[0] / root.length_at(0), root.side[1] / root.length_at(0),
+            root.side[2] / root.length_at(0)}},
           magnitudes,
           inverse};
 }

@@ -7,6 +7,10 @@
 
 namespace shiftless::detail {
 
+struct PartnerStrength {
+  double near, far;
+};
+
 template <class Exec>
 class ErrorEstimate {
  public:
@@ -32,6 +36,7 @@ class ErrorEstimate {
   Buffer<Exec, double> moment_squares_{"shiftless::estimate::moment_squares"};
   /// For each box: the sums of its charges' and its dipoles' squares.
   Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};
+  Buffer<Exec, PartnerStrength> strengths_{"shiftless::estimate::strengths"};
   Buffer<Exec, Exposure> exposures_{"shiftless::estimate::exposures"};
 };
 

@@ -9,7 +9,7 @@ namespace shiftless::detail {
 /// Root mean squares over all targets.
 struct Findings {
   /// The size of a sample that nearly always decides, and that of one that has to.
-  static constexpr int small_sample = 48, large_sample = 384;
+  static constexpr int small_sample = 40, large_sample = 384;
 
   Outputs wanted;
   double tolerance = 0;

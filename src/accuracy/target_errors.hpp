@@ -2,6 +2,7 @@
 #pragma once
 
 #include "accuracy/level_errors.hpp"
+#include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
 
@@ -25,7 +26,8 @@ struct TargetErrors {
   Span<const Exposure> exposures;
   Span<const LevelError> levels;
   Points targets;
-  Kokkos::Array<double, 3> root_side;
+  /// A box's sides, in units of its level's length.
+  Kokkos::Array<double, 3> proportions;
   Magnitudes magnitudes;
   /// One over the greatest result.
   PerOutput inverse;
@@ -49,22 +51,33 @@ struct TargetErrors {
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         center_[axis] = own.center[axis];
-        inverse_side_[axis] = 1 / std::ldexp(all.root_side[axis], -own.level);
+        inverse_side_[axis] = 1 / (all.proportions[axis] * all.levels[own.level].length);
       }
     }
 
-    /// Squared.
-    KOKKOS_FORCEINLINE_FUNCTION PerOutput at(int target) const {
-      PerOutput sum{potential_.everywhere + near.potential, gradient_.everywhere + near.gradient};
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        const double x = center_[axis].to(all_.targets.axis[axis][target]) * inverse_side_[axis];
-        const double lower = falling_off(0.5 + x);
-        const double upper = falling_off(0.5 - x);
-        sum.potential +=
-            potential_.at_faces[axis][0] * lower + potential_.at_faces[axis][1] * upper;
-        sum.gradient += gradient_.at_faces[axis][0] * lower + gradient_.at_faces[axis][1] * upper;
+    /// The sum of the squares over some of its targets, a pack at a time.
+    template <class P>
+    KOKKOS_FORCEINLINE_FUNCTION PerOutput over(Range targets) const {
+      PerOutput sum{(potential_.everywhere + near.potential) * targets.size(),
+                    (gradient_.everywhere + near.gradient) * targets.size()};
+      const P lanes = P::generate([](int lane) { return 1.0 * lane; });
+      const Range readable{targets.begin, static_cast<int>(all_.targets.size())};
+      P potential = 0;
+      P gradient = 0;
+      for (int pack = 0; pack * P::width < targets.size(); ++pack) {
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis) {
+          const P given = read_pack<P>(all_.targets.axis[axis], readable, pack, 1);
+          const P x = (given - center_[axis].high - center_[axis].low) * inverse_side_[axis];
+          // Lanes past the end count as a whole side from either face.
+          const P left = targets.size() - pack * P::width;
+          const P lower = falling_off(lanes.if_below(left, 0.5 + x, 1));
+          const P upper = falling_off(lanes.if_below(left, 0.5 - x, 1));
+          potential += potential_.at_faces[axis][0] * lower + potential_.at_faces[axis][1] * upper;
+          gradient += gradient_.at_faces[axis][0] * lower + gradient_.at_faces[axis][1] * upper;
+        }
       }
+      sum.join({potential.sum(), gradient.sum()});
       return sum;
     }
 
@@ -73,8 +86,9 @@ struct TargetErrors {
 
    private:
     /// The share of a face's squared error that is left this many sides from it.
-    KOKKOS_FORCEINLINE_FUNCTION static double falling_off(double distance) {
-      const double two = (1 - distance) * (1 - distance);
+    template <class T>
+    KOKKOS_FORCEINLINE_FUNCTION static T falling_off(const T& distance) {
+      const T two = (1 - distance) * (1 - distance);
       return (two * two) * (two * two);
     }
 
@@ -83,16 +97,17 @@ struct TargetErrors {
       return x < 1e100 ? x * x : 1e200;
     }
 
-    KOKKOS_FORCEINLINE_FUNCTION PerOutput in_result(const PerOutput& error, double length) const {
-      const double strength = all_.magnitudes.at(length);
-      return {squared(error.potential * strength * all_.inverse.potential),
-              squared(error.gradient * strength / length * all_.inverse.gradient)};
-    }
-
     KOKKOS_FORCEINLINE_FUNCTION void add(const Exposure& exposure, const LevelError& level,
                                          const double (&corner)[3], double side) {
-      const PerOutput far = in_result(level.far, level.length);
-      const PerOutput of_pair = in_result(level.near, level.length);
+      if (exposure.bulk == 0 && exposure.near == 0) return;
+      const double strength = all_.magnitudes.at(level.length);
+      const double per_length = 1 / level.length;
+      const auto in_result = [&](const PerOutput& error) -> PerOutput {
+        return {squared(error.potential * strength * all_.inverse.potential),
+                squared(error.gradient * strength * per_length * all_.inverse.gradient)};
+      };
+      const PerOutput far = in_result(level.far);
+      const PerOutput of_pair = in_result(level.near);
       double everywhere = exposure.bulk;
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {

@@ -6,28 +6,34 @@
 
 namespace shiftless::detail {
 
-/// What one target adds to the sums.
+/// What some targets of one leaf add to the sums.
 struct TermsOfTargets {
   TargetErrors errors;
   Span<const Field> results;
   Outputs wanted;
 
-  KOKKOS_FORCEINLINE_FUNCTION TargetSums operator()(const TargetErrors::InLeaf& leaf,
-                                                    int target) const {
-    const Field& field = results[target];
-    const PerOutput error = leaf.at(target);
-    TargetSums terms;
-    terms.count = 1;
-    if (wanted.potential) {
-      terms.error.potential = error.potential;
-      terms.result.potential = square(field.potential * errors.inverse.potential);
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION TargetSums over(const TargetErrors::InLeaf& leaf,
+                                              Range targets) const {
+    const double count = targets.size();
+    const PerOutput inverse = errors.inverse;
+    PerOutput result;
+    for (int target = targets.begin; target < targets.end; ++target) {
+      const auto& [potential, slopes] = results[target];
+      result.join({square(potential * inverse.potential),
+                   square(slopes[0] * inverse.gradient) + square(slopes[1] * inverse.gradient) +
+                       square(slopes[2] * inverse.gradient)});
     }
-    if (wanted.gradient) {
-      terms.error.gradient = error.gradient;
-      for (const double x : field.gradient)
-        terms.result.gradient += square(x * errors.inverse.gradient);
-    }
-    return terms;
+    const auto if_wanted = [&](const PerOutput& value, double factor) -> PerOutput {
+      return {wanted.potential ? value.potential * factor : 0,
+              wanted.gradient ? value.gradient * factor : 0};
+    };
+    return {if_wanted(leaf.over<P>(targets), 1), if_wanted(leaf.faint, count),
+            if_wanted(leaf.near, count), if_wanted(result, 1), count};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION TargetSums at(const TargetErrors::InLeaf& leaf, int target) const {
+    return over<Pack<double, 1>>(leaf, {target, target + 1});
   }
 };
 
@@ -90,11 +96,11 @@ struct DrawTargets {
 
     const TargetErrors::InLeaf in_leaf(terms.errors, leaf);
     int target = boxes[leaf].targets.begin;
-    double own = weight(terms(in_leaf, target));
+    double own = weight(terms.at(in_leaf, target));
     for (double left = position - weight_before[leaf];
          left >= own && target + 1 < boxes[leaf].targets.end;) {
       left -= own;
-      own = weight(terms(in_leaf, ++target));
+      own = weight(terms.at(in_leaf, ++target));
     }
     places[draw - first_own] = target;
     factors[draw - first_own] = std::sqrt(stretches.length / own / all_targets);
@@ -135,10 +141,7 @@ TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, Span<const Fie
         TargetSums sums;
         if (box.children.size() == 0 && box.targets.size() > 0) {
           const TargetErrors::InLeaf leaf(terms.errors, static_cast<int>(index));
-          for (int target = box.targets.begin; target < box.targets.end; ++target)
-            sums.join(terms(leaf, target));
-          sums.faint_error = {leaf.faint.potential * sums.count, leaf.faint.gradient * sums.count};
-          sums.near_error = {leaf.near.potential * sums.count, leaf.near.gradient * sums.count};
+          sums = terms.over<PackOf<Exec, double>>(leaf, box.targets);
         }
         of_leaves[index] = sums;
         all.join(sums);

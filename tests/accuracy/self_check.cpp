@@ -119,9 +119,10 @@ TEST_CASE("Every call reports its error", "[self_check][small]") {
 
 TEST_CASE("A tolerance out of reach is refused, and the outputs stay", "[self_check]") {
   // A cell has no direct sum to fall back on.
-  Problem problem = sphere_in_salt(300, either(3000, 600));
-  problem.cell = Cell::orthorhombic({20, 20, 20});
-  auto plan = tree_plan(1e-3, Yukawa{300}, 20);
+  Problem problem(samples::points("cube", 200), Signs::equal);
+  problem.targets = moved(samples::points("cube", 1500, 2), 1, {3, 0, 0});
+  problem.cell = Cell::orthorhombic({8, 8, 8});
+  auto plan = tree_plan(1e-3, Yukawa{100}, 20);
   plan.set_points(to_view(problem.sources), to_view(*problem.targets), problem.cell);
   const std::vector<double> sevens(problem.targets->size(), 7);
   const Scalars potential = to_view(sevens);

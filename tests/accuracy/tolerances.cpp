@@ -75,9 +75,9 @@ TEST_CASE("The automatic choices meet the tolerance unaided, and not needlessly 
 }
 
 TEST_CASE("The self-check raises the accuracy where charges cancel", "[accuracy][small]") {
-  const Problem crystal = rock_salt(either(14, 10));
+  const Problem crystal = rock_salt(14);
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
-  const double tolerance = either(1e-6, 1e-4);
+  const double tolerance = 1e-6;
   Plan unchecked(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never, 0, 0, 80});
   REQUIRE(errors_of(solve(unchecked, crystal), exact).gradient > tolerance);
 

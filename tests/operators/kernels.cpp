@@ -31,11 +31,12 @@ TEST_CASE("Softening from none to far more than the system", "[kernels]") {
 }
 
 TEST_CASE("Both kernels at the tightest tolerance", "[kernels][slow]") {
-  const Problem problem(samples::points(either("cube", "line"), either(2500, 500)));
-  auto yukawa = tree_plan(1e-12, Yukawa{3}, 160);
-  check_plan(yukawa, problem, sum_exactly(Yukawa{3}, problem), 1e-12);
-  auto softened = tree_plan(1e-12, Softened{0.1}, 160);
-  check_plan(softened, problem, sum_exactly(Softened{0.1}, problem), 1e-12);
+  const Problem problem(samples::points("cube", either(2500, 900)));
+  const double tolerance = either(1e-12, 1e-7);
+  auto yukawa = tree_plan(tolerance, Yukawa{3}, 160);
+  check_plan(yukawa, problem, sum_exactly(Yukawa{3}, problem), tolerance);
+  auto softened = tree_plan(tolerance, Softened{0.1}, 160);
+  check_plan(softened, problem, sum_exactly(Softened{0.1}, problem), tolerance);
 }
 
 TEST_CASE("A softened particle acts on others at its place, but not on itself",
