@@ -23,6 +23,9 @@ struct Verdict {
   /// Whether the estimate blames the near field's rounding more than the far field.
   bool blames_pairs = false;
 
+  /// It has all the room to spare, where a sum of zeros proves nothing.
+  static Verdict of_exact_sum() { return {{}, 0, DBL_MIN}; }
+
   [[nodiscard]] bool passes() const { return excess <= 1; }
 
   /// Aims well within the bound, but no further than a wild figure should take a plan.

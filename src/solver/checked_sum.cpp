@@ -21,7 +21,8 @@ template <class Exec>
 const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
                                                 const StrengthColumns& sources) {
   const Verdict verdict = sum_until_accurate(arguments, sources);
-  memory_.note(accuracy_, verdict);
+  // The next points decide for themselves whether they lack a near field.
+  memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, verdict);
   report_.estimated_error = verdict.error;
   const Outputs wanted = outputs_of(arguments);
   if (verdict.sampled && wanted.potential)
@@ -38,8 +39,9 @@ Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
   const Accuracy before = accuracy_;
   while (true) {
     sum_once(arguments, sources);
+    if (!has_far_field()) return Verdict::of_exact_sum();
     // A result that overflows is refused for that.
-    if (layout_.direct || ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
+    if (ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
     Verdict verdict = check(wanted, sources, usual_scrutiny());
     if (verdict.passes()) return verdict;
     if (improve(verdict)) continue;
@@ -128,8 +130,10 @@ bool CheckedSum<Exec>::improve(const Verdict& verdict) {
       direct_sum_is_faster(layout_.points, {kernel_.traits(), options_, higher, layout_.vectors},
                            options_, ranks_.size(), prepared_);
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
-  if (can_sum_directly()) switch_to_direct_sum();
-  return layout_.direct;
+  if (!can_sum_directly()) return false;
+  layout_.direct = true;
+  describe_tree(tree(), true, cost(layout_), report_);
+  return try_accuracy(higher);
 }
 
 /// False, with nothing changed, if no order resolves the kernel that well.
@@ -144,14 +148,6 @@ bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
   }
   self_check_.forget();
   return true;
-}
-
-template <class Exec>
-void CheckedSum<Exec>::switch_to_direct_sum() {
-  layout_.direct = true;
-  accuracy_ = Accuracy(options_.tolerance);
-  describe_tree(tree(), true, cost(layout_), report_);
-  choose_operators();
 }
 
 template <class Exec>
@@ -222,12 +218,13 @@ void CheckedSum<Exec>::choose_first_operators() {
   // What the last points needed may be more than the kernel allows at these.
   if (accuracy_.steps() >= least.steps() && accuracy_.differs_from(least)) {
     try {
+      first_accuracy_ = accuracy_;
       return choose_operators();
     } catch (const UnresolvedKernel&) {
       self_check_.forget();
     }
   }
-  accuracy_ = least;
+  accuracy_ = first_accuracy_ = least;
   choose_operators();
 }
 

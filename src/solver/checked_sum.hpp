@@ -50,7 +50,6 @@ class CheckedSum {
   bool improve(const Verdict& verdict);
   bool try_accuracy(const Accuracy& accuracy);
   void choose_operators();
-  void switch_to_direct_sum();
   [[noreturn]] void give_up(const Verdict& verdict) const;
   [[nodiscard]] bool can_sum_directly() const;
   [[nodiscard]] bool has_far_field() const {
@@ -69,7 +68,8 @@ class CheckedSum {
   Layout layout_;
   Index own_sources_ = 0;
   Halo<Exec>* halo_ = nullptr;
-  Accuracy accuracy_{options_.tolerance};
+  /// The present one, and the one that these points started with.
+  Accuracy accuracy_{options_.tolerance}, first_accuracy_ = accuracy_;
   AccuracyMemory memory_{options_.tolerance};
 
   Caches<Exec> caches_{{exec_, kernel_, options_}, {}};
