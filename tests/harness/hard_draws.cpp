@@ -181,7 +181,7 @@ double ratio_to_promise(const Fields& fields, const HardSources& call, double to
       error += ((fields.*part).at(i) - exact) * ((fields.*part).at(i) - exact);
       norm += exact * exact;
     }
-    const long double allowed = std::max<long double>(
+    const auto allowed = std::max<long double>(
         {tolerance * std::sqrt(norm), std::max(1e-3 * tolerance, 1e-12) * uncancelled, 1e-280});
     return std::isnan(error) ? HUGE_VAL : static_cast<double>(std::sqrt(error) / allowed);
   };

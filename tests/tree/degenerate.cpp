@@ -41,6 +41,7 @@ std::map<std::string, Problem> hard_problems(int n) {
 
 void check_hard_problems(const std::vector<double>& tolerances, int n) {
   std::vector<Plan<Exec, Coulomb>> plans;
+  plans.reserve(tolerances.size());
   for (const double tolerance : tolerances)
     plans.push_back(tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80));
   for (const auto& [key, problem] : hard_problems(n)) {

@@ -13,7 +13,7 @@ KOKKOS_INLINE_FUNCTION Vector vector_of_box(Span<double> all, Index box, int siz
 
 template <class Vector>
 KOKKOS_INLINE_FUNCTION Vector cleared_vector_of_box(Span<double> all, Index box, int size) {
-  Vector vector = vector_of_box<Vector>(all, box, size);
+  auto vector = vector_of_box<Vector>(all, box, size);
   for (int k = 0; k < size; ++k) vector(k) = 0;
   return vector;
 }
