@@ -99,22 +99,18 @@ class LevelOperators {
       : kernel_(kernel),
         budget_(budget),
         order_(modes.order),
-        basis_(kernel, modes, budget.shared_basis, periodic || kernel.is_faint(), parallel),
-        modes_(modes.size()) {
+        basis_(kernel, modes, budget.shared_basis, periodic || kernel.is_faint(), parallel) {
     const auto interactions = compress_interactions(kernel, basis_, modes, budget, parallel);
     in_double_.upload(exec, interactions, &Interaction::in_double, basis_, kernel.traits());
     in_float_.upload(exec, interactions, &Interaction::in_float, basis_, kernel.traits());
 
-    std::vector<double> to_modes;
-    std::vector<double> to_functions;
+    std::vector<Matrix> transposes;
     for (const Matrix& block : basis_.blocks()) {
-      const Matrix transpose = Matrix::generate(block.columns(), block.rows(),
-                                                [&](int i, int j) { return block(j, i); });
-      to_modes.insert(to_modes.end(), block.values().begin(), block.values().end());
-      to_functions.insert(to_functions.end(), transpose.values().begin(), transpose.values().end());
+      transposes.push_back(Matrix::generate(block.columns(), block.rows(),
+                                            [&](int i, int j) { return block(j, i); }));
     }
-    to_modes_.upload(exec, to_modes);
-    to_functions_.upload(exec, to_functions);
+    to_modes_.upload(exec, basis_.blocks());
+    to_functions_.upload(exec, transposes);
     ranks_.upload(exec, basis_.ranks());
     std::vector<double> inverse_norms(basis_.size());
     for (int rank = 0; rank < basis_.size(); ++rank) inverse_norms[rank] = 1 / basis_.norm(rank);
@@ -132,47 +128,18 @@ class LevelOperators {
   [[nodiscard]] const FactorStore<Exec, double>& in_double() const { return in_double_; }
   [[nodiscard]] const FactorStore<Exec, float>& in_float() const { return in_float_; }
 
-  /// Both go between modes and functions, each by parity class, for `count` boxes.
-  void compress(const Exec& exec, Span<double> modes, Span<double> functions, int count) const {
-    for_each_block(modes, functions,
-                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
-                     gemm(exec, to_functions_.span().part(at, size), of_modes, of_functions, count);
-                   });
-  }
-
-  void expand(const Exec& exec, Span<double> functions, Span<double> modes, int count) const {
-    for_each_block(modes, functions,
-                   [&](Index at, Index size, RowBlock of_modes, RowBlock of_functions) {
-                     gemm(exec, to_modes_.span().part(at, size), of_functions, of_modes, count);
-                   });
-  }
+  /// Between a box's modes and the functions of the basis, both by parity class.
+  [[nodiscard]] const BlockDiagonal& to_functions() const { return to_functions_.matrix(); }
+  [[nodiscard]] const BlockDiagonal& to_modes() const { return to_modes_.matrix(); }
 
  private:
-  template <class Body>
-  void for_each_block(Span<double> modes, Span<double> functions, const Body& body) const {
-    Index at = 0;
-    RowBlock of_modes{modes, modes_, 0, 0};
-    RowBlock of_functions{functions, basis_.size(), 0, 0};
-    for (const Matrix& block : basis_.blocks()) {
-      of_modes.rows = block.rows();
-      of_functions.rows = block.columns();
-      const auto size = static_cast<Index>(block.values().size());
-      body(at, size, of_modes, of_functions);
-      at += size;
-      of_modes.first += block.rows();
-      of_functions.first += block.columns();
-    }
-  }
-
   BoxKernel kernel_;
   ErrorBudget budget_;
   int order_;
   SharedBasis basis_;
-  int modes_;
   FactorStore<Exec, double> in_double_;
   FactorStore<Exec, float> in_float_;
-  Buffer<Exec, double> to_modes_{"shiftless::operators::to_modes"};
-  Buffer<Exec, double> to_functions_{"shiftless::operators::to_functions"};
+  BlockDiagonalStore<Exec> to_modes_, to_functions_;
   Buffer<Exec, int> ranks_{"shiftless::operators::ranks"};
   Buffer<Exec, double> inverse_norms_{"shiftless::operators::inverse_norms"};
 };

@@ -36,7 +36,7 @@ void add_own_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators<
     const double unit =
         forms.magnitudes.at(tree.root().length_at(level)) * scale.factor * of_level->magnitude();
     load_by_rank(exec, range, forms.compressed, of_level->ranks(), unit, functions);
-    of_level->expand(exec, functions, own_modes, range.size());
+    gemm(exec, of_level->to_modes(), functions, own_modes, range.size());
     ChangeBasis<Exec, Direction::forms_down>::with_own_basis(
         exec, operators.modes(), tree.boxes(), range, operators.bands.levels_below_frame(level),
         forms.in_frames, own_modes);

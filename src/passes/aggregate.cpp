@@ -50,7 +50,7 @@ void compress(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>
     ChangeBasis<Exec, Direction::moments_up>::with_own_basis(
         exec, operators.modes(), tree.boxes(), range, operators.bands.levels_below_frame(level),
         moments.in_frames, own_modes);
-    of_level->compress(exec, own_modes, functions, range.size());
+    gemm(exec, of_level->to_functions(), own_modes, functions, range.size());
     store_by_rank(exec, range, functions, of_level->ranks(),
                   1 / moments.magnitudes.at(tree.root().length_at(level)), moments.compressed);
   }

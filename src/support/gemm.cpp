@@ -3,8 +3,7 @@
 #include <KokkosKernels_config.h>
 #include <KokkosBatched_Gemm_Decl.hpp>
 
-#include "shiftless/detail/support/launch.hpp"
-#include "support/matrix.hpp"
+#include <algorithm>
 
 #if SHIFTLESS_BLAS_TAKES_INSTANCE
 #include <KokkosBlas3_gemm.hpp>
@@ -30,74 +29,99 @@ template <class Exec, class T>
 using MatrixView =
     Kokkos::View<T**, Kokkos::LayoutLeft, typename Exec::device_type, Kokkos::MemoryUnmanaged>;
 
+/// The three matrices of one block, for some columns.
 template <class Exec>
-MatrixView<Exec, double> view_of(RowBlock block, int columns) {
-  const MatrixView<Exec, double> whole(block.matrix.part(0, Index{block.all_rows} * columns).data(),
-                                       block.all_rows, columns);
-  return Kokkos::subview(whole, std::make_pair(block.first, block.first + block.rows), Kokkos::ALL);
-}
+struct BlockProducts {
+  BlockDiagonal a;
+  Span<double> b, result;
+  int columns, together;
 
-template <class Exec>
-struct TeamGemms {
-  static constexpr int columns_per_team = 16;
-  MatrixView<Exec, const double> a;
-  MatrixView<Exec, double> b, c;
+  KOKKOS_INLINE_FUNCTION int tasks() const { return a.count * divide_up(columns, together); }
+
+  struct Operands {
+    MatrixView<Exec, const double> a;
+    MatrixView<Exec, double> b, result;
+  };
+
+  KOKKOS_INLINE_FUNCTION Operands of_task(int task) const {
+    const int groups = divide_up(columns, together);
+    BlockDiagonal::Block block{};
+    // A computed index would take the whole table to a GPU thread's stack.
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 8; ++i) block = i == task / groups ? a.blocks[i] : block;
+    const int first = task % groups * together;
+    const int count = lesser(together, columns - first);
+    const auto rows_of = [&](Span<double> all, int all_rows, int first_row, int rows) {
+      const MatrixView<Exec, double> whole(
+          all.part(Index{first} * all_rows, Index{count} * all_rows).data(), all_rows, count);
+      return Kokkos::subview(whole, Kokkos::make_pair(first_row, first_row + rows), Kokkos::ALL);
+    };
+    return {MatrixView<Exec, const double>(a.values.data() + block.at, block.rows, block.columns),
+            rows_of(b, a.columns, block.first_column, block.columns),
+            rows_of(result, a.rows, block.first_row, block.rows)};
+  }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     namespace batched = KokkosBatched;
     using Plain = batched::Trans::NoTranspose;
-    const int first = team.league_rank() * columns_per_team;
-    const auto columns =
-        Kokkos::make_pair(first, lesser(first + columns_per_team, b.extent_int(1)));
+    const Operands of = of_task(team.league_rank());
     batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
-        team, 1.0, a, Kokkos::subview(b, Kokkos::ALL, columns), 0.0,
-        Kokkos::subview(c, Kokkos::ALL, columns));
+        team, 1.0, of.a, of.b, 0.0, of.result);
   }
 };
 
 /// A BLAS would leave products as small as these to one thread, so each thread calls it.
 template <class Exec>
-void gemm_on_cpu(const Exec& exec, const double* a, RowBlock b, RowBlock result, int columns) {
-  constexpr int together = 32;
-  for_each("shiftless::gemm", exec, 0, divide_up(columns, together), [=](Index group) {
-    const int first = static_cast<int>(group) * together;
-    multiply(result.rows, lesser(columns - first, int{together}), b.rows, a, &b(0, first),
-             b.all_rows, &result(0, first), result.all_rows);
+void gemm_on_cpu(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+                 int columns) {
+  constexpr int together = 64;
+  const int groups = divide_up(columns, together);
+  // Neighbouring tasks share their columns, so that each thread gets blocks of all sizes.
+  for_each("shiftless::gemm", exec, 0, a.count * groups, [=](Index task) {
+    const auto& block = a.blocks[task % a.count];
+    const Index first = task / a.count * columns / groups;
+    const Index last = (task / a.count + 1) * columns / groups;
+    multiply(block.rows, static_cast<int>(last - first), block.columns, a.values.data() + block.at,
+             b.data() + first * a.columns + block.first_column, a.columns,
+             result.data() + first * a.rows + block.first_row, a.rows);
   });
 }
 
 template <class Exec>
-void gemm_on_gpu(const Exec& exec, const double* a, RowBlock b, RowBlock result, int columns) {
-  const TeamGemms<Exec> product{MatrixView<Exec, const double>(a, result.rows, b.rows),
-                                view_of<Exec>(b, columns), view_of<Exec>(result, columns)};
-  if constexpr (SHIFTLESS_BLAS_TAKES_INSTANCE && has_vendor_gemm<Exec>()) {
+void gemm_on_gpu(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+                 int columns) {
 #if SHIFTLESS_BLAS_TAKES_INSTANCE
-    KokkosBlas::gemm(exec, "N", "N", 1.0, product.a, product.b, 0.0, product.c);
-#endif
-  } else {
-    for_each_team("shiftless::gemm", exec, divide_up(columns, product.columns_per_team), 0,
-                  product);
+  if constexpr (has_vendor_gemm<Exec>()) {
+    // An empty block has no leading dimension that a vendor would take.
+    const auto is_empty = [](const auto& block) { return block.rows == 0 || block.columns == 0; };
+    if (std::none_of(a.blocks, a.blocks + a.count, is_empty)) {
+      const BlockProducts<Exec> whole{a, b, result, columns, columns};
+      for (int block = 0; block < a.count; ++block) {
+        const auto of = whole.of_task(block);
+        KokkosBlas::gemm(exec, "N", "N", 1.0, of.a, of.b, 0.0, of.result);
+      }
+      return;
+    }
   }
+#endif
+  const BlockProducts<Exec> products{a, b, result, columns, 8};
+  for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
 }
 
 }  // namespace
 
 template <class Exec>
-void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns) {
-  if (result.rows == 0) return;
-  if (b.rows == 0) {
-    for_each(
-        "shiftless::gemm::clear", exec, 0, Index{result.rows} * columns,
-        KOKKOS_LAMBDA(Index i) { result(i % result.rows, i / result.rows) = 0; });
-  } else if constexpr (Shape<Exec>::gpu) {
-    gemm_on_gpu(exec, a.data(), b, result, columns);
+void gemm(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+          int columns) {
+  if constexpr (Shape<Exec>::gpu) {
+    gemm_on_gpu(exec, a, b, result, columns);
   } else {
-    gemm_on_cpu(exec, a.data(), b, result, columns);
+    gemm_on_cpu(exec, a, b, result, columns);
   }
 }
 
 #define SHIFTLESS_COMPILE(Exec) \
-  template void gemm(const Exec&, Span<const double>, RowBlock, RowBlock, int);
+  template void gemm(const Exec&, const BlockDiagonal&, Span<double>, Span<double>, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -1,21 +1,49 @@
 #pragma once
 
-#include "shiftless/detail/support/span.hpp"
+#include "support/buffer.hpp"
+#include "support/matrix.hpp"
 
 namespace shiftless::detail {
 
-/// Some rows of a matrix that is stored by columns.
-struct RowBlock {
-  Span<double> matrix;
-  int all_rows, first, rows;
+/// A matrix of a few dense blocks along its diagonal, each stored by columns.
+struct BlockDiagonal {
+  struct Block {
+    Index at;
+    int first_row, rows, first_column, columns;
+  };
 
-  KOKKOS_FORCEINLINE_FUNCTION double& operator()(Index row, Index column) const {
-    return matrix[column * all_rows + first + row];
-  }
+  Span<const double> values;
+  int rows = 0, columns = 0, count = 0;
+  Block blocks[8]{};
 };
 
-/// result = a * b, for `columns` columns; `a` is stored by columns.
+/// Owns one in the execution space's memory.
 template <class Exec>
-void gemm(const Exec& exec, Span<const double> a, RowBlock b, RowBlock result, int columns);
+class BlockDiagonalStore {
+ public:
+  void upload(const Exec& exec, const std::vector<Matrix>& blocks) {
+    std::vector<double> values;
+    matrix_ = {};
+    for (const Matrix& block : blocks) {
+      matrix_.blocks[matrix_.count++] = {static_cast<Index>(values.size()), matrix_.rows,
+                                         block.rows(), matrix_.columns, block.columns()};
+      values.insert(values.end(), block.values().begin(), block.values().end());
+      matrix_.rows += block.rows();
+      matrix_.columns += block.columns();
+    }
+    matrix_.values = values_.upload(exec, values);
+  }
+
+  [[nodiscard]] const BlockDiagonal& matrix() const { return matrix_; }
+
+ private:
+  BlockDiagonal matrix_;
+  Buffer<Exec, double> values_{"shiftless::operators::matrix"};
+};
+
+/// result = a * b, for `columns` columns.
+template <class Exec>
+void gemm(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+          int columns);
 
 }  // namespace shiftless::detail

@@ -101,6 +101,9 @@ void multiply(int m, int n, int k, const double* a, const double* b, int b_strid
               int c_stride) {
   const double one = 1;
   const double zero = 0;
+  // Not every BLAS clears the result of a product that has no terms.
+  for (int j = 0; j < n && k == 0; ++j) std::fill_n(c + std::ptrdiff_t{j} * c_stride, m, zero);
+  if (m == 0 || k == 0) return;
   dgemm_("N", "N", &m, &n, &k, &one, a, &m, b, &b_stride, &zero, c, &c_stride, 1, 1);
 }
 
