@@ -9,6 +9,7 @@ import argparse
 import json
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -70,6 +71,22 @@ def threads(rounds: int) -> list[Row]:
     return in_turns(rounds, runs)
 
 
+def busy(rounds: int) -> list[Row]:
+    """Beside processes that never rest, each barrier can cost a thread its time slice."""
+
+    def beside(processes: int) -> Row:
+        spin = [sys.executable, "-c", "while True: pass"]
+        others = [subprocess.Popen(spin) for _ in range(processes)]
+        try:
+            return {"busy_processes": processes} | one_sum()
+        finally:
+            for other in others:
+                other.kill()
+                other.wait()
+
+    return in_turns(rounds, [partial(beside, processes) for processes in (0, 2)])
+
+
 def two_ranks(rounds: int) -> list[Row]:
     runs: list[Callable[[], Row]] = [
         partial(on_ranks, ranks, 2 // ranks, shape=shape, n=2e6)
@@ -122,7 +139,8 @@ def fmm3d(rounds: int) -> list[Row]:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (scaling, threads, two_ranks, many_ranks, fmm3d)}
+    every = (scaling, threads, busy, two_ranks, many_ranks, fmm3d)
+    suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name", choices=suites)
     parser.add_argument("--rounds", type=int, default=5)
