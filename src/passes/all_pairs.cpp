@@ -39,7 +39,8 @@ void AllPairs<Exec>::add(PairJob job, const StrengthColumns& sources, const Fiel
   if (targets.size() == 0 || job.sources.size() == 0) return;
   job.targets_per_team =
       static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
-  constexpr Index shortest_segment = 4096;
+  // A GPU's thread takes a whole segment by itself.
+  constexpr Index shortest_segment = Shape<Exec>::gpu ? 512 : 4096;
   constexpr Index enough_teams = 256;
   job.segments = static_cast<int>(
       greater<Index>(1, lesser(job.sources.size() / shortest_segment,
