@@ -161,13 +161,13 @@ TEST_CASE("No hard layout misses the tolerance on several ranks", "[distributed]
 
 TEST_CASE("Work and memory are shared out", "[distributed]") {
   auto plan = plan_for(1e-2);
-  solve_together(plan, Problem(samples::points("plummer", either(40000, 4000))),
+  solve_together(plan, Problem(samples::points("plummer", either(40000, 20000))),
                  Spread::all_on_last);
   double work = plan.report().work;
   MPI_Allreduce(MPI_IN_PLACE, &work, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   CHECK(plan.report().work < 1.2 * work / world.size);
   auto alone = tree_plan(1e-2, Coulomb{}, 40);
-  solve(alone, Problem(samples::points("plummer", either(40000, 4000))));
+  solve(alone, Problem(samples::points("plummer", either(40000, 20000))));
   // Even with so few points, whose borders are thick, no rank has nearly all of the tree.
   CHECK((world.size == 1 || 6 * plan.report().boxes < 5 * alone.report().boxes));
 }
