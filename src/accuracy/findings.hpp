@@ -14,6 +14,8 @@ struct Findings {
   Outputs wanted;
   double tolerance = 0;
   double targets = 0;
+  /// Else it is a finer fast sum, which may leave out the same faint field.
+  bool reference_is_exact = true;
   PerOutput result, estimate;
   /// The parts of the estimate that come from faint levels, and from the near field.
   PerOutput faint_estimate, near_estimate;
@@ -41,12 +43,17 @@ struct Findings {
   }
 
   [[nodiscard]] Verdict verdict() const {
-    const double floor = cancellation_floor(tolerance);
-    return {
-        relative(error, 0), worse(error),
-        std::max(excess_seen(deepest_cancellation), excess_unseen()),
-        std::max(excess_seen(floor), is_complete() ? 0 : worse(faint_estimate, floor) / tolerance),
-        worse(near_estimate) > 0.7 * worse(estimate)};
+    const auto known_excess = [&](double floor) {
+      return std::max(excess_seen(floor), excess_of_faint_field(floor));
+    };
+    return {relative(error, 0), worse(error),
+            std::max(known_excess(deepest_cancellation), excess_unseen()),
+            known_excess(cancellation_floor(tolerance)),
+            worse(near_estimate) > 0.7 * worse(estimate)};
+  }
+
+  [[nodiscard]] double excess_of_faint_field(double floor = deepest_cancellation) const {
+    return is_complete() && reference_is_exact ? 0 : worse(faint_estimate, floor) / tolerance;
   }
 
   /// Of the error in the sample. A small one is less sure, and needs a wider margin.
@@ -60,7 +67,7 @@ struct Findings {
   [[nodiscard]] double excess_unseen() const {
     if (is_complete()) return 0;
     const double seen_fraction = std::sqrt(1.0 * small_sample / sample_size);
-    return std::max(worse(estimate) * seen_fraction, worse(faint_estimate)) / tolerance;
+    return worse(estimate) * seen_fraction / tolerance;
   }
 
   [[nodiscard]] bool is_complete() const { return sample_size >= targets; }

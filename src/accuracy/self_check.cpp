@@ -42,6 +42,7 @@ Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, const TargetEr
   return {wanted,
           tolerance_,
           all.count,
+          sum.cell.periodic_axes() == 0,
           root_mean(all.result),
           root_mean(all.error),
           root_mean(all.faint_error),
@@ -67,7 +68,7 @@ std::optional<Verdict> SampleCheck<Exec>::by_precedent(const Findings& findings,
     error = std::max(error, growth * precedent.error.*part);
   }
   const double excess = error * Verdict::margin / tolerance_;
-  if (!(excess <= 1) || findings.worse(findings.faint_estimate) > tolerance_) return {};
+  if (!(excess <= 1) || findings.excess_of_faint_field() > 1) return {};
   return Verdict{{}, error, excess, excess};
 }
 

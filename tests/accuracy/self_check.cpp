@@ -25,6 +25,19 @@ TEST_CASE("A kernel that dies away across a gap", "[self_check]") {
   check_within(solve(plan, problem), at_all_targets(formula_of(kernel), problem), 1e-3);
 }
 
+TEST_CASE("The same in a cell, whose reference leaves out as much as the sum", "[self_check]") {
+  const Yukawa kernel{16};
+  Problem problem(samples::points("cube", either(2000, 300)), Signs::equal);
+  problem.targets = moved(samples::points("cube", 100, 2), 1, {3.2, 0, 0});
+  // The images are too far to count.
+  const Exact exact = at_all_targets(formula_of(kernel), problem);
+  problem.cell = Cell::orthorhombic({8, 8, 8});
+  auto plan = tree_plan(1e-2, kernel, 20);
+  const std::string outcome =
+      refusal<std::runtime_error>([&] { check_within(solve(plan, problem), exact, 1e-2); });
+  CHECK((outcome == "(no exception)" || outcome == Mention{"no higher accuracy"}));
+}
+
 TEST_CASE("A patch of sources under a surface, whose error a few targets hold", "[self_check]") {
   const int seed = GENERATE(range(0, either(6, 1)));
   const bool of_dipoles = GENERATE(false, true);
