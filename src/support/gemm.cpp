@@ -65,6 +65,13 @@ struct BlockProducts {
     namespace batched = KokkosBatched;
     using Plain = batched::Trans::NoTranspose;
     const Operands of = of_task(team.league_rank());
+    // Newer KokkosKernels leave the result of a product without terms as it was.
+    if (of.a.extent(1) == 0) {
+      const int rows = of.result.extent_int(0);
+      team_for<Exec>(team, rows * of.result.extent_int(1),
+                     [&](int i) { of.result(i % rows, i / rows) = 0; });
+      return;
+    }
     batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
         team, 1.0, of.a, of.b, 0.0, of.result);
   }
