@@ -46,7 +46,8 @@ Events events_of(const Work& work) {
       [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
         const std::lock_guard lock(allocating);
         recording->labels.insert(label);
-        ++recording->allocations;
+        // Kokkos 5 asks for a scratch space of no bytes at each launch of teams.
+        recording->allocations += int{bytes > 0};
         if (std::string(label) == Mention{"shiftless::"})
           recording->live_bytes += static_cast<std::int64_t>(bytes);
       });
