@@ -17,11 +17,11 @@ Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
 
   // The reference of a cell costs the same for few targets as for many.
   if (!in_cell) sample(sum, Findings::small_sample, findings);
-  const bool is_hopeless = findings.excess_seen() > 3 || findings.is_complete();
-  if (in_cell || (!findings.verdict().passes() && !is_hopeless) ||
-      (!findings.verdict().passes() && scrutiny == Scrutiny::last_word)) {
-    sample(sum, scrutiny == Scrutiny::last_word ? sampler_.most : Findings::large_sample, findings);
-  }
+  const bool is_last_word = scrutiny == Scrutiny::last_word;
+  const bool more_may_help =
+      is_last_word || !(findings.excess_seen() > 3 || findings.is_complete());
+  if (in_cell || (more_may_help && !findings.verdict().passes()))
+    sample(sum, is_last_word ? sampler_.most : Findings::large_sample, findings);
   const Verdict verdict = findings.verdict();
   if (in_cell && verdict.passes()) {
     precedents_.resize(std::max<std::size_t>(precedents_.size(), vector + 1));
