@@ -129,8 +129,8 @@ class LevelOperators {
   [[nodiscard]] const FactorStore<Exec, float>& in_float() const { return in_float_; }
 
   /// Between a box's modes and the functions of the basis, both by parity class.
-  [[nodiscard]] const BlockDiagonal& to_functions() const { return to_functions_.matrix(); }
-  [[nodiscard]] const BlockDiagonal& to_modes() const { return to_modes_.matrix(); }
+  [[nodiscard]] const BlockDiagonal<double>& to_functions() const { return to_functions_.matrix(); }
+  [[nodiscard]] const BlockDiagonal<double>& to_modes() const { return to_modes_.matrix(); }
 
  private:
   BoxKernel kernel_;
@@ -139,7 +139,7 @@ class LevelOperators {
   SharedBasis basis_;
   FactorStore<Exec, double> in_double_;
   FactorStore<Exec, float> in_float_;
-  BlockDiagonalStore<Exec> to_modes_, to_functions_;
+  BlockDiagonalStore<Exec, double> to_modes_, to_functions_;
   Buffer<Exec, int> ranks_{"shiftless::operators::ranks"};
   Buffer<Exec, double> inverse_norms_{"shiftless::operators::inverse_norms"};
 };

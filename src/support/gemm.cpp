@@ -30,33 +30,33 @@ using MatrixView =
     Kokkos::View<T**, Kokkos::LayoutLeft, typename Exec::device_type, Kokkos::MemoryUnmanaged>;
 
 /// The three matrices of one block, for some columns.
-template <class Exec>
+template <class Exec, class Real>
 struct BlockProducts {
-  BlockDiagonal a;
-  Span<double> b, result;
+  BlockDiagonal<Real> a;
+  Span<Real> b, result;
   int columns, together;
 
   KOKKOS_INLINE_FUNCTION int tasks() const { return a.count * divide_up(columns, together); }
 
   struct Operands {
-    MatrixView<Exec, const double> a;
-    MatrixView<Exec, double> b, result;
+    MatrixView<Exec, const Real> a;
+    MatrixView<Exec, Real> b, result;
   };
 
   KOKKOS_INLINE_FUNCTION Operands of_task(int task) const {
     const int groups = divide_up(columns, together);
-    BlockDiagonal::Block block{};
+    typename BlockDiagonal<Real>::Block block{};
     // A computed index would take the whole table to a GPU thread's stack.
     SHIFTLESS_UNROLL
     for (int i = 0; i < 8; ++i) block = i == task / groups ? a.blocks[i] : block;
     const int first = task % groups * together;
     const int count = lesser(together, columns - first);
-    const auto rows_of = [&](Span<double> all, int all_rows, int first_row, int rows) {
-      const MatrixView<Exec, double> whole(
+    const auto rows_of = [&](Span<Real> all, int all_rows, int first_row, int rows) {
+      const MatrixView<Exec, Real> whole(
           all.part(Index{first} * all_rows, Index{count} * all_rows).data(), all_rows, count);
       return Kokkos::subview(whole, Kokkos::make_pair(first_row, first_row + rows), Kokkos::ALL);
     };
-    return {MatrixView<Exec, const double>(a.values.data() + block.at, block.rows, block.columns),
+    return {MatrixView<Exec, const Real>(a.values.data() + block.at, block.rows, block.columns),
             rows_of(b, a.columns, block.first_column, block.columns),
             rows_of(result, a.rows, block.first_row, block.rows)};
   }
@@ -73,15 +73,15 @@ struct BlockProducts {
       return;
     }
     batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
-        team, 1.0, of.a, of.b, 0.0, of.result);
+        team, Real{1}, of.a, of.b, Real{0}, of.result);
   }
 };
 
 /// A BLAS would leave products as small as these to one thread, so each thread calls it.
-template <class Exec>
-void gemm_on_cpu(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+template <class Exec, class Real>
+void gemm_on_cpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
                  int columns) {
-  constexpr int together = 64;
+  constexpr int together = 192;
   const int groups = divide_up(columns, together);
   // Neighbouring tasks share their columns, so that each thread gets blocks of all sizes.
   for_each("shiftless::gemm", exec, 0, a.count * groups, [=](Index task) {
@@ -94,31 +94,31 @@ void gemm_on_cpu(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<
   });
 }
 
-template <class Exec>
-void gemm_on_gpu(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+template <class Exec, class Real>
+void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
                  int columns) {
 #if SHIFTLESS_BLAS_TAKES_INSTANCE
   if constexpr (has_vendor_gemm<Exec>()) {
     // An empty block has no leading dimension that a vendor would take.
     const auto is_empty = [](const auto& block) { return block.rows == 0 || block.columns == 0; };
     if (std::none_of(a.blocks, a.blocks + a.count, is_empty)) {
-      const BlockProducts<Exec> whole{a, b, result, columns, columns};
+      const BlockProducts<Exec, Real> whole{a, b, result, columns, columns};
       for (int block = 0; block < a.count; ++block) {
         const auto of = whole.of_task(block);
-        KokkosBlas::gemm(exec, "N", "N", 1.0, of.a, of.b, 0.0, of.result);
+        KokkosBlas::gemm(exec, "N", "N", Real{1}, of.a, of.b, Real{0}, of.result);
       }
       return;
     }
   }
 #endif
-  const BlockProducts<Exec> products{a, b, result, columns, 8};
+  const BlockProducts<Exec, Real> products{a, b, result, columns, 8};
   for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
 }
 
 }  // namespace
 
-template <class Exec>
-void gemm(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+template <class Exec, class Real>
+void gemm(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
           int columns) {
   if constexpr (Shape<Exec>::gpu) {
     gemm_on_gpu(exec, a, b, result, columns);
@@ -127,8 +127,9 @@ void gemm(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double>
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec) \
-  template void gemm(const Exec&, const BlockDiagonal&, Span<double>, Span<double>, int);
+#define SHIFTLESS_COMPILE(Exec)                                                                \
+  template void gemm(const Exec&, const BlockDiagonal<float>&, Span<float>, Span<float>, int); \
+  template void gemm(const Exec&, const BlockDiagonal<double>&, Span<double>, Span<double>, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -6,23 +6,24 @@
 namespace shiftless::detail {
 
 /// A matrix of a few dense blocks along its diagonal, each stored by columns.
+template <class Real>
 struct BlockDiagonal {
   struct Block {
     Index at;
     int first_row, rows, first_column, columns;
   };
 
-  Span<const double> values;
+  Span<const Real> values;
   int rows = 0, columns = 0, count = 0;
   Block blocks[8]{};
 };
 
 /// Owns one in the execution space's memory.
-template <class Exec>
+template <class Exec, class Real>
 class BlockDiagonalStore {
  public:
   void upload(const Exec& exec, const std::vector<Matrix>& blocks) {
-    std::vector<double> values;
+    std::vector<Real> values;
     matrix_ = {};
     for (const Matrix& block : blocks) {
       matrix_.blocks[matrix_.count++] = {static_cast<Index>(values.size()), matrix_.rows,
@@ -34,16 +35,16 @@ class BlockDiagonalStore {
     matrix_.values = values_.upload(exec, values);
   }
 
-  [[nodiscard]] const BlockDiagonal& matrix() const { return matrix_; }
+  [[nodiscard]] const BlockDiagonal<Real>& matrix() const { return matrix_; }
 
  private:
-  BlockDiagonal matrix_;
-  Buffer<Exec, double> values_{"shiftless::operators::matrix"};
+  BlockDiagonal<Real> matrix_;
+  Buffer<Exec, Real> values_{"shiftless::operators::matrix"};
 };
 
 /// result = a * b, for `columns` columns.
-template <class Exec>
-void gemm(const Exec& exec, const BlockDiagonal& a, Span<double> b, Span<double> result,
+template <class Exec, class Real>
+void gemm(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
           int columns);
 
 }  // namespace shiftless::detail

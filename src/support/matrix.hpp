@@ -34,6 +34,14 @@ class Matrix {
     return matrix;
   }
 
+  /// Multiplies each entry by factor(i, j).
+  template <class Factor>
+  void scale(const Factor& factor) {
+    for (int j = 0; j < columns_; ++j) {
+      for (int i = 0; i < rows_; ++i) (*this)(i, j) *= factor(i, j);
+    }
+  }
+
   /// The same values in another shape.
   void reshape(int rows) {
     columns_ = static_cast<int>(values_.size() / rows);
@@ -45,14 +53,34 @@ class Matrix {
   std::vector<double> values_;
 };
 
+/// Some rows and columns of a larger matrix.
+struct ScatteredBlock {
+  Matrix values;
+  std::vector<int> rows, columns;
+};
+
 enum class Use { plain, transposed };
 
 /// c = a * b, for an m x k matrix `a` and n columns, which in `b` and `c` are the given strides
 /// apart.
 void multiply(int m, int n, int k, const double* a, const double* b, int b_stride, double* c,
               int c_stride);
+void multiply(int m, int n, int k, const float* a, const float* b, int b_stride, float* c,
+              int c_stride);
 
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b);
+/// c += a * b
+void add_product(const Matrix& a, Use use_a, const Matrix& b, Matrix& c);
+Matrix transposed(const Matrix& matrix);
+
+/// A matrix that is known by its products alone.
+class LinearMap {
+ public:
+  virtual ~LinearMap() = default;
+  [[nodiscard]] virtual int rows() const = 0;
+  [[nodiscard]] virtual int columns() const = 0;
+  [[nodiscard]] virtual Matrix times(const Matrix& x, Use use) const = 0;
+};
 
 /// The matrix is about left * diag(values) * right.
 struct Svd {
@@ -63,6 +91,7 @@ struct Svd {
 
 /// Keeps the singular values above `cut`. Fast if there are few; `guess` says how many.
 Svd truncated_svd(const Matrix& matrix, double cut, int guess);
+Svd truncated_svd(const LinearMap& map, double cut, int guess);
 
 /// As many columns as there are rows, the most independent first.
 std::vector<int> independent_columns(Matrix matrix);
