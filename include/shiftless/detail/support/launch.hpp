@@ -53,8 +53,12 @@ struct Shape {
   static constexpr bool gpu = !runs_on_host<Exec>;
 #endif
   static constexpr int team_size = gpu ? 64 : 1;
-  // On a CPU both levels are plain memory, and level 1 has the higher limit.
-  static constexpr int scratch_level = runs_on_host<Exec> ? 1 : 0;
+
+  /// Level 0 is a GPU's fast memory, and small. On a CPU both are plain memory.
+  KOKKOS_INLINE_FUNCTION static constexpr int scratch_level(std::size_t bytes) {
+    constexpr std::size_t fast_bytes = 45000;
+    return runs_on_host<Exec> || bytes > fast_bytes ? 1 : 0;
+  }
 
   template <class Real>
   static constexpr int width = gpu ? 1 : native_width<Real>;
@@ -73,11 +77,17 @@ KOKKOS_FORCEINLINE_FUNCTION void prefetch([[maybe_unused]] const void* address) 
 template <class Exec>
 using Team = typename Kokkos::TeamPolicy<Exec>::member_type;
 
+/// Passes a functor to a GPU as an argument. A large one would else go through constant memory, for
+/// which the host has to wait.
+using ByArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
+
+template <class Exec>
+using IndexRange = Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>, ByArgument>;
+
 template <class Exec, class Body>
 void for_each(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
   if (begin >= end) return;
-  Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end),
-                       body);
+  Kokkos::parallel_for(label, IndexRange<Exec>(exec, begin, end), body);
 }
 
 /// Reduces into a T with a member `join`, and waits for it.
@@ -85,9 +95,7 @@ template <class T, class Exec, class Body>
 T reduce(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
   T result{};
   if (begin >= end) return result;
-  Kokkos::parallel_reduce(label,
-                          Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end),
-                          body, Joined<T>(result));
+  Kokkos::parallel_reduce(label, IndexRange<Exec>(exec, begin, end), body, Joined<T>(result));
   return result;
 }
 
@@ -96,8 +104,7 @@ template <class Count = Index, class Exec, class Body>
 Count scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
   Count total = 0;
   if (begin >= end) return total;
-  Kokkos::parallel_scan(
-      label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>>(exec, begin, end), body, total);
+  Kokkos::parallel_scan(label, IndexRange<Exec>(exec, begin, end), body, total);
   return total;
 }
 
@@ -105,13 +112,15 @@ inline constexpr std::size_t scratch_alignment = 64;
 
 /// The scratch memory that `take_scratch<T>` needs for `count` values.
 template <class T>
-constexpr std::size_t scratch_bytes(std::size_t count) {
+KOKKOS_INLINE_FUNCTION constexpr std::size_t scratch_bytes(std::size_t count) {
   return count * sizeof(T) + 2 * scratch_alignment;
 }
 
+/// A team that may have much scratch memory says how many bytes it was launched with.
 template <class Exec, class T>
-KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count) {
-  char* memory = static_cast<char*>(team.team_scratch(int{Shape<Exec>::scratch_level})
+KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count,
+                                       std::size_t of_team = 0) {
+  char* memory = static_cast<char*>(team.team_scratch(Shape<Exec>::scratch_level(of_team))
                                         .get_shmem(count * sizeof(T) + scratch_alignment));
   const std::size_t excess = reinterpret_cast<std::uintptr_t>(memory) % scratch_alignment;
   return reinterpret_cast<T*>(memory + (scratch_alignment - excess) % scratch_alignment);
@@ -125,10 +134,10 @@ void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t
   if constexpr (runs_on_host<Exec>) threads = lesser(threads, lesser(exec.concurrency(), 2));
   // Few threads to a block leave the compiler all the registers that it wants.
   using Bounds = Kokkos::LaunchBounds<Shape<Exec>::team_size, 1>;
-  Kokkos::TeamPolicy<Exec, Kokkos::Schedule<Kokkos::Dynamic>, Bounds> policy(
+  Kokkos::TeamPolicy<Exec, Kokkos::Schedule<Kokkos::Dynamic>, Bounds, ByArgument> policy(
       exec, static_cast<int>(teams), threads);
   policy.set_chunk_size(1);
-  policy.set_scratch_size(Shape<Exec>::scratch_level, Kokkos::PerTeam(scratch));
+  policy.set_scratch_size(Shape<Exec>::scratch_level(scratch), Kokkos::PerTeam(scratch));
   Kokkos::parallel_for(label, policy, body);
 }
 
