@@ -32,9 +32,16 @@ Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
 }
 
 template <class Exec>
-Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, const TargetErrors& errors,
+Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors errors,
                                      Outputs wanted) {
-  const TargetSums all = sampler_.weigh(errors, sum.results.all, wanted);
+  TargetSums all = sampler_.weigh(errors, sum.results.all, wanted);
+  // In units of a result that is all but zero, the squares of the estimate are cut off.
+  for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
+    while (all.error.*part > 1e100 && errors.inverse.*part > 1e-250) {
+      errors.inverse.*part *= 1e-50;
+      all = sampler_.weigh(errors, sum.results.all, wanted);
+    }
+  }
   const auto root_mean = [&](const PerOutput& squares) -> PerOutput {
     return {std::sqrt(squares.potential / all.count) / errors.inverse.potential,
             std::sqrt(squares.gradient / all.count) / errors.inverse.gradient};

@@ -43,7 +43,7 @@ class SampleCheck {
     int uses_left = 0;
   };
 
-  Findings estimate(const Evaluation<Exec>& sum, const TargetErrors& errors, Outputs wanted);
+  Findings estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
   std::optional<Verdict> by_precedent(const Findings& findings, int vector);
   void sample(const Evaluation<Exec>& sum, int size, Findings& findings);
   void find_floor(const Evaluation<Exec>& sum, Findings& findings);
