@@ -5,7 +5,7 @@
 #include "accuracy/parameters.hpp"
 #include "benchmarks.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
-#include "support/thin_product.hpp"
+#include "support/gemm.hpp"
 
 namespace shiftless::perf {
 
@@ -96,39 +96,31 @@ io::Json time_against_peaks(const Settings& settings) {
   return json;
 }
 
-/// One offset of a level: each target's form gains left * (right * a scattered source's vector).
+/// The eight products in which a chunk of families sends its messages.
 io::Json time_product(int size, int rank, int rounds) {
-  constexpr int boxes = 18432;
-  constexpr int batch = 18;
-  const Matrix<float> right = filled<float>(rank, size);
-  const Matrix<float> left = filled<float>(size, rank);
-  const Matrix<float> vectors = filled<float>(size, boxes);
-  const Matrix<float> forms = filled<float>(size, boxes);
-  const Matrix<float> packed = filled<float>(size, boxes);
-  const Matrix<float> between = filled<float>(rank, boxes);
-  const auto source_of = KOKKOS_LAMBDA(Index target) { return target ^ 42; };
-  const auto in_place = KOKKOS_LAMBDA(const detail::Team<Exec>& team) {
-    const int first = team.league_rank() * batch;
-    const auto middle = [&](int c) { return &between(0, first + c); };
-    detail::ThinProduct<Exec, float, false>::apply(
-        team, {right.data(), rank, size}, batch,
-        [&](int c) { return &vectors(0, source_of(first + c)); }, middle);
-    detail::barrier<Exec>(team);
-    detail::ThinProduct<Exec, float, true>::apply(team, {left.data(), size, rank}, batch, middle,
-                                                  [&](int c) { return &forms(0, first + c); });
+  constexpr int families = 384;
+  constexpr int classes = 8;
+  const Matrix<float> block = filled<float>(rank, size);
+  const Matrix<float> moments = filled<float>(classes * size, families);
+  const Matrix<float> sent = filled<float>(classes * rank, families);
+  detail::BlockDiagonalStore<Exec, float> sending;
+  sending.upload(Exec(), std::vector(classes, detail::Matrix::generate(rank, size, std::plus<>())));
+  const auto rows_of = [](const Matrix<float>& all, int part, int rows) {
+    return Kokkos::subview(all, std::make_pair(part * rows, (part + 1) * rows), Kokkos::ALL);
   };
-  const auto gather = KOKKOS_LAMBDA(Index box) {
-    for (int i = 0; i < size; ++i) packed(i, box) = vectors(i, source_of(box));
-  };
-  // The library gets the easy case, in which every box is a target and nothing is scattered back.
-  const std::vector<double> seconds = in_turns(
-      10 * rounds, {[&] { detail::for_each_team("ours", Exec(), boxes / batch, 0, in_place); },
-                    [&] {
-                      detail::for_each("gather", Exec(), 0, boxes, gather);
-                      KokkosBlas::gemm("N", "N", 1, right, packed, 0, between);
-                      KokkosBlas::gemm("N", "N", 1, left, between, 1, forms);
-                    }});
-  const double flops = 4.0 * size * rank * boxes;
+  const std::vector<double> seconds =
+      in_turns(10 * rounds, {[&] {
+                               detail::gemm<Exec, float>(
+                                   Exec(), sending.matrix(),
+                                   {moments.data(), Index{classes} * size * families},
+                                   {sent.data(), Index{classes} * rank * families}, families);
+                             },
+                             [&] {
+                               for (int part = 0; part < classes; ++part)
+                                 KokkosBlas::gemm("N", "N", 1, block, rows_of(moments, part, size),
+                                                  0, rows_of(sent, part, rank));
+                             }});
+  const double flops = 2.0 * size * rank * families * classes;
   return {{"size", size},
           {"rank", rank},
           {"ours_flop_per_s", flops / seconds[0]},
@@ -136,8 +128,8 @@ io::Json time_product(int size, int rank, int rounds) {
 }
 
 io::Json time_products(const Settings& settings) {
-  return {time_product(64, 16, settings.rounds), time_product(208, 32, settings.rounds),
-          time_product(432, 64, settings.rounds)};
+  return {time_product(64, 128, settings.rounds), time_product(208, 480, settings.rounds),
+          time_product(432, 1024, settings.rounds)};
 }
 
 }  // namespace shiftless::perf

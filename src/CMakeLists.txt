@@ -3,7 +3,7 @@ set(tree_sources
     support/radix_sort.cpp tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
-    passes/interact.cpp passes/plain_sums.cpp)
+    passes/interact.cpp)
 set(solver_sources
     operators/operator_cache.cpp periodic/images.cpp
     solver/checked_sum.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp)
@@ -11,10 +11,10 @@ set(point_sources
     passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp periodic/background.cpp)
 set(accuracy_sources
     accuracy/error_estimate.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp accuracy/target_sample.cpp)
-set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
+set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
-    support/matrix.cpp tree/root.cpp operators/box_kernel.cpp operators/low_rank.cpp operators/modes.cpp
-    operators/shared_basis.cpp periodic/lattice_sum.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
+    support/matrix.cpp tree/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
+    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice_sum.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
 foreach(group tree far solver point accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()

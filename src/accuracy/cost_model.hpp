@@ -27,18 +27,22 @@ class CostModel {
         digits_(-std::log10(accuracy.tolerance())) {
     const double speed_of_pairs =
         speed_of_one_vector(accuracy) * (vectors == Vectors::many ? 2.5 : 1);
+    // What one pair of boxes has to hold for their children's interactions to be the cheaper way.
     const double pairs =
-        kernel.dimension == 3 ? 40 + 2.2 * std::pow(digits_, 3.2) : 60 + 6 * digits_ * digits_;
-    // On a surface, a box's changes of basis cost more than its few interactions.
-    if (kernel.dimension == 3 && options.leaf_size == 0) rule_.least_split = 48;
+        kernel.dimension == 3 ? 400 + 75 * std::pow(digits_, 3.3) : 960 + 96 * digits_ * digits_;
     rule_.uniform_depth = options.depth;
-    rule_.pairs_per_interaction =
-        options.leaf_size > 0 ? std::pow(options.leaf_size / children_, 2) : pairs * speed_of_pairs;
+    rule_.full_octants = options.leaf_size > 0 ? 0 : 1 << kernel.dimension;
+    rule_.most_pairs = options.leaf_size > 0
+                           ? square<double>(options.leaf_size)
+                           : pairs * speed_of_pairs * (kernel.mirror_symmetric ? 1 : 3);
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
-  [[nodiscard]] double leaf_size() const {
-    return children_ * std::sqrt(rule_.pairs_per_interaction);
+  [[nodiscard]] double leaf_size() const { return std::sqrt(rule_.most_pairs); }
+  /// Of a family's way from its moments to its forms: what splitting a box among its neighbours
+  /// saves.
+  [[nodiscard]] double of_family() const {
+    return std::pow(3, kernel_.dimension) * rule_.most_pairs;
   }
   /// Leaves cost least midway between a box that is just worth splitting and its children.
   [[nodiscard]] double best_occupancy() const { return leaf_size() / std::sqrt(children_); }

@@ -1,5 +1,7 @@
 #include "accuracy/error_estimate.hpp"
 
+#include "tree/cousins.hpp"
+
 namespace shiftless::detail {
 namespace {
 
@@ -13,7 +15,7 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Strength
   const Index size = strengths.charges.size();
   for_each(
       "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
-        if (boxes[box].children.size() > 0) return;
+        if (!boxes[box].is_leaf()) return;
         double charges = 0;
         double dipoles = 0;
         for (Index i = boxes[box].sources.begin; i < boxes[box].sources.end; ++i) {
@@ -59,34 +61,46 @@ struct WeighPartners {
   }
 };
 
-/// Sums each box's exposure over its lists. The weights are fitted to true errors on hard layouts.
+/// Sums each box's exposure over its lists; a team takes one family. The weights are fitted to true
+/// errors on hard layouts.
+template <class Exec>
 struct SumExposures {
   Span<const Box> boxes;
   Span<const Partner> partners;
+  Span<const int> family_parents;
   Span<const LevelError> levels;
   Span<const PartnerStrength> strengths;
   /// The boxes that also meet through a cell's images.
   Range grid;
   Span<Exposure> exposures;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index index) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int parent = family_parents[team.league_rank()];
+    const auto cousins =
+        CousinGrid::fill<Exec>(team, take_scratch<Exec, double>(team, CousinGrid::size), boxes,
+                               partners, parent, [&](int box) { return strengths[box].far; });
+    const Range members = boxes_of_family(boxes, parent);
+    team_for<Exec>(team, members.size(), [&](int i) {
+      exposures[members.begin + i] = exposure_of(members.begin + i, cousins);
+    });
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION Exposure exposure_of(Index index, const CousinGrid& cousins) const {
     constexpr double in_bulk = 0.02, at_face = 4;
     const Box& box = boxes[index];
     const Span<const Partner> slots = partners.column(index, Slots::count);
-    const int own = Slots::of_offset(box, 0, 0, 0);
     Exposure sum{};
-    for (int slot = 0; slot < Slots::count; slot += 2) {
-      sum.bulk += in_bulk * (if_far(slots[slot]) + if_far(slots[slot + 1]));
-      sum.near += 0.1 * (if_near(slots[slot]) + if_near(slots[slot + 1]));
-    }
-    sum.near += 0.9 * if_near(slots[own]);
+    sum.bulk = in_bulk * cousins.far_sum(box);
+    for (int slot = 0; slot < Slots::count; ++slot) sum.near += if_near(slots[slot]);
+    sum.near = 0.1 * sum.near + 0.9 * if_near(slots[Slots::own]);
 
     const bool is_faint = levels[box.level].is_faint;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       SHIFTLESS_UNROLL
       for (int upper = 0; upper < 2; ++upper) {
-        const double facing = across_face(slots, own + (4 * upper - 2) * stride(axis), axis);
+        const double facing = across_face(cousins, box, axis, 4 * upper - 2);
         sum.bulk += is_faint ? facing : 0;
         sum.faces[axis][upper] = is_faint ? 0 : at_face * facing;
       }
@@ -95,33 +109,26 @@ struct SumExposures {
     for (int other = grid.begin; index >= grid.begin && index < grid.end && other < grid.end;
          ++other)
       sum.bulk += strengths[other].far / grid.size() * (189 * in_bulk + 16);
-    exposures[index] = sum;
-  }
-
- private:
-  KOKKOS_FORCEINLINE_FUNCTION static int stride(int axis) {
-    return Slots::at(int{axis % 3 == 0}, int{axis % 3 == 1}, int{axis % 3 == 2});
+    return sum;
   }
 
   // Free of branches, which no processor could predict.
-  KOKKOS_FORCEINLINE_FUNCTION double if_far(Partner partner) const {
-    return strengths[partner.box()].far * int{partner.relation() == Relation::far};
-  }
   KOKKOS_FORCEINLINE_FUNCTION double if_near(Partner partner) const {
     return strengths[partner.box()].near * int{partner.relation() == Relation::near};
   }
 
   /// The nine nearest far partners on one side, the middle one counting most.
-  KOKKOS_FORCEINLINE_FUNCTION double across_face(Span<const Partner> slots, int middle,
-                                                 int axis) const {
+  KOKKOS_FORCEINLINE_FUNCTION static double across_face(const CousinGrid& cousins, const Box& box,
+                                                        int axis, int step) {
     double sum = 0;
     SHIFTLESS_UNROLL
     for (int i = 0; i < 9; ++i) {
-      const int first = i % 3 - 1;
-      const int second = i / 3 - 1;
+      const int a = i % 3 - 1;
+      const int b = i / 3 - 1;
       const double closeness = i == 4 ? 1 : i % 2 == 1 ? 0.3 : 0.1;
-      sum +=
-          closeness * if_far(slots[middle + first * stride(axis + 1) + second * stride(axis + 2)]);
+      sum += closeness * cousins(box, axis == 0   ? Offset{step, a, b}
+                                      : axis == 1 ? Offset{a, step, b}
+                                                  : Offset{a, b, step});
     }
     return sum;
   }
@@ -139,19 +146,15 @@ void ErrorEstimate<Exec>::clear(const Tree<Exec>& tree, int vectors) {
 }
 
 template <class Exec>
-void ErrorEstimate<Exec>::measure(const Tree<Exec>& tree, const Moments& moments, int vector) {
+void ErrorEstimate<Exec>::keep(const Tree<Exec>& tree, Span<const MomentSummary> moments,
+                               int vector) {
   const Span<const Box> boxes = tree.boxes();
   const Span<const LevelError> levels = levels_.span();
   const Span<double> squares = moment_squares_.span().column(vector, boxes.size());
-  const Compressed of = moments.compressed;
   for_each(
-      "shiftless::estimate::moments", exec_, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
-        const Span<const double> inverse_norms = levels[boxes[box].level].inverse_norms;
-        double sum = 0;
-        for (Index i = 0, at = box * of.stride; i < inverse_norms.size(); ++i, ++at)
-          sum +=
-              square((of.in_float.empty() ? of.in_double[at] : of.in_float[at]) * inverse_norms[i]);
-        squares[box] = sum / static_cast<double>(greater<Index>(inverse_norms.size(), 1));
+      "shiftless::estimate::moments", exec_, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
+        if (levels[boxes[i].level].has_far_field && boxes[i].sources.size() > 0)
+          squares[i] = moments[i].mean_square;
       });
 }
 
@@ -167,10 +170,12 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Stren
            WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
                          source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
   const bool has_grid = root.periodic() && root.grid_level <= tree.depth();
-  for_each("shiftless::estimate::exposures", exec_, 0, boxes,
-           SumExposures{tree.boxes(), tree.partners(), levels_.span(), strengths_.span(),
-                        has_grid ? tree.boxes_of(root.grid_level) : Range{},
-                        exposures_.resize(exec_, boxes)});
+  for_each_team(
+      "shiftless::estimate::exposures", exec_, tree.family_parents().size(),
+      scratch_bytes<double>(CousinGrid::size),
+      SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
+                         strengths_.span(), has_grid ? tree.boxes_of(root.grid_level) : Range{},
+                         exposures_.resize(exec_, boxes)});
   return {tree.boxes(),
           exposures_.span(),
           levels_.span(),

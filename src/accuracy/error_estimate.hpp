@@ -22,7 +22,7 @@ class ErrorEstimate {
 
   /// Before each sum.
   void clear(const Tree<Exec>& tree, int vectors);
-  void measure(const Tree<Exec>& tree, const Moments& moments, int vector);
+  void keep(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
 
   /// Valid until the next call. `inverse` is one over the greatest result.
   TargetErrors of_targets(const Tree<Exec>& tree, const StrengthColumns& sources, int vector,

@@ -8,6 +8,7 @@ namespace shiftless::detail {
 
 struct LevelError {
   double length = 0;
+  bool has_far_field = false;
   /// Through a far partner. Gradients are in units of the length.
   PerOutput far;
   /// The operators resolve little of a kernel that dies away within a box, and what they miss may
@@ -15,8 +16,6 @@ struct LevelError {
   bool is_faint = false;
   /// Through the rounding of a near pair.
   PerOutput near;
-  /// Of the shared basis, by rank.
-  Span<const double> inverse_norms;
 };
 
 template <class Exec>
@@ -40,13 +39,13 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     if (!operators.frames || !operators.levels[level].operators) continue;
     const LevelOperators<Exec>& of_level = *operators.levels[level].operators;
     const double allowed = of_level.budget().tolerance * of_level.magnitude();
+    error.has_far_field = true;
     error.is_faint = of_level.kernel().is_faint();
-    error.inverse_norms = of_level.inverse_norms();
     const BoxKernel::Peak peak = of_level.kernel().peak();
     error.far = error.is_faint
-                    ? PerOutput{lesser(5 * allowed, peak.value) * scale.factor,
-                                lesser(20 * allowed, peak.slope) * scale.factor}
-                    : PerOutput{0.4 * allowed * scale.factor, 3 * allowed * scale.factor};
+                    ? PerOutput{lesser(12 * allowed, peak.value) * scale.factor,
+                                lesser(50 * allowed, peak.slope) * scale.factor}
+                    : PerOutput{0.7 * allowed * scale.factor, 5 * allowed * scale.factor};
   }
   return errors;
 }

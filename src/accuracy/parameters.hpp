@@ -55,8 +55,17 @@ class Accuracy {
   static double steps_for(double factor) { return steps_per_decade * std::log10(factor); }
 
   [[nodiscard]] ErrorBudget of_operators() const {
-    const double aim = tolerance();
-    return {aim, 3 * aim, 0.06 * aim, 0.12 * aim, 0.15 * aim / FLT_EPSILON};
+    // Input that has needed a step is not the ordinary kind that these factors are fitted to.
+    const double aim = tolerance() * (steps_ > 0 ? 0.4 : 1);
+    ErrorBudget budget;
+    budget.tolerance = aim;
+    // The higher the order, the thinner the layer at a box's faces in which its error lies.
+    budget.truncation = (1.5 - 0.75 * std::log10(aim)) * aim;
+    budget.shared_basis = 0.15 * aim;
+    budget.box_rank = 0.12 * std::max(aim, limit);
+    budget.family_rank = aim;
+    budget.float_limit = 0.1 * aim / FLT_EPSILON;
+    return budget;
   }
 
   /// The fields of a cell's nearest images are large and mostly cancel, which float's rounding does

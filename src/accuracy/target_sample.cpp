@@ -92,7 +92,7 @@ struct DrawTargets {
     // Rounding may carry a draw past the last target of a leaf.
     do {
       leaf = (leaf > 0 ? leaf : static_cast<int>(boxes.size())) - 1;
-    } while (boxes[leaf].children.size() > 0 || boxes[leaf].targets.size() == 0);
+    } while (!boxes[leaf].is_leaf() || boxes[leaf].targets.size() == 0);
 
     const TargetErrors::InLeaf in_leaf(terms.errors, leaf);
     int target = boxes[leaf].targets.begin;
@@ -139,7 +139,7 @@ TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, Span<const Fie
       KOKKOS_LAMBDA(Index index, TargetSums & all) {
         const Box& box = terms.errors.boxes[index];
         TargetSums sums;
-        if (box.children.size() == 0 && box.targets.size() > 0) {
+        if (box.is_leaf() && box.targets.size() > 0) {
           const TargetErrors::InLeaf leaf(terms.errors, static_cast<int>(index));
           sums = terms.over<PackOf<Exec, double>>(leaf, box.targets);
         }

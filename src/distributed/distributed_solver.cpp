@@ -113,7 +113,7 @@ class DistributedSolver final : public SolverBase<Exec> {
         [&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, sum.tree(), sum.cost(sum.layout()).rule().pairs_per_interaction,
+    weigh_targets(exec_, sum.tree(), sum.cost(sum.layout()).of_family(),
                   weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();

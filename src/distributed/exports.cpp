@@ -18,11 +18,15 @@ void Exports<Exec>::open(const Exec& exec, Span<const Box> boxes, Span<Division>
   for_each(
       "shiftless::exports::open", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         const Box& box = boxes[i];
+        const auto is_needed = [&] {
+          const int parent[3] = {box.position[0] / 2, box.position[1] / 2, box.position[2] / 2};
+          return summed.curve.touches(parent, box.level - 1, 0, begin) ||
+                 summed.curve.touches(parent, box.level - 1, end, end_of_curve);
+        };
+        // Only parents keep their moments, so all that may be sent as such are opened too.
         divisions[i].opened =
-            int{box.level < summed.level ||
-                (box.sources.size() > leaf_size && box.level < curve_levels &&
-                 (summed.curve.touches(box.position, box.level, 0, begin) ||
-                  summed.curve.touches(box.position, box.level, end, end_of_curve)))};
+            int{box.level <= summed.level ||
+                (box.sources.size() > leaf_size && box.level <= curve_levels && is_needed())};
       });
 }
 
@@ -57,7 +61,8 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
           if (!is_summed && sent[box.parent] != Sent::by_children) {
             sent[i] = Sent::no;
           } else if (summed.curve.touches(box.position, box.level, begin, end)) {
-            sent[i] = box.children.size() > 0 ? Sent::by_children : Sent::as_particles;
+            sent[i] =
+                !box.is_leaf() && box.level < curve_levels ? Sent::by_children : Sent::as_particles;
           } else {
             sent[i] = is_summed                        ? Sent::no
                       : box.sources.size() > leaf_size ? Sent::as_moments

@@ -1,6 +1,5 @@
 #include "distributed/moment_halo.hpp"
 
-#include "passes/plain_sums.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -33,8 +32,7 @@ ImportedMoments MomentHalo<Exec>::finish_exchange(Timings& seconds) {
   for (int v = 0; v < sources_.vectors(); ++v) {
     Index first = 0;
     const auto add = [&](Index count, Span<const double> values, Span<const int> columns) {
-      imported[v].push_back(
-          {levels_.span().part(first, count), boxes_.span().part(first, count), values, columns});
+      imported[v].push_back({boxes_.span().part(first, count), values, columns});
       first += count;
     };
     // Ranks that share a box each send their part, so they take turns.
@@ -48,30 +46,26 @@ ImportedMoments MomentHalo<Exec>::finish_exchange(Timings& seconds) {
 template <class Exec>
 void MomentHalo<Exec>::sum_exports(const FarOperators<Exec>& operators, int vector) {
   const Tree<Exec>& tree = exports_.tree();
-  const Span<double> in_frames = in_frames_.resize(exec_, tree.boxes().size() * size_);
-  sum_leaves(exec_, tree, operators, sources_.columns().of(vector), in_frames);
-  for (int level = tree.depth(); level >= top_; --level) {
-    sum_children(exec_, tree.boxes(), tree.boxes_of(level), in_frames, size_);
-    copy_out(level, in_frames, of_vector(outgoing_, vector), of_vector(sums_, vector));
-    move_to_parents_frames(exec_, tree, operators, level, in_frames);
-  }
+  Expansions parents{in_frames_.resize(exec_, tree.family_parents().size() * size_)};
+  aggregate(exec_, tree, operators, {sources_.columns().of(vector), {}, {}}, parents);
+  copy_out(parents.in_frames, of_vector(outgoing_, vector), of_vector(sums_, vector));
 }
 
 template <class Exec>
-void MomentHalo<Exec>::copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
+void MomentHalo<Exec>::copy_out(Span<const double> in_frames, Span<double> outgoing,
                                 Span<double> sums) const {
   const Span<const Box> boxes = exports_.tree().boxes();
   const Span<const int> sent = exports_.boxes();
   const SummedLevel summed = summed_;
-  const Range of_sum = level == summed.level ? exports_.boxes_from(level, level) : Range{};
+  const Range of_sum = exports_.boxes_from(summed.level, summed.level);
   const int size = size_;
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const Index row = team.league_rank();
     const Index box = row < sent.size() ? sent[row] : of_sum.begin + (row - sent.size());
-    if (boxes[box].level != level) return;
+    const Span<const double> from = in_frames.column(boxes[box].family, size);
     const Span<double> to = row < sent.size() ? outgoing.column(row, size)
                                               : sums.column(summed.index_of(boxes[box]), size);
-    team_for<Exec>(team, size, [&](int i) { to[i] = in_frames[box * size + i]; });
+    team_for<Exec>(team, size, [&](int i) { to[i] = from[i]; });
   };
   for_each_team("shiftless::exchange::pack", exec_, sent.size() + of_sum.size(), 0, body);
 }

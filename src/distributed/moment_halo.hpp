@@ -37,8 +37,7 @@ class MomentHalo final : public Halo<Exec> {
   ImportedMoments finish_exchange(Timings& seconds) override;
 
   /// Public because CUDA wants that of whatever holds a lambda.
-  void copy_out(int level, Span<const double> in_frames, Span<double> outgoing,
-                Span<double> sums) const;
+  void copy_out(Span<const double> in_frames, Span<double> outgoing, Span<double> sums) const;
 
  private:
   void sum_exports(const FarOperators<Exec>& operators, int vector);

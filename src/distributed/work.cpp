@@ -3,7 +3,7 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_interaction,
+void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_family,
                    Span<double> of_box, Span<double> weights) {
   const Span<const Box> boxes = tree.boxes();
   const Span<const Partner> partners = tree.partners();
@@ -17,11 +17,11 @@ void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_in
           for (int slot = 0; slot < Slots::count; ++slot) {
             const Partner partner = partners[index * Slots::count + slot];
             if (partner.relation() == Relation::near) weight += boxes[partner.box()].sources.size();
-            if (partner.relation() == Relation::far)
-              weight += pairs_per_interaction / box.targets.size();
           }
+          if (!box.is_leaf() && box.targets.size() > 0)
+            weight += pairs_per_family / box.targets.size();
           of_box[index] = weight;
-          for (int i = box.targets.begin; i < box.targets.end && box.children.size() == 0; ++i)
+          for (int i = box.targets.begin; i < box.targets.end && box.is_leaf(); ++i)
             weights[order[i]] = weight;
         });
   }

@@ -7,8 +7,10 @@ namespace shiftless::detail {
 struct ErrorBudget {
   /// The tolerance that the rest follow from, and that tells two budgets apart.
   double tolerance = 0;
-  /// Of the polynomials' degree, of the basis that all offsets share, and of each offset's rank.
-  double truncation = 0, shared_basis = 0, rank = 0;
+  /// Of the polynomials' degree, and of the basis that all offsets share.
+  double truncation = 0, shared_basis = 0;
+  /// Of the rank between two boxes, and of that between two families.
+  double box_rank = 0, family_rank = 0;
   /// Singular values below this are applied in float.
   double float_limit = 0;
 };

@@ -4,6 +4,7 @@
 
 #include "operators/frames.hpp"
 #include "operators/level_operators.hpp"
+#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 
@@ -25,5 +26,17 @@ struct FarOperators {
   /// Whether a tree of this depth has a far field.
   [[nodiscard]] bool reach(int depth) const { return frames && depth >= bands.top; }
 };
+
+/// Calls visit(operators, families) for each run of levels whose far pairs share their operators.
+template <class Exec, class Visit>
+void for_each_run(const Tree<Exec>& tree, const FarOperators<Exec>& operators, const Visit& visit) {
+  const std::vector<Level>& levels = tree.levels();
+  for (int first = 0, last = 0; first <= tree.depth(); first = ++last) {
+    const auto& shared = operators.levels[first].operators;
+    if (!shared || levels[first].far_pairs == 0) continue;
+    while (last < tree.depth() && operators.levels[last + 1].operators == shared) ++last;
+    visit(shared->families(), Range{levels[first].families.begin, levels[last].families.end});
+  }
+}
 
 }  // namespace shiftless::detail

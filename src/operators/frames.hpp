@@ -18,7 +18,7 @@ struct Bands {
     return (level - top) % span;
   }
   /// Whether a level's frames are others than those of the level above.
-  [[nodiscard]] bool change_at(int level) const {
+  KOKKOS_FORCEINLINE_FUNCTION bool change_at(int level) const {
     return level > top && levels_below_frame(level) == 0;
   }
 };
@@ -27,7 +27,7 @@ struct Bands {
 /// 2^(j+1) - 1 half-sides, which magnifies round-off.
 inline int span_for(int order) {
   int span = 1;
-  while (span < 6 && order * std::acosh((2 << span) - 1.0) < std::log(1e15)) ++span;
+  while (span < 6 && order * std::acosh((2 << span) - 1.0) < std::log(3e15)) ++span;
   return span;
 }
 
@@ -36,49 +36,49 @@ struct ModeTables {
   int dimension = 3, order = 0, size = 0;
   Span<const Line> lines;
   Span<const int> along_axis;
-  /// Each mode's place when they are sorted by parity class.
-  Span<const int> by_parity;
-  /// Substitutions from a frame to the boxes within it, and from a box to the frame above it.
+  /// From a frame's powers to the modes of the boxes within it, and from the modes of a band's
+  /// first boxes to the powers of the frame above.
   Span<const double> to_box, to_frame_above;
 
   KOKKOS_FORCEINLINE_FUNCTION int triangle() const { return (order + 1) * (order + 2) / 2; }
 };
 
-/// From a point of a box to coordinates between -1 and 1 in its frame.
+/// From a point of a box to coordinates between -1 and 1 in its frame, with a box for each lane.
+template <class P>
 class FrameCoordinates {
  public:
-  KOKKOS_INLINE_FUNCTION FrameCoordinates(const Box& box, const Bands& bands,
-                                          const Kokkos::Array<double, 3>& root_side) {
-    const int below = bands.levels_below_frame(box.level);
-    const int boxes = 1 << below;
+  /// The boxes are of one level.
+  template <class BoxOf>
+  KOKKOS_FORCEINLINE_FUNCTION FrameCoordinates(const BoxOf& box_of, const Bands& bands,
+                                               const Kokkos::Array<double, 3>& root_side) {
+    const int level = box_of(0).level;
+    const int below = bands.levels_below_frame(level);
+    const int last = (1 << below) - 1;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
-      center_[axis] = box.center[axis];
-      scale_[axis] = 2 / std::ldexp(root_side[axis], below - box.level);
-      shift_[axis] = (2.0 * (box.position[axis] % boxes) + 1) / boxes - 1;
+      high_[axis] = P::generate([&](int lane) { return box_of(lane).center[axis].high; });
+      low_[axis] = P::generate([&](int lane) { return box_of(lane).center[axis].low; });
+      const P place =
+          P::generate([&](int lane) { return 1.0 * (box_of(lane).position[axis] & last); });
+      shift_[axis] = (2 * place + 1) * (1.0 / (last + 1)) - 1;
+      scale_[axis] = 2 / std::ldexp(root_side[axis], below - level);
     }
   }
 
-  template <class P>
   KOKKOS_FORCEINLINE_FUNCTION P operator()(int axis, const P& x) const {
-    return ((x - center_[axis].high) - center_[axis].low) * scale_[axis] + shift_[axis];
+    return ((x - high_[axis]) - low_[axis]) * scale_[axis] + shift_[axis];
   }
   KOKKOS_FORCEINLINE_FUNCTION double slope(int axis) const { return scale_[axis]; }
 
  private:
-  DoubleDouble center_[3];
-  double scale_[3], shift_[3];
+  P high_[3], low_[3], shift_[3];
+  double scale_[3];
 };
 
 template <class Exec>
 class Frames {
  public:
   Frames(const Exec& exec, const Modes& modes, int span) : span_(span) {
-    std::vector<int> by_parity(modes.size());
-    int place = 0;
-    for (const auto& members : modes.of_parity) {
-      for (const int mode : members) by_parity[mode] = place++;
-    }
     std::vector<double> to_box;
     std::vector<double> to_frame_above;
     const auto append = [](std::vector<double>& table, const std::vector<double>& rows) {
@@ -88,10 +88,9 @@ class Frames {
       for (int position = 0; position < boxes; ++position) {
         const double center = (2.0 * position + 1) / boxes - 1;
         if (boxes < 1 << span) {
-          append(to_box, substitution(Polynomials::chebyshev, modes.order, boxes, -center * boxes));
+          append(to_box, chebyshev_in_powers(modes.order, boxes, -center * boxes));
         } else {
-          append(to_frame_above,
-                 substitution(Polynomials::powers, modes.order, 1.0 / boxes, center));
+          append(to_frame_above, powers_in_chebyshev(modes.order, 1.0 / boxes, center));
         }
       }
     }
@@ -100,7 +99,6 @@ class Frames {
                modes.size(),
                lines_.upload(exec, modes.lines),
                along_axis_.upload(exec, modes.along_axis),
-               by_parity_.upload(exec, by_parity),
                to_box_.upload(exec, to_box),
                to_frame_above_.upload(exec, to_frame_above)};
   }
@@ -113,7 +111,6 @@ class Frames {
   ModeTables tables_;
   Buffer<Exec, Line> lines_{"shiftless::frames::lines"};
   Buffer<Exec, int> along_axis_{"shiftless::frames::along_axis"};
-  Buffer<Exec, int> by_parity_{"shiftless::frames::by_parity"};
   Buffer<Exec, double> to_box_{"shiftless::frames::to_box"};
   Buffer<Exec, double> to_frame_above_{"shiftless::frames::to_frame_above"};
 };

@@ -44,22 +44,38 @@ Matrix chebyshev_coefficients(Matrix values, int nodes, int dimension) {
   return values;
 }
 
-std::vector<double> substitution(Polynomials kind, int order, double scale, double shift) {
+std::vector<double> chebyshev_in_powers(int order, double scale, double shift) {
   std::vector<long double> before(order + 2);
   std::vector<long double> current(order + 2);
   current[0] = 1;
   std::vector<double> rows;
   for (int i = 0; i <= order; ++i) {
     for (int j = 0; j <= i; ++j) rows.push_back(static_cast<double>(current[j]));
-    // T_{i+1} = 2 y T_i - T_{i-1}, but T_1 = y T_0, as for every power.
-    const bool three_terms = kind == Polynomials::chebyshev && i > 0;
-    const long double factor = three_terms ? 2 : 1;
-    for (long double& x : before) x = three_terms ? -x : 0;
+    // T_{i+1} = 2 y T_i - T_{i-1}, but T_1 = y T_0.
+    const long double factor = i > 0 ? 2 : 1;
+    for (long double& x : before) x = -x;
     for (int j = 0; j <= i; ++j) {
       before[j] += factor * shift * current[j];
       before[j + 1] += factor * scale * current[j];
     }
     std::swap(before, current);
+  }
+  return rows;
+}
+
+std::vector<double> powers_in_chebyshev(int order, double scale, double shift) {
+  std::vector<long double> current{1};
+  std::vector<double> rows;
+  for (int i = 0; i <= order; ++i) {
+    std::vector<long double> next(i + 2);
+    for (int j = 0; j <= i; ++j) {
+      rows.push_back(static_cast<double>(current[j]));
+      // 2 x T_j = T_{j+1} + T_{|j-1|}
+      next[j] += shift * current[j];
+      next[j + 1] += scale / 2 * current[j];
+      next[std::abs(j - 1)] += scale / 2 * current[j];
+    }
+    current = next;
   }
   return rows;
 }

@@ -39,10 +39,10 @@ std::vector<double> chebyshev_nodes(int count);
 /// From values at the tensor grid of nodes, x fastest, to coefficients in the same layout.
 Matrix chebyshev_coefficients(Matrix values, int nodes, int dimension);
 
-enum class Polynomials { chebyshev, powers };
+/// Row i holds T_i(scale x + shift) in powers of x, and starts at i (i + 1) / 2.
+std::vector<double> chebyshev_in_powers(int order, double scale, double shift);
 
-/// Row i holds polynomial i of (scale x + shift) in powers of x, and starts at
-/// i (i + 1) / 2.
-std::vector<double> substitution(Polynomials kind, int order, double scale, double shift);
+/// The same for (scale x + shift)^i in Chebyshev's polynomials of x.
+std::vector<double> powers_in_chebyshev(int order, double scale, double shift);
 
 }  // namespace shiftless::detail

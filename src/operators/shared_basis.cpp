@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace shiftless::detail {
 namespace {
@@ -70,7 +69,9 @@ void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& cla
   };
   std::vector<Function> functions;
   for (int parity = 0; parity < modes.parity_classes(); ++parity) {
-    Matrix& block = blocks_.emplace_back(classes[parity].left);
+    const Matrix& left = classes[parity].left;
+    blocks_.push_back({left, modes.of_parity[parity], std::vector<int>(left.columns())});
+    Matrix& block = blocks_.back().values;
     for (int j = 0; j < block.columns(); ++j) {
       double squared = 0;
       for (int i = 0; i < block.rows(); ++i) {
@@ -78,16 +79,14 @@ void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& cla
         block(i, j) /= mode_weight(degrees);
         squared += std::pow(block(i, j) * mode_norm(degrees), 2);
       }
-      functions.push_back({classes[parity].values[j], std::sqrt(squared), parity,
-                           static_cast<int>(functions.size())});
+      functions.push_back({classes[parity].values[j], std::sqrt(squared), parity, j});
     }
   }
   std::stable_sort(functions.begin(), functions.end(), [](const Function& a, const Function& b) {
     return a.importance > b.importance;
   });
-  ranks_.resize(functions.size());
   for (const Function& function : functions) {
-    ranks_[function.place] = size();
+    blocks_[function.parity].columns[function.place] = size();
     parity_.push_back(function.parity);
     norm_.push_back(function.norm);
   }
@@ -110,7 +109,7 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
   std::vector<int> chosen;
   std::vector<double> preference(candidates, 1);
   for (int parity = 0; parity < modes.parity_classes(); ++parity) {
-    const Matrix& block = blocks_[parity];
+    const Matrix& block = blocks_[parity].values;
     const Matrix of_modes = Matrix::generate(block.rows(), candidates, [&](int i, int point) {
       const Degrees& d = modes.degrees[modes.of_parity[parity][i]];
       const Node& node = octant[point];
@@ -161,42 +160,13 @@ Matrix SharedBasis::fit_columns(Matrix values) const {
     }
   }
   Matrix result(values.columns(), size());
-  const int* rank = ranks_.data();
   for (int parity = 0; parity < classes; ++parity) {
-    const auto of_class = [&](int i, int j) { return values(parity * points + i, j); };
-    const Matrix fitted = product(Matrix::generate(points, values.columns(), of_class),
-                                  Use::transposed, fits_[parity], Use::transposed);
+    Matrix of_class(points, values.columns());
+    for (int j = 0; j < values.columns(); ++j)
+      std::copy_n(values.column(j) + std::ptrdiff_t{parity} * points, points, of_class.column(j));
+    const Matrix fitted = product(of_class, Use::transposed, fits_[parity], Use::transposed);
     for (int j = 0; j < fitted.columns(); ++j) {
-      std::copy_n(fitted.column(j), fitted.rows(), result.column(*rank++));
-    }
-  }
-  return result;
-}
-
-Matrix SharedBasis::permutation(const Modes& modes, const std::array<int, 3>& axes) const {
-  std::map<Degrees, int> row_in_class;
-  std::vector<int> first_function{0};
-  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
-    int row = 0;
-    for (const int mode : modes.of_parity[parity]) row_in_class[modes.degrees[mode]] = row++;
-    first_function.push_back(first_function.back() + blocks_[parity].columns());
-  }
-  Matrix result(size(), size());
-  for (int from = 0; from < modes.parity_classes(); ++from) {
-    const int to = (from >> axes[0]) % 2 + (from >> axes[1]) % 2 * 2 + (from >> axes[2]) % 2 * 4;
-    // The functions are orthonormal in the weights of the modes.
-    Matrix moved(blocks_[to].rows(), blocks_[from].columns());
-    for (int i = 0; i < moved.rows(); ++i) {
-      const Degrees& d = modes.degrees[modes.of_parity[from][i]];
-      const int row = row_in_class.at({d[axes[0]], d[axes[1]], d[axes[2]]});
-      const double weight = mode_weight(d);
-      for (int j = 0; j < moved.columns(); ++j)
-        moved(row, j) = blocks_[from](i, j) * weight * weight;
-    }
-    const Matrix block = product(blocks_[to], Use::transposed, moved, Use::plain);
-    for (int j = 0; j < block.columns(); ++j) {
-      for (int i = 0; i < block.rows(); ++i)
-        result(ranks_[first_function[to] + i], ranks_[first_function[from] + j]) = block(i, j);
+      std::copy_n(fitted.column(j), fitted.rows(), result.column(blocks_[parity].columns[j]));
     }
   }
   return result;

@@ -30,13 +30,7 @@ class SharedBasis {
   }
 
   /// For each parity class: its modes x its functions.
-  [[nodiscard]] const std::vector<Matrix>& blocks() const { return blocks_; }
-  /// The rank of each function, class by class.
-  [[nodiscard]] const std::vector<int>& ranks() const { return ranks_; }
-
-  /// Column i is f_i with its axes exchanged, in terms of the functions: axis a of the result is
-  /// axis axes[a] of f_i. For a radial kernel in a cube, where the basis has that symmetry.
-  [[nodiscard]] Matrix permutation(const Modes& modes, const std::array<int, 3>& axes) const;
+  [[nodiscard]] const std::vector<ScatteredBlock>& blocks() const { return blocks_; }
 
   /// Points at which a field is enough to tell its functions.
   [[nodiscard]] const std::vector<Node>& skeleton() const { return skeleton_; }
@@ -49,8 +43,8 @@ class SharedBasis {
   void choose_skeleton(const Modes& modes);
   [[nodiscard]] Matrix fit_columns(Matrix values) const;
 
-  std::vector<Matrix> blocks_;
-  std::vector<int> ranks_, parity_;
+  std::vector<ScatteredBlock> blocks_;
+  std::vector<int> parity_;
   std::vector<double> norm_;
   std::vector<Node> skeleton_;
   /// For each class, from its values on one octant of the skeleton to its functions.

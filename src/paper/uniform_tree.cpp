@@ -1,6 +1,6 @@
 #include "shiftless/detail/paper/uniform_tree.hpp"
 
-#include "passes/plain_sums.hpp"
+#include "paper/plain_sums.hpp"
 #include "solver/checks.hpp"
 #include "support/errors.hpp"
 #include "tree/tree.hpp"
@@ -9,13 +9,14 @@ namespace shiftless::detail {
 namespace {
 
 template <class Exec>
-Index number_pairs(const Exec& exec, Span<const Partner> partners, Span<Index> first_pair) {
+Index number_pairs(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
+                   Span<Index> first_pair) {
   return scan(
       "shiftless::bilinear::number_pairs", exec, 0, first_pair.size(),
       KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
         if (final) first_pair[box] = sum;
-        for (int slot = 0; slot < Slots::count; ++slot)
-          sum += int{partners[box * Slots::count + slot].relation() == Relation::far};
+        for_each_cousin(boxes, partners, boxes[box],
+                        [&](int, Offset offset) { sum += int{!offset.adjacent()}; });
       });
 }
 
@@ -37,7 +38,7 @@ class UniformTreeOn final : public UniformTree {
     const Index boxes = tree_.boxes().size();
     const Span<Index> first_pair = first_pair_.resize(exec_, boxes);
     const Span<double> all = moments_.resize(exec_, 3 * boxes * size_);
-    pairs = number_pairs(exec_, tree_.partners(), first_pair);
+    pairs = number_pairs(exec_, tree_.boxes(), tree_.partners(), first_pair);
     data = {tree_.boxes(),
             tree_.partners(),
             tree_.sources().order(),

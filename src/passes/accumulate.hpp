@@ -5,9 +5,9 @@
 
 namespace shiftless::detail {
 
-/// Each box's whole form, in its frame: its parent's plus its own.
+/// Each parent's whole form, in its frame.
 template <class Exec>
 void accumulate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                const Forms& forms);
+                const Expansions& expansions);
 
 }  // namespace shiftless::detail

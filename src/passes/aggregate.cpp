@@ -2,108 +2,132 @@
 
 #include "passes/change_basis.hpp"
 #include "passes/leaf_moments.hpp"
-#include "passes/plain_sums.hpp"
 
 namespace shiftless::detail {
+
+/// Takes the moments of a family's boxes to their parent, and to the shared basis.
+template <class Exec, bool dipoles>
+struct AggregateFamily {
+  using P = PackOf<Exec, double>;
+  using Change = ChangeBasis<Exec, Direction::moments_up>;
+  using FromSources = LeafMoments<Exec, dipoles>;
+
+  FamilyLaunch launch;
+  Points sources;
+  Strengths strengths;
+
+  void run(const char* label, const Exec& exec) const {
+    for_each_team(label, exec, launch.families.size(),
+                  Siblings<Exec>::scratch(launch, FromSources::spare(launch.modes)), *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    Siblings<Exec> siblings(team, launch, FromSources::spare(launch.modes));
+    const int size = launch.modes.size;
+    const Span<double> of_parent = siblings.in_frame(siblings.family());
+    const bool frame_changes = launch.bands.change_at(siblings.level());
+    if (launch.members == Members::leaves)
+      team_for<Exec>(team, size, [&](int i) { of_parent[i] = 0; });
+
+    while (siblings.take_next(Role::source)) {
+      if (launch.members == Members::leaves) {
+        FromSources(launch, siblings, sources, strengths).sum(team);
+      } else {
+        const auto of_lane = [&](int lane) { return siblings.in_frame(siblings.box(lane).family); };
+        siblings.load(team, of_lane, size, 1, siblings.modes());
+      }
+      if (!frame_changes) add_lanes(team, siblings.modes(), of_parent);
+      Change::with_frame(team, launch, siblings);
+      if (!launch.expansions.levels.empty()) compress(team, siblings);
+      if (frame_changes) {
+        Change::with_frame_above(team, launch, siblings);
+        add_lanes(team, siblings.modes(), of_parent);
+      }
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION static void add_lanes(const Team<Exec>& team, const P* packs,
+                                                    Span<double> sums) {
+    const int in_fours = P::width < 4 ? 0 : static_cast<int>(sums.size()) / 4 * 4;
+    for (int i = 0; i < in_fours; i += 4) {
+      double four[4];
+      P::sum_each(packs[i], packs[i + 1], packs[i + 2], packs[i + 3], four);
+      for (int j = 0; j < 4; ++j) sums[i + j] += four[j];
+    }
+    team_for<Exec>(team, static_cast<int>(sums.size()) - in_fours,
+                   [&](int i) { sums[in_fours + i] += packs[in_fours + i].sum(); });
+    barrier<Exec>(team);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void compress(const Team<Exec>& team,
+                                            const Siblings<Exec>& siblings) const {
+    const Expansions& expansions = launch.expansions;
+    const LevelTables& level = expansions.levels[siblings.level()];
+    const int size = static_cast<int>(level.basis.inverse_norms.size());
+    const double per_unit = 1 / expansions.magnitudes.at(level.length);
+    P* functions = siblings.spare();
+    Siblings<Exec>::clear(team, functions, expansions.compressed.stride);
+    level.basis.to_functions.add_product<Exec>(team, siblings.modes(), functions);
+    team_for<Exec>(team, size, [&](int i) { functions[i] = functions[i] * per_unit; });
+    barrier<Exec>(team);
+    for (int lane = 0; lane < siblings.count(); ++lane)
+      Siblings<Exec>::store(team, functions, lane, siblings.compressed(lane));
+    team_for<Exec>(team, 1, [&](int) {
+      P squares = 0;
+      for (int i = 0; i < size; ++i) squares += square(functions[i] * level.basis.inverse_norms[i]);
+      for (int lane = 0; lane < siblings.count(); ++lane)
+        expansions.summaries[siblings.index(lane)] = {siblings.modes()[0][lane],
+                                                      squares[lane] / greater(size, 1)};
+    });
+    barrier<Exec>(team);
+  }
+};
 
 namespace {
 
 template <class Exec>
-void add_given(const Exec& exec, const GivenMoments& given, int level, Span<double> in_frames,
-               int size) {
+void add_given(const Exec& exec, Span<const Box> boxes, const GivenMoments& given,
+               Span<double> in_frames, int size) {
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const Index i = team.league_rank();
-    if (given.levels[i] != level) return;
     const Span<const double> part =
         given.values.column(given.columns.empty() ? i : given.columns[i], size);
-    const Span<double> sum = in_frames.column(given.boxes[i], size);
+    const Span<double> sum = in_frames.column(boxes[given.boxes[i]].family, size);
     team_for<Exec>(team, size, [&](int mode) { sum[mode] += part[mode]; });
   };
   for_each_team("shiftless::aggregate::given", exec, given.boxes.size(), 0, body);
-}
-
-/// `functions` holds the boxes of `range` by parity class, and `ranks` says where each one goes.
-template <class Exec>
-void store_by_rank(const Exec& exec, Range range, Span<const double> functions,
-                   Span<const int> ranks, double factor, const Compressed& to) {
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Span<const double> from = functions.column(team.league_rank(), ranks.size());
-    const Index first = Index{range.begin + team.league_rank()} * to.stride;
-    team_for<Exec>(team, static_cast<int>(ranks.size()), [&](int i) {
-      if (!to.in_double.empty()) to.in_double[first + ranks[i]] = from[i] * factor;
-      if (!to.in_float.empty())
-        to.in_float[first + ranks[i]] = static_cast<float>(from[i] * factor);
-    });
-  };
-  for_each_team("shiftless::aggregate::store", exec, range.size(), 0, body);
-}
-
-/// From a level's frames to its boxes' own bases, and on to the shared basis.
-template <class Exec>
-void compress(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              int level, const Moments& moments) {
-  const auto& of_level = operators.levels[level].operators;
-  const auto& [chunk, own_modes, functions] = moments.scratch;
-  const Range all = tree.boxes_of(level);
-  for (int first = all.begin; of_level && first < all.end; first += chunk) {
-    const Range range{first, lesser(first + chunk, all.end)};
-    ChangeBasis<Exec, Direction::moments_up>::with_own_basis(
-        exec, operators.modes(), tree.boxes(), range, operators.bands.levels_below_frame(level),
-        moments.in_frames, own_modes);
-    gemm(exec, of_level->to_functions(), own_modes, functions, range.size());
-    store_by_rank(exec, range, functions, of_level->ranks(),
-                  1 / moments.magnitudes.at(tree.root().length_at(level)), moments.compressed);
-  }
 }
 
 }  // namespace
 
 template <class Exec>
 void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-               const VectorSources& sources, Moments& moments) {
-  const int size = operators.modes().size;
-  moments.magnitudes = sources.magnitudes;
-  sum_leaves(exec, tree, operators, sources.strengths, moments.in_frames);
-  for (int level = tree.depth(); level >= operators.bands.top; --level) {
-    if (level < tree.depth())
-      sum_children(exec, tree.boxes(), tree.boxes_of(level), moments.in_frames, size);
-    for (const GivenMoments& given : sources.given)
-      add_given(exec, given, level, moments.in_frames, size);
-    compress(exec, tree, operators, level, moments);
-    move_to_parents_frames(exec, tree, operators, level, moments.in_frames);
-  }
-}
-
-template <class Exec>
-void sum_leaves(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                const Strengths& strengths, Span<double> in_frames) {
-  const Leaves leaves = leaves_of(tree, operators, in_frames);
+               const VectorSources& sources, Expansions& expansions) {
+  expansions.magnitudes = sources.magnitudes;
+  const int top = operators.bands.top;
+  const FamilyLaunch leaves =
+      launch_for(tree, operators, expansions, Members::leaves, top, tree.depth());
   const Points points = tree.sources().points();
-  if (strengths.dipoles.empty()) {
-    with_fixed_order<Exec>(leaves.modes, [&](auto order) {
-      LeafMoments<Exec, false, decltype(order)::value>{leaves, points, strengths}.launch(exec);
-    });
+  if (sources.strengths.dipoles.empty()) {
+    AggregateFamily<Exec, false>{leaves, points, sources.strengths}.run(
+        "shiftless::aggregate::leaves", exec);
   } else {
-    LeafMoments<Exec, true>{leaves, points, strengths}.launch(exec);
+    AggregateFamily<Exec, true>{leaves, points, sources.strengths}.run(
+        "shiftless::aggregate::leaves", exec);
+  }
+  for (const GivenMoments& given : sources.given)
+    add_given(exec, tree.boxes(), given, expansions.in_frames, operators.modes().size);
+  for (int level = tree.depth() - 1; level >= top; --level) {
+    const FamilyLaunch parents =
+        launch_for(tree, operators, expansions, Members::parents, level, level);
+    AggregateFamily<Exec, false>{parents, {}, {}}.run("shiftless::aggregate::parents", exec);
   }
 }
 
-template <class Exec>
-void move_to_parents_frames(const Exec& exec, const Tree<Exec>& tree,
-                            const FarOperators<Exec>& operators, int level,
-                            Span<double> in_frames) {
-  if (!operators.bands.change_at(level)) return;
-  ChangeBasis<Exec, Direction::moments_up>::with_frame_above(
-      exec, operators.modes(), tree.boxes(), tree.boxes_of(level), operators.bands.span, in_frames);
-}
-
-#define SHIFTLESS_COMPILE(Exec)                                                                   \
-  template void aggregate(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&,              \
-                          const VectorSources&, Moments&);                                        \
-  template void sum_leaves(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&,             \
-                           const Strengths&, Span<double>);                                       \
-  template void move_to_parents_frames(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                                       int, Span<double>);
+#define SHIFTLESS_COMPILE(Exec)                                                      \
+  template void aggregate(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
+                          const VectorSources&, Expansions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -1,8 +1,8 @@
-// The matrix M, which takes moments from one box's basis to another's, and its transpose, which
-// takes a form back. It is one small triangular matrix for each axis. A pack holds several boxes.
+// The matrix M, which takes moments from one basis to another, and its transpose, which takes a
+// form back. It is one small triangular matrix for each axis.
 #pragma once
 
-#include "operators/frames.hpp"
+#include "passes/siblings.hpp"
 
 namespace shiftless::detail {
 
@@ -11,115 +11,95 @@ enum class Direction { moments_up, forms_down };
 template <class Exec, Direction direction>
 class ChangeBasis {
   using P = PackOf<Exec, double>;
-  static constexpr bool up = direction == Direction::moments_up;
 
  public:
-  /// Between frames and the boxes' own bases, which `own` holds by parity class from box
-  /// `range.begin` on. Moments overwrite `own`; forms are added to `in_frames`.
-  static void with_own_basis(const Exec& exec, const ModeTables& modes, Span<const Box> boxes,
-                             Range range, int levels_below, Span<double> in_frames,
-                             Span<double> own) {
-    const int places = 1 << levels_below;
-    const Index triangle = modes.triangle();
-    ChangeBasis{
-        modes,  boxes,     range, modes.to_box.part((places - 1) * triangle, places * triangle),
-        places, in_frames, own}
-        .launch("shiftless::frame_to_box", exec);
+  /// Between the powers of the boxes' frame and their own modes.
+  KOKKOS_FORCEINLINE_FUNCTION static void with_frame(const Team<Exec>& team,
+                                                     const FamilyLaunch& launch,
+                                                     const Siblings<Exec>& siblings) {
+    const int places = 1 << launch.bands.levels_below_frame(siblings.level());
+    const Index triangle = launch.modes.triangle();
+    apply(team, launch.modes, siblings,
+          launch.modes.to_box.part((places - 1) * triangle, places * triangle), places);
   }
 
-  /// In place, between frames and the frames one band above them.
-  static void with_frame_above(const Exec& exec, const ModeTables& modes, Span<const Box> boxes,
-                               Range range, int span, Span<double> in_frames) {
-    ChangeBasis{modes, boxes, range, modes.to_frame_above, 1 << span, in_frames, {}}.launch(
-        "shiftless::frame_to_frame", exec);
+  /// Between the own modes of a band's first boxes and the powers of their parent's frame.
+  KOKKOS_FORCEINLINE_FUNCTION static void with_frame_above(const Team<Exec>& team,
+                                                           const FamilyLaunch& launch,
+                                                           const Siblings<Exec>& siblings) {
+    apply(team, launch.modes, siblings, launch.modes.to_frame_above, 1 << launch.bands.span);
   }
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const int size = modes.size;
-    P* work = take_scratch<Exec, P>(team, size);
-    [[maybe_unused]] P* gathered =
-        P::width > 1 ? take_scratch<Exec, P>(team, modes.triangle()) : nullptr;
-    const int first = range.begin + team.league_rank() * P::width;
-    const int count = lesser(range.end - first, int{P::width});
-    double* in_frame[P::width];
-    double* in_own[P::width];
-    for (int lane = 0; lane < P::width; ++lane) {
-      const int box = first + lesser(lane, count - 1);
-      in_frame[lane] = in_frames.column(box, size).data();
-      in_own[lane] = own.empty() ? nullptr : own.column(box - range.begin, size).data();
-    }
-
-    team_for<Exec>(team, size, [&](int mode) {
-      work[mode] = up || own.empty()
-                       ? P::generate([&](int lane) { return in_frame[lane][mode]; })
-                       : P::generate([&](int lane) { return in_own[lane][modes.by_parity[mode]]; });
-    });
-    for (int axis = 0; axis < modes.dimension; ++axis) {
-      const double* matrix[P::width];
-      for (int lane = 0; lane < P::width; ++lane) {
-        const int place = boxes[first + lesser(lane, count - 1)].position[axis] % places;
-        matrix[lane] = matrices.column(place, modes.triangle()).data();
-      }
-      barrier<Exec>(team);
-      if constexpr (P::width > 1) {
-        for (int i = 0; i < modes.triangle(); ++i) {
-          gathered[i] = P::generate([&](int lane) { return matrix[lane][i]; });
-        }
-        apply(team, axis, gathered, work);
-      } else {
-        apply(team, axis, matrix[0], work);
-      }
-    }
-    barrier<Exec>(team);
-    for (int lane = 0; lane < count; ++lane) {
-      const double* from = reinterpret_cast<const double*>(work) + lane;
-      if (own.empty()) {
-        team_for<Exec>(team, size, [&](int i) { in_frame[lane][i] = from[i * P::width]; });
-      } else if (up) {
-        team_for<Exec>(team, size,
-                       [&](int i) { in_own[lane][modes.by_parity[i]] = from[i * P::width]; });
-      } else {
-        team_for<Exec>(team, size, [&](int i) { in_frame[lane][i] += from[i * P::width]; });
-      }
-    }
-  }
-
-  ModeTables modes;
-  Span<const Box> boxes;
-  Range range;
-  Span<const double> matrices;
-  int places;
-  Span<double> in_frames, own;
 
  private:
-  void launch(const char* label, const Exec& exec) const {
-    const std::size_t scratch =
-        scratch_bytes<P>(modes.size) + (P::width > 1 ? scratch_bytes<P>(modes.triangle()) : 0);
-    for_each_team(label, exec, divide_up(range.size(), int{P::width}), scratch, *this);
+  /// There is a matrix for each of the places that a box can have along an axis.
+  SHIFTLESS_OUT_OF_LINE static void apply(const Team<Exec>& team, const ModeTables& modes,
+                                          const Siblings<Exec>& siblings,
+                                          Span<const double> matrices, int places) {
+    for (int axis = 0; axis < modes.dimension; ++axis) {
+      const P* matrix = matrices_along(axis, modes.triangle(), siblings, matrices, places);
+      team_for<Exec>(team, static_cast<int>(modes.lines.size()), [&](int index) SHIFTLESS_INLINED {
+        const Line line = modes.lines[index];
+        const int* mode = modes.along_axis.part(axis * modes.size + line.first, line.length).data();
+        P kept[max_order + 1];
+        from_degree<0>(matrix, mode, line.length, siblings.modes(), kept);
+      });
+      barrier<Exec>(team);
+    }
   }
 
-  template <class Entry>
-  KOKKOS_FORCEINLINE_FUNCTION void apply(const Team<Exec>& team, int axis, const Entry* matrix,
-                                         P* work) const {
-    team_for<Exec>(team, static_cast<int>(modes.lines.size()), [&](int index) {
-      const Line line = modes.lines[index];
-      const int* mode = &modes.along_axis[axis * modes.size + line.first];
-      if constexpr (up) {
-        for (int i = line.length - 1; i > 0; --i) {
-          const Entry* row = matrix + i * (i + 1) / 2;
-          P sum = row[0] * work[mode[0]];
-          for (int j = 1; j <= i; ++j) sum += row[j] * work[mode[j]];
-          work[mode[i]] = sum;
-        }
-      } else {
-        for (int i = 1; i < line.length; ++i) {
-          const Entry* row = matrix + i * (i + 1) / 2;
-          const P value = work[mode[i]];
-          for (int j = 0; j < i; ++j) work[mode[j]] += row[j] * value;
-          work[mode[i]] = row[i] * value;
-        }
-      }
-    });
+  KOKKOS_FORCEINLINE_FUNCTION static const P* matrices_along(int axis, int triangle,
+                                                             const Siblings<Exec>& siblings,
+                                                             Span<const double> matrices,
+                                                             int places) {
+    const auto place_of = [&](int lane) {
+      return siblings.box(lane).position[axis] & (places - 1);
+    };
+    if constexpr (P::width == 1) {
+      return reinterpret_cast<const P*>(matrices.column(place_of(0), triangle).data());
+    } else {
+      // Siblings have at most two places.
+      const Span<const double> lower = matrices.column(place_of(0) & ~1, triangle);
+      const Span<const double> upper = matrices.column((place_of(0) | 1) & (places - 1), triangle);
+      const P half = P::generate([&](int lane) { return 1.0 * (place_of(lane) & 1); });
+      P* packs = siblings.spare();
+      for (int i = 0; i < triangle; ++i) packs[i] = half.if_below(0.5, lower[i], upper[i]);
+      return packs;
+    }
+  }
+
+  /// Unrolled for the longest line, so that a line stays in registers and has one branch that is
+  /// hard to predict. `kept` holds the moments that were given, or the sums of the form.
+  template <int i>
+  KOKKOS_FORCEINLINE_FUNCTION static void from_degree(const P* matrix, const int* mode, int length,
+                                                      P* values, P (&kept)[max_order + 1]) {
+    const P* row = matrix + i * (i + 1) / 2;
+    const P given = values[mode[i]];
+    const auto below = std::make_integer_sequence<int, i>{};
+    if constexpr (direction == Direction::moments_up) {
+      kept[i] = given;
+      if constexpr (i > 0) values[mode[i]] = dot(row, kept, below) + row[i] * given;
+    } else {
+      add_row(row, given, kept, below);
+      kept[i] = row[i] * given;
+    }
+    if constexpr (i < max_order) {
+      if (i + 1 < length) from_degree<i + 1>(matrix, mode, length, values, kept);
+    }
+    if constexpr (direction == Direction::forms_down) values[mode[i]] = kept[i];
+  }
+
+  template <int... j>
+  KOKKOS_FORCEINLINE_FUNCTION static P dot(const P* row, const P* values,
+                                           std::integer_sequence<int, j...> /*all*/) {
+    return (... + (row[j] * values[j]));
+  }
+
+  template <int... j>
+  KOKKOS_FORCEINLINE_FUNCTION static void add_row([[maybe_unused]] const P* row,
+                                                  [[maybe_unused]] const P& factor,
+                                                  [[maybe_unused]] P* sums,
+                                                  std::integer_sequence<int, j...> /*all*/) {
+    ((sums[j] += row[j] * factor), ...);
   }
 };
 

@@ -1,40 +1,61 @@
 #include "passes/constants.hpp"
 
+#include "tree/cousins.hpp"
+
 namespace shiftless::detail {
+
+/// A team takes one family.
+template <class Exec>
+struct AddConstants {
+  Span<const Box> boxes;
+  Span<const Partner> partners;
+  Span<const int> family_parents;
+  Range level;
+  Constants constants;
+  Span<const MomentSummary> summaries;
+  Span<double> potentials;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int parent = family_parents[team.league_rank()];
+    const auto charge_of = [&](int box) {
+      return boxes[box].sources.size() > 0 ? summaries[box].charge : 0;
+    };
+    const auto cousins =
+        CousinGrid::fill<Exec>(team, take_scratch<Exec, double>(team, CousinGrid::size), boxes,
+                               partners, parent, charge_of);
+    const Range members = boxes_of_family(boxes, parent);
+    team_for<Exec>(team, members.size(), [&](int i) {
+      const Index box = members.begin + i;
+      double neighbours = 0;
+      for (int slot = 0; slot < Slots::count; ++slot) {
+        const Partner partner = partners[box * Slots::count + slot];
+        if (partner.relation() != Relation::none) neighbours += charge_of(partner.box());
+      }
+      double all = 0;
+      for (int other = level.begin; other < level.end && constants.anywhere != 0; ++other)
+        all += charge_of(other);
+      potentials[box] += constants.in_far_partner * cousins.far_sum(boxes[box]) +
+                         constants.in_neighbour * neighbours + constants.anywhere * all;
+    });
+  }
+};
 
 template <class Exec>
 void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, Constants constants,
-                   const Moments& moments, Forms& forms) {
+                   Expansions& expansions) {
   if (!constants.any()) return;
-  if (!std::exchange(forms.has_constants, true)) fill(exec, forms.constants, 0.0);
-  const Span<double> potentials = forms.constants;
-  const Span<const double> in_frames = moments.in_frames;
-  const Span<const Partner> partners = tree.partners();
-  const Index size = in_frames.size() / tree.boxes().size();
-  const Range boxes = tree.boxes_of(level);
-  for_each(
-      "shiftless::interact::constants", exec, boxes.begin, boxes.end, KOKKOS_LAMBDA(Index box) {
-        double far = 0;
-        double neighbours = 0;
-        double all = 0;
-        for (int slot = 0; slot < Slots::count; ++slot) {
-          const Partner partner = partners[box * Slots::count + slot];
-          if (partner.relation() == Relation::none) continue;
-          const double charge = in_frames[Index{partner.box()} * size];
-          far += partner.relation() == Relation::far ? charge : 0;
-          neighbours += charge;
-        }
-        for (Index other = boxes.begin; other < boxes.end && constants.anywhere != 0; ++other) {
-          all += in_frames[other * size];
-        }
-        potentials[box] += constants.in_far_partner * far + constants.in_neighbour * neighbours +
-                           constants.anywhere * all;
-      });
+  if (!std::exchange(expansions.has_constants, true)) fill(exec, expansions.constants, 0.0);
+  const Range families = tree.levels()[level].families;
+  for_each_team("shiftless::interact::constants", exec, families.size(),
+                scratch_bytes<double>(CousinGrid::size),
+                AddConstants<Exec>{tree.boxes(), tree.partners(),
+                                   tree.family_parents().part(families.begin, families.size()),
+                                   tree.boxes_of(level), constants, expansions.summaries,
+                                   expansions.constants});
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                               \
-  template void add_constants(const Exec&, const Tree<Exec>&, int, Constants, const Moments&, \
-                              Forms&);
+#define SHIFTLESS_COMPILE(Exec) \
+  template void add_constants(const Exec&, const Tree<Exec>&, int, Constants, Expansions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

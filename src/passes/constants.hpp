@@ -16,9 +16,9 @@ struct Constants {
   }
 };
 
-/// Adds to `forms.constants` on one level.
+/// Adds to `expansions.constants` on one level.
 template <class Exec>
 void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, Constants constants,
-                   const Moments& moments, Forms& forms);
+                   Expansions& expansions);
 
 }  // namespace shiftless::detail

@@ -3,24 +3,40 @@
 #include "passes/leaf_forms.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+/// Calls use(order) with the order as a type if it is low, else with zero. On a CPU the loops of a
+/// low order are too short to predict, and faster when unrolled.
+template <class Exec, class Use>
+void with_fixed_order(const ModeTables& modes, const Use& use) {
+  if constexpr (!Shape<Exec>::gpu) {
+    if (modes.dimension == 3 && modes.order == 5) return use(std::integral_constant<int, 5>{});
+    if (modes.dimension == 3 && modes.order == 6) return use(std::integral_constant<int, 6>{});
+    if (modes.dimension == 3 && modes.order == 7) return use(std::integral_constant<int, 7>{});
+  }
+  use(std::integral_constant<int, 0>{});
+}
+
+}  // namespace
 
 template <class Exec>
 void evaluate_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                    const Forms& forms, const Fields& fields) {
-  const Leaves leaves = leaves_of(tree, operators, forms.in_frames);
+                    const Expansions& expansions, const Fields& fields) {
+  const FamilyLaunch launch =
+      launch_for(tree, operators, expansions, Members::leaves, operators.bands.top, tree.depth());
   const Points targets = tree.targets().points();
   if (fields.with_gradient) {
-    with_fixed_order<Exec>(leaves.modes, [&](auto order) {
-      LeafForms<Exec, true, decltype(order)::value>{leaves, targets, fields.all}.launch(exec);
+    with_fixed_order<Exec>(launch.modes, [&](auto order) {
+      LeafForms<Exec, true, decltype(order)::value>{launch, targets, fields.all}.run(exec);
     });
   } else {
-    LeafForms<Exec, false>{leaves, targets, fields.all}.launch(exec);
+    LeafForms<Exec, false>{launch, targets, fields.all}.run(exec);
   }
 }
 
 #define SHIFTLESS_COMPILE(Exec)                                                           \
   template void evaluate_forms(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                               const Forms&, const Fields&);
+                               const Expansions&, const Fields&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -9,6 +9,6 @@ namespace shiftless::detail {
 /// Adds each leaf's form at its targets.
 template <class Exec>
 void evaluate_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                    const Forms& forms, const Fields& fields);
+                    const Expansions& expansions, const Fields& fields);
 
 }  // namespace shiftless::detail

@@ -1,40 +1,73 @@
 #include "passes/expansions.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+/// The most that one family needs of a scratch, at any level.
+struct ProductSizes {
+  int classes = 0, ranks = 0;
+
+  template <class Products>
+  void join(const Products& products) {
+    if (products.channels().empty()) return;
+    classes = greater(classes, products.sending().columns);
+    ranks = greater(ranks, products.sending().rows);
+  }
+
+  template <class Exec, class Real>
+  ProductScratch<Real> in(const Exec& exec, Buffer<Exec, Real>& buffer, Index chunk) const {
+    const Span<Real> all = buffer.resize(exec, chunk * (classes + ranks));
+    return {all.part(0, chunk * classes), all.part(chunk * classes, chunk * ranks)};
+  }
+};
+
+}  // namespace
 
 template <class Exec>
-std::pair<Moments, Forms> ExpansionMemory<Exec>::lay_out(const Exec& exec, const Tree<Exec>& tree,
-                                                         const FarOperators<Exec>& operators) {
-  int functions = 0;
-  // The images of a periodic cell act in double.
-  bool in_double = tree.root().periodic() && operators.levels[tree.root().grid_level].operators;
-  bool in_float = false;
+void ExpansionMemory<Exec>::set_operators(const Exec& exec, const Tree<Exec>& tree,
+                                          const FarOperators<Exec>& operators) {
+  std::vector<LevelTables> levels(operators.levels.size());
+  for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
+    const auto& [of_level, scale] = operators.levels[level];
+    levels[level].length = tree.root().length_at(level);
+    if (!of_level) continue;
+    levels[level].basis = of_level->tables();
+    levels[level].factor = scale.factor * of_level->magnitude();
+  }
+  levels_.upload(exec, levels);
+}
+
+template <class Exec>
+std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
+    const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators) {
+  FamilyColumns columns;
+  columns.octants = 1 << operators.modes().dimension;
+  ProductSizes in_double;
+  ProductSizes in_float;
   for (const auto& level : operators.levels) {
     if (!level.operators) continue;
-    functions = greater(functions, level.operators->basis().size());
-    in_double = in_double || !level.operators->in_double().empty();
-    in_float = in_float || !level.operators->in_float().empty();
+    const FamilyOperators<Exec>& of_families = level.operators->families();
+    columns.stride = greater(columns.stride, round_up(of_families.length(), 16));
+    columns.size = greater(columns.size, round_up(of_families.mailboxes()[Slots::count], 8));
+    in_double.join(of_families.in_double());
+    in_float.join(of_families.in_float());
   }
-  // The self-check reads the moments even if nothing else does.
-  in_double = in_double || !in_float;
-  const Index boxes = tree.boxes().size();
-  const int modes = operators.modes().size;
-  const int stride = round_up(functions, 16);
-  const auto compressed = [&](Buffer<Exec, double>& doubles, Buffer<Exec, float>& floats) {
-    return Compressed{doubles.resize(exec, in_double ? boxes * stride : 0),
-                      floats.resize(exec, in_float ? boxes * stride : 0), stride};
-  };
-  // Small enough for a CPU's cache, and large enough to fill a GPU.
-  const auto chunk = lesser<Index>(boxes, lesser(128 * greater(exec.concurrency(), 2), 8192));
-  const BasisScratch scratch{static_cast<int>(chunk), own_modes_.resize(exec, chunk * modes),
-                             functions_.resize(exec, chunk * functions)};
-  const Span<double> in_frames = in_frames_.resize(exec, boxes * modes);
-  return {{in_frames, compressed(double_moments_, float_moments_), {}, scratch},
-          {in_frames,
-           compressed(double_forms_, float_forms_),
+  columns.size = greater(columns.size, columns.octants * columns.stride);
+  const Index families = tree.family_parents().size();
+  columns.values = columns_.resize(exec, families * columns.size);
+
+  // Enough to pay for a CPU's reading the matrices, or to fill a GPU.
+  const auto chunk = lesser<Index>(families, lesser(64 * greater(exec.concurrency(), 4), 4096));
+  const Root& root = tree.root();
+  const Index grid = root.periodic() ? tree.boxes_of(root.grid_level).size() : 0;
+  return {{in_frames_.resize(exec, families * operators.modes().size),
+           columns,
            {},
-           scratch,
-           constants_.resize(exec, boxes)}};
+           levels_.span(),
+           summaries_.resize(exec, tree.boxes().size()),
+           constants_.resize(exec, tree.boxes().size())},
+          {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
+           in_float.in(exec, float_scratch_, chunk), of_grid_.resize(exec, grid * columns.stride)}};
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class ExpansionMemory<Exec>;

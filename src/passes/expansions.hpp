@@ -7,56 +7,92 @@
 
 namespace shiftless::detail {
 
-/// Each box's coefficients in the shared basis, by rank, in the precisions that the interactions
-/// use.
-struct Compressed {
-  Span<double> in_double;
-  Span<float> in_float;
+/// A column for each family. It holds in turn its boxes' moments in the shared basis, its
+/// mailboxes, and its boxes' own forms.
+struct FamilyColumns {
+  Span<double> values;
+  int size = 0;
+  /// Of a box's coefficients, which are by rank and padded with zeros.
   int stride = 0;
+  /// In the plane, all boxes of a family are in one half along z.
+  int octants = 8;
+
+  KOKKOS_FORCEINLINE_FUNCTION Span<double> of_family(Index family) const {
+    return values.column(family, size);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Span<double> of_box(Index family, int octant) const {
+    return of_family(family).column(octant & (octants - 1), stride);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Span<double> of_box(Span<const Box> boxes, int index) const {
+    const Box& box = boxes[index];
+    return of_box(box.parent < 0 ? 0 : boxes[box.parent].family, box.octant());
+  }
 };
 
-/// Room for a chunk of boxes between their frames and the shared basis.
-struct BasisScratch {
-  int chunk = 0;
-  Span<double> own_modes, functions;
+/// What kernels need of one level's operators. Without operators, the basis is empty.
+struct LevelTables {
+  BasisTables basis;
+  double length = 0;
+  /// The kernel's unit in the operators.
+  double factor = 0;
 };
 
-struct Moments {
+/// What is left of a box's moments once the interactions have used them.
+struct MomentSummary {
+  double charge = 0;
+  /// In the shared basis, where a charge of the level's unit counts as one.
+  double mean_square = 0;
+};
+
+/// Room for a chunk of families on either side of a product.
+template <class Real>
+struct ProductScratch {
+  Span<Real> classes, ranks;
+};
+
+/// The far field of one charge vector: moments until the interactions, and forms after them.
+struct Expansions {
+  /// For each family, in the frame of its parent: the parent's moments, and later its whole form.
+  /// A leaf's are never stored.
   Span<double> in_frames;
   /// In units of `magnitudes.at` the level's length.
-  Compressed compressed;
-  Magnitudes magnitudes;
-  BasisScratch scratch;
-};
+  FamilyColumns compressed{};
+  Magnitudes magnitudes{};
+  Span<const LevelTables> levels{};
+  Span<MomentSummary> summaries{};
 
-struct Forms {
-  /// The memory of the moments in their frames, which are spent when `accumulate` starts.
-  Span<double> in_frames;
-  /// Each box's own form, in the units of the moments and of the level's operators.
-  Compressed compressed;
-  Magnitudes magnitudes;
-  BasisScratch scratch;
   /// Each box's own potential from the kernel's constant part, if it has one.
-  Span<double> constants;
+  Span<double> constants{};
   bool has_constants = false;
 };
 
-/// Owns the memory of both, for one charge vector at a time.
+struct InteractionScratch {
+  int chunk = 0;
+  ProductScratch<double> in_double;
+  ProductScratch<float> in_float;
+  /// For the moments of a periodic cell's grid.
+  Span<double> of_grid;
+};
+
+/// Owns the memory of both.
 template <class Exec>
 class ExpansionMemory {
  public:
-  std::pair<Moments, Forms> lay_out(const Exec& exec, const Tree<Exec>& tree,
-                                    const FarOperators<Exec>& operators);
+  /// After new points or new operators.
+  void set_operators(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators);
+
+  std::pair<Expansions, InteractionScratch> lay_out(const Exec& exec, const Tree<Exec>& tree,
+                                                    const FarOperators<Exec>& operators);
 
  private:
+  Buffer<Exec, LevelTables> levels_{"shiftless::far::levels"};
   Buffer<Exec, double> in_frames_{"shiftless::far::in_frames"};
-  Buffer<Exec, double> own_modes_{"shiftless::far::own_modes"};
-  Buffer<Exec, double> functions_{"shiftless::far::functions"};
-  Buffer<Exec, double> double_moments_{"shiftless::far::double_moments"};
-  Buffer<Exec, double> double_forms_{"shiftless::far::double_forms"};
-  Buffer<Exec, float> float_moments_{"shiftless::far::float_moments"};
-  Buffer<Exec, float> float_forms_{"shiftless::far::float_forms"};
+  Buffer<Exec, double> columns_{"shiftless::far::columns"};
+  Buffer<Exec, MomentSummary> summaries_{"shiftless::far::summaries"};
   Buffer<Exec, double> constants_{"shiftless::far::constants"};
+  Buffer<Exec, double> double_scratch_{"shiftless::far::double_scratch"};
+  Buffer<Exec, float> float_scratch_{"shiftless::far::float_scratch"};
+  Buffer<Exec, double> of_grid_{"shiftless::far::of_grid"};
 };
 
 }  // namespace shiftless::detail

@@ -1,9 +1,23 @@
 // A polynomial of bounded total degree and its gradient, by Horner's rule along each axis.
 #pragma once
 
-#include "passes/leaves.hpp"
+#include "shiftless/detail/passes/pair_field.hpp"
+#include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
+
+/// Calls body(i) for 0 <= i < count; unrolled if the count is known once this is inlined.
+template <bool unrolled, class Body>
+KOKKOS_FORCEINLINE_FUNCTION void repeat(int count, const Body& body) {
+  if constexpr (unrolled) {
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 8; ++i) {
+      if (i < count) body(i);
+    }
+  } else {
+    for (int i = 0; i < count; ++i) body(i);
+  }
+}
 
 /// Two packs as one number. Compilers keep these in registers, but not an array of packs.
 template <class P>

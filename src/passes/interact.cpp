@@ -1,49 +1,104 @@
 #include "passes/interact.hpp"
 
 #include "passes/constants.hpp"
-#include "passes/offset_products.hpp"
+#include "passes/messages.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+/// The way of a chunk of families between their boxes and their mailboxes.
+template <class Exec>
+class ChunkSteps {
+ public:
+  ChunkSteps(const Exec& exec, const FamilyOperators<Exec>& operators,
+             const InteractionScratch& scratch, const FamilyChunk& chunk)
+      : exec_(exec), operators_(operators), scratch_(scratch), chunk_(chunk) {}
+
+  void send() const {
+    mix_classes<Way::sending>();
+    multiply(operators_.in_double().sending(), scratch_.in_double.classes,
+             scratch_.in_double.ranks);
+    multiply(operators_.in_float().sending(), scratch_.in_float.classes, scratch_.in_float.ranks);
+    mix_messages<Way::sending>();
+  }
+
+  void receive() const {
+    mix_messages<Way::receiving>();
+    multiply(operators_.in_double().receiving(), scratch_.in_double.ranks,
+             scratch_.in_double.classes);
+    multiply(operators_.in_float().receiving(), scratch_.in_float.ranks, scratch_.in_float.classes);
+    mix_classes<Way::receiving>();
+  }
+
+ private:
+  template <class Real>
+  void multiply(const BlockDiagonal<Real>& matrix, Span<Real> from, Span<Real> to) const {
+    if (!matrix.values.empty()) gemm(exec_, matrix, from, to, chunk_.families.size());
+  }
+
+  template <Way way>
+  void mix_classes() const {
+    const auto in_double =
+        operators_.in_double().channels().empty() ? Span<double>{} : scratch_.in_double.classes;
+    const auto in_float =
+        operators_.in_float().channels().empty() ? Span<float>{} : scratch_.in_float.classes;
+    const char* label = "shiftless::interact::classes";
+    if (operators_.classes() == 8) {
+      launch(label, MixClasses<Exec, way, 8>{chunk_, operators_.signs(), in_double, in_float});
+    } else {
+      launch(label, MixClasses<Exec, way, 4>{chunk_, operators_.signs(), in_double, in_float});
+    }
+  }
+
+  template <Way way>
+  void mix_messages() const {
+    const auto& in_double = operators_.in_double();
+    const auto& in_float = operators_.in_float();
+    launch("shiftless::interact::messages",
+           MixMessages<Exec, way>{
+               chunk_,
+               {in_double.channels(), in_double.sending().rows, scratch_.in_double.ranks},
+               {in_float.channels(), in_float.sending().rows, scratch_.in_float.ranks}});
+  }
+
+  template <class Body>
+  void launch(const char* label, const Body& body) const {
+    for_each_team(label, exec_, chunk_.families.size(), 0, body);
+  }
+
+  const Exec& exec_;
+  const FamilyOperators<Exec>& operators_;
+  const InteractionScratch& scratch_;
+  FamilyChunk chunk_;
+};
+
+}  // namespace
 
 template <class Exec>
 void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const Moments& moments, Forms& forms) {
-  const Compressed& from = moments.compressed;
-  const Compressed& to = forms.compressed;
-  forms.magnitudes = moments.magnitudes;
-  forms.has_constants = false;
-  fill(exec, to.in_double, 0.0);
-  fill(exec, to.in_float, 0.0F);
-  // Levels that share their operators share a launch.
-  for (int first = operators.bands.top, last = first; first <= tree.depth(); first = ++last) {
-    const auto& shared = operators.levels[first].operators;
-    while (last < tree.depth() && operators.levels[last + 1].operators == shared) ++last;
-    if (!shared) continue;
-    const Range range{tree.boxes_of(first).begin, tree.boxes_of(last).end};
-    OffsetProducts<Exec, double>{shared->in_double().tables(),
-                                 tree.boxes(),
-                                 tree.partners(),
-                                 range,
-                                 from.in_double,
-                                 to.in_double,
-                                 to.stride}
-        .launch(exec);
-    OffsetProducts<Exec, float>{shared->in_float().tables(),
-                                tree.boxes(),
-                                tree.partners(),
-                                range,
-                                from.in_float,
-                                to.in_float,
-                                to.stride}
-        .launch(exec);
-  }
+              const InteractionScratch& scratch, Expansions& expansions) {
+  for_each_run(tree, operators, [&](const FamilyOperators<Exec>& of_run, Range families) {
+    const FamilyChunk all{tree.boxes(), tree.partners(), tree.family_parents(), families,
+                          expansions.compressed};
+    const Index chunks = divide_up(families.size(), scratch.chunk);
+    const auto steps = [&](Index i) {
+      FamilyChunk chunk = all;
+      chunk.families = {families.begin + static_cast<int>(families.size() * i / chunks),
+                        families.begin + static_cast<int>(families.size() * (i + 1) / chunks)};
+      return ChunkSteps<Exec>(exec, of_run, scratch, chunk);
+    };
+    for (Index i = 0; i < chunks; ++i) steps(i).send();
+    for_each_team("shiftless::interact::swap", exec, families.size(), 0,
+                  SwapMessages<Exec>{all, of_run.mailboxes()});
+    for (Index i = 0; i < chunks; ++i) steps(i).receive();
+  });
   for (int level = operators.bands.top; level <= tree.depth(); ++level)
-    add_constants(exec, tree, level, {operators.levels[level].scale.constant}, moments, forms);
+    add_constants(exec, tree, level, {operators.levels[level].scale.constant}, expansions);
 }
 
 #define SHIFTLESS_COMPILE(Exec)                                                     \
   template void interact(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                         const Moments&, Forms&);
+                         const InteractionScratch&, Expansions&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

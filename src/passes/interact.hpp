@@ -1,13 +1,13 @@
-// M2L.
+// M2L, between families.
 #pragma once
 
 #include "passes/expansions.hpp"
 
 namespace shiftless::detail {
 
-/// Each box's own form, from the moments of its far partners.
+/// Turns the boxes' compressed moments into their own forms: what their far partners cause.
 template <class Exec>
 void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const Moments& moments, Forms& forms);
+              const InteractionScratch& scratch, Expansions& expansions);
 
 }  // namespace shiftless::detail

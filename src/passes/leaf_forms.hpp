@@ -2,7 +2,8 @@
 #pragma once
 
 #include "passes/horner.hpp"
-#include "passes/leaves.hpp"
+#include "passes/whole_forms.hpp"
+#include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
 
@@ -15,30 +16,45 @@ struct LeafForms {
   using Number = std::conditional_t<paired, Paired<P>, P>;
   static constexpr int group = (paired ? 2 : 1) * P::width;
 
-  Leaves leaves;
+  FamilyLaunch launch;
   Points targets;
   Span<Field> fields;
 
-  void launch(const Exec& exec) const {
-    for_each_team("shiftless::evaluate_far", exec, leaves.range.size(), 0, *this);
+  void run(const Exec& exec) const {
+    for_each_team("shiftless::evaluate_far", exec, launch.families.size(),
+                  Siblings<Exec>::scratch(launch, spare()), *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const int index = leaves.range.begin + team.league_rank();
-    const Box& box = leaves.boxes[index];
-    if (box.children.size() > 0) return;
-    const FrameCoordinates frame(box, leaves.bands, leaves.root_side);
-    const Span<const double> form = leaves.in_frames.column(index, leaves.modes.size);
-    const Range all = box.targets;
-    team_for<Exec>(team, divide_up(all.size(), int{group}), [&](int i) {
-      const int first = all.begin + i * group;
-      evaluate(frame, form, {first, first + lesser(all.end - first, int{group})});
-    });
+    Siblings<Exec> leaves(team, launch, spare());
+    const Span<double> form(
+        reinterpret_cast<double*>(P::width > 1 ? leaves.spare() : leaves.modes()),
+        launch.modes.size);
+    while (leaves.take_next(Role::target)) {
+      make_whole_forms(team, launch, leaves);
+      for (int lane = 0; lane < leaves.count(); ++lane) {
+        if constexpr (P::width > 1) leaves.store(team, leaves.modes(), lane, form);
+        const Box& box = leaves.box(lane);
+        const FrameCoordinates<P> frame([&](int) -> const Box& { return box; }, launch.bands,
+                                        launch.root_side);
+        const Range all = box.targets;
+        team_for<Exec>(team, divide_up(all.size(), int{group}), [&](int i) {
+          const int first = all.begin + i * group;
+          evaluate(frame, form, {first, first + lesser(all.end - first, int{group})});
+        });
+      }
+      barrier<Exec>(team);
+    }
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION void evaluate(const FrameCoordinates& frame, Span<const double> form,
-                                            Range part) const {
+  /// Room for one leaf's form by itself.
+  KOKKOS_FORCEINLINE_FUNCTION int spare() const {
+    return P::width > 1 ? divide_up(launch.modes.size, int{P::width}) : 0;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void evaluate(const FrameCoordinates<P>& frame,
+                                            Span<const double> form, Range part) const {
     const auto coordinate = [&](int axis) SHIFTLESS_INLINED -> Number {
       const P first = frame(axis, read_pack<P>(targets.axis[axis], part, 0, 1));
       if constexpr (paired) {
@@ -48,9 +64,9 @@ struct LeafForms {
       }
     };
     const Horner<Number, fixed> horner{coordinate(0), coordinate(1), coordinate(2)};
-    const int order = fixed ? fixed_order : leaves.modes.order;
+    const int order = fixed ? fixed_order : launch.modes.order;
     const double* end = form.data() + form.size();
-    const FieldOf<Number> sum = fixed || leaves.modes.dimension == 3
+    const FieldOf<Number> sum = fixed || launch.modes.dimension == 3
                                     ? horner.template up_to<2>(order, end)
                                     : horner.in_plane(order, end);
 

@@ -1,147 +1,143 @@
-// The moments of each leaf: the sum of its sources' charges times the frame's basis at their
-// places.
+// The moments of leaves: the sum of their sources' charges times the frame's basis at their places.
+// Each lane goes through the sources of its own leaf.
 #pragma once
 
-#include "passes/leaves.hpp"
+#include "passes/siblings.hpp"
 
 namespace shiftless::detail {
 
-template <class Exec, bool dipoles, int fixed_order = 0>
-struct LeafMoments {
+template <class Exec, bool dipoles>
+class LeafMoments {
   using P = PackOf<Exec, double>;
-  /// Each chunk ends in a sum over the lanes for each mode. Leaves of a low order hold few points.
-  static constexpr int chunk = (dipoles ? 16 : 32) * (P::width == 8 && fixed_order == 0 ? 2 : 1);
-  static constexpr int packs = chunk / P::width;
-  static constexpr int tables = dipoles ? 6 : 3;
+  /// Sources of a leaf that are added to a mode together.
+  static constexpr int chunk = (Shape<Exec>::gpu ? 16 : 8) / (dipoles ? 2 : 1);
   /// Threads of a GPU read different rows at once, which an odd stride puts in different banks.
-  static constexpr int row_length = packs + int{Shape<Exec>::gpu};
+  static constexpr int row_length = chunk + int{Shape<Exec>::gpu};
 
-  Leaves leaves;
-  Points sources;
-  Strengths strengths;
-
-  void launch(const Exec& exec) const {
-    for_each_team("shiftless::aggregate::leaves", exec, leaves.range.size(),
-                  scratch_bytes<P>(table_size()), *this);
+ public:
+  /// The packs that its tables take.
+  KOKKOS_FORCEINLINE_FUNCTION static int spare(const ModeTables& modes) {
+    return (dipoles ? 6 : 3) * (modes.order + 1) * row_length;
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const int index = leaves.range.begin + team.league_rank();
-    const Box& box = leaves.boxes[index];
-    if (box.children.size() > 0) return;
-    const Span<double> moments = leaves.in_frames.column(index, leaves.modes.size);
-    P* table = take_scratch<Exec, P>(team, table_size());
-    team_for<Exec>(team, leaves.modes.size, [&](int i) { moments[i] = 0; });
-    const FrameCoordinates frame(box, leaves.bands, leaves.root_side);
+  KOKKOS_FORCEINLINE_FUNCTION LeafMoments(const FamilyLaunch& launch, const Siblings<Exec>& leaves,
+                                          const Points& sources, const Strengths& strengths)
+      : modes_(launch.modes),
+        leaves_(leaves),
+        sources_(sources),
+        strengths_(strengths),
+        frame_([&](int lane) -> const Box& { return leaves.box(lane); }, launch.bands,
+               launch.root_side) {}
 
-    for (int first = box.sources.begin; first < box.sources.end; first += chunk) {
-      const Range part{first, first + lesser(box.sources.end - first, int{chunk})};
-      // Most leaves end in a short chunk.
-      if (!Shape<Exec>::gpu && packs > 2 && part.size() <= chunk / 4) {
-        add_chunk<greater(packs / 4, 1)>(team, frame, part, table, moments);
-      } else if (!Shape<Exec>::gpu && part.size() <= chunk / 2) {
-        add_chunk<packs / 2>(team, frame, part, table, moments);
-      } else if (!Shape<Exec>::gpu && packs > 4 && part.size() <= 3 * chunk / 4) {
-        add_chunk<3 * packs / 4>(team, frame, part, table, moments);
+  SHIFTLESS_OUT_OF_LINE void sum(const Team<Exec>& team) const {
+    Siblings<Exec>::clear(team, leaves_.modes(), modes_.size);
+    int most = 0;
+    for (int lane = 0; lane < leaves_.count(); ++lane)
+      most = greater(most, leaves_.box(lane).sources.size());
+    for (int first = 0; first < most; first += chunk) {
+      if (!Shape<Exec>::gpu && most - first <= chunk / 2) {
+        add_chunk<chunk / 2>(team, first);
       } else {
-        add_chunk<packs>(team, frame, part, table, moments);
+        add_chunk<chunk>(team, first);
       }
     }
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION int order() const {
-    return fixed_order > 0 ? fixed_order : leaves.modes.order;
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION int table_size() const { return tables * (order() + 1) * row_length; }
-
   /// Tables 0 to 2 hold the powers along each axis; 3 to 5, their slopes times the dipole.
-  KOKKOS_FORCEINLINE_FUNCTION P* row(P* table, int which, int degree) const {
-    return table + (which * (order() + 1) + degree) * row_length;
+  KOKKOS_FORCEINLINE_FUNCTION P* row(int table, int degree) const {
+    return leaves_.spare() + (table * (modes_.order + 1) + degree) * row_length;
   }
 
   template <int used>
-  KOKKOS_FORCEINLINE_FUNCTION void add_chunk(const Team<Exec>& team, const FrameCoordinates& frame,
-                                             Range part, P* table, Span<double> moments) const {
-    constexpr bool unrolled = fixed_order > 0 && used == packs;
+  KOKKOS_FORCEINLINE_FUNCTION void add_chunk(const Team<Exec>& team, int first) const {
+    team_for<Exec>(team, used, [&](int i) SHIFTLESS_INLINED { tabulate(first + i, i); });
     barrier<Exec>(team);
-    team_for<Exec>(team, used, [&](int pack) {
+    team_for<Exec>(team, static_cast<int>(modes_.lines.size()),
+                   [&](int i) SHIFTLESS_INLINED { add_line<used>(modes_.lines[i]); });
+    barrier<Exec>(team);
+  }
+
+  /// Fills one column of the tables from each leaf's source at a step, or with no strength.
+  KOKKOS_FORCEINLINE_FUNCTION void tabulate(int step, int column) const {
+    Index source[P::width];
+    SHIFTLESS_UNROLL
+    for (int lane = 0; lane < P::width; ++lane) {
+      const Range all = leaves_.box(lane).sources;
+      source[lane] = all.begin + lesser(step, all.size() - 1);
+    }
+    const auto read = [&](Span<const double> values) SHIFTLESS_INLINED {
+      return P::generate([&](int lane) SHIFTLESS_INLINED { return values[source[lane]]; });
+    };
+    const P sizes = P::generate([&](int lane) SHIFTLESS_INLINED {
+      return lane < leaves_.count() ? 1.0 * leaves_.box(lane).sources.size() : 0;
+    });
+    const auto strength = [&](Span<const double> values) SHIFTLESS_INLINED {
+      return P(step).if_below(sizes, read(values), 0);
+    };
+
+    // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
+    const P charge = strength(strengths_.charges);
+    P x[3];
+    P power[3] = {1, 1, dipoles ? P(1) : charge};
+    [[maybe_unused]] P slope[3] = {0, 0, charge};
+    [[maybe_unused]] P dipole[3];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      x[axis] = frame_(axis, read(sources_.axis[axis]));
+      if constexpr (dipoles)
+        dipole[axis] =
+            strength(strengths_.dipoles.column(axis, sources_.size())) * frame_.slope(axis);
+    }
+    P* entry = row(0, 0) + column;
+    const int table = (modes_.order + 1) * row_length;
+    for (const P* end = entry + table; entry < end; entry += row_length) {
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
-        const P x = frame(axis, read_pack<P>(sources.axis[axis], part, pack, 1));
-        // The charge goes with the last axis; beside dipoles, it goes with that axis's slope.
-        const P charge = axis == 2 ? read_pack<P>(strengths.charges, part, pack, 0) : P(0);
-        P power = axis == 2 && !dipoles ? charge : P(1);
-        [[maybe_unused]] P slope = charge;
-        [[maybe_unused]] P dipole = 0;
+        entry[axis * table] = power[axis];
         if constexpr (dipoles) {
-          dipole = read_pack<P>(strengths.dipoles.column(axis, sources.size()), part, pack, 0) *
-                   frame.slope(axis);
+          entry[(3 + axis) * table] = slope[axis];
+          slope[axis] = slope[axis] * x[axis] + dipole[axis] * power[axis];
         }
-        for (int degree = 0; degree <= order(); ++degree) {
-          row(table, axis, degree)[pack] = power;
-          if constexpr (dipoles) {
-            row(table, 3 + axis, degree)[pack] = slope;
-            slope = slope * x + dipole * power;
-          }
-          power = power * x;
-        }
+        power[axis] = power[axis] * x[axis];
       }
-    });
-    barrier<Exec>(team);
-    const auto add_line = [&](const Line line) SHIFTLESS_INLINED {
-      P of_value[used];
-      [[maybe_unused]] P of_slope[used];
-      SHIFTLESS_UNROLL
-      for (int pack = 0; pack < used; ++pack) {
-        const P y = row(table, 1, line.second)[pack];
-        const P z = row(table, 2, line.third)[pack];
-        if constexpr (dipoles) {
-          of_value[pack] =
-              y * row(table, 5, line.third)[pack] + z * row(table, 4, line.second)[pack];
-          of_slope[pack] = y * z;
-        } else {
-          of_value[pack] = y * z;
-        }
-      }
-      const auto mode = [&](int i) SHIFTLESS_INLINED {
-        P sums[2] = {0, 0};
-        SHIFTLESS_UNROLL
-        for (int pack = 0; pack < used; ++pack) {
-          sums[pack % 2] += of_value[pack] * row(table, 0, i)[pack];
-          if constexpr (dipoles) sums[pack % 2] += of_slope[pack] * row(table, 3, i)[pack];
-        }
-        return sums[0] + sums[1];
-      };
-      double* entries = &moments[line.first];
-      const int in_fours = P::width < 4 ? 0 : line.length / 4 * 4;
-      if constexpr (P::width >= 4) {
-        repeat<unrolled>(in_fours / 4, [&](int four) SHIFTLESS_INLINED {
-          const int i = 4 * four;
-          double sums[4];
-          P::sum_each(mode(i), mode(i + 1), mode(i + 2), mode(i + 3), sums);
-          using Four = Pack<double, lesser(P::width, 4)>;
-          (Four::load(entries + i) + Four::load(sums)).store(entries + i);
-        });
-      }
-      repeat<unrolled>(line.length - in_fours, [&](int i) SHIFTLESS_INLINED {
-        entries[in_fours + i] += mode(in_fours + i).sum();
-      });
-    };
-    if constexpr (unrolled) {
-      int first = 0;
-      repeat<true>(fixed_order + 1, [&](int k) SHIFTLESS_INLINED {
-        repeat<true>(fixed_order + 1 - k, [&](int j) SHIFTLESS_INLINED {
-          add_line({first, fixed_order + 1 - j - k, j, k});
-          first += fixed_order + 1 - j - k;
-        });
-      });
-    } else {
-      team_for<Exec>(team, static_cast<int>(leaves.modes.lines.size()),
-                     [&](int i) { add_line(leaves.modes.lines[i]); });
     }
   }
+
+  template <int used>
+  KOKKOS_FORCEINLINE_FUNCTION void add_line(Line line) const {
+    P of_value[used];
+    [[maybe_unused]] P of_slope[used];
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < used; ++i) {
+      const P y = row(1, line.second)[i];
+      const P z = row(2, line.third)[i];
+      if constexpr (dipoles) {
+        of_value[i] = y * row(5, line.third)[i] + z * row(4, line.second)[i];
+        of_slope[i] = y * z;
+      } else {
+        of_value[i] = y * z;
+      }
+    }
+    const P* powers = row(0, 0);
+    [[maybe_unused]] const P* slopes = row(dipoles ? 3 : 0, 0);
+    P* moments = leaves_.modes() + line.first;
+    for (int degree = 0; degree < line.length; ++degree) {
+      P sum = moments[degree];
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < used; ++i) {
+        sum += of_value[i] * powers[degree * row_length + i];
+        if constexpr (dipoles) sum += of_slope[i] * slopes[degree * row_length + i];
+      }
+      moments[degree] = sum;
+    }
+  }
+
+  const ModeTables& modes_;
+  const Siblings<Exec>& leaves_;
+  const Points& sources_;
+  const Strengths& strengths_;
+  FrameCoordinates<P> frame_;
 };
 
 }  // namespace shiftless::detail

@@ -18,7 +18,7 @@ void add_coincident(const Exec& exec, const AnyKernel<Exec>& kernel, const PairJ
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
       const Index index = level.begin + team.league_rank();
       const Box& box = job.boxes[index];
-      if (job.partners[index * Slots::count + Slots::of_offset(box, 0, 0, 0)].relation() !=
+      if (job.partners[index * Slots::count + Slots::own].relation() !=
           Relation::coincident)
         return;
       // In two parts, so that taking a large strength out again leaves the small ones.

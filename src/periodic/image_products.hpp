@@ -1,8 +1,7 @@
 // Applies the lattice forms between all boxes of a periodic cell's grid.
 #pragma once
 
-#include "shiftless/detail/support/launch.hpp"
-#include "tree/root.hpp"
+#include "passes/expansions.hpp"
 
 namespace shiftless::detail {
 
@@ -24,9 +23,9 @@ struct ImageProducts {
   Span<const Box> boxes;
   Range level;
   Root root;
+  /// Of the level's boxes in turn.
   Span<const double> moments;
-  Span<double> forms;
-  int stride = 0;
+  FamilyColumns forms;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int strip = team.league_rank() / level.size();
@@ -58,7 +57,7 @@ struct ImageProducts {
     const Span<const double> matrix =
         matrices.column(index * strips + strip, Index{strip_rows} * functions);
     const Span<const double> sign = signs.column(mirror, Index{strips} * strip_rows);
-    const Span<const double> of_source = moments.column(source, stride);
+    const Span<const double> of_source = moments.column(source - level.begin, forms.stride);
     P sums[packs];
     SHIFTLESS_UNROLL
     for (int p = 0; p < packs; ++p) sums[p] = 0;
@@ -71,7 +70,7 @@ struct ImageProducts {
     SHIFTLESS_UNROLL
     for (int p = 0; p < packs; ++p) {
       const int first = strip * strip_rows + row + p * P::width;
-      double* form = forms.column(target, stride).part(first, P::width).data();
+      double* form = forms.of_box(boxes, target).part(first, P::width).data();
       (P::load(form) + sums[p] * P::load(&sign[first])).store(form);
     }
   }

@@ -4,6 +4,24 @@
 #include "periodic/lattice_sum.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+/// Leaves zeros in their place.
+template <class Exec>
+void set_moments_aside(const Exec& exec, Span<const Box> boxes, Range grid, FamilyColumns columns,
+                       Span<double> aside) {
+  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+    const Span<double> from = columns.of_box(boxes, grid.begin + team.league_rank());
+    const Span<double> to = aside.column(team.league_rank(), columns.stride);
+    team_for<Exec>(team, columns.stride, [&](int i) {
+      to[i] = from[i];
+      from[i] = 0;
+    });
+  };
+  for_each_team("shiftless::interact::grid", exec, grid.size(), 0, body);
+}
+
+}  // namespace
 
 template <class Exec>
 Images<Exec>::Images(const Exec& exec, const Root& root, const LevelOperators<Exec>& operators) {
@@ -11,7 +29,7 @@ Images<Exec>::Images(const Exec& exec, const Root& root, const LevelOperators<Ex
   const SharedBasis& basis = operators.basis();
   const double magnitude = operators.magnitude();
   const LatticeForms lattice = sum_lattice(operators.kernel(), basis, operators.order(), root,
-                                           operators.budget().rank, host_loop(exec));
+                                           operators.budget().box_rank, host_loop(exec));
   const int size = kernel_.functions = basis.size();
   kernel_.strips = divide_up(size, int{strip_rows});
   std::vector<double> values;
@@ -37,16 +55,16 @@ Images<Exec>::Images(const Exec& exec, const Root& root, const LevelOperators<Ex
 
 template <class Exec>
 void Images<Exec>::interact(const Exec& exec, const Tree<Exec>& tree,
-                            const FarOperators<Exec>& operators, const Moments& moments,
-                            Forms& forms) const {
+                            const FarOperators<Exec>& operators, const InteractionScratch& scratch,
+                            Expansions& expansions) const {
   const int level = tree.root().grid_level;
   ImageProducts<Exec> kernel = kernel_;
   kernel.boxes = tree.boxes();
   kernel.level = tree.boxes_of(level);
   kernel.root = tree.root();
-  kernel.moments = moments.compressed.in_double;
-  kernel.forms = forms.compressed.in_double;
-  kernel.stride = forms.compressed.stride;
+  kernel.moments = scratch.of_grid;
+  kernel.forms = expansions.compressed;
+  set_moments_aside(exec, tree.boxes(), kernel.level, expansions.compressed, scratch.of_grid);
   for_each_team("shiftless::interact::images", exec, Index{kernel.strips} * kernel.level.size(), 0,
                 kernel);
 
@@ -54,8 +72,7 @@ void Images<Exec>::interact(const Exec& exec, const Tree<Exec>& tree,
   const double of_neighbours =
       logarithm_excess_ == 0 ? 0 : logarithm_excess_ + std::log(tree.root().length_at(level));
   add_constants(exec, tree, level,
-                {0, of_neighbours, operators.levels[level].scale.factor * constant_}, moments,
-                forms);
+                {0, of_neighbours, operators.levels[level].scale.factor * constant_}, expansions);
 }
 
 template <class Exec>

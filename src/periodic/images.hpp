@@ -13,9 +13,9 @@ class Images {
   /// `operators` are those of the grid's level.
   Images(const Exec& exec, const Root& root, const LevelOperators<Exec>& operators);
 
-  /// Adds to the forms that `interact` has left.
+  /// Turns the moments of the grid's boxes, which have no far partners, into their own forms.
   void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                const Moments& moments, Forms& forms) const;
+                const InteractionScratch& scratch, Expansions& expansions) const;
 
  private:
   Buffer<Exec, double> forms_{"shiftless::images::forms"};

@@ -79,11 +79,11 @@ void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields&
       halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
   estimate_.clear(tree(), sources.vectors);
   for (int vector = 0; vector < sources.vectors && local_.has_far_field(); ++vector) {
-    const Moments moments =
+    const Span<const MomentSummary> moments =
         local_.sum_far({sources.of(vector), sources.magnitudes[vector], imported[vector]},
                        fields.part(vector), seconds);
     const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check);
-    estimate_.measure(tree(), moments, vector);
+    estimate_.keep(tree(), moments, vector);
   }
 }
 

@@ -22,7 +22,7 @@ void describe_tree(const Tree<Exec>& tree, bool direct, const CostModel& cost, R
     report.near_pairs += tree.levels()[level].near_pairs;
   }
   report.work = static_cast<double>(report.near_pairs) +
-                static_cast<double>(report.far_pairs) * cost.rule().pairs_per_interaction +
+                static_cast<double>(direct ? 0 : tree.family_parents().size()) * cost.of_family() +
                 static_cast<double>(direct ? 0 : sources + targets) * cost.of_any_point();
 }
 
@@ -31,14 +31,12 @@ void describe_operators(const Tree<Exec>& tree, const FarOperators<Exec>& far, R
   report.order = far.frames ? far.modes().order : 0;
   report.span = far.frames ? far.bands.span : 0;
   report.interact_flops = report.interact_double_flops = 0;
-  for (std::size_t level = 0; level < far.levels.size(); ++level) {
-    const auto& operators = far.levels[level].operators;
-    if (!operators) continue;
-    const auto pairs = static_cast<double>(tree.levels()[level].far_pairs);
-    report.interact_double_flops += pairs * operators->in_double().mean_flops();
+  if (!far.frames) return;
+  for_each_run(tree, far, [&](const FamilyOperators<Exec>& operators, Range families) {
+    report.interact_double_flops += families.size() * operators.in_double().flops();
     report.interact_flops +=
-        pairs * (operators->in_double().mean_flops() + operators->in_float().mean_flops());
-  }
+        families.size() * (operators.in_double().flops() + operators.in_float().flops());
+  });
 }
 
 }  // namespace shiftless::detail

@@ -15,24 +15,24 @@ void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fiel
 }
 
 template <class Exec>
-Moments LocalSum<Exec>::sum_far(const VectorSources& sources, const Fields& fields,
-                                Timings& seconds) {
-  auto [moments, forms] = expansions_.lay_out(exec_, tree_, operators_);
+Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
+                                                  const Fields& fields, Timings& seconds) {
+  auto [expansions, scratch] = memory_.lay_out(exec_, tree_, operators_);
   Laps laps(exec_);
 
   laps.start("shiftless::aggregate", seconds.aggregate);
-  aggregate(exec_, tree_, operators_, sources, moments);  // P2M, and M2M as a plain sum
+  aggregate(exec_, tree_, operators_, sources, expansions);  // P2M, and M2M as a plain sum
 
   laps.start("shiftless::interact", seconds.interact);
-  interact(exec_, tree_, operators_, moments, forms);  // M2L
-  if (images_) images_->interact(exec_, tree_, operators_, moments, forms);
+  interact(exec_, tree_, operators_, scratch, expansions);  // M2L
+  if (images_) images_->interact(exec_, tree_, operators_, scratch, expansions);
 
   laps.start("shiftless::accumulate", seconds.accumulate);
-  accumulate(exec_, tree_, operators_, forms);  // L2L as a plain sum
+  accumulate(exec_, tree_, operators_, expansions);  // L2L as a plain sum
 
   laps.start("shiftless::evaluate_far", seconds.evaluate_far);
-  evaluate_forms(exec_, tree_, operators_, forms, fields);  // L2P
-  return moments;
+  evaluate_forms(exec_, tree_, operators_, expansions, fields);  // L2P
+  return expansions.summaries;
 }
 
 template <class Exec>
@@ -59,6 +59,7 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::opti
       caches_.operators.for_tree(root, tree_.levels(), accuracy.of_levels(root, tree_.levels()),
                                  accuracy.of_operators(), order, top);
   images_ = caches_.images.for_tree(exec_, root, operators);
+  memory_.set_operators(exec_, tree_, operators);
   operators_ = std::move(operators);
   precision_ = accuracy.of_pairs();
 }

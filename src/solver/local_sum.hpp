@@ -33,9 +33,10 @@ class LocalSum {
 
   // The sum, in two halves so that messages can travel during the first.
   void sum_near(const StrengthColumns& sources, const Fields& fields, Timings& seconds) const;
-  /// For one charge vector, if there is a far field. The compressed moments last until the next
-  /// call.
-  Moments sum_far(const VectorSources& sources, const Fields& fields, Timings& seconds);
+  /// For one charge vector, if there is a far field. The summaries of the boxes that have sources
+  /// last until the next call.
+  Span<const MomentSummary> sum_far(const VectorSources& sources, const Fields& fields,
+                                    Timings& seconds);
   [[nodiscard]] bool has_far_field() const { return operators_.reach(tree_.depth()); }
 
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
@@ -49,7 +50,7 @@ class LocalSum {
   PairPrecision precision_;
   FarOperators<Exec> operators_;
   std::shared_ptr<const Images<Exec>> images_;
-  ExpansionMemory<Exec> expansions_;
+  ExpansionMemory<Exec> memory_;
 };
 
 }  // namespace shiftless::detail

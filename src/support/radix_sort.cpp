@@ -26,8 +26,9 @@ bool RadixSort<Exec>::is_sorted(const Exec& exec, Span<const Keyed> items) {
 template <class Exec>
 void RadixSort<Exec>::sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to,
                                     unsigned shift) {
-  const Index chunk_size =
-      Shape<Exec>::gpu ? Index{Pass::batch} : greater<Index>(4096, from.size() / 256);
+  const Index chunk_size = Shape<Exec>::gpu
+                               ? Index{Pass::batch}
+                               : greater<Index>(4096, from.size() / (16 * exec.concurrency()));
   const auto chunks = static_cast<unsigned>(divide_up(from.size(), chunk_size));
   const Span<int> places = places_.resize(exec, Index{chunks} * Pass::digits);
   Pass{from, {}, shift, chunk_size, places}.launch("shiftless::sort::count", exec);

@@ -17,9 +17,15 @@ struct KeyedPoints {
     const unsigned shift = 3 * (levels_per_key - 1 - level % levels_per_key);
     int occupied = 0;
     cuts[0] = range.begin;
+    // A few points are faster counted, a byte for each octant, than searched.
+    const bool is_few = range.size() < 256;
+    std::uint64_t counts = 0;
+    for (int i = range.begin; i < range.end && is_few; ++i)
+      counts += std::uint64_t{1} << 8 * (keys[i] >> shift & 7U);
     for (unsigned octant = 0; octant < 8; ++octant) {
-      cuts[octant + 1] = first_where(cuts[octant], range.end,
-                                     [&](int i) { return (keys[i] >> shift & 7U) > octant; });
+      const auto is_past = [&](int i) { return (keys[i] >> shift & 7U) > octant; };
+      cuts[octant + 1] = is_few ? cuts[octant] + static_cast<int>(counts >> 8 * octant & 255U)
+                                : first_where(cuts[octant], range.end, is_past);
       occupied += int{cuts[octant + 1] > cuts[octant]};
     }
     return occupied;
@@ -41,14 +47,16 @@ template <class Exec>
 void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
             const KeyedPoints& targets, Span<Division> divisions);
 
-/// Marks the boxes that hold stand-ins, and opens them until each stand-in has reached its level.
+/// Marks the boxes that hold stand-ins, down to each one's level. All are opened, since only
+/// parents keep their moments.
 template <class Exec>
 void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
                   const Imports& imports, Span<Division> divisions);
 
 /// Appends the children of the opened boxes of the last level, and returns their range.
 template <class Exec>
-Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes, Range parents,
-                   Span<const Division> divisions, const Root& root, int level);
+Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes,
+                   Buffer<Exec, int>& family_parents, Range parents, Span<const Division> divisions,
+                   const Root& root, int level);
 
 }  // namespace shiftless::detail

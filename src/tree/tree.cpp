@@ -36,6 +36,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
   top.targets.end = static_cast<int>(given_targets.array.rows);
   fill(exec, boxes_.resize(exec, 1), top);
 
+  Range families{0, 1};
   for (Range range{0, 1}; range.size() > 0;) {
     const int level = static_cast<int>(levels_.size());
     const Span<Box> boxes = boxes_.span().part(range.begin, range.size());
@@ -60,7 +61,9 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
       levels_.push_back(list_partners(exec, range, rule));
     }
     const TimedRegion region(exec, "shiftless::tree", seconds.tree);
-    range = add_children(exec, boxes_, range, divisions_.span(), root, level);
+    range = add_children(exec, boxes_, family_parents_, range, divisions_.span(), root, level);
+    levels_.back().families = families;
+    families = {families.end, static_cast<int>(family_parents_.size())};
   }
   const TimedRegion region(exec, "shiftless::sort", seconds.sort);
   gather(exec, sources, targets);
@@ -96,10 +99,12 @@ Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& 
     map_grid(exec, boxes_.span(), boxes, root_, grid);
   }
   const Span<int> task_counts = task_counts_.resize(exec, boxes.size());
-  const auto counts = reduce<ListCounts>(
-      "shiftless::lists::partners", exec, boxes.begin, boxes.end,
-      ListPartners{boxes_.span(), partners, boxes, divisions_.span(), task_counts, rule,
-                   may_split(root_, rule, level), root_, grid});
+  const LevelLists lists{boxes_.span(), partners, boxes, divisions_.span(),
+                         may_split(root_, rule, level)};
+  for_each("shiftless::lists::neighbours", exec, boxes.begin, boxes.end,
+           FindNeighbours{lists, rule, root_, grid});
+  const auto counts = reduce<ListCounts>("shiftless::lists::split", exec, boxes.begin, boxes.end,
+                                         SplitNeighbours{lists, task_counts});
   return {boxes, add_near_tasks(exec, near_tasks_, boxes_.span(), boxes, task_counts),
           counts.far_pairs, counts.near_pairs, counts.coincident_boxes};
 }
@@ -110,6 +115,7 @@ void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const Given
   matched_ = false;
   boxes_.resize(exec, 0);
   partners_.resize(exec, 0);
+  fill(exec, family_parents_.resize(exec, 1), -1);
   near_tasks_.resize(exec, 0);
   targets_are_sources_ = !targets.array.present;
   sources_.start(exec, sources.array.rows);

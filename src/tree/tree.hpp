@@ -22,13 +22,14 @@ struct Imports {
 };
 
 struct SplitRule {
-  /// Pairs of points that cost as much as one interaction of two boxes.
-  double pairs_per_interaction = 0;
+  /// Two neighbours with more pairs of points are split, if their points fill all their octants.
+  double most_pairs = 0;
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
   Imports imports{};
-  /// Below this many interactions' worth of pairs, the children's own cost outweighs a split.
-  int least_split = 16;
+  /// If positive: the octants of a full box. A family costs the same however few children it has,
+  /// so boxes with fewer are split later.
+  int full_octants = 0;
 };
 
 struct Level {
@@ -37,6 +38,8 @@ struct Level {
   Index far_pairs = 0;
   Index near_pairs = 0;
   Index coincident_boxes = 0;
+  /// The families that its boxes belong to.
+  Range families{};
 };
 
 /// A box's points by octant, which exists while its level is built.
@@ -86,6 +89,8 @@ class Tree {
   [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
   [[nodiscard]] Span<const Box> boxes() const { return boxes_.span(); }
+  /// For each family, the box whose children it is, or -1.
+  [[nodiscard]] Span<const int> family_parents() const { return family_parents_.span(); }
   /// Slots::count for each box.
   [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
   [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
@@ -108,6 +113,7 @@ class Tree {
   bool targets_are_sources_ = true, matched_ = false;
   PointOrder<Exec> sources_, targets_;
   Buffer<Exec, Box> boxes_{"shiftless::boxes"};
+  Buffer<Exec, int> family_parents_{"shiftless::family_parents"};
   Buffer<Exec, Partner> partners_{"shiftless::partners"};
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
   Buffer<Exec, int> grid_boxes_{"shiftless::grid_boxes"};

@@ -27,16 +27,13 @@ KOKKOS_INLINE_FUNCTION void for_each_far_pair(const UniformBoxes& tree, double s
   };
   const Box& box = tree.boxes[target];
   Index index = tree.first_pair[target];
-  for (int slot = 0; slot < Slots::count; ++slot) {
-    const Partner partner = tree.partners[target * Slots::count + slot];
-    if (partner.relation() != Relation::far) continue;
-    visit(BoxPair{place_of(box),
-                  place_of(tree.boxes[partner.box()]),
-                  {Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
-                   Slots::offset(box, slot, 2)},
-                  index++},
-          partner.box());
-  }
+  for_each_cousin(tree.boxes, tree.partners, box, [&](int source, Offset offset) {
+    if (offset.adjacent()) return;
+    visit(
+        BoxPair{
+            place_of(box), place_of(tree.boxes[source]), {offset.x, offset.y, offset.z}, index++},
+        source);
+  });
 }
 
 template <class Vector, class Map>

@@ -9,6 +9,29 @@
 
 namespace shiftless::detail {
 
+/// Calls visit(source box, offset) for the children with sources that the split partners of a box's
+/// parent have. Those that are not adjacent are the box's far partners.
+template <class Visit>
+KOKKOS_FORCEINLINE_FUNCTION void for_each_cousin(Span<const Box> boxes,
+                                                 Span<const Partner> partners, const Box& box,
+                                                 const Visit& visit) {
+  if (box.parent < 0 || box.targets.size() == 0) return;
+  for (int slot = 0; slot < Slots::count; ++slot) {
+    const Partner partner = partners[Index{box.parent} * Slots::count + slot];
+    if (partner.relation() != Relation::split) continue;
+    const Box& uncle = boxes[partner.box()];
+    const Offset step = Slots::offset(slot);
+    const Offset first{2 * step.x - (box.position[0] & 1), 2 * step.y - (box.position[1] & 1),
+                       2 * step.z - (box.position[2] & 1)};
+    for (int octant = 0, cousin = uncle.children.begin; octant < 8; ++octant) {
+      if ((uncle.source_octants >> octant & 1) == 1)
+        visit(cousin,
+              Offset{first.x + (octant & 1), first.y + (octant >> 1 & 1), first.z + (octant >> 2)});
+      cousin += uncle.child_octants >> octant & 1;
+    }
+  }
+}
+
 struct UniformBoxes {
   Span<const Box> boxes;
   Span<const Partner> partners;

@@ -64,7 +64,7 @@ class PairSums {
       double offset[3]{};
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < dimension; ++axis) {
-        if (is_listed) offset[axis] = Slots::offset(box, slot, axis) * sides_[axis];
+        if (is_listed) offset[axis] = Slots::offset(slot).along(axis) * sides_[axis];
       }
       Range sources = slot < slots ? other.sources : Range{};
       do {

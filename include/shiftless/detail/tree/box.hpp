@@ -8,6 +8,7 @@
 
 #include "shiftless/detail/support/span.hpp"
 #include "shiftless/detail/support/strict_math.hpp"
+#include "shiftless/detail/tree/offset.hpp"
 
 namespace shiftless::detail {
 
@@ -42,11 +43,19 @@ struct Points {
   KOKKOS_FORCEINLINE_FUNCTION Index size() const { return axis[0].size(); }
 };
 
+KOKKOS_FORCEINLINE_FUNCTION int count_octants(int bits) {
+  constexpr std::uint64_t of_four_bits = 0x4332322132212110;
+  return static_cast<int>((of_four_bits >> (bits % 16 * 4) & 7U) +
+                          (of_four_bits >> (bits / 16 * 4) & 7U));
+}
+
 struct Box {
   DoubleDouble center[3];
   Range sources, targets;
   Range children;
   int parent = -1;
+  /// The number of the family that its children make. The root alone is family zero.
+  int family = -1;
   /// The low 30 bits of the box's place along each axis of its level.
   int position[3]{};
   std::uint16_t level = 0;
@@ -54,12 +63,31 @@ struct Box {
   bool coincident = false;
   /// Some of its sources are on other ranks, and known here by their moments alone.
   bool remote = false;
+  /// A bit for each octant that has a child, and for each whose child has sources.
+  std::uint8_t child_octants = 0, source_octants = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_leaf() const { return family < 0; }
+  KOKKOS_FORCEINLINE_FUNCTION int octant() const {
+    return (position[0] & 1) | (position[1] & 1) << 1 | (position[2] & 1) << 2;
+  }
+
+  /// The child in an octant, or -1.
+  KOKKOS_FORCEINLINE_FUNCTION int child_in(int octant) const {
+    if ((child_octants >> octant & 1) == 0) return -1;
+    return children.begin + count_octants(child_octants & ((1 << octant) - 1));
+  }
 };
 
-/// A box of coincident points acts on itself at distance zero, which needs no sum over pairs.
-enum class Relation { none, near, far, split, coincident };
+/// The boxes of the family that has a parent, or none.
+KOKKOS_FORCEINLINE_FUNCTION Range boxes_of_family(Span<const Box> boxes, int parent) {
+  return parent < 0 ? Range{0, 1} : boxes[parent].children;
+}
 
-/// A source box of the same level as its target box, and how the two meet.
+/// Two neighbours are summed pair by pair, or split so that their children meet. A box of
+/// coincident points acts on itself at distance zero, which needs no sum over pairs.
+enum class Relation { none, near, split, coincident };
+
+/// A source box next to its target box, and how the two meet.
 class Partner {
  public:
   static constexpr int max_boxes = 1 << 29;
@@ -77,24 +105,16 @@ class Partner {
   unsigned bits_ = 0;
 };
 
-/// A box's partners are children of its parent's neighbours: a block of 6 x 6 x 6 slots, in which
-/// the box itself is at 2 or 3 along each axis.
+/// A box's partners are in the 3 x 3 x 3 slots around it.
 struct Slots {
-  static constexpr int count = 216;
+  static constexpr int count = 27, own = 13;
 
-  KOKKOS_FORCEINLINE_FUNCTION static int at(int x, int y, int z) { return (z * 6 + y) * 6 + x; }
-
-  KOKKOS_FORCEINLINE_FUNCTION static int own(const Box& box, int axis) {
-    return 2 + (box.position[axis] & 1);
+  KOKKOS_FORCEINLINE_FUNCTION static int at(Offset offset) {
+    return own + (offset.z * 3 + offset.y) * 3 + offset.x;
   }
-
-  KOKKOS_FORCEINLINE_FUNCTION static int of_offset(const Box& box, int x, int y, int z) {
-    return at(own(box, 0) + x, own(box, 1) + y, own(box, 2) + z);
-  }
-
-  /// Where a slot's box is, in sides from `box`.
-  KOKKOS_FORCEINLINE_FUNCTION static int offset(const Box& box, int slot, int axis) {
-    return (axis == 0 ? slot : axis == 1 ? slot / 6 : slot / 36) % 6 - own(box, axis);
+  KOKKOS_FORCEINLINE_FUNCTION static int opposite(int slot) { return count - 1 - slot; }
+  KOKKOS_FORCEINLINE_FUNCTION static Offset offset(int slot) {
+    return {slot % 3 - 1, slot / 3 % 3 - 1, slot / 9 - 1};
   }
 };
 

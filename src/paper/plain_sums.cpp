@@ -1,4 +1,4 @@
-#include "passes/plain_sums.hpp"
+#include "paper/plain_sums.hpp"
 
 namespace shiftless::detail {
 
