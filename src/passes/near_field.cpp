@@ -18,8 +18,7 @@ void add_coincident(const Exec& exec, const AnyKernel<Exec>& kernel, const PairJ
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
       const Index index = level.begin + team.league_rank();
       const Box& box = job.boxes[index];
-      if (job.partners[index * Slots::count + Slots::own].relation() !=
-          Relation::coincident)
+      if (job.partners[index * Slots::count + Slots::own].relation() != Relation::coincident)
         return;
       // In two parts, so that taking a large strength out again leaves the small ones.
       DoubleDouble total;
@@ -33,6 +32,16 @@ void add_coincident(const Exec& exec, const AnyKernel<Exec>& kernel, const PairJ
     };
     for_each_team("shiftless::near_field::coincident", exec, level.size(), 0, body);
   }
+}
+
+/// Whether a level's pairs can be used for both of their points, with a gain.
+template <class Exec>
+bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
+  // Each of the eight launches needs a few families for each thread.
+  const int enough_boxes = 8 * 8 * 4 * exec.concurrency();
+  // Only below a cell's grid do the parents' octants alternate across its faces.
+  return tree.points().targets_are_sources && level > tree.root().grid_level + 1 &&
+         tree.levels()[level].near_tasks.size() >= enough_boxes;
 }
 
 }  // namespace
@@ -50,6 +59,7 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Ex
     const Level& lists = tree.levels()[level];
     job.tasks = tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
     job.length = tree.root().length_at(level);
+    job.parents = is_mutual(exec, tree, level) ? tree.boxes_of(level - 1) : Range{};
     // Few pairs save no time that would be worth their digits.
     job.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     for (int axis = 0; axis < 3; ++axis) {

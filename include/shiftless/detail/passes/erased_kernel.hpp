@@ -89,6 +89,12 @@ class ErasedKernel : public AnyKernel<Exec> {
 
   template <class Real, class Formula>
   static void sum_charges(const Exec& exec, const Formula& formula, const PairJob& job) {
+    // An estimated pair is too cheap to pay for the way back of its reaction.
+    if constexpr (is_radial<Formula> && !std::is_same_v<Formula, Estimated<dimension>> &&
+                  !Shape<Exec>::gpu) {
+      if (job.vectors == 1 && job.parents.size() > 0)
+        return launch<Real, Sources::mutual>(exec, formula, job);
+    }
     if (job.vectors > 1) {
       launch<Real, Sources::many_vectors>(exec, formula, job);
     } else {

@@ -140,20 +140,20 @@ class PairTerms<false, InverseDistance<dimension>, T, true> {
  public:
   KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& /*formula*/, const T& r2) {
     inverse_ = math::rsqrt(r2);
-    inverse_squared_ = inverse_ * inverse_;
+    inverse_cubed_ = inverse_ * inverse_ * inverse_;
   }
 
   KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& /*formula*/, const T (&e)[3],
                                                const Strength<T>& source) const {
     FieldOf<T> field;
     field.potential = source.charge * inverse_;
-    const T pull = field.potential * inverse_squared_;
+    const T pull = source.charge * inverse_cubed_;
     for (int axis = 0; axis < dimension; ++axis) field.gradient[axis] = pull * e[axis];
     return field;
   }
 
  protected:
-  T inverse_, inverse_squared_;
+  T inverse_, inverse_cubed_;
 };
 
 template <int dimension, class T>
@@ -165,7 +165,7 @@ class PairTerms<false, Estimated<dimension>, T, true>
       PairTerms<false, InverseDistance<dimension>, T>::prepare(formula, r2);
     } else {
       this->inverse_ = r2.estimated_rsqrt();
-      this->inverse_squared_ = r2.estimated_inverse();
+      this->inverse_cubed_ = this->inverse_ * r2.estimated_inverse();
     }
   }
 };

@@ -43,6 +43,11 @@ struct PairJob {
   double side[3]{};
   double period[3]{};
 
+  /// If not empty, the children of these boxes take the place of the tasks, and each pair is used
+  /// for both of its points. Parents that are in the same octant of theirs are too far apart for
+  /// their children to have a common neighbour, so each octant is one launch.
+  Range parents;
+
   // A direct sum cuts the sources into segments, so that few targets still make many teams.
   int segments = 0;
   int targets_per_team = 0;

@@ -5,6 +5,7 @@
 
 #include <cfloat>
 
+#include "shiftless/detail/passes/reactions.hpp"
 #include "shiftless/detail/passes/tile_sum.hpp"
 
 namespace shiftless::detail {
@@ -35,58 +36,83 @@ class PairSums {
   using SourceTile = Tile<Exec, Real, dimension, kind>;
   using Sum = TileSum<SourceTile, Formula, gradient>;
 
+  static constexpr bool mutual = SourceTile::mutual;
+
  public:
   static void launch(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-    const Index teams =
-        job.is_direct() ? job.segments * divide_up<Index>(job.targets.size(), job.targets_per_team)
-                        : job.tasks.size();
-    for_each_team(job.is_direct() ? "shiftless::direct_sum" : "shiftless::near_field", exec, teams,
-                  SourceTile::scratch(), PairSums(kernel, job));
+    const Index teams = mutual            ? job.parents.size()
+                        : job.is_direct() ? job.segments * divide_up<Index>(job.targets.size(),
+                                                                            job.targets_per_team)
+                                          : job.tasks.size();
+    for (int octant = 0; octant < (mutual ? 8 : 1); ++octant) {
+      for_each_team(job.is_direct() ? "shiftless::direct_sum" : "shiftless::near_field", exec,
+                    teams, SourceTile::scratch(), PairSums(kernel, job, octant));
+    }
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const NearTask task = job_.is_direct() ? direct_task(team) : job_.tasks[team.league_rank()];
+    SourceTile tile(team);
+    if constexpr (mutual) {
+      const Box& parent = job_.boxes[job_.parents.begin + team.league_rank()];
+      const Range boxes = parent.octant() == octant_ ? parent.children : Range{};
+      for (int box = boxes.begin; box < boxes.end; ++box)
+        run_task(team, {box, job_.boxes[box].targets}, tile);
+    } else {
+      run_task(team, job_.is_direct() ? direct_task(team) : job_.tasks[team.league_rank()], tile);
+    }
+  }
+
+ private:
+  PairSums(const Kernel& kernel, const PairJob& job, int octant)
+      : job_(job),
+        kernel_(kernel),
+        rescaled_(rescale(kernel, job.length)),
+        inverse_length_(1 / job.length),
+        sides_{job.side[0] / job.length, job.side[1] / job.length, job.side[2] / job.length},
+        close_squared_(close_distance(job) * close_distance(job)),
+        octant_(octant) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
+                                            SourceTile& tile) const {
     const Box box = job_.is_direct() ? direct_box(team) : job_.boxes[task.box];
     const Span<Field> fields =
         job_.fields.column(job_.is_direct() ? team.league_rank() % job_.segments : 0,
                            job_.targets.size() * job_.vectors);
-    SourceTile tile(team);
-
     const Span<const Partner> partners =
         job_.is_direct() ? job_.partners : job_.partners.column(task.box, Slots::count);
+    Reactions<mutual> reactions;
 
     // One pass more than there are slots empties the last tile.
     const int slots = job_.is_direct() ? 1 : Slots::count;
     for (int slot = 0; slot <= slots; ++slot) {
       while (slot < partners.size() && partners[slot].relation() != Relation::near) ++slot;
       const bool is_listed = slot < partners.size();
-      const Box other = is_listed ? job_.boxes[partners[slot].box()] : box;
-      double offset[3]{};
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < dimension; ++axis) {
-        if (is_listed) offset[axis] = Slots::offset(slot).along(axis) * sides_[axis];
-      }
+      const Box& other = is_listed ? job_.boxes[partners[slot].box()] : box;
+      const bool reacts = mutual && is_listed && slot != Slots::own && is_self_contained(box) &&
+                          is_self_contained(other);
+      if (reacts && slot < Slots::own) continue;
+      const Offset step = is_listed ? Slots::offset(slot) : Offset{};
+      const double offset[3]{step.x * sides_[0], step.y * sides_[1], step.z * sides_[2]};
       Range sources = slot < slots ? other.sources : Range{};
       do {
-        sources.begin += tile.add(team, job_, sources, other.center, offset);
+        const int first_place = tile.size();
+        const int count = tile.add(team, job_, sources, other.center, offset);
+        if (reacts) reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
+        for (int i = 0; reacts && i < count; i += 2)
+          prefetch(&fields[other.targets.end - sources.size() + i]);
+        sources.begin += count;
         if (tile.size() == SourceTile::capacity || (slot == slots && tile.size() > 0)) {
           tile.seal(team);
-          team_for<Exec>(team, task.targets.size(),
-                         [&](int i) { run_target(box, task.targets.begin + i, tile, fields); });
+          team_for<Exec>(team, task.targets.size(), [&](int i) {
+            run_target(box, task.targets.begin + i, tile, reactions, fields);
+          });
+          reactions.template deliver<Sum::gradient_axes>(
+              tile, opaque(job_.strength[0] * rescaled_.factor), inverse_length_, fields);
           tile.clear(team);
         }
       } while (sources.size() > 0);
     }
   }
-
- private:
-  PairSums(const Kernel& kernel, const PairJob& job)
-      : job_(job),
-        kernel_(kernel),
-        rescaled_(rescale(kernel, job.length)),
-        inverse_length_(1 / job.length),
-        sides_{job.side[0] / job.length, job.side[1] / job.length, job.side[2] / job.length},
-        close_squared_(close_distance(job) * close_distance(job)) {}
 
   /// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two,
   /// and has just to keep high powers of the distance in range.
@@ -113,6 +139,7 @@ class PairSums {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void run_target(const Box& box, int target, const SourceTile& tile,
+                                              const Reactions<mutual>& reactions,
                                               Span<Field> fields) const {
     double at[3]{};
     SHIFTLESS_UNROLL
@@ -120,10 +147,15 @@ class PairSums {
       at[axis] = opaque(box.center[axis].to(job_.targets.axis[axis][target]) * inverse_length_);
     }
     const int itself = job_.source_of(target);
-    Sum sum(tile, rescaled_.formula, job_.vectors, at);
-    sum.run(close_squared_, [&](int source) {
-      if (source != itself)
-        add_close_pair<SourceTile::dipoles>(kernel_, job_, target, source, fields);
+    Sum sum(tile, rescaled_.formula, job_.vectors, at,
+            mutual ? job_.strengths.charges[itself] / job_.strength[0] : 0);
+    sum.run(close_squared_, [&](int place) {
+      if (tile.source(place) != itself)
+        add_close_pair<SourceTile::dipoles>(kernel_, job_, target, tile.source(place), fields);
+      if constexpr (mutual) {
+        if (const int other = reactions.target_at(place); other >= 0)
+          add_close_pair<false>(kernel_, job_, other, itself, fields);
+      }
     });
     SHIFTLESS_UNROLL
     for (int vector = 0; vector < SourceTile::vectors; ++vector) {
@@ -147,6 +179,7 @@ class PairSums {
   double inverse_length_;
   double sides_[3];
   double close_squared_;
+  int octant_;
 };
 
 }  // namespace SHIFTLESS_ISA

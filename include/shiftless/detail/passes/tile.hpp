@@ -9,13 +9,15 @@
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-enum class Sources { charges, dipoles, many_vectors };
+/// Mutual sources are charges that also collect the field of the targets: their reaction.
+enum class Sources { charges, mutual, dipoles, many_vectors };
 
 template <class Exec, class Real, int dimension, Sources kind>
 class Tile {
  public:
   using P = PackOf<Exec, Real>;
   static constexpr bool dipoles = kind == Sources::dipoles;
+  static constexpr bool mutual = kind == Sources::mutual;
   static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
   /// Packs that are worked on together, so that their latencies overlap.
   static constexpr int batch = 4;
@@ -25,11 +27,11 @@ class Tile {
   static constexpr int capacity = lesser<int>(most_batches * batch_size, row_bytes / sizeof(Real));
 
   static constexpr std::size_t scratch() {
-    return scratch_bytes<Real>(rows * row_length) + scratch_bytes<unsigned>(row_length);
+    return scratch_bytes<Real>(all_rows * row_length) + scratch_bytes<unsigned>(row_length);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION explicit Tile(const Team<Exec>& team)
-      : rows_(take_scratch<Exec, Real>(team, rows * row_length)),
+      : rows_(take_scratch<Exec, Real>(team, all_rows * row_length)),
         source_(take_scratch<Exec, unsigned>(team, row_length)) {}
 
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
@@ -39,6 +41,9 @@ class Tile {
   KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
     return P::load(row(dimension + index) + i);
   }
+
+  /// Row 0 is the potential, and the others minus the gradient.
+  KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const { return row(rows + index); }
 
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
@@ -88,6 +93,12 @@ class Tile {
     team_for<Exec>(team, round_up(size_, batch_size) - size_, [&](int i) {
       for (int index = 0; index < rows; ++index) row(index)[size_ + i] = index < dimension ? 2 : 0;
     });
+    for (int index = 0; index < all_rows - rows; ++index) {
+      for (int i = 0; i < size_; i += batch_size) {
+        SHIFTLESS_UNROLL
+        for (int b = 0; b < batch; ++b) P(0).store(reaction(index) + i + b * P::width);
+      }
+    }
     barrier<Exec>(team);
   }
 
@@ -98,8 +109,10 @@ class Tile {
 
  private:
   static constexpr int rows = dimension + (dipoles ? 1 + dimension : vectors);
-  // Room for a pack past the end. Rows a power of two apart would also compete for cache sets.
-  static constexpr int row_length = capacity + 64 / sizeof(Real);
+  static constexpr int all_rows = rows + (mutual ? 4 : 0);
+  // Room for a pack past the end. Rows a power of two apart would also compete for cache sets, and
+  // a load would wait for a recent store to the same place of another page.
+  static constexpr int row_length = capacity + (mutual ? 512 : 64) / sizeof(Real);
 
   struct Axis {
     Span<const double> values;

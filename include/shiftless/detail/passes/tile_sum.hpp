@@ -20,13 +20,14 @@ class TileSum {
   FieldOf<P> sums[Tile::vectors];
 
   KOKKOS_FORCEINLINE_FUNCTION TileSum(const Tile& tile, const Formula& formula, int vectors,
-                                      const double (&target)[3])
+                                      const double (&target)[3], double target_charge)
       : tile_(tile),
         formula_(formula),
         vectors_(vectors),
-        target_{target[0], target[1], target[2]} {}
+        target_{target[0], target[1], target[2]},
+        target_charge_(target_charge) {}
 
-  /// Sums the pairs whose squared distance is at least `close`, and calls on_close(source) for the
+  /// Sums the pairs whose squared distance is at least `close`, and calls on_close(place) for the
   /// others. The calls come last, which keeps them out of the main loop.
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
@@ -42,7 +43,7 @@ class TileSum {
         add_batch(start + pack * P::width, close, units + pack, left_out);
       weigh(start, packs, units);
     }
-    left_out.for_each([&](int place) { on_close(tile_.source(place)); });
+    left_out.for_each(on_close);
   }
 
  private:
@@ -126,9 +127,19 @@ class TileSum {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < gradient_axes; ++axis)
           sums[0].gradient[axis] += field.gradient[axis];
+        if constexpr (Tile::mutual)
+          react(i, terms[b].field(formula_, e, {mask(b, target_charge_, 0), {}}));
       }
     }
     if constexpr (!many) sums[0].potential += potential;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void react(int i, const FieldOf<P>& field) const {
+    SHIFTLESS_UNROLL
+    for (int part = 0; part <= gradient_axes; ++part) {
+      auto* sum = tile_.reaction(part) + i;
+      (P::load(sum) + (part == 0 ? field.potential : field.gradient[part - 1])).store(sum);
+    }
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void weigh(int first, int packs, const UnitField* units) {
@@ -167,6 +178,7 @@ class TileSum {
   Formula formula_;
   int vectors_;
   P target_[3];
+  P target_charge_;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -136,6 +136,12 @@ struct Pack {
     }
   }
 
+  /// Of a square of four packs.
+  KOKKOS_FORCEINLINE_FUNCTION static void transpose(Pack (&rows)[4]) {
+    swap_runs<1>(rows[0], rows[1]), swap_runs<1>(rows[2], rows[3]);
+    swap_runs<2>(rows[0], rows[2]), swap_runs<2>(rows[1], rows[3]);
+  }
+
   /// Adds the halves until this many lanes are left.
   template <int left>
   KOKKOS_FORCEINLINE_FUNCTION Pack<Real, left> folded() const {
@@ -193,11 +199,19 @@ struct Pack {
     return of(Native{lane(i)...});
   }
 
+  /// Swaps the odd runs of lanes of `a` with the even runs of `b`.
+  template <int run>
+  KOKKOS_FORCEINLINE_FUNCTION static void swap_runs(Pack& a, Pack& b) {
+    const Pack even = generate([&](int i) { return (i & run) == 0 ? a[i] : b[i ^ run]; });
+    b = generate([&](int i) { return (i & run) == 0 ? a[i ^ run] : b[i]; });
+    a = even;
+  }
+
   /// Adds neighbouring runs of lanes: those of `a` into the even runs, those of `b` into the odd.
   template <int run>
-  KOKKOS_FORCEINLINE_FUNCTION static Pack interleaved(const Pack& a, const Pack& b) {
-    return generate([&](int i) { return (i & run) == 0 ? a[i] : b[i ^ run]; }) +
-           generate([&](int i) { return (i & run) == 0 ? a[i ^ run] : b[i]; });
+  KOKKOS_FORCEINLINE_FUNCTION static Pack interleaved(Pack a, Pack b) {
+    swap_runs<run>(a, b);
+    return a + b;
   }
 
   template <int first, std::size_t... lane>

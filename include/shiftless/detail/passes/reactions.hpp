@@ -1,0 +1,88 @@
+// Which targets the sources in a tile are, so that they can be given their share of each pair.
+#pragma once
+
+#include "shiftless/detail/passes/pair_job.hpp"
+#include "shiftless/detail/support/launch.hpp"
+
+namespace shiftless::detail {
+inline namespace SHIFTLESS_ISA {
+
+/// Where every target is a source: whether the box has no other sources. Its targets and its
+/// sources are then in the same order.
+KOKKOS_FORCEINLINE_FUNCTION bool is_self_contained(const Box& box) {
+  return box.sources.size() == box.targets.size();
+}
+
+template <bool mutual>
+class Reactions {
+ public:
+  /// Some places of the tile are the targets from `first_target` on.
+  KOKKOS_FORCEINLINE_FUNCTION void note(Range places, int first_target) {
+    if constexpr (mutual) runs_[count_++] = {places, first_target - places.begin};
+  }
+
+  /// The target that a place is, or -1.
+  KOKKOS_INLINE_FUNCTION int target_at(int place) const {
+    for (int i = 0; i < count_; ++i) {
+      if (place >= runs_[i].places.begin && place < runs_[i].places.end)
+        return place + runs_[i].shift;
+    }
+    return -1;
+  }
+
+  /// Adds what the tile has collected, in units of `factor` and of a length, and starts anew.
+  template <int gradient_axes, class Tile>
+  KOKKOS_FORCEINLINE_FUNCTION void deliver([[maybe_unused]] const Tile& tile,
+                                           [[maybe_unused]] double factor,
+                                           [[maybe_unused]] double inverse_length,
+                                           [[maybe_unused]] Span<Field> fields) {
+    if constexpr (mutual) {
+      for (int i = 0; i < count_; ++i) {
+        const auto [places, shift] = runs_[i];
+        add<gradient_axes>(tile, places, factor, inverse_length,
+                           fields.part(places.begin + shift, places.size()).data());
+      }
+      count_ = 0;
+    }
+  }
+
+ private:
+  struct Run {
+    Range places;
+    int shift;
+  };
+
+  template <int gradient_axes, class Tile>
+  SHIFTLESS_OUT_OF_LINE static void add(const Tile& tile, Range places, double factor,
+                                        double inverse_length, Field* fields) {
+    using Four = Pack<double, 4>;
+    using Given = Pack<typename Tile::P::value_type, 4>;
+    const Four of_length = Four::generate([&](int part) {
+      return part == 0 ? 1 : part <= gradient_axes ? -inverse_length : 0;
+    });
+    const auto* potential = tile.reaction(0);
+    const auto row = tile.reaction(1) - potential;
+    const auto add_at = [&](int place, const Given& given) SHIFTLESS_INLINED {
+      double* sums = &fields[place - places.begin].potential;
+      (Four::load(sums) + (given.template as<double>() * factor).in_register() * of_length)
+          .store(sums);
+    };
+    int place = places.begin;
+    for (; place + 4 <= places.end; place += 4) {
+      Given four[4];
+      SHIFTLESS_UNROLL
+      for (int part = 0; part < 4; ++part) four[part] = Given::load(potential + part * row + place);
+      Given::transpose(four);
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 4; ++i) add_at(place + i, four[i]);
+    }
+    for (; place < places.end; ++place)
+      add_at(place, Given::generate([&](int part) { return potential[part * row + place]; }));
+  }
+
+  int count_ = 0;
+  Run runs_[mutual ? Slots::own : 1];
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail
