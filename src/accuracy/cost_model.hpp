@@ -31,7 +31,7 @@ class CostModel {
     const double pairs =
         kernel.dimension == 3 ? 400 + 75 * std::pow(digits_, 3.3) : 960 + 96 * digits_ * digits_;
     rule_.uniform_depth = options.depth;
-    rule_.full_octants = options.leaf_size > 0 ? 0 : 1 << kernel.dimension;
+    if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
     rule_.most_pairs = options.leaf_size > 0
                            ? square<double>(options.leaf_size)
                            : pairs * speed_of_pairs * (kernel.mirror_symmetric ? 1 : 3);

@@ -91,7 +91,7 @@ void SolverBase<Exec>::forget_points() {
 
 template <class Exec>
 StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
-  const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
+  const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
   const bool neutral = needs_neutrality(sum_.layout().points.cell, traits_);
   ranks_->together(
       [&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order, neutral); });

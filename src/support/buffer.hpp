@@ -6,7 +6,7 @@
 
 #include <Kokkos_Core.hpp>
 
-#include <string>
+#include <memory>
 #include <vector>
 
 #include "shiftless/detail/support/launch.hpp"
@@ -69,16 +69,38 @@ struct FillValues {
   KOKKOS_INLINE_FUNCTION void operator()(Index i) const { values[i] = value; }
 };
 
+/// Bytes from a memory space, which Kokkos's tools see by their label. A View would also copy a
+/// header to the device, and wait for that.
+template <class Memory>
+class Allocation {
+ public:
+  Allocation() = default;
+  Allocation(const char* label, std::size_t bytes)
+      : data_(Memory().allocate(label, bytes), Release{label, bytes}) {}
+
+  [[nodiscard]] void* data() const { return data_.get(); }
+  [[nodiscard]] std::size_t size() const { return data_ ? data_.get_deleter().bytes : 0; }
+
+ private:
+  struct Release {
+    const char* label;
+    std::size_t bytes;
+
+    void operator()(void* data) const { Memory().deallocate(label, data, bytes); }
+  };
+
+  std::unique_ptr<void, Release> data_{nullptr, Release{"", 0}};
+};
+
 /// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
 template <class Exec, class T>
 class Buffer {
-  // Bytes, so that Kokkos neither constructs nor destroys the elements.
-  using Storage = Kokkos::View<char*, typename Exec::memory_space>;
+  using Storage = Allocation<typename Exec::memory_space>;
 
  public:
   explicit Buffer(const char* label) : label_(label) {}
 
-  [[nodiscard]] Span<T> span() const { return {reinterpret_cast<T*>(storage_.data()), size_}; }
+  [[nodiscard]] Span<T> span() const { return {static_cast<T*>(storage_.data()), size_}; }
   [[nodiscard]] Index size() const { return size_; }
 
   /// The contents are lost.
@@ -86,23 +108,29 @@ class Buffer {
     if (bytes(size) > storage_.size()) {
       // A little room spares a growing simulation an allocation at every step.
       const std::size_t room = storage_.size() > 0 ? bytes(size) / 8 : 0;
-      fence(exec);
+      if (storage_.size() > 0) fence(exec);
       size_ = 0;
       storage_ = Storage();
-      storage_ = allocate(exec, bytes(size) + room);
+      storage_ = allocate(bytes(size) + room);
     }
     size_ = size;
     return span();
   }
 
+  /// Empties it, with room for a first size.
+  void reserve(const Exec& exec, Index size) {
+    if (storage_.size() == 0) resize(exec, size);
+    size_ = 0;
+  }
+
   /// The contents are kept.
   Span<T> grow(const Exec& exec, Index size) {
     if (bytes(size) > storage_.size()) {
-      const Storage larger = allocate(exec, bytes(size + greater(size / 8, size_ / 2)));
+      Storage larger = allocate(bytes(size + greater(size / 8, size_ / 2)));
       for_each("shiftless::grow", exec, 0, size_,
-               CopyValues<T>{span(), {reinterpret_cast<T*>(larger.data()), size_}});
-      fence(exec);
-      storage_ = larger;
+               CopyValues<T>{span(), {static_cast<T*>(larger.data()), size_}});
+      if (storage_.size() > 0) fence(exec);
+      storage_ = std::move(larger);
     }
     size_ = size;
     return span();
@@ -122,10 +150,9 @@ class Buffer {
  private:
   static std::size_t bytes(Index size) { return static_cast<std::size_t>(size) * sizeof(T); }
 
-  [[nodiscard]] Storage allocate(const Exec& exec, std::size_t bytes) const {
-    Storage storage(Kokkos::view_alloc(exec, Kokkos::WithoutInitializing, std::string(label_)),
-                    bytes);
-    if constexpr (runs_on_host<Exec>) ask_for_huge_pages(storage.data(), bytes);
+  [[nodiscard]] Storage allocate(std::size_t bytes) const {
+    Storage storage(label_, bytes);
+    if constexpr (runs_on_host<Exec>) ask_for_huge_pages(static_cast<char*>(storage.data()), bytes);
     return storage;
   }
 

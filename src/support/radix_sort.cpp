@@ -26,19 +26,15 @@ bool RadixSort<Exec>::is_sorted(const Exec& exec, Span<const Keyed> items) {
 template <class Exec>
 void RadixSort<Exec>::sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to,
                                     unsigned shift) {
-  const Index chunk_size = Shape<Exec>::gpu
-                               ? Index{Pass::batch}
-                               : greater<Index>(4096, from.size() / (16 * exec.concurrency()));
-  const auto chunks = static_cast<unsigned>(divide_up(from.size(), chunk_size));
-  const Span<int> places = places_.resize(exec, Index{chunks} * Pass::digits);
+  const Index chunk_size =
+      Shape<Exec>::gpu ? 1024 : greater<Index>(4096, from.size() / (4 * exec.concurrency()));
+  const Span<int> places = places_.resize(exec, divide_up(from.size(), chunk_size) * Pass::digits);
   Pass{from, {}, shift, chunk_size, places}.launch("shiftless::sort::count", exec);
-  scan(
+  start_scan(
       "shiftless::sort::place", exec, 0, places.size(),
       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-        const auto at = static_cast<unsigned>(i);
-        int& entry = places[Index{at % chunks} * Pass::digits + at / chunks];
-        const int count = entry;
-        if (final) entry = static_cast<int>(sum);
+        const int count = places[i];
+        if (final) places[i] = static_cast<int>(sum);
         sum += count;
       });
   Pass{from, to, shift, chunk_size, places}.launch("shiftless::sort::move", exec);

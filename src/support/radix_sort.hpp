@@ -32,48 +32,86 @@ struct Descents {
   KOKKOS_INLINE_FUNCTION void join(const Descents& other) { count += other.count; }
 };
 
+KOKKOS_FORCEINLINE_FUNCTION int count_bits(unsigned long long bits) {
+#ifdef __CUDA_ARCH__
+  return __popcll(bits);
+#else
+  return __builtin_popcountll(bits);
+#endif
+}
+
 /// Gives each item the next place of its digit. With nowhere to move the items to, it counts them.
 template <class Exec>
 struct DigitPass {
-  static constexpr unsigned digit_bits = Shape<Exec>::gpu ? 6 : 10;
+  static constexpr unsigned digit_bits = 10;
   static constexpr int digits = 1 << digit_bits;
-  static constexpr int batch = 512;
 
   Span<const Keyed> from;
   Span<Keyed> to;
   unsigned shift;
   Index chunk_size;
-  /// For each chunk and digit: the count, and later the first place.
+  /// For each digit and chunk: the count, and later the first place.
   Span<int> places;
 
   void launch(const char* label, const Exec& exec) const {
-    for_each_team(label, exec, places.size() / digits,
-                  scratch_bytes<int>(digits) + 2 * scratch_bytes<int>(batch), *this);
+    for_each_team(
+        label, exec, places.size() / digits,
+        scratch_bytes<int>(digits) + scratch_bytes<Threads>(Shape<Exec>::gpu ? digits : 0), *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    constexpr int threads = Shape<Exec>::team_size;
     int* next = take_scratch<Exec, int>(team, digits);
-    int* digit = take_scratch<Exec, int>(team, batch);
-    int* place = take_scratch<Exec, int>(team, batch);
-    const Span<int> own = places.column(team.league_rank(), digits);
-    team_for<Exec>(team, digits, [&](int d) { next[d] = to.empty() ? 0 : own[d]; });
-    const Index end = lesser(from.size(), (team.league_rank() + 1) * chunk_size);
-    for (Index first = team.league_rank() * chunk_size; first < end; first += batch) {
-      const Span<const Keyed> items = from.part(first, lesser(end - first, Index{batch}));
-      const int count = static_cast<int>(items.size());
-      team_for<Exec>(team, count, [&](int i) { digit[i] = (items[i].key() >> shift) % digits; });
-      barrier<Exec>(team);
-      // One thread owns each digit and takes its items in order, which keeps the sort stable.
-      team_for<Exec>(team, threads, [&](int thread) {
-        for (int i = 0; i < count; ++i) {
-          if (digit[i] % threads == thread) place[i] = next[digit[i]]++;
-        }
-      });
-      barrier<Exec>(team);
-      team_for<Exec>(team, to.empty() ? 0 : count, [&](int i) { to[place[i]] = items[i]; });
+    const auto own = [&](int digit) -> int& {
+      return places[Index{digit} * team.league_size() + team.league_rank()];
+    };
+    team_for<Exec>(team, digits, [&](int digit) { next[digit] = to.empty() ? 0 : own(digit); });
+    const Index first = team.league_rank() * chunk_size;
+    const Span<const Keyed> items = from.part(first, lesser(from.size() - first, chunk_size));
+    if constexpr (Shape<Exec>::gpu) {
+      place_together(team, items, next);
+    } else if (to.empty()) {
+      for (Index i = 0; i < items.size(); ++i) ++next[digit_of(items[i])];
+    } else {
+      for (Index i = 0; i < items.size(); ++i) to[next[digit_of(items[i])]++] = items[i];
     }
-    team_for<Exec>(team, digits, [&](int d) { own[d] = next[d]; });
+    team_for<Exec>(team, to.empty() ? digits : 0, [&](int digit) { own(digit) = next[digit]; });
+  }
+
+ private:
+  /// A bit for each thread of a team.
+  using Threads = unsigned long long;
+
+  KOKKOS_FORCEINLINE_FUNCTION unsigned digit_of(const Keyed& item) const {
+    return (item.key() >> shift) % digits;
+  }
+
+  /// Threads that have the same digit take their places in turn, which keeps the sort stable.
+  KOKKOS_FORCEINLINE_FUNCTION void place_together(const Team<Exec>& team, Span<const Keyed> items,
+                                                  int* next) const {
+    constexpr int threads = Shape<Exec>::team_size;
+    auto* holders = take_scratch<Exec, Threads>(team, digits);
+    team_for<Exec>(team, to.empty() ? 0 : digits, [&](int digit) { holders[digit] = 0; });
+    barrier<Exec>(team);
+    for (Index first = 0; first < items.size(); first += threads) {
+      const auto step = [&](const auto& body) {
+        team_for<Exec>(
+            team, static_cast<int>(lesser<Index>(items.size() - first, threads)),
+            [&](int i) { body(items[first + i], digit_of(items[first + i]), Threads{1} << i); });
+        barrier<Exec>(team);
+      };
+      if (!to.empty()) {
+        step([&](const Keyed&, unsigned digit, Threads own) {
+          Kokkos::atomic_fetch_or(&holders[digit], own);
+        });
+        step([&](const Keyed& item, unsigned digit, Threads own) {
+          to[next[digit] + count_bits(holders[digit] & (own - 1))] = item;
+        });
+      }
+      step([&](const Keyed&, unsigned digit, Threads own) {
+        Kokkos::atomic_fetch_add(&next[digit], 1);
+        if (!to.empty()) Kokkos::atomic_fetch_and(&holders[digit], ~own);
+      });
+    }
   }
 };
 

@@ -10,7 +10,10 @@ void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sou
         Box& box = boxes[i];
         Division& division = divisions[i];
         division.source_octants = sources.cut(box.sources, level, division.source_cuts);
-        division.target_octants = targets.cut(box.targets, level, division.target_cuts);
+        division.target_octants = division.source_octants;
+        for (int cut = 0; cut < 9; ++cut) division.target_cuts[cut] = division.source_cuts[cut];
+        if (targets.keys.data() != sources.keys.data())
+          division.target_octants = targets.cut(box.targets, level, division.target_cuts);
         division.opened = 0;
         if (division.source_octants == 1 && division.target_octants == 1) {
           const int point = sources.order[box.sources.begin];
@@ -41,80 +44,86 @@ void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int
       });
 }
 
+/// A scan, in whose sum the children count in the low half, and the families in the high one.
+struct AddChildren {
+  using value_type = Index;
+  static constexpr Index one_family = Index{1} << 32;
+
+  Span<Box> boxes;
+  Span<int> family_parents;
+  Range parents;
+  int first_family;
+  Span<const Division> divisions;
+  /// From a parent's centre to a child's.
+  Kokkos::Array<double, 3> step;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i, Index& sum, bool final) const {
+    const Division& division = divisions[i];
+    const int octants = division.child_octants();
+    if (octants == 0) return;
+    if (final) {
+      const int index = static_cast<int>(parents.begin + i);
+      const int first = static_cast<int>(parents.end + sum % one_family);
+      Box& parent = boxes[index];
+      parent.children = {first, first + count_octants(octants)};
+      parent.family = static_cast<int>(first_family + sum / one_family);
+      parent.child_octants = static_cast<std::uint8_t>(octants);
+      parent.source_octants = static_cast<std::uint8_t>(Division::occupied(division.source_cuts));
+      family_parents[parent.family] = index;
+      for (int octant = 0, next = first; octant < 8; ++octant) {
+        if ((octants >> octant & 1) == 1) boxes[next++] = child_of(index, division, octant);
+      }
+    }
+    sum += one_family + count_octants(octants);
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION Box child_of(int index, const Division& division, int octant) const {
+    const Box& parent = boxes[index];
+    Box child;
+    child.sources = {division.source_cuts[octant], division.source_cuts[octant + 1]};
+    child.targets = {division.target_cuts[octant], division.target_cuts[octant + 1]};
+    child.parent = index;
+    child.level = static_cast<std::uint16_t>(parent.level + 1);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      const int upper = octant >> axis & 1;
+      child.position[axis] = 2 * (parent.position[axis] % (1 << 29)) + upper;
+      child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
+    }
+    return child;
+  }
+};
+
 template <class Exec>
-Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes,
-                   Buffer<Exec, int>& family_parents, Range parents, Span<const Division> divisions,
-                   const Root& root, int level) {
-  const Span<Box> before = all_boxes.span();
-  // Children count in the low half, and families in the high one.
-  constexpr Index one_family = Index{1} << 33;
-  const Index first_family = family_parents.size();
-  const Index total = scan(
-      "shiftless::tree::count", exec, 0, parents.size(),
-      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-        const Division& division = divisions[i];
-        if (division.opened == 0) return;
-        int with_sources = 0;
-        int with_any = 0;
-        for (int octant = 0; octant < 8; ++octant) {
-          with_sources |= int{division.source_cuts[octant + 1] > division.source_cuts[octant]}
-                          << octant;
-          with_any |=
-              with_sources | int{division.target_cuts[octant + 1] > division.target_cuts[octant]}
-                                 << octant;
-        }
-        if (final) {
-          Box& box = before[parents.begin + i];
-          const Index first = parents.end + sum % one_family;
-          box.children = {int(first), int(first + count_octants(with_any))};
-          box.family = static_cast<int>(first_family + sum / one_family);
-          box.child_octants = static_cast<std::uint8_t>(with_any);
-          box.source_octants = static_cast<std::uint8_t>(with_sources);
-        }
-        sum += one_family + count_octants(with_any);
-      });
-  const Index children = total % one_family;
-  if (parents.end + children > Partner::max_boxes) {
+Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parents,
+                   Span<const Division> divisions, const LevelCounts& counts, const Root& root,
+                   int level) {
+  if (counts.children == 0) return {};
+  const Index end = parents.end + counts.children;
+  if (end > Partner::max_boxes) {
     refuse<std::length_error>("the tree would have more than ", Partner::max_boxes,
                               " boxes; raise leaf_size or lower depth");
   }
-
-  const Span<Box> boxes = all_boxes.grow(exec, parents.end + children);
-  const Span<int> of_family = family_parents.grow(exec, first_family + total / one_family);
-  const Kokkos::Array<double, 3> step{
-      {root.side_at(level + 2, 0), root.side_at(level + 2, 1), root.side_at(level + 2, 2)}};
-  for_each(
-      "shiftless::tree::children", exec, 0, parents.size(), KOKKOS_LAMBDA(Index i) {
-        const Division& division = divisions[i];
-        const Box& parent = boxes[parents.begin + i];
-        if (!parent.is_leaf()) of_family[parent.family] = static_cast<int>(parents.begin + i);
-        int next = parent.children.begin;
-        for (int octant = 0; next < parent.children.end; ++octant) {
-          Box child;
-          child.sources = {division.source_cuts[octant], division.source_cuts[octant + 1]};
-          child.targets = {division.target_cuts[octant], division.target_cuts[octant + 1]};
-          if (child.sources.size() == 0 && child.targets.size() == 0) continue;
-          child.parent = static_cast<int>(parents.begin + i);
-          child.level = static_cast<std::uint16_t>(level + 1);
-          SHIFTLESS_UNROLL
-          for (int axis = 0; axis < 3; ++axis) {
-            const int upper = octant >> axis & 1;
-            child.position[axis] = 2 * (parent.position[axis] % (1 << 29)) + upper;
-            child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
-          }
-          boxes[next++] = child;
-        }
-      });
-  return {parents.end, static_cast<int>(parents.end + children)};
+  const Index first_family = tree.family_parents.size();
+  start_scan("shiftless::tree::children", exec, 0, parents.size(),
+             AddChildren{tree.boxes.grow(exec, end),
+                         tree.family_parents.grow(exec, first_family + counts.families),
+                         parents,
+                         static_cast<int>(first_family),
+                         divisions,
+                         {{root.side_at(level + 2, 0), root.side_at(level + 2, 1),
+                           root.side_at(level + 2, 2)}}});
+  return {parents.end, static_cast<int>(end)};
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                              \
-  template void divide(const Exec&, Span<Box>, int, const KeyedPoints&, const KeyedPoints&,  \
-                       Span<Division>);                                                      \
-  template void find_imports(const Exec&, Span<Box>, Range, Span<const int>, const Imports&, \
-                             Span<Division>);                                                \
-  template Range add_children(const Exec&, Buffer<Exec, Box>&, Buffer<Exec, int>&, Range,    \
-                              Span<const Division>, const Root&, int);
+#define SHIFTLESS_COMPILE(Exec)                                                                   \
+  template void divide(const Exec&, Span<Box>, int, const KeyedPoints&, const KeyedPoints&,       \
+                       Span<Division>);                                                           \
+  template void find_imports(const Exec&, Span<Box>, Range, Span<const int>, const Imports&,      \
+                             Span<Division>);                                                     \
+  template Range add_children(const Exec&, const GrowingTree<Exec>&, Range, Span<const Division>, \
+                              const LevelCounts&, const Root&, int);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -18,7 +18,7 @@ struct KeyedPoints {
     int occupied = 0;
     cuts[0] = range.begin;
     // A few points are faster counted, a byte for each octant, than searched.
-    const bool is_few = range.size() < 256;
+    const bool is_few = range.size() < 128;
     std::uint64_t counts = 0;
     for (int i = range.begin; i < range.end && is_few; ++i)
       counts += std::uint64_t{1} << 8 * (keys[i] >> shift & 7U);
@@ -53,10 +53,16 @@ template <class Exec>
 void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
                   const Imports& imports, Span<Division> divisions);
 
+template <class Exec>
+struct GrowingTree {
+  Buffer<Exec, Box>& boxes;
+  Buffer<Exec, int>& family_parents;
+};
+
 /// Appends the children of the opened boxes of the last level, and returns their range.
 template <class Exec>
-Range add_children(const Exec& exec, Buffer<Exec, Box>& all_boxes,
-                   Buffer<Exec, int>& family_parents, Range parents, Span<const Division> divisions,
-                   const Root& root, int level);
+Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parents,
+                   Span<const Division> divisions, const LevelCounts& counts, const Root& root,
+                   int level);
 
 }  // namespace shiftless::detail

@@ -24,34 +24,30 @@ void open_all(const Exec& exec, Span<Division> divisions) {
 }
 
 template <class Exec>
-Range add_near_tasks(const Exec& exec, Buffer<Exec, NearTask>& all_tasks, Span<const Box> boxes,
-                     Range level, Span<const int> counts) {
-  const Index first = all_tasks.size();
-  const Index count = scan(
-      "shiftless::lists::count_tasks", exec, 0, level.size(),
-      KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += counts[i]; });
-  const Span<NearTask> tasks = all_tasks.append(exec, count);
-  scan(
-      "shiftless::lists::tasks", exec, 0, level.size(),
-      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
-        const int box = static_cast<int>(level.begin + i);
+void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
+                     Span<NearTask> tasks) {
+  start_scan(
+      "shiftless::lists::tasks", exec, 0, tasks.empty() ? 0 : boxes.size(),
+      KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
+        int near = 0;
+        for (int slot = 0; slot < Slots::count; ++slot)
+          near += int{partners[box * Slots::count + slot].relation() == Relation::near};
         const Range targets = boxes[box].targets;
-        for (Index part = 0; part < counts[i] && final; ++part) {
+        const Index count = near > 0 ? tasks_for(boxes[box]) : 0;
+        for (Index part = 0; part < count && final; ++part) {
           tasks[sum + part] = {
-              box,
-              {targets.begin + static_cast<int>(targets.size() * part / counts[i]),
-               targets.begin + static_cast<int>(targets.size() * (part + 1) / counts[i])}};
+              static_cast<int>(box),
+              {targets.begin + static_cast<int>(targets.size() * part / count),
+               targets.begin + static_cast<int>(targets.size() * (part + 1) / count)}};
         }
-        sum += counts[i];
+        sum += count;
       });
-  return {static_cast<int>(first), static_cast<int>(first + count)};
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                               \
-  template void map_grid(const Exec&, Span<const Box>, Range, const Root&, Span<int>);        \
-  template void open_all(const Exec&, Span<Division>);                                        \
-  template Range add_near_tasks(const Exec&, Buffer<Exec, NearTask>&, Span<const Box>, Range, \
-                                Span<const int>);
+#define SHIFTLESS_COMPILE(Exec)                                                        \
+  template void map_grid(const Exec&, Span<const Box>, Range, const Root&, Span<int>); \
+  template void open_all(const Exec&, Span<Division>);                                 \
+  template void list_near_tasks(const Exec&, Span<const Box>, Span<const Partner>, Span<NearTask>);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

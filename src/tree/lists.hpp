@@ -5,16 +5,6 @@
 
 namespace shiftless::detail {
 
-struct ListCounts {
-  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0;
-
-  KOKKOS_INLINE_FUNCTION void join(const ListCounts& other) {
-    far_pairs += other.far_pairs;
-    near_pairs += other.near_pairs;
-    coincident_boxes += other.coincident_boxes;
-  }
-};
-
 /// The boxes of one level, while their lists are made.
 struct LevelLists {
   Span<const Box> boxes;
@@ -29,23 +19,35 @@ struct LevelLists {
 };
 
 /// Lists each box's neighbours as near, and opens the pairs that are worth splitting.
+template <class Exec>
 struct FindNeighbours {
   LevelLists lists;
   SplitRule rule;
   Root root;
-  /// Given on the grid level, whose boxes find their neighbours by position.
+  /// Given on the grid level, whose boxes find their neighbours by position, unless it is the root.
   Span<const int> grid_boxes;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
+  /// A GPU has a thread for each slot.
+  static constexpr int slots_together = Shape<Exec>::gpu ? 1 : Slots::count;
+  static constexpr int parts = Slots::count / slots_together;
+
+  void launch(const Exec& exec) const {
+    for_each("shiftless::lists::neighbours", exec, Index{lists.level.begin} * parts,
+             Index{lists.level.end} * parts, *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index part) const {
+    const Index target = part / parts;
     // A copy, which the stores to the slots cannot change.
     const Box box = lists.boxes[target];
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
-    SHIFTLESS_UNROLL
-    for (int slot = 0; slot < Slots::count; ++slot) {
+    const bool is_on_grid = box.parent < 0 || !grid_boxes.empty();
+    for (int i = 0; i < slots_together; ++i) {
+      const int slot = static_cast<int>(part % parts) + i;
       const Offset step = Slots::offset(slot);
       const int source = box.targets.size() == 0 ? -1
-                         : grid_boxes.empty()    ? cousin(box, step)
-                                                 : grid_neighbour(box, step);
+                         : is_on_grid            ? grid_neighbour(box, step)
+                                                 : cousin(box, step);
       slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
     }
   }
@@ -73,7 +75,7 @@ struct FindNeighbours {
       if (root.period[axis] == 0 && (position < 0 || position >= count)) return -1;
       place = place * count + (position + count) % count;
     }
-    return grid_boxes[place];
+    return grid_boxes.empty() ? 0 : grid_boxes[place];
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Partner relate(const Box& box, Index target, int source,
@@ -94,26 +96,39 @@ struct FindNeighbours {
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(double pairs, const Division& targets,
                                                       const Division& sources) const {
-    if (pairs <= rule.most_pairs) return false;
-    const int octants = greater(greater(targets.target_octants, sources.source_octants), 2);
-    return pairs * square(octants) > rule.most_pairs * square(rule.full_octants);
+    const int octants = greater(targets.target_octants, sources.source_octants);
+    const bool is_surface = octants > 2 && octants < 6;
+    return pairs > rule.most_pairs * (is_surface ? rule.on_surfaces : 1);
   }
 };
 
-/// Two neighbours that are both opened are split, since families meet at no further cost.
-struct SplitNeighbours {
-  LevelLists lists;
-  Span<int> task_counts;
+KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
+  return divide_up(box.targets.size(), int{NearTask::max_targets});
+}
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index target, ListCounts& all) const {
+/// Once it is known which boxes are opened: settles their lists, if they have any, and counts.
+struct SettleLevel {
+  LevelLists lists;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index target, LevelCounts& all) const {
+    LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
+    counts.children = count_octants(lists.division_of(target).child_octants());
+    counts.families = int{counts.children > 0};
+    all.join(counts);
+  }
+
+ private:
+  /// Two neighbours that are both opened are split, since families meet at no further cost.
+  KOKKOS_FORCEINLINE_FUNCTION LevelCounts split_neighbours(Index target) const {
     const Box& box = lists.boxes[target];
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
     const bool is_open = lists.may_split && lists.division_of(target).opened != 0;
-    ListCounts counts{box.targets.size() > 0 ? cousins_of(box) : 0};
+    LevelCounts counts;
+    int neighbours = 0;
     for (int slot = 0; slot < Slots::count; ++slot) {
       const Partner partner = slots[slot];
       if (partner.relation() == Relation::none) continue;
-      counts.far_pairs -= int{counts.far_pairs > 0};
+      ++neighbours;
       if (partner.relation() == Relation::coincident) {
         ++counts.coincident_boxes;
       } else if (is_open && lists.division_of(partner.box()).opened != 0) {
@@ -122,12 +137,12 @@ struct SplitNeighbours {
         counts.near_pairs += Index{box.targets.size()} * lists.boxes[partner.box()].sources.size();
       }
     }
-    task_counts[target - lists.level.begin] =
-        counts.near_pairs > 0 ? divide_up(box.targets.size(), int{NearTask::max_targets}) : 0;
-    all.join(counts);
+    // A box of the grid has neighbours, but no cousins.
+    counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
+    counts.near_tasks = counts.near_pairs > 0 ? tasks_for(box) : 0;
+    return counts;
   }
 
- private:
   /// Those that have sources, the neighbours among them included.
   KOKKOS_FORCEINLINE_FUNCTION int cousins_of(const Box& box) const {
     int count = 0;
@@ -148,9 +163,9 @@ void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& 
 template <class Exec>
 void open_all(const Exec& exec, Span<Division> divisions);
 
-/// Appends the level's tasks, and returns their range.
+/// Of all levels, box by box.
 template <class Exec>
-Range add_near_tasks(const Exec& exec, Buffer<Exec, NearTask>& all_tasks, Span<const Box> boxes,
-                     Range level, Span<const int> counts);
+void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
+                     Span<NearTask> tasks);
 
 }  // namespace shiftless::detail

@@ -16,12 +16,14 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
   const Span<int> order = order_.span();
   const Span<std::uint32_t> keys = keys_.resize(exec, order.size());
   const Span<int> firsts = firsts_.resize(exec, boxes.size());
-  const Index size = scan(
-      "shiftless::sort::select", exec, 0, boxes.size(),
-      KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
-        if (final) firsts[box] = static_cast<int>(sum);
-        sum += range_of(boxes[box], role).size();
-      });
+  const auto select = KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
+    if (final) firsts[box] = static_cast<int>(sum);
+    sum += range_of(boxes[box], role).size();
+  };
+  // The root has all points.
+  if (level == 0) fill(exec, firsts, 0);
+  const Index size =
+      level == 0 ? order.size() : scan("shiftless::sort::select", exec, 0, boxes.size(), select);
 
   // The coordinates are gathered last; until then their memory serves the sort.
   static_assert(2 * sizeof(Keyed) <= 3 * sizeof(double));

@@ -29,6 +29,13 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
                        const Opener& opener) {
   start(exec, sources, targets);
   root_ = root;
+  // Room for evenly spread points spares a first tree its copies.
+  const auto expected = static_cast<Index>(4.5 * static_cast<double>(sources.array.rows) /
+                                           std::sqrt(greater(rule.most_pairs, 1e3)));
+  boxes_.reserve(exec, opener ? 0 : expected);
+  partners_.reserve(exec, opener ? 0 : expected * Slots::count);
+  family_parents_.reserve(exec, expected);
+  fill(exec, family_parents_.resize(exec, 1), -1);
   const GivenPoints& given_targets = targets_are_sources_ ? sources : targets;
   Box top;
   for (int axis = 0; axis < 3; ++axis) top.center[axis] = root.center[axis];
@@ -47,25 +54,32 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
         targets_.sort_within(exec, targets, boxes, Role::target, root, level);
     }
     {
-      const TimedRegion region(exec, "shiftless::tree", seconds.tree);
+      const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
       divide(exec, boxes, level, {sources, sources_.order(), sources_.keys()},
              {given_targets, this->targets().order(), this->targets().keys()},
              divisions_.resize(exec, range.size()));
       find_imports(exec, boxes_.span(), range, sources_.order(), rule.imports, divisions_.span());
+      if (opener) opener(boxes, divisions_.span());
     }
-    if (opener) {
-      opener(boxes, divisions_.span());
-      levels_.push_back({range, {}});
-    } else {
-      const TimedRegion region(exec, "shiftless::lists", seconds.lists);
-      levels_.push_back(list_partners(exec, range, rule));
-    }
-    const TimedRegion region(exec, "shiftless::tree", seconds.tree);
-    range = add_children(exec, boxes_, family_parents_, range, divisions_.span(), root, level);
-    levels_.back().families = families;
-    families = {families.end, static_cast<int>(family_parents_.size())};
+    const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
+    const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
+    levels_.push_back({range,
+                       {first_task, first_task + static_cast<int>(counts.near_tasks)},
+                       counts.far_pairs,
+                       counts.near_pairs,
+                       counts.coincident_boxes,
+                       families});
+    const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
+    families = {families.end, families.end + static_cast<int>(counts.families)};
+    range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), counts, root,
+                         level);
   }
-  const TimedRegion region(exec, "shiftless::sort", seconds.sort);
+  {
+    const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
+    list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
+                          near_tasks_.resize(exec, levels_.back().near_tasks.end));
+  }
+  const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
   gather(exec, sources, targets);
 }
 
@@ -85,28 +99,26 @@ void Tree<Exec>::match_targets(const Exec& exec) {
 }
 
 template <class Exec>
-Level Tree<Exec>::list_partners(const Exec& exec, Range boxes, const SplitRule& rule) {
+LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitRule& rule,
+                                     bool with_lists, Timings& seconds) {
+  const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
   const int level = static_cast<int>(levels_.size());
-  const Span<Partner> partners = partners_.grow(exec, Index{boxes.end} * Slots::count);
-  if (level < root_.grid_level) {
-    fill(exec, partners, Partner{});
+  const LevelLists lists{boxes_.span(),
+                         partners_.grow(exec, with_lists ? Index{boxes.end} * Slots::count : 0),
+                         boxes, divisions_.span(), may_split(root_, rule, level)};
+  if (with_lists && level < root_.grid_level) {
+    fill(exec, lists.partners, Partner{});
     open_all(exec, divisions_.span());
-    return {boxes, {}};
+  } else if (with_lists) {
+    Span<int> grid;
+    if (level == root_.grid_level && level > 0) {
+      grid = grid_boxes_.resize(exec, Index{root_.grid[0]} * root_.grid[1] * root_.grid[2]);
+      map_grid(exec, boxes_.span(), boxes, root_, grid);
+    }
+    FindNeighbours<Exec>{lists, rule, root_, grid}.launch(exec);
   }
-  Span<int> grid;
-  if (level == root_.grid_level) {
-    grid = grid_boxes_.resize(exec, Index{root_.grid[0]} * root_.grid[1] * root_.grid[2]);
-    map_grid(exec, boxes_.span(), boxes, root_, grid);
-  }
-  const Span<int> task_counts = task_counts_.resize(exec, boxes.size());
-  const LevelLists lists{boxes_.span(), partners, boxes, divisions_.span(),
-                         may_split(root_, rule, level)};
-  for_each("shiftless::lists::neighbours", exec, boxes.begin, boxes.end,
-           FindNeighbours{lists, rule, root_, grid});
-  const auto counts = reduce<ListCounts>("shiftless::lists::split", exec, boxes.begin, boxes.end,
-                                         SplitNeighbours{lists, task_counts});
-  return {boxes, add_near_tasks(exec, near_tasks_, boxes_.span(), boxes, task_counts),
-          counts.far_pairs, counts.near_pairs, counts.coincident_boxes};
+  return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
+                             SettleLevel{lists});
 }
 
 template <class Exec>
@@ -115,7 +127,7 @@ void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const Given
   matched_ = false;
   boxes_.resize(exec, 0);
   partners_.resize(exec, 0);
-  fill(exec, family_parents_.resize(exec, 1), -1);
+  family_parents_.resize(exec, 0);
   near_tasks_.resize(exec, 0);
   targets_are_sources_ = !targets.array.present;
   sources_.start(exec, sources.array.rows);

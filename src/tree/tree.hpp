@@ -1,7 +1,7 @@
 // The adaptive tree and its interaction lists, built together from the root down.
 //
 // Only boxes of one level ever meet. Two neighbours are summed directly if that is cheap, and are
-// both split otherwise, so a sparse box beside a dense one is refined with it.
+// both opened otherwise, so a sparse box beside a dense one is refined with it.
 #pragma once
 
 #include <functional>
@@ -22,14 +22,13 @@ struct Imports {
 };
 
 struct SplitRule {
-  /// Two neighbours with more pairs of points are split, if their points fill all their octants.
+  /// Two neighbours with more pairs of points are opened.
   double most_pairs = 0;
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
   Imports imports{};
-  /// If positive: the octants of a full box. A family costs the same however few children it has,
-  /// so boxes with fewer are split later.
-  int full_octants = 0;
+  /// A family costs the same however few boxes it has, and on a surface saves fewer pairs.
+  double on_surfaces = 1;
 };
 
 struct Level {
@@ -48,6 +47,33 @@ struct Division {
   int source_octants, target_octants;
   /// Set if any pair that the box is part of is split.
   int opened;
+
+  /// A bit for each octant that has points.
+  KOKKOS_FORCEINLINE_FUNCTION static int occupied(const int (&cuts)[9]) {
+    int bits = 0;
+    for (int octant = 0; octant < 8; ++octant)
+      bits |= int{cuts[octant + 1] > cuts[octant]} << octant;
+    return bits;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION int child_octants() const {
+    return opened == 0 ? 0 : occupied(source_cuts) | occupied(target_cuts);
+  }
+};
+
+/// All that the host waits for on one level.
+struct LevelCounts {
+  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0;
+  /// Of the next level.
+  Index children = 0, families = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const LevelCounts& other) {
+    far_pairs += other.far_pairs;
+    near_pairs += other.near_pairs;
+    coincident_boxes += other.coincident_boxes;
+    near_tasks += other.near_tasks;
+    children += other.children;
+    families += other.families;
+  }
 };
 
 /// Decides which boxes of a level to open, for a tree that needs no lists.
@@ -94,8 +120,6 @@ class Tree {
   /// Slots::count for each box.
   [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
   [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
-  /// The box at each place of a periodic cell's grid, x fastest, or -1.
-  [[nodiscard]] Span<const int> grid_boxes() const { return grid_boxes_.span(); }
 
   [[nodiscard]] bool targets_are_sources() const { return targets_are_sources_; }
   [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
@@ -106,7 +130,8 @@ class Tree {
  private:
   void start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
   void gather(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
-  Level list_partners(const Exec& exec, Range boxes, const SplitRule& rule);
+  LevelCounts settle_level(const Exec& exec, Range boxes, const SplitRule& rule, bool with_lists,
+                           Timings& seconds);
 
   Root root_;
   std::vector<Level> levels_;
@@ -116,11 +141,11 @@ class Tree {
   Buffer<Exec, int> family_parents_{"shiftless::family_parents"};
   Buffer<Exec, Partner> partners_{"shiftless::partners"};
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
+  /// The box at each place of a periodic cell's grid, x fastest, or -1.
   Buffer<Exec, int> grid_boxes_{"shiftless::grid_boxes"};
   Buffer<Exec, Division> divisions_{"shiftless::divisions"};
   Buffer<Exec, int> place_of_source_{"shiftless::place_of_source"};
   Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
-  Buffer<Exec, int> task_counts_{"shiftless::task_counts"};
 };
 
 }  // namespace shiftless::detail

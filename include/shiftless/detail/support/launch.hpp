@@ -108,6 +108,12 @@ Count scan(const char* label, const Exec& exec, Index begin, Index end, const Bo
   return total;
 }
 
+/// The same for an Index, without the sum of all, so that the host need not wait.
+template <class Exec, class Body>
+void start_scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  if (begin < end) Kokkos::parallel_scan(label, IndexRange<Exec>(exec, begin, end), body);
+}
+
 inline constexpr std::size_t scratch_alignment = 64;
 
 /// The scratch memory that `take_scratch<T>` needs for `count` values.
