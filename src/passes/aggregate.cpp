@@ -17,7 +17,7 @@ struct AggregateFamily {
   Strengths strengths;
 
   void run(const char* label, const Exec& exec) const {
-    for_each_team(label, exec, launch.families.size(),
+    for_each_team(label, exec, launch.teams(),
                   Siblings<Exec>::scratch(launch, FromSources::spare(launch.modes)), *this);
   }
 
@@ -29,7 +29,7 @@ struct AggregateFamily {
     if (launch.members == Members::leaves)
       team_for<Exec>(team, size, [&](int i) { of_parent[i] = 0; });
 
-    while (siblings.take_next(Role::source)) {
+    while (siblings.take_next()) {
       if (launch.members == Members::leaves) {
         FromSources(launch, siblings, sources, strengths).sum(team);
       } else {
@@ -107,7 +107,7 @@ void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec
   expansions.magnitudes = sources.magnitudes;
   const int top = operators.bands.top;
   const FamilyLaunch leaves =
-      launch_for(tree, operators, expansions, Members::leaves, top, tree.depth());
+      launch_for(tree, operators, expansions, Role::source, Members::leaves, top, tree.depth());
   const Points points = tree.sources().points();
   if (sources.strengths.dipoles.empty()) {
     AggregateFamily<Exec, false>{leaves, points, sources.strengths}.run(
@@ -120,7 +120,7 @@ void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec
     add_given(exec, tree.boxes(), given, expansions.in_frames, operators.modes().size);
   for (int level = tree.depth() - 1; level >= top; --level) {
     const FamilyLaunch parents =
-        launch_for(tree, operators, expansions, Members::parents, level, level);
+        launch_for(tree, operators, expansions, Role::source, Members::parents, level, level);
     AggregateFamily<Exec, false>{parents, {}, {}}.run("shiftless::aggregate::parents", exec);
   }
 }

@@ -22,8 +22,8 @@ void with_fixed_order(const ModeTables& modes, const Use& use) {
 template <class Exec>
 void evaluate_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
                     const Expansions& expansions, const Fields& fields) {
-  const FamilyLaunch launch =
-      launch_for(tree, operators, expansions, Members::leaves, operators.bands.top, tree.depth());
+  const FamilyLaunch launch = launch_for(tree, operators, expansions, Role::target, Members::leaves,
+                                         operators.bands.top, tree.depth());
   const Points targets = tree.targets().points();
   if (fields.with_gradient) {
     with_fixed_order<Exec>(launch.modes, [&](auto order) {

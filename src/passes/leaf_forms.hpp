@@ -21,7 +21,7 @@ struct LeafForms {
   Span<Field> fields;
 
   void run(const Exec& exec) const {
-    for_each_team("shiftless::evaluate_far", exec, launch.families.size(),
+    for_each_team("shiftless::evaluate_far", exec, launch.teams(),
                   Siblings<Exec>::scratch(launch, spare()), *this);
   }
 
@@ -30,7 +30,7 @@ struct LeafForms {
     const Span<double> form(
         reinterpret_cast<double*>(P::width > 1 ? leaves.spare() : leaves.modes()),
         launch.modes.size);
-    while (leaves.take_next(Role::target)) {
+    while (leaves.take_next()) {
       make_whole_forms(team, launch, leaves);
       for (int lane = 0; lane < leaves.count(); ++lane) {
         if constexpr (P::width > 1) leaves.store(team, leaves.modes(), lane, form);

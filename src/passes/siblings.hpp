@@ -19,11 +19,17 @@ struct FamilyLaunch {
   Range families;
   Members members;
   Expansions expansions;
+  /// Where nothing is summed over a family, a GPU has a team for each of its boxes.
+  int teams_per_family;
+  /// Boxes without points in this role are left out.
+  Role role;
+
+  [[nodiscard]] Index teams() const { return Index{families.size()} * teams_per_family; }
 };
 
 template <class Exec>
 FamilyLaunch launch_for(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                        const Expansions& expansions, Members members, int first_level,
+                        const Expansions& expansions, Role role, Members members, int first_level,
                         int last_level) {
   const Root& root = tree.root();
   return {operators.modes(),
@@ -33,7 +39,9 @@ FamilyLaunch launch_for(const Tree<Exec>& tree, const FarOperators<Exec>& operat
           tree.family_parents(),
           {tree.levels()[first_level].families.begin, tree.levels()[last_level].families.end},
           members,
-          expansions};
+          expansions,
+          Shape<Exec>::gpu && role == Role::target ? 8 : 1,
+          role};
 }
 
 template <class Exec>
@@ -49,18 +57,22 @@ class Siblings {
   KOKKOS_FORCEINLINE_FUNCTION Siblings(const Team<Exec>& team, const FamilyLaunch& launch,
                                        int spare)
       : launch_(launch),
-        family_(launch.families.begin + team.league_rank()),
+        family_(launch.families.begin + team.league_rank() / launch.teams_per_family),
         left_(boxes_of_family(launch.boxes, launch.family_parents[family_])),
         level_(launch.boxes[left_.begin].level),
-        modes_(take_scratch<Exec, P>(team, packs(launch, spare), scratch(launch, spare))) {}
+        modes_(take_scratch<Exec, P>(team, packs(launch, spare), scratch(launch, spare))) {
+    if (launch.teams_per_family == 1) return;
+    const int own = left_.begin + team.league_rank() % launch.teams_per_family;
+    left_ = {own, lesser(own + 1, left_.end)};
+  }
 
-  /// Moves on to the next of the launch's boxes that have points in a role; false if there are
-  /// none.
-  KOKKOS_FORCEINLINE_FUNCTION bool take_next(Role role) {
+  /// Moves on to the next of the launch's boxes; false if there are none.
+  KOKKOS_FORCEINLINE_FUNCTION bool take_next() {
     count_ = 0;
     for (; left_.size() > 0 && count_ < P::width; ++left_.begin) {
       const Box& box = launch_.boxes[left_.begin];
-      if (range_of(box, role).size() > 0 && box.is_leaf() == (launch_.members == Members::leaves))
+      if (range_of(box, launch_.role).size() > 0 &&
+          box.is_leaf() == (launch_.members == Members::leaves))
         indices_[P::width > 1 ? count_ : 0] = left_.begin, ++count_;
     }
     for (int lane = count_; lane < P::width && count_ > 0; ++lane) indices_[lane] = indices_[0];

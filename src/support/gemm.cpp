@@ -111,7 +111,7 @@ void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
     }
   }
 #endif
-  const BlockProducts<Exec, Real> products{a, b, result, columns, 8};
+  const BlockProducts<Exec, Real> products{a, b, result, columns, 2};
   for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
 }
 
