@@ -29,24 +29,43 @@ class Curve {
  public:
   Curve() = default;
   explicit Curve(const Root& root) : root_(root) {
-    for (int axis = 0; axis < 3; ++axis) slice_[axis] = root.side_at(levels_per_key, axis);
+    for (int axis = 0; axis < 3; ++axis) {
+      slice_[axis] = root.side_at(levels_per_key, axis);
+      inverse_[axis] = 1 / slice_[axis];
+    }
   }
 
-  /// In exact agreement with the boxes that the tree puts the point in.
-  KOKKOS_INLINE_FUNCTION Key key_of(const GivenPoints& points, Index point) const {
+  /// In exact agreement with the boxes that the tree puts the point in. A key that is not `fine`
+  /// is the first of its stretch of `coarse_length`.
+  KOKKOS_FORCEINLINE_FUNCTION Key key_of(const GivenPoints& points, Index point,
+                                         bool fine = true) const {
     constexpr int slices = 1 << levels_per_key;
     int position[3];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       const double x = points(point, axis);
-      const double inverse = 1 / slice_[axis];
-      const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse);
+      const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse_[axis]);
+      position[axis] = static_cast<int>(coarse * slices);
+      if (!fine) continue;
       const DoubleDouble center =
           root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
-      position[axis] = static_cast<int>(
-          coarse * slices + slice_of(x, center, slice_[axis] / slices, inverse * slices));
+      position[axis] +=
+          static_cast<int>(slice_of(x, center, slice_[axis] / slices, inverse_[axis] * slices));
     }
     return key_of_box(position, curve_levels);
+  }
+
+  /// The rank whose stretch holds a point. Few points are so near a cut as to need their fine key.
+  KOKKOS_INLINE_FUNCTION int owner_of(const GivenPoints& points, Index point,
+                                      Span<const Key> cuts) const {
+    const auto owner_at = [&](Key key) {
+      return first_where(1, static_cast<int>(cuts.size()) - 1,
+                         [&](int rank) { return cuts[rank] > key; }) -
+             1;
+    };
+    const Key coarse = key_of(points, point, false);
+    const int owner = owner_at(coarse);
+    return cuts[owner + 1] - coarse >= coarse_length ? owner : owner_at(key_of(points, point));
   }
 
   /// Whether a box or any of its neighbours has keys in [begin, end).
@@ -75,8 +94,10 @@ class Curve {
   }
 
  private:
+  static constexpr Key coarse_length = Key{1} << (3 * levels_per_key);
+
   Root root_;
-  double slice_[3]{};
+  double slice_[3]{}, inverse_[3]{};
 };
 
 inline constexpr Key end_of_curve = Key{1} << (3 * curve_levels);

@@ -32,10 +32,7 @@ void Route<Exec>::plan(const Exec& exec, const Communicator& communicator,
   const Span<Keyed> items = items_.resize(exec, 2 * size);
   const auto bits = reduce<KeyBits>(
       "shiftless::partition::owners", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-        const Key key = cuts.empty() ? 0 : curve.key_of(points, i);
-        const int owner =
-            cuts.empty() ? here
-                         : first_where(1, ranks, [&](int rank) { return cuts[rank] > key; }) - 1;
+        const int owner = cuts.empty() ? here : curve.owner_of(points, i, cuts);
         items[i] = {static_cast<std::uint32_t>(owner), 0, static_cast<int>(i)};
         bits.join({items[i].key(), items[i].key()});
       });
