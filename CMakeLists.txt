@@ -10,6 +10,7 @@ option(SHIFTLESS_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_UNITY "Compile small sources together, which is faster" ON)
 option(SHIFTLESS_DEVICE_ONLY "In a GPU build, leave out the host execution spaces" OFF)
+set(SHIFTLESS_COSTS "" CACHE STRING "The two figures for the cost model that `benchmark portability` prints")
 option(SHIFTLESS_WERROR "Treat compiler warnings as errors" OFF)
 option(SHIFTLESS_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 

@@ -51,9 +51,10 @@ int main(int argc, char** argv) try {
   }
   const Settings settings = parse_settings(argc - 2, argv + 2);
   const host::Runtime runtime;
-  const io::Json json{{"benchmark", chosen->first},
-                      {"hardware", hardware()},
-                      {"results", chosen->second(settings)}};
+  io::Json json{{"benchmark", chosen->first},
+                {"hardware", hardware()},
+                {"results", chosen->second(settings)}};
+  if (chosen->first == "portability") json["calibration"] = calibrate(settings);
   std::puts(json.dump(1).c_str());
   return 0;
 } catch (const std::exception& error) {

@@ -8,6 +8,7 @@
 namespace shiftless::perf {
 
 io::Json time_one_sum(const Settings& settings);
+io::Json calibrate(const Settings& settings);
 io::Json time_phases(const Settings& settings);
 io::Json time_small_problems(const Settings& settings);
 io::Json time_error_control(const Settings& settings);

@@ -14,7 +14,7 @@ set(accuracy_sources
 set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/matrix.cpp tree/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
-    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice_sum.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
+    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice_sum.cpp accuracy/back_end_costs.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
 foreach(group tree far solver point accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
@@ -34,6 +34,11 @@ endfunction()
 
 add_library(shiftless_host OBJECT ${host_sources})
 shiftless_library_options(shiftless_host)
+if(SHIFTLESS_COSTS MATCHES "^([0-9]*[.]?[0-9]+),([0-9]*[.]?[0-9]+)$" AND CMAKE_MATCH_1 GREATER 0 AND CMAKE_MATCH_2 GREATER 0)
+  target_compile_definitions(shiftless_host PRIVATE SHIFTLESS_COST_OF_FAMILY=${CMAKE_MATCH_1} SHIFTLESS_COST_OF_DOUBLE=${CMAKE_MATCH_2})
+elseif(NOT SHIFTLESS_COSTS STREQUAL "")
+  message(FATAL_ERROR "SHIFTLESS_COSTS is '${SHIFTLESS_COSTS}', but must be two positive numbers, as in 1,2.5.")
+endif()
 
 add_library(shiftless ${shaped_sources} ${paper_sources} $<TARGET_OBJECTS:shiftless_host>)
 add_library(shiftless::shiftless ALIAS shiftless)

@@ -25,16 +25,10 @@ class CostModel {
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(accuracy.tolerance())) {
-    const double speed_of_pairs =
-        speed_of_one_vector(accuracy) * (vectors == Vectors::many ? 2.5 : 1);
-    // What one pair of boxes has to hold for their children's interactions to be the cheaper way.
-    const double pairs =
-        kernel.dimension == 3 ? 400 + 75 * std::pow(digits_, 3.3) : 960 + 96 * digits_ * digits_;
     rule_.uniform_depth = options.depth;
+    rule_.most_pairs =
+        options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, vectors);
     if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
-    rule_.most_pairs = options.leaf_size > 0
-                           ? square<double>(options.leaf_size)
-                           : pairs * speed_of_pairs * (kernel.mirror_symmetric ? 1 : 3);
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
@@ -62,7 +56,7 @@ class CostModel {
   [[nodiscard]] bool direct_is_faster(double sources, double targets,
                                       bool operators_are_free) const {
     const double operators =
-        (kernel_.dimension == 3 ? 2e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
+        (kernel_.dimension == 3 ? 2.5e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
         (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
     return sources * targets < (sources + targets) * of_any_point() +
                                    std::fmin(sources, targets) * of_paired_point() +
@@ -70,12 +64,26 @@ class CostModel {
   }
 
  private:
+  /// What two neighbours have to hold for their children's interactions to be the cheaper way.
+  [[nodiscard]] double most_pairs(const Accuracy& accuracy, Vectors vectors) const {
+    const double in_float =
+        kernel_.dimension == 3 ? 400 + 60 * std::pow(digits_, 3.6) : 2000 + 160 * digits_ * digits_;
+    const double pairs = in_float * speed_of_pairs(accuracy) *
+                         (vectors == Vectors::many ? 2.5 : 1) *
+                         (kernel_.mirror_symmetric ? 1 : 1.5) * costs_of(kernel_).family;
+    // A GPU has a thread for each target, so a leaf costs no less for having fewer than a warp.
+    // This many on average seldom exceed one.
+    constexpr double targets = 26;
+    return kernel_.on_gpu ? std::fmax(pairs, children_ * targets * targets) : pairs;
+  }
+
   /// Against pairs of 1 / r in float.
-  [[nodiscard]] double speed_of_one_vector(const Accuracy& accuracy) const {
-    // The ranks of a loose tolerance fill eight lanes, so wider packs speed up the pairs alone.
-    if (kernel_.estimated_lanes > 0 && accuracy.is_loose())
+  [[nodiscard]] double speed_of_pairs(const Accuracy& accuracy) const {
+    const PairPrecision precision = accuracy.of_pairs(kernel_);
+    // At a loose tolerance a box costs mostly scalar work, so wide packs speed up the pairs alone.
+    if (kernel_.estimated_lanes > 0 && precision.may_estimate)
       return 1.35 * std::fmax(1, kernel_.estimated_lanes / 8.0);
-    return (accuracy.near_field_in_float() ? 1 : 0.4) / kernel_.relative_cost;
+    return 1 / (precision.in_float ? 1 : costs_of(kernel_).pair_in_double) / kernel_.relative_cost;
   }
 
   KernelTraits kernel_;

@@ -6,6 +6,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "accuracy/back_end_costs.hpp"
 #include "operators/error_budget.hpp"
 #include "passes/near_field.hpp"
 
@@ -54,9 +55,10 @@ class Accuracy {
   /// The steps that make an error this many times smaller, in fractions.
   static double steps_for(double factor) { return steps_per_decade * std::log10(factor); }
 
-  [[nodiscard]] ErrorBudget of_operators() const {
-    // Input that has needed a step is not the ordinary kind that these factors are fitted to.
-    const double aim = tolerance() * (steps_ > 0 ? 0.4 : 1);
+  [[nodiscard]] ErrorBudget of_operators(const KernelTraits& kernel) const {
+    // The factors are fitted to ordinary input in space. In the plane, close pairs add less to the
+    // result, and input that needs more than a step is not ordinary.
+    const double aim = tolerance() * (kernel.dimension == 2 || steps_ > 1 ? 0.4 : 1);
     ErrorBudget budget;
     budget.tolerance = aim;
     // The higher the order, the thinner the layer at a box's faces in which its error lies.
@@ -70,7 +72,7 @@ class Accuracy {
 
   /// The fields of a cell's nearest images are large and mostly cancel, which float's rounding does
   /// not. They act on the coarse levels, where more accurate operators cost next to nothing.
-  [[nodiscard]] std::vector<ErrorBudget> of_levels(const Root& root,
+  [[nodiscard]] std::vector<ErrorBudget> of_levels(const KernelTraits& kernel, const Root& root,
                                                    const std::vector<Level>& levels) const {
     Index all_pairs = 0;
     for (const Level& level : levels) all_pairs += level.far_pairs;
@@ -78,14 +80,14 @@ class Accuracy {
     for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
       const bool is_coarse = level == root.grid_level || 20 * levels[level].far_pairs < all_pairs;
       const bool needs_more = root.periodic() && is_coarse && near_field_in_float();
-      budgets.push_back(raised(needs_more ? steps_per_decade : 0).of_operators());
+      budgets.push_back(raised(needs_more ? steps_per_decade : 0).of_operators(kernel));
     }
     return budgets;
   }
 
-  [[nodiscard]] PairPrecision of_pairs() const {
-    return {std::max(tolerance(), near_field_in_float() ? float_pairs : 0), near_field_in_float(),
-            is_loose()};
+  [[nodiscard]] PairPrecision of_pairs(const KernelTraits& kernel) const {
+    const bool in_float = near_field_in_float() && costs_of(kernel).float_pays();
+    return {std::max(tolerance(), in_float ? float_pairs : 0), in_float, in_float && is_loose()};
   }
 
   /// Steps are taken for the far field's sake, so the pairs stay in float for another decade.

@@ -65,7 +65,7 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
   } else {
     sum_by_tree(sources, fields);
   }
-  const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
+  const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
   results_.summarise(exec_, arguments, order, sources, tree().targets_are_sources());
 }
 
@@ -82,7 +82,7 @@ void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields&
     const Span<const MomentSummary> moments =
         local_.sum_far({sources.of(vector), sources.magnitudes[vector], imported[vector]},
                        fields.part(vector), seconds);
-    const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check);
+    const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
     estimate_.keep(tree(), moments, vector);
   }
 }
@@ -99,7 +99,7 @@ Scrutiny CheckedSum<Exec>::usual_scrutiny() const {
 template <class Exec>
 Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny) {
   Timings& seconds = report_.seconds;
-  const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check);
+  const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
   const auto sum_in_cell = [&](const PointSets& points, const StrengthColumns& own,
                                const Fields& fields) {
     double planned = 0;
@@ -175,8 +175,8 @@ void CheckedSum<Exec>::prepare() {
   Root unit;
   unit.side[0] = unit.side[1] = unit.side[2] = 1;
   const std::vector<Level> one_level{{{}, {}, 1}};
-  const ErrorBudget budget = Accuracy(options_.tolerance).of_operators();
-  const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan);
+  const ErrorBudget budget = Accuracy(options_.tolerance).of_operators(kernel_.traits());
+  const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
   caches_.operators.for_tree(unit, one_level, {budget}, budget,
                              caches_.operators.order_for(unit, one_level, budget));
 }
@@ -231,7 +231,7 @@ void CheckedSum<Exec>::choose_first_operators() {
 template <class Exec>
 void CheckedSum<Exec>::choose_operators() {
   if (has_far_field()) {
-    const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan);
+    const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
     int order = 0;
     ranks_.together([&] { order = local_.order_for(accuracy_); });
     order = static_cast<int>(ranks_.max(order));
@@ -240,10 +240,11 @@ void CheckedSum<Exec>::choose_operators() {
   } else {
     local_.set_accuracy(accuracy_, 0);
   }
-  if (!layout_.direct) estimate_.set_operators(tree(), local_.operators(), accuracy_.of_pairs());
+  const PairPrecision of_pairs = accuracy_.of_pairs(kernel_.traits());
+  if (!layout_.direct) estimate_.set_operators(tree(), local_.operators(), of_pairs);
   report_.tightenings =
       layout_.direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
-  report_.near_field_in_float = has_far_field() && accuracy_.near_field_in_float();
+  report_.near_field_in_float = has_far_field() && of_pairs.in_float;
   describe_operators(tree(), local_.operators(), report_);
 }
 

@@ -49,19 +49,20 @@ void LocalSum<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targets
 
 template <class Exec>
 int LocalSum<Exec>::order_for(const Accuracy& accuracy) const {
-  return caches_.operators.order_for(tree_.root(), tree_.levels(), accuracy.of_operators());
+  return caches_.operators.order_for(tree_.root(), tree_.levels(),
+                                     accuracy.of_operators(kernel_.traits()));
 }
 
 template <class Exec>
 void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top) {
   const Root& root = tree_.root();
-  FarOperators<Exec> operators =
-      caches_.operators.for_tree(root, tree_.levels(), accuracy.of_levels(root, tree_.levels()),
-                                 accuracy.of_operators(), order, top);
+  FarOperators<Exec> operators = caches_.operators.for_tree(
+      root, tree_.levels(), accuracy.of_levels(kernel_.traits(), root, tree_.levels()),
+      accuracy.of_operators(kernel_.traits()), order, top);
   images_ = caches_.images.for_tree(exec_, root, operators);
   memory_.set_operators(exec_, tree_, operators);
   operators_ = std::move(operators);
-  precision_ = accuracy.of_pairs();
+  precision_ = accuracy.of_pairs(kernel_.traits());
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class LocalSum<Exec>;

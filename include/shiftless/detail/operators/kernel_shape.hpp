@@ -16,6 +16,7 @@ struct KernelTraits {
   bool finite_at_zero = false;
   /// At a loose tolerance, this many pairs at once go by the processor's estimates, if any.
   int estimated_lanes = 0;
+  bool on_gpu = false;
   /// Nanoseconds for a pair, relative to 1 / r.
   double relative_cost = 1;
 

@@ -26,6 +26,7 @@ class ErasedKernel : public AnyKernel<Exec> {
     const double zero = opaque(0.0);
     traits.finite_at_zero = is_finite(value_at(kernel_, coordinates({zero, zero, zero}, {})));
     traits.estimated_lanes = has_estimate ? PackOf<Exec, float>::width : 0;
+    traits.on_gpu = !runs_on_host<Exec>;
     traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
     return traits;
   }
