@@ -9,6 +9,7 @@ endfunction()
 
 add_benchmark(benchmark benchmark.cpp calibration.cpp peaks.cpp sweeps.cpp timings.cpp)
 target_link_libraries(benchmark PRIVATE Kokkos::kokkoskernels)
+add_benchmark(kernel_benchmark kernels.cpp)
 add_benchmark(paper_tables paper_tables.cpp)
 if(SHIFTLESS_MPI)
   add_benchmark(distributed_benchmark distributed.cpp)

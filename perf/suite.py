@@ -31,9 +31,9 @@ def run(command: list[Any], threads: int, settings: Row) -> Row:
     return dict(json.loads(subprocess.check_output(arguments, env=environment)))
 
 
-def one_sum(threads: int = 2, **settings: Any) -> Row:
+def one_sum(threads: int = 2, build: Path = BUILD, **settings: Any) -> Row:
     defaults = {"rounds": 1, "checked": 0}
-    return dict(run([BUILD / "benchmark", "sum"], threads, defaults | settings)["results"])
+    return dict(run([build / "benchmark", "sum"], threads, defaults | settings)["results"])
 
 
 def on_ranks(ranks: int, threads: int = 1, **settings: Any) -> Row:
@@ -52,6 +52,21 @@ def in_turns(rounds: int, runs: list[Callable[[], Row]]) -> list[Row]:
 def scaling(rounds: int) -> list[Row]:
     sizes = [round(10 ** (5 + step / 4)) for step in range(9)]
     return in_turns(rounds, [partial(one_sum, n=n, tol=tol) for tol in (1e-3, 1e-6) for n in sizes])
+
+
+def against(rounds: int, other: Path) -> list[Row]:
+    """This build and another, such as that of an earlier release."""
+
+    def of_build(build: Path, shape: str, tol: float) -> Row:
+        return {"build": str(build)} | one_sum(build=build, shape=shape, tol=tol)
+
+    runs: list[Callable[[], Row]] = [
+        partial(of_build, build, shape, tol)
+        for tol in (1e-3, 1e-6, 1e-9)
+        for shape in ("cube", "plummer", "sphere")
+        for build in (BUILD, other)
+    ]
+    return in_turns(rounds, runs)
 
 
 def threads(rounds: int) -> list[Row]:
@@ -142,10 +157,16 @@ def main() -> None:
     every = (scaling, threads, busy, two_ranks, many_ranks, fmm3d)
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=suites)
+    parser.add_argument("name", choices=[*suites, "against"])
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--other", type=Path, help="the build folder that `against` compares with")
     arguments = parser.parse_args()
-    results = suites[arguments.name](arguments.rounds)
+    if arguments.name != "against":
+        results = suites[arguments.name](arguments.rounds)
+    elif arguments.other:
+        results = against(arguments.rounds, arguments.other)
+    else:
+        parser.error("against needs --other")
     print(json.dumps({"benchmark": arguments.name, "results": results}))
 
 
