@@ -1,0 +1,47 @@
+// What only trees of some size or order reach.
+#include "harness/ewald.hpp"
+#include "harness/problem.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+TEST_CASE("A full tree has all pairs of cousins that are not neighbours", "[properties][small]") {
+  const int depth = either(3, 2);
+  Plan plan(Exec(), Coulomb{}, Options{1e-2, SelfCheck::never, 0, 0, 0, depth});
+  plan.set_points(to_view(samples::points("lattice", 512)));
+  double expected = 0;
+  for (int side = 4; side <= 1 << depth; side *= 2)
+    expected += std::pow(6 * side - 8, 3) - std::pow(3 * side - 2, 3);
+  CHECK(plan.report().far_pairs == expected);
+}
+
+TEST_CASE("The highest order outgrows a GPU's fast memory, and still sums", "[properties]") {
+  const Problem problem(samples::points("cube", 40));
+  Plan plan(Exec(), Coulomb{}, Options{1e-3, SelfCheck::never, either(30, 29), 0, 0, 2});
+  check_plan(plan, problem, sum_exactly(Coulomb{}, problem), 1e-3);
+}
+
+// On a few threads of a CPU, levels of this many boxes use each pair for both of its points.
+TEST_CASE("Both points of a near pair get their share", "[sources][slow]") {
+  const double tolerance = GENERATE(from_range(either({1e-5, 1e-7}, {1e-4})));
+  Problem problem(samples::points("cube", either(50000, 600)));
+  // Twins are too close for a tile's coordinates, and some of them lie across a face.
+  const auto steps = random_dipoles(problem.sources.size(), 1e-3);
+  for (std::size_t i = 1; i < problem.sources.size(); i += 2)
+    problem.sources[i] = moved({problem.sources[i - 1]}, 1, steps[i])[0];
+  // In double, the neighbours of such a leaf fill more than one tile.
+  auto plan = tree_plan(tolerance, Coulomb{}, either(250, 20));
+  check_plan(plan, problem, sum_exactly(Coulomb{}, problem), tolerance);
+  CHECK(plan.report().tightenings <= 1);
+}
+
+TEST_CASE("They do across the faces of a cell with an odd grid, too", "[sources][slow]") {
+  Problem problem(samples::points("cube", either(12000, 300)));
+  for (Point& point : problem.sources) point[2] *= 3;
+  problem.cell = Cell::orthorhombic({1, 1, 3});
+  auto plan = tree_plan(either(1e-4, 1e-2), Coulomb{}, 20);
+  check_plan(plan, problem, sum_by_ewald(problem, 3, 0, 10), either(1e-4, 1e-2));
+}
+
+}  // namespace
+}  // namespace shiftless::tests
