@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "shiftless/detail/passes/pair_field.hpp"
+#include "shiftless/detail/tree/offset.hpp"
 #include "support/timed_region.hpp"
-#include "tree/offsets.hpp"
 #include "tree/tree.hpp"
 
 namespace shiftless::perf {

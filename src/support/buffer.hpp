@@ -11,6 +11,7 @@
 
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/span.hpp"
+#include "support/errors.hpp"
 
 namespace shiftless::detail {
 
@@ -76,12 +77,18 @@ class Allocation {
  public:
   Allocation() = default;
   Allocation(const char* label, std::size_t bytes)
-      : data_(Memory().allocate(label, bytes), Release{label, bytes}) {}
+      : data_(allocate(label, bytes), Release{label, bytes}) {}
 
   [[nodiscard]] void* data() const { return data_.get(); }
   [[nodiscard]] std::size_t size() const { return data_ ? data_.get_deleter().bytes : 0; }
 
  private:
+  static void* allocate(const char* label, std::size_t bytes) try {
+    return Memory().allocate(label, bytes);
+  } catch (const std::bad_alloc&) {
+    refuse<std::runtime_error>("there is no memory for the ", bytes, " bytes of ", label);
+  }
+
   struct Release {
     const char* label;
     std::size_t bytes;

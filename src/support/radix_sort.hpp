@@ -69,10 +69,11 @@ struct DigitPass {
     const Span<const Keyed> items = from.part(first, lesser(from.size() - first, chunk_size));
     if constexpr (Shape<Exec>::gpu) {
       place_together(team, items, next);
-    } else if (to.empty()) {
-      for (Index i = 0; i < items.size(); ++i) ++next[digit_of(items[i])];
     } else {
-      for (Index i = 0; i < items.size(); ++i) to[next[digit_of(items[i])]++] = items[i];
+      for (Index i = 0; i < items.size(); ++i) {
+        const int place = next[digit_of(items[i])]++;
+        if (!to.empty()) to[place] = items[i];
+      }
     }
     team_for<Exec>(team, to.empty() ? digits : 0, [&](int digit) { own(digit) = next[digit]; });
   }
