@@ -57,8 +57,8 @@ class Accuracy {
 
   [[nodiscard]] ErrorBudget of_operators(const KernelTraits& kernel) const {
     // The factors are fitted to ordinary input in space. In the plane, close pairs add less to the
-    // result, and input that needs more than a step is not ordinary.
-    const double aim = tolerance() * (kernel.dimension == 2 || steps_ > 1 ? 0.4 : 1);
+    // result; and the more steps an input needs, the less ordinary it is.
+    const double aim = tolerance() * std::pow(0.8, kernel.dimension == 2 ? 4 : std::min(steps_, 4));
     ErrorBudget budget;
     budget.tolerance = aim;
     // The higher the order, the thinner the layer at a box's faces in which its error lies.

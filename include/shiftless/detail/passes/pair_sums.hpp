@@ -87,7 +87,7 @@ class PairSums {
     for (int slot = 0; slot <= slots; ++slot) {
       while (slot < partners.size() && partners[slot].relation() != Relation::near) ++slot;
       const bool is_listed = slot < partners.size();
-      const Box& other = is_listed ? job_.boxes[partners[slot].box()] : box;
+      const Box other = is_listed ? job_.boxes[partners[slot].box()] : box;
       const bool reacts = mutual && is_listed && slot != Slots::own && is_self_contained(box) &&
                           is_self_contained(other);
       if (reacts && slot < Slots::own) continue;
