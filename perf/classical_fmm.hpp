@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "shiftless/detail/paper/uniform_tree.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
-#include "shiftless/detail/tree/offset.hpp"
 #include "support/timed_region.hpp"
 #include "tree/tree.hpp"
 
@@ -187,17 +187,14 @@ class ClassicalFmm {
   }
 
   void shift_down_and_convert(Index index) {
-    using detail::Slots;
     const detail::Box& box = tree_.boxes()[index];
     Expansion sum;
     if (box.level > 2) add_translated(to_child_[octant_of(box)], locals_[box.parent], sum);
-    for (int slot = 0; slot < Slots::count; ++slot) {
-      const detail::Partner partner = tree_.partners()[index * Slots::count + slot];
-      if (partner.relation() != detail::Relation::far) continue;
-      const detail::Offset offset{Slots::offset(box, slot, 0), Slots::offset(box, slot, 1),
-                                  Slots::offset(box, slot, 2)};
-      add_translated(to_local_[offset.index()], multipoles_[partner.box()], sum);
-    }
+    detail::for_each_cousin(tree_.boxes(), tree_.partners(), box,
+                            [&](int source, detail::Offset offset) {
+                              if (!offset.adjacent())
+                                add_translated(to_local_[offset.index()], multipoles_[source], sum);
+                            });
     locals_[index] = sum;
   }
 
