@@ -55,29 +55,38 @@ class Reactions {
   template <int gradient_axes, class Tile>
   SHIFTLESS_OUT_OF_LINE static void add(const Tile& tile, Range places, double factor,
                                         double inverse_length, Field* fields) {
-    using Four = Pack<double, 4>;
-    using Given = Pack<typename Tile::P::value_type, 4>;
-    const Four of_length = Four::generate([&](int part) {
-      return part == 0 ? 1 : part <= gradient_axes ? -inverse_length : 0;
-    });
     const auto* potential = tile.reaction(0);
     const auto row = tile.reaction(1) - potential;
-    const auto add_at = [&](int place, const Given& given) SHIFTLESS_INLINED {
-      double* sums = &fields[place - places.begin].potential;
-      (Four::load(sums) + (given.template as<double>() * factor).in_register() * of_length)
-          .store(sums);
+    const auto of_length = [&](int part) {
+      return part == 0 ? 1 : part <= gradient_axes ? -inverse_length : 0;
     };
-    int place = places.begin;
-    for (; place + 4 <= places.end; place += 4) {
-      Given four[4];
-      SHIFTLESS_UNROLL
-      for (int part = 0; part < 4; ++part) four[part] = Given::load(potential + part * row + place);
-      Given::transpose(four);
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < 4; ++i) add_at(place + i, four[i]);
+    // A field is one pack where the processor has them so wide, and else two.
+    constexpr int width = lesser(native_width<double>, 4);
+    using Part = Pack<double, width>;
+    using Given = Pack<typename Tile::P::value_type, width>;
+    for (int first = 0; first < 4; first += width) {
+      const Part lengths = Part::generate([&](int lane) { return of_length(first + lane); });
+      const auto add_at = [&](int place, const Given& given) SHIFTLESS_INLINED {
+        double* sums = &fields[place - places.begin].potential + first;
+        (Part::load(sums) + (given.template as<double>() * factor).in_register() * lengths)
+            .store(sums);
+      };
+      int place = places.begin;
+      if constexpr (width == 4) {
+        for (; place + 4 <= places.end; place += 4) {
+          Given four[4];
+          SHIFTLESS_UNROLL
+          for (int part = 0; part < 4; ++part)
+            four[part] = Given::load(potential + part * row + place);
+          Given::transpose(four);
+          SHIFTLESS_UNROLL
+          for (int i = 0; i < 4; ++i) add_at(place + i, four[i]);
+        }
+      }
+      for (; place < places.end; ++place)
+        add_at(place,
+               Given::generate([&](int lane) { return potential[(first + lane) * row + place]; }));
     }
-    for (; place < places.end; ++place)
-      add_at(place, Given::generate([&](int part) { return potential[part * row + place]; }));
   }
 
   int count_ = 0;
