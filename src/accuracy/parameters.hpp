@@ -56,9 +56,12 @@ class Accuracy {
   static double steps_for(double factor) { return steps_per_decade * std::log10(factor); }
 
   [[nodiscard]] ErrorBudget of_operators(const KernelTraits& kernel) const {
-    // The factors are fitted to ordinary input in space. In the plane, close pairs add less to the
-    // result; and the more steps an input needs, the less ordinary it is.
-    const double aim = tolerance() * std::pow(0.8, kernel.dimension == 2 ? 4 : std::min(steps_, 4));
+    // The factors are fitted to ordinary input in space. Close pairs add less to the result in the
+    // plane, and less still if the kernel is bounded by nature. And the more steps an input needs,
+    // the less ordinary it is.
+    const bool is_bounded = kernel.finite_at_zero && kernel.softening == 0;
+    const int caution = is_bounded ? 6 : kernel.dimension == 2 ? 4 : std::min(steps_, 4);
+    const double aim = tolerance() * std::pow(0.8, caution);
     ErrorBudget budget;
     budget.tolerance = aim;
     // The higher the order, the thinner the layer at a box's faces in which its error lies.
