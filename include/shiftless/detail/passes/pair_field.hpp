@@ -40,37 +40,25 @@ KOKKOS_FORCEINLINE_FUNCTION T value_at(const Formula& formula,
   }
 }
 
-/// A pair in two steps: what depends on the squared distance alone, and then the field, from `e`,
-/// the source minus the target. What the caller ignores of the result, the compiler drops.
-template <bool dipoles, class Formula, class T, bool radial = is_radial<Formula>>
-class PairTerms {
-  static constexpr int dimension = Formula::dimension;
-  using Once = Dual<T, 1>;
+/// What a radial kernel's field takes from the distance.
+template <bool dipoles, int dimension, class T>
+struct RadialTerms {
+  /// The value and two slopes, each minus twice the derivative by r^2 of the part before.
+  T parts[3];
 
- public:
-  // With r2 given the slope -2, each slope is the factor of e in a gradient.
-  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& formula, const T& r2) {
-    const Once x = Once::make(r2, [](int) { return T(-2.0); });
-    if constexpr (dipoles) {
-      const auto f = formula.radial(Dual<Once, 1>::make(x, [](int) { return Once(-2.0); }));
-      first_ = f.value;
-      second_ = f.slope[0].slope[0];
-    } else {
-      first_ = formula.radial(x);
-    }
-  }
-
+  /// `e` is the source minus the target.
+  template <class Formula>
   KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& /*formula*/, const T (&e)[3],
                                                const Strength<T>& source) const {
-    const T& slope = first_.slope[0];
+    const T& slope = parts[1];
     FieldOf<T> field;
-    field.potential = source.charge * first_.value;
+    field.potential = source.charge * parts[0];
     T pull = source.charge * slope;
     if constexpr (dipoles) {
       T along = source.dipole[0] * e[0];
       for (int axis = 1; axis < dimension; ++axis) along += source.dipole[axis] * e[axis];
       field.potential = field.potential - along * slope;
-      pull = pull - along * second_;
+      pull = pull - along * parts[2];
     }
     for (int axis = 0; axis < dimension; ++axis) {
       field.gradient[axis] = pull * e[axis];
@@ -78,11 +66,40 @@ class PairTerms {
     }
     return field;
   }
+};
+
+/// A pair in two steps: what depends on the squared distance alone, and then the field. What the
+/// caller ignores of the result, the compiler drops.
+template <bool dipoles, class Formula, class T, bool radial = is_radial<Formula>>
+class PairTerms : public RadialTerms<dipoles, Formula::dimension, T> {
+  using Once = Dual<T, 1>;
+
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& formula, const T& r2) {
+    const Once x = Once::make(r2, [](int) { return T(-2.0); });
+    if constexpr (dipoles) {
+      const auto f = formula.radial(Dual<Once, 1>::make(x, [](int) { return Once(-2.0); }));
+      set(f.value);
+      this->parts[2] = f.slope[0].slope[0];
+    } else {
+      set(formula.radial(x));
+    }
+  }
 
  private:
-  Once first_;
-  T second_;
+  KOKKOS_FORCEINLINE_FUNCTION void set(const Once& f) {
+    this->parts[0] = f.value;
+    this->parts[1] = f.slope[0];
+  }
 };
+
+/// A formula may overload this, to take several packs at once.
+template <class Terms, class Formula, class T, int count>
+KOKKOS_FORCEINLINE_FUNCTION void prepare_each(Terms (&terms)[count], const Formula& formula,
+                                              const T (&r2)[count]) {
+  SHIFTLESS_UNROLL
+  for (int i = 0; i < count; ++i) terms[i].prepare(formula, r2[i]);
+}
 
 template <bool dipoles, class Formula, class T>
 class PairTerms<dipoles, Formula, T, false> {

@@ -99,8 +99,10 @@ class TileSum {
                                        [[maybe_unused]] UnitField* units) {
     using Terms = PairTerms<Tile::dipoles, Formula, P>;
     Terms terms[Tile::batch];
+    P safe[Tile::batch];
     SHIFTLESS_UNROLL
-    for (int b = 0; b < Tile::batch; ++b) terms[b].prepare(formula_, mask(b, r2[b], 1));
+    for (int b = 0; b < Tile::batch; ++b) safe[b] = mask(b, r2[b], 1);
+    prepare_each(terms, formula_, safe);
     reload_from_here();
 
     // Potentials cancel most, so a batch is summed by itself: that halves the rounding in float.
