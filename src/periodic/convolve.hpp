@@ -1,0 +1,163 @@
+// From the charges at the nodes to their potential: to waves, axis by axis, and back. A team takes
+// a pack of lines. The charges are real, so the waves that run down the z axis are left out.
+#pragma once
+
+#include "periodic/patch.hpp"
+#include "periodic/wave_weights.hpp"
+#include "support/fourier_line.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+struct Convolve {
+  using P = PackOf<Exec, double>;
+  using Line = FourierLine<Exec>;
+
+  enum class Step { z_to_waves, y_to_waves, weigh_along_x, y_to_nodes, z_to_nodes };
+
+  Patch patch;
+  WaveWeights weights;
+  typename Line::Roots roots[3];
+  /// For each wave along z and each y: a row of real parts, and one of imaginary parts.
+  Span<double> waves;
+  int planes = 0, row = 0;
+  Step step = Step::z_to_waves;
+
+  static int row_for(int nodes) { return round_up(nodes, 2 * P::width); }
+
+  void run(const Exec& exec) {
+    const int(&nodes)[3] = weights.nodes;
+    const auto launch = [&](Step next, int axis, Index teams) {
+      step = next;
+      for_each_team("shiftless::mesh::transform", exec, teams, Line::scratch(nodes[axis]), *this);
+    };
+    launch(Step::z_to_waves, 2, Index{nodes[1]} * (row / (2 * P::width)));
+    launch(Step::y_to_waves, 1, Index{planes} * (row / P::width));
+    launch(Step::weigh_along_x, 0, Index{planes} * divide_up(nodes[1], int{P::width}));
+    launch(Step::y_to_nodes, 1, Index{planes} * (row / P::width));
+    launch(Step::z_to_nodes, 2, Index{nodes[1]} * (row / (2 * P::width)));
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int rank = team.league_rank();
+    if (step == Step::weigh_along_x) {
+      const int packs = divide_up(weights.nodes[1], int{P::width});
+      weigh_along_x(team, rank % packs * P::width, rank / packs);
+    } else if (step == Step::y_to_waves || step == Step::y_to_nodes) {
+      along_y(team, rank % (row / P::width) * P::width, rank / (row / P::width));
+    } else {
+      const int pairs = row / (2 * P::width);
+      if (step == Step::z_to_waves) z_to_waves(team, rank % pairs * 2 * P::width, rank / pairs);
+      if (step == Step::z_to_nodes) z_to_nodes(team, rank % pairs * 2 * P::width, rank / pairs);
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION double* at(int x, int y, int z) const {
+    return &waves[(Index{z} * weights.nodes[1] + y) * 2 * row + x];
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Complex<P> load(int x, int y, int z) const {
+    return {P::load(at(x, y, z)), P::load(at(x, y, z) + row)};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void store(const Complex<P>& value, int x, int y, int z) const {
+    value.real.store(at(x, y, z));
+    value.imaginary.store(at(x, y, z) + row);
+  }
+
+  /// Calls visit(nodes) for each place of the patch that stands for a node of the mesh.
+  template <class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_copy(int x, int y, int z, const Visit& visit) const {
+    for (int k = z; k < patch.nodes[2]; k += weights.nodes[2]) {
+      for (int j = y; j < patch.nodes[1]; j += weights.nodes[1]) {
+        for (int i = x; i < patch.nodes[0]; i += weights.nodes[0]) visit(patch.at(i, j, k));
+      }
+    }
+  }
+
+  /// Two packs of real lines go as the two parts of one complex pack.
+  KOKKOS_FORCEINLINE_FUNCTION void z_to_waves(const Team<Exec>& team, int x, int y) const {
+    const int size = weights.nodes[2];
+    Line line(team, roots[2]);
+    team_for<Exec>(team, size, [&](int z) SHIFTLESS_INLINED {
+      Complex<P> sum{0, 0};
+      for_each_copy(x, y, z, [&](const double* nodes) SHIFTLESS_INLINED {
+        sum.real += P::load(nodes);
+        sum.imaginary += P::load(nodes + P::width);
+      });
+      line[z] = sum;
+    });
+    line.transform(team);
+    team_for<Exec>(team, planes, [&](int z) SHIFTLESS_INLINED {
+      const Complex<P>& up = line[z];
+      const Complex<P>& down = line[z > 0 ? size - z : 0];
+      store({0.5 * (up.real + down.real), 0.5 * (up.imaginary - down.imaginary)}, x, y, z);
+      store({0.5 * (up.imaginary + down.imaginary), 0.5 * (down.real - up.real)}, x + P::width, y,
+            z);
+    });
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void along_y(const Team<Exec>& team, int x, int z) const {
+    Line line(team, roots[1]);
+    team_for<Exec>(team, weights.nodes[1],
+                   [&](int y) SHIFTLESS_INLINED { line[y] = load(x, y, z); });
+    line.transform(team);
+    team_for<Exec>(team, weights.nodes[1],
+                   [&](int y) SHIFTLESS_INLINED { store(line[y], x, y, z); });
+  }
+
+  /// From here on the parts are swapped, so that the same transform leads back.
+  KOKKOS_FORCEINLINE_FUNCTION void weigh_along_x(const Team<Exec>& team, int y, int z) const {
+    const int size = weights.nodes[0];
+    const int lanes = lesser(weights.nodes[1] - y, int{P::width});
+    double* rows[P::width];
+    for (int lane = 0; lane < P::width; ++lane) rows[lane] = at(0, y + lesser(lane, lanes - 1), z);
+    Line line(team, roots[0]);
+    team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
+      line[x] = {P::generate([&](int lane) { return rows[lane][x]; }),
+                 P::generate([&](int lane) { return rows[lane][row + x]; })};
+    });
+    line.transform(team);
+    team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
+      const P weight = weights.at<P>(x, y, z);
+      line[x] = {line[x].imaginary * weight, line[x].real * weight};
+    });
+    line.transform(team);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double* numbers = reinterpret_cast<const double*>(&line[0]) + lane;
+      team_for<Exec>(team, row, [&](int x) SHIFTLESS_INLINED {
+        rows[lane][x] = x < size ? numbers[2 * x * P::width] : 0;
+        rows[lane][row + x] = x < size ? numbers[(2 * x + 1) * P::width] : 0;
+      });
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void z_to_nodes(const Team<Exec>& team, int x, int y) const {
+    const int size = weights.nodes[2];
+    Line line(team, roots[2]);
+    team_for<Exec>(team, size / 2 + 1, [&](int z) SHIFTLESS_INLINED {
+      const Complex<P> a = z < planes ? load(x, y, z) : Complex<P>{0, 0};
+      const Complex<P> b = z < planes ? load(x + P::width, y, z) : Complex<P>{0, 0};
+      if (z > 0) line[size - z] = {b.imaginary - a.real, a.imaginary + b.real};
+      line[z] = z > 0 ? Complex<P>{b.imaginary + a.real, a.imaginary - b.real}
+                      : Complex<P>{b.imaginary, a.imaginary};
+    });
+    line.transform(team);
+    const int lanes = lesser(weights.nodes[0] - x, 2 * P::width);
+    team_for<Exec>(team, size, [&](int z) SHIFTLESS_INLINED {
+      double values[2 * P::width];
+      line[z].imaginary.store(values);
+      line[z].real.store(values + P::width);
+      for_each_copy(x, y, z, [&](double* nodes) SHIFTLESS_INLINED {
+        if (lanes == 2 * P::width) {
+          P::load(values).store(nodes);
+          P::load(values + P::width).store(nodes + P::width);
+        } else {
+          for (int lane = 0; lane < lesser(lanes, 2 * P::width - 1); ++lane)
+            nodes[lane] = values[lane];
+        }
+      });
+    });
+  }
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,155 @@
+#include "periodic/mesh.hpp"
+
+#include "periodic/convolve.hpp"
+#include "support/sum_over_ranks.hpp"
+
+namespace shiftless::detail {
+
+/// In two parts, since weak screening gives it a huge potential.
+struct NetCharge {
+  DoubleDouble value;
+
+  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
+    value = value.moved(other.value.high).moved(other.value.low);
+  }
+};
+
+namespace {
+
+template <class Exec>
+NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Keyed> own) {
+  const auto body = KOKKOS_LAMBDA(Index i, NetCharge & sum) {
+    sum.value = sum.value.moved(charges[own[i].point]);
+  };
+  return reduce<NetCharge>("shiftless::mesh::net_charge", exec, 0, own.size(), body);
+}
+
+}  // namespace
+
+template <class Exec>
+MeshShape Mesh<Exec>::shape_for(const Lattice& lattice, const Split& split) {
+  constexpr double most_nodes = 4e8;
+  const auto shape = MeshShape::of(lattice, split);
+  if (!shape || shape->size() > most_nodes)
+    refuse<UnresolvedKernel>("this cell's mesh would be too large at the accuracy that is needed");
+  return *shape;
+}
+
+template <class Exec>
+void Mesh<Exec>::set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
+                             const OwnSources& sources) {
+  shape_ = shape_for(lattice, split);
+  if (split.bandwidth != split_.bandwidth)
+    patch_.polynomials = polynomials_.upload(exec, Window(split.bandwidth).polynomials());
+  split_ = split;
+  sources_ = sources;
+  if (!split.has_waves()) return;
+  place_patch(exec, lattice);
+  sort_into_bins(exec);
+  set_waves(exec, lattice);
+}
+
+template <class Exec>
+void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
+                           const Points& targets, const Fields& fields) const {
+  if (!split_.has_waves()) return;
+  const double unit = strengths.magnitudes->at(split_.range);
+  fill(exec, patch_.values, 0.0);
+  if (strengths.has_dipoles) {
+    Spread<Exec, true>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(exec);
+  } else {
+    Spread<Exec, false>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(exec);
+  }
+  sum_over_ranks(exec, ranks, patch_.values);
+
+  const auto [nx, ny, nz] = shape_.nodes;
+  const Span<const Complex<double>> roots = roots_.span();
+  Convolve<Exec>{patch_,
+                 weights_,
+                 {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
+                 waves_.span(),
+                 shape_.waves[2] + 1,
+                 Convolve<Exec>::row_for(nx)}
+      .run(exec);
+
+  const double charge =
+      joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).value.high;
+  Interpolate<Exec>{patch_, targets, unit * split_.unit(),
+                    charge == 0 ? 0 : charge * of_net_charge_ * split_.unit(), fields.all}
+      .run(exec);
+}
+
+template <class Exec>
+void Mesh<Exec>::place_patch(const Exec& exec, const Lattice& lattice) {
+  constexpr int pack = PackOf<Exec, double>::width;
+  const int width = Window(split_.bandwidth).nodes();
+  for (double& x : patch_.origin) x = 0;
+  for (int i = 0; i < 3; ++i) {
+    const bool is_periodic = i < lattice.periodic_axes;
+    const bool is_flat = shape_.nodes[i] == 1;
+    const double per_step =
+        is_flat ? 0 : shape_.nodes[i] / (is_periodic ? 1 : shape_.periods[i] * split_.range);
+    for (int axis = 0; axis < 3; ++axis) {
+      patch_.slopes[i][axis] = per_step * lattice.duals[i][axis];
+      if (!is_periodic) patch_.origin[axis] += lattice.filled.low[i] * lattice.vectors[i][axis];
+    }
+    patch_.offsets[i] = is_periodic ? per_step * Lattice::start : 0;
+    patch_.widths[i] = is_flat ? 1 : width;
+    patch_.nodes[i] = patch_.widths[i] +
+                      static_cast<int>(per_step * (lattice.filled.high[i] - lattice.filled.low[i]));
+  }
+  patch_.row = round_up(patch_.nodes[0], pack) + 2 * pack;
+  patch_.values = nodes_.resize(exec, Index{patch_.row} * patch_.nodes[1] * patch_.nodes[2]);
+  // Bins overlap less the wider they are, but each colour has to keep all threads busy.
+  const double nodes_in_bin = shape_.size() / (8 * 6 * exec.concurrency());
+  bins_.side = greater(round_up(width - 1, 8), static_cast<int>(std::cbrt(nodes_in_bin)) / 8 * 8);
+  for (int i = 0; i < 3; ++i)
+    bins_.counts[i] = (patch_.nodes[i] - patch_.widths[i]) / bins_.side + 1;
+}
+
+template <class Exec>
+void Mesh<Exec>::sort_into_bins(const Exec& exec) {
+  const Index count = sources_.count;
+  const Span<Keyed> items = items_.resize(exec, 2 * count);
+  const OwnSources sources = sources_;
+  const Patch patch = patch_;
+  const Bins bins = bins_;
+  // In the tree's order, neighbours in a bin are neighbours in memory too.
+  start_scan(
+      "shiftless::mesh::select", exec, 0, sources.order.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        if (sources.order[i] >= count) return;
+        if (final) items[sum].point = static_cast<int>(i);
+        ++sum;
+      });
+  const auto bits = reduce<KeyBits>(
+      "shiftless::mesh::bins", exec, 0, count, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
+        const int point = items[i].point;
+        int place[3];
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          place[axis] =
+              patch.first_node(patch.place(sources.points, point, axis), axis) / bins.side;
+        items[i] = {static_cast<std::uint32_t>(bins.at(place)), 0, point};
+        bits.join({items[i].key(), items[i].key()});
+      });
+  sorted_ = sort_.sort(exec, items.column(0, count), items.column(1, count), bits);
+}
+
+template <class Exec>
+void Mesh<Exec>::set_waves(const Exec& exec, const Lattice& lattice) {
+  const WaveTables tables(lattice, split_, shape_);
+  weights_ = tables.weights(tables_.upload(exec, tables.values()));
+  of_net_charge_ = tables.of_net_charge();
+  std::vector<Complex<double>> roots;
+  for (const int nodes : shape_.nodes) append_roots_of_unity(nodes, roots);
+  roots_.upload(exec, roots);
+  waves_.resize(exec, Index{shape_.waves[2] + 1} * shape_.nodes[1] * 2 *
+                          Convolve<Exec>::row_for(shape_.nodes[0]));
+}
+
+#define SHIFTLESS_COMPILE(Exec) template class Mesh<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail

@@ -1,0 +1,57 @@
+// The smooth part of a split kernel, summed over all images: the sources are spread on a mesh, its
+// waves are weighed, and the targets read the result.
+#pragma once
+
+#include "periodic/spread.hpp"
+#include "periodic/wave_weights.hpp"
+#include "support/fourier_line.hpp"
+
+namespace shiftless::detail {
+
+/// The sources that count, which are wrapped: those whose index in `order` is below `count`. The
+/// others are images, or copies from other ranks.
+struct OwnSources {
+  Points points;
+  Span<const int> order;
+  Index count = 0;
+};
+
+template <class Exec>
+class Mesh {
+ public:
+  /// Throws UnresolvedKernel if there is none.
+  static MeshShape shape_for(const Lattice& lattice, const Split& split);
+
+  void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
+                   const OwnSources& sources);
+
+  /// Adds the field of the sources of all ranks, for one charge vector. Collective.
+  void add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
+                 const Points& targets, const Fields& fields) const;
+
+  /// Public because CUDA wants that of whatever holds a lambda.
+  void sort_into_bins(const Exec& exec);
+
+ private:
+  void place_patch(const Exec& exec, const Lattice& lattice);
+  void set_waves(const Exec& exec, const Lattice& lattice);
+
+  Split split_;
+  MeshShape shape_;
+  OwnSources sources_;
+  Patch patch_;
+  Bins bins_;
+  Span<const Keyed> sorted_;
+  WaveWeights weights_{};
+  double of_net_charge_ = 0;
+
+  RadixSort<Exec> sort_;
+  Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
+  Buffer<Exec, double> polynomials_{"shiftless::mesh::window"};
+  Buffer<Exec, double> tables_{"shiftless::mesh::tables"};
+  Buffer<Exec, Complex<double>> roots_{"shiftless::mesh::roots"};
+  Buffer<Exec, double> nodes_{"shiftless::mesh::nodes"};
+  Buffer<Exec, double> waves_{"shiftless::mesh::waves"};
+};
+
+}  // namespace shiftless::detail

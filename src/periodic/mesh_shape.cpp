@@ -1,0 +1,76 @@
+#include "periodic/mesh_shape.hpp"
+
+#include <algorithm>
+
+#include "periodic/window.hpp"
+#include "support/errors.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// The next one with no factors but 2, 3 and 5.
+int transformable_size(int least) {
+  for (int size = least;; ++size) {
+    int rest = size;
+    for (const int factor : {2, 3, 5}) {
+      while (rest % factor == 0) rest /= factor;
+    }
+    if (rest == 1) return size;
+  }
+}
+
+double widest(const Lattice& lattice) {
+  return std::max({lattice.thickness(0), lattice.thickness(1), lattice.thickness(2)});
+}
+
+}  // namespace
+
+std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& split) {
+  MeshShape shape;
+  if (!split.has_waves()) return shape;
+  const int dimension = split.logarithm ? 2 : 3;
+  for (int axis = lattice.periodic_axes; axis < dimension; ++axis)
+    shape.cutoff = std::hypot(shape.cutoff, lattice.thickness(axis) / split.range);
+  // The smooth part blurs the cut by one range.
+  shape.cutoff += 1;
+  shape.periods[2] = 1;
+  const double oversampling = Window(split.bandwidth).oversampling();
+  for (int axis = 0; axis < dimension; ++axis) {
+    shape.periods[axis] = axis < lattice.periodic_axes
+                              ? lattice.length(axis) / split.range
+                              : lattice.thickness(axis) / split.range + shape.cutoff + 1;
+    const double waves = split.greatest_wavenumber() * shape.periods[axis] / (2 * M_PI);
+    if (!(2 * waves * oversampling + 1 < longest_axis)) return {};
+    shape.waves[axis] = static_cast<int>(waves);
+    if (waves >= 1)
+      shape.nodes[axis] = transformable_size(static_cast<int>(2 * waves * oversampling) + 1);
+  }
+  return shape;
+}
+
+CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
+                           double copied_points, int ranks,
+                           const std::function<double(double range)>& cost_of_rest) {
+  // These leave room for a higher accuracy at the same range, and bound the memory of images.
+  constexpr double most_nodes = 4e7, most_images = 3e7;
+  constexpr double of_node = 300;
+  CostedRange best;
+  for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {
+    for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
+      const Split split(kernel, std::ldexp(sixteenths, exponent - 4), bandwidth);
+      const auto shape = MeshShape::of(lattice, split);
+      if (!shape || of_node * shape->size() * ranks >= best.cost || shape->size() > most_nodes)
+        return best;
+      if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
+      const double cost = of_node * shape->size() * ranks + cost_of_rest(split.range);
+      if (cost < best.cost) best = {split.range, cost};
+    }
+  }
+}
+
+void refuse_as_too_wide(const Lattice& lattice) {
+  refuse("the cell and the points span ", widest(lattice) / lattice.length(0),
+         " times the shortest period, which is too wide for this many points");
+}
+
+}  // namespace shiftless::detail

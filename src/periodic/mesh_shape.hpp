@@ -1,0 +1,44 @@
+// The mesh that carries a split kernel's waves, along the axes of a lattice.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "periodic/lattice.hpp"
+#include "periodic/split.hpp"
+
+namespace shiftless::detail {
+
+/// An open axis is given a period too. The kernel is cut off along it, beyond the farthest pair and
+/// short of the nearest false image.
+struct MeshShape {
+  /// A line of the mesh has to fit a team's scratch memory.
+  static constexpr int longest_axis = 16384;
+
+  /// In units of the range.
+  double periods[3]{}, cutoff = 0;
+  int nodes[3]{1, 1, 1};
+  /// The greatest wave's number along each axis. Where it is zero, one node is enough.
+  int waves[3]{};
+
+  /// Nothing if an axis would be too long.
+  static std::optional<MeshShape> of(const Lattice& lattice, const Split& split);
+
+  [[nodiscard]] double size() const { return 1.0 * nodes[0] * nodes[1] * nodes[2]; }
+};
+
+struct CostedRange {
+  double range = 0;
+  /// In pairs of 1 / r in float; infinite if no range will do.
+  double cost = HUGE_VAL;
+};
+
+/// The range at which the mesh and the rest cost least together. It has few bits, so that it stays
+/// while a cell changes, and with it all that depends on it. Each rank has the whole mesh.
+CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
+                           double copied_points, int ranks,
+                           const std::function<double(double range)>& cost_of_rest);
+
+[[noreturn]] void refuse_as_too_wide(const Lattice& lattice);
+
+}  // namespace shiftless::detail

@@ -1,0 +1,132 @@
+// With p for a wave's q along the periodic axes and k for its part along the open ones, a kernel
+// that is cut off at R has its weight times
+//   1 - exp(-p R) cos(k R)                          if one axis is open, with the period 2 R,
+//   1 + K_0(p R) k R J_1(k R) - p R K_1(p R) J_0(k R)   if two are.
+// Where p is zero, these are the potentials of a sheet, -2 pi |z|, and of a line, -2 ln(r /
+// period). See Vico, Greengard and Ferrando, J. Comput. Phys. 323 (2016).
+#include "periodic/wave_weights.hpp"
+
+#include <array>
+
+namespace shiftless::detail {
+namespace {
+
+/// K_0(x) and x K_1(x), as integrals of exp(-x cosh t).
+std::array<double, 2> decaying_bessels(double x) {
+  if (x > 50) return {};
+  constexpr double step = 0.1;
+  std::array<double, 2> sums{};
+  for (int i = 0; x * std::cosh(i * step) < x + 50; ++i) {
+    const double term = (i == 0 ? step / 2 : step) * std::exp(-x * std::cosh(i * step));
+    sums = {sums[0] + term, sums[1] + term * x * std::cosh(i * step)};
+  }
+  return sums;
+}
+
+/// (1 - x K_1(x)) / x^2, which cancels for a small x.
+double screened_disc(double x) {
+  if (x > 1) return (1 - decaying_bessels(x)[1]) / (x * x);
+  double sum = 0;
+  integrate(1, [&](double t, double weight) { sum += weight * t * decaying_bessels(x * t)[0]; });
+  return sum;
+}
+
+/// The weight of the constant wave, over U. In a closed cell without screening, it takes off the
+/// mean of the short-range rest: that is the uniform background.
+double constant_wave(const Split& split, int open_axes, double cutoff, double period) {
+  const double kappa = split.screening;
+  if (kappa == 0) {
+    return open_axes == 0   ? -split.steepness() / (2 * split.bandwidth)
+           : open_axes == 1 ? -cutoff * cutoff / 2
+                            : cutoff * cutoff * (0.25 - std::log(cutoff / period) / 2);
+  }
+  return split.filter(kappa) * (open_axes == 0   ? 1 / (kappa * kappa)
+                                : open_axes == 1 ? -std::expm1(-kappa * cutoff) / (kappa * kappa)
+                                                 : cutoff * cutoff * screened_disc(kappa * cutoff));
+}
+
+int open_axes_of(const Lattice& lattice, const Split& split) {
+  return (split.logarithm ? 2 : 3) - lattice.periodic_axes;
+}
+
+}  // namespace
+
+WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape) {
+  double volume = lattice.volume_in_units_of(split.range);
+  for (int i = 0; i < 3; ++i) {
+    const bool is_periodic = i < lattice.periodic_axes;
+    if (!is_periodic) volume *= shape.periods[i];
+    weights_.nodes[i] = shape.nodes[i];
+    for (int axis = 0; axis < 3; ++axis) {
+      weights_.steps[i][axis] =
+          2 * M_PI * lattice.duals[i][axis] * (is_periodic ? split.range : 1 / shape.periods[i]);
+    }
+  }
+  weights_.bandwidth = split.bandwidth;
+  weights_.steepness = split.steepness();
+  weights_.screening_squared = square(split.screening);
+  weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
+  constant_ = constant_wave(split, open_axes_of(lattice, split), shape.cutoff, shape.periods[0]);
+  add_undamping(Window(split.bandwidth));
+  add_cutoff(lattice, split, shape.cutoff);
+}
+
+WaveWeights WaveTables::weights(Span<const double> values) const {
+  const auto table = [&](int i) { return values.part(ends_[i], ends_[i + 1] - ends_[i]); };
+  WaveWeights weights = weights_;
+  for (int axis = 0; axis < 3; ++axis) weights.undamping[axis] = table(axis);
+  weights.along = table(3);
+  weights.across = table(4);
+  return weights;
+}
+
+void WaveTables::add_undamping(const Window& window) {
+  for (const int nodes : weights_.nodes) {
+    for (int i = 0; i < nodes; ++i)
+      values_.push_back(1 / square(window.damping(2 * M_PI * lesser(i, nodes - i) / nodes)));
+    // Room for a pack past the end.
+    values_.resize(values_.size() + Window::most_nodes);
+    ends_.push_back(static_cast<Index>(values_.size()));
+  }
+}
+
+void WaveTables::add_cutoff(const Lattice& lattice, const Split& split, double cutoff) {
+  const int open_axes = open_axes_of(lattice, split);
+  const int periodic_axes = lattice.periodic_axes;
+  const int(&nodes)[3] = weights_.nodes;
+  const Index along = open_axes == 0 ? 0 : Index{nodes[0]} * (periodic_axes > 1 ? nodes[1] : 1);
+  const Index across =
+      open_axes == 0 ? 0 : Index{nodes[2] / 2 + 1} * (periodic_axes > 1 ? 1 : nodes[1]);
+  const auto append = [&](const std::array<double, 2>& two) {
+    values_.insert(values_.end(), two.begin(), two.end());
+  };
+  for (Index wave = 0; wave < along; ++wave) {
+    const double x = cutoff * std::hypot(wavenumber(wave, 0, periodic_axes - 1), split.screening);
+    append(open_axes == 1 ? std::array{x > 50 ? 0 : std::exp(-x), 0.0}
+           : x == 0       ? std::array{std::log(lattice.length(0) / split.range / cutoff), 1.0}
+                          : decaying_bessels(x));
+  }
+  ends_.push_back(static_cast<Index>(values_.size()));
+  for (Index wave = 0; wave < across; ++wave) {
+    const double k = wavenumber(wave, periodic_axes, 2);
+    const double x = cutoff * k;
+    append(k > split.bandwidth ? std::array{0.0, 0.0}
+           : open_axes == 1    ? std::array{-std::round(std::cos(x)), 0.0}
+                               : std::array{x * j1(x), -j0(x)});
+  }
+  ends_.push_back(static_cast<Index>(values_.size()));
+}
+
+double WaveTables::wavenumber(Index wave, int first_axis, int last_axis) const {
+  double k[3]{};
+  for (int i = first_axis; i <= last_axis; ++i) {
+    const Index nodes = weights_.nodes[i];
+    const Index place = wave % nodes;
+    const auto count = static_cast<double>(2 * place > nodes ? place - nodes : place);
+    for (int axis = 0; axis < 3; ++axis) k[axis] += count * weights_.steps[i][axis];
+    wave /= nodes;
+  }
+  return std::sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,78 @@
+// What each wave of the mesh is multiplied by, to turn charges into their potential. This alone
+// knows the cell's shape.
+#pragma once
+
+#include "periodic/mesh_shape.hpp"
+#include "periodic/window.hpp"
+
+namespace shiftless::detail {
+
+/// Lengths are in units of the range.
+struct WaveWeights {
+  int nodes[3];
+  /// The wave vector of one step along each axis.
+  double steps[3][3];
+  double bandwidth, steepness, screening_squared;
+  /// U over the volume.
+  double factor;
+  /// For each axis and wave: what undoes the window, on the way there and back.
+  Span<const double> undamping[3];
+  /// Cutting the kernel off multiplies a wave by 1 + a0 b0 + a1 b1. These hold a for each wave
+  /// along the periodic axes, and b for each along the open ones. Empty if none is open.
+  Span<const double> along, across;
+
+  /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P at(int x, int first_y, int z) const {
+    const auto y_of = [&](int lane) { return lesser(first_y + lane, nodes[1] - 1); };
+    const P y = P::generate([&](int lane) { return 1.0 * first_y + lane; });
+    const P signed_y = y.if_below(0.5 * nodes[1] + 0.25, y, y - nodes[1]);
+    const int signed_x = 2 * x > nodes[0] ? x - nodes[0] : x;
+    P squared = 0;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis)
+      squared +=
+          square(signed_y * steps[1][axis] + (signed_x * steps[0][axis] + z * steps[2][axis]));
+    const P q2 = squared + screening_squared;
+    const P room = bandwidth * bandwidth - q2;
+    if (P(0).below(room) == 0) return 0;
+    const P filter = (-steepness * q2 / (bandwidth + room.if_below(0, 0, room).sqrt())).exp();
+    P weight = filter / q2 * P::load(&undamping[1][first_y]) *
+               (factor * undamping[0][x] * undamping[2][z]);
+    if (!along.empty()) {
+      weight = weight * P::generate([&](int lane) {
+                 const Index wave = (Index{z} * nodes[1] + y_of(lane)) * nodes[0] + x;
+                 const Index a = 2 * wave % along.size();
+                 const Index b = 2 * wave / along.size() * 2;
+                 return 1 + along[a] * across[b] + along[a + 1] * across[b + 1];
+               });
+    }
+    return P(0).if_below(room, P(0).if_below(squared, weight, 0), 0);
+  }
+};
+
+/// The same on the host, with the tables in one piece.
+class WaveTables {
+ public:
+  WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape);
+
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  /// Given a copy of the values.
+  [[nodiscard]] WaveWeights weights(Span<const double> values) const;
+  /// The constant potential of a unit net charge.
+  [[nodiscard]] double of_net_charge() const { return weights_.factor * constant_; }
+
+ private:
+  void add_undamping(const Window& window);
+  void add_cutoff(const Lattice& lattice, const Split& split, double cutoff);
+  /// The length of a wave vector that lies along some axes alone.
+  [[nodiscard]] double wavenumber(Index wave, int first_axis, int last_axis) const;
+
+  WaveWeights weights_{};
+  std::vector<double> values_;
+  /// Where each table ends.
+  std::vector<Index> ends_{0};
+  double constant_ = 0;
+};
+
+}  // namespace shiftless::detail
