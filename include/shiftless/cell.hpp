@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 
 namespace shiftless {
 
@@ -14,15 +15,25 @@ class Cell {
   static Cell orthorhombic(const std::array<double, 3>& lengths,
                            const std::array<bool, 3>& periodic = {true, true, true});
 
-  /// Zero along an open axis.
-  [[nodiscard]] double period(int axis) const { return periods_.at(axis); }
+  /// Repeats space along the vectors marked periodic, which may be any basis of their lattice; the
+  /// others are ignored. Throws std::invalid_argument if they are not independent.
+  static Cell triclinic(const std::array<std::array<double, 3>, 3>& vectors,
+                        const std::array<bool, 3>& periodic = {true, true, true});
+
+  /// Zeros for one that is not periodic.
+  [[nodiscard]] const std::array<double, 3>& vector(int axis) const { return vectors_.at(axis); }
+
+  /// The length of that vector.
+  [[nodiscard]] double period(int axis) const {
+    return std::hypot(std::hypot(vector(axis)[0], vector(axis)[1]), vector(axis)[2]);
+  }
 
   [[nodiscard]] int periodic_axes() const {
-    return int{periods_[0] > 0} + int{periods_[1] > 0} + int{periods_[2] > 0};
+    return int{period(0) > 0} + int{period(1) > 0} + int{period(2) > 0};
   }
 
  private:
-  std::array<double, 3> periods_{};
+  std::array<std::array<double, 3>, 3> vectors_{};
 };
 
 }  // namespace shiftless

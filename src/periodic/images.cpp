@@ -1,97 +1,134 @@
 #include "periodic/images.hpp"
 
-#include "passes/constants.hpp"
-#include "periodic/lattice_sum.hpp"
+#include <climits>
 
 namespace shiftless::detail {
-namespace {
 
-/// Leaves zeros in their place.
-template <class Exec>
-void set_moments_aside(const Exec& exec, Span<const Box> boxes, Range grid, FamilyColumns columns,
-                       Span<double> aside) {
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Span<double> from = columns.of_box(boxes, grid.begin + team.league_rank());
-    const Span<double> to = aside.column(team.league_rank(), columns.stride);
-    team_for<Exec>(team, columns.stride, [&](int i) {
-      to[i] = from[i];
-      from[i] = 0;
-    });
+/// The steps along each lattice vector that leave a point near the cell.
+struct NearbyCopies {
+  GivenPoints points;
+  Lattice lattice;
+  /// In periods.
+  double margins[3]{};
+
+  struct OfPoint {
+    double wrapped[3];
+    int first[3], count[3];
+
+    KOKKOS_FORCEINLINE_FUNCTION Index images() const {
+      return Index{count[0]} * count[1] * count[2] - 1;
+    }
   };
-  for_each_team("shiftless::interact::grid", exec, grid.size(), 0, body);
-}
 
-}  // namespace
+  KOKKOS_FORCEINLINE_FUNCTION OfPoint operator()(Index point) const {
+    OfPoint copies{{points(point, 0), points(point, 1), points(point, 2)}, {}, {1, 1, 1}};
+    lattice.wrap(copies.wrapped);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (margins[axis] == 0) continue;
+      const double given = lattice.coordinate(axis, copies.wrapped) - Lattice::start;
+      const double within = lesser(greater(given, 0.0), 1.0);
+      copies.first[axis] = -static_cast<int>(margins[axis] + within);
+      copies.count[axis] = static_cast<int>(margins[axis] + (1 - within)) - copies.first[axis] + 1;
+    }
+    return copies;
+  }
+};
 
-template <class Exec>
-Images<Exec>::Images(const Exec& exec, const Root& root, const LevelOperators<Exec>& operators) {
-  constexpr int strip_rows = ImageProducts<Exec>::strip_rows;
-  const SharedBasis& basis = operators.basis();
-  const double magnitude = operators.magnitude();
-  const LatticeForms lattice = sum_lattice(operators.kernel(), basis, operators.order(), root,
-                                           operators.budget().box_rank, host_loop(exec));
-  const int size = kernel_.functions = basis.size();
-  kernel_.strips = divide_up(size, int{strip_rows});
-  std::vector<double> values;
-  for (const Matrix& form : lattice.forms) {
-    for (int first = 0; first < size; first += strip_rows) {
-      for (int j = 0; j < size; ++j) {
-        for (int i = first; i < first + strip_rows; ++i)
-          values.push_back(i < size ? form(i, j) / magnitude : 0);
+struct PlaceCopies {
+  NearbyCopies nearby;
+  Span<const Index> ends;
+  Span<int> original_of;
+  Span<double> coordinates;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index point) const {
+    const NearbyCopies::OfPoint copies = nearby(point);
+    place(point, point, copies.wrapped);
+    if (copies.images() == 0) return;
+    Index row = ends.size() + (point > 0 ? ends[point - 1] : 0);
+    for (int k = copies.first[2]; k < copies.first[2] + copies.count[2]; ++k) {
+      for (int j = copies.first[1]; j < copies.first[1] + copies.count[1]; ++j) {
+        for (int i = copies.first[0]; i < copies.first[0] + copies.count[0]; ++i) {
+          if (i == 0 && j == 0 && k == 0) continue;
+          double image[3] = {copies.wrapped[0], copies.wrapped[1], copies.wrapped[2]};
+          nearby.lattice.move(image, {1.0 * i, 1.0 * j, 1.0 * k});
+          place(row++, point, image);
+        }
       }
     }
   }
-  kernel_.matrices = forms_.upload(exec, values);
-  std::vector<double> signs;
-  for (int mirror = 0; mirror < 8; ++mirror) {
-    for (int rank = 0; rank < kernel_.strips * strip_rows; ++rank)
-      signs.push_back(rank < size ? basis.sign(rank, mirror) : 0);
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void place(Index row, Index point, const double (&x)[3]) const {
+    original_of[row] = static_cast<int>(point);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) coordinates[axis * original_of.size() + row] = x[axis];
   }
-  kernel_.signs = signs_.upload(exec, signs);
-  for (int axis = 0; axis < 3; ++axis) kernel_.offsets[axis] = lattice.offsets[axis];
-  constant_ = lattice.constant;
-  logarithm_excess_ = lattice.logarithm_excess;
+};
+
+template <class Exec>
+Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
+  const GivenPoints given{points};
+  const auto body = KOKKOS_LAMBDA(Index i, Bounds & all) {
+    double x[3] = {given(i, 0), given(i, 1), given(i, 2)};
+    lattice.wrap(x);
+    const double u = lattice.coordinate(0, x);
+    const double v = lattice.coordinate(1, x);
+    const double w = lattice.coordinate(2, x);
+    all.join({{u, v, w}, {u, v, w}});
+  };
+  return reduce<Bounds>("shiftless::images::bounds", exec, 0, points.rows, body);
 }
 
 template <class Exec>
-void Images<Exec>::interact(const Exec& exec, const Tree<Exec>& tree,
-                            const FarOperators<Exec>& operators, const InteractionScratch& scratch,
-                            Expansions& expansions) const {
-  const int level = tree.root().grid_level;
-  ImageProducts<Exec> kernel = kernel_;
-  kernel.boxes = tree.boxes();
-  kernel.level = tree.boxes_of(level);
-  kernel.root = tree.root();
-  kernel.moments = scratch.of_grid;
-  kernel.forms = expansions.compressed;
-  set_moments_aside(exec, tree.boxes(), kernel.level, expansions.compressed, scratch.of_grid);
-  for_each_team("shiftless::interact::images", exec, Index{kernel.strips} * kernel.level.size(), 0,
-                kernel);
-
-  // The tree takes the logarithm in the caller's units, and the lattice sum in those of the grid.
-  const double of_neighbours =
-      logarithm_excess_ == 0 ? 0 : logarithm_excess_ + std::log(tree.root().length_at(level));
-  add_constants(exec, tree, level,
-                {0, of_neighbours, operators.levels[level].scale.factor * constant_}, expansions);
+void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
+                        double distance) {
+  NearbyCopies nearby{{points}, lattice};
+  for (int axis = 0; axis < lattice.periodic_axes; ++axis)
+    nearby.margins[axis] = distance / lattice.thickness(axis);
+  const Span<Index> ends = ends_.resize(exec, points.rows);
+  for_each(
+      "shiftless::images::count", exec, 0, points.rows,
+      KOKKOS_LAMBDA(Index i) { ends[i] = nearby(i).images(); });
+  const Index size = points.rows + scan(
+                                       "shiftless::images::ends", exec, 0, points.rows,
+                                       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+                                         sum += ends[i];
+                                         if (final) ends[i] = sum;
+                                       });
+  if (size >= INT_MAX)
+    refuse<std::length_error>("the points and their nearest images would be ", size, " in all");
+  for_each("shiftless::images::place", exec, 0, points.rows,
+           PlaceCopies{nearby, ends, original_of_.resize(exec, size),
+                       coordinates_.resize(exec, 3 * size)});
 }
 
 template <class Exec>
-std::shared_ptr<const Images<Exec>> ImageCache<Exec>::for_tree(
-    const Exec& exec, const Root& root, const FarOperators<Exec>& operators) {
-  images_.end_round();
-  if (!root.periodic() || !operators.frames) return {};
-  const auto& of_grid = operators.levels[root.grid_level].operators;
-  if (!of_grid) return {};
-  std::array<int, 3> grid{};
-  for (int axis = 0; axis < 3; ++axis)
-    grid[axis] = root.period[axis] > 0 ? root.grid[axis] : -root.grid[axis];
-  return images_.find_or_make({of_grid, grid},
-                              [&] { return std::make_shared<Images<Exec>>(exec, root, *of_grid); });
+void Images<Exec>::find_originals(const Exec& exec, Span<const int> rows, Index first,
+                                  Span<int> found) const {
+  const Span<const int> original_of = original_of_.span();
+  for_each(
+      "shiftless::images::originals", exec, 0, rows.size(),
+      KOKKOS_LAMBDA(Index i) { found[i] = original_of[first + rows[i]]; });
+}
+
+template <class Exec>
+void Images<Exec>::fold(const Exec& exec, const Fields& at_all, const Fields& sums) const {
+  const Span<const Index> ends = ends_.span();
+  for_each(
+      "shiftless::images::fold", exec, 0, sums.all.size(), KOKKOS_LAMBDA(Index i) {
+        const Index point = i % ends.size();
+        const Span<const Field> fields = at_all.all.column(i / ends.size(), at_all.targets);
+        Field sum = fields[point];
+        for (Index image = point > 0 ? ends[point - 1] : 0; image < ends[point]; ++image)
+          sum.add(fields[ends.size() + image]);
+        sums.all[i].add(sum);
+      });
 }
 
 #define SHIFTLESS_COMPILE(Exec) \
   template class Images<Exec>;  \
-  template class ImageCache<Exec>;
+  template Bounds bounds_in_basis(const Exec&, const Lattice&, const ArrayRef&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

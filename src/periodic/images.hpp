@@ -1,41 +1,48 @@
-// The images of a periodic cell that the tree does not see: more interactions, on the grid's level.
+// Points wrapped into a cell, followed by their images within some distance of it.
 #pragma once
 
-#include "passes/expansions.hpp"
-#include "periodic/image_products.hpp"
-#include "support/recently_used.hpp"
+#include "passes/results.hpp"
+#include "periodic/lattice.hpp"
 
 namespace shiftless::detail {
+
+/// Of the points' coordinates in the lattice's basis.
+template <class Exec>
+Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
 
 template <class Exec>
 class Images {
  public:
-  /// `operators` are those of the grid's level.
-  Images(const Exec& exec, const Root& root, const LevelOperators<Exec>& operators);
+  /// A distance of zero only wraps.
+  void make(const Exec& exec, const Lattice& lattice, const ArrayRef& points, double distance);
 
-  /// Turns the moments of the grid's boxes, which have no far partners, into their own forms.
-  void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                const InteractionScratch& scratch, Expansions& expansions) const;
+  [[nodiscard]] ArrayRef all() const { return rows(0, size()); }
+  [[nodiscard]] ArrayRef wrapped() const { return rows(0, originals()); }
+  [[nodiscard]] ArrayRef images() const { return rows(originals(), size() - originals()); }
+  [[nodiscard]] Points points() const {
+    const Span<const double> x = coordinates_.span();
+    return {{x.column(0, size()), x.column(1, size()), x.column(2, size())}};
+  }
 
- private:
-  Buffer<Exec, double> forms_{"shiftless::images::forms"};
-  Buffer<Exec, double> signs_{"shiftless::images::signs"};
-  ImageProducts<Exec> kernel_;
-  double constant_ = 0, logarithm_excess_ = 0;
-};
+  /// For each of some rows, counted from `first`: the point that it is, or is an image of.
+  void find_originals(const Exec& exec, Span<const int> rows, Index first, Span<int> found) const;
 
-template <class Exec>
-class ImageCache {
- public:
-  /// Null in open space, and where nothing is left of the kernel.
-  std::shared_ptr<const Images<Exec>> for_tree(const Exec& exec, const Root& root,
-                                               const FarOperators<Exec>& operators);
+  /// Adds the fields at all rows to those of the given points.
+  void fold(const Exec& exec, const Fields& at_all, const Fields& sums) const;
 
  private:
-  /// With the boxes along each axis, negative if it is open.
-  using Key = std::pair<std::shared_ptr<const LevelOperators<Exec>>, std::array<int, 3>>;
+  [[nodiscard]] Index originals() const { return ends_.size(); }
+  [[nodiscard]] Index size() const { return original_of_.size(); }
+  [[nodiscard]] ArrayRef rows(Index first, Index count) const {
+    ArrayRef array = ArrayRef::by_columns(coordinates_.span().data() + first, size(), 3);
+    array.rows = count;
+    return array;
+  }
 
-  RecentlyUsed<Key, Images<Exec>> images_;
+  /// For each given point, how many images it and those before it have.
+  Buffer<Exec, Index> ends_{"shiftless::images::ends"};
+  Buffer<Exec, int> original_of_{"shiftless::images::original_of"};
+  Buffer<Exec, double> coordinates_{"shiftless::images::coordinates"};
 };
 
 }  // namespace shiftless::detail
