@@ -45,8 +45,8 @@ class ClassicalSetting {
     const auto points = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), particles.points);
     const auto given = detail::refer_to_points<Host>(points);
     Timings unused;
-    tree.build(Host(), {given}, {},
-               detail::place_root(detail::checked_bounds(Host(), "points", given, 3), {}, {}),
+    tree.build(Host(), {{given}},
+               detail::place_root(detail::checked_bounds(Host(), "points", given, 3), {}),
                {1, depth}, unused);
     const std::vector<double> all = samples::to_host(particles.charges);
     for (std::size_t i = 0; i < all.size(); ++i) charges_.push_back(all[tree.sources().order()[i]]);

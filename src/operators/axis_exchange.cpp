@@ -47,12 +47,9 @@ std::vector<AxisExchange> axis_exchanges(const BoxKernel& kernel, const SharedBa
                                          const Modes& modes) {
   std::vector<AxisExchange> exchanges;
   std::array<int, 3> axes{0, 1, 2};
-  const auto keeps_side = [&](int axis) {
-    return kernel.sides()[axes[axis]] == kernel.sides()[axis];
-  };
   while (kernel.traits().radial &&
          std::next_permutation(axes.begin(), axes.begin() + modes.dimension)) {
-    if (keeps_side(0) && keeps_side(1)) exchanges.emplace_back(basis, modes, axes);
+    exchanges.emplace_back(basis, modes, axes);
   }
   return exchanges;
 }

@@ -18,8 +18,8 @@ double mode_weight(const Degrees& degrees) {
   return mode_norm(degrees) * std::sqrt(1.0 / 16 + squared);
 }
 
-BoxKernel::BoxKernel(const KernelShape& kernel, double length, const Displacement& sides)
-    : kernel_(kernel), traits_(kernel.traits()), length_(length), sides_(sides) {
+BoxKernel::BoxKernel(const KernelShape& kernel, double length)
+    : kernel_(kernel), traits_(kernel.traits()), length_(length) {
   const Modes modes(traits_.dimension, 4);
   const auto targets = grid(nodes_for(modes.order));
   for (const Displacement& source : probes()) {
@@ -40,8 +40,7 @@ BoxKernel::BoxKernel(const KernelShape& kernel, double length, const Displacemen
 std::vector<double> BoxKernel::along_axes(double distance) const {
   std::vector<Displacement> around;
   for (int axis = 0; axis < traits_.dimension; ++axis) {
-    for (const double step : {-distance, distance})
-      around.emplace_back()[axis] = step * sides_[axis];
+    for (const double step : {-distance, distance}) around.emplace_back()[axis] = step;
   }
   std::vector<double> values(around.size());
   kernel_.sample(length_, around.data(), static_cast<int>(around.size()), {}, values.data());
@@ -117,8 +116,7 @@ int BoxKernel::order_for(double error) const {
 
 Displacement BoxKernel::place(const Displacement& coordinates) const {
   Displacement point{};
-  for (int axis = 0; axis < traits_.dimension; ++axis)
-    point[axis] = coordinates[axis] * sides_[axis] / 2;
+  for (int axis = 0; axis < traits_.dimension; ++axis) point[axis] = coordinates[axis] / 2;
   return point;
 }
 

@@ -12,12 +12,10 @@ inline constexpr int max_order = 30;
 
 class BoxKernel {
  public:
-  /// `sides` are in units of `length`.
-  BoxKernel(const KernelShape& kernel, double length, const Displacement& sides);
+  BoxKernel(const KernelShape& kernel, double length);
 
   [[nodiscard]] const KernelTraits& traits() const { return traits_; }
   [[nodiscard]] double length() const { return length_; }
-  [[nodiscard]] const Displacement& sides() const { return sides_; }
 
   /// The size of the field next to a box, to which all errors are relative. Zero if none is left.
   [[nodiscard]] double magnitude() const { return magnitude_; }
@@ -55,7 +53,6 @@ class BoxKernel {
   const KernelShape& kernel_;
   KernelTraits traits_;
   double length_;
-  Displacement sides_;
   double magnitude_ = 0;
   bool is_faint_ = false;
 };

@@ -50,7 +50,7 @@ class FrameCoordinates {
   /// The boxes are of one level.
   template <class BoxOf>
   KOKKOS_FORCEINLINE_FUNCTION FrameCoordinates(const BoxOf& box_of, const Bands& bands,
-                                               const Kokkos::Array<double, 3>& root_side) {
+                                               double root_side) {
     const int level = box_of(0).level;
     const int below = bands.levels_below_frame(level);
     const int last = (1 << below) - 1;
@@ -61,18 +61,18 @@ class FrameCoordinates {
       const P place =
           P::generate([&](int lane) { return 1.0 * (box_of(lane).position[axis] & last); });
       shift_[axis] = (2 * place + 1) * (1.0 / (last + 1)) - 1;
-      scale_[axis] = 2 / std::ldexp(root_side[axis], below - level);
     }
+    scale_ = 2 / std::ldexp(root_side, below - level);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION P operator()(int axis, const P& x) const {
-    return ((x - high_[axis]) - low_[axis]) * scale_[axis] + shift_[axis];
+    return ((x - high_[axis]) - low_[axis]) * scale_ + shift_[axis];
   }
-  KOKKOS_FORCEINLINE_FUNCTION double slope(int axis) const { return scale_[axis]; }
+  KOKKOS_FORCEINLINE_FUNCTION double slope() const { return scale_; }
 
  private:
   P high_[3], low_[3], shift_[3];
-  double scale_[3];
+  double scale_;
 };
 
 template <class Exec>

@@ -18,11 +18,11 @@ template <class Exec>
 class LevelOperators {
  public:
   LevelOperators(const Exec& exec, const BoxKernel& kernel, const Modes& modes,
-                 const ErrorBudget& budget, bool periodic, const ParallelLoop& parallel)
+                 const ErrorBudget& budget, const ParallelLoop& parallel)
       : kernel_(kernel),
         budget_(budget),
         order_(modes.order),
-        basis_(kernel, modes, budget.shared_basis, periodic || kernel.is_faint(), parallel),
+        basis_(kernel, modes, budget.shared_basis, kernel.is_faint(), parallel),
         families_(exec, factor_channels(kernel, basis_, modes, budget, parallel), basis_,
                   budget.float_limit) {
     std::vector<ScatteredBlock> blocks = basis_.blocks();

@@ -11,9 +11,7 @@ std::vector<int> OperatorCache<Exec>::interacting_levels(const Root& root,
                                                          const ErrorBudget& budget) {
   std::vector<int> interacting;
   for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
-    const bool has_pairs =
-        levels[level].far_pairs > 0 || (root.periodic() && level == root.grid_level);
-    if (has_pairs && order_of(key_of(root, level, budget), budget) > 0)
+    if (levels[level].far_pairs > 0 && order_of(key_of(root, level, budget), budget) > 0)
       interacting.push_back(level);
   }
   return interacting;
@@ -31,7 +29,6 @@ int OperatorCache<Exec>::order_for(const Root& root, const std::vector<Level>& l
 
 template <class Exec>
 FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,
-                                                 const std::vector<ErrorBudget>& of_level,
                                                  const ErrorBudget& budget, int order,
                                                  std::optional<int> top) {
   FarOperators<Exec> far;
@@ -45,10 +42,10 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
   far.bands = {top ? *top : interacting.front(), far.frames->span()};
   far.levels.resize(levels.size());
   for (const int level : interacting) {
-    const BoxKey box = key_of(root, level, of_level[level]);
-    const auto operators = operators_.find_or_make({box, order, root.periodic()}, [&] {
-      return std::make_shared<LevelOperators<Exec>>(exec_, kernel_of(box), modes, of_level[level],
-                                                    root.periodic(), host_loop(exec_));
+    const BoxKey box = key_of(root, level, budget);
+    const auto operators = operators_.find_or_make({box, order}, [&] {
+      return std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, box.second), modes,
+                                                    budget, host_loop(exec_));
     });
     far.levels[level] = {operators, kernel_.scale(root.length_at(level))};
   }
@@ -61,25 +58,17 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
 template <class Exec>
 auto OperatorCache<Exec>::key_of(const Root& root, int level, const ErrorBudget& budget) const
     -> BoxKey {
-  Displacement sides{};
-  for (int axis = 0; axis < 3; ++axis) sides[axis] = root.side[axis] / root.length_at(0);
-  return {budget.tolerance, kernel_.traits().self_similar ? 1 : root.length_at(level), sides};
-}
-
-template <class Exec>
-BoxKernel OperatorCache<Exec>::kernel_of(const BoxKey& key) const {
-  return {kernel_, std::get<1>(key), std::get<2>(key)};
+  return {budget.tolerance, kernel_.traits().self_similar ? 1 : root.length_at(level)};
 }
 
 /// Zero if nothing is left of the kernel.
 template <class Exec>
 int OperatorCache<Exec>::order_of(const BoxKey& key, const ErrorBudget& budget) {
   return *orders_.find_or_make(key, [&] {
-    const BoxKernel kernel = kernel_of(key);
+    const BoxKernel kernel(kernel_, key.second);
     if (kernel.magnitude() == 0) return std::make_shared<int>(0);
     // Round-off hides errors below this; two more degrees then go as far as it allows.
     constexpr double finest = 2e-12;
-    // The periodic background is a polynomial of degree two.
     const int order = options_.order > 0
                           ? options_.order
                           : greater(2, kernel.order_for(greater(budget.truncation, finest)));

@@ -3,7 +3,7 @@
 
 #include <memory>
 #include <optional>
-#include <tuple>
+#include <utility>
 
 #include "operators/far_operators.hpp"
 #include "shiftless/options.hpp"
@@ -21,22 +21,19 @@ class OperatorCache {
   /// Zero if the tree has no far field. Throws UnresolvedKernel if no order reaches the accuracy.
   int order_for(const Root& root, const std::vector<Level>& levels, const ErrorBudget& budget);
 
-  /// `budget` is the one that gave the order; a level's own may be tighter. The frames start at the
-  /// first level that interacts, unless `top` names one.
+  /// The frames start at the first level that interacts, unless `top` names one.
   FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels,
-                              const std::vector<ErrorBudget>& of_level, const ErrorBudget& budget,
-                              int order, std::optional<int> top = {});
+                              const ErrorBudget& budget, int order, std::optional<int> top = {});
 
  private:
-  /// Tolerance, length and sides.
-  using BoxKey = std::tuple<double, double, Displacement>;
-  /// The same with the order, and whether the cell is periodic.
-  using OperatorKey = std::tuple<BoxKey, int, bool>;
+  /// Tolerance and length.
+  using BoxKey = std::pair<double, double>;
+  /// The same with the order.
+  using OperatorKey = std::pair<BoxKey, int>;
 
   std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels,
                                       const ErrorBudget& budget);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const ErrorBudget& budget) const;
-  [[nodiscard]] BoxKernel kernel_of(const BoxKey& key) const;
   int order_of(const BoxKey& key, const ErrorBudget& budget);
 
   Exec exec_;

@@ -15,7 +15,7 @@ class SharedBasis {
   using Sampler = std::function<void(int source, double* values)>;
 
   /// Keeps what matters at relative size `error`. `with_squares` keeps all of degree two in any
-  /// case: for a periodic cell's background, or to tell how much charge a box holds.
+  /// case: to tell how much charge a box holds.
   SharedBasis(const BoxKernel& kernel, const Modes& modes, double error, bool with_squares,
               const ParallelLoop& parallel);
 

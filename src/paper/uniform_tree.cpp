@@ -34,7 +34,7 @@ class UniformTreeOn final : public UniformTree {
     if (points.rows == 0) return;
 
     Timings unused;
-    tree_.build(exec_, {points}, {}, place_root(bounds, {}, {dimension_}), {1, depth_}, unused);
+    tree_.build(exec_, {{points}}, place_root(bounds, {}), {1, depth_}, unused);
     const Index boxes = tree_.boxes().size();
     const Span<Index> first_pair = first_pair_.resize(exec_, boxes);
     const Span<double> all = moments_.resize(exec_, 3 * boxes * size_);
@@ -49,7 +49,7 @@ class UniformTreeOn final : public UniformTree {
             all.column(2, boxes * size_)};
     for (const Level& level : tree_.levels()) levels.push_back(level.boxes);
     for (int axis = 0; axis < 3; ++axis) root_center[axis] = tree_.root().center[axis].high;
-    root_side = tree_.root().side[0];
+    root_side = tree_.root().side;
   }
 
   void sum_children(int level) override {

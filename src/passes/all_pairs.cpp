@@ -15,26 +15,29 @@ void add_parts(const Exec& exec, Span<const Field> parts, Span<Field> sums) {
 }  // namespace
 
 template <class Exec>
-void AllPairs<Exec>::add_in_double(const PointSets& points, double reach,
-                                   const StrengthColumns& sources, const Fields& fields) {
-  PairJob job = pair_job(kernel_, points, fields.with_gradient);
+void AllPairs<Exec>::add_in_double(const AnyKernel<Exec>& kernel, const PointSets& points,
+                                   double reach, const StrengthColumns& sources,
+                                   const Fields& fields) {
+  PairJob job = pair_job(kernel, points, fields.with_gradient);
   job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
-  add(job, sources, fields);
+  add(kernel, job, sources, fields);
 }
 
 template <class Exec>
-void AllPairs<Exec>::add_in_float(const PointSets& points, const Root& root, double accuracy,
-                                  const StrengthColumns& sources, const Fields& fields) {
-  PairJob job = pair_job(kernel_, points, fields.with_gradient);
+void AllPairs<Exec>::add_in_float(const AnyKernel<Exec>& kernel, const PointSets& points,
+                                  const Root& root, double accuracy, const StrengthColumns& sources,
+                                  const Fields& fields) {
+  PairJob job = pair_job(kernel, points, fields.with_gradient);
   job.length = root.length_at(0);
   for (int axis = 0; axis < 3; ++axis) job.center[axis] = root.center[axis];
   job.may_use_float = true;
   job.accuracy = accuracy;
-  add(job, sources, fields);
+  add(kernel, job, sources, fields);
 }
 
 template <class Exec>
-void AllPairs<Exec>::add(PairJob job, const StrengthColumns& sources, const Fields& fields) {
+void AllPairs<Exec>::add(const AnyKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
+                         const Fields& fields) {
   const Points& targets = job.targets;
   if (targets.size() == 0 || job.sources.size() == 0) return;
   job.targets_per_team =
@@ -53,7 +56,7 @@ void AllPairs<Exec>::add(PairJob job, const StrengthColumns& sources, const Fiel
                          .part(0, sums.size() * job.segments);
       fill(exec_, group.fields, Field{});
     }
-    kernel_.sum_pairs(exec_, group);
+    kernel.sum_pairs(exec_, group);
     if (job.segments > 1) add_parts<Exec>(exec_, group.fields, sums);
   });
 }

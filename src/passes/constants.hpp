@@ -7,18 +7,9 @@
 
 namespace shiftless::detail {
 
-/// The potential that a unit charge causes in a box, by where it is.
-struct Constants {
-  double in_far_partner = 0, in_neighbour = 0, anywhere = 0;
-
-  [[nodiscard]] bool any() const {
-    return in_far_partner != 0 || in_neighbour != 0 || anywhere != 0;
-  }
-};
-
-/// Adds to `expansions.constants` on one level.
+/// Adds to `expansions.constants` on one level: this much for each unit charge of a far partner.
 template <class Exec>
-void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, Constants constants,
+void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, double constant,
                    Expansions& expansions);
 
 }  // namespace shiftless::detail

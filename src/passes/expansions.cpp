@@ -58,8 +58,6 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
 
   // Enough to pay for a CPU's reading the matrices, or to fill a GPU.
   const auto chunk = lesser<Index>(families, lesser(64 * greater(exec.concurrency(), 4), 4096));
-  const Root& root = tree.root();
-  const Index grid = root.periodic() ? tree.boxes_of(root.grid_level).size() : 0;
   return {{in_frames_.resize(exec, families * operators.modes().size),
            columns,
            {},
@@ -67,7 +65,7 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            summaries_.resize(exec, tree.boxes().size()),
            constants_.resize(exec, tree.boxes().size())},
           {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
-           in_float.in(exec, float_scratch_, chunk), of_grid_.resize(exec, grid * columns.stride)}};
+           in_float.in(exec, float_scratch_, chunk)}};
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class ExpansionMemory<Exec>;

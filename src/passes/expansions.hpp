@@ -70,8 +70,6 @@ struct InteractionScratch {
   int chunk = 0;
   ProductScratch<double> in_double;
   ProductScratch<float> in_float;
-  /// For the moments of a periodic cell's grid.
-  Span<double> of_grid;
 };
 
 /// Owns the memory of both.
@@ -92,7 +90,6 @@ class ExpansionMemory {
   Buffer<Exec, double> constants_{"shiftless::far::constants"};
   Buffer<Exec, double> double_scratch_{"shiftless::far::double_scratch"};
   Buffer<Exec, float> float_scratch_{"shiftless::far::float_scratch"};
-  Buffer<Exec, double> of_grid_{"shiftless::far::of_grid"};
 };
 
 }  // namespace shiftless::detail

@@ -93,7 +93,7 @@ void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>
     for (Index i = 0; i < chunks; ++i) steps(i).receive();
   });
   for (int level = operators.bands.top; level <= tree.depth(); ++level)
-    add_constants(exec, tree, level, {operators.levels[level].scale.constant}, expansions);
+    add_constants(exec, tree, level, operators.levels[level].scale.constant, expansions);
 }
 
 #define SHIFTLESS_COMPILE(Exec)                                                     \

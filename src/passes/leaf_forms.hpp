@@ -78,7 +78,7 @@ struct LeafForms {
       field.potential += sum.potential[i];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < (gradient ? 3 : 0); ++axis)
-        field.gradient[axis] += sum.gradient[axis][i] * frame.slope(axis);
+        field.gradient[axis] += sum.gradient[axis][i] * frame.slope();
     }
   }
 };

@@ -86,8 +86,7 @@ class LeafMoments {
     for (int axis = 0; axis < 3; ++axis) {
       x[axis] = frame_(axis, read(sources_.axis[axis]));
       if constexpr (dipoles)
-        dipole[axis] =
-            strength(strengths_.dipoles.column(axis, sources_.size())) * frame_.slope(axis);
+        dipole[axis] = strength(strengths_.dipoles.column(axis, sources_.size())) * frame_.slope();
     }
     P* entry = row(0, 0) + column;
     const int table = (modes_.order + 1) * row_length;

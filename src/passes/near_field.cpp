@@ -39,8 +39,7 @@ template <class Exec>
 bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
   // Each of the eight launches needs a few families for each thread.
   const int enough_boxes = 8 * 8 * 4 * exec.concurrency();
-  // Only below a cell's grid do the parents' octants alternate across its faces.
-  return tree.points().targets_are_sources && level > tree.root().grid_level + 1 &&
+  return tree.points().targets_are_sources && level > 0 &&
          tree.levels()[level].near_tasks.size() >= enough_boxes;
 }
 
@@ -62,10 +61,6 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Ex
     job.parents = is_mutual(exec, tree, level) ? tree.boxes_of(level - 1) : Range{};
     // Few pairs save no time that would be worth their digits.
     job.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
-    for (int axis = 0; axis < 3; ++axis) {
-      job.side[axis] = tree.root().side_at(level, axis);
-      job.period[axis] = tree.root().period[axis];
-    }
     for_each_group(job, sources, fields, [&](const PairJob& group) {
       kernel.sum_pairs(exec, group);
       if (lists.coincident_boxes > 0 && job.finite_at_zero)

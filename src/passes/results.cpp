@@ -4,27 +4,29 @@ namespace shiftless::detail {
 
 template <class Exec>
 void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                              const StrengthColumns& sources, bool targets_are_sources) {
+                              const StrengthColumns& sources, const PointSets& points) {
   const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;
   const double gradient_limit = arguments.gradient.is_float ? FLT_MAX : DBL_MAX;
-  const Index size = targets_;
+  const Index size = sources.sources;
   for (int vector = 0; vector < sources.vectors; ++vector) {
     const Span<const Field> fields = this->fields().of(vector);
-    const Strengths own = targets_are_sources ? sources.of(vector) : Strengths{};
+    const Strengths own = points.targets_are_sources ? sources.of(vector) : Strengths{};
     const auto body = KOKKOS_LAMBDA(Index i, ResultSummary & all) {
       const Field& field = fields[i];
       all.bad_potential.check(field.potential, order[i], 0, potential_limit);
       all.greatest.potential = greater(all.greatest.potential, std::fabs(field.potential));
-      if (!own.charges.empty()) all.energy += own.charges[i] * field.potential / 2;
+      const int source = points.source_of(static_cast<int>(i));
+      if (!own.charges.empty()) all.energy += own.charges[source] * field.potential / 2;
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         all.bad_gradient.check(field.gradient[axis], order[i], axis, gradient_limit);
         all.greatest.gradient = greater(all.greatest.gradient, std::fabs(field.gradient[axis]));
         if (!own.dipoles.empty())
-          all.energy += own.dipoles[axis * size + i] * field.gradient[axis] / 2;
+          all.energy += own.dipoles[axis * size + source] * field.gradient[axis] / 2;
       }
     };
-    summaries_[vector] = reduce<ResultSummary>("shiftless::summarise_results", exec, 0, size, body);
+    summaries_[vector] =
+        reduce<ResultSummary>("shiftless::summarise_results", exec, 0, targets_, body);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "passes/strengths.hpp"
 #include "support/errors.hpp"
+#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 
@@ -68,9 +69,9 @@ class Results {
   [[nodiscard]] Fields fields() const { return {fields_.span(), targets_, with_gradient_}; }
   [[nodiscard]] const ResultSummary& summary_of(int vector) const { return summaries_[vector]; }
 
-  /// Finds what the outputs cannot hold, and the energy if the targets are the sources, in order.
+  /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                 const StrengthColumns& sources, bool targets_are_sources);
+                 const StrengthColumns& sources, const PointSets& points);
 
   [[nodiscard]] bool overflows(Outputs wanted) const {
     return std::any_of(summaries_.begin(), summaries_.end(), [=](const ResultSummary& summary) {

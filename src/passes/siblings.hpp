@@ -13,7 +13,7 @@ enum class Members { leaves, parents };
 struct FamilyLaunch {
   ModeTables modes;
   Bands bands;
-  Kokkos::Array<double, 3> root_side;
+  double root_side;
   Span<const Box> boxes;
   Span<const int> family_parents;
   Range families;
@@ -31,10 +31,9 @@ template <class Exec>
 FamilyLaunch launch_for(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
                         const Expansions& expansions, Role role, Members members, int first_level,
                         int last_level) {
-  const Root& root = tree.root();
   return {operators.modes(),
           operators.bands,
-          {{root.side[0], root.side[1], root.side[2]}},
+          tree.root().side,
           tree.boxes(),
           tree.family_parents(),
           {tree.levels()[first_level].families.begin, tree.levels()[last_level].families.end},

@@ -4,8 +4,7 @@ namespace shiftless::detail {
 
 template <class Exec>
 void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
-                                   const ArrayRef& dipoles, Span<const int> order,
-                                   bool sum_charges) {
+                                   const ArrayRef& dipoles, Span<const int> order) {
   const Index size = sources_ = order.size();
   has_dipoles_ = dipoles.present;
   magnitudes_.resize(charges.present ? charges.columns : dipoles.columns);
@@ -33,10 +32,6 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
     const auto body = KOKKOS_LAMBDA(Index i, Magnitudes & all) {
       all.charge = greater(all.charge, std::fabs(q[i]));
       all.bad_charge.check(q[i], order[i], 0);
-      if (sum_charges) {
-        all.net_charge = all.net_charge.moved(q[i]);
-        all.absolute_charge += std::fabs(q[i]);
-      }
       for (int axis = 0; axis < 3 && !p.empty(); ++axis) {
         const double part = p[axis * size + i];
         all.dipole = greater(all.dipole, std::fabs(part));
@@ -58,20 +53,6 @@ void SourceStrengths<Exec>::agree_on_magnitudes(const Ranks& ranks) {
   for (std::size_t vector = 0; vector < magnitudes_.size(); ++vector) {
     magnitudes_[vector].charge = values[2 * vector];
     magnitudes_[vector].dipole = values[2 * vector + 1];
-  }
-}
-
-template <class Exec>
-void SourceStrengths<Exec>::require_neutrality(const Ranks& ranks, bool in_float) const {
-  for (int vector = 0; vector < vectors(); ++vector) {
-    const Magnitudes& own = magnitudes_[vector];
-    std::vector<double> sums{own.net_charge.high, own.absolute_charge, in_float ? 1.0 : 0.0};
-    ranks.combine(sums, Ranks::Operation::sum);
-    if (std::abs(sums[0]) <=
-        (3 + std::sqrt(ranks.size())) * (sums[2] > 0 ? FLT_EPSILON : DBL_EPSILON) * sums[1])
-      continue;
-    refuse("charges", vectors() > 1 ? text(" of vector ", vector) : "", " sum to ", sums[0],
-           ", but a cell with an open axis must have no net charge");
   }
 }
 

@@ -17,8 +17,6 @@ namespace shiftless::detail {
 /// A summary of one charge vector.
 struct Magnitudes {
   double charge = 0, dipole = 0;
-  DoubleDouble net_charge;
-  double absolute_charge = 0;
   FirstBad bad_charge, bad_dipole;
 
   /// A unit of strength that keeps the sources of a box of this side within the range of float.
@@ -29,8 +27,6 @@ struct Magnitudes {
   KOKKOS_INLINE_FUNCTION void join(const Magnitudes& other) {
     charge = greater(charge, other.charge);
     dipole = greater(dipole, other.dipole);
-    net_charge = net_charge.moved(other.net_charge.high).moved(other.net_charge.low);
-    absolute_charge += other.absolute_charge;
     bad_charge.join(other.bad_charge);
     bad_dipole.join(other.bad_dipole);
   }
@@ -67,13 +63,10 @@ class SourceStrengths {
   }
 
   void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles,
-              Span<const int> order, bool sum_charges);
+              Span<const int> order);
 
   /// Makes the units of strength the same on all ranks, whose vectors are added together.
   void agree_on_magnitudes(const Ranks& ranks);
-
-  /// Needs the charges summed by `gather`.
-  void require_neutrality(const Ranks& ranks, bool in_float) const;
 
   /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
   /// others. If `scrambled`, each gets a sign of its own that is as good as random.

@@ -124,7 +124,6 @@ class RadixSort {
   /// Sorts `items` with the help of `spare`, and returns the one that holds the result.
   Span<Keyed> sort(const Exec& exec, Span<Keyed> items, Span<Keyed> spare, KeyBits bits);
 
-  /// As the points of the periodic self-check are, which come from another tree.
   static bool is_sorted(const Exec& exec, Span<const Keyed> items);
 
   void sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to, unsigned shift);

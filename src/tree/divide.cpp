@@ -55,7 +55,7 @@ struct AddChildren {
   int first_family;
   Span<const Division> divisions;
   /// From a parent's centre to a child's.
-  Kokkos::Array<double, 3> step;
+  double step;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i, Index& sum, bool final) const {
     const Division& division = divisions[i];
@@ -89,7 +89,7 @@ struct AddChildren {
     for (int axis = 0; axis < 3; ++axis) {
       const int upper = octant >> axis & 1;
       child.position[axis] = 2 * (parent.position[axis] % (1 << 29)) + upper;
-      child.center[axis] = parent.center[axis].moved(upper == 1 ? step[axis] : -step[axis]);
+      child.center[axis] = parent.center[axis].moved(upper == 1 ? step : -step);
     }
     return child;
   }
@@ -108,12 +108,8 @@ Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parent
   const Index first_family = tree.family_parents.size();
   start_scan("shiftless::tree::children", exec, 0, parents.size(),
              AddChildren{tree.boxes.grow(exec, end),
-                         tree.family_parents.grow(exec, first_family + counts.families),
-                         parents,
-                         static_cast<int>(first_family),
-                         divisions,
-                         {{root.side_at(level + 2, 0), root.side_at(level + 2, 1),
-                           root.side_at(level + 2, 2)}}});
+                         tree.family_parents.grow(exec, first_family + counts.families), parents,
+                         static_cast<int>(first_family), divisions, root.length_at(level + 2)});
   return {parents.end, static_cast<int>(end)};
 }
 

@@ -3,27 +3,6 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& root,
-              Span<int> grid_boxes) {
-  fill(exec, grid_boxes, -1);
-  const int nx = root.grid[0];
-  const int ny = root.grid[1];
-  for_each(
-      "shiftless::lists::grid", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
-        const Box& box = boxes[i];
-        grid_boxes[(box.position[2] * ny + box.position[1]) * nx + box.position[0]] =
-            static_cast<int>(i);
-      });
-}
-
-template <class Exec>
-void open_all(const Exec& exec, Span<Division> divisions) {
-  for_each(
-      "shiftless::lists::open", exec, 0, divisions.size(),
-      KOKKOS_LAMBDA(Index i) { divisions[i].opened = 1; });
-}
-
-template <class Exec>
 void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
                      Span<NearTask> tasks) {
   start_scan(
@@ -44,9 +23,7 @@ void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner
       });
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                        \
-  template void map_grid(const Exec&, Span<const Box>, Range, const Root&, Span<int>); \
-  template void open_all(const Exec&, Span<Division>);                                 \
+#define SHIFTLESS_COMPILE(Exec) \
   template void list_near_tasks(const Exec&, Span<const Box>, Span<const Partner>, Span<NearTask>);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE

@@ -23,9 +23,7 @@ template <class Exec>
 struct FindNeighbours {
   LevelLists lists;
   SplitRule rule;
-  Root root;
-  /// Given on the grid level, whose boxes find their neighbours by position, unless it is the root.
-  Span<const int> grid_boxes;
+  bool splits_all;
 
   /// A GPU has a thread for each slot.
   static constexpr int slots_together = Shape<Exec>::gpu ? 1 : Slots::count;
@@ -41,13 +39,12 @@ struct FindNeighbours {
     // A copy, which the stores to the slots cannot change.
     const Box box = lists.boxes[target];
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
-    const bool is_on_grid = box.parent < 0 || !grid_boxes.empty();
     for (int i = 0; i < slots_together; ++i) {
       const int slot = static_cast<int>(part % parts) + i;
-      const Offset step = Slots::offset(slot);
+      const int of_root = slot == Slots::own ? 0 : -1;
       const int source = box.targets.size() == 0 ? -1
-                         : is_on_grid            ? grid_neighbour(box, step)
-                                                 : cousin(box, step);
+                         : box.parent < 0        ? of_root
+                                                 : cousin(box, Slots::offset(slot));
       slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
     }
   }
@@ -65,19 +62,6 @@ struct FindNeighbours {
     return lists.boxes[uncle.box()].child_in((x & 1) | (y & 1) << 1 | (z & 1) << 2);
   }
 
-  KOKKOS_INLINE_FUNCTION int grid_neighbour(const Box& box, Offset step) const {
-    const int steps[3] = {step.x, step.y, step.z};
-    int place = 0;
-    SHIFTLESS_UNROLL
-    for (int axis = 2; axis >= 0; --axis) {
-      const int count = root.grid[axis];
-      const int position = box.position[axis] + steps[axis];
-      if (root.period[axis] == 0 && (position < 0 || position >= count)) return -1;
-      place = place * count + (position + count) % count;
-    }
-    return grid_boxes.empty() ? 0 : grid_boxes[place];
-  }
-
   KOKKOS_FORCEINLINE_FUNCTION Partner relate(const Box& box, Index target, int source,
                                              int slot) const {
     const Box& other = lists.boxes[source];
@@ -87,7 +71,7 @@ struct FindNeighbours {
     if (slot == Slots::own && box.coincident && !no_shortcut) return {source, Relation::coincident};
     Division& mine = lists.division_of(target);
     Division& theirs = lists.division_of(source);
-    if (lists.may_split && (no_shortcut || is_worth_splitting(pairs, mine, theirs))) {
+    if (lists.may_split && (no_shortcut || splits_all || is_worth_splitting(pairs, mine, theirs))) {
       Kokkos::atomic_fetch_or(&mine.opened, 1);
       Kokkos::atomic_fetch_or(&theirs.opened, 1);
     }
@@ -138,7 +122,7 @@ struct SettleLevel {
         counts.near_pairs += Index{box.targets.size()} * lists.boxes[partner.box()].sources.size();
       }
     }
-    // A box of the grid has neighbours, but no cousins.
+    // The root is its own neighbour, but no cousin.
     counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
     counts.near_tasks = counts.near_pairs > 0 ? tasks_for(box) : 0;
     return counts;
@@ -155,14 +139,6 @@ struct SettleLevel {
     return count;
   }
 };
-
-template <class Exec>
-void map_grid(const Exec& exec, Span<const Box> boxes, Range level, const Root& root,
-              Span<int> grid_boxes);
-
-/// Above the grid nothing meets, and all is opened.
-template <class Exec>
-void open_all(const Exec& exec, Span<Division> divisions);
 
 /// Of all levels, box by box.
 template <class Exec>

@@ -30,12 +30,8 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
   const Span<Keyed> memory(
       reinterpret_cast<Keyed*>(coordinates_.resize(exec, 3 * order.size()).data()), 2 * size);
   const Span<Keyed> items = memory.column(0, size);
-  Kokkos::Array<double, 3> slice{};
-  Kokkos::Array<double, 3> inverse{};
-  for (int axis = 0; axis < 3; ++axis) {
-    slice[axis] = root.side_at(level + levels_per_key, axis);
-    inverse[axis] = 1 / slice[axis];
-  }
+  const double slice = root.length_at(level + levels_per_key);
+  const double inverse = 1 / slice;
   const int count = static_cast<int>(boxes.size());
   const auto bits = reduce<KeyBits>(
       "shiftless::sort::keys", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
@@ -45,8 +41,7 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
           const DoubleDouble& center = boxes[box].center[axis];
-          cell |= spread_bits(slice_of(given(point, axis), center, slice[axis], inverse[axis]))
-                  << axis;
+          cell |= spread_bits(slice_of(given(point, axis), center, slice, inverse)) << axis;
         }
         const Keyed item{cell, static_cast<std::uint32_t>(box), point};
         items[i] = item;
@@ -60,6 +55,36 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
         const Index place = range_of(boxes[item.box], role).begin + (i - firsts[item.box]);
         order[place] = item.point;
         keys[place] = item.cell;
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::follow(const Exec& exec, const PointOrder& all, Span<int> places) {
+  const Span<const int> all_order = all.order();
+  const Span<const std::uint32_t> all_keys = all.keys();
+  const Span<int> order = order_.span();
+  const Span<std::uint32_t> keys = keys_.resize(exec, order.size());
+  start_scan(
+      "shiftless::sort::follow", exec, 0, all_order.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        const bool is_own = all_order[i] < order.size();
+        if (final && is_own) {
+          order[sum] = all_order[i];
+          keys[sum] = all_keys[i];
+          places[sum] = static_cast<int>(i);
+        }
+        sum += int{is_own};
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::gather(const Exec& exec, const Points& all, Span<const int> places) {
+  const Span<double> coordinates = coordinates_.resize(exec, 3 * places.size());
+  for_each(
+      "shiftless::sort::pick", exec, 0, places.size(), KOKKOS_LAMBDA(Index i) {
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          coordinates[axis * places.size() + i] = all.axis[axis][places[i]];
       });
 }
 

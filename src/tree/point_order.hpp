@@ -71,7 +71,13 @@ class PointOrder {
   void sort_within(const Exec& exec, const GivenPoints& given, Span<const Box> boxes, Role role,
                    const Root& root, int level);
 
+  /// For points that are the first of some others: takes their order and keys, and says where each
+  /// one is among them.
+  void follow(const Exec& exec, const PointOrder& all, Span<int> places);
+
   void gather(const Exec& exec, const GivenPoints& given);
+
+  void gather(const Exec& exec, const Points& all, Span<const int> places);
 
   ArrayRef copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const;
 

@@ -9,26 +9,29 @@ namespace {
 
 bool may_split(const Root& root, const SplitRule& rule, int level) {
   if (rule.uniform_depth > 0) return level < rule.uniform_depth;
-  // A period is known to one part in 2^53, and a side must stay a normal number.
-  return root.periodic() ? level < 44 : root.length_at(level) > 1e-295;
+  // A side must stay a normal number.
+  return root.length_at(level) > 1e-295;
 }
 
 }  // namespace
 
 template <class Exec>
-void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenPoints& sources,
-                               const GivenPoints& targets) {
-  start(exec, sources, targets);
+void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenSets& points) {
+  start(exec, points);
   root_ = {};
-  gather(exec, sources, targets);
+  if (matched_) {
+    for_each("shiftless::match", exec, 0, source_of_target_.size(),
+             CopyValues<int>{targets_.order(), source_of_target_.span()});
+  }
+  gather(exec, points);
 }
 
 template <class Exec>
-void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
-                       const Root& root, const SplitRule& rule, Timings& seconds,
-                       const Opener& opener) {
-  start(exec, sources, targets);
+void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& root,
+                       const SplitRule& rule, Timings& seconds, const Opener& opener) {
+  start(exec, points);
   root_ = root;
+  const GivenPoints& sources = points.sources;
   // Room for evenly spread points spares a first tree its copies.
   const auto expected = static_cast<Index>(4.5 * static_cast<double>(sources.array.rows) /
                                            std::sqrt(greater(rule.most_pairs, 1e3)));
@@ -36,7 +39,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
   partners_.reserve(exec, opener ? 0 : expected * Slots::count);
   family_parents_.reserve(exec, expected);
   fill(exec, family_parents_.resize(exec, 1), -1);
-  const GivenPoints& given_targets = targets_are_sources_ ? sources : targets;
+  const GivenPoints& given_targets = targets_are_sources_ ? sources : points.targets;
   Box top;
   for (int axis = 0; axis < 3; ++axis) top.center[axis] = root.center[axis];
   top.sources.end = static_cast<int>(sources.array.rows);
@@ -49,9 +52,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
     const Span<Box> boxes = boxes_.span().part(range.begin, range.size());
     if (level % levels_per_key == 0) {
       const TimedRegion region(exec, "shiftless::sort", seconds.sort);
-      sources_.sort_within(exec, sources, boxes, Role::source, root, level);
-      if (!targets_are_sources_)
-        targets_.sort_within(exec, targets, boxes, Role::target, root, level);
+      sort_within(exec, points, boxes, level);
     }
     {
       const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
@@ -65,7 +66,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
     const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
     levels_.push_back({range,
                        {first_task, first_task + static_cast<int>(counts.near_tasks)},
-                       counts.far_pairs,
+                       root.length_at(level) < rule.range ? counts.far_pairs : 0,
                        counts.near_pairs,
                        counts.coincident_boxes,
                        families});
@@ -80,22 +81,18 @@ void Tree<Exec>::build(const Exec& exec, const GivenPoints& sources, const Given
                           near_tasks_.resize(exec, levels_.back().near_tasks.end));
   }
   const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
-  gather(exec, sources, targets);
+  gather(exec, points);
 }
 
 template <class Exec>
-void Tree<Exec>::match_targets(const Exec& exec) {
-  const Span<const int> sources = sources_.order();
-  const Span<const int> targets = targets_.order();
-  const Span<int> place_of_source = place_of_source_.resize(exec, sources.size());
-  const Span<int> source_of_target = source_of_target_.resize(exec, targets.size());
-  for_each(
-      "shiftless::match::sources", exec, 0, sources.size(),
-      KOKKOS_LAMBDA(Index i) { place_of_source[sources[i]] = static_cast<int>(i); });
-  for_each(
-      "shiftless::match::targets", exec, 0, targets.size(),
-      KOKKOS_LAMBDA(Index i) { source_of_target[i] = place_of_source[targets[i]]; });
-  matched_ = true;
+void Tree<Exec>::sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes,
+                             int level) {
+  sources_.sort_within(exec, points.sources, boxes, Role::source, root_, level);
+  if (matched_) {
+    targets_.follow(exec, sources_, source_of_target_.span());
+  } else if (!targets_are_sources_) {
+    targets_.sort_within(exec, points.targets, boxes, Role::target, root_, level);
+  }
 }
 
 template <class Exec>
@@ -106,25 +103,18 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
   const LevelLists lists{boxes_.span(),
                          partners_.grow(exec, with_lists ? Index{boxes.end} * Slots::count : 0),
                          boxes, divisions_.span(), may_split(root_, rule, level)};
-  if (with_lists && level < root_.grid_level) {
-    fill(exec, lists.partners, Partner{});
-    open_all(exec, divisions_.span());
-  } else if (with_lists) {
-    Span<int> grid;
-    if (level == root_.grid_level && level > 0) {
-      grid = grid_boxes_.resize(exec, Index{root_.grid[0]} * root_.grid[1] * root_.grid[2]);
-      map_grid(exec, boxes_.span(), boxes, root_, grid);
-    }
-    FindNeighbours<Exec>{lists, rule, root_, grid}.launch(exec);
-  }
+  if (with_lists)
+    FindNeighbours<Exec>{lists, rule, root_.length_at(level) > rule.range}.launch(exec);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
                              SettleLevel{lists});
 }
 
 template <class Exec>
-void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
+void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
+  const auto& [sources, targets, matched] = points;
   levels_.clear();
-  matched_ = false;
+  matched_ = matched && targets.array.present;
+  source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);
   boxes_.resize(exec, 0);
   partners_.resize(exec, 0);
   family_parents_.resize(exec, 0);
@@ -135,9 +125,13 @@ void Tree<Exec>::start(const Exec& exec, const GivenPoints& sources, const Given
 }
 
 template <class Exec>
-void Tree<Exec>::gather(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets) {
-  sources_.gather(exec, sources);
-  if (!targets_are_sources_) targets_.gather(exec, targets);
+void Tree<Exec>::gather(const Exec& exec, const GivenSets& points) {
+  sources_.gather(exec, points.sources);
+  if (matched_) {
+    targets_.gather(exec, sources_.points(), source_of_target_.span());
+  } else if (!targets_are_sources_) {
+    targets_.gather(exec, points.targets);
+  }
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class Tree<Exec>;

@@ -29,6 +29,9 @@ struct SplitRule {
   Imports imports{};
   /// A family costs the same however few boxes it has, and on a surface saves fewer pairs.
   double on_surfaces = 1;
+  /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
+  /// ones are always opened.
+  double range = HUGE_VAL;
 };
 
 struct Level {
@@ -79,6 +82,13 @@ struct LevelCounts {
 /// Decides which boxes of a level to open, for a tree that needs no lists.
 using Opener = std::function<void(Span<const Box>, Span<Division>)>;
 
+struct GivenSets {
+  /// Absent targets are the sources.
+  GivenPoints sources, targets{};
+  /// Target i is source i, though there may be more sources.
+  bool matched = false;
+};
+
 /// Sources and targets, and which of them are one particle.
 struct PointSets {
   Points sources, targets;
@@ -96,14 +106,11 @@ struct PointSets {
 template <class Exec>
 class Tree {
  public:
-  /// Takes the points as they come, with no boxes. Absent targets are the sources.
-  void keep_unsorted(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
+  /// Takes the points as they come, with no boxes.
+  void keep_unsorted(const Exec& exec, const GivenSets& points);
 
-  void build(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets,
-             const Root& root, const SplitRule& rule, Timings& seconds, const Opener& opener = {});
-
-  /// Declares that the caller's target i is the caller's source i, though there are more sources.
-  void match_targets(const Exec& exec);
+  void build(const Exec& exec, const GivenSets& points, const Root& root, const SplitRule& rule,
+             Timings& seconds, const Opener& opener = {});
 
   [[nodiscard]] PointSets points() const {
     return {sources().points(), targets().points(), targets_are_sources_ || matched_,
@@ -128,8 +135,9 @@ class Tree {
   }
 
  private:
-  void start(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
-  void gather(const Exec& exec, const GivenPoints& sources, const GivenPoints& targets);
+  void start(const Exec& exec, const GivenSets& points);
+  void sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes, int level);
+  void gather(const Exec& exec, const GivenSets& points);
   LevelCounts settle_level(const Exec& exec, Range boxes, const SplitRule& rule, bool with_lists,
                            Timings& seconds);
 
@@ -141,10 +149,7 @@ class Tree {
   Buffer<Exec, int> family_parents_{"shiftless::family_parents"};
   Buffer<Exec, Partner> partners_{"shiftless::partners"};
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
-  /// The box at each place of a periodic cell's grid, x fastest, or -1.
-  Buffer<Exec, int> grid_boxes_{"shiftless::grid_boxes"};
   Buffer<Exec, Division> divisions_{"shiftless::divisions"};
-  Buffer<Exec, int> place_of_source_{"shiftless::place_of_source"};
   Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
 };
 

@@ -28,7 +28,8 @@ struct PairJob {
   /// If the targets are only some of the sources: which.
   Span<const int> source_of_target;
 
-  /// The unit of length and, for each vector, of strength.
+  /// The unit of length, which in the near field is the side of the boxes; and, for each vector, of
+  /// strength.
   double length = 1;
   double strength[max_vectors]{};
   bool may_use_float = false;
@@ -40,8 +41,6 @@ struct PairJob {
   Span<const NearTask> tasks;
   Span<const Box> boxes;
   Span<const Partner> partners;
-  double side[3]{};
-  double period[3]{};
 
   /// If not empty, the children of these boxes take the place of the tasks, and each pair is used
   /// for both of its points. Parents that are in the same octant of theirs are too far apart for

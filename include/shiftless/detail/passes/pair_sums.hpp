@@ -16,13 +16,8 @@ SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& j
                                           int source, Span<Field> fields) {
   double e[3]{};
   SHIFTLESS_UNROLL
-  for (int axis = 0; axis < Kernel::dimension; ++axis) {
-    const double x = job.sources.axis[axis][source];
-    const double y = job.targets.axis[axis][target];
-    const double period = job.period[axis];
-    const double image = 2 * std::fabs(x - y) > period ? std::copysign(period, x - y) : 0;
-    e[axis] = opaque(opaque(x - image) - y);
-  }
+  for (int axis = 0; axis < Kernel::dimension; ++axis)
+    e[axis] = opaque(job.sources.axis[axis][source] - job.targets.axis[axis][target]);
   if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
   const ExactPair<dipoles, Kernel> pair(kernel, e);
   for (int vector = 0; vector < job.vectors; ++vector)
@@ -68,7 +63,6 @@ class PairSums {
         kernel_(kernel),
         rescaled_(rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
-        sides_{job.side[0] / job.length, job.side[1] / job.length, job.side[2] / job.length},
         close_squared_(close_distance(job) * close_distance(job)),
         octant_(octant) {}
 
@@ -92,7 +86,7 @@ class PairSums {
                           is_self_contained(other);
       if (reacts && slot < Slots::own) continue;
       const Offset step = is_listed ? Slots::offset(slot) : Offset{};
-      const double offset[3]{step.x * sides_[0], step.y * sides_[1], step.z * sides_[2]};
+      const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
       Range sources = slot < slots ? other.sources : Range{};
       do {
         const int first_place = tile.size();
@@ -177,7 +171,6 @@ class PairSums {
   Kernel kernel_;
   Rescaled<Formula> rescaled_;
   double inverse_length_;
-  double sides_[3];
   double close_squared_;
   int octant_;
 };
