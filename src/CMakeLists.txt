@@ -5,22 +5,24 @@ set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
 set(solver_sources
-    operators/operator_cache.cpp periodic/images.cpp
+    operators/operator_cache.cpp
     solver/checked_sum.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp)
 set(point_sources
-    passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp periodic/background.cpp)
+    passes/all_pairs.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp)
+set(periodic_sources periodic/ewald_sum.cpp periodic/images.cpp periodic/mesh.cpp)
 set(accuracy_sources
     accuracy/error_estimate.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp accuracy/target_sample.cpp)
 set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/matrix.cpp tree/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
-    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice_sum.cpp accuracy/back_end_costs.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
-foreach(group tree far solver point accuracy paper host)
+    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice.cpp periodic/mesh_shape.cpp periodic/split.cpp
+    periodic/wave_weights.cpp periodic/window.cpp accuracy/back_end_costs.cpp solver/checks.cpp solver/layout.cpp paper/lagrange.cpp)
+foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 # These depend on the launch shape, and are compiled a second time by the tests.
-set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp support/gemm.cpp
-                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${accuracy_sources})
+set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp periodic/short_range.cpp support/gemm.cpp
+                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${periodic_sources} ${accuracy_sources})
 
 function(shiftless_library_options target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"

@@ -4,7 +4,8 @@
 
 namespace shiftless {
 
-/// Sums over all pairs in double, in O(N^2) and open space, through the same calls as a Plan.
+/// Sums over all pairs in double and in O(N^2), through the same calls as a Plan. In a cell it is
+/// Ewald's sum.
 template <class ExecutionSpace, class Kernel>
 class DirectSum : private Plan<ExecutionSpace, Kernel> {
   using Base = Plan<ExecutionSpace, Kernel>;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "accuracy/parameters.hpp"
+#include "periodic/mesh_shape.hpp"
 #include "shiftless/detail/passes/any_kernel.hpp"
 #include "shiftless/options.hpp"
 #include "tree/tree.hpp"
@@ -24,7 +25,9 @@ class CostModel {
             Vectors vectors)
       : kernel_(kernel),
         children_(1 << kernel.dimension),
-        digits_(-std::log10(accuracy.tolerance())) {
+        digits_(-std::log10(accuracy.tolerance())),
+        bandwidth_(accuracy.bandwidth()),
+        of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)) {
     rule_.uniform_depth = options.depth;
     rule_.most_pairs =
         options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, vectors);
@@ -55,15 +58,41 @@ class CostModel {
 
   [[nodiscard]] bool direct_is_faster(double sources, double targets,
                                       bool operators_are_free) const {
-    const double operators =
-        (kernel_.dimension == 3 ? 2.5e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
-        (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
     return sources * targets < (sources + targets) * of_any_point() +
                                    std::fmin(sources, targets) * of_paired_point() +
-                                   (operators_are_free ? 0 : operators);
+                                   (operators_are_free ? 0 : of_operators());
+  }
+
+  /// The range at which to split the kernel in a cell, if the points filled it evenly.
+  [[nodiscard]] CostedRange in_cell(const Lattice& lattice, double sources, double targets,
+                                    int ranks) const {
+    return cheapest_range(lattice, kernel_, bandwidth_, sources, ranks, [&](double range) {
+      double in_box = 1;
+      double around_box = 1;
+      for (int axis = 0; axis < 3; ++axis) {
+        const double share = range / lattice.thickness(axis);
+        const double most = axis < lattice.periodic_axes ? HUGE_VAL : 1;
+        in_box *= std::fmin(share, most);
+        around_box *= std::fmin(3 * share, most);
+      }
+      // The rest is not harmonic, and its interactions cost several times the usual.
+      const bool is_split = sources * targets * square(in_box) > rule_.most_pairs / 2;
+      const double of_target = is_split ? 8 * of_paired_point() * of_short_range_pair_
+                                        : sources * around_box * of_short_range_pair_;
+      constexpr double of_box = 4000, of_point = 250;
+      const double of_boxes = of_box * std::fmin(targets, 1 / in_box);
+      return of_point * (sources * lattice.copies_within(range) + targets) + targets * of_target +
+             of_boxes + (is_split ? 4 * of_operators() : 0);
+    });
   }
 
  private:
+  [[nodiscard]] double of_operators() const {
+    return (kernel_.dimension == 3 ? 2.5e5 * std::pow(digits_, 3.7)
+                                   : 1e6 + 5e4 * digits_ * digits_) *
+           (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
+  }
+
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
   [[nodiscard]] double most_pairs(const Accuracy& accuracy, Vectors vectors) const {
     const double in_float =
@@ -87,7 +116,7 @@ class CostModel {
   }
 
   KernelTraits kernel_;
-  double children_, digits_;
+  double children_, digits_, bandwidth_, of_short_range_pair_;
   SplitRule rule_;
 };
 

@@ -57,7 +57,8 @@ struct WeighPartners {
         square(magnitudes.charge / unit) * source_squares[2 * box] +
         10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
     // On a faint level only the sources next to a face matter, and nothing behind cancels them.
-    strengths[box] = {near, greater(moment_squares[box], level.is_faint ? near : 0)};
+    strengths[box] = {near,
+                      greater(moment_squares[box], level.is_faint || level.is_of_split ? near : 0)};
   }
 };
 
@@ -70,8 +71,6 @@ struct SumExposures {
   Span<const int> family_parents;
   Span<const LevelError> levels;
   Span<const PartnerStrength> strengths;
-  /// The boxes that also meet through a cell's images.
-  Range grid;
   Span<Exposure> exposures;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
@@ -94,6 +93,11 @@ struct SumExposures {
     sum.bulk = in_bulk * cousins.far_sum(box);
     for (int slot = 0; slot < Slots::count; ++slot) sum.near += if_near(slots[slot]);
     sum.near = 0.1 * sum.near + 0.9 * if_near(slots[Slots::own]);
+    if (levels[box.level].is_of_split) {
+      for (int slot = 0; slot < Slots::count; ++slot)
+        sum.bulk += slots[slot].relation() == Relation::none ? 0 : strengths[slots[slot].box()].far;
+      return sum;
+    }
 
     const bool is_faint = levels[box.level].is_faint;
     SHIFTLESS_UNROLL
@@ -105,10 +109,6 @@ struct SumExposures {
         sum.faces[axis][upper] = is_faint ? 0 : at_face * facing;
       }
     }
-    // The images count as the grid's mean box at every far offset.
-    for (int other = grid.begin; index >= grid.begin && index < grid.end && other < grid.end;
-         ++other)
-      sum.bulk += strengths[other].far / grid.size() * (189 * in_bulk + 16);
     return sum;
   }
 
@@ -136,8 +136,8 @@ struct SumExposures {
 
 template <class Exec>
 void ErrorEstimate<Exec>::set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                                        const PairPrecision& precision) {
-  levels_.upload(exec_, level_errors(kernel_, tree, operators, precision));
+                                        const PairPrecision& precision, const Split& split) {
+  levels_.upload(exec_, level_errors(kernel_, tree, operators, precision, split));
 }
 
 template <class Exec>
@@ -162,27 +162,18 @@ template <class Exec>
 TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const StrengthColumns& sources,
                                              int vector, PerOutput inverse) {
   const Index boxes = tree.boxes().size();
-  const Root& root = tree.root();
   const Magnitudes& magnitudes = sources.magnitudes[vector];
   sum_source_squares(exec_, tree, sources.of(vector), magnitudes,
                      source_squares_.resize(exec_, 2 * boxes));
   for_each("shiftless::estimate::partners", exec_, 0, boxes,
            WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
                          source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
-  const bool has_grid = root.periodic() && root.grid_level <= tree.depth();
   for_each_team(
       "shiftless::estimate::exposures", exec_, tree.family_parents().size(),
       scratch_bytes<double>(CousinGrid::size),
       SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
-                         strengths_.span(), has_grid ? tree.boxes_of(root.grid_level) : Range{},
-                         exposures_.resize(exec_, boxes)});
-  return {tree.boxes(),
-          exposures_.span(),
-          levels_.span(),
-          tree.targets().points(),
-          {{root.side[0] / root.length_at(0), root.side[1] / root.length_at(0),
-            root.side[2] / root.length_at(0)}},
-          magnitudes,
+                         strengths_.span(), exposures_.resize(exec_, boxes)});
+  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(), magnitudes,
           inverse};
 }
 

@@ -18,7 +18,7 @@ class ErrorEstimate {
 
   /// After new points or new operators.
   void set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                     const PairPrecision& precision);
+                     const PairPrecision& precision, const Split& split);
 
   /// Before each sum.
   void clear(const Tree<Exec>& tree, int vectors);

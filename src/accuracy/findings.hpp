@@ -14,8 +14,6 @@ struct Findings {
   Outputs wanted;
   double tolerance = 0;
   double targets = 0;
-  /// Else it is a finer fast sum, which may leave out the same faint field.
-  bool reference_is_exact = true;
   PerOutput result, estimate;
   /// The parts of the estimate that come from faint levels, and from the near field.
   PerOutput faint_estimate, near_estimate;
@@ -53,7 +51,7 @@ struct Findings {
   }
 
   [[nodiscard]] double excess_of_faint_field(double floor = deepest_cancellation) const {
-    return is_complete() && reference_is_exact ? 0 : worse(faint_estimate, floor) / tolerance;
+    return is_complete() ? 0 : worse(faint_estimate, floor) / tolerance;
   }
 
   /// Of the error in the sample. A small one is less sure, and needs a wider margin.

@@ -3,6 +3,7 @@
 
 #include "operators/far_operators.hpp"
 #include "passes/near_field.hpp"
+#include "periodic/split.hpp"
 
 namespace shiftless::detail {
 
@@ -16,12 +17,15 @@ struct LevelError {
   bool is_faint = false;
   /// Through the rounding of a near pair.
   PerOutput near;
+  /// Whether `far` is the error of a cell's split instead. That acts between nearby boxes of the
+  /// size of its range, and weakly throughout the root.
+  bool is_of_split = false;
 };
 
 template <class Exec>
 std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>& tree,
                                      const FarOperators<Exec>& operators,
-                                     const PairPrecision& precision) {
+                                     const PairPrecision& precision, const Split& split) {
   const double of_a_pair = precision.may_estimate && kernel.traits().estimated_lanes > 0 ? 1e-4
                            : precision.in_float                                          ? 1e-7
                                                                                          : 2e-16;
@@ -36,6 +40,12 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     error.near = {of_a_pair * (std::abs(scale.factor * values[0]) + std::abs(scale.constant)),
                   of_a_pair * std::abs(scale.factor * (values[0] - values[1])) * 5};
 
+    if (split.range > 0 && (level == 0 || length == split.range)) {
+      const double of_split =
+          split.error() * split.unit() * (level == 0 ? 0.1 * split.range / length : 1);
+      error.is_of_split = true;
+      error.far = {0.5 * of_split, 0.6 * split.bandwidth * of_split * length / split.range};
+    }
     if (!operators.frames || !operators.levels[level].operators) continue;
     const LevelOperators<Exec>& of_level = *operators.levels[level].operators;
     const double allowed = of_level.budget().tolerance * of_level.magnitude();

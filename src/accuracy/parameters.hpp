@@ -42,12 +42,6 @@ class Accuracy {
     return result;
   }
 
-  /// Of a sum that is to show this one's errors, those of float included.
-  [[nodiscard]] Accuracy of_reference() const {
-    const Accuracy result = raised(steps_per_decade);
-    return result.tolerance() < float_pairs ? result.with_pairs_in_double() : result;
-  }
-
   [[nodiscard]] bool differs_from(const Accuracy& other) const {
     return steps_ != other.steps_ || insists_on_double_ != other.insists_on_double_;
   }
@@ -73,19 +67,10 @@ class Accuracy {
     return budget;
   }
 
-  /// The fields of a cell's nearest images are large and mostly cancel, which float's rounding does
-  /// not. They act on the coarse levels, where more accurate operators cost next to nothing.
-  [[nodiscard]] std::vector<ErrorBudget> of_levels(const KernelTraits& kernel, const Root& root,
-                                                   const std::vector<Level>& levels) const {
-    Index all_pairs = 0;
-    for (const Level& level : levels) all_pairs += level.far_pairs;
-    std::vector<ErrorBudget> budgets;
-    for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
-      const bool is_coarse = level == root.grid_level || 20 * levels[level].far_pairs < all_pairs;
-      const bool needs_more = root.periodic() && is_coarse && near_field_in_float();
-      budgets.push_back(raised(needs_more ? steps_per_decade : 0).of_operators(kernel));
-    }
-    return budgets;
+  /// Of a cell's split, whose gradient errs by a factor of the bandwidth more. Fitted to water.
+  [[nodiscard]] double bandwidth() const {
+    const double of_potential = -std::log(tolerance());
+    return of_potential + std::log(1.7 * of_potential);
   }
 
   [[nodiscard]] PairPrecision of_pairs(const KernelTraits& kernel) const {

@@ -41,17 +41,20 @@ void shift(const Exec& exec, Span<const double> from, double step, Span<double> 
 template <class Exec>
 PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
-  all_pairs_.add_in_float(sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
+  all_pairs_.add_in_float(kernel_, sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
+  sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
   return root_mean_square(exact, sample, sum.results.all);
 }
 
 template <class Exec>
 PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
-  if (sum.cell.periodic_axes() > 0) {
-    ranks_.together([&] { sum.sum_in_cell(sample.points, own_strengths(sum), exact); });
+  if (sum.lattice.periodic_axes > 0) {
+    ewald_sum_(sum.lattice, {sample.points.sources, sum.tree.sources().order(), sum.own_sources},
+               sum.sources, sample.points.targets, exact);
   } else {
-    all_pairs_.add_in_double(sample.points, sum.reach, own_strengths(sum), exact);
+    all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
+    sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
   }
   return root_mean_square(exact, sample, sum.results.all);
 }
@@ -61,19 +64,18 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
                                         int draw) {
   const StrengthColumns sources = own_strengths(sum, draw);
   const Fields fields = cleared(sum, sample);
-  all_pairs_.add_in_double(sample.points, sum.reach, sources, fields);
-  int nearest = -1;
-  for (int axis = 0; axis < 3; ++axis) {
-    const double period = sum.cell.period(axis);
-    if (period > 0 && (nearest < 0 || period < sum.cell.period(nearest))) nearest = axis;
+  all_pairs_.add_in_double(kernel_, sample.points, sum.reach, sources, fields);
+  if (sum.lattice.periodic_axes > 0) {
+    PointSets image{sample.points.sources, {}, false, {}};
+    const Span<double> moved = image_coordinates_.resize(exec_, 3 * fields.targets);
+    for (int axis = 0; axis < 3; ++axis) {
+      shift(exec_, sample.points.targets.axis[axis], sum.lattice.vectors[0][axis],
+            moved.column(axis, fields.targets));
+      image.targets.axis[axis] = moved.column(axis, fields.targets);
+    }
+    all_pairs_.add_in_double(kernel_, image, sum.reach, sources, fields);
   }
-  if (nearest >= 0) {
-    PointSets image{sample.points.sources, sample.points.targets, false, {}};
-    const Span<double> moved = image_coordinates_.resize(exec_, fields.targets);
-    shift(exec_, image.targets.axis[nearest], sum.cell.period(nearest), moved);
-    image.targets.axis[nearest] = moved;
-    all_pairs_.add_in_double(image, sum.reach, sources, fields);
-  }
+  sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
   return root_mean_square(fields, sample, {});
 }
 
@@ -98,7 +100,6 @@ Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& samp
 template <class Exec>
 PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
                                              Span<const Field> results) {
-  sum_over_ranks(exec_, ranks_, as_doubles(sums.all));
   return joined_over_ranks(ranks_, norms_of<Exec>(exec_, sums.all, sample, results)).values;
 }
 

@@ -1,36 +1,34 @@
 // Sums at a sample of targets, by all ranks together, that show the error of an evaluation.
 #pragma once
 
-#include <functional>
-
 #include "accuracy/target_sample.hpp"
-#include "passes/all_pairs.hpp"
+#include "periodic/ewald_sum.hpp"
 
 namespace shiftless::detail {
-
-/// Adds a periodic sum that is more accurate than the evaluation to fields of zero.
-using SumInCell = std::function<void(const PointSets&, const StrengthColumns&, const Fields&)>;
 
 /// What the self-check reads of one charge vector's evaluation on this rank.
 template <class Exec>
 struct Evaluation {
   const Tree<Exec>& tree;
-  Cell cell;
+  Lattice lattice;
   /// No coordinate is greater.
   double reach;
   StrengthColumns sources;
-  /// Sources whose index in the tree's order is not below this are copies from other ranks.
+  /// Sources whose index in the tree's order is not below this are images, or copies from
+  /// other ranks.
   Index own_sources;
   Fields results;
-  SumInCell sum_in_cell;
 };
 
 /// Each call estimates a root mean square over all targets.
 template <class Exec>
 class SampleSums {
  public:
-  SampleSums(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks)
-      : exec_(exec), ranks_(ranks), all_pairs_(exec, kernel) {}
+  SampleSums(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
+      : exec_(exec),
+        kernel_(kernel),
+        ranks_(ranks),
+        ewald_sum_(exec, kernel.traits(), ranks, tolerance) {}
 
   /// Against a direct sum in float, which is faster and may overstate the error.
   PerOutput rough_error(const Evaluation<Exec>& sum, const Sample& sample);
@@ -43,12 +41,14 @@ class SampleSums {
  private:
   StrengthColumns own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
   Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
-  /// Of the sums of all ranks, less the results if those are given.
+  /// Of the sums, less the results if those are given.
   PerOutput root_mean_square(const Fields& sums, const Sample& sample, Span<const Field> results);
 
   Exec exec_;
+  const AnyKernel<Exec>& kernel_;
   const Ranks& ranks_;
-  AllPairs<Exec> all_pairs_;
+  AllPairs<Exec> all_pairs_{exec_};
+  EwaldSum<Exec> ewald_sum_;
   SourceStrengths<Exec> own_sources_;
   Buffer<Exec, Field> sums_{"shiftless::self_check::sums"};
   Buffer<Exec, double> image_coordinates_{"shiftless::self_check::image_coordinates"};

@@ -1,7 +1,5 @@
 #include "accuracy/self_check.hpp"
 
-#include "periodic/background.hpp"
-
 namespace shiftless::detail {
 
 template <class Exec>
@@ -9,18 +7,16 @@ Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
                                  const TargetErrors& errors, Outputs wanted, Scrutiny scrutiny) {
   Findings findings = estimate(sum, errors, wanted);
   if (scrutiny == Scrutiny::estimate_only) return {{}, findings.worse(findings.estimate)};
-  const bool in_cell = sum.cell.periodic_axes() > 0;
-  if (in_cell) require_background_resolved(sum, findings);
+  const bool in_cell = sum.lattice.periodic_axes > 0;
   if (in_cell && scrutiny == Scrutiny::usual) {
     if (const auto verdict = by_precedent(findings, vector)) return *verdict;
   }
 
-  // The reference of a cell costs the same for few targets as for many.
-  if (!in_cell) sample(sum, Findings::small_sample, findings);
+  sample(sum, Findings::small_sample, findings);
   const bool is_last_word = scrutiny == Scrutiny::last_word;
   const bool more_may_help =
       is_last_word || !(findings.excess_seen() > 3 || findings.is_complete());
-  if (in_cell || (more_may_help && !findings.verdict().passes()))
+  if (more_may_help && !findings.verdict().passes())
     sample(sum, is_last_word ? sampler_.most : Findings::large_sample, findings);
   const Verdict verdict = findings.verdict();
   if (in_cell && verdict.passes()) {
@@ -49,7 +45,6 @@ Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors e
   return {wanted,
           tolerance_,
           all.count,
-          sum.cell.periodic_axes() == 0,
           root_mean(all.result),
           root_mean(all.error),
           root_mean(all.faint_error),
@@ -111,31 +106,11 @@ void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findin
   }
 }
 
-/// The reference shares this round-off, so no sample can show it.
-template <class Exec>
-void SampleCheck<Exec>::require_background_resolved(const Evaluation<Exec>& sum,
-                                                    Findings& findings) {
-  if (!has_background(kernel_.traits(), sum.cell)) return;
-  const double own =
-      net_charge(exec_, sum.sources.all.charges, sum.tree.sources().order(), sum.own_sources);
-  const PerOutput round_off = round_off_of_background(kernel_, sum.cell, ranks_.sum(own));
-  // A lattice of equal charges has no gradient, but it does have a potential.
-  const auto unseen = [&] {
-    return std::max(findings.relative(round_off, deepest_cancellation).potential,
-                    findings.relative(round_off, cancellation_floor(tolerance_)).gradient);
-  };
-  if (unseen() > tolerance_) find_floor(sum, findings);
-  if (unseen() <= tolerance_) return;
-  refuse<std::runtime_error>(
-      "the net charge cancels against its background, which leaves a relative round-off of up to ",
-      unseen(), ", above the tolerance of ", tolerance_);
-}
-
 template <class Exec>
 bool SampleCheck<Exec>::may_start_in_float(const Evaluation<Exec>& sum) const {
   // In a deeper tree, too many pairs could be too close for float.
   constexpr int deepest = 10;
-  return Accuracy(tolerance_).is_loose() && sum.cell.periodic_axes() == 0 &&
+  return Accuracy(tolerance_).is_loose() && sum.lattice.periodic_axes == 0 &&
          ranks_.max(sum.tree.depth()) <= deepest;
 }
 

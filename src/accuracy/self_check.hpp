@@ -22,12 +22,10 @@ template <class Exec>
 class SampleCheck {
  public:
   SampleCheck(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
-      : exec_(exec),
-        kernel_(kernel),
-        ranks_(ranks),
+      : ranks_(ranks),
         tolerance_(tolerance),
         sampler_(exec, ranks),
-        sums_(exec, kernel, ranks) {}
+        sums_(exec, kernel, ranks, tolerance) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
   Verdict judge(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors, Outputs wanted,
@@ -47,11 +45,8 @@ class SampleCheck {
   std::optional<Verdict> by_precedent(const Findings& findings, int vector);
   void sample(const Evaluation<Exec>& sum, int size, Findings& findings);
   void find_floor(const Evaluation<Exec>& sum, Findings& findings);
-  void require_background_resolved(const Evaluation<Exec>& sum, Findings& findings);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
-  Exec exec_;
-  const KernelShape& kernel_;
   const Ranks& ranks_;
   double tolerance_;
   TargetSampler<Exec> sampler_;

@@ -26,8 +26,6 @@ struct TargetErrors {
   Span<const Exposure> exposures;
   Span<const LevelError> levels;
   Points targets;
-  /// A box's sides, in units of its level's length.
-  Kokkos::Array<double, 3> proportions;
   Magnitudes magnitudes;
   /// One over the greatest result.
   PerOutput inverse;
@@ -49,10 +47,8 @@ struct TargetErrors {
         side /= 2;
       }
       SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        center_[axis] = own.center[axis];
-        inverse_side_[axis] = 1 / (all.proportions[axis] * all.levels[own.level].length);
-      }
+      for (int axis = 0; axis < 3; ++axis) center_[axis] = own.center[axis];
+      inverse_side_ = 1 / all.levels[own.level].length;
     }
 
     /// The sum of the squares over some of its targets, a pack at a time.
@@ -68,7 +64,7 @@ struct TargetErrors {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
           const P given = read_pack<P>(all_.targets.axis[axis], readable, pack, 1);
-          const P x = (given - center_[axis].high - center_[axis].low) * inverse_side_[axis];
+          const P x = (given - center_[axis].high - center_[axis].low) * inverse_side_;
           // Lanes past the end count as a whole side from either face.
           const P left = targets.size() - pack * P::width;
           const P lower = falling_off(lanes.if_below(left, 0.5 + x, 1));
@@ -132,7 +128,7 @@ struct TargetErrors {
     const TargetErrors& all_;
     LeafError potential_, gradient_;
     DoubleDouble center_[3];
-    double inverse_side_[3];
+    double inverse_side_;
   };
 };
 

@@ -1,6 +1,7 @@
 #include "solver/checked_sum.hpp"
 
 #include "solver/describe.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
@@ -12,7 +13,7 @@ Outputs outputs_of(const Arguments& arguments) {
 }
 
 ProblemKind kind_of(const PointSummary& points) {
-  return {points.sources, points.targets, points.cell.periodic_axes()};
+  return {points.sources, points.targets, points.lattice.periodic_axes};
 }
 
 }  // namespace
@@ -61,12 +62,23 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
                                        arguments.gradient.present || sources.has_dipoles);
   if (layout_.direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
-    all_pairs_.add_in_double(tree().points(), layout_.reach, sources, fields);
+    ranks_.together([&] { sum_directly(sources, fields); });
   } else {
     sum_by_tree(sources, fields);
   }
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
-  results_.summarise(exec_, arguments, order, sources, tree().targets_are_sources());
+  results_.summarise(exec_, arguments, order, sources, tree().points());
+}
+
+template <class Exec>
+void CheckedSum<Exec>::sum_directly(const StrengthColumns& sources, const Fields& fields) {
+  const PointSets points = tree().points();
+  if (!layout_.points.in_cell())
+    return all_pairs_.add_in_double(kernel_, points, layout_.reach, sources, fields);
+  // Only one rank alone turns to a direct sum when its points already have images.
+  const Index originals = ranks_.size() == 1 ? own_sources_ : points.sources.size();
+  ewald_sum_(layout_.points.lattice, {points.sources, tree().sources().order(), originals}, sources,
+             points.targets, fields);
 }
 
 template <class Exec>
@@ -85,13 +97,12 @@ void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields&
     const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
     estimate_.keep(tree(), moments, vector);
   }
+  local_.sum_waves(ranks_, sources, fields, seconds);
 }
 
 template <class Exec>
 Scrutiny CheckedSum<Exec>::usual_scrutiny() const {
-  // With an expert's order, a periodic sum has nothing better to be compared with.
-  if (options_.self_check == SelfCheck::never || (is_periodic() && has_expert_accuracy(options_)))
-    return Scrutiny::estimate_only;
+  if (options_.self_check == SelfCheck::never) return Scrutiny::estimate_only;
   return options_.self_check == SelfCheck::every_evaluation ? Scrutiny::always_sample
                                                             : Scrutiny::usual;
 }
@@ -100,22 +111,15 @@ template <class Exec>
 Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny) {
   Timings& seconds = report_.seconds;
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
-  const auto sum_in_cell = [&](const PointSets& points, const StrengthColumns& own,
-                               const Fields& fields) {
-    double planned = 0;
-    finer_(points, layout_, cost(layout_).rule(), accuracy_, own, fields, planned);
-    seconds.plan += planned;
-    seconds.self_check -= planned;
-  };
   Verdict worst;
   for (int vector = 0; vector < sources.vectors; ++vector) {
     const PerOutput greatest = results_.summary_of(vector).greatest;
     const PerOutput inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
                             1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
-    worst.join(self_check_.judge({tree(), layout_.points.cell, layout_.reach, sources.part(vector),
-                                  own_sources_, results_.fields().part(vector), sum_in_cell},
-                                 vector, estimate_.of_targets(tree(), sources, vector, inverse),
-                                 wanted, scrutiny));
+    worst.join(self_check_.judge(
+        {tree(), layout_.points.lattice, layout_.reach, sources.part(vector), own_sources_,
+         results_.fields().part(vector)},
+        vector, estimate_.of_targets(tree(), sources, vector, inverse), wanted, scrutiny));
   }
   return worst;
 }
@@ -126,9 +130,8 @@ bool CheckedSum<Exec>::improve(const Verdict& verdict) {
   if (has_expert_accuracy(options_)) return false;
   const Accuracy higher = verdict.remedy(accuracy_);
   const bool direct_is_faster =
-      can_sum_directly() &&
-      direct_sum_is_faster(layout_.points, {kernel_.traits(), options_, higher, layout_.vectors},
-                           options_, ranks_.size(), prepared_);
+      can_sum_directly() && direct_sum_is_faster(layout_.points, kernel_.traits(), options_, higher,
+                                                 layout_.vectors, ranks_.size(), prepared_);
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly()) return false;
   layout_.direct = true;
@@ -163,31 +166,23 @@ void CheckedSum<Exec>::give_up(const Verdict& verdict) const {
 
 template <class Exec>
 bool CheckedSum<Exec>::can_sum_directly() const {
-  constexpr double affordable_pairs = 5e9;
-  return layout_.points.sources * layout_.points.targets <= affordable_pairs && !is_periodic() &&
-         ranks_.size() == 1;
+  return ranks_.size() == 1 && direct_sum_is_affordable(layout_.points, kernel_.traits());
 }
 
 template <class Exec>
 void CheckedSum<Exec>::prepare() {
   prepared_ = true;
-  if (!kernel_.traits().self_similar) return;
-  Root unit;
-  unit.side[0] = unit.side[1] = unit.side[2] = 1;
-  const std::vector<Level> one_level{{{}, {}, 1}};
-  const ErrorBudget budget = Accuracy(options_.tolerance).of_operators(kernel_.traits());
   const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
-  caches_.operators.for_tree(unit, one_level, {budget}, budget,
-                             caches_.operators.order_for(unit, one_level, budget));
+  local_.prepare(Accuracy(options_.tolerance));
 }
 
 template <class Exec>
 Layout CheckedSum<Exec>::layout_for(const PointSummary& summary, Vectors vectors) const {
   const Accuracy accuracy = memory_.for_points(kind_of(summary));
   const bool direct = method_ == Method::direct ||
-                      direct_sum_is_faster(summary, {kernel_.traits(), options_, accuracy, vectors},
-                                           options_, ranks_.size(), prepared_);
-  return lay_out(summary, kernel_.traits(), options_, accuracy, vectors, direct);
+                      direct_sum_is_faster(summary, kernel_.traits(), options_, accuracy, vectors,
+                                           ranks_.size(), prepared_);
+  return lay_out(summary, kernel_.traits(), options_, accuracy, vectors, ranks_.size(), direct);
 }
 
 template <class Exec>
@@ -199,11 +194,7 @@ void CheckedSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& 
   layout_ = layout;
   own_sources_ = points.own_sources;
   halo_ = points.halo;
-  SplitRule rule = cost(layout).rule();
-  if (halo_) rule.imports = halo_->imports();
-  local_.set_points(points.sources, points.targets,
-                    points.targets_are_own_sources && points.targets.present, layout, rule,
-                    report_.seconds);
+  local_.set_points(points, layout, cost(layout).rule(), report_.seconds);
   describe_tree(tree(), layout.direct, cost(layout), report_);
 }
 
@@ -237,15 +228,16 @@ void CheckedSum<Exec>::choose_operators() {
     order = static_cast<int>(ranks_.max(order));
     const std::optional<int> top = halo_ ? std::optional(halo_->top()) : std::nullopt;
     ranks_.together([&] { local_.set_accuracy(accuracy_, order, top); });
-  } else {
+  } else if (!layout_.direct) {
     local_.set_accuracy(accuracy_, 0);
   }
   const PairPrecision of_pairs = accuracy_.of_pairs(kernel_.traits());
-  if (!layout_.direct) estimate_.set_operators(tree(), local_.operators(), of_pairs);
+  if (!layout_.direct)
+    estimate_.set_operators(tree(), local_.operators(), of_pairs, local_.split());
   report_.tightenings =
       layout_.direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
   report_.near_field_in_float = has_far_field() && of_pairs.in_float;
-  describe_operators(tree(), local_.operators(), report_);
+  describe_operators(tree(), layout_.direct ? FarOperators<Exec>{} : local_.operators(), report_);
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class CheckedSum<Exec>;

@@ -5,10 +5,8 @@
 #include "accuracy/accuracy_memory.hpp"
 #include "accuracy/error_estimate.hpp"
 #include "accuracy/self_check.hpp"
-#include "passes/all_pairs.hpp"
 #include "shiftless/detail/solver/solver.hpp"
-#include "solver/finer_sum.hpp"
-#include "solver/halo.hpp"
+#include "solver/local_sum.hpp"
 
 namespace shiftless::detail {
 
@@ -44,6 +42,7 @@ class CheckedSum {
  private:
   Verdict sum_until_accurate(const Arguments& arguments, const StrengthColumns& sources);
   void sum_once(const Arguments& arguments, const StrengthColumns& sources);
+  void sum_directly(const StrengthColumns& sources, const Fields& fields);
   void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
   Verdict check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny);
   [[nodiscard]] Scrutiny usual_scrutiny() const;
@@ -55,7 +54,6 @@ class CheckedSum {
   [[nodiscard]] bool has_far_field() const {
     return !layout_.direct && method_ != Method::near_field_only;
   }
-  [[nodiscard]] bool is_periodic() const { return layout_.points.cell.periodic_axes() > 0; }
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
@@ -72,13 +70,15 @@ class CheckedSum {
   Accuracy accuracy_{options_.tolerance}, first_accuracy_ = accuracy_;
   AccuracyMemory memory_{options_.tolerance};
 
-  Caches<Exec> caches_{{exec_, kernel_, options_}, {}};
-  LocalSum<Exec> local_{exec_, kernel_, caches_};
-  AllPairs<Exec> all_pairs_{exec_, kernel_};
+  LocalSum<Exec> local_{exec_, kernel_, options_};
+  AllPairs<Exec> all_pairs_{exec_};
+  /// In a direct sum, each rank has all sources.
+  Ranks alone_;
+  EwaldSum<Exec> ewald_sum_{exec_, kernel_.traits(), alone_,
+                            method_ == Method::direct ? tightest_tolerance : options_.tolerance};
   Results<Exec> results_;
   ErrorEstimate<Exec> estimate_{exec_, kernel_};
   SampleCheck<Exec> self_check_{exec_, kernel_, ranks_, options_.tolerance};
-  FinerSum<Exec> finer_{exec_, kernel_, caches_};
 };
 
 }  // namespace shiftless::detail

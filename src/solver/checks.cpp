@@ -50,21 +50,17 @@ void check_options(const Options& options) {
   }
 }
 
-void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options, bool direct) {
+void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options) {
   if (cell.periodic_axes() == 0) return;
-  if (direct) refuse("cell is periodic, but a direct sum is for open space only");
   if (kernel.periodic == KernelTraits::Periodic::unsupported) {
     refuse("cell is periodic, which only the Coulomb, Yukawa and logarithmic kernels support");
   }
   if (kernel.dimension == 2 && cell.period(2) > 0) {
     refuse("cell is periodic along z, but the kernel has 2 dimensions");
   }
+  if (kernel.dimension == 2 && (cell.vector(0)[2] != 0 || cell.vector(1)[2] != 0))
+    refuse("the cell's vectors have parts along z, but the kernel has 2 dimensions");
   if (options.depth > 0) refuse("cell is periodic, but a uniform depth is for open space only");
-}
-
-bool needs_neutrality(const Cell& cell, const KernelTraits& kernel) {
-  return cell.periodic_axes() > 0 && cell.periodic_axes() < kernel.dimension &&
-         kernel.screening == 0;
 }
 
 void check_point_extents(const char* name, const ArrayRef& points, int dimension) {

@@ -13,9 +13,7 @@ inline constexpr int greatest_uniform_depth = 20;
 
 void require_between(const char* name, int value, int least, int most);
 void check_options(const Options& options);
-void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options, bool direct);
-/// A net charge has no finite potential unless the cell is closed or the kernel screened.
-bool needs_neutrality(const Cell& cell, const KernelTraits& kernel);
+void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options);
 void check_point_extents(const char* name, const ArrayRef& points, int dimension);
 void check_arguments(const Arguments& arguments, Index sources, Index targets, int dimension);
 

@@ -17,12 +17,14 @@ void describe_tree(const Tree<Exec>& tree, bool direct, const CostModel& cost, R
   report.boxes = direct ? 0 : tree.boxes().size();
   report.far_pairs = 0;
   report.near_pairs = direct ? sources * targets : 0;
+  Index families = 0;
   for (int level = 0; level <= tree.depth() && !direct; ++level) {
+    if (tree.levels()[level].far_pairs > 0) families += tree.levels()[level].families.size();
     report.far_pairs += tree.levels()[level].far_pairs;
     report.near_pairs += tree.levels()[level].near_pairs;
   }
   report.work = static_cast<double>(report.near_pairs) +
-                static_cast<double>(direct ? 0 : tree.family_parents().size()) * cost.of_family() +
+                static_cast<double>(families) * cost.of_family() +
                 static_cast<double>(direct ? 0 : sources + targets) * cost.of_any_point();
 }
 

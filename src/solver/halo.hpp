@@ -1,7 +1,7 @@
 // One rank's part of a sum that several share.
 #pragma once
 
-#include "solver/local_sum.hpp"
+#include "passes/aggregate.hpp"
 
 namespace shiftless::detail {
 
@@ -24,7 +24,8 @@ template <class Exec>
 struct RankPoints {
   /// Absent targets are the sources.
   ArrayRef sources, targets;
-  /// This rank's own sources come first; the rest are copies from other ranks.
+  /// This rank's own sources come first; the rest are images in a cell, or copies from other
+  /// ranks.
   Index own_sources = 0;
   bool targets_are_own_sources = false;
   Halo<Exec>* halo = nullptr;

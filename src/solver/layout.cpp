@@ -1,30 +1,58 @@
 #include "solver/layout.hpp"
 
-#include <algorithm>
+#include "accuracy/findings.hpp"
+#include "periodic/ewald_sum.hpp"
 
 namespace shiftless::detail {
+namespace {
 
-bool direct_sum_is_faster(const PointSummary& points, const CostModel& cost, const Options& options,
+double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel) {
+  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets, 1).cost;
+}
+
+}  // namespace
+
+bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
+                          const Options& options, const Accuracy& accuracy, Vectors vectors,
                           int ranks, bool prepared) {
   if (points.sources * points.targets == 0) return true;
-  if (points.cell.periodic_axes() > 0 || has_expert_accuracy(options) || has_expert_tree(options))
-    return false;
+  if (has_expert_accuracy(options) || has_expert_tree(options)) return false;
   // A direct sum on several ranks copies all sources to each, which only the smallest may do.
-  return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1) &&
-         (ranks == 1 || points.sources < 1e4);
+  if (ranks > 1 && points.sources >= 1e4) return false;
+  const CostModel cost(kernel, options, accuracy, vectors);
+  if (!points.in_cell())
+    return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
+  // The tree's result would have to be checked against the same sum at a sample.
+  PointSummary sample = points;
+  sample.targets = std::fmin(points.targets, Findings::small_sample);
+  constexpr double of_launches = 1e7;
+  return cost_of_ewald_sum(points, kernel) <
+         cost.in_cell(points.lattice, points.sources, points.targets, 1).cost +
+             cost_of_ewald_sum(sample, kernel) + of_launches;
+}
+
+bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel) {
+  constexpr double pairs_in_double = 5e9;
+  return points.in_cell() ? cost_of_ewald_sum(points, kernel) <= 4 * pairs_in_double
+                          : points.sources * points.targets <= pairs_in_double;
 }
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               const Accuracy& accuracy, Vectors vectors, bool direct) {
-  const auto& [sources, targets, bounds, cell] = points;
-  Layout layout{points, vectors, accuracy, direct, {}, 0};
-  for (int axis = 0; axis < 3; ++axis)
-    layout.reach =
-        std::max({layout.reach, -bounds.low[axis], bounds.high[axis], cell.period(axis)});
+               const Accuracy& accuracy, Vectors vectors, int ranks, bool direct) {
+  const auto& [sources, targets, bounds, lattice] = points;
+  Layout layout{points, vectors, accuracy, direct, {}, bounds.reach()};
   if (direct) return layout;
-  const double occupancy = CostModel(kernel, options, accuracy, vectors).best_occupancy();
-  const double leaves = options.depth > 0 ? 0 : std::sqrt(sources * targets) / occupancy;
-  layout.root = place_root(bounds, cell, {kernel.dimension, leaves, !kernel.self_similar});
+  const CostModel cost(kernel, options, accuracy, vectors);
+  if (points.in_cell()) {
+    layout.range = cost.in_cell(lattice, sources, targets, ranks).range;
+    if (layout.range == 0) refuse_as_too_wide(lattice);
+    layout.root = place_root_over(lattice.bounds_within(layout.range), layout.range);
+    layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
+  } else {
+    const double leaves =
+        options.depth > 0 ? 0 : std::sqrt(sources * targets) / cost.best_occupancy();
+    layout.root = place_root(bounds, {leaves, !kernel.self_similar});
+  }
   return layout;
 }
 

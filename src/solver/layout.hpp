@@ -9,7 +9,9 @@ namespace shiftless::detail {
 struct PointSummary {
   double sources = 0, targets = 0;
   Bounds bounds;
-  Cell cell;
+  Lattice lattice;
+
+  [[nodiscard]] bool in_cell() const { return lattice.periodic_axes > 0; }
 };
 
 struct Layout {
@@ -21,6 +23,8 @@ struct Layout {
   Root root;
   /// No coordinate is greater.
   double reach = 0;
+  /// In a cell, the tree sums the kernel's rest of this range, and has the images that are so near.
+  double range = 0;
 };
 
 inline bool has_expert_accuracy(const Options& options) {
@@ -31,10 +35,14 @@ inline bool has_expert_tree(const Options& options) {
 }
 
 /// `prepared` says that the cost of operators does not count.
-bool direct_sum_is_faster(const PointSummary& points, const CostModel& cost, const Options& options,
+bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
+                          const Options& options, const Accuracy& accuracy, Vectors vectors,
                           int ranks, bool prepared);
 
+/// Whether one rank may fall back on it, where the tree does not reach the tolerance.
+bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel);
+
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               const Accuracy& accuracy, Vectors vectors, bool direct);
+               const Accuracy& accuracy, Vectors vectors, int ranks, bool direct);
 
 }  // namespace shiftless::detail

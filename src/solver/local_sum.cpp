@@ -11,7 +11,9 @@ template <class Exec>
 void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fields,
                               Timings& seconds) const {
   const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
-  add_near_field(exec_, tree_, kernel_, precision_, sources, fields);  // P2P
+  add_near_field(exec_, tree_, rest_ ? rest_->kernel : kernel_, precision_, sources,
+                 fields);  // P2P
+  if (rest_) rest_->kernel.add_own_pairs(exec_, tree_.points(), sources, fields);
 }
 
 template <class Exec>
@@ -25,7 +27,6 @@ Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
 
   laps.start("shiftless::interact", seconds.interact);
   interact(exec_, tree_, operators_, scratch, expansions);  // M2L
-  if (images_) images_->interact(exec_, tree_, operators_, scratch, expansions);
 
   laps.start("shiftless::accumulate", seconds.accumulate);
   accumulate(exec_, tree_, operators_, expansions);  // L2L as a plain sum
@@ -36,33 +37,72 @@ Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
 }
 
 template <class Exec>
-void LocalSum<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targets, bool matched,
-                                const Layout& layout, const SplitRule& rule, Timings& seconds) {
-  if (layout.direct) {
-    tree_.keep_unsorted(exec_, {sources}, {targets});
-  } else {
-    tree_.build(exec_, in_cell(sources, layout.points.cell), in_cell(targets, layout.points.cell),
-                layout.root, rule, seconds);
-  }
-  if (matched) tree_.match_targets(exec_);
+void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& sources,
+                               const Fields& fields, Timings& seconds) const {
+  if (!rest_) return;
+  const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
+  for (int vector = 0; vector < sources.vectors; ++vector)
+    mesh_.add_field(exec_, ranks, sources.part(vector), tree_.targets().points(),
+                    fields.part(vector));
 }
 
 template <class Exec>
-int LocalSum<Exec>::order_for(const Accuracy& accuracy) const {
-  return caches_.operators.order_for(tree_.root(), tree_.levels(),
-                                     accuracy.of_operators(kernel_.traits()));
+void LocalSum<Exec>::prepare(const Accuracy& accuracy) {
+  if (!kernel_.traits().self_similar) return;
+  const Root unit{{}, 1};
+  const std::vector<Level> one_level{{{}, {}, 1}};
+  const ErrorBudget budget = accuracy.of_operators(kernel_.traits());
+  of_kernel_.for_tree(unit, one_level, budget, of_kernel_.order_for(unit, one_level, budget));
+}
+
+template <class Exec>
+void LocalSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& layout,
+                                SplitRule rule, Timings& seconds) {
+  lattice_ = layout.points.lattice;
+  range_ = layout.range;
+  own_sources_ = points.own_sources;
+  if (range_ > 0) rule.range = range_;
+  if (points.halo) rule.imports = points.halo->imports();
+  const GivenSets given{{points.sources}, {points.targets}, points.targets_are_own_sources};
+  if (layout.direct) {
+    tree_.keep_unsorted(exec_, given);
+  } else {
+    tree_.build(exec_, given, layout.root, rule, seconds);
+  }
+}
+
+template <class Exec>
+int LocalSum<Exec>::order_for(const Accuracy& accuracy) {
+  const auto rest = rest_at(accuracy);
+  return (rest ? rest->operators : of_kernel_)
+      .order_for(tree_.root(), tree_.levels(), accuracy.of_operators(kernel_.traits()));
 }
 
 template <class Exec>
 void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top) {
-  const Root& root = tree_.root();
-  FarOperators<Exec> operators = caches_.operators.for_tree(
-      root, tree_.levels(), accuracy.of_levels(kernel_.traits(), root, tree_.levels()),
-      accuracy.of_operators(kernel_.traits()), order, top);
-  images_ = caches_.images.for_tree(exec_, root, operators);
+  const auto rest = rest_at(accuracy);
+  FarOperators<Exec> operators = (rest ? rest->operators : of_kernel_)
+                                     .for_tree(tree_.root(), tree_.levels(),
+                                               accuracy.of_operators(kernel_.traits()), order, top);
+  if (rest) {
+    mesh_.set_sources(exec_, lattice_, rest->kernel.split(),
+                      {tree_.sources().points(), tree_.sources().order(), own_sources_});
+  }
   memory_.set_operators(exec_, tree_, operators);
   operators_ = std::move(operators);
+  rest_ = rest;
+  rests_.end_round();
   precision_ = accuracy.of_pairs(kernel_.traits());
+}
+
+template <class Exec>
+auto LocalSum<Exec>::rest_at(const Accuracy& accuracy) -> std::shared_ptr<const Rest> {
+  if (range_ == 0) return {};
+  const Split split(kernel_.traits(), range_, accuracy.bandwidth());
+  Mesh<Exec>::shape_for(lattice_, split);
+  return rests_.find_or_make({range_, split.bandwidth}, [&] {
+    return std::make_shared<Rest>(exec_, kernel_.traits(), split, options_);
+  });
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class LocalSum<Exec>;

@@ -4,30 +4,27 @@
 #include "accuracy/parameters.hpp"
 #include "operators/operator_cache.hpp"
 #include "passes/aggregate.hpp"
-#include "periodic/images.hpp"
+#include "periodic/mesh.hpp"
+#include "periodic/short_range.hpp"
+#include "solver/halo.hpp"
 #include "solver/layout.hpp"
 
 namespace shiftless::detail {
 
-/// Operators outlive a tree, and all trees of a plan share them.
-template <class Exec>
-struct Caches {
-  OperatorCache<Exec> operators;
-  ImageCache<Exec> images;
-};
-
 template <class Exec>
 class LocalSum {
  public:
-  LocalSum(const Exec& exec, const AnyKernel<Exec>& kernel, Caches<Exec>& caches)
-      : exec_(exec), kernel_(kernel), caches_(caches) {}
+  LocalSum(const Exec& exec, const AnyKernel<Exec>& kernel, const Options& options)
+      : exec_(exec), kernel_(kernel), options_(options) {}
 
-  /// Absent targets are the sources. With `matched`, target i is source i though both are given.
-  void set_points(const ArrayRef& sources, const ArrayRef& targets, bool matched,
-                  const Layout& layout, const SplitRule& rule, Timings& seconds);
+  /// Builds what does not depend on the points.
+  void prepare(const Accuracy& accuracy);
+
+  void set_points(const RankPoints<Exec>& points, const Layout& layout, SplitRule rule,
+                  Timings& seconds);
 
   /// Throws UnresolvedKernel if none is high enough.
-  [[nodiscard]] int order_for(const Accuracy& accuracy) const;
+  [[nodiscard]] int order_for(const Accuracy& accuracy);
   /// Order zero leaves out the far field. The frames start at level `top`, if it is given.
   void set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top = {});
 
@@ -38,18 +35,43 @@ class LocalSum {
   Span<const MomentSummary> sum_far(const VectorSources& sources, const Fields& fields,
                                     Timings& seconds);
   [[nodiscard]] bool has_far_field() const { return operators_.reach(tree_.depth()); }
+  /// In a cell, the two halves are of the kernel's short-range rest; this adds its smooth part.
+  void sum_waves(const Ranks& ranks, const StrengthColumns& sources, const Fields& fields,
+                 Timings& seconds) const;
 
+  /// Its range is zero in open space.
+  [[nodiscard]] Split split() const { return rest_ ? rest_->kernel.split() : Split(); }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return operators_; }
 
  private:
+  /// A split kernel's rest, with its operators.
+  struct Rest {
+    Rest(const Exec& exec, const KernelTraits& whole, const Split& split, const Options& options)
+        : kernel(exec, whole, split, true), operators(exec, kernel, options) {}
+
+    ShortRangeKernel<Exec> kernel;
+    mutable OperatorCache<Exec> operators;
+  };
+
+  /// Null in open space.
+  std::shared_ptr<const Rest> rest_at(const Accuracy& accuracy);
+
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
-  Caches<Exec>& caches_;
+  Options options_;
+  OperatorCache<Exec> of_kernel_{exec_, kernel_, options_};
+  /// By range and bandwidth.
+  RecentlyUsed<std::pair<double, double>, Rest> rests_;
+
+  Lattice lattice_;
+  double range_ = 0;
+  Index own_sources_ = 0;
   Tree<Exec> tree_;
   PairPrecision precision_;
+  std::shared_ptr<const Rest> rest_;
   FarOperators<Exec> operators_;
-  std::shared_ptr<const Images<Exec>> images_;
+  Mesh<Exec> mesh_;
   ExpansionMemory<Exec> memory_;
 };
 

@@ -15,7 +15,7 @@ class SingleSolver final : public SolverBase<Exec> {
                CheckedSum<Exec>& sum, Report& /*report*/) override {
     const Layout layout = sum.layout_for(summary, expected_vectors_);
     this->forget_points();
-    sum.set_points({sources, targets, sources.rows, !targets.present}, layout);
+    give_points(sources, targets, layout, sum);
     suited_to_ = layout.vectors;
     is_first_sum_ = true;
     kept_sources_ = kept_targets_ = {};
@@ -24,8 +24,24 @@ class SingleSolver final : public SolverBase<Exec> {
   void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
     if (needs_other_tree(vectors_of(arguments), sum))
       rebuild_for(vectors_of(arguments), sum, report.seconds);
-    const StrengthColumns sources = this->take(arguments, sum.tree().sources().order());
+    const StrengthColumns sources =
+        this->take(arguments, sum.layout().points.in_cell() ? originals_.span()
+                                                            : sum.tree().sources().order());
     this->deliver(arguments, sum.tree().targets().order(), sum.evaluate(arguments, sources));
+  }
+
+  void give_points(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout,
+                   CheckedSum<Exec>& sum) {
+    if (!layout.points.in_cell())
+      return sum.set_points({sources, targets, sources.rows, !targets.present}, layout);
+    const Exec& exec = this->exec();
+    images_.make(exec, layout.points.lattice, sources, layout.range);
+    if (targets.present) of_targets_.make(exec, layout.points.lattice, targets, 0);
+    sum.set_points({images_.all(), (targets.present ? of_targets_ : images_).wrapped(),
+                    sources.rows, !targets.present},
+                   layout);
+    const Span<const int> order = sum.tree().sources().order();
+    images_.find_originals(exec, order, 0, originals_.resize(exec, order.size()));
   }
 
   /// A new tree costs far less than many vectors lose on leaves that are too small for them.
@@ -44,26 +60,30 @@ class SingleSolver final : public SolverBase<Exec> {
     Timings outside = seconds;
     {
       const TimedRegion region(this->exec(), "shiftless::permute", outside.permute);
-      if (!kept_sources_.present) keep_points(sum.tree());
+      if (!kept_sources_.present) keep_points(sum.tree(), sum.layout().points);
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
-      sum.set_points({kept_sources_, kept_targets_, kept_sources_.rows, !kept_targets_.present},
-                     sum.layout_for(sum.layout().points, vectors));
+      give_points(kept_sources_, kept_targets_, sum.layout_for(sum.layout().points, vectors), sum);
     }
     seconds = outside;
     sum.choose_first_operators();
     suited_to_ = vectors;
   }
 
-  void keep_points(const Tree<Exec>& tree) {
+  void keep_points(const Tree<Exec>& tree, const PointSummary& points) {
     if (!this->targets_are_sources())
       kept_targets_ = tree.targets().copy_in_given_order(this->exec(), targets_);
     kept_sources_ = tree.sources().copy_in_given_order(this->exec(), sources_);
+    // A cell's images come last, and are made anew.
+    kept_sources_.rows = static_cast<Index>(points.sources);
   }
 
   Vectors expected_vectors_ = Vectors::few;
   std::optional<Vectors> suited_to_;
   bool is_first_sum_ = true;
+  Images<Exec> images_, of_targets_;
+  /// In a cell: for each of the tree's sources, the caller's index.
+  Buffer<Exec, int> originals_{"shiftless::images::originals"};
   ArrayRef kept_sources_, kept_targets_;
   Buffer<Exec, double> sources_{"shiftless::kept_sources"};
   Buffer<Exec, double> targets_{"shiftless::kept_targets"};

@@ -1,6 +1,7 @@
 #include "solver/solver_base.hpp"
 
 #include "solver/checks.hpp"
+#include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 
@@ -63,20 +64,23 @@ PointSummary SolverBase<Exec>::checked_summary(const ArrayRef& sources, const Ar
                                                const Cell& cell) const {
   Bounds bounds;
   ranks_->together([&] {
-    check_cell(cell, traits_, options_, method_ == Method::direct);
+    check_cell(cell, traits_, options_);
     bounds = checked_bounds(exec_, "sources", sources, traits_.dimension);
     if (targets.present) bounds.join(checked_bounds(exec_, "targets", targets, traits_.dimension));
   });
+  const auto [a, b, c] = std::array{cell.vector(0), cell.vector(1), cell.vector(2)};
   ranks_->require_same(
       "the cell, and whether there are targets",
-      {cell.period(0), cell.period(1), cell.period(2), targets.present ? 1.0 : 0.0});
-  for (int axis = 0; axis < 3; ++axis) {
-    bounds.low[axis] = -ranks_->max(-bounds.low[axis]);
-    bounds.high[axis] = ranks_->max(bounds.high[axis]);
+      {a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2], targets.present ? 1.0 : 0.0});
+  Lattice lattice(cell);
+  if (lattice.periodic_axes > 0 && lattice.periodic_axes < 3) {
+    Bounds filled = bounds_in_basis(exec_, lattice, sources);
+    filled.join(bounds_in_basis(exec_, lattice, targets));
+    lattice.fill_open_axes(joined_over_ranks(*ranks_, filled));
   }
   return {ranks_->sum(static_cast<double>(sources.rows)),
-          ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)), bounds,
-          cell};
+          ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
+          joined_over_ranks(*ranks_, bounds), lattice};
 }
 
 template <class Exec>
@@ -92,10 +96,7 @@ void SolverBase<Exec>::forget_points() {
 template <class Exec>
 StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
-  const bool neutral = needs_neutrality(sum_.layout().points.cell, traits_);
-  ranks_->together(
-      [&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order, neutral); });
-  if (neutral) given_.require_neutrality(*ranks_, arguments.charges.is_float);
+  ranks_->together([&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order); });
   return given_.columns();
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/checked_sum.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
