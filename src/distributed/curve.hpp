@@ -28,12 +28,8 @@ KOKKOS_INLINE_FUNCTION Key key_of_box(const int (&position)[3], int level) {
 class Curve {
  public:
   Curve() = default;
-  explicit Curve(const Root& root) : root_(root) {
-    for (int axis = 0; axis < 3; ++axis) {
-      slice_[axis] = root.side_at(levels_per_key, axis);
-      inverse_[axis] = 1 / slice_[axis];
-    }
-  }
+  explicit Curve(const Root& root)
+      : root_(root), slice_(root.length_at(levels_per_key)), inverse_(1 / slice_) {}
 
   /// In exact agreement with the boxes that the tree puts the point in. A key that is not `fine`
   /// is the first of its stretch of `coarse_length`.
@@ -44,13 +40,11 @@ class Curve {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       const double x = points(point, axis);
-      const unsigned coarse = slice_of(x, root_.center[axis], slice_[axis], inverse_[axis]);
+      const unsigned coarse = slice_of(x, root_.center[axis], slice_, inverse_);
       position[axis] = static_cast<int>(coarse * slices);
       if (!fine) continue;
-      const DoubleDouble center =
-          root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_[axis]);
-      position[axis] +=
-          static_cast<int>(slice_of(x, center, slice_[axis] / slices, inverse_[axis] * slices));
+      const DoubleDouble center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_);
+      position[axis] += static_cast<int>(slice_of(x, center, slice_ / slices, inverse_ * slices));
     }
     return key_of_box(position, curve_levels);
   }
@@ -69,8 +63,8 @@ class Curve {
   }
 
   /// Whether a box or any of its neighbours has keys in [begin, end).
-  KOKKOS_INLINE_FUNCTION bool touches(const int (&position)[3], int level, Key begin,
-                                      Key end) const {
+  KOKKOS_INLINE_FUNCTION static bool touches(const int (&position)[3], int level, Key begin,
+                                             Key end) {
     const Key length = Key{1} << (3 * (curve_levels - level));
     for (int neighbour = 0; neighbour < 27 && begin < end; ++neighbour) {
       const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
@@ -78,9 +72,8 @@ class Curve {
       bool exists = true;
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
-        const int count = boxes_along(axis, level);
-        place[axis] = (position[axis] + steps[axis] + count) % count;
-        exists = exists && (root_.period[axis] > 0 || place[axis] == position[axis] + steps[axis]);
+        place[axis] = (position[axis] + steps[axis]) & ((1 << level) - 1);
+        exists = exists && place[axis] == position[axis] + steps[axis];
       }
       const Key first = key_of_box(place, level);
       if (exists && first < end && first + length > begin) return true;
@@ -88,16 +81,11 @@ class Curve {
     return false;
   }
 
-  /// For levels from the root's grid on.
-  KOKKOS_INLINE_FUNCTION int boxes_along(int axis, int level) const {
-    return root_.grid[axis] << (level - root_.grid_level);
-  }
-
  private:
   static constexpr Key coarse_length = Key{1} << (3 * levels_per_key);
 
   Root root_;
-  double slice_[3]{}, inverse_[3]{};
+  double slice_ = 0, inverse_ = 0;
 };
 
 inline constexpr Key end_of_curve = Key{1} << (3 * curve_levels);

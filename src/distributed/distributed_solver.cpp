@@ -27,8 +27,8 @@ class DistributedSolver final : public SolverBase<Exec> {
     this->forget_points();
     has_targets_ = targets.present;
     const Index bytes_before = communicator_.bytes_sent();
-    const GivenPoints given_sources = in_cell(sources, layout.points.cell);
-    const GivenPoints given_targets = in_cell(targets, layout.points.cell);
+    const GivenPoints given_sources = wrapped(sources, layout, wrapped_sources_);
+    const GivenPoints given_targets = wrapped(targets, layout, wrapped_targets_);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     constexpr double tolerable_imbalance = 1.1;
     distribute(given_sources, given_targets, layout, {}, sum, report.seconds);
@@ -47,9 +47,16 @@ class DistributedSolver final : public SolverBase<Exec> {
         given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
     return_results(sum.evaluate(arguments, essential), sum.tree().targets().order(), given.vectors,
                    report.seconds);
-    returned_.summarise(exec_, arguments, target_route().order(), given, !has_targets_);
+    returned_.summarise(exec_, arguments, target_route().order(), given,
+                        {{}, {}, !has_targets_, {}});
     this->deliver(arguments, target_route().order(), returned_);
     report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
+  }
+
+  GivenPoints wrapped(const ArrayRef& points, const Layout& layout, Images<Exec>& copy) {
+    if (!layout.points.in_cell() || !points.present) return {points};
+    communicator_.together([&] { copy.make(exec_, layout.points.lattice, points, 0); });
+    return {copy.wrapped()};
   }
 
   void distribute(const GivenPoints& sources, const GivenPoints& targets, const Layout& layout,
@@ -61,6 +68,7 @@ class DistributedSolver final : public SolverBase<Exec> {
     cuts_.upload(exec_, cuts);
     move(source_route_, sources, curve,
          [&](Index count) { return essential_.room_for_own(count); });
+    if (layout.range > 0) send_images(layout, curve);
     if (has_targets_)
       move(target_route_, targets, curve,
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
@@ -69,10 +77,19 @@ class DistributedSolver final : public SolverBase<Exec> {
     communicator_.together([&] {
       sum.set_points({essential_.points(),
                       has_targets_ ? ArrayRef::by_rows(targets_.span().data(), own_targets, 3)
-                                   : essential_.own_points(),
-                      essential_.own(), !has_targets_, essential_.halo()},
+                                   : essential_.original_points(),
+                      essential_.originals(), !has_targets_, essential_.halo()},
                      layout);
     });
+  }
+
+  /// A source's owner makes its images, which then go to owners of their own.
+  void send_images(const Layout& layout, const Curve& curve) {
+    communicator_.together([&] {
+      images_.make(exec_, layout.points.lattice, essential_.original_points(), layout.range);
+    });
+    move(image_route_, {images_.images()}, curve,
+         [&](Index) { return essential_.room_for_images(images_, image_route_); });
   }
 
   std::vector<Key> choose_cuts(const GivenPoints& sources, const GivenPoints& targets,
@@ -145,7 +162,8 @@ class DistributedSolver final : public SolverBase<Exec> {
   Communicator& communicator_;
   Exchange<Exec> exchange_;
   bool has_targets_ = false;
-  Route<Exec> source_route_, target_route_;
+  Images<Exec> wrapped_sources_, wrapped_targets_, images_;
+  Route<Exec> source_route_, target_route_, image_route_;
   EssentialSources<Exec> essential_{exec_, exchange_};
   Results<Exec> returned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};

@@ -9,7 +9,7 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
                                      Index own_targets, int leaf_size, Timings& seconds) {
   direct_ = layout.direct;
   const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
-  const SummedLevel summed = direct_ ? SummedLevel{} : summed_level(layout.root);
+  const SummedLevel summed = direct_ ? SummedLevel{} : summed_level();
   std::vector<double> summed_points;
   communicator_.together(
       [&] { summed_points = choose_exports(layout, cuts, summed, targets, leaf_size, seconds); });
@@ -36,12 +36,11 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
     points_.grow(exec_, 3 * (first_stand_in + stand_ins));
     stand_ins_.resize(exec_, stand_ins);
     packed_.resize(exec_, 3 * particles_.rows_sent());
-    halo_.set_pattern(boxes, summed, layout.root.periodic() ? layout.root.grid_level : 2, used,
-                      static_cast<int>(first_stand_in));
+    halo_.set_pattern(boxes, summed, first_far_level, used, static_cast<int>(first_stand_in));
   });
   copy_from_host(exec_, of_sums.data(),
                  stand_ins_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
-  start_copies(points_.span(), 3, packed_.span());
+  start_copies(particles_, exports_.particles(), own_, points_.span(), 3, packed_.span());
   exchange_.start(boxes, 1, exports_.stand_ins(), stand_ins_.span());
   exchange_.wait();
   place_stand_ins(points_.span().part(3 * first_stand_in, 3 * stand_ins));
@@ -56,7 +55,8 @@ StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& g
   const Index columns = vectors * (given.has_dipoles ? 4 : 1);
   communicator_.together([&] {
     fill(exec_, strengths_.resize(exec_, rows * columns), 0.0);
-    packed_.resize(exec_, particles_.rows_sent() * columns);
+    packed_.resize(exec_,
+                   greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
   });
   const Span<double> all = strengths_.span();
   const ArrayRef charges = ArrayRef::by_columns(all.data(), rows, 1, vectors);
@@ -73,29 +73,32 @@ StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& g
       exchange_.start(pattern, 1, from, all.column(column, rows));
     }
     exchange_.wait();
-    for (Index column = 0; column < columns; ++column) {
-      start_copies(all.column(column, rows), 1,
-                   packed_.span().column(column, particles_.rows_sent()));
-    }
-    exchange_.wait();
+    const auto copy = [&](const Pattern& copies, Span<const int> sent, Index first) {
+      for (Index column = 0; column < columns; ++column)
+        start_copies(copies, sent, first, all.column(column, rows), 1,
+                     packed_.span().column(column, sent.size()));
+      exchange_.wait();
+    };
+    if (image_pattern_) copy(*image_pattern_, imaged_.span(), originals_);
+    copy(particles_, exports_.particles(), own_);
   }
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
   communicator_.together([&] {
     if (!direct_) halo_.take_own_sources(charges, dipoles);
-    sorted_.gather(exec_, charges, dipoles, order, false);
+    sorted_.gather(exec_, charges, dipoles, order);
   });
   sorted_.agree_on_magnitudes(communicator_);
   return sorted_.columns();
 }
 
 template <class Exec>
-void EssentialSources<Exec>::start_copies(Span<double> values, int width, Span<double> packed) {
-  const Span<const int> rows = exports_.particles();
+void EssentialSources<Exec>::start_copies(const Pattern& pattern, Span<const int> rows, Index first,
+                                          Span<double> values, int width, Span<double> packed) {
   for_each(
       "shiftless::exchange::particles", exec_, 0, rows.size() * width,
       KOKKOS_LAMBDA(Index i) { packed[i] = values[Index{rows[i / width]} * width + i % width]; });
-  exchange_.template start<double>(particles_, width, packed,
-                                   values.part(own_ * width, particles_.rows_received() * width));
+  exchange_.template start<double>(pattern, width, packed,
+                                   values.part(first * width, pattern.rows_received() * width));
 }
 
 template <class Exec>
@@ -120,8 +123,8 @@ std::vector<double> EssentialSources<Exec>::choose_exports(const Layout& layout,
   std::vector<double> points;
   std::vector<int> occupied;
   if (!direct_) {
-    exports_.build_tree(exec_, {own_points()}, layout.root, summed, cuts[here], cuts[here + 1],
-                        leaf_size, seconds);
+    exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
+                        summed, cuts[here], cuts[here + 1], leaf_size, seconds);
     points = exports_.summed_points(exec_, summed);
     for (int box = 0; box < summed.boxes(); ++box) {
       if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);

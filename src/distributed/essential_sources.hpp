@@ -1,11 +1,13 @@
-// The sources that one rank's targets need: its own, copies of its neighbours' nearest ones, and
-// stand-ins for the boxes that reach it as moments, in that order.
+// The sources that one rank's targets need: its own, images in a cell, copies of its neighbours'
+// nearest ones, and stand-ins for the boxes that reach it as moments, in that order.
 #pragma once
 
 #include <climits>
 
 #include "distributed/moment_halo.hpp"
 #include "distributed/partition.hpp"
+#include "periodic/images.hpp"
+#include "solver/layout.hpp"
 
 namespace shiftless::detail {
 
@@ -15,9 +17,10 @@ class EssentialSources {
   EssentialSources(const Exec& exec, Exchange<Exec>& exchange)
       : exec_(exec), exchange_(exchange), communicator_(exchange.communicator()) {}
 
-  [[nodiscard]] Index own() const { return own_; }
-  [[nodiscard]] ArrayRef own_points() const {
-    return ArrayRef::by_rows(points_.span().data(), own_, 3);
+  /// The images within this rank's stretch do not count.
+  [[nodiscard]] Index originals() const { return originals_; }
+  [[nodiscard]] ArrayRef original_points() const {
+    return ArrayRef::by_rows(points_.span().data(), originals_, 3);
   }
   [[nodiscard]] ArrayRef points() const {
     return ArrayRef::by_rows(points_.span().data(), points_.size() / 3, 3);
@@ -25,8 +28,18 @@ class EssentialSources {
   [[nodiscard]] Halo<Exec>* halo() { return direct_ ? nullptr : &halo_; }
 
   Span<double> room_for_own(Index count) {
-    own_ = count;
+    own_ = originals_ = count;
+    image_pattern_.reset();
     return points_.resize(exec_, 3 * count);
+  }
+
+  /// Once the own sources are here: those that `route` sends are some of `images`.
+  Span<double> room_for_images(const Images<Exec>& images, const Route<Exec>& route) {
+    image_pattern_ = route.pattern();
+    images.find_originals(exec_, route.order(), originals_,
+                          imaged_.resize(exec_, route.order().size()));
+    own_ += image_pattern_->rows_received();
+    return points_.append(exec_, 3 * image_pattern_->rows_received());
   }
 
   /// Fixes what goes to and comes from each rank, and fetches the points.
@@ -38,15 +51,18 @@ class EssentialSources {
   StrengthColumns fetch_strengths(const StrengthColumns& given, const Pattern& pattern,
                                   Span<const int> order, Timings& seconds);
 
-  /// Starts sending the exported rows of an array, and receiving others' behind the own.
-  void start_copies(Span<double> values, int width, Span<double> packed);
+  /// Starts sending some rows of an array, and receiving others' from the row `first` on.
+  void start_copies(const Pattern& pattern, Span<const int> rows, Index first, Span<double> values,
+                    int width, Span<double> packed);
 
   void place_stand_ins(Span<double> coordinates);
 
  private:
+  static constexpr int first_far_level = 2;
+
   /// With a few boxes to a rank, few ranks touch each, and the sum stays small.
-  [[nodiscard]] SummedLevel summed_level(const Root& root) const {
-    SummedLevel summed{Curve(root), root.periodic() ? root.grid_level : 2};
+  [[nodiscard]] SummedLevel summed_level() const {
+    SummedLevel summed{first_far_level};
     while (summed.boxes() < 4 * communicator_.size()) ++summed.level;
     return summed;
   }
@@ -59,7 +75,10 @@ class EssentialSources {
   Exchange<Exec>& exchange_;
   const Communicator& communicator_;
   bool direct_ = false;
-  Index own_ = 0;
+  Index originals_ = 0, own_ = 0;
+  std::optional<Pattern> image_pattern_;
+  /// For each image that is sent, its original.
+  Buffer<Exec, int> imaged_{"shiftless::essential::imaged"};
   Exports<Exec> exports_;
   MomentHalo<Exec> halo_{exec_, exchange_, exports_};
   Pattern particles_;

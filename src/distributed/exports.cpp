@@ -9,7 +9,7 @@ void Exports<Exec>::build_tree(const Exec& exec, const GivenPoints& sources, con
   const Opener opener = [&](Span<const Box> boxes, Span<Division> divisions) {
     open(exec, boxes, divisions, summed, begin, end, leaf_size);
   };
-  tree_.build(exec, sources, {}, root, {}, seconds, opener);
+  tree_.build(exec, {sources}, root, {}, seconds, opener);
 }
 
 template <class Exec>
@@ -20,8 +20,8 @@ void Exports<Exec>::open(const Exec& exec, Span<const Box> boxes, Span<Division>
         const Box& box = boxes[i];
         const auto is_needed = [&] {
           const int parent[3] = {box.position[0] / 2, box.position[1] / 2, box.position[2] / 2};
-          return summed.curve.touches(parent, box.level - 1, 0, begin) ||
-                 summed.curve.touches(parent, box.level - 1, end, end_of_curve);
+          return Curve::touches(parent, box.level - 1, 0, begin) ||
+                 Curve::touches(parent, box.level - 1, end, end_of_curve);
         };
         // Only parents keep their moments, so all that may be sent as such are opened too.
         divisions[i].opened =
@@ -60,7 +60,7 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
           const bool is_summed = box.level == summed.level;
           if (!is_summed && sent[box.parent] != Sent::by_children) {
             sent[i] = Sent::no;
-          } else if (summed.curve.touches(box.position, box.level, begin, end)) {
+          } else if (Curve::touches(box.position, box.level, begin, end)) {
             sent[i] =
                 !box.is_leaf() && box.level < curve_levels ? Sent::by_children : Sent::as_particles;
           } else {

@@ -19,19 +19,17 @@ struct StandIn {
 
 /// The level whose boxes all ranks sum.
 struct SummedLevel {
-  Curve curve;
   int level = 0;
 
-  KOKKOS_INLINE_FUNCTION int along(int axis) const { return curve.boxes_along(axis, level); }
-  KOKKOS_INLINE_FUNCTION int boxes() const { return along(0) * along(1) * along(2); }
+  KOKKOS_INLINE_FUNCTION int along() const { return 1 << level; }
+  KOKKOS_INLINE_FUNCTION int boxes() const { return along() * along() * along(); }
   KOKKOS_INLINE_FUNCTION int index_of(const Box& box) const {
-    return (box.position[2] * along(1) + box.position[1]) * along(0) + box.position[0];
+    return (box.position[2] * along() + box.position[1]) * along() + box.position[0];
   }
 
   [[nodiscard]] bool touches(int index, Key begin, Key end) const {
-    return curve.touches(
-        {index % along(0), index / along(0) % along(1), index / along(0) / along(1)}, level, begin,
-        end);
+    return Curve::touches({index % along(), index / along() % along(), index / along() / along()},
+                          level, begin, end);
   }
 };
 

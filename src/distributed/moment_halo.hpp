@@ -30,7 +30,7 @@ class MomentHalo final : public Halo<Exec> {
   [[nodiscard]] int top() const override { return top_; }
 
   void take_own_sources(const ArrayRef& charges, const ArrayRef& dipoles) {
-    sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order(), false);
+    sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order());
   }
 
   void start_exchange(const FarOperators<Exec>& operators, Timings& seconds) override;

@@ -8,7 +8,9 @@ void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_fa
   const Span<const Box> boxes = tree.boxes();
   const Span<const Partner> partners = tree.partners();
   const Span<const int> order = tree.targets().order();
-  for (const Level& level : tree.levels()) {
+  for (int depth = 0; depth <= tree.depth(); ++depth) {
+    const Level& level = tree.levels()[depth];
+    const bool children_interact = depth < tree.depth() && tree.levels()[depth + 1].far_pairs > 0;
     for_each(
         "shiftless::partition::weigh", exec, level.boxes.begin, level.boxes.end,
         KOKKOS_LAMBDA(Index index) {
@@ -18,7 +20,7 @@ void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_fa
             const Partner partner = partners[index * Slots::count + slot];
             if (partner.relation() == Relation::near) weight += boxes[partner.box()].sources.size();
           }
-          if (!box.is_leaf() && box.targets.size() > 0)
+          if (children_interact && !box.is_leaf() && box.targets.size() > 0)
             weight += pairs_per_family / box.targets.size();
           of_box[index] = weight;
           for (int i = box.targets.begin; i < box.targets.end && box.is_leaf(); ++i)

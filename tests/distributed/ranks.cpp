@@ -110,12 +110,29 @@ TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
   Problem problem(samples::points("cube", either(4000, 400)));
   check(Yukawa{5}, problem, sum_exactly(Yukawa{5}, problem));
   check(Softened{1e-3}, problem, sum_exactly(Softened{1e-3}, problem));
-  problem.cell = Cell::orthorhombic({1, 1, 1});
+  problem.cell = Cell::triclinic({{{1, 0.1, 0}, {-0.2, 1, 0}, {0.3, 0.1, 1.1}}});
   problem.dipoles = random_dipoles(problem.sources.size(), 0.05);
   check(Coulomb{}, problem, sum_by_ewald(problem, 3, 0, 15));
   Problem strip(samples::points("cube", scaled(2000), 1, 2));
   strip.cell = Cell::orthorhombic({0.4, 0, 0}, {true, false, false});
   check(Log2D{}, strip, sum_by_extrapolation(formula_of(Log2D{}), strip, 2, 8));
+}
+
+TEST_CASE("A cell's clumps, separate targets and few points", "[distributed]") {
+  const Spread spread =
+      GENERATE(from_range(either({Spread::dealt, Spread::all_on_last}, {Spread::dealt})));
+  // The clump lies across a corner of the cell.
+  Problem problem(moved(samples::points("plummer", either(3001, 301)), 0.04, {0.6, 0.6, 0.6}));
+  problem.cell = Cell::triclinic({{{1, 0, 0}, {0, 1, 0}, {0.1, 0, 1}}});
+  auto plan = plan_for(1e-3);
+  check_within(solve_together(plan, problem, spread), sum_by_ewald(problem, 3, 0, 15), 1e-3);
+  problem.targets = samples::points("cube", 50);
+  check_within(solve_together(plan, problem, spread), sum_by_ewald(problem, 3, 0, 15), 1e-3);
+  problem.sources.resize(3);
+  problem.charges.resize(3);
+  DistributedPlan automatic(MPI_COMM_WORLD, Exec(), Coulomb{}, 1e-10);
+  check_within(solve_together(automatic, problem, spread), sum_by_ewald(problem, 3, 0, 15), 1e-10);
+  CHECK(automatic.report().direct);
 }
 
 TEST_CASE("The self-check, several vectors and the energy are those of the whole",
