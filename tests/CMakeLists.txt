@@ -21,7 +21,8 @@ endif()
 
 add_test_objects(test_support harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
 add_test_objects(library_tests accuracy/hard_layouts.cpp accuracy/self_check.cpp accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
-                 ${cpu_sources} periodic/cells.cpp passes/families.cpp passes/properties.cpp passes/sources.cpp solver/views.cpp support/gemm.cpp
+                 ${cpu_sources} periodic/cells.cpp periodic/lattices.cpp periodic/open_axes.cpp
+                 passes/families.cpp passes/properties.cpp passes/sources.cpp solver/views.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 

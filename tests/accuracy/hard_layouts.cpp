@@ -9,7 +9,7 @@ namespace shiftless::tests {
 namespace {
 
 struct Tally {
-  int calls = 0, by_tree = 0, refused = 0, worst_seed = 0;
+  int calls = 0, by_tree = 0, worst_seed = 0;
   double worst = 0, worst_over_estimate = 0;
 };
 
@@ -26,16 +26,8 @@ template <class Kernel>
 void run_draw(Plan<Exec, Kernel>& plan, const HardDraw& draw, int seed, Tally& tally) {
   for (const HardSources& call : draw.calls) {
     ++tally.calls;
-    Fields fields;
-    try {
-      fields =
-          &call == draw.calls.data() ? solve(plan, call.problem) : evaluate(plan, call.problem);
-    } catch (const std::runtime_error&) {
-      // Open space has the direct sum to fall back on.
-      REQUIRE(call.problem.cell.periodic_axes() > 0);
-      ++tally.refused;
-      return;
-    }
+    const Fields fields =
+        &call == draw.calls.data() ? solve(plan, call.problem) : evaluate(plan, call.problem);
     const double ratio = ratio_to_promise(fields, call, draw.tolerance);
     CHECK(ratio <= 1);
     tally.by_tree += int{!plan.report().direct};
@@ -68,10 +60,9 @@ TEST_CASE("No hard layout misses the tolerance", "[hard]") {
     });
   }
   std::printf(
-      "%d calls, %d by a tree, %d refused; worst error over tolerance %.3f (seed %d), "
+      "%d calls, %d by a tree; worst error over tolerance %.3f (seed %d), "
       "and over the reported error %.2f\n",
-      tally.calls, tally.by_tree, tally.refused, tally.worst, tally.worst_seed,
-      tally.worst_over_estimate);
+      tally.calls, tally.by_tree, tally.worst, tally.worst_seed, tally.worst_over_estimate);
   // Falling back on the direct sum would pass too, and prove nothing.
   CHECK(4 * tally.by_tree >= 3 * tally.calls);
 }

@@ -25,7 +25,7 @@ TEST_CASE("A kernel that dies away across a gap", "[self_check]") {
   check_within(solve(plan, problem), at_all_targets(formula_of(kernel), problem), 1e-3);
 }
 
-TEST_CASE("The same in a cell, whose reference leaves out as much as the sum", "[self_check]") {
+TEST_CASE("The same in a cell, whose waves cannot resolve so faint a field", "[self_check]") {
   const Yukawa kernel{16};
   Problem problem(samples::points("cube", either(2000, 300)), Signs::equal);
   problem.targets = moved(samples::points("cube", 100, 2), 1, {3.2, 0, 0});
@@ -33,9 +33,7 @@ TEST_CASE("The same in a cell, whose reference leaves out as much as the sum", "
   const Exact exact = at_all_targets(formula_of(kernel), problem);
   problem.cell = Cell::orthorhombic({8, 8, 8});
   auto plan = tree_plan(1e-2, kernel, 20);
-  const std::string outcome =
-      refusal<std::runtime_error>([&] { check_within(solve(plan, problem), exact, 1e-2); });
-  CHECK((outcome == "(no exception)" || outcome == Mention{"no higher accuracy"}));
+  check_within(solve(plan, problem), exact, 1e-2);
 }
 
 TEST_CASE("A patch of sources under a surface, whose error a few targets hold", "[self_check]") {
@@ -131,16 +129,16 @@ TEST_CASE("Every call reports its error", "[self_check][small]") {
 }
 
 TEST_CASE("A tolerance out of reach is refused, and the outputs stay", "[self_check]") {
-  // A cell has no direct sum to fall back on.
-  Problem problem(samples::points("cube", 200), Signs::equal);
-  problem.targets = moved(samples::points("cube", 1500, 2), 1, {3, 0, 0});
-  problem.cell = Cell::orthorhombic({8, 8, 8});
-  auto plan = tree_plan(1e-3, Yukawa{100}, 20);
+  // The field reaches across the gap, but through too many images of the short periods.
+  Problem problem(samples::points("cube", 20), Signs::equal);
+  problem.targets = moved(samples::points("cube", 30, 2), 1, {3000, 0, 0});
+  problem.cell = Cell::orthorhombic({0, 1, 1}, {false, true, true});
+  auto plan = tree_plan(1e-3, Yukawa{0.03}, 20);
   plan.set_points(to_view(problem.sources), to_view(*problem.targets), problem.cell);
   const std::vector<double> sevens(problem.targets->size(), 7);
   const Scalars potential = to_view(sevens);
   CHECK(refusal<std::runtime_error>([&] { plan.evaluate(to_view(problem.charges), potential); }) ==
-        Mention{"no higher accuracy can be reached"});
+        Mention{"has all but died away"});
   CHECK(to_host(potential) == sevens);
 }
 

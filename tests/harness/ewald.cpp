@@ -5,16 +5,24 @@
 namespace shiftless::tests {
 namespace {
 
-/// All lattice points with at most `counts` steps along each axis.
-std::vector<Point> lattice(const Point& steps, const std::array<int, 3>& counts) {
+using Vectors = std::array<Point, 3>;
+
+/// All lattice points with at most `counts` steps along each vector.
+std::vector<Point> lattice(const Vectors& steps, const std::array<int, 3>& counts) {
   std::vector<Point> points;
   for (int i = -counts[0]; i <= counts[0]; ++i) {
     for (int j = -counts[1]; j <= counts[1]; ++j) {
       for (int k = -counts[2]; k <= counts[2]; ++k)
-        points.push_back({i * steps[0], j * steps[1], k * steps[2]});
+        points.push_back(combined({1.0 * i, 1.0 * j, 1.0 * k}, steps));
     }
   }
   return points;
+}
+
+Vectors vectors_of(const Cell& cell) { return {cell.vector(0), cell.vector(1), cell.vector(2)}; }
+
+Point cross(const Point& a, const Point& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
 double dot(const Point& a, const Point& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -56,18 +64,20 @@ Formula short_range(int dimension, double alpha, double kappa, double cutoff) {
 
 Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::size_t samples) {
   const std::vector<Point>& targets = problem.target_points();
-  Point periods{};
-  double volume = 1;
-  for (int axis = 0; axis < dimension; ++axis) volume *= periods[axis] = problem.cell.period(axis);
+  Vectors periods = vectors_of(problem.cell);
+  if (dimension == 2) periods[2] = {0, 0, 1};
+  const double volume = std::abs(dot(periods[0], cross(periods[1], periods[2])));
   constexpr double widths = 6;
   const double alpha = 5 / std::pow(volume, 1.0 / dimension);
-  Point waves{};
+  Vectors waves{};
   std::array<int, 3> shift_counts{};
   std::array<int, 3> wave_counts{};
   for (int axis = 0; axis < dimension; ++axis) {
-    waves[axis] = 2 * M_PI / periods[axis];
-    shift_counts[axis] = static_cast<int>(widths / alpha / periods[axis]) + 1;
-    wave_counts[axis] = static_cast<int>(2 * alpha * widths / waves[axis]);
+    const Point normal = cross(periods[(axis + 1) % 3], periods[(axis + 2) % 3]);
+    waves[axis] = moved({normal}, 2 * M_PI / volume)[0];
+    const double thickness = volume / std::sqrt(dot(normal, normal));
+    shift_counts[axis] = static_cast<int>(widths / alpha / thickness) + (problem.targets ? 2 : 1);
+    wave_counts[axis] = static_cast<int>(alpha * widths * problem.cell.period(axis) / M_PI);
   }
   Exact exact{{}, targets.size() / samples | 1U};
   exact.fields = sum_images(short_range(dimension, alpha, kappa, widths / alpha), problem,
@@ -115,18 +125,29 @@ Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::siz
   return exact;
 }
 
+Exact sum_images_within(const Formula& formula, const Problem& problem, double distance,
+                        std::size_t samples) {
+  const std::size_t step = problem.target_points().size() / samples | 1U;
+  std::array<int, 3> counts{};
+  for (int axis = 0; axis < 3; ++axis) {
+    const double period = problem.cell.period(axis);
+    if (period > 0) counts[axis] = static_cast<int>(distance / period) + 2;
+  }
+  return {sum_images(formula, problem, 3, lattice(vectors_of(problem.cell), counts), step), step};
+}
+
 Exact sum_by_extrapolation(const Formula& formula, const Problem& problem, int dimension,
                            std::size_t samples) {
   const std::size_t step = problem.target_points().size() / samples | 1U;
-  const Point periods{problem.cell.period(0), problem.cell.period(1), problem.cell.period(2)};
   // What is left out is a series in one over the distance; Neville's scheme takes that to zero.
   std::vector<Fields> sums;
   std::vector<double> inverse;
   for (const int count : {4, 5, 6, 8, 10, 13, 17, 23}) {
     const int reach = problem.cell.periodic_axes() == 1 ? 8 * count : count;
-    const auto along = [&](int axis) { return periods[axis] > 0 ? reach : 0; };
+    const auto along = [&](int axis) { return problem.cell.period(axis) > 0 ? reach : 0; };
     sums.push_back(sum_images(formula, problem, dimension,
-                              lattice(periods, {along(0), along(1), along(2)}), step));
+                              lattice(vectors_of(problem.cell), {along(0), along(1), along(2)}),
+                              step));
     inverse.push_back(1 / (reach + 0.5));
   }
   for (std::size_t gap = 1; gap < sums.size(); ++gap) {

@@ -35,7 +35,7 @@ TEST_CASE("Both points of a near pair get their share", "[sources][slow]") {
   CHECK(plan.report().tightenings <= 1);
 }
 
-TEST_CASE("They do across the faces of a cell with an odd grid, too", "[sources][slow]") {
+TEST_CASE("They do beside the images of a cell, too", "[sources][slow]") {
   Problem problem(samples::points("cube", either(12000, 300)));
   for (Point& point : problem.sources) point[2] *= 3;
   problem.cell = Cell::orthorhombic({1, 1, 3});

@@ -1,34 +1,18 @@
-#include "harness/ewald.hpp"
+#include "harness/cells.hpp"
 
 namespace shiftless::tests {
 namespace {
 
-Problem filling(const Point& lengths, const std::array<bool, 3>& periodic, int count,
-                int dimension = 3, const std::string& shape = "cube", Signs signs = Signs::mixed) {
-  Problem problem(
-      samples::points(shape, count > 100 ? either(count, count / 8 * 2 + count % 2) : count, 1,
-                      dimension),
-      signs);
-  for (Point& point : problem.sources) {
-    for (int axis = 0; axis < 3; ++axis) point[axis] *= lengths[axis];
-  }
-  problem.cell = Cell::orthorhombic(lengths, periodic);
-  return problem;
-}
-
-constexpr std::array<bool, 3> xyz{true, true, true};
-constexpr std::array<bool, 3> xy{true, true, false};
-
 TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
-  std::vector<Problem> problems{
-      filling({2, 2, 2}, xyz, 2000), filling({2, 2, 2}, xyz, 1728, 3, "lattice"),
-      filling({2, 2, 2}, xyz, 1500, 3, "cube", Signs::equal), filling({2, 2, 2}, xyz, 6)};
+  std::vector<Problem> problems{filling(straight({2, 2, 2}), xyz, 2000),
+                                filling(straight({2, 2, 2}), xyz, 1728, 3, "lattice"),
+                                filling(straight({2, 2, 2}), xyz, 1500, 3, "cube", Signs::equal),
+                                filling(straight({2, 2, 2}), xyz, 6)};
   problems.push_back(problems[0]);
   problems.back().dipoles = random_dipoles(problems[0].sources.size(), 0.2);
   problems.push_back(problems[0]);
   problems.back().targets = moved(samples::points("cube", 300, 5), 2);
-  constexpr std::size_t heavily_charged = 2;
-  problems.push_back(filling({2, 2, 2}, xyz, 40, 3, "cube", Signs::equal));
+  problems.push_back(filling(straight({2, 2, 2}), xyz, 40, 3, "cube", Signs::equal));
   std::vector<Exact> exact;
   exact.reserve(problems.size());
   for (const Problem& problem : problems) exact.push_back(sum_by_ewald(problem, 3));
@@ -36,18 +20,9 @@ TEST_CASE("Three periodic axes equal Ewald's sum", "[periodic][slow]") {
     auto plan = tree_plan(tolerance, Coulomb{}, tolerance < 1e-7 ? 160 : 80);
     for (std::size_t i = 0; i < problems.size(); ++i) {
       CAPTURE(tolerance, i);
-      if (i == heavily_charged && tolerance == 1e-12) {
-        // Its potential is 700 times smaller than the terms, and round-off leaves 1.7e-12 of it.
-        CHECK(refusal<std::runtime_error>([&] { solve(plan, problems[i]); }) ==
-              Mention{"net charge cancels against its background"});
-      } else {
-        check_within(solve(plan, problems[i]), exact[i], tolerance);
-      }
+      check_within(solve(plan, problems[i]), exact[i], tolerance);
     }
   }
-  const double reachable = either(1e-11, 1e-3);
-  auto plan = tree_plan(reachable, Coulomb{}, 160);
-  check_within(solve(plan, problems[heavily_charged]), exact[heavily_charged], reachable);
 }
 
 TEST_CASE("A lone charge in its background has Wigner's potential, and no force", "[periodic]") {
@@ -65,7 +40,7 @@ TEST_CASE("Long, flat and uneven cells", "[periodic][slow]") {
   const Point lengths = GENERATE(from_range(either<Point>(
       {{1, 1, 10}, {10, 1, 10}, {1, 1.45, 2.3}, {3e-9, 2e-9, 2.5e-9}}, {{1, 1, 10}})));
   CAPTURE(lengths);
-  const Problem problem = filling(lengths, xyz, 1500);
+  const Problem problem = filling(straight(lengths), xyz, 1500);
   const Exact exact = sum_by_ewald(problem, 3);
   for (const double tolerance : either({1e-3, 1e-6}, {1e-2})) {
     auto plan = tree_plan(tolerance);
@@ -74,7 +49,7 @@ TEST_CASE("Long, flat and uneven cells", "[periodic][slow]") {
 }
 
 TEST_CASE("Points outside the cell are wrapped", "[periodic][small]") {
-  Problem problem = filling({1, 1, 2}, xyz, 600);
+  Problem problem = filling(straight({1, 1, 2}), xyz, 600);
   problem.sources[0] = {0, 0.5, 1};
   problem.sources[1] = {0, 0.5 - 1.0 / 65536, 1};
   const Exact exact = sum_by_ewald(problem, 3, 0, 20);
@@ -88,7 +63,7 @@ TEST_CASE("One and two periodic axes equal the sum of their images", "[periodic]
   const auto periodic = GENERATE(std::array{true, false, false}, std::array{false, false, true},
                                  std::array{false, true, true}, std::array{true, false, true});
   CAPTURE(periodic);
-  const Problem problem = filling({1, 1.2, 1.5}, periodic, 500);
+  const Problem problem = filling(straight({1, 1.2, 1.5}), periodic, 500);
   const Exact exact = sum_by_extrapolation(formula_of(Coulomb{}), problem, 3, 12);
   for (const double tolerance : either({1e-3, 1e-6}, {1e-2})) {
     auto plan = tree_plan(tolerance, Coulomb{}, 24);
@@ -99,7 +74,7 @@ TEST_CASE("One and two periodic axes equal the sum of their images", "[periodic]
 TEST_CASE("Periodic Yukawa, weakly and strongly screened, with a net charge", "[periodic][slow]") {
   const Yukawa kernel{GENERATE(from_range(either({1e-4, 2.0, 40.0}, {2.0})))};
   CAPTURE(kernel.kappa);
-  Problem problem = filling({1, 1, 1.3}, xyz, 1001);
+  Problem problem = filling(straight({1, 1, 1.3}), xyz, 1001);
   const double tolerance = either(1e-6, 1e-2);
   auto plan = tree_plan(tolerance, kernel);
   check_within(solve(plan, problem), sum_by_ewald(problem, 3, kernel.kappa), tolerance);
@@ -115,16 +90,16 @@ TEST_CASE("Periodic sums in the plane", "[periodic]") {
   const double tolerance = GENERATE(from_range(either({1e-3, 1e-8}, {1e-4})));
   auto logarithm = tree_plan(tolerance, Log2D{}, 24);
   for (const Point& lengths : {Point{1, 1, 0}, Point{50, 5, 0}}) {
-    Problem problem = filling(lengths, xy, 1001, 2);
+    Problem problem = filling(straight(lengths), xy, 1001, 2);
     check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
     problem.dipoles = random_dipoles(problem.sources.size(), 0.1, 2);
     check_within(solve(logarithm, problem), sum_by_ewald(problem, 2), tolerance);
   }
-  const Problem strip = filling({2, 3, 0}, {true, false, false}, 400, 2);
+  const Problem strip = filling(straight({2, 3, 0}), {true, false, false}, 400, 2);
   check_within(solve(logarithm, strip), sum_by_extrapolation(formula_of(Log2D{}), strip, 2, 20),
                tolerance);
   auto coulomb = tree_plan(tolerance, Coulomb2D{}, 24);
-  for (const Problem& problem : {strip, filling({1, 1.1, 0}, xy, 300, 2)}) {
+  for (const Problem& problem : {strip, filling(straight({1, 1.1, 0}), xy, 300, 2)}) {
     check_within(solve(coulomb, problem),
                  sum_by_extrapolation(formula_of(Coulomb{}), problem, 2, 10), tolerance);
   }
@@ -159,19 +134,15 @@ TEST_CASE("Madelung's constants", "[periodic][slow]") {
 }
 
 TEST_CASE("What a periodic cell cannot do is refused", "[periodic][small]") {
-  Problem problem = filling({1, 1, 1}, xy, 10);
-  problem.charges[0] += 0.25;
+  Problem problem = filling(straight({1, 1, 1}), xy, 10);
   auto plan = tree_plan(1e-2);
-  CHECK(refusal([&] { solve(plan, problem); }) == Mention{"charges sum to 0.25"});
-  problem.sources[0][2] = 1e6;
+  problem.sources[0][2] = 1e12;
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"times the shortest period"});
   auto softened = tree_plan(1e-2, Softened{0.1});
   CHECK(refusal([&] { solve(softened, problem); }) == Mention{"cell is periodic"});
-  DirectSum direct(Exec(), Coulomb{});
-  CHECK(refusal([&] { solve(direct, problem); }) == Mention{"open space only"});
   auto plane = tree_plan(1e-2, Log2D{});
   CHECK(refusal([&] {
-          solve(plane, filling({1, 1, 1}, xyz, 10, 2));
+          solve(plane, filling(straight({1, 1, 1}), xyz, 10, 2));
         }) == Mention{"periodic along z"});
   CHECK(refusal([] { Cell::orthorhombic({1, -2, 1}); }) == Mention{"lengths[1] is -2"});
 }

@@ -91,6 +91,23 @@ struct Arrays {
 
 const Options with_tree{either(1e-4, 1e-2), SelfCheck::first_evaluation, 0, 0, 80};
 
+TEST_CASE("A cell that changes builds no operators", "[embedding]") {
+  const Arrays a;
+  Plan plan(Exec(), Coulomb{}, with_tree);
+  const auto builds_operators = [&](double tilt) {
+    const Events events = events_of([&] {
+      plan.set_points(a.points,
+                      Cell::triclinic({{{20, tilt, 0}, {0, 21 + tilt, 0}, {5, 5, 22 - tilt}}}));
+      plan.evaluate(a.charges, a.potential, a.gradient);
+    });
+    REQUIRE(plan.report().far_pairs > 0);
+    return events.labels.count("shiftless::operators") > 0;
+  };
+  CHECK(builds_operators(0));
+  CHECK(!builds_operators(2e-3));
+  CHECK(!builds_operators(-3e-3));
+}
+
 TEST_CASE("All work is labelled, on the caller's instance, and gives its memory back",
           "[embedding][small]") {
   const Arrays a;
