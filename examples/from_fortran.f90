@@ -5,6 +5,7 @@ program from_fortran
   implicit none
   integer, parameter :: n = 1000
   real(dp) :: ring(3, n), charges(n, 2), probe(3, 1), potential(1, 2), gradient(3, 1, 2)
+  real(dp) :: ions(3, 2), lattice(3, 3), madelung(2)
   type(shiftless_plan) :: plan
   integer :: i
 
@@ -20,6 +21,14 @@ program from_fortran
   call expect(plan%evaluate(charges(2:, :), potential), shiftless_invalid_argument)
   if (index(shiftless_last_error(), 'charges does not have the shape') == 0) error stop 1
   call expect(plan%evaluate(charges, potential, gradient), shiftless_success)
+
+  ! A sheet of rock salt in its primitive cell, whose first vector is open.
+  ions = reshape([0, 0, 0, 1, 0, 0], [3, 2])
+  lattice = reshape([0, 0, 5, 1, 1, 0, 1, -1, 0], [3, 3])
+  call expect(plan%set_points(ions, vectors=lattice, periodic=[.false., .true., .true.]), &
+              shiftless_success)
+  call expect(plan%evaluate([1.0_dp, -1.0_dp], madelung), shiftless_success)
+  if (.not. abs(madelung(2) - 1.6155426267128247_dp) < 1e-9_dp) error stop 1
   call expect(plan%destroy(), shiftless_success)
   call expect(shiftless_finalize(), shiftless_success)
 

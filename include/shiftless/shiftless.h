@@ -47,6 +47,13 @@ shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count
                                       const double* sources, int64_t target_count,
                                       const double* targets, const double* periods);
 
+/* The same in a cell of any shape: vectors[dimension][dimension], one lattice vector after the
+ * other. `periodic` is null for all of them, or has a flag for each. */
+shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t source_count,
+                                                const double* sources, int64_t target_count,
+                                                const double* targets, const double* vectors,
+                                                const int* periodic);
+
 /* One of the charges and the dipoles may be null, and so may any output. */
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient);

@@ -4,18 +4,18 @@ from ._arrays import Array
 
 class Runtime: ...
 
+class Cell:
+    @staticmethod
+    def orthorhombic(lengths: Sequence[float], periodic: Sequence[bool]) -> Cell: ...
+    @staticmethod
+    def triclinic(vectors: Sequence[Sequence[float]], periodic: Sequence[bool]) -> Cell: ...
+
 class Plan:
     def __init__(
         self, kind: int, parameter: float, dimension: int, tolerance: float, self_check: int
     ) -> None: ...
     def prepare(self) -> None: ...
-    def set_points(
-        self,
-        sources: Array,
-        targets: Array | None,
-        lengths: Sequence[float],
-        periodic: Sequence[bool],
-    ) -> None: ...
+    def set_points(self, sources: Array, targets: Array | None, cell: Cell) -> None: ...
     def evaluate(
         self,
         charges: Array | None,

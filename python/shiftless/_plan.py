@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, as_points, as_real, with_all_axes
+from ._cell import Periodic, cell_of
 from ._worker import worker
 
 if TYPE_CHECKING:
@@ -28,22 +29,6 @@ def _index_of(name: str, value: str, choices: Sequence[str]) -> int:
     if value not in choices:
         raise ValueError(f"shiftless: {name} is {value!r}, but must be one of {', '.join(choices)}")
     return choices.index(value)
-
-
-def _cell_of(
-    cell: ArrayLike | None, periodic: str | None, dimension: int
-) -> tuple[list[float], list[bool]]:
-    axes = "xyz"[:dimension]
-    if periodic is None:
-        periodic = "" if cell is None else axes
-    if not set(periodic) <= set(axes):
-        raise ValueError(f"shiftless: periodic is {periodic!r}, but must be some of {axes!r}")
-    if cell is None and periodic:
-        raise ValueError("shiftless: periodic needs a cell")
-    lengths = np.zeros(dimension) if cell is None else as_real("cell", cell, {1: "(dimension,)"})
-    if len(lengths) != dimension:
-        raise ValueError(f"shiftless: cell has {len(lengths)} lengths, not {dimension}")
-    return [*map(float, lengths), 0.0][:3], [axis in periodic for axis in "xyz"]
 
 
 class Plan:
@@ -91,14 +76,17 @@ class Plan:
         targets: ArrayLike | None = None,
         *,
         cell: ArrayLike | None = None,
-        periodic: str | None = None,
+        periodic: Periodic = None,
     ) -> None:
-        """Points are (n, dimension). `cell` has the periods along the axes in `periodic`."""
+        """Points are (n, dimension). `cell` has the periods, or the lattice vectors in its rows.
+
+        `periodic` picks some of them, as letters such as "xy" or as booleans. The default is all.
+        """
         x = as_points("sources", sources)
         y = None if targets is None else as_points("targets", targets)
-        lengths, axes = _cell_of(cell, periodic, self._dimension)
+        boundaries = cell_of(cell, periodic, self._dimension)
         given = with_all_axes(y, has_components=True)
-        self._call(lambda plan: plan.set_points(x[:, np.newaxis, :], given, lengths, axes))
+        self._call(lambda plan: plan.set_points(x[:, np.newaxis, :], given, boundaries))
         self._shape = (len(x if y is None else y), len(x))
 
     def evaluate(
@@ -186,7 +174,7 @@ def evaluate(
     kappa: float | None = None,
     epsilon: float | None = None,
     cell: ArrayLike | None = None,
-    periodic: str | None = None,
+    periodic: Periodic = None,
 ) -> tuple[Array, Array]:
     """Returns the potential and its gradient at the targets, or at the sources. See `Plan`."""
     points = as_points("sources", sources)

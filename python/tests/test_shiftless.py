@@ -69,6 +69,18 @@ def test_periodic_cells():
     assert caesium_chloride[1] * 3**0.5 == pytest.approx(1.762674773070988, rel=1e-6)
 
 
+def test_tilted_cells():
+    salt = [[0, 0, 0], [1, 0, 0]], [1, -1]
+    potential = shiftless.evaluate(*salt, cell=1 - np.eye(3))[0]
+    assert potential[1] == pytest.approx(1.7475645946331822, rel=1e-6)
+    # As ASE has them: open axes need no vector.
+    vectors = [[0, 0, 0], [1, 1, 0], [1, -1, 0]]
+    potential = shiftless.evaluate(*salt, cell=vectors, periodic=np.array([False, True, True]))[0]
+    assert potential[1] == pytest.approx(1.6155426267128247, rel=1e-6)
+    potential = shiftless.evaluate([[0, 0], [1, 0]], [1, -1], cell=[[1, 1], [1, -1]])[0]
+    assert potential[1] == pytest.approx(1.6155426267128247, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     "form",
     [
@@ -110,7 +122,9 @@ def test_strided_floats_are_not_copied():
         ({"epsilon": 1}, "takes no epsilon"),
         ({"kernel": "log"}, "in 3 dimensions"),
         ({"periodic": "z"}, "needs a cell"),
-        ({"cell": [3, 3, 3], "periodic": "z"}, "charges sum to 3"),
+        ({"cell": [3, 3, 3], "periodic": [True, False]}, "or 3 booleans"),
+        ({"cell": np.ones((3, 3))}, "are parallel"),
+        ({"cell": np.eye(2)}, r"shape \(2, 2\)"),
     ],
 )
 def test_bad_input(change, message):

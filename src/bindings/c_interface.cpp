@@ -76,6 +76,29 @@ shiftless::Cell cell_of(const double* periods, int dimension) {
                                        {lengths[0] != 0, lengths[1] != 0, lengths[2] != 0});
 }
 
+shiftless::Cell cell_of(const double* vectors, const int* periodic, int dimension) {
+  if (vectors == nullptr) refuse("vectors is null");
+  std::array<std::array<double, 3>, 3> rows{};
+  std::array<bool, 3> flags{};
+  for (int i = 0; i < dimension; ++i) {
+    for (int axis = 0; axis < dimension; ++axis) rows[i][axis] = vectors[i * dimension + axis];
+    flags[i] = periodic == nullptr || periodic[i] != 0;
+  }
+  return shiftless::Cell::triclinic(rows, flags);
+}
+
+void set_points(shiftless_plan& plan, std::int64_t source_count, const double* sources,
+                std::int64_t target_count, const double* targets, const shiftless::Cell& cell) {
+  if (source_count < 0 || target_count < 0)
+    refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
+  const bool has_targets = targets != nullptr || target_count > 0;
+  plan.plan.set_points(
+      ArrayRef::by_rows(sources, source_count, plan.dimension),
+      has_targets ? ArrayRef::by_rows(targets, target_count, plan.dimension) : ArrayRef{}, cell);
+  plan.sources = source_count;
+  plan.targets = has_targets ? target_count : source_count;
+}
+
 }  // namespace
 
 shiftless_status shiftless_initialize() {
@@ -125,15 +148,18 @@ shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count
                                       const double* targets, const double* periods) {
   return guarded([&] {
     const int dimension = given(plan, "plan").dimension;
-    if (source_count < 0 || target_count < 0)
-      refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
-    const bool has_targets = targets != nullptr || target_count > 0;
-    plan->plan.set_points(
-        ArrayRef::by_rows(sources, source_count, dimension),
-        has_targets ? ArrayRef::by_rows(targets, target_count, dimension) : ArrayRef{},
-        cell_of(periods, dimension));
-    plan->sources = source_count;
-    plan->targets = has_targets ? target_count : source_count;
+    set_points(*plan, source_count, sources, target_count, targets, cell_of(periods, dimension));
+  });
+}
+
+shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t source_count,
+                                                const double* sources, int64_t target_count,
+                                                const double* targets, const double* vectors,
+                                                const int* periodic) {
+  return guarded([&] {
+    const int dimension = given(plan, "plan").dimension;
+    set_points(*plan, source_count, sources, target_count, targets,
+               cell_of(vectors, periodic, dimension));
   });
 }
 

@@ -45,6 +45,9 @@ PYBIND11_MODULE(_native, module) {
         }
       });
   py::class_<host::Runtime>(module, "Runtime").def(py::init());
+  py::class_<Cell>(module, "Cell")
+      .def_static("orthorhombic", &Cell::orthorhombic)
+      .def_static("triclinic", &Cell::triclinic);
   py::class_<HostPlan>(module, "Plan")
       .def(
           py::init([](int kind, double parameter, int dimension, double tolerance, int self_check) {
@@ -53,11 +56,10 @@ PYBIND11_MODULE(_native, module) {
           }))
       .def("prepare", &HostPlan::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
-           [](HostPlan& plan, const Buffer& sources, const Buffer& targets,
-              const std::array<double, 3>& lengths, const std::array<bool, 3>& periodic) {
+           [](HostPlan& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {
              const std::array arrays{refer_to(sources), refer_to(targets)};
              const py::gil_scoped_release released;
-             plan.set_points(arrays[0], arrays[1], Cell::orthorhombic(lengths, periodic));
+             plan.set_points(arrays[0], arrays[1], cell);
            })
       .def("evaluate",
            [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,

@@ -58,6 +58,15 @@ module shiftless
       real(c_double), intent(in) :: sources(*)
       real(c_double), intent(in), optional :: targets(*), periods(*)
     end function
+    integer(c_int) function shiftless_set_points_triclinic(plan, n, sources, m, targets, vectors, &
+                                                           periodic) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: n, m
+      real(c_double), intent(in) :: sources(*), vectors(*)
+      real(c_double), intent(in), optional :: targets(*)
+      integer(c_int), intent(in) :: periodic(*)
+    end function
     integer(c_int) function shiftless_evaluate(plan, vectors, charges, dipoles, potential, &
                                                gradient) bind(c)
       import
@@ -110,11 +119,14 @@ contains
     status = shiftless_prepare(self%handle)
   end function
 
-  ! Points are (dimension, n). A period of zero leaves that axis open.
-  integer function set_points(self, sources, targets, periods) result(status)
+  ! Points are (dimension, n). A period of zero leaves that axis open. A cell of any shape has
+  ! its lattice vectors in the columns of `vectors` instead.
+  integer function set_points(self, sources, targets, periods, vectors, periodic) result(status)
     class(shiftless_plan), intent(inout) :: self
     real(c_double), intent(in), contiguous :: sources(:, :)
-    real(c_double), intent(in), contiguous, optional :: targets(:, :), periods(:)
+    real(c_double), intent(in), contiguous, optional :: targets(:, :), periods(:), vectors(:, :)
+    logical, intent(in), optional :: periodic(:)
+    integer(c_int) :: flags(3)
     integer(c_int64_t) :: n, m
     logical :: fits
     n = size(sources, 2, c_int64_t)
@@ -123,12 +135,20 @@ contains
     if (present(targets)) m = size(targets, 2, c_int64_t)
     if (present(targets)) fits = fits .and. size(targets, 1) == self%dimension
     if (present(periods)) fits = fits .and. size(periods) == self%dimension
+    if (present(vectors)) fits = fits .and. all(shape(vectors) == self%dimension)
+    if (present(periodic)) fits = fits .and. size(periodic) == self%dimension
     if (.not. fits) then
-      status = c_refuse('sources, targets and periods must have one row for each dimension of '// &
+      status = c_refuse('sources, targets and the cell must have one row for each dimension of '// &
                         'a plan that has been created'//c_null_char)
-      return
+    else if (present(vectors) .and. .not. present(periods)) then
+      flags = 1
+      if (present(periodic)) flags(:size(periodic)) = merge(1, 0, periodic)
+      status = shiftless_set_points_triclinic(self%handle, n, sources, m, targets, vectors, flags)
+    else if (present(vectors) .or. present(periodic)) then
+      status = c_refuse('a cell is either periods, or vectors and perhaps periodic'//c_null_char)
+    else
+      status = shiftless_set_points(self%handle, n, sources, m, targets, periods)
     end if
-    status = shiftless_set_points(self%handle, n, sources, m, targets, periods)
     if (status /= shiftless_success) return
     self%sources = n
     self%targets = merge(m, n, present(targets))
