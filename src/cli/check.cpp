@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <utility>
 
 #include "accuracy/cancellation.hpp"
 
 namespace shiftless::cli {
 namespace {
-
-/// A periodic sum has no direct sum, and is compared with one that is this much more accurate.
-constexpr double periodic_gain = 100;
 
 /// One at random from each stretch of the targets.
 std::vector<std::size_t> choose(std::size_t count, std::size_t among) {
@@ -37,9 +35,9 @@ Solution sum_directly(const Problem& problem) {
 
 Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen) {
   const bool targets_are_sources = !problem.targets;
-  problem.cell = {};
   problem.targets = pick(problem.target_points(), chosen, problem.dimension());
-  if (!targets_are_sources) return sum_directly(problem);
+  // No kernel in a cell is finite at zero, where a source then does not act.
+  if (!targets_are_sources || problem.cell.periodic_axes() > 0) return sum_directly(problem);
   // The chosen act on each other in a sum of their own, so that none acts on itself.
   const Problem among_chosen{
       problem.kernel, {}, *problem.targets, {}, pick(problem.charges, chosen, 1)};
@@ -51,6 +49,23 @@ Solution sum_directly_at(Problem problem, const std::vector<std::size_t>& chosen
                    (sum.*part).begin(), std::plus<>());
   }
   return sum;
+}
+
+/// With random signs, in open space. A cell gives one image, without which a lone particle would
+/// have no field at all.
+Problem scrambled(Problem problem) {
+  const std::size_t count = problem.charges.size();
+  const Cell cell = std::exchange(problem.cell, {});
+  const int axis = cell.period(0) > 0 ? 0 : cell.period(1) > 0 ? 1 : 2;
+  for (std::size_t i = 0; i < count && cell.period(axis) > 0; ++i) {
+    problem.charges.push_back(problem.charges[i]);
+    for (int j = 0; j < problem.dimension(); ++j)
+      problem.sources.push_back(problem.sources[i * problem.dimension() + j] +
+                                cell.vector(axis)[j]);
+  }
+  std::mt19937_64 random(count);
+  for (double& charge : problem.charges) charge = random() % 2 == 0 ? charge : -charge;
+  return problem;
 }
 
 double norm(const std::vector<double>& values) {
@@ -66,27 +81,10 @@ double error_of(std::vector<double> values, const std::vector<double>& exact, do
 
 }  // namespace
 
-void require_checkable(const Problem& problem, double tolerance) {
-  if (problem.cell.periodic_axes() > 0 && tolerance < 9.99 * tightest_tolerance) {
-    throw std::invalid_argument(
-        "--check compares a periodic sum with a more accurate one, so --tol must be at least "
-        "1e-11");
-  }
-}
-
 Check check(const Problem& problem, const Solution& solution, std::size_t count, double tolerance) {
   const auto chosen = choose(std::min(count, problem.target_count()), problem.target_count());
-  Check result{chosen.size(), "a direct sum"};
-  Solution exact;
-  if (problem.cell.periodic_axes() == 0) {
-    exact = sum_directly_at(problem, chosen);
-  } else {
-    Problem sample = problem;
-    sample.targets = pick(problem.target_points(), chosen, problem.dimension());
-    exact =
-        solve({problem.kernel, {std::max(tolerance / periodic_gain, tightest_tolerance)}}, sample);
-    result.reference = "a more accurate periodic sum";
-  }
+  Check result{chosen.size(), problem.cell.periodic_axes() > 0 ? "Ewald's sum" : "a direct sum"};
+  const Solution exact = sum_directly_at(problem, chosen);
   const auto compare = [&](const Solution& uncancelled) {
     const double floor = detail::cancellation_floor(tolerance);
     result.potential_error = error_of(pick(solution.potential, chosen, 1), exact.potential,
@@ -97,10 +95,7 @@ Check check(const Problem& problem, const Solution& solution, std::size_t count,
   };
   compare({});
   if (!result.passed) {
-    Problem scrambled = problem;
-    std::mt19937_64 random(problem.charges.size());
-    for (double& charge : scrambled.charges) charge = random() % 2 == 0 ? charge : -charge;
-    compare(sum_directly_at(scrambled, chosen));
+    compare(sum_directly_at(scrambled(problem), chosen));
   }
   return result;
 }

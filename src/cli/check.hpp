@@ -11,9 +11,6 @@ struct Check {
   bool passed = false;
 };
 
-/// Refuses a check that could not fail.
-void require_checkable(const Problem& problem, double tolerance);
-
 Check check(const Problem& problem, const Solution& solution, std::size_t count, double tolerance);
 
 }  // namespace shiftless::cli

@@ -29,11 +29,7 @@ void write_results(const std::string& path, const Problem& problem, const Soluti
 ExitStatus eval(const EvalSettings& settings, const World& world) {
   Progress progress;
   progress.begin("reading");
-  const std::optional<Problem> shared = world.broadcast([&] {
-    Problem problem = read_problem(settings);
-    if (settings.check > 0) require_checkable(problem, settings.options.tolerance);
-    return problem;
-  });
+  const std::optional<Problem> shared = world.broadcast([&] { return read_problem(settings); });
   if (!shared) return success;
   const Problem& problem = *shared;
 

@@ -45,7 +45,8 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
       "coulomb (default), yukawa:KAPPA, softened:EPS, or with --dim 2, log");
   add("--dim", s.dimension, "2|3", "Dimensions (default 3)")
       ->check(CLI::Range(2, 3).description(""));
-  add("--cell", s.cell, "LX,LY,LZ", "The lengths of a periodic cell (default: the file's)");
+  add("--cell", s.cell, "LX,LY,LZ",
+      "A periodic cell's lengths, or its vectors as nine numbers (default: the file's)");
   add("--periodic", s.periodic, "AXES",
       "xyz, yz, z, ... or none (default: the file's, or all of --cell)");
   add("--charge-column", s.charge_column, "NAME", "The column that holds the charges");

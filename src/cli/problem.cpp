@@ -28,18 +28,26 @@ host::KernelChoice parse_kernel(const std::string& text, int dimension) {
   return {name == "yukawa" ? Kind::yukawa : Kind::softened, *parameter};
 }
 
-std::array<double, 3> parse_lengths(const std::string& text, std::size_t dimension) {
+/// The lengths along the axes, or the vectors one after the other.
+Cell parse_cell(const std::string& text, std::size_t dimension,
+                const std::array<bool, 3>& periodic) {
   io::Cells cells;
   std::array<double, 3> lengths{};
-  bool good = io::split_cells(text, ',', cells) && cells.size() == dimension;
-  for (std::size_t axis = 0; axis < dimension && good; ++axis) {
-    const auto length = io::parse_number(cells[axis]);
-    good = length.has_value();
-    lengths[axis] = length.value_or(0);
+  std::array<std::array<double, 3>, 3> vectors{};
+  bool good = io::split_cells(text, ',', cells) &&
+              (cells.size() == dimension || cells.size() == dimension * dimension);
+  for (std::size_t i = 0; i < cells.size() && good; ++i) {
+    const auto number = io::parse_number(cells[i]);
+    good = number.has_value();
+    lengths[i % dimension] = vectors[i / dimension][i % dimension] = number.value_or(0);
   }
-  if (!good)
-    refuse("--cell is '" + text + "', but must be " + (dimension == 3 ? "LX,LY,LZ" : "LX,LY"));
-  return lengths;
+  if (!good) {
+    refuse("--cell is '" + text + "', but must be " +
+           (dimension == 3 ? "LX,LY,LZ or the nine numbers of three vectors"
+                           : "LX,LY or the four numbers of two vectors"));
+  }
+  return cells.size() == dimension ? Cell::orthorhombic(lengths, periodic)
+                                   : Cell::triclinic(vectors, periodic);
 }
 
 std::array<bool, 3> parse_axes(const std::string& text, std::size_t dimension) {
@@ -59,19 +67,15 @@ std::array<bool, 3> parse_axes(const std::string& text, std::size_t dimension) {
 /// The flags win over the file.
 Cell choose_cell(const EvalSettings& settings, const std::optional<io::FileCell>& of_file) {
   io::FileCell cell = of_file.value_or(io::FileCell{});
-  if (!settings.cell.empty()) {
-    const bool file_has_axes = cell.periodic != std::array<bool, 3>{};
-    cell = {parse_lengths(settings.cell, settings.dimension),
-            file_has_axes ? cell.periodic : std::array{true, true, true},
-            {}};
-  }
+  if (!settings.cell.empty() && cell.periodic == std::array<bool, 3>{})
+    cell.periodic = {true, true, true};
   if (!settings.periodic.empty()) cell.periodic = parse_axes(settings.periodic, settings.dimension);
   if (settings.dimension == 2) cell.periodic[2] = false;
+  if (!settings.cell.empty()) return parse_cell(settings.cell, settings.dimension, cell.periodic);
   if (cell.periodic == std::array<bool, 3>{}) return {};
-  if (settings.cell.empty() && !of_file)
-    refuse("--periodic needs --cell, or a file that has a cell");
+  if (!of_file) refuse("--periodic needs --cell, or a file that has a cell");
   if (!cell.objection.empty()) refuse(cell.objection + "; pass --cell, or --periodic none");
-  return Cell::orthorhombic(cell.lengths, cell.periodic);
+  return Cell::triclinic(cell.vectors, cell.periodic);
 }
 
 void check_outputs(const EvalSettings& settings) {

@@ -15,7 +15,13 @@ void print_summary(const Run& run) {
   if (report.ranks > 1) std::fprintf(stderr, "ranks    %d\n", report.ranks);
   for (int axis = 0; axis < 3; ++axis) {
     const double period = run.problem.cell.period(axis);
-    if (period > 0) std::fprintf(stderr, "period   %.15g along %c\n", period, "xyz"[axis]);
+    const auto& [x, y, z] = run.problem.cell.vector(axis);
+    if (period == 0) continue;
+    if (int{x != 0} + int{y != 0} + int{z != 0} == 1) {
+      std::fprintf(stderr, "period   %.15g along %c\n", period, x != 0 ? 'x' : y != 0 ? 'y' : 'z');
+    } else {
+      std::fprintf(stderr, "period   %.15g along (%.15g, %.15g, %.15g)\n", period, x, y, z);
+    }
   }
   if (run.solution.energy) std::fprintf(stderr, "energy   %.15g\n", *run.solution.energy);
   std::fprintf(stderr, "time     plan %.3f s, set_points %.3f s, evaluate %.3f s\n",
@@ -45,6 +51,8 @@ void write_report(const Run& run) {
       {"kernel", run.settings.kernel},
       {"periods",
        {run.problem.cell.period(0), run.problem.cell.period(1), run.problem.cell.period(2)}},
+      {"cell",
+       {run.problem.cell.vector(0), run.problem.cell.vector(1), run.problem.cell.vector(2)}},
       {"tolerance", run.settings.options.tolerance},
       {"back_end", host::Runtime::back_end()},
       {"threads", host::Runtime::threads()}};

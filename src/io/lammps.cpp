@@ -7,30 +7,71 @@
 namespace shiftless::io {
 namespace {
 
+using Vector = std::array<double, 3>;
+
 struct DumpBox {
   FileCell cell;
-  std::array<double, 3> low{};
+  Vector origin{};
+
+  [[nodiscard]] bool is_tilted() const {
+    const auto& [a, b, c] = cell.vectors;
+    return a[1] != 0 || a[2] != 0 || b[0] != 0 || b[2] != 0 || c[0] != 0 || c[1] != 0;
+  }
 };
+
+/// The bounds are those of a straight box around the tilted one.
+void set_from_bounds(const std::array<std::array<double, 4>, 3>& rows, DumpBox& box) {
+  const double xy = rows[0][2];
+  const double xz = rows[1][2];
+  const double yz = rows[2][2];
+  const Vector below{std::min({0.0, xy, xz, xy + xz}), std::min(0.0, yz), 0};
+  const Vector above{std::max({0.0, xy, xz, xy + xz}), std::max(0.0, yz), 0};
+  box.cell.vectors = {{{0, 0, 0}, {xy, 0, 0}, {xz, yz, 0}}};
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    box.origin[axis] = rows[axis][0] - below[axis];
+    box.cell.vectors[axis][axis] = rows[axis][1] - above[axis] - box.origin[axis];
+  }
+}
 
 DumpBox read_box(Lines& lines) {
   const auto heading = split_words(lines.text());
-  const bool tilted = heading.size() == 9 && heading[3] == "xy";
-  if (heading.size() != 6 && !tilted)
+  const bool has_tilts = heading.size() == 9 && heading[3] == "xy";
+  const bool has_vectors = heading.size() == 8 && heading[3] == "abc";
+  if (heading.size() != 6 && !has_tilts && !has_vectors)
     lines.refuse("BOX BOUNDS must be followed by three boundary flags, such as pp pp ff");
   DumpBox box;
+  std::array<std::array<double, 4>, 3> rows{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
     box.cell.periodic[axis] = heading[heading.size() - 3 + axis] == "pp";
     const auto numbers = split_words(lines.next_filled() ? lines.text() : "");
-    if (numbers.size() != (tilted ? 3U : 2U))
+    if (numbers.size() != (has_vectors ? 4U : has_tilts ? 3U : 2U))
       lines.refuse("expected the bounds of the box along one axis");
-    box.low[axis] = lines.number(numbers[0]);
-    box.cell.lengths[axis] = lines.number(numbers[1]) - box.low[axis];
-    if (!(box.cell.lengths[axis] > 0) || std::isinf(box.cell.lengths[axis]))
+    std::array<double, 4>& row = rows[axis];
+    for (std::size_t i = 0; i < numbers.size(); ++i) row[i] = lines.number(numbers[i]);
+    if (!has_vectors && (!(row[1] > row[0]) || std::isinf(row[1] - row[0])))
       lines.refuse("the box has no positive, finite length");
-    if (tilted && lines.number(numbers[2]) != 0)
-      box.cell.objection = lines.message("the box is tilted, not orthorhombic");
+    box.cell.vectors[axis] = {row[0], row[1], row[2]};
+    box.origin[axis] = row[3];
   }
+  if (has_vectors) return box;
+  set_from_bounds(rows, box);
+  if (!(box.cell.vectors[0][0] > 0 && box.cell.vectors[1][1] > 0))
+    lines.refuse("the box's tilts are larger than its bounds allow");
   return box;
+}
+
+void unscale(const DumpBox& box, const std::array<bool, 3>& scaled, std::size_t dimension,
+             const Lines& at, std::vector<double>& coordinates) {
+  for (std::size_t first = 0; first < coordinates.size(); first += dimension) {
+    Vector given{};
+    std::copy_n(&coordinates[first], dimension, given.begin());
+    for (std::size_t axis = 0; axis < dimension; ++axis) {
+      if (!scaled[axis]) continue;
+      double& x = coordinates[first + axis] = box.origin[axis];
+      for (std::size_t i = 0; i < dimension; ++i) x += given[i] * box.cell.vectors[i][axis];
+      if (!std::isfinite(x)) at.refuse("a scaled coordinate is beyond the range of a double");
+    }
+  }
 }
 
 Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const Request& request) {
@@ -46,20 +87,20 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
       if (found == names.end()) continue;
       *found = name;
       scaled[axis] = suffix[0] == 's';
-      if (scaled[axis] && !box.cell.objection.empty()) throw FileError(box.cell.objection);
       // A plane's scaled z says nothing.
       if (scaled[axis] && axis >= request.dimension) found->clear();
       break;
     }
   }
+  const auto scaled_axes = std::count(scaled.begin(), scaled.begin() + request.dimension, true);
+  if (box.is_tilted() && scaled_axes > 0 && scaled_axes < request.dimension)
+    lines.refuse("in a tilted box, all coordinates must be scaled, or none");
+  if (scaled_axes > 0 && request.dimension == 2 &&
+      (box.cell.vectors[2][0] != 0 || box.cell.vectors[2][1] != 0))
+    lines.refuse("scaled coordinates of a plane need a box that is not tilted along z");
   Particles particles =
       read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
-  for (std::size_t i = 0; i < particles.coordinates.size(); ++i) {
-    const std::size_t axis = i % request.dimension;
-    double& x = particles.coordinates[i];
-    if (scaled[axis]) x = box.low[axis] + x * box.cell.lengths[axis];
-    if (!std::isfinite(x)) lines.refuse("a scaled coordinate is beyond the range of a double");
-  }
+  unscale(box, scaled, request.dimension, lines, particles.coordinates);
   particles.cell = box.cell;
   return particles;
 }

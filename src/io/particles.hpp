@@ -16,7 +16,7 @@ class FileError : public std::runtime_error {
 };
 
 struct FileCell {
-  std::array<double, 3> lengths{};
+  std::array<std::array<double, 3>, 3> vectors{};
   std::array<bool, 3> periodic{};
   /// If not empty, the error to raise should the cell be used.
   std::string objection;

@@ -59,13 +59,11 @@ std::optional<FileCell> cell_of(const Lines& at) {
   const auto numbers = split_words(*lattice);
   if (numbers.size() != 9) at.refuse("Lattice must be nine numbers");
   for (std::size_t i = 0; i < 3; ++i) {
-    cell.lengths[i] = std::abs(at.number(numbers[4 * i]));
-    for (std::size_t j = 0; j < 3; ++j) {
-      // A right angle that went through a cosine leaves round-off.
-      if (i != j && std::abs(at.number(numbers[3 * i + j])) > 1e-15 * cell.lengths[i]) {
-        cell.objection = at.message("the Lattice is not orthorhombic along x, y and z");
-      }
-    }
+    std::array<double, 3>& vector = cell.vectors[i];
+    for (std::size_t j = 0; j < 3; ++j) vector[j] = at.number(numbers[3 * i + j]);
+    // A right angle that went through a cosine leaves round-off.
+    const double round_off = 1e-15 * std::abs(vector[i]);
+    for (double& x : vector) x = std::abs(x) < round_off ? 0 : x;
   }
   return cell;
 }

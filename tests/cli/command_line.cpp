@@ -103,9 +103,25 @@ TEST_CASE("A file's cell is used, and a failed check has its own status", "[cli]
   CHECK(std::abs(folder.numbers("out")[0] + 2 * std::log(2.0)) < 2e-5);
   CHECK(folder.run("eval chain.xyz --periodic none") == 0);
   CHECK(folder.numbers("out")[0] == -1);
-  CHECK(folder.run("eval chain.xyz --cell 2,2,2 --periodic xyz --order 2 --tol 1e-4 --check 2") ==
-        1);
+  // The tolerance is over all targets, of which the first outweighs the faint one that is checked.
+  std::string probes = "0.1 0 0\n";
+  for (int i = 0; i < 50; ++i) probes += "4 4 0\n";
+  folder.write("probes", probes);
+  CHECK(folder.run("eval chain.xyz --targets probes --kernel yukawa:30 --periodic xyz --leaf-size "
+                   "8 --check 1") == 1);
   CHECK(folder.read("err") == Mention{"FAILED"});
+}
+
+TEST_CASE("A tilted cell comes from the file or from nine numbers", "[cli]") {
+  const Folder folder;
+  folder.write("salt.xyz", "2\nLattice=\"0 1 1 1 0 1 1 1 0\"\nNa 0 0 0 1\nCl 1 0 0 -1\n");
+  CHECK(folder.run("eval salt.xyz --tol 1e-12 --check 2") == 0);
+  CHECK(std::abs(folder.numbers("out")[0] + 1.7475645946331822) < 1e-12);
+  CHECK(folder.read("err") == Mention{"against Ewald's sum"});
+  CHECK(folder.run("eval salt.xyz --cell 0,1,1,2,0,0,1,1,0 --periodic y") == 0);
+  CHECK(std::abs(folder.numbers("out")[0] + 2 * std::log(2.0)) < 1e-6);
+  folder.write("lone", "0.1 0.2 0.3 1\n");
+  CHECK(folder.run("eval lone --cell 1,0,0,0,1,0,3,2,1 --leaf-size 8 --check 1") == 0);
 }
 
 TEST_CASE("Bad input has status 2, and leaves the output as it was", "[cli]") {
@@ -121,7 +137,7 @@ TEST_CASE("Bad input has status 2, and leaves the output as it was", "[cli]") {
       {"good --kernel log", "needs --dim 2"},
       {"good --cell 1,2", "--cell is '1,2'"},
       {"good --periodic z", "needs --cell"},
-      {"good --cell 5,5,5 --periodic z", "charges sum to -3"},
+      {"good --cell 1,0,0,0,1,0,1,1,0", "lie in one plane"},
       {"good --report nowhere/r.json", "nowhere/r.json: cannot write"},
       {"result", "would be overwritten"},
       {"good --check 0", "--check"}};

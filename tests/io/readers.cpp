@@ -96,15 +96,29 @@ TEST_CASE("Every way to save two particles reads the same", "[io][small]") {
   }
 }
 
+using Vectors = std::array<std::array<double, 3>, 3>;
+
+TEST_CASE("Tilted boxes of LAMMPS", "[io][small]") {
+  const std::string start = "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS ";
+  const std::string box = GENERATE("xy xz yz pp pp pp\n-1 10 1\n2 9 -2\n3 7 1\n",
+                                   "abc origin pp pp pp\n8 0 0 1\n1 6 0 2\n-2 1 4 3\n");
+  const auto dump = parse({"", start + box + "ITEM: ATOMS xs ys zs q\n0.5 0.25 1 1\n"});
+  CHECK(dump.cell.value().vectors == Vectors{{{8, 0, 0}, {1, 6, 0}, {-2, 1, 4}}});
+  CHECK(dump.coordinates == std::vector<double>{3.25, 4.5, 7});
+  CHECK(refusal<io::FileError>([&] {
+          parse({"", start + box + "ITEM: ATOMS xs y zs q\n0.5 0.25 1 1\n"});
+        }) == Mention{"all coordinates must be scaled"});
+}
+
 TEST_CASE("Cells, planes, targets and chosen columns", "[io][small]") {
-  CHECK(parse({"", extended}).cell.value().lengths == std::array<double, 3>{8, 9, 10});
+  CHECK(parse({"", extended}).cell.value().vectors == Vectors{{{8, 0, 0}, {0, 9, 0}, {0, 0, 10}}});
   CHECK(parse({"", extended}).cell.value().periodic == std::array{true, false, true});
   const auto dump =
       parse({"", dump_start + "ITEM: ATOMS x y z q\n1 2 3 4\n1 2 3 4\n"}).cell.value();
-  CHECK(dump.lengths == std::array<double, 3>{8, 8, 1024});
+  CHECK(dump.vectors == Vectors{{{8, 0, 0}, {0, 8, 0}, {0, 0, 1024}}});
   CHECK(dump.periodic == std::array{true, false, true});
-  CHECK(parse({"t", "0\nLattice=\"1 0 0 1 1 0 0 0 1\"\n"}, {3, false, {}}).cell.value().objection ==
-        Mention{"t:2: the Lattice is not"});
+  CHECK(parse({"t", "0\nLattice=\"1 0 0 1 1 0 0 0 1\"\n"}, {3, false, {}}).cell.value().vectors ==
+        Vectors{{{1, 0, 0}, {1, 1, 0}, {0, 0, 1}}});
   CHECK(parse({"", "1 2 3\n"}, {2, true, {}}).charges == std::vector<double>{3});
   CHECK(parse({"", "1 2 3\n"}, {3, false, {}}).coordinates == std::vector<double>{1, 2, 3});
   CHECK(parse({"", "x y z q m\n1 2 3 4 5\n"}, {3, true, "M"}).charges == std::vector<double>{5});
