@@ -60,9 +60,9 @@ struct Particles {
         potential("potential", count),
         gradient("gradient", count, 3) {}
 
-  template <class Summation>
-  void sum_with(Summation&& summation) const {
-    summation.set_points(points);
+  template <class Summation, class... Boundaries>
+  void sum_with(Summation&& summation, const Boundaries&... cell) const {
+    summation.set_points(points, cell...);
     summation.evaluate(charges, potential, gradient);
   }
 
@@ -74,7 +74,7 @@ struct Particles {
 /// Direct Coulomb sums at evenly spaced particles.
 class Reference {
  public:
-  Reference(const Particles& particles, std::size_t count)
+  Reference(const Particles& particles, std::size_t count, const Cell& cell = {})
       : step_(particles.points.extent(0) / std::max<std::size_t>(count, 1) | 1U) {
     const std::vector<double> places = pick(particles.points);
     std::vector<samples::Point> targets;
@@ -83,7 +83,7 @@ class Reference {
     const samples::Scalars u("potential", targets.size());
     const samples::Table g("gradient", targets.size(), 3);
     DirectSum direct(Exec(), Coulomb{});
-    direct.set_points(particles.points, samples::to_view(targets));
+    direct.set_points(particles.points, samples::to_view(targets), cell);
     direct.evaluate(particles.charges, u, g);
     potential = samples::to_host(u);
     gradient = samples::to_host(g);

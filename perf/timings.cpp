@@ -111,19 +111,15 @@ io::Json time_features(const Settings& settings) {
   auto many = plan_of(Coulomb{});
   auto yukawa = plan_of(Yukawa{10});
   auto softened = plan_of(Softened{1e-3});
-  const auto in_cell = [&](auto& plan, const std::array<bool, 3>& axes) {
-    plan.set_points(particles.points, Cell::orthorhombic({1, 1, 1}, axes));
-    plan.evaluate(particles.charges, particles.potential, particles.gradient);
-  };
   const std::vector<std::string> names{"open",    "periodic xyz", "periodic xy", "eight vectors",
                                        "dipoles", "yukawa",       "softened"};
   const std::vector<std::function<void()>> works{
       [&] { particles.sum_with(open); },
       [&] {
-        in_cell(periodic, {true, true, true});
+        particles.sum_with(periodic, Cell::orthorhombic({1, 1, 1}));
       },
       [&] {
-        in_cell(slab, {true, true, false});
+        particles.sum_with(slab, Cell::orthorhombic({1, 1, 1}, {true, true, false}));
       },
       [&] {
         many.set_points(particles.points);
