@@ -76,7 +76,8 @@ class CostModel {
         around_box *= std::fmin(3 * share, most);
       }
       // The rest is not harmonic, and its interactions cost several times the usual.
-      const bool is_split = sources * targets * square(in_box) > rule_.most_pairs / 2;
+      const bool is_split =
+          std::fmax(sources * in_box, 1) * std::fmax(targets * in_box, 1) > rule_.most_pairs / 4;
       const double of_target = is_split ? 8 * of_paired_point() * of_short_range_pair_
                                         : sources * around_box * of_short_range_pair_;
       constexpr double of_box = 4000, of_point = 250;

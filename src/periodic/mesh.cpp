@@ -30,7 +30,7 @@ template <class Exec>
 MeshShape Mesh<Exec>::shape_for(const Lattice& lattice, const Split& split) {
   constexpr double most_nodes = 4e8;
   const auto shape = MeshShape::of(lattice, split);
-  if (!shape || shape->size() > most_nodes)
+  if (!shape || shape->size > most_nodes)
     refuse<UnresolvedKernel>("this cell's mesh would be too large at the accuracy that is needed");
   return *shape;
 }
@@ -62,13 +62,13 @@ void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthC
   }
   sum_over_ranks(exec, ranks, patch_.values);
 
-  const auto [nx, ny, nz] = shape_.nodes;
+  const auto [nx, ny, nz] = weights_.nodes;
   const Span<const Complex<double>> roots = roots_.span();
   Convolve<Exec>{patch_,
                  weights_,
                  {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
                  waves_.span(),
-                 shape_.waves[2] + 1,
+                 shape_.axes[2].waves + 1,
                  Convolve<Exec>::row_for(nx)}
       .run(exec);
 
@@ -85,23 +85,24 @@ void Mesh<Exec>::place_patch(const Exec& exec, const Lattice& lattice) {
   const int width = Window(split_.bandwidth).nodes();
   for (double& x : patch_.origin) x = 0;
   for (int i = 0; i < 3; ++i) {
-    const bool is_periodic = i < lattice.periodic_axes;
-    const bool is_flat = shape_.nodes[i] == 1;
+    const MeshShape::Axis& along = shape_.axes[i];
+    const int j = along.of_lattice;
+    const double low = lattice.filled.low[j];
     const double per_step =
-        is_flat ? 0 : shape_.nodes[i] / (is_periodic ? 1 : shape_.periods[i] * split_.range);
+        along.nodes == 1 ? 0 : along.nodes / (along.is_open ? along.period * split_.range : 1);
     for (int axis = 0; axis < 3; ++axis) {
-      patch_.slopes[i][axis] = per_step * lattice.duals[i][axis];
-      if (!is_periodic) patch_.origin[axis] += lattice.filled.low[i] * lattice.vectors[i][axis];
+      patch_.slopes[i][axis] = per_step * lattice.duals[j][axis];
+      if (along.is_open) patch_.origin[axis] += low * lattice.vectors[j][axis];
     }
-    patch_.offsets[i] = is_periodic ? per_step * Lattice::start : 0;
-    patch_.widths[i] = is_flat ? 1 : width;
-    patch_.nodes[i] = patch_.widths[i] +
-                      static_cast<int>(per_step * (lattice.filled.high[i] - lattice.filled.low[i]));
+    patch_.offsets[i] = along.is_open ? 0 : per_step * low;
+    patch_.widths[i] = along.nodes == 1 ? 1 : width;
+    patch_.nodes[i] =
+        patch_.widths[i] + static_cast<int>(per_step * (lattice.filled.high[j] - low));
   }
   patch_.row = round_up(patch_.nodes[0], pack) + 2 * pack;
   patch_.values = nodes_.resize(exec, Index{patch_.row} * patch_.nodes[1] * patch_.nodes[2]);
   // Bins overlap less the wider they are, but each colour has to keep all threads busy.
-  const double nodes_in_bin = shape_.size() / (8 * 6 * exec.concurrency());
+  const double nodes_in_bin = shape_.size / (8 * 6 * exec.concurrency());
   bins_.side = greater(round_up(width - 1, 8), static_cast<int>(std::cbrt(nodes_in_bin)) / 8 * 8);
   for (int i = 0; i < 3; ++i)
     bins_.counts[i] = (patch_.nodes[i] - patch_.widths[i]) / bins_.side + 1;
@@ -142,10 +143,10 @@ void Mesh<Exec>::set_waves(const Exec& exec, const Lattice& lattice) {
   weights_ = tables.weights(tables_.upload(exec, tables.values()));
   of_net_charge_ = tables.of_net_charge();
   std::vector<Complex<double>> roots;
-  for (const int nodes : shape_.nodes) append_roots_of_unity(nodes, roots);
+  for (const int nodes : weights_.nodes) append_roots_of_unity(nodes, roots);
   roots_.upload(exec, roots);
-  waves_.resize(exec, Index{shape_.waves[2] + 1} * shape_.nodes[1] * 2 *
-                          Convolve<Exec>::row_for(shape_.nodes[0]));
+  waves_.resize(exec, Index{shape_.axes[2].waves + 1} * shape_.axes[1].nodes * 2 *
+                          Convolve<Exec>::row_for(shape_.axes[0].nodes));
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class Mesh<Exec>;

@@ -33,18 +33,22 @@ std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& spli
     shape.cutoff = std::hypot(shape.cutoff, lattice.thickness(axis) / split.range);
   // The smooth part blurs the cut by one range.
   shape.cutoff += 1;
-  shape.periods[2] = 1;
-  const double oversampling = Window(split.bandwidth).oversampling();
-  for (int axis = 0; axis < dimension; ++axis) {
-    shape.periods[axis] = axis < lattice.periodic_axes
-                              ? lattice.length(axis) / split.range
-                              : lattice.thickness(axis) / split.range + shape.cutoff + 1;
-    const double waves = split.greatest_wavenumber() * shape.periods[axis] / (2 * M_PI);
-    if (!(2 * waves * oversampling + 1 < longest_axis)) return {};
-    shape.waves[axis] = static_cast<int>(waves);
-    if (waves >= 1)
-      shape.nodes[axis] = transformable_size(static_cast<int>(2 * waves * oversampling) + 1);
+  const Window window(split.bandwidth);
+  for (int i = 0; i < dimension; ++i) {
+    Axis& axis = shape.axes[i];
+    axis.is_open = i >= lattice.periodic_axes;
+    axis.period = axis.is_open ? lattice.thickness(i) / split.range + shape.cutoff + 1
+                               : lattice.length(i) / split.range;
+    const double waves = split.greatest_wavenumber() * axis.period / (2 * M_PI);
+    const double least_nodes = 2 * waves * window.oversampling() + 1;
+    if (!(least_nodes < longest_axis)) return {};
+    if (waves < 1) continue;
+    axis.waves = static_cast<int>(waves);
+    axis.nodes = transformable_size(static_cast<int>(least_nodes));
+    shape.size *= axis.nodes + (axis.is_open ? 0 : window.nodes() / 2);
   }
+  std::stable_sort(shape.axes.begin(), shape.axes.end(),
+                   [](const Axis& a, const Axis& b) { return a.nodes > b.nodes; });
   return shape;
 }
 
@@ -59,10 +63,10 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, d
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
       const Split split(kernel, std::ldexp(sixteenths, exponent - 4), bandwidth);
       const auto shape = MeshShape::of(lattice, split);
-      if (!shape || of_node * shape->size() * ranks >= best.cost || shape->size() > most_nodes)
+      if (!shape || of_node * shape->size * ranks >= best.cost || shape->size > most_nodes)
         return best;
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
-      const double cost = of_node * shape->size() * ranks + cost_of_rest(split.range);
+      const double cost = of_node * shape->size * ranks + cost_of_rest(split.range);
       if (cost < best.cost) best = {split.range, cost};
     }
   }

@@ -15,16 +15,24 @@ struct MeshShape {
   /// A line of the mesh has to fit a team's scratch memory.
   static constexpr int longest_axis = 16384;
 
+  struct Axis {
+    int of_lattice = 0;
+    bool is_open = false;
+    /// In units of the range.
+    double period = 1;
+    /// The greatest wave's number. Where it is zero, one node is enough.
+    int waves = 0, nodes = 1;
+  };
+
+  /// The longest first, since packs run along it.
+  std::array<Axis, 3> axes{{{0}, {1}, {2}}};
   /// In units of the range.
-  double periods[3]{}, cutoff = 0;
-  int nodes[3]{1, 1, 1};
-  /// The greatest wave's number along each axis. Where it is zero, one node is enough.
-  int waves[3]{};
+  double cutoff = 0;
+  /// Nodes in all, with those where the mesh overlaps itself.
+  double size = 1;
 
   /// Nothing if an axis would be too long.
   static std::optional<MeshShape> of(const Lattice& lattice, const Split& split);
-
-  [[nodiscard]] double size() const { return 1.0 * nodes[0] * nodes[1] * nodes[2]; }
 };
 
 struct CostedRange {

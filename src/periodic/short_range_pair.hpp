@@ -28,6 +28,8 @@ inline constexpr bool is_radial<ShortRange> = true;
 template <>
 inline constexpr bool is_built_in<ShortRange> = true;
 
+KOKKOS_FORCEINLINE_FUNCTION double length_at_zero(const ShortRange& kernel) { return kernel.range; }
+
 /// The same in units of some length.
 struct ScaledShortRange {
   static constexpr int dimension = 3;
@@ -70,12 +72,11 @@ class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles
     using Terms = PairTerms<dipoles, ScaledShortRange, One>;
     Terms terms[1];
     const One distances[1]{r2};
-    ScaledShortRange used = formula;
-    if (r2 == 0) used.range_squared = 1, used.factors[2] = 0;
-    terms[0].parts[0] = formula.logarithm_shift;
+    const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
+    terms[0].parts[0] = logarithm && r2 == 0 ? std::log(formula.given.range) : 0;
     terms[0].parts[1] = terms[0].parts[2] = 0;
-    if (r2 > 0) Terms::set_kernel(terms, used, distances);
-    Terms::take_off_smooth_part(terms, used, distances);
+    if (r2 > 0) Terms::set_kernel(terms, formula, distances);
+    Terms::take_off_smooth_part(terms, formula, distances);
     SHIFTLESS_UNROLL
     for (int i = 0; i < 3; ++i) this->parts[i] = terms[0].parts[i][0];
   }

@@ -45,30 +45,44 @@ double constant_wave(const Split& split, int open_axes, double cutoff, double pe
                                                  : cutoff * cutoff * screened_disc(kappa * cutoff));
 }
 
-int open_axes_of(const Lattice& lattice, const Split& split) {
-  return (split.logarithm ? 2 : 3) - lattice.periodic_axes;
-}
-
 }  // namespace
 
 WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape) {
   double volume = lattice.volume_in_units_of(split.range);
   for (int i = 0; i < 3; ++i) {
-    const bool is_periodic = i < lattice.periodic_axes;
-    if (!is_periodic) volume *= shape.periods[i];
-    weights_.nodes[i] = shape.nodes[i];
-    for (int axis = 0; axis < 3; ++axis) {
-      weights_.steps[i][axis] =
-          2 * M_PI * lattice.duals[i][axis] * (is_periodic ? split.range : 1 / shape.periods[i]);
+    const MeshShape::Axis& along = shape.axes[i];
+    if (along.is_open) volume *= along.period;
+    weights_.nodes[i] = along.nodes;
+    for (int axis = 0; axis < 3 && along.nodes > 1; ++axis) {
+      weights_.steps[i][axis] = 2 * M_PI * lattice.duals[along.of_lattice][axis] *
+                                (along.is_open ? 1 / along.period : split.range);
     }
   }
   weights_.bandwidth = split.bandwidth;
   weights_.steepness = split.steepness();
   weights_.screening_squared = square(split.screening);
   weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
-  constant_ = constant_wave(split, open_axes_of(lattice, split), shape.cutoff, shape.periods[0]);
   add_undamping(Window(split.bandwidth));
-  add_cutoff(lattice, split, shape.cutoff);
+
+  const int open_axes = (split.logarithm ? 2 : 3) - lattice.periodic_axes;
+  const double cutoff = shape.cutoff;
+  const double period = lattice.length(0) / split.range;
+  constant_ = constant_wave(split, open_axes, cutoff, period);
+  if (open_axes == 0) {
+    ends_.resize(ends_.size() + 2, ends_.back());
+    return;
+  }
+  add_table(shape, false, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * std::hypot(k, split.screening);
+    if (open_axes == 1) return {x > 50 ? 0 : std::exp(-x), 0};
+    return x == 0 ? std::array{std::log(period / cutoff), 1.0} : decaying_bessels(x);
+  });
+  add_table(shape, true, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * k;
+    if (k > split.bandwidth) return {};
+    return open_axes == 1 ? std::array{-std::round(std::cos(x)), 0.0}
+                          : std::array{x * j1(x), -j0(x)};
+  });
 }
 
 WaveWeights WaveTables::weights(Span<const double> values) const {
@@ -90,43 +104,27 @@ void WaveTables::add_undamping(const Window& window) {
   }
 }
 
-void WaveTables::add_cutoff(const Lattice& lattice, const Split& split, double cutoff) {
-  const int open_axes = open_axes_of(lattice, split);
-  const int periodic_axes = lattice.periodic_axes;
-  const int(&nodes)[3] = weights_.nodes;
-  const Index along = open_axes == 0 ? 0 : Index{nodes[0]} * (periodic_axes > 1 ? nodes[1] : 1);
-  const Index across =
-      open_axes == 0 ? 0 : Index{nodes[2] / 2 + 1} * (periodic_axes > 1 ? 1 : nodes[1]);
-  const auto append = [&](const std::array<double, 2>& two) {
-    values_.insert(values_.end(), two.begin(), two.end());
-  };
-  for (Index wave = 0; wave < along; ++wave) {
-    const double x = cutoff * std::hypot(wavenumber(wave, 0, periodic_axes - 1), split.screening);
-    append(open_axes == 1 ? std::array{x > 50 ? 0 : std::exp(-x), 0.0}
-           : x == 0       ? std::array{std::log(lattice.length(0) / split.range / cutoff), 1.0}
-                          : decaying_bessels(x));
+void WaveTables::add_table(const MeshShape& shape, bool of_open_axes,
+                           const std::function<std::array<double, 2>(double)>& entry) {
+  int counts[3];
+  int size = 1;
+  for (int i = 0; i < 3; ++i) {
+    const MeshShape::Axis& axis = shape.axes[i];
+    counts[i] = axis.is_open != of_open_axes ? 1 : i == 2 ? axis.waves + 1 : axis.nodes;
+    weights_.strides[int{of_open_axes}][i] = counts[i] > 1 ? 2 * size : 0;
+    size *= counts[i];
+  }
+  for (int wave = 0; wave < size; ++wave) {
+    double k[3]{};
+    for (int i = 0, rest = wave; i < 3; rest /= counts[i++]) {
+      const int place = rest % counts[i];
+      const int count = 2 * place > weights_.nodes[i] ? place - weights_.nodes[i] : place;
+      for (int axis = 0; axis < 3; ++axis) k[axis] += count * weights_.steps[i][axis];
+    }
+    for (const double x : entry(std::sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2])))
+      values_.push_back(x);
   }
   ends_.push_back(static_cast<Index>(values_.size()));
-  for (Index wave = 0; wave < across; ++wave) {
-    const double k = wavenumber(wave, periodic_axes, 2);
-    const double x = cutoff * k;
-    append(k > split.bandwidth ? std::array{0.0, 0.0}
-           : open_axes == 1    ? std::array{-std::round(std::cos(x)), 0.0}
-                               : std::array{x * j1(x), -j0(x)});
-  }
-  ends_.push_back(static_cast<Index>(values_.size()));
-}
-
-double WaveTables::wavenumber(Index wave, int first_axis, int last_axis) const {
-  double k[3]{};
-  for (int i = first_axis; i <= last_axis; ++i) {
-    const Index nodes = weights_.nodes[i];
-    const Index place = wave % nodes;
-    const auto count = static_cast<double>(2 * place > nodes ? place - nodes : place);
-    for (int axis = 0; axis < 3; ++axis) k[axis] += count * weights_.steps[i][axis];
-    wave /= nodes;
-  }
-  return std::sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
 }
 
 }  // namespace shiftless::detail

@@ -20,6 +20,8 @@ struct WaveWeights {
   /// Cutting the kernel off multiplies a wave by 1 + a0 b0 + a1 b1. These hold a for each wave
   /// along the periodic axes, and b for each along the open ones. Empty if none is open.
   Span<const double> along, across;
+  /// In those two, of a step along each axis.
+  int strides[2][3];
 
   /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
   template <class P>
@@ -41,9 +43,8 @@ struct WaveWeights {
                (factor * undamping[0][x] * undamping[2][z]);
     if (!along.empty()) {
       weight = weight * P::generate([&](int lane) {
-                 const Index wave = (Index{z} * nodes[1] + y_of(lane)) * nodes[0] + x;
-                 const Index a = 2 * wave % along.size();
-                 const Index b = 2 * wave / along.size() * 2;
+                 const int a = x * strides[0][0] + y_of(lane) * strides[0][1] + z * strides[0][2];
+                 const int b = x * strides[1][0] + y_of(lane) * strides[1][1] + z * strides[1][2];
                  return 1 + along[a] * across[b] + along[a + 1] * across[b + 1];
                });
     }
@@ -64,9 +65,9 @@ class WaveTables {
 
  private:
   void add_undamping(const Window& window);
-  void add_cutoff(const Lattice& lattice, const Split& split, double cutoff);
-  /// The length of a wave vector that lies along some axes alone.
-  [[nodiscard]] double wavenumber(Index wave, int first_axis, int last_axis) const;
+  /// Appends a table of two numbers for each wave along the open or the periodic axes alone.
+  void add_table(const MeshShape& shape, bool of_open_axes,
+                 const std::function<std::array<double, 2>(double wavenumber)>& entry);
 
   WaveWeights weights_{};
   std::vector<double> values_;

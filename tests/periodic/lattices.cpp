@@ -34,6 +34,20 @@ TEST_CASE("Any basis of a lattice gives the same sum", "[periodic][small]") {
   check_both_ways(problem, exact, either(1e-5, 1e-2), 1e-10);
 }
 
+TEST_CASE("Lengths of any size keep their digits", "[periodic][small]") {
+  const double scale = GENERATE(1e-70, 1e70);
+  Problem problem = filling(skew, xyz, 30);
+  problem.dipoles = random_dipoles(problem.sources.size(), 0.1);
+  Exact exact = sum_by_ewald(problem, 3);
+  for (double& x : exact.fields.potential) x /= scale;
+  for (double& x : exact.fields.gradient) x /= scale * scale;
+  problem.sources = moved(problem.sources, scale);
+  problem.dipoles = moved(problem.dipoles, scale);
+  const auto vectors = moved({skew.begin(), skew.end()}, scale);
+  problem.cell = Cell::triclinic({vectors[0], vectors[1], vectors[2]});
+  check_both_ways(problem, exact, either(1e-4, 1e-2));
+}
+
 TEST_CASE("Tilted slabs and wires equal the sum of their images", "[periodic]") {
   const Axes periodic = GENERATE(Axes{true, false, true}, Axes{false, true, false});
   CAPTURE(periodic);

@@ -187,6 +187,12 @@ class PairTerms<false, Estimated<dimension>, T, true>
   }
 };
 
+/// The unit in which a pair at distance zero is done. A kernel with a length may overload this.
+template <class Kernel>
+KOKKOS_FORCEINLINE_FUNCTION double length_at_zero(const Kernel& /*kernel*/) {
+  return 1;
+}
+
 /// One pair at any distance, in double and in the caller's units. At distance zero, a derivative
 /// that does not exist counts as nothing.
 template <bool dipoles, class Kernel>
@@ -196,7 +202,7 @@ class ExactPair {
  public:
   KOKKOS_INLINE_FUNCTION ExactPair(const Kernel& kernel, const double (&e)[3])
       : coincident_(e[0] == 0 && e[1] == 0 && e[2] == 0),
-        length_(coincident_ ? 1 : length_of(e)),
+        length_(coincident_ ? length_at_zero(kernel) : length_of(e)),
         inverse_(1 / length_),
         unit_{opaque(e[0] * inverse_), opaque(e[1] * inverse_), opaque(e[2] * inverse_)},
         rescaled_(rescale(kernel, length_)) {
