@@ -89,8 +89,7 @@ class CostModel {
 
  private:
   [[nodiscard]] double of_operators() const {
-    return (kernel_.dimension == 3 ? 2.5e5 * std::pow(digits_, 3.7)
-                                   : 1e6 + 5e4 * digits_ * digits_) *
+    return (kernel_.dimension == 3 ? 4e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
            (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
   }
 

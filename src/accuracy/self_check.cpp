@@ -20,9 +20,8 @@ Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
     sample(sum, is_last_word ? sampler_.most : Findings::large_sample, findings);
   const Verdict verdict = findings.verdict();
   if (in_cell && verdict.passes()) {
-    precedents_.resize(std::max<std::size_t>(precedents_.size(), vector + 1));
-    constexpr int most_uses = 50;
-    precedents_[vector] = {findings.relative(findings.estimate, 0), *verdict.sampled, most_uses};
+    precedents_.resize(std::max<std::size_t>(precedents_.size(), vector + 1), Precedent{{}, {}, 0});
+    precedents_[vector] = {findings.relative(findings.estimate, 0), *verdict.sampled};
   }
   return verdict;
 }

@@ -38,7 +38,7 @@ class SampleCheck {
   /// A sum in a cell that was sampled and passed. All is relative to its result.
   struct Precedent {
     PerOutput estimate, error;
-    int uses_left = 0;
+    int uses_left = 50;
   };
 
   Findings estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);

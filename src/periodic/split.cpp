@@ -18,7 +18,7 @@ void bessel_sequence(double x, std::vector<double>& values) {
 
 }  // namespace
 
-// The rule of Takahasi and Mori.
+// The tanh-sinh rule.
 void integrate(double end, const std::function<void(double, double)>& add) {
   constexpr int steps = 205;
   constexpr double step = 1.0 / 64;

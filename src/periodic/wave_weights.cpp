@@ -1,9 +1,8 @@
 // With p for a wave's q along the periodic axes and k for its part along the open ones, a kernel
 // that is cut off at R has its weight times
-//   1 - exp(-p R) cos(k R)                          if one axis is open, with the period 2 R,
+//   1 - exp(-p R) cos(k R)                              if one axis is open, with the period 2 R,
 //   1 + K_0(p R) k R J_1(k R) - p R K_1(p R) J_0(k R)   if two are.
-// Where p is zero, these are the potentials of a sheet, -2 pi |z|, and of a line, -2 ln(r /
-// period). See Vico, Greengard and Ferrando, J. Comput. Phys. 323 (2016).
+// Where p is zero, the kernel is that of a sheet, -2 pi |z|, or of a line, -2 ln(r / period).
 #include "periodic/wave_weights.hpp"
 
 #include <array>
