@@ -51,10 +51,11 @@ class Accuracy {
 
   [[nodiscard]] ErrorBudget of_operators(const KernelTraits& kernel) const {
     // The factors are fitted to ordinary input in space. Close pairs add less to the result in the
-    // plane, and less still if the kernel is bounded by nature. And the more steps an input needs,
-    // the less ordinary it is.
+    // plane, and less still if the kernel is a logarithm or bounded. And the more steps an input
+    // needs, the less ordinary it is.
     const bool is_bounded = kernel.finite_at_zero && kernel.softening == 0;
-    const int caution = is_bounded ? 6 : kernel.dimension == 2 ? 4 : std::min(steps_, 4);
+    const int in_plane = kernel.periodic == KernelTraits::Periodic::logarithm ? 8 : 4;
+    const int caution = is_bounded ? 6 : kernel.dimension == 2 ? in_plane : std::min(steps_, 4);
     const double aim = tolerance() * std::pow(0.8, caution);
     ErrorBudget budget;
     budget.tolerance = aim;

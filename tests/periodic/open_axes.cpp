@@ -20,7 +20,7 @@ void check_distant_probes(const Kernel& kernel, Problem problem, double farthest
 }
 
 TEST_CASE("A net charge has the potential of a sheet or a line", "[periodic]") {
-  const double farthest = either(300, 14);
+  const double farthest = either(300, 30);
   Problem problem({{0, 0.3, 0}, {0, -0.7, 0}}, {2, 1});
   problem.cell = Cell::orthorhombic({0, 1.5, 0}, {false, true, false});
   check_distant_probes(Coulomb{}, problem, farthest, [](double r) {
