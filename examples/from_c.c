@@ -35,7 +35,8 @@ int main(void) {
   /* The same two ions make rock salt in a tilted cell. */
   const double vectors[3][3] = {{0, 1, 1}, {1, 0, 1}, {1, 1, 0}};
   double of_salt[2];
-  expect(shiftless_set_points_triclinic(plan, 2, ions[0], 0, NULL, vectors[0], NULL), SHIFTLESS_SUCCESS);
+  expect(shiftless_set_points_triclinic(plan, 2, ions[0], 0, NULL, vectors[0], NULL),
+         SHIFTLESS_SUCCESS);
   expect(shiftless_evaluate(plan, 1, charges, NULL, of_salt, NULL), SHIFTLESS_SUCCESS);
   if (fabs(of_salt[1] / 1.7475645946331822 - 1) > 1e-5) return 1;
 

@@ -24,7 +24,7 @@ inline Problem filling(const Vectors& vectors, const Axes& periodic, int count, 
       samples::points(shape, count > 100 ? either(count, count / 8 * 2 + count % 2) : count, 1,
                       dimension),
       signs);
-  for (Point& point : problem.sources) point = combined(point, vectors);
+  for (Point& point : problem.sources) point = in_basis(point, vectors);
   problem.cell = Cell::triclinic(vectors, periodic);
   return problem;
 }

@@ -13,7 +13,7 @@ std::vector<Point> lattice(const Vectors& steps, const std::array<int, 3>& count
   for (int i = -counts[0]; i <= counts[0]; ++i) {
     for (int j = -counts[1]; j <= counts[1]; ++j) {
       for (int k = -counts[2]; k <= counts[2]; ++k)
-        points.push_back(combined({1.0 * i, 1.0 * j, 1.0 * k}, steps));
+        points.push_back(in_basis({1.0 * i, 1.0 * j, 1.0 * k}, steps));
     }
   }
   return points;

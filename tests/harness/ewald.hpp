@@ -5,7 +5,7 @@
 
 namespace shiftless::tests {
 
-inline Point combined(const Point& factors, const std::array<Point, 3>& vectors) {
+inline Point in_basis(const Point& factors, const std::array<Point, 3>& vectors) {
   Point sum{};
   for (int i = 0; i < 9; ++i) sum[i % 3] += factors[i / 3] * vectors[i / 3][i % 3];
   return sum;

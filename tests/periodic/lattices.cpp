@@ -26,8 +26,8 @@ TEST_CASE("Any basis of a lattice gives the same sum", "[periodic][small]") {
   Problem problem = filling(skew, xyz, either(400, 60));
   problem.dipoles = random_dipoles(problem.sources.size(), 0.1);
   const Exact exact = sum_by_ewald(problem, 3);
-  const Vectors other{combined({7, 30, 1}, skew), combined({-1, -4, 0}, skew),
-                      combined({2, 7, 0}, skew)};
+  const Vectors other{in_basis({7, 30, 1}, skew), in_basis({-1, -4, 0}, skew),
+                      in_basis({2, 7, 0}, skew)};
   problem.cell = Cell::triclinic(other);
   for (std::size_t i = 0; i < problem.sources.size(); i += 2)
     problem.sources[i] = moved({problem.sources[i]}, 1, other[i % 3])[0];
@@ -88,15 +88,15 @@ TEST_CASE("Sides of a thousand to one", "[periodic][slow]") {
   Exact exact;
   for (int copy = 0; copy < copies * (is_flat ? copies : 1); ++copy) {
     const int row = copy / copies;
-    const Point shift = combined({1.0 * row, 1.0 * (copy % copies), 0}, small);
+    const Point shift = in_basis({1.0 * row, 1.0 * (copy % copies), 0}, small);
     problem.sources = joined(problem.sources, moved(unit.sources, 1, shift));
     problem.charges.insert(problem.charges.end(), unit.charges.begin(), unit.charges.end());
     for (const auto part : {&Fields::potential, &Fields::gradient})
       (exact.fields.*part)
           .insert((exact.fields.*part).end(), (of_unit.*part).begin(), (of_unit.*part).end());
   }
-  problem.cell = Cell::triclinic({combined({is_flat ? 1.0 * copies : 1, 0, 0}, small),
-                                  combined({0, 1.0 * copies, 0}, small), small[2]},
+  problem.cell = Cell::triclinic({in_basis({is_flat ? 1.0 * copies : 1, 0, 0}, small),
+                                  in_basis({0, 1.0 * copies, 0}, small), small[2]},
                                  periodic);
   check_both_ways(problem, exact, usual, 1e-10);
 }
