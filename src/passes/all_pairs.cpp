@@ -48,6 +48,7 @@ void AllPairs<Exec>::add(const AnyKernel<Exec>& kernel, PairJob job, const Stren
   job.segments = static_cast<int>(
       greater<Index>(1, lesser(job.sources.size() / shortest_segment,
                                enough_teams * job.targets_per_team / targets.size())));
+  if (fields.with_virial()) job.segments = 1;
   for_each_group(job, sources, fields, [&](PairJob group) {
     const Span<Field> sums = group.fields;
     if (job.segments > 1) {

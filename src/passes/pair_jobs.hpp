@@ -22,11 +22,12 @@ inline PairJob pair_job(const KernelShape& kernel, const PointSets& points, bool
 template <class Run>
 void for_each_group(PairJob job, const StrengthColumns& sources, const Fields& fields,
                     const Run& run) {
-  const int group = sources.has_dipoles ? 1 : PairJob::max_vectors;
+  const int group = sources.has_dipoles || fields.with_virial() ? 1 : PairJob::max_vectors;
   for (int first = 0; first < sources.vectors; first += group) {
     job.vectors = lesser(group, sources.vectors - first);
     job.strengths = sources.part(first, job.vectors).all;
     job.fields = fields.part(first, job.vectors).all;
+    job.virials = fields.part(first).pair_virials;
     for (int vector = 0; vector < PairJob::max_vectors; ++vector) {
       job.strength[vector] =
           sources.magnitudes[first + lesser(vector, job.vectors - 1)].at(job.length);

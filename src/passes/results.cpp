@@ -26,7 +26,7 @@ void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span
       }
     };
     summaries_[vector] =
-        reduce<ResultSummary>("shiftless::summarise_results", exec, 0, targets_, body);
+        reduce<ResultSummary>("shiftless::summarise_results", exec, 0, fields.size(), body);
   }
 }
 

@@ -43,9 +43,18 @@ struct Fields {
   Span<Field> all;
   Index targets = 0;
   bool with_gradient = true;
+  /// For the virial in a cell: a `PairJob`'s sums, and on the host each vector's share of the
+  /// waves.
+  Span<Symmetric> pair_virials{};
+  Symmetric* wave_virials = nullptr;
 
+  [[nodiscard]] bool with_virial() const { return wave_virials != nullptr; }
   [[nodiscard]] Fields part(int first, int count = 1) const {
-    return {all.part(first * targets, count * targets), targets, with_gradient};
+    Fields part{all.part(first * targets, count * targets), targets, with_gradient};
+    if (!with_virial()) return part;
+    part.pair_virials = pair_virials.part(first * targets, count * targets);
+    part.wave_virials = wave_virials + first;
+    return part;
   }
   [[nodiscard]] Span<Field> of(int vector) const { return part(vector).all; }
 };
@@ -55,19 +64,34 @@ inline Span<double> as_doubles(Span<Field> fields) {
 }
 
 template <class Exec>
+void set_to_zero(const Exec& exec, const Fields& fields, int vectors) {
+  fill(exec, fields.all, Field{});
+  fill(exec, fields.pair_virials, Symmetric{});
+  if (fields.with_virial()) std::fill_n(fields.wave_virials, vectors, Symmetric{});
+}
+
+template <class Exec>
 class Results {
  public:
   /// Makes room, and returns it filled with zeros.
-  Fields clear(const Exec& exec, Index targets, int vectors, bool with_gradient) {
-    targets_ = targets;
-    with_gradient_ = with_gradient;
+  Fields clear(const Exec& exec, Index targets, int vectors, bool with_gradient,
+               bool with_virial = false) {
     summaries_.resize(vectors);
-    fill(exec, fields_.resize(exec, targets * vectors), Field{});
-    return fields();
+    wave_virials_.resize(vectors);
+    view_ = {fields_.resize(exec, targets * vectors), targets, with_gradient,
+             pair_virials_.resize(exec, with_virial ? targets * vectors : 0),
+             with_virial ? wave_virials_.data() : nullptr};
+    set_to_zero(exec, view_, vectors);
+    return view_;
   }
 
-  [[nodiscard]] Fields fields() const { return {fields_.span(), targets_, with_gradient_}; }
+  [[nodiscard]] Fields fields() const { return view_; }
   [[nodiscard]] const ResultSummary& summary_of(int vector) const { return summaries_[vector]; }
+  /// Never zero.
+  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector) const {
+    const PerOutput own = summaries_[vector].greatest;
+    return {greater(ranks.max(own.potential), DBL_MIN), greater(ranks.max(own.gradient), DBL_MIN)};
+  }
 
   /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
@@ -98,10 +122,11 @@ class Results {
                                 ", which is no finite ", output.is_float ? "float" : "double");
   }
 
-  Index targets_ = 0;
-  bool with_gradient_ = true;
+  Fields view_;
+  std::vector<Symmetric> wave_virials_;
   std::vector<ResultSummary> summaries_;
   Buffer<Exec, Field> fields_{"shiftless::fields"};
+  Buffer<Exec, Symmetric> pair_virials_{"shiftless::pair_virials"};
 };
 
 }  // namespace shiftless::detail

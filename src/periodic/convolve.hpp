@@ -21,9 +21,14 @@ struct Convolve {
   /// For each wave along z and each y: a row of real parts, and one of imaginary parts.
   Span<double> waves;
   int planes = 0, row = 0;
+  /// If not empty, it gets the waves' virial in `virial_parts` parts.
+  Span<Symmetric> virials;
   Step step = Step::z_to_waves;
 
+  static constexpr int parts_of_team = Shape<Exec>::gpu ? 16 : 1;
+
   static int row_for(int nodes) { return round_up(nodes, 2 * P::width); }
+  [[nodiscard]] Index virial_parts() const { return lines_along_x() * parts_of_team; }
 
   void run(const Exec& exec) {
     const int(&nodes)[3] = weights.nodes;
@@ -33,7 +38,7 @@ struct Convolve {
     };
     launch(Step::z_to_waves, 2, Index{nodes[1]} * (row / (2 * P::width)));
     launch(Step::y_to_waves, 1, Index{planes} * (row / P::width));
-    launch(Step::weigh_along_x, 0, Index{planes} * divide_up(nodes[1], int{P::width}));
+    launch(Step::weigh_along_x, 0, lines_along_x());
     launch(Step::y_to_nodes, 1, Index{planes} * (row / P::width));
     launch(Step::z_to_nodes, 2, Index{nodes[1]} * (row / (2 * P::width)));
   }
@@ -53,6 +58,10 @@ struct Convolve {
   }
 
  private:
+  [[nodiscard]] Index lines_along_x() const {
+    return Index{planes} * divide_up(weights.nodes[1], int{P::width});
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION double* at(int x, int y, int z) const {
     return &waves[(Index{z} * weights.nodes[1] + y) * 2 * row + x];
   }
@@ -117,8 +126,9 @@ struct Convolve {
                  P::generate([&](int lane) { return rows[lane][row + x]; })};
     });
     line.transform(team);
+    if (!virials.empty()) sum_virial(team, line, y, z);
     team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
-      const P weight = weights.at<P>(x, y, z);
+      const P weight = weights.at<P>(x, y, z).weight;
       line[x] = {line[x].imaginary * weight, line[x].real * weight};
     });
     line.transform(team);
@@ -129,6 +139,27 @@ struct Convolve {
         rows[lane][row + x] = x < size ? numbers[(2 * x + 1) * P::width] : 0;
       });
     }
+  }
+
+  /// A strain leaves each wave's amplitude as it is, and changes its vector and the volume.
+  KOKKOS_FORCEINLINE_FUNCTION void sum_virial(const Team<Exec>& team, Line& line, int y,
+                                              int z) const {
+    team_for<Exec>(team, parts_of_team, [&](int part) SHIFTLESS_INLINED {
+      SymmetricOf<P> sum;
+      for (int x = part; x < weights.nodes[0]; x += parts_of_team) {
+        const Wave<P> wave = weights.at<P>(x, y, z);
+        const P power = square(line[x].real) + square(line[x].imaginary);
+        const P pull = power * wave.slope;
+        sum.add_product({pull * wave.vector[0], pull * wave.vector[1], pull * wave.vector[2]},
+                        wave.vector);
+        sum.add_to_diagonal(power * wave.weight);
+      }
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 6; ++i)
+        virials[Index{team.league_rank()} * parts_of_team + part].parts[i] =
+            sum.parts[i].sum() * (z > 0 ? 1 : 0.5);
+    });
+    barrier<Exec>(team);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void z_to_nodes(const Team<Exec>& team, int x, int y) const {

@@ -39,8 +39,7 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
                                 const Fields& fields) {
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(targets.size());
-  fill(exec_, fields.all, Field{});
-  if (all_sources * count == 0) return;
+  if (all_sources * count == 0) return set_to_zero(exec_, fields, strengths.vectors);
   const double range =
       range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size()).range;
   if (range == 0) refuse_as_too_wide(lattice);
@@ -74,16 +73,14 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
       short_range_.emplace(exec_, kernel_, split, false);
     images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
                  split.range);
-    const Index count = images_.points().size();
-    const Fields at_images{at_images_.resize(exec_, count * strengths.vectors), count,
-                           fields.with_gradient};
-    fill(exec_, at_images.all, Field{});
+    const Fields at_images = at_images_.clear(exec_, images_.points().size(), strengths.vectors,
+                                              fields.with_gradient, fields.with_virial());
     const bool are_all_own = sources.count == sources.order.size();
     if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count, false, 0);
     all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, {}},
                              lattice.bounds_within(split.range).reach(),
                              are_all_own ? strengths : own_strengths_.columns(), at_images);
-    fill(exec_, fields.all, Field{});
+    set_to_zero(exec_, fields, strengths.vectors);
     images_.fold(exec_, at_images, fields);
     mesh_.set_sources(exec_, lattice, split, sources);
   });

@@ -44,7 +44,7 @@ class EwaldSum {
   Mesh<Exec> mesh_;
   AllPairs<Exec> all_pairs_{exec_};
   SourceStrengths<Exec> own_strengths_;
-  Buffer<Exec, Field> at_images_{"shiftless::ewald_sum::fields"};
+  Results<Exec> at_images_;
 };
 
 }  // namespace shiftless::detail

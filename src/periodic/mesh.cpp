@@ -24,6 +24,12 @@ NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Ke
   return reduce<NetCharge>("shiftless::mesh::net_charge", exec, 0, own.size(), body);
 }
 
+template <class Exec>
+Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
+  const auto body = KOKKOS_LAMBDA(Index i, Symmetric & sum) { sum.join(parts[i]); };
+  return reduce<Symmetric>("shiftless::mesh::virial", exec, 0, parts.size(), body);
+}
+
 }  // namespace
 
 template <class Exec>
@@ -51,7 +57,7 @@ void Mesh<Exec>::set_sources(const Exec& exec, const Lattice& lattice, const Spl
 
 template <class Exec>
 void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
-                           const Points& targets, const Fields& fields) const {
+                           const Points& targets, const Fields& fields) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   fill(exec, patch_.values, 0.0);
@@ -64,19 +70,25 @@ void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthC
 
   const auto [nx, ny, nz] = weights_.nodes;
   const Span<const Complex<double>> roots = roots_.span();
-  Convolve<Exec>{patch_,
-                 weights_,
-                 {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
-                 waves_.span(),
-                 shape_.axes[2].waves + 1,
-                 Convolve<Exec>::row_for(nx)}
-      .run(exec);
+  Convolve<Exec> convolve{patch_,
+                          weights_,
+                          {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
+                          waves_.span(),
+                          shape_.axes[2].waves + 1,
+                          Convolve<Exec>::row_for(nx),
+                          {}};
+  if (fields.with_virial()) convolve.virials = virials_.resize(exec, convolve.virial_parts());
+  convolve.run(exec);
 
   const double charge =
       joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).value.high;
   Interpolate<Exec>{patch_, targets, unit * split_.unit(),
                     charge == 0 ? 0 : charge * of_net_charge_ * split_.unit(), fields.all}
       .run(exec);
+  if (!fields.with_virial()) return;
+  fields.wave_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
+  fields.wave_virials->add_to_diagonal(
+      charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit() * charge);
 }
 
 template <class Exec>
@@ -142,6 +154,7 @@ void Mesh<Exec>::set_waves(const Exec& exec, const Lattice& lattice) {
   const WaveTables tables(lattice, split_, shape_);
   weights_ = tables.weights(tables_.upload(exec, tables.values()));
   of_net_charge_ = tables.of_net_charge();
+  virial_of_net_charge_ = tables.virial_of_net_charge();
   std::vector<Complex<double>> roots;
   for (const int nodes : weights_.nodes) append_roots_of_unity(nodes, roots);
   roots_.upload(exec, roots);

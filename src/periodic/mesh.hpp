@@ -27,7 +27,7 @@ class Mesh {
 
   /// Adds the field of the sources of all ranks, for one charge vector. Collective.
   void add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
-                 const Points& targets, const Fields& fields) const;
+                 const Points& targets, const Fields& fields);
 
   /// Public because CUDA wants that of whatever holds a lambda.
   void sort_into_bins(const Exec& exec);
@@ -43,7 +43,7 @@ class Mesh {
   Bins bins_;
   Span<const Keyed> sorted_;
   WaveWeights weights_{};
-  double of_net_charge_ = 0;
+  double of_net_charge_ = 0, virial_of_net_charge_ = 0;
 
   RadixSort<Exec> sort_;
   Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
@@ -52,6 +52,7 @@ class Mesh {
   Buffer<Exec, Complex<double>> roots_{"shiftless::mesh::roots"};
   Buffer<Exec, double> nodes_{"shiftless::mesh::nodes"};
   Buffer<Exec, double> waves_{"shiftless::mesh::waves"};
+  Buffer<Exec, Symmetric> virials_{"shiftless::mesh::virials"};
 };
 
 }  // namespace shiftless::detail

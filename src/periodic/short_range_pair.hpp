@@ -27,6 +27,8 @@ template <>
 inline constexpr bool is_radial<ShortRange> = true;
 template <>
 inline constexpr bool is_built_in<ShortRange> = true;
+template <>
+inline constexpr bool sums_virial<ShortRange> = true;
 
 KOKKOS_FORCEINLINE_FUNCTION double length_at_zero(const ShortRange& kernel) { return kernel.range; }
 

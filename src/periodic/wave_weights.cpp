@@ -68,13 +68,21 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
   const double period = lattice.length(0) / split.range;
   constant_ = constant_wave(split, open_axes, cutoff, period);
   if (open_axes == 0) {
-    ends_.resize(ends_.size() + 2, ends_.back());
+    ends_.resize(ends_.size() + 3, ends_.back());
     return;
   }
+  if (open_axes == 2 && split.screening == 0) per_wire_period_ = 1 / period;
   add_table(shape, false, [&](double k) -> std::array<double, 2> {
     const double x = cutoff * std::hypot(k, split.screening);
     if (open_axes == 1) return {x > 50 ? 0 : std::exp(-x), 0};
     return x == 0 ? std::array{std::log(period / cutoff), 1.0} : decaying_bessels(x);
+  });
+  add_table(shape, false, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * std::hypot(k, split.screening);
+    if (k == 0 || x > 50) return {};
+    if (open_axes == 1) return {-square(cutoff) * std::exp(-x) / x, 0};
+    const std::array<double, 2> bessels = decaying_bessels(x);
+    return {-square(cutoff / x) * bessels[1], -square(cutoff) * bessels[0]};
   });
   add_table(shape, true, [&](double k) -> std::array<double, 2> {
     const double x = cutoff * k;
@@ -89,7 +97,8 @@ WaveWeights WaveTables::weights(Span<const double> values) const {
   WaveWeights weights = weights_;
   for (int axis = 0; axis < 3; ++axis) weights.undamping[axis] = table(axis);
   weights.along = table(3);
-  weights.across = table(4);
+  weights.along_slopes = table(4);
+  weights.across = table(5);
   return weights;
 }
 

@@ -38,7 +38,7 @@ Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
 
 template <class Exec>
 void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& sources,
-                               const Fields& fields, Timings& seconds) const {
+                               const Fields& fields, Timings& seconds) {
   if (!rest_) return;
   const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
   for (int vector = 0; vector < sources.vectors; ++vector)

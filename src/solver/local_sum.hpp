@@ -37,7 +37,7 @@ class LocalSum {
   [[nodiscard]] bool has_far_field() const { return operators_.reach(tree_.depth()); }
   /// In a cell, the two halves are of the kernel's short-range rest; this adds its smooth part.
   void sum_waves(const Ranks& ranks, const StrengthColumns& sources, const Fields& fields,
-                 Timings& seconds) const;
+                 Timings& seconds);
 
   /// Its range is zero in open space.
   [[nodiscard]] Split split() const { return rest_ ? rest_->kernel.split() : Split(); }

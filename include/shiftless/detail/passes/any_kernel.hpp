@@ -27,6 +27,10 @@ inline constexpr bool is_built_in =
     std::is_same_v<Kernel, Log2D> || std::is_same_v<Kernel, Yukawa> ||
     std::is_same_v<Kernel, Softened>;
 
+/// Only a cell needs the virial pair by pair.
+template <class Kernel>
+inline constexpr bool sums_virial = false;
+
 /// Compiled in the library.
 template <class Exec, class Kernel>
 std::unique_ptr<AnyKernel<Exec>> erase_built_in(const Kernel& kernel);

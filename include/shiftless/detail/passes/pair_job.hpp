@@ -1,6 +1,7 @@
 #pragma once
 
 #include "shiftless/detail/passes/pair_field.hpp"
+#include "shiftless/detail/support/symmetric.hpp"
 #include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {
@@ -22,6 +23,9 @@ struct PairJob {
   /// Targets x vectors, and for a direct sum x segments.
   Span<Field> fields;
   bool gradient = true;
+  /// If not empty: for each target of one vector of charges, the sum over its sources of gradient
+  /// times displacement. Only a kernel that `sums_virial` takes these.
+  Span<Symmetric> virials;
 
   bool finite_at_zero = false;
   bool targets_are_sources = false;

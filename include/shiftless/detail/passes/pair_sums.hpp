@@ -11,7 +11,7 @@
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-template <bool dipoles, class Kernel>
+template <bool dipoles, bool virial, class Kernel>
 SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
                                           int source, Span<Field> fields) {
   double e[3]{};
@@ -20,15 +20,18 @@ SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& j
     e[axis] = opaque(job.sources.axis[axis][source] - job.targets.axis[axis][target]);
   if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
   const ExactPair<dipoles, Kernel> pair(kernel, e);
-  for (int vector = 0; vector < job.vectors; ++vector)
-    fields[vector * job.targets.size() + target].add(pair.field(job.strength_of(source, vector)));
+  for (int vector = 0; vector < job.vectors; ++vector) {
+    const Field field = pair.field(job.strength_of(source, vector));
+    fields[vector * job.targets.size() + target].add(field);
+    if constexpr (virial) job.virials[target].add_product(field.gradient, e);
+  }
 }
 
-template <class Exec, class Kernel, class Real, Sources kind, bool gradient>
+template <class Exec, class Kernel, class Real, Sources kind, bool gradient, bool virial = false>
 class PairSums {
   static constexpr int dimension = Kernel::dimension;
   using Formula = decltype(rescale(std::declval<Kernel>(), 1.0).formula);
-  using SourceTile = Tile<Exec, Real, dimension, kind>;
+  using SourceTile = Tile<Exec, Real, dimension, kind, virial>;
   using Sum = TileSum<SourceTile, Formula, gradient>;
 
   static constexpr bool mutual = SourceTile::mutual;
@@ -90,7 +93,7 @@ class PairSums {
       Range sources = slot < slots ? other.sources : Range{};
       do {
         const int first_place = tile.size();
-        const int count = tile.add(team, job_, sources, other.center, offset);
+        const int count = tile.add(team, job_, sources, other.center, offset, reacts);
         if (reacts) reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
         for (int i = 0; reacts && i < count; i += 2)
           prefetch(&fields[other.targets.end - sources.size() + i]);
@@ -145,10 +148,11 @@ class PairSums {
             mutual ? job_.strengths.charges[itself] / job_.strength[0] : 0);
     sum.run(close_squared_, [&](int place) {
       if (tile.source(place) != itself)
-        add_close_pair<SourceTile::dipoles>(kernel_, job_, target, tile.source(place), fields);
+        add_close_pair<SourceTile::dipoles, virial>(kernel_, job_, target, tile.source(place),
+                                                    fields);
       if constexpr (mutual) {
         if (const int other = reactions.target_at(place); other >= 0)
-          add_close_pair<false>(kernel_, job_, other, itself, fields);
+          add_close_pair<false, virial>(kernel_, job_, other, itself, fields);
       }
     });
     SHIFTLESS_UNROLL
@@ -164,6 +168,20 @@ class PairSums {
       for (int axis = 0; axis < Sum::gradient_axes; ++axis) {
         field.gradient[axis] += opaque(totals[1 + axis] * factor) * inverse_length_;
       }
+    }
+    if constexpr (virial) add_virial(sum.virial, job_.virials[target]);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add_virial(const SymmetricOf<typename SourceTile::P>& lanes,
+                                              Symmetric& sum) const {
+    const double factor = opaque(job_.strength[0] * rescaled_.factor);
+    SHIFTLESS_UNROLL
+    for (int first = 0; first < 6; first += 3) {
+      const auto* parts = lanes.parts + first;
+      Real totals[4];
+      SourceTile::P::sum_each(parts[0], parts[1], parts[2], parts[2], totals);
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 3; ++i) sum.parts[first + i] += totals[i] * factor;
     }
   }
 

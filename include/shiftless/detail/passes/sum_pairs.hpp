@@ -13,6 +13,10 @@ inline constexpr bool has_estimate =
 
 template <class Real, Sources kind, class Exec, class Kernel>
 void launch_pairs(const Exec& exec, const Kernel& kernel, const PairJob& job) {
+  if constexpr (sums_virial<Kernel> && kind != Sources::many_vectors) {
+    if (!job.virials.empty())
+      return PairSums<Exec, Kernel, Real, kind, true, true>::launch(exec, kernel, job);
+  }
   if (job.gradient) {
     PairSums<Exec, Kernel, Real, kind, true>::launch(exec, kernel, job);
   } else {

@@ -12,12 +12,13 @@ inline namespace SHIFTLESS_ISA {
 /// Mutual sources are charges that also collect the field of the targets: their reaction.
 enum class Sources { charges, mutual, dipoles, many_vectors };
 
-template <class Exec, class Real, int dimension, Sources kind>
+template <class Exec, class Real, int dimension, Sources kind, bool with_virial>
 class Tile {
  public:
   using P = PackOf<Exec, Real>;
   static constexpr bool dipoles = kind == Sources::dipoles;
   static constexpr bool mutual = kind == Sources::mutual;
+  static constexpr bool virial = with_virial;
   static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
   /// Packs that are worked on together, so that their latencies overlap.
   static constexpr int batch = 4;
@@ -41,6 +42,8 @@ class Tile {
   KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
     return P::load(row(dimension + index) + i);
   }
+  /// The charge, doubled if the pair stands for its reaction too.
+  KOKKOS_FORCEINLINE_FUNCTION P virial_charge(int i) const { return strength(int{mutual}, i); }
 
   /// Row 0 is the potential, and the others minus the gradient.
   KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const { return row(rows + index); }
@@ -48,7 +51,8 @@ class Tile {
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
-                                const DoubleDouble (&center)[3], const double (&offset)[3]) {
+                                const DoubleDouble (&center)[3], const double (&offset)[3],
+                                bool reacts) {
     const int count = lesser(sources.size(), capacity - size_);
     // Copies, which the stores to the tile cannot change.
     const Tile tile = *this;
@@ -59,7 +63,8 @@ class Tile {
     for (int axis = 0; axis < dimension; ++axis)
       axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
     SHIFTLESS_UNROLL
-    for (int index = 0; index < rows - dimension; ++index) weights[index] = weight(job, index);
+    for (int index = 0; index < rows - dimension; ++index)
+      weights[index] = weight(job, index, reacts);
 
     // Whole packs are copied. What comes next overwrites the lanes past the last source.
     using Wide = PackOf<Exec, double>;
@@ -108,7 +113,8 @@ class Tile {
   }
 
  private:
-  static constexpr int rows = dimension + (dipoles ? 1 + dimension : vectors);
+  static constexpr int rows =
+      dimension + (dipoles ? 1 + dimension : vectors) + int{mutual && virial};
   static constexpr int all_rows = rows + (mutual ? 4 : 0);
   // Room for a pack past the end. Rows a power of two apart would also compete for cache sets, and
   // a load would wait for a recent store to the same place of another page.
@@ -124,8 +130,9 @@ class Tile {
     double factor = 0;
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index) {
+  KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index, bool reacts) {
     const Index size = job.sources.size();
+    if (virial && index > 0) return {job.strengths.charges, (reacts ? 2 : 1) / job.strength[0]};
     if (dipoles && index > 0)
       return {job.strengths.dipoles.column(index - 1, size),
               opaque(1 / job.length) / job.strength[0]};

@@ -18,6 +18,7 @@ class TileSum {
   static constexpr int gradient_axes = gradient ? dimension : 0;
 
   FieldOf<P> sums[Tile::vectors];
+  SymmetricOf<P> virial;
 
   KOKKOS_FORCEINLINE_FUNCTION TileSum(const Tile& tile, const Formula& formula, int vectors,
                                       const double (&target)[3], double target_charge)
@@ -129,6 +130,10 @@ class TileSum {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < gradient_axes; ++axis)
           sums[0].gradient[axis] += field.gradient[axis];
+        if constexpr (Tile::virial) {
+          source.charge = mask(b, tile_.virial_charge(i), 0);
+          virial.add_product(terms[b].field(formula_, e, source).gradient, e);
+        }
         if constexpr (Tile::mutual)
           react(i, terms[b].field(formula_, e, {mask(b, target_charge_, 0), {}}));
       }

@@ -38,6 +38,10 @@ struct DoubleDouble {
   }
 };
 
+struct Place {
+  double along[3]{};
+};
+
 struct Points {
   Span<const double> axis[3];
   KOKKOS_FORCEINLINE_FUNCTION Index size() const { return axis[0].size(); }
