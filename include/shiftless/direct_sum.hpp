@@ -16,8 +16,10 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
 
   using Base::energy;
   using Base::evaluate;
+  using Base::evaluate_with_virial;
   using Base::report;
   using Base::set_points;
+  using Base::virial;
 };
 
 }  // namespace shiftless

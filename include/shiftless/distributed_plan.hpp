@@ -23,7 +23,8 @@ std::unique_ptr<Solver> make_distributed_solver(
 }  // namespace detail
 
 /// Each rank passes the sources and targets that it holds, and gets the results for its targets.
-/// All calls but `energy` and `report` are collective, and what throws on one rank throws on all.
+/// All calls but `energy`, `virial` and `report` are collective, and what throws on one rank throws
+/// on all.
 template <class ExecutionSpace, class Kernel>
 class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base = Plan<ExecutionSpace, Kernel>;
@@ -42,9 +43,11 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
 
   using Base::energy;
   using Base::evaluate;
+  using Base::evaluate_with_virial;
   using Base::prepare;
   using Base::report;
   using Base::set_points;
+  using Base::virial;
 };
 
 }  // namespace shiftless

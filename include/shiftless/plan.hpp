@@ -54,9 +54,24 @@ class Plan {
         detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient));
   }
 
+  /// Evaluates charges as above, and their virial too. The targets must be the sources.
+  template <class Charges, class Potential, class Gradient>
+  void evaluate_with_virial(const Charges& charges, const Potential& potential,
+                            const Gradient& gradient) {
+    detail::Arguments arguments =
+        detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient);
+    arguments.with_virial = true;
+    solver().evaluate(arguments);
+  }
+
   /// Half the sum of charge * potential + dipole . gradient in the latest evaluation, for one of
   /// its charge vectors. The targets must be the sources.
   [[nodiscard]] double energy(int vector = 0) const { return solver().energy(vector); }
+
+  /// Minus that energy's derivative by strain, if the latest evaluation was with the virial.
+  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector = 0) const {
+    return solver().virial(vector);
+  }
 
   [[nodiscard]] const Report& report() const { return solver().report(); }
 

@@ -22,6 +22,8 @@ struct Verdict {
   double excess_at_limit = 0;
   /// Whether the estimate blames the near field's rounding more than the far field.
   bool blames_pairs = false;
+  /// Whether the excess is that of the virial.
+  bool blames_virial = false;
 
   /// It has all the room to spare, where a sum of zeros proves nothing.
   static Verdict of_exact_sum() { return {{}, 0, DBL_MIN}; }
@@ -42,7 +44,8 @@ struct Verdict {
       sampled = {std::max(own.potential, other.sampled->potential),
                  std::max(own.gradient, other.sampled->gradient)};
     }
-    if (other.excess > excess) blames_pairs = other.blames_pairs;
+    if (other.excess > excess)
+      blames_pairs = other.blames_pairs, blames_virial = other.blames_virial;
     error = std::max(error, other.error);
     excess = std::max(excess, other.excess);
     excess_at_limit = std::max(excess_at_limit, other.excess_at_limit);

@@ -66,6 +66,8 @@ class DistributedSolver final : public SolverBase<Exec> {
     const std::vector<Key> cuts =
         layout.direct ? std::vector<Key>{} : choose_cuts(sources, targets, curve, cost, weights);
     cuts_.upload(exec_, cuts);
+    // The virial of a small cell needs one split for all of its points.
+    direct_rank_ = layout.points.in_cell() && !has_targets_ ? 0 : communicator_.rank();
     move(source_route_, sources, curve,
          [&](Index count) { return essential_.room_for_own(count); });
     if (layout.range > 0) send_images(layout, curve);
@@ -110,7 +112,7 @@ class DistributedSolver final : public SolverBase<Exec> {
   template <class MakeRoom>
   void move(Route<Exec>& route, const GivenPoints& points, const Curve& curve,
             const MakeRoom& make_room) {
-    route.plan(exec_, communicator_, points, curve, cuts_.span());
+    route.plan(exec_, communicator_, points, curve, cuts_.span(), direct_rank_);
     const Index count = route.pattern().rows_received();
     Span<double> room;
     communicator_.together([&] {
@@ -162,6 +164,8 @@ class DistributedSolver final : public SolverBase<Exec> {
   Communicator& communicator_;
   Exchange<Exec> exchange_;
   bool has_targets_ = false;
+  /// Where this rank's points go for a direct sum.
+  int direct_rank_ = 0;
   Images<Exec> wrapped_sources_, wrapped_targets_, images_;
   Route<Exec> source_route_, target_route_, image_route_;
   EssentialSources<Exec> essential_{exec_, exchange_};

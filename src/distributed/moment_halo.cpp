@@ -5,7 +5,8 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators, Timings& seconds) {
+void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
+                                      Timings& seconds) {
   size_ = operators.modes().size;
   const int vectors = sources_.vectors();
   const Index of_a_box = Index{vectors} * size_;
@@ -14,8 +15,10 @@ void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators, Timin
     outgoing_.resize(exec_, pattern_.rows_sent() * of_a_box);
     incoming_.resize(exec_, pattern_.rows_received() * of_a_box);
     fill(exec_, sums_.resize(exec_, summed_.boxes() * of_a_box), 0.0);
+    if (lever)
+      weighed_.weigh(exec_, sources_.columns(), exports_.tree().sources().points(), *lever);
     for (int v = 0; v < vectors && operators.reach(exports_.tree().depth()); ++v)
-      sum_exports(operators, v);
+      sum_exports(operators, (lever ? weighed_ : sources_).columns().of(v), v);
   });
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.start_sum(sums_.span());
@@ -44,10 +47,11 @@ ImportedMoments MomentHalo<Exec>::finish_exchange(Timings& seconds) {
 }
 
 template <class Exec>
-void MomentHalo<Exec>::sum_exports(const FarOperators<Exec>& operators, int vector) {
+void MomentHalo<Exec>::sum_exports(const FarOperators<Exec>& operators, const Strengths& strengths,
+                                   int vector) {
   const Tree<Exec>& tree = exports_.tree();
   Expansions parents{in_frames_.resize(exec_, tree.family_parents().size() * size_)};
-  aggregate(exec_, tree, operators, {sources_.columns().of(vector), {}, {}}, parents);
+  aggregate(exec_, tree, operators, {strengths, {}, {}}, parents);
   copy_out(parents.in_frames, of_vector(outgoing_, vector), of_vector(sums_, vector));
 }
 

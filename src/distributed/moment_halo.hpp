@@ -33,14 +33,15 @@ class MomentHalo final : public Halo<Exec> {
     sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order());
   }
 
-  void start_exchange(const FarOperators<Exec>& operators, Timings& seconds) override;
+  void start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
+                      Timings& seconds) override;
   ImportedMoments finish_exchange(Timings& seconds) override;
 
   /// Public because CUDA wants that of whatever holds a lambda.
   void copy_out(Span<const double> in_frames, Span<double> outgoing, Span<double> sums) const;
 
  private:
-  void sum_exports(const FarOperators<Exec>& operators, int vector);
+  void sum_exports(const FarOperators<Exec>& operators, const Strengths& strengths, int vector);
   [[nodiscard]] Span<double> of_vector(const Buffer<Exec, double>& all, int vector) const {
     return all.span().column(vector, all.size() / sources_.vectors());
   }
@@ -48,7 +49,7 @@ class MomentHalo final : public Halo<Exec> {
   Exec exec_;
   Exchange<Exec>& exchange_;
   const Exports<Exec>& exports_;
-  SourceStrengths<Exec> sources_;
+  SourceStrengths<Exec> sources_, weighed_;
 
   Pattern pattern_;
   SummedLevel summed_;

@@ -25,14 +25,14 @@ void Route<Exec>::add_sample(const Exec& exec, const GivenPoints& points, const 
 
 template <class Exec>
 void Route<Exec>::plan(const Exec& exec, const Communicator& communicator,
-                       const GivenPoints& points, const Curve& curve, Span<const Key> cuts) {
+                       const GivenPoints& points, const Curve& curve, Span<const Key> cuts,
+                       int fallback) {
   const Index size = points.array.rows;
   const int ranks = communicator.size();
-  const int here = communicator.rank();
   const Span<Keyed> items = items_.resize(exec, 2 * size);
   const auto bits = reduce<KeyBits>(
       "shiftless::partition::owners", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-        const int owner = cuts.empty() ? here : curve.owner_of(points, i, cuts);
+        const int owner = cuts.empty() ? fallback : curve.owner_of(points, i, cuts);
         items[i] = {static_cast<std::uint32_t>(owner), 0, static_cast<int>(i)};
         bits.join({items[i].key(), items[i].key()});
       });

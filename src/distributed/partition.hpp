@@ -53,9 +53,9 @@ class Route {
   void add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve, double weight,
                   Span<const double> extra, std::vector<WeightedKey>& sample);
 
-  /// Without cuts, all points stay where they are.
+  /// Without cuts, all points go to the rank `fallback`.
   void plan(const Exec& exec, const Communicator& communicator, const GivenPoints& points,
-            const Curve& curve, Span<const Key> cuts);
+            const Curve& curve, Span<const Key> cuts, int fallback);
 
   /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
   Span<const double> pack(const Exec& exec, const GivenPoints& points);

@@ -74,6 +74,25 @@ void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
   }
 }
 
+template <class Exec>
+void SourceStrengths<Exec>::weigh(const Exec& exec, const StrengthColumns& from,
+                                  const Points& points, const Lever& lever) {
+  sources_ = from.sources;
+  has_dipoles_ = false;
+  magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
+  charges_.resize(exec, from.all.charges.size());
+  const Span<const double> x = points.axis[lever.axis];
+  const double per_length = 1 / lever.length;
+  for (int vector = 0; vector < from.vectors; ++vector) {
+    const Span<const double> in = from.of(vector).charges;
+    const Span<double> out = charges_.span().column(vector, sources_);
+    const double center = lever.centers[vector].along[lever.axis];
+    for_each(
+        "shiftless::virial::levers", exec, 0, sources_,
+        KOKKOS_LAMBDA(Index i) { out[i] = in[i] * ((x[i] - center) * per_length); });
+  }
+}
+
 #define SHIFTLESS_COMPILE(Exec) template class SourceStrengths<Exec>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE

@@ -53,6 +53,13 @@ struct StrengthColumns {
   [[nodiscard]] Strengths of(int vector) const { return part(vector).all; }
 };
 
+/// The distance along an axis from a center, one for each vector, in units of a length.
+struct Lever {
+  int axis = 0;
+  std::vector<Place> centers;
+  double length = 1;
+};
+
 template <class Exec>
 class SourceStrengths {
  public:
@@ -72,6 +79,10 @@ class SourceStrengths {
   /// others. If `scrambled`, each gets a sign of its own that is as good as random.
   void copy(const Exec& exec, const StrengthColumns& from, Span<const int> order, Index count,
             bool scrambled, int seed);
+
+  /// Becomes some charges, each times its lever.
+  void weigh(const Exec& exec, const StrengthColumns& from, const Points& points,
+             const Lever& lever);
 
  private:
   Index sources_ = 0;

@@ -7,9 +7,10 @@ namespace shiftless::detail {
 
 namespace {
 
-/// A call with no output asks for the energy.
+/// A call with no output asks for the energy, and the virial is as good as the gradient.
 Outputs outputs_of(const Arguments& arguments) {
-  return {arguments.potential.present || !arguments.gradient.present, arguments.gradient.present};
+  return {arguments.potential.present || !arguments.gradient.present,
+          arguments.gradient.present || arguments.with_virial};
 }
 
 ProblemKind kind_of(const PointSummary& points) {
@@ -40,9 +41,13 @@ Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
   const Accuracy before = accuracy_;
   while (true) {
     sum_once(arguments, sources);
-    if (!has_far_field()) return Verdict::of_exact_sum();
     // A result that overflows is refused for that.
     if (ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
+    if (!has_far_field()) {
+      const Verdict verdict = with_virials(Verdict::of_exact_sum(), DBL_EPSILON);
+      if (verdict.excess_at_limit > 1) give_up(verdict);
+      return Verdict::of_exact_sum();
+    }
     Verdict verdict = check(wanted, sources, usual_scrutiny());
     if (verdict.passes()) return verdict;
     if (improve(verdict)) continue;
@@ -59,15 +64,20 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
   Timings& seconds = report_.seconds;
   const Span<const int> order = tree().targets().order();
   const Fields fields = results_.clear(exec_, order.size(), sources.vectors,
-                                       arguments.gradient.present || sources.has_dipoles);
+                                       outputs_of(arguments).gradient || sources.has_dipoles,
+                                       arguments.with_virial && layout_.points.in_cell());
   if (layout_.direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
     ranks_.together([&] { sum_directly(sources, fields); });
   } else {
     sum_by_tree(sources, fields);
   }
-  const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
-  results_.summarise(exec_, arguments, order, sources, tree().points());
+  {
+    const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
+    results_.summarise(exec_, arguments, order, sources, tree().points());
+  }
+  virials_.clear();
+  if (arguments.with_virial) virials_ = virial_sum_(layout_, halo_, sources, results_, seconds);
 }
 
 template <class Exec>
@@ -85,7 +95,7 @@ template <class Exec>
 void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields& fields) {
   Timings& seconds = report_.seconds;
   Halo<Exec>* halo = local_.operators().frames ? halo_ : nullptr;
-  if (halo) halo->start_exchange(local_.operators(), seconds);
+  if (halo) halo->start_exchange(local_.operators(), nullptr, seconds);
   local_.sum_near(sources, fields, seconds);
   const ImportedMoments imported =
       halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
@@ -113,15 +123,21 @@ Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, 
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
   Verdict worst;
   for (int vector = 0; vector < sources.vectors; ++vector) {
-    const PerOutput greatest = results_.summary_of(vector).greatest;
-    const PerOutput inverse{1 / greater(ranks_.max(greatest.potential), DBL_MIN),
-                            1 / greater(ranks_.max(greatest.gradient), DBL_MIN)};
+    const PerOutput greatest = results_.greatest_over(ranks_, vector);
+    const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
     worst.join(self_check_.judge(
         {tree(), layout_.points.lattice, layout_.reach, sources.part(vector), own_sources_,
          results_.fields().part(vector)},
         vector, estimate_.of_targets(tree(), sources, vector, inverse), wanted, scrutiny));
   }
-  return worst;
+  return scrutiny == Scrutiny::estimate_only ? worst : with_virials(worst, worst.error);
+}
+
+template <class Exec>
+Verdict CheckedSum<Exec>::with_virials(Verdict verdict, double error_of_forces) const {
+  for (const Virial& virial : virials_)
+    verdict.join(virial.error.verdict(error_of_forces, options_.tolerance));
+  return verdict;
 }
 
 /// False if there is no better way to sum.
@@ -155,6 +171,12 @@ bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
 
 template <class Exec>
 void CheckedSum<Exec>::give_up(const Verdict& verdict) const {
+  if (verdict.blames_virial) {
+    refuse<std::runtime_error>("the terms of the virial cancel so far that its error may be ",
+                               verdict.excess_at_limit * VirialError::allowance / Verdict::margin,
+                               " times the tolerance of ", options_.tolerance,
+                               ", and no higher accuracy can be reached for this input");
+  }
   const bool is_seen = verdict.error * Verdict::margin > options_.tolerance;
   refuse<std::runtime_error>(
       is_seen ? text("a sample of the results has a relative error of ", verdict.error, ",")

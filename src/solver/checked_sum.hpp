@@ -6,7 +6,7 @@
 #include "accuracy/error_estimate.hpp"
 #include "accuracy/self_check.hpp"
 #include "shiftless/detail/solver/solver.hpp"
-#include "solver/local_sum.hpp"
+#include "solver/virial_sum.hpp"
 
 namespace shiftless::detail {
 
@@ -33,6 +33,8 @@ class CheckedSum {
   /// The arguments say which results are wanted, and in which type.
   const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources);
 
+  /// Of the latest evaluation, if it asked for them.
+  [[nodiscard]] const std::vector<Virial>& virials() const { return virials_; }
   [[nodiscard]] const Tree<Exec>& tree() const { return local_.tree(); }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] CostModel cost(const Layout& layout) const {
@@ -45,6 +47,7 @@ class CheckedSum {
   void sum_directly(const StrengthColumns& sources, const Fields& fields);
   void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
   Verdict check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny);
+  [[nodiscard]] Verdict with_virials(Verdict verdict, double error_of_forces) const;
   [[nodiscard]] Scrutiny usual_scrutiny() const;
   bool improve(const Verdict& verdict);
   bool try_accuracy(const Accuracy& accuracy);
@@ -77,6 +80,8 @@ class CheckedSum {
   EwaldSum<Exec> ewald_sum_{exec_, kernel_.traits(), alone_,
                             method_ == Method::direct ? tightest_tolerance : options_.tolerance};
   Results<Exec> results_;
+  VirialSum<Exec> virial_sum_{exec_, kernel_.traits(), ranks_, local_};
+  std::vector<Virial> virials_;
   ErrorEstimate<Exec> estimate_{exec_, kernel_};
   SampleCheck<Exec> self_check_{exec_, kernel_, ranks_, options_.tolerance};
 };

@@ -78,4 +78,17 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets, i
   check_extents("gradient", arguments.gradient, targets, "targets", vectors, dimension);
 }
 
+void check_for_virial(const Arguments& arguments, const KernelTraits& kernel,
+                      bool targets_are_sources) {
+  if (!targets_are_sources) refuse("the virial needs the targets to be the sources");
+  if (arguments.dipoles.present) refuse("the virial is for charges alone, but there are dipoles");
+  if (!kernel.mirror_symmetric)
+    refuse("the virial needs a kernel that is radial or mirror_symmetric");
+}
+
+void check_vector(int vector, std::size_t vectors) {
+  if (vector < 0 || vector >= static_cast<int>(vectors))
+    refuse("vector is ", vector, ", but the latest evaluation had ", vectors);
+}
+
 }  // namespace shiftless::detail

@@ -16,7 +16,9 @@ class Halo {
   [[nodiscard]] virtual Imports imports() const = 0;
   /// The level of the first frames, the same on all ranks.
   [[nodiscard]] virtual int top() const = 0;
-  virtual void start_exchange(const FarOperators<Exec>& operators, Timings& seconds) = 0;
+  /// If there is a lever, the charges are weighed by it.
+  virtual void start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
+                              Timings& seconds) = 0;
   virtual ImportedMoments finish_exchange(Timings& seconds) = 0;
 };
 

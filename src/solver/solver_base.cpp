@@ -29,14 +29,17 @@ void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targe
 template <class Exec>
 void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
-  ranks_->together(
-      [&] { check_arguments(arguments, source_count_, target_count_, traits_.dimension); });
+  ranks_->together([&] {
+    check_arguments(arguments, source_count_, target_count_, traits_.dimension);
+    if (arguments.with_virial) check_for_virial(arguments, traits_, targets_are_sources_);
+  });
   const auto vectors_in = [](const ArrayRef& array) {
     return array.present ? static_cast<double>(array.columns) : -1;
   };
-  ranks_->require_same("the arrays that are given, and their vectors",
+  ranks_->require_same("the arrays that are given, their vectors, or whether a virial is wanted",
                        {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
-                        vectors_in(arguments.potential), vectors_in(arguments.gradient)});
+                        vectors_in(arguments.potential), vectors_in(arguments.gradient),
+                        arguments.with_virial ? 1.0 : 0.0});
   Timings& seconds = report_.seconds;
   const double planned = seconds.plan;
   seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
@@ -51,12 +54,19 @@ template <class Exec>
 double SolverBase<Exec>::energy(int vector) const {
   if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
   if (!targets_are_sources_) refuse<std::logic_error>("energy needs the targets to be the sources");
-  if (vector < 0 || vector >= static_cast<int>(energies_.size())) {
-    refuse("vector is ", vector, ", but the latest evaluation had ", energies_.size());
-  }
+  check_vector(vector, energies_.size());
   if (!std::isfinite(energies_[vector]))
     refuse<std::overflow_error>("the energy is no finite double");
   return energies_[vector];
+}
+
+template <class Exec>
+std::array<std::array<double, 3>, 3> SolverBase<Exec>::virial(int vector) const {
+  if (virials_.empty()) refuse<std::logic_error>("virial needs an evaluation that asked for it");
+  check_vector(vector, virials_.size());
+  if (!std::isfinite(virials_[vector].value.norm()))
+    refuse<std::overflow_error>("the virial is no finite double");
+  return virials_[vector].value.rows;
 }
 
 template <class Exec>
@@ -87,6 +97,7 @@ template <class Exec>
 void SolverBase<Exec>::forget_points() {
   has_points_ = false;
   energies_.clear();
+  virials_.clear();
   const double planned = report_.seconds.plan;
   report_ = {};
   report_.seconds.plan = planned;
@@ -110,6 +121,7 @@ void SolverBase<Exec>::deliver(const Arguments& arguments, Span<const int> order
   for (int vector = 0; vector < given_.vectors(); ++vector)
     energies_[vector] = results.summary_of(vector).energy;
   ranks_->combine(energies_, Ranks::Operation::sum);
+  virials_ = sum_.virials();
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class SolverBase<Exec>;

@@ -21,6 +21,7 @@ class SolverBase : public Solver {
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) final;
   void evaluate(const Arguments& arguments) final;
   [[nodiscard]] double energy(int vector) const final;
+  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const final;
   [[nodiscard]] const Report& report() const final { return report_; }
 
  protected:
@@ -59,6 +60,7 @@ class SolverBase : public Solver {
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;
   std::vector<double> energies_;
+  std::vector<Virial> virials_;
 };
 
 }  // namespace shiftless::detail

@@ -24,6 +24,7 @@ class Solver : public Summation {
  public:
   virtual void prepare() = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
+  [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
 };
 
 enum class Method { fastest, direct, near_field_only };

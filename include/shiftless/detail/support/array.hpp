@@ -49,6 +49,7 @@ struct ArrayRef {
 /// The arguments of one evaluation.
 struct Arguments {
   ArrayRef charges, dipoles, potential, gradient;
+  bool with_virial = false;
 };
 
 }  // namespace shiftless::detail

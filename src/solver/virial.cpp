@@ -1,0 +1,56 @@
+#include "solver/virial.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// Projects a vector on the directions that are not periodic.
+Tensor onto_open_axes(const Lattice& lattice) {
+  return Tensor::of([&](int a, int b) {
+    double sum = lattice.periodic_axes == 0 && a == b ? 1 : 0;
+    for (int axis = lattice.periodic_axes; axis < 3; ++axis)
+      sum += lattice.vectors[axis][a] * lattice.vectors[axis][b];
+    return sum;
+  });
+}
+
+/// Each charge meets its own image on the mesh, and the net charge beyond the range is left out.
+/// The factors are fitted to random ions of one sign and of both.
+double bias_of(const Split& split, const VirialParts& parts, const Lattice& lattice) {
+  if (split.range == 0) return 0;
+  double within_range = 1;
+  for (int axis = 0; axis < 3; ++axis)
+    within_range *= std::fmin(split.range / lattice.thickness(axis), 1);
+  const ParticleSums& sums = parts.particles;
+  return split.error() * split.unit() * parts.unit_charge * parts.unit_charge *
+         (0.45 * split.bandwidth * sums.charge_squares + 10 * within_range * square(sums.charge));
+}
+
+}  // namespace
+
+Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lattice& lattice,
+                 const Split& split, bool has_far_field) {
+  const Tensor open = onto_open_axes(lattice);
+  const Tensor periodic = Tensor::of([](int a, int b) { return a == b ? 1 : 0; }) - open;
+  const Tensor by_levers = parts.moments.tensor() * open;
+  const Tensor sum =
+      periodic * (Tensor::of(parts.particles.pair_virial) + parts.of_images) * periodic +
+      by_levers + by_levers.transposed() * periodic;
+  const Tensor value = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
+
+  const auto norm_of = [&](double PerOutput::*part) {
+    return std::sqrt(parts.particles.squares.*part) * parts.greatest.*part * parts.unit_charge;
+  };
+  VirialError error{value.norm(), norm_of(&PerOutput::potential)};
+  error.terms = split.range * norm_of(&PerOutput::gradient);
+  for (int axis = 0; axis < 3; ++axis) {
+    const double share = has_far_field ? 1 : std::sqrt(open(axis, axis));
+    error.terms = std::hypot(error.terms, share * parts.moments.terms[axis].value());
+  }
+  // A constant in the kernel adds to the energies alone.
+  if (lattice.periodic_axes == 0) error.uncancelled = std::fmin(error.uncancelled, error.terms);
+  error.torque = (sum - value).norm();
+  error.bias = bias_of(split, parts, lattice);
+  return {value, error};
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,38 @@
+// Gathers the parts of each charge vector's virial, after a sum.
+#pragma once
+
+#include "solver/local_sum.hpp"
+#include "solver/virial.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class VirialSum {
+ public:
+  VirialSum(const Exec& exec, const KernelTraits& kernel, const Ranks& ranks, LocalSum<Exec>& local)
+      : exec_(exec), kernel_(kernel), ranks_(ranks), local_(local) {}
+
+  /// Collective. The results must be summarised.
+  std::vector<Virial> operator()(const Layout& layout, Halo<Exec>* halo,
+                                 const StrengthColumns& sources, const Results<Exec>& results,
+                                 Timings& seconds);
+
+ private:
+  void add_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
+                     std::vector<VirialParts>& parts, Timings& seconds);
+  Fields sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources, const Lever* lever,
+                       Timings& seconds);
+  [[nodiscard]] Forces forces_of(const StrengthColumns& sources, const Fields& fields,
+                                 int vector) const {
+    return {local_.tree().points(), sources.of(vector).charges, fields.of(vector)};
+  }
+
+  Exec exec_;
+  KernelTraits kernel_;
+  const Ranks& ranks_;
+  LocalSum<Exec>& local_;
+  SourceStrengths<Exec> weighed_;
+  Results<Exec> far_field_;
+};
+
+}  // namespace shiftless::detail
