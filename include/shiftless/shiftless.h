@@ -58,8 +58,15 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient);
 
+/* The same, and the virial too. That is for charges alone, where the targets are the sources. */
+shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
+                                                const double* charges, const double* dipoles,
+                                                double* potential, double* gradient);
+
 /* Of one vector of the latest evaluation, counted from zero. */
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy);
+/* Minus the energy's derivative by strain: virial[dimension][dimension]. */
+shiftless_status shiftless_virial(const shiftless_plan* plan, int vector, double* virial);
 
 #ifdef __cplusplus
 }

@@ -90,13 +90,18 @@ class Plan:
         self._shape = (len(x if y is None else y), len(x))
 
     def evaluate(
-        self, charges: ArrayLike | None = None, dipoles: ArrayLike | None = None
+        self,
+        charges: ArrayLike | None = None,
+        dipoles: ArrayLike | None = None,
+        *,
+        virial: bool = False,
     ) -> tuple[Array, Array]:
         """Returns the potential and its gradient.
 
         Charges are (n,) or (n, vectors). Dipoles and the gradient have one more axis, the last.
+        With `virial`, the method of that name has its tensor afterwards.
         """
-        potential, gradient = self._sum(charges, dipoles, with_gradient=True)
+        potential, gradient = self._sum(charges, dipoles, with_gradient=True, virial=virial)
         assert gradient is not None
         return potential, gradient
 
@@ -109,6 +114,11 @@ class Plan:
     def energy(self, vector: int = 0) -> float:
         """Of one vector of the latest evaluation. The targets must be the sources."""
         return self._call(lambda plan: plan.energy(vector))
+
+    def virial(self, vector: int = 0) -> Array:
+        """Minus that energy's derivative by strain, after `evaluate(charges, virial=True)`."""
+        tensor = np.array(self._call(lambda plan: plan.virial(vector)))
+        return tensor[: self._dimension, : self._dimension].copy()
 
     def report(self) -> dict[str, Any]:
         """The chosen parameters, and what each phase took."""
@@ -136,7 +146,12 @@ class Plan:
         raise TypeError("shiftless: a plan cannot be copied or pickled")
 
     def _sum(
-        self, charges: ArrayLike | None, dipoles: ArrayLike | None, *, with_gradient: bool
+        self,
+        charges: ArrayLike | None,
+        dipoles: ArrayLike | None,
+        *,
+        with_gradient: bool,
+        virial: bool = False,
     ) -> tuple[Array, Array | None]:
         q = p = None
         if dipoles is not None:
@@ -155,7 +170,7 @@ class Plan:
             with_all_axes(potential, has_components=False),
             with_all_axes(gradient, has_components=True),
         )
-        self._call(lambda plan: plan.evaluate(*arrays))
+        self._call(lambda plan: plan.evaluate(*arrays, bool(virial)))
         return potential, gradient
 
     def _call(self, work: Callable[[_native.Plan], T]) -> T:

@@ -99,6 +99,19 @@ void set_points(shiftless_plan& plan, std::int64_t source_count, const double* s
   plan.targets = has_targets ? target_count : source_count;
 }
 
+void evaluate(shiftless_plan& plan, int vectors, const double* charges, const double* dipoles,
+              double* potential, double* gradient, bool with_virial) {
+  if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
+  const auto array = [=](const double* data, std::int64_t rows, int axes) {
+    return data == nullptr ? ArrayRef{} : ArrayRef::by_rows(data, rows, axes, vectors);
+  };
+  plan.plan.evaluate({dipoles == nullptr ? ArrayRef::by_rows(charges, plan.sources, 1, vectors)
+                                         : array(charges, plan.sources, 1),
+                      array(dipoles, plan.sources, plan.dimension),
+                      array(potential, plan.targets, 1),
+                      array(gradient, plan.targets, plan.dimension), with_virial});
+}
+
 }  // namespace
 
 shiftless_status shiftless_initialize() {
@@ -166,21 +179,28 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient) {
   return guarded([&] {
-    const int dimension = given(plan, "plan").dimension;
-    if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
-    const auto array = [=](const double* data, std::int64_t rows, int axes) {
-      return data == nullptr ? ArrayRef{} : ArrayRef::by_rows(data, rows, axes, vectors);
-    };
-    plan->plan.evaluate({dipoles == nullptr ? ArrayRef::by_rows(charges, plan->sources, 1, vectors)
-                                            : array(charges, plan->sources, 1),
-                         array(dipoles, plan->sources, dimension),
-                         array(potential, plan->targets, 1),
-                         array(gradient, plan->targets, dimension)});
+    evaluate(given(plan, "plan"), vectors, charges, dipoles, potential, gradient, false);
   });
+}
+
+shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
+                                                const double* charges, const double* dipoles,
+                                                double* potential, double* gradient) {
+  return guarded(
+      [&] { evaluate(given(plan, "plan"), vectors, charges, dipoles, potential, gradient, true); });
 }
 
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy) {
   return guarded([&] { given(energy, "energy") = given(plan, "plan").plan.energy(vector); });
+}
+
+shiftless_status shiftless_virial(const shiftless_plan* plan, int vector, double* virial) {
+  return guarded([&] {
+    const auto rows = given(plan, "plan").plan.virial(vector);
+    const int dimension = plan->dimension;
+    given(virial, "virial");
+    for (int i = 0; i < dimension * dimension; ++i) virial[i] = rows[i / dimension][i % dimension];
+  });
 }
 
 /// Lets the Fortran module report what only it can see, such as the shape of an array.

@@ -63,13 +63,15 @@ PYBIND11_MODULE(_native, module) {
            })
       .def("evaluate",
            [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
-              const Buffer& gradient) {
+              const Buffer& gradient, bool with_virial) {
              const detail::Arguments arguments{refer_to(charges), refer_to(dipoles),
-                                               refer_to(potential), refer_to(gradient)};
+                                               refer_to(potential), refer_to(gradient),
+                                               with_virial};
              const py::gil_scoped_release released;
              plan.evaluate(arguments);
            })
       .def("energy", &HostPlan::energy)
+      .def("virial", &HostPlan::virial)
       .def("report", [](const HostPlan& plan) {
         io::Json json;
         io::add_report(json, plan.report());

@@ -16,7 +16,7 @@ module shiftless
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
   contains
-    procedure :: create, destroy, prepare, set_points, evaluate, energy
+    procedure :: create, destroy, prepare, set_points, evaluate, energy, virial
   end type
 
   interface
@@ -72,6 +72,18 @@ module shiftless
       import
       type(c_ptr), value :: plan, charges, dipoles, potential, gradient
       integer(c_int), value :: vectors
+    end function
+    integer(c_int) function shiftless_evaluate_with_virial(plan, vectors, charges, dipoles, &
+                                                           potential, gradient) bind(c)
+      import
+      type(c_ptr), value :: plan, charges, dipoles, potential, gradient
+      integer(c_int), value :: vectors
+    end function
+    integer(c_int) function shiftless_virial(plan, vector, virial) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int), value :: vector
+      real(c_double), intent(inout) :: virial(*)
     end function
     integer(c_int) function shiftless_energy(plan, vector, energy) bind(c)
       import
@@ -155,10 +167,11 @@ contains
   end function
 
   ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first.
-  integer function evaluate(self, charges, potential, gradient, dipoles) result(status)
+  integer function evaluate(self, charges, potential, gradient, dipoles, virial) result(status)
     class(shiftless_plan), intent(inout) :: self
     real(c_double), intent(in), contiguous, target, optional :: charges(..), dipoles(..)
     real(c_double), intent(inout), contiguous, target, optional :: potential(..), gradient(..)
+    logical, intent(in), optional :: virial
     type(c_ptr) :: q, p, u, g
     integer :: vectors
     status = shiftless_success
@@ -172,7 +185,14 @@ contains
     p = address('dipoles', [self%dimension, self%sources], dipoles)
     u = address('potential', [self%targets], potential)
     g = address('gradient', [self%dimension, self%targets], gradient)
-    if (status == shiftless_success) status = shiftless_evaluate(self%handle, vectors, q, p, u, g)
+    if (status /= shiftless_success) return
+    if (present(virial)) then
+      if (virial) then
+        status = shiftless_evaluate_with_virial(self%handle, vectors, q, p, u, g)
+        return
+      end if
+    end if
+    status = shiftless_evaluate(self%handle, vectors, q, p, u, g)
 
   contains
 
@@ -199,9 +219,24 @@ contains
     class(shiftless_plan), intent(in) :: self
     real(c_double), intent(inout) :: value
     integer, intent(in), optional :: vector
-    integer :: index
-    index = 0
-    if (present(vector)) index = vector - 1
-    status = shiftless_energy(self%handle, index, value)
+    status = shiftless_energy(self%handle, from_zero(vector), value)
+  end function
+
+  ! After evaluate(..., virial=.true.). The tensor is (dimension, dimension).
+  integer function virial(self, tensor, vector) result(status)
+    class(shiftless_plan), intent(in) :: self
+    real(c_double), intent(inout), contiguous :: tensor(:, :)
+    integer, intent(in), optional :: vector
+    if (all(shape(tensor) == self%dimension)) then
+      status = shiftless_virial(self%handle, from_zero(vector), tensor)
+    else
+      status = c_refuse('tensor must have a row and a column for each dimension'//c_null_char)
+    end if
+  end function
+
+  integer(c_int) function from_zero(vector)
+    integer, intent(in), optional :: vector
+    from_zero = 0
+    if (present(vector)) from_zero = vector - 1
   end function
 end module

@@ -64,12 +64,15 @@ void HostPlan::evaluate(const detail::Arguments& arguments) {
   const Reachable potential(arguments.potential);
   const Reachable gradient(arguments.gradient);
   solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array,
-                     potential.array, gradient.array});
+                     potential.array, gradient.array, arguments.with_virial});
   potential.copy_back();
   gradient.copy_back();
 }
 
 double HostPlan::energy(int vector) const { return solver_->energy(vector); }
+std::array<std::array<double, 3>, 3> HostPlan::virial(int vector) const {
+  return solver_->virial(vector);
+}
 const Report& HostPlan::report() const { return solver_->report(); }
 
 Runtime::Runtime() : started_here_(!Kokkos::is_initialized()) {

@@ -31,6 +31,7 @@ class HostPlan {
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell);
   void evaluate(const detail::Arguments& arguments);
   [[nodiscard]] double energy(int vector) const;
+  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const;
   [[nodiscard]] const Report& report() const;
 
  private:
