@@ -6,19 +6,20 @@ set(far_sources
     passes/interact.cpp)
 set(solver_sources
     operators/operator_cache.cpp
-    solver/checked_sum.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp
+    solver/checked_sum.cpp solver/exclusions.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp
     solver/virial_sum.cpp)
 set(point_sources
     passes/all_pairs.cpp passes/force_sums.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp)
 set(periodic_sources periodic/ewald_sum.cpp periodic/images.cpp periodic/mesh.cpp)
 set(accuracy_sources
-    accuracy/error_estimate.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp accuracy/target_sample.cpp)
+    accuracy/error_estimate.cpp accuracy/excluded_rounding.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp
+    accuracy/target_sample.cpp)
 set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/matrix.cpp tree/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice.cpp periodic/mesh_shape.cpp periodic/split.cpp
     periodic/wave_weights.cpp periodic/window.cpp accuracy/back_end_costs.cpp solver/checks.cpp solver/layout.cpp solver/virial.cpp
-    paper/lagrange.cpp)
+    solver/exclusion_lists.cpp solver/virial_check.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()

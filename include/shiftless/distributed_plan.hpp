@@ -46,6 +46,7 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate_with_virial;
   using Base::prepare;
   using Base::report;
+  using Base::set_exclusions;
   using Base::set_points;
   using Base::virial;
 };

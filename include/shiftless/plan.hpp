@@ -40,6 +40,13 @@ class Plan {
                         detail::refer_to_points<ExecutionSpace>(targets), cell);
   }
 
+  /// Scales the nearest image of each pair, until this is called again. The pairs are M x 2 indices
+  /// of sources; the scales are one number or M. Both may also be on the host.
+  template <class Pairs, class Scales = double>
+  void set_exclusions(const Pairs& pairs, const Scales& scales = 0.0) {
+    solver().set_exclusions(detail::refer_to_exclusions<ExecutionSpace>(pairs, scales));
+  }
+
   /// Overwrites the potential and its gradient at the targets. Either may be `none`.
   template <class Charges, class Potential, class Gradient = None>
   void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {
@@ -55,9 +62,9 @@ class Plan {
   }
 
   /// Evaluates charges as above, and their virial too. The targets must be the sources.
-  template <class Charges, class Potential, class Gradient>
+  template <class Charges, class Potential, class Gradient = None>
   void evaluate_with_virial(const Charges& charges, const Potential& potential,
-                            const Gradient& gradient) {
+                            const Gradient& gradient = {}) {
     detail::Arguments arguments =
         detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient);
     arguments.with_virial = true;

@@ -54,6 +54,11 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
                                                 const double* targets, const double* vectors,
                                                 const int* periodic);
 
+/* Scales the nearest image of each pair of sources, until this is called again: pairs[count][2],
+ * counted from zero, and scales[count]. Null scales are all zero. */
+shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
+                                          const double* scales);
+
 /* One of the charges and the dipoles may be null, and so may any output. */
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient);

@@ -18,9 +18,14 @@ namespace {
 
 template <class Exec>
 Norms norms_of(const Exec& exec, Span<const Field> sums, const Sample& sample,
-               Span<const Field> results) {
+               const Evaluation<Exec>* sum) {
+  const Span<const Field> results = sum ? sum->results.all : Span<Field>{};
+  const Span<const Field> excluded =
+      sum && sum->correction ? sum->correction->fields : Span<const Field>{};
+  const Span<const int> order = sum ? sum->tree.targets().order() : Span<const int>{};
   const auto body = KOKKOS_LAMBDA(Index i, Norms & all) {
     Field value = sums[sample.own.begin + i];
+    if (!excluded.empty()) value.add(excluded[order[sample.places[i]]]);
     if (!results.empty()) value.add(results[sample.places[i]], -1);
     const double gradient =
         std::hypot(std::hypot(value.gradient[0], value.gradient[1]), value.gradient[2]);
@@ -43,7 +48,7 @@ PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sampl
   const Fields exact = cleared(sum, sample);
   all_pairs_.add_in_float(kernel_, sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
   sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
-  return root_mean_square(exact, sample, sum.results.all);
+  return root_mean_square(exact, sample, &sum);
 }
 
 template <class Exec>
@@ -56,7 +61,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
     all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
     sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
   }
-  return root_mean_square(exact, sample, sum.results.all);
+  return root_mean_square(exact, sample, &sum);
 }
 
 template <class Exec>
@@ -76,7 +81,7 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
     all_pairs_.add_in_double(kernel_, image, sum.reach, sources, fields);
   }
   sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
-  return root_mean_square(fields, sample, {});
+  return root_mean_square(fields, sample, nullptr);
 }
 
 template <class Exec>
@@ -99,8 +104,8 @@ Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& samp
 
 template <class Exec>
 PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
-                                             Span<const Field> results) {
-  return joined_over_ranks(ranks_, norms_of<Exec>(exec_, sums.all, sample, results)).values;
+                                             const Evaluation<Exec>* sum) {
+  return joined_over_ranks(ranks_, norms_of<Exec>(exec_, sums.all, sample, sum)).values;
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class SampleSums<Exec>;

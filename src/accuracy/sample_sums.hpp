@@ -2,6 +2,7 @@
 #pragma once
 
 #include "accuracy/target_sample.hpp"
+#include "passes/corrections.hpp"
 #include "periodic/ewald_sum.hpp"
 
 namespace shiftless::detail {
@@ -18,6 +19,8 @@ struct Evaluation {
   /// other ranks.
   Index own_sources;
   Fields results;
+  /// Null without exclusions.
+  const Correction* correction;
 };
 
 /// Each call estimates a root mean square over all targets.
@@ -41,8 +44,8 @@ class SampleSums {
  private:
   StrengthColumns own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
   Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
-  /// Of the sums, less the results if those are given.
-  PerOutput root_mean_square(const Fields& sums, const Sample& sample, Span<const Field> results);
+  /// Of the sums' difference from an evaluation, if one is given.
+  PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>* sum);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;

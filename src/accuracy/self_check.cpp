@@ -89,6 +89,11 @@ void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, Findings& 
 template <class Exec>
 void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findings) {
   if (findings.uncancelled.potential > 0 || findings.uncancelled.gradient > 0) return;
+  // Random signs would bring the excluded pairs back.
+  if (sum.correction) {
+    findings.uncancelled = sum.correction->uncancelled;
+    return;
+  }
   const Sample sample = sampler_.draw(sum.tree.points(), Findings::small_sample);
   findings.uncancelled = sums_.uncancelled(sum, sample, 0);
   const PerOutput of_result = findings.relative(findings.uncancelled, 0);
@@ -109,7 +114,7 @@ template <class Exec>
 bool SampleCheck<Exec>::may_start_in_float(const Evaluation<Exec>& sum) const {
   // In a deeper tree, too many pairs could be too close for float.
   constexpr int deepest = 10;
-  return Accuracy(tolerance_).is_loose() && sum.lattice.periodic_axes == 0 &&
+  return Accuracy(tolerance_).is_loose() && sum.lattice.periodic_axes == 0 && !sum.correction &&
          ranks_.max(sum.tree.depth()) <= deepest;
 }
 

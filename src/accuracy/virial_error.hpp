@@ -17,11 +17,13 @@ struct VirialError {
   double terms = 0;
   /// The norm of its antisymmetric part, where that should be zero.
   double torque = 0;
-  /// Of a cell's split, which errs with the same sign at all particles.
-  double bias = 0;
+  /// A cell's split errs with the same sign at all particles: this much if they are disordered, and
+  /// this much more for their net charge.
+  double bias = 0, of_net_charge = 0;
 
-  [[nodiscard]] Verdict verdict(double error_of_forces, double tolerance) const {
-    const double error = std::max(error_of_forces * terms, 2 * torque) + bias;
+  [[nodiscard]] Verdict verdict(double error_of_forces, double times_bias, double tolerance) const {
+    const double error =
+        std::max(error_of_forces * terms, 2 * torque) + times_bias * bias + of_net_charge;
     // A virial that overflows is refused for that.
     if (error == 0 || !std::isfinite(size)) return {};
     const auto excess = [&](double floor) {

@@ -111,6 +111,25 @@ std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_
   return received;
 }
 
+void Communicator::exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
+                            const std::vector<std::int64_t>& received, std::size_t item_bytes) {
+  start_exchange(from, sent, to, received, item_bytes);
+  wait();
+}
+
+void Communicator::start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
+                                  const std::vector<std::int64_t>& received,
+                                  std::size_t item_bytes) {
+  const char* out = static_cast<const char*>(from);
+  char* in = static_cast<char*>(to);
+  for (int rank = 0; rank < size_; ++rank) {
+    receive(in, received[rank] * item_bytes, rank);
+    send(out, sent[rank] * item_bytes, rank);
+    in += received[rank] * item_bytes;
+    out += sent[rank] * item_bytes;
+  }
+}
+
 void Communicator::send(const void* data, std::size_t bytes, int to) {
   in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
     MPI_Isend(static_cast<const char*>(data) + done, count, MPI_BYTE, to, 0, communicator_,

@@ -22,11 +22,14 @@ class Communicator final : public Ranks {
   void combine(std::vector<double>& values, Operation operation) const override;
   void together(const std::function<void()>& work) const override;
   void require_same(const char* what, std::initializer_list<double> values) const override;
-
-  /// Gives one number to each rank, and returns the one from each.
-  [[nodiscard]] std::vector<std::int64_t> all_to_all(const std::vector<std::int64_t>& counts) const;
+  [[nodiscard]] std::vector<std::int64_t> all_to_all(
+      const std::vector<std::int64_t>& counts) const override;
+  void exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
+                const std::vector<std::int64_t>& received, std::size_t item_bytes) override;
 
   // These take any size, and are only started. Messages between two ranks arrive in order.
+  void start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
+                      const std::vector<std::int64_t>& received, std::size_t item_bytes);
   void send(const void* data, std::size_t bytes, int to);
   void receive(void* data, std::size_t bytes, int from);
   void sum_in_place(double* values, std::size_t count);

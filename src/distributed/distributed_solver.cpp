@@ -27,15 +27,15 @@ class DistributedSolver final : public SolverBase<Exec> {
     this->forget_points();
     has_targets_ = targets.present;
     const Index bytes_before = communicator_.bytes_sent();
-    const GivenPoints given_sources = wrapped(sources, layout, wrapped_sources_);
-    const GivenPoints given_targets = wrapped(targets, layout, wrapped_targets_);
+    const GivenPoints wrapped_sources = wrapped(sources, layout, wrapped_sources_);
+    const GivenPoints wrapped_targets = wrapped(targets, layout, wrapped_targets_);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     constexpr double tolerable_imbalance = 1.1;
-    distribute(given_sources, given_targets, layout, {}, sum, report.seconds);
+    distribute(wrapped_sources, wrapped_targets, layout, {}, sum, report.seconds);
     if (!layout.direct && communicator_.max(report.work) > tolerable_imbalance *
                                                                communicator_.sum(report.work) /
                                                                communicator_.size()) {
-      distribute(given_sources, given_targets, layout, fetch_weights(sum), sum, report.seconds);
+      distribute(wrapped_sources, wrapped_targets, layout, fetch_weights(sum), sum, report.seconds);
     }
     report.set_points_bytes = communicator_.bytes_sent() - bytes_before;
   }
@@ -45,12 +45,18 @@ class DistributedSolver final : public SolverBase<Exec> {
     const StrengthColumns given = this->take(arguments, source_route_.order());
     const StrengthColumns essential = essential_.fetch_strengths(
         given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
-    return_results(sum.evaluate(arguments, essential), sum.tree().targets().order(), given.vectors,
-                   report.seconds);
+    Corrections corrections = this->corrections_for(arguments);
+    send_to_owners(corrections, report.seconds);
+    return_results(sum.evaluate(arguments, essential, std::move(corrections)),
+                   sum.tree().targets().order(), given.vectors, report.seconds);
     returned_.summarise(exec_, arguments, target_route().order(), given,
                         {{}, {}, !has_targets_, {}});
     this->deliver(arguments, target_route().order(), returned_);
     report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
+  }
+
+  ArrayRef given_sources(const CheckedSum<Exec>& /*sum*/) override {
+    return source_route_.unpack(exec_, given_sources_);
   }
 
   GivenPoints wrapped(const ArrayRef& points, const Layout& layout, Images<Exec>& copy) {
@@ -139,6 +145,24 @@ class DistributedSolver final : public SolverBase<Exec> {
     return given;
   }
 
+  void send_to_owners(Corrections& corrections, Timings& seconds) {
+    if (corrections.empty()) return;
+    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
+    const Pattern& pattern = source_route_.pattern();
+    const int vectors = static_cast<int>(corrections.size());
+    communicator_.together([&] {
+      returned_.clear(exec_, pattern.rows_sent(), vectors, true);
+      own_fields_.resize(exec_, pattern.rows_received() * vectors);
+    });
+    for (int v = 0; v < vectors; ++v) {
+      returned_.add(exec_, v, source_route_.order(), corrections[v].fields);
+      const Span<Field> at_owner = own_fields_.span().column(v, pattern.rows_received());
+      exchange_.template start<Field>(pattern, 1, returned_.fields().of(v), at_owner);
+      corrections[v].fields = at_owner;
+    }
+    exchange_.wait();
+  }
+
   void return_results(const Results<Exec>& results, Span<const int> order, int vectors,
                       Timings& seconds) {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
@@ -171,6 +195,7 @@ class DistributedSolver final : public SolverBase<Exec> {
   EssentialSources<Exec> essential_{exec_, exchange_};
   Results<Exec> returned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
+  Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};
   Buffer<Exec, Field> own_fields_{"shiftless::partition::fields"};

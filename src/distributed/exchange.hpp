@@ -43,15 +43,9 @@ class Exchange {
   /// Rows are `width` values long. Both arrays must stay as they are until `wait`.
   template <class T>
   void start(const Pattern& pattern, Index width, Span<const T> from, Span<T> to) {
-    const std::size_t row = width * sizeof(T);
     const char* out = reachable(from.part(0, pattern.rows_sent() * width), false, staged_);
     char* in = reachable(to.part(0, pattern.rows_received() * width), true, staged_);
-    for (int rank = 0; rank < communicator_.size(); ++rank) {
-      communicator_.receive(in, pattern.received[rank] * row, rank);
-      communicator_.send(out, pattern.sent[rank] * row, rank);
-      in += pattern.received[rank] * row;
-      out += pattern.sent[rank] * row;
-    }
+    communicator_.start_exchange(out, pattern.sent, in, pattern.received, width * sizeof(T));
   }
 
   /// Always by way of the host: Open MPI takes no device memory in a non-blocking reduction.

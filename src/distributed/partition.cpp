@@ -57,12 +57,23 @@ void Route<Exec>::plan(const Exec& exec, const Communicator& communicator,
 template <class Exec>
 Span<const double> Route<Exec>::pack(const Exec& exec, const GivenPoints& points) {
   const Span<const int> order = order_.span();
-  const Span<double> packed(reinterpret_cast<double*>(items_.span().data()), 3 * order.size());
+  const Span<double> packed = this->packed();
   for_each(
       "shiftless::partition::pack", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
         for (int axis = 0; axis < 3; ++axis) packed[3 * i + axis] = points(order[i], axis);
       });
   return packed;
+}
+
+template <class Exec>
+ArrayRef Route<Exec>::unpack(const Exec& exec, Buffer<Exec, double>& room) const {
+  const Span<const int> order = order_.span();
+  const Span<const double> from = packed();
+  const Span<double> to = room.resize(exec, from.size());
+  for_each(
+      "shiftless::partition::unpack", exec, 0, from.size(),
+      KOKKOS_LAMBDA(Index i) { to[3 * Index{order[i / 3]} + i % 3] = from[i]; });
+  return ArrayRef::by_rows(to.data(), order.size(), 3);
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class Route<Exec>;

@@ -59,8 +59,14 @@ class Route {
 
   /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
   Span<const double> pack(const Exec& exec, const GivenPoints& points);
+  /// Those again, in the caller's order.
+  ArrayRef unpack(const Exec& exec, Buffer<Exec, double>& room) const;
 
  private:
+  [[nodiscard]] Span<double> packed() const {
+    return {reinterpret_cast<double*>(items_.span().data()), 3 * order_.size()};
+  }
+
   Pattern pattern_;
   RadixSort<Exec> sort_;
   Buffer<Exec, int> order_{"shiftless::partition::order"};

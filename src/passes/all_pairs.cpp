@@ -15,7 +15,7 @@ void add_parts(const Exec& exec, Span<const Field> parts, Span<Field> sums) {
 }  // namespace
 
 template <class Exec>
-void AllPairs<Exec>::add_in_double(const AnyKernel<Exec>& kernel, const PointSets& points,
+void AllPairs<Exec>::add_in_double(const PairKernel<Exec>& kernel, const PointSets& points,
                                    double reach, const StrengthColumns& sources,
                                    const Fields& fields) {
   PairJob job = pair_job(kernel, points, fields.with_gradient);
@@ -24,7 +24,7 @@ void AllPairs<Exec>::add_in_double(const AnyKernel<Exec>& kernel, const PointSet
 }
 
 template <class Exec>
-void AllPairs<Exec>::add_in_float(const AnyKernel<Exec>& kernel, const PointSets& points,
+void AllPairs<Exec>::add_in_float(const PairKernel<Exec>& kernel, const PointSets& points,
                                   const Root& root, double accuracy, const StrengthColumns& sources,
                                   const Fields& fields) {
   PairJob job = pair_job(kernel, points, fields.with_gradient);
@@ -36,8 +36,8 @@ void AllPairs<Exec>::add_in_float(const AnyKernel<Exec>& kernel, const PointSets
 }
 
 template <class Exec>
-void AllPairs<Exec>::add(const AnyKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
-                         const Fields& fields) {
+void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job,
+                         const StrengthColumns& sources, const Fields& fields) {
   const Points& targets = job.targets;
   if (targets.size() == 0 || job.sources.size() == 0) return;
   job.targets_per_team =

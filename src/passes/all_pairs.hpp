@@ -11,15 +11,15 @@ class AllPairs {
   explicit AllPairs(const Exec& exec) : exec_(exec) {}
 
   /// Exact but for round-off. No coordinate is greater than `reach`.
-  void add_in_double(const AnyKernel<Exec>& kernel, const PointSets& points, double reach,
+  void add_in_double(const PairKernel<Exec>& kernel, const PointSets& points, double reach,
                      const StrengthColumns& sources, const Fields& fields);
 
   /// In float if the kernel allows, as within one box: the root.
-  void add_in_float(const AnyKernel<Exec>& kernel, const PointSets& points, const Root& root,
+  void add_in_float(const PairKernel<Exec>& kernel, const PointSets& points, const Root& root,
                     double accuracy, const StrengthColumns& sources, const Fields& fields);
 
  private:
-  void add(const AnyKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
+  void add(const PairKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
            const Fields& fields);
 
   Exec exec_;

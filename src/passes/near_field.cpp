@@ -6,7 +6,7 @@ namespace {
 
 /// All pairs of coincident points are at distance zero, so their total strength is all that counts.
 template <class Exec>
-void add_coincident(const Exec& exec, const AnyKernel<Exec>& kernel, const PairJob& job,
+void add_coincident(const Exec& exec, const PairKernel<Exec>& kernel, const PairJob& job,
                     Range level) {
   for (int kind = 0; kind < (job.strengths.dipoles.empty() ? job.vectors : 4); ++kind) {
     const bool is_dipole = !job.strengths.dipoles.empty() && kind > 0;
@@ -46,7 +46,7 @@ bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
 }  // namespace
 
 template <class Exec>
-void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Exec>& kernel,
+void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<Exec>& kernel,
                     const PairPrecision& precision, const StrengthColumns& sources,
                     const Fields& fields) {
   PairJob job = pair_job(kernel, tree.points(), fields.with_gradient);
@@ -54,6 +54,7 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Ex
   job.partners = tree.partners();
   job.may_use_float = precision.in_float;
   job.accuracy = precision.accuracy;
+  job.has_exclusions = precision.has_exclusions;
   for (int level = 0; level <= tree.depth(); ++level) {
     const Level& lists = tree.levels()[level];
     job.tasks = tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
@@ -69,8 +70,8 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Ex
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                        \
-  template void add_near_field(const Exec&, const Tree<Exec>&, const AnyKernel<Exec>&, \
+#define SHIFTLESS_COMPILE(Exec)                                                         \
+  template void add_near_field(const Exec&, const Tree<Exec>&, const PairKernel<Exec>&, \
                                const PairPrecision&, const StrengthColumns&, const Fields&);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE

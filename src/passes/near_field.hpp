@@ -11,10 +11,14 @@ struct PairPrecision {
   bool in_float = false;
   /// Lets 1 / r go by the processor's estimates.
   bool may_estimate = false;
+  /// Some pairs are taken off again, and must leave less than their own size calls for.
+  bool has_exclusions = false;
+
+  [[nodiscard]] PairPrecision with_exclusions() const { return {accuracy, in_float, false, true}; }
 };
 
 template <class Exec>
-void add_near_field(const Exec& exec, const Tree<Exec>& tree, const AnyKernel<Exec>& kernel,
+void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<Exec>& kernel,
                     const PairPrecision& precision, const StrengthColumns& sources,
                     const Fields& fields);
 

@@ -3,6 +3,15 @@
 namespace shiftless::detail {
 
 template <class Exec>
+void Results<Exec>::add(const Exec& exec, int vector, Span<const int> order,
+                        Span<const Field> given) {
+  const Span<Field> fields = view_.of(vector);
+  for_each(
+      "shiftless::add_results", exec, 0, order.size(),
+      KOKKOS_LAMBDA(Index i) { fields[i].add(given[order[i]]); });
+}
+
+template <class Exec>
 void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
                               const StrengthColumns& sources, const PointSets& points) {
   const double potential_limit = arguments.potential.is_float ? FLT_MAX : DBL_MAX;

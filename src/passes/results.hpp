@@ -93,6 +93,9 @@ class Results {
     return {greater(ranks.max(own.potential), DBL_MIN), greater(ranks.max(own.gradient), DBL_MIN)};
   }
 
+  /// To one vector, from fields that are in the order in which the targets were given.
+  void add(const Exec& exec, int vector, Span<const int> order, Span<const Field> given);
+
   /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
                  const StrengthColumns& sources, const PointSets& points);

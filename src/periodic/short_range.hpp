@@ -12,7 +12,7 @@ namespace shiftless::detail {
 
 /// At distance zero it is minus the smooth part, which the waves include.
 template <class Exec>
-class ShortRangeKernel final : public AnyKernel<Exec> {
+class ShortRangeKernel final : public PairKernel<Exec> {
  public:
   /// Only a tree needs samples, and pairs within small boxes.
   ShortRangeKernel(const Exec& exec, const KernelTraits& whole, const Split& split, bool for_tree);

@@ -1,5 +1,6 @@
 #include "solver/checked_sum.hpp"
 
+#include "accuracy/excluded_rounding.hpp"
 #include "solver/describe.hpp"
 #include "support/timed_region.hpp"
 
@@ -21,7 +22,9 @@ ProblemKind kind_of(const PointSummary& points) {
 
 template <class Exec>
 const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
-                                                const StrengthColumns& sources) {
+                                                const StrengthColumns& sources,
+                                                Corrections corrections) {
+  corrections_ = std::move(corrections);
   const Verdict verdict = sum_until_accurate(arguments, sources);
   // The next points decide for themselves whether they lack a near field.
   memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, verdict);
@@ -43,16 +46,18 @@ Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
     sum_once(arguments, sources);
     // A result that overflows is refused for that.
     if (ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
+    require_small_rounding(exec_, ranks_, results_, corrections_, layout_.points.targets, wanted,
+                           options_.tolerance);
     if (!has_far_field()) {
-      const Verdict verdict = with_virials(Verdict::of_exact_sum(), DBL_EPSILON);
+      const Verdict verdict = virial_check_.judge_exact(virials_);
       if (verdict.excess_at_limit > 1) give_up(verdict);
       return Verdict::of_exact_sum();
     }
-    Verdict verdict = check(wanted, sources, usual_scrutiny());
+    Verdict verdict = check(arguments, sources, usual_scrutiny());
     if (verdict.passes()) return verdict;
     if (improve(verdict)) continue;
 
-    verdict = check(wanted, sources, Scrutiny::last_word);
+    verdict = check(arguments, sources, Scrutiny::last_word);
     if (verdict.excess_at_limit <= 1) return verdict;
     try_accuracy(before);
     give_up(verdict);
@@ -74,10 +79,13 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
   }
   {
     const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
+    for (int vector = 0; vector < static_cast<int>(corrections_.size()); ++vector)
+      results_.add(exec_, vector, order, corrections_[vector].fields);
     results_.summarise(exec_, arguments, order, sources, tree().points());
   }
   virials_.clear();
-  if (arguments.with_virial) virials_ = virial_sum_(layout_, halo_, sources, results_, seconds);
+  if (arguments.with_virial)
+    virials_ = virial_sum_(layout_, halo_, sources, results_, corrections_, seconds);
 }
 
 template <class Exec>
@@ -96,7 +104,7 @@ void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields&
   Timings& seconds = report_.seconds;
   Halo<Exec>* halo = local_.operators().frames ? halo_ : nullptr;
   if (halo) halo->start_exchange(local_.operators(), nullptr, seconds);
-  local_.sum_near(sources, fields, seconds);
+  local_.sum_near(sources, fields, !corrections_.empty(), seconds);
   const ImportedMoments imported =
       halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
   estimate_.clear(tree(), sources.vectors);
@@ -118,7 +126,8 @@ Scrutiny CheckedSum<Exec>::usual_scrutiny() const {
 }
 
 template <class Exec>
-Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny) {
+Verdict CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumns& sources,
+                                Scrutiny scrutiny) {
   Timings& seconds = report_.seconds;
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
   Verdict worst;
@@ -127,17 +136,26 @@ Verdict CheckedSum<Exec>::check(Outputs wanted, const StrengthColumns& sources, 
     const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
     worst.join(self_check_.judge(
         {tree(), layout_.points.lattice, layout_.reach, sources.part(vector), own_sources_,
-         results_.fields().part(vector)},
-        vector, estimate_.of_targets(tree(), sources, vector, inverse), wanted, scrutiny));
+         results_.fields().part(vector), corrections_.empty() ? nullptr : &corrections_[vector]},
+        vector, estimate_.of_targets(tree(), sources, vector, inverse), outputs_of(arguments),
+        scrutiny));
   }
-  return scrutiny == Scrutiny::estimate_only ? worst : with_virials(worst, worst.error);
+  if (scrutiny == Scrutiny::estimate_only) return worst;
+  return virial_check_.judge(worst, virials_, local_.split(), layout_.points.lattice,
+                             [&] { return better_virials(arguments, sources); });
 }
 
+/// The last sum is then made again, which saves keeping the results of both.
 template <class Exec>
-Verdict CheckedSum<Exec>::with_virials(Verdict verdict, double error_of_forces) const {
-  for (const Virial& virial : virials_)
-    verdict.join(virial.error.verdict(error_of_forces, options_.tolerance));
-  return verdict;
+std::vector<Virial> CheckedSum<Exec>::better_virials(const Arguments& arguments,
+                                                     const StrengthColumns& sources) {
+  const Accuracy own = accuracy_;
+  if (own.is_highest() || !set_accuracy(own.raised(3))) return {};
+  sum_once(arguments, sources);
+  std::vector<Virial> better = virials_;
+  set_accuracy(own);
+  sum_once(arguments, sources);
+  return better;
 }
 
 /// False if there is no better way to sum.
@@ -155,9 +173,15 @@ bool CheckedSum<Exec>::improve(const Verdict& verdict) {
   return try_accuracy(higher);
 }
 
-/// False, with nothing changed, if no order resolves the kernel that well.
 template <class Exec>
 bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
+  self_check_.forget();
+  return set_accuracy(accuracy);
+}
+
+/// False, with nothing changed, if no order resolves the kernel that well.
+template <class Exec>
+bool CheckedSum<Exec>::set_accuracy(const Accuracy& accuracy) {
   const Accuracy before = std::exchange(accuracy_, accuracy);
   try {
     choose_operators();
@@ -165,7 +189,6 @@ bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
     accuracy_ = before;
     return false;
   }
-  self_check_.forget();
   return true;
 }
 

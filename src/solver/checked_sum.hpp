@@ -6,6 +6,7 @@
 #include "accuracy/error_estimate.hpp"
 #include "accuracy/self_check.hpp"
 #include "shiftless/detail/solver/solver.hpp"
+#include "solver/virial_check.hpp"
 #include "solver/virial_sum.hpp"
 
 namespace shiftless::detail {
@@ -31,7 +32,8 @@ class CheckedSum {
   void choose_first_operators();
 
   /// The arguments say which results are wanted, and in which type.
-  const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources);
+  const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources,
+                                Corrections corrections);
 
   /// Of the latest evaluation, if it asked for them.
   [[nodiscard]] const std::vector<Virial>& virials() const { return virials_; }
@@ -46,11 +48,12 @@ class CheckedSum {
   void sum_once(const Arguments& arguments, const StrengthColumns& sources);
   void sum_directly(const StrengthColumns& sources, const Fields& fields);
   void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
-  Verdict check(Outputs wanted, const StrengthColumns& sources, Scrutiny scrutiny);
-  [[nodiscard]] Verdict with_virials(Verdict verdict, double error_of_forces) const;
+  Verdict check(const Arguments& arguments, const StrengthColumns& sources, Scrutiny scrutiny);
+  std::vector<Virial> better_virials(const Arguments& arguments, const StrengthColumns& sources);
   [[nodiscard]] Scrutiny usual_scrutiny() const;
   bool improve(const Verdict& verdict);
   bool try_accuracy(const Accuracy& accuracy);
+  bool set_accuracy(const Accuracy& accuracy);
   void choose_operators();
   [[noreturn]] void give_up(const Verdict& verdict) const;
   [[nodiscard]] bool can_sum_directly() const;
@@ -79,9 +82,12 @@ class CheckedSum {
   Ranks alone_;
   EwaldSum<Exec> ewald_sum_{exec_, kernel_.traits(), alone_,
                             method_ == Method::direct ? tightest_tolerance : options_.tolerance};
+  /// Of the present evaluation.
+  Corrections corrections_;
   Results<Exec> results_;
   VirialSum<Exec> virial_sum_{exec_, kernel_.traits(), ranks_, local_};
   std::vector<Virial> virials_;
+  VirialCheck virial_check_{options_.tolerance};
   ErrorEstimate<Exec> estimate_{exec_, kernel_};
   SampleCheck<Exec> self_check_{exec_, kernel_, ranks_, options_.tolerance};
 };

@@ -9,9 +9,10 @@ namespace shiftless::detail {
 
 template <class Exec>
 void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fields,
-                              Timings& seconds) const {
+                              bool has_exclusions, Timings& seconds) const {
   const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
-  add_near_field(exec_, tree_, rest_ ? rest_->kernel : kernel_, precision_, sources,
+  const PairPrecision precision = has_exclusions ? precision_.with_exclusions() : precision_;
+  add_near_field(exec_, tree_, pair_kernel(), precision, sources,
                  fields);  // P2P
   if (rest_) rest_->kernel.add_own_pairs(exec_, tree_.points(), sources, fields);
 }

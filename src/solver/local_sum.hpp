@@ -29,7 +29,8 @@ class LocalSum {
   void set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top = {});
 
   // The sum, in two halves so that messages can travel during the first.
-  void sum_near(const StrengthColumns& sources, const Fields& fields, Timings& seconds) const;
+  void sum_near(const StrengthColumns& sources, const Fields& fields, bool has_exclusions,
+                Timings& seconds) const;
   /// For one charge vector, if there is a far field. The summaries of the boxes that have sources
   /// last until the next call.
   Span<const MomentSummary> sum_far(const VectorSources& sources, const Fields& fields,
@@ -54,6 +55,10 @@ class LocalSum {
     mutable OperatorCache<Exec> operators;
   };
 
+  [[nodiscard]] const PairKernel<Exec>& pair_kernel() const {
+    if (rest_) return rest_->kernel;
+    return kernel_;
+  }
   /// Null in open space.
   std::shared_ptr<const Rest> rest_at(const Accuracy& accuracy);
 

@@ -27,7 +27,13 @@ class SingleSolver final : public SolverBase<Exec> {
     const StrengthColumns sources =
         this->take(arguments, sum.layout().points.in_cell() ? originals_.span()
                                                             : sum.tree().sources().order());
-    this->deliver(arguments, sum.tree().targets().order(), sum.evaluate(arguments, sources));
+    this->deliver(arguments, sum.tree().targets().order(),
+                  sum.evaluate(arguments, sources, this->corrections_for(arguments)));
+  }
+
+  ArrayRef given_sources(const CheckedSum<Exec>& sum) override {
+    if (sum.layout().points.in_cell()) return images_.wrapped();
+    return sum.tree().sources().copy_in_given_order(this->exec(), sources_);
   }
 
   void give_points(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout,

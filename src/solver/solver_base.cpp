@@ -27,8 +27,16 @@ void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targe
 }
 
 template <class Exec>
+void SolverBase<Exec>::set_exclusions(const GivenExclusions& given) {
+  const auto points = static_cast<Index>(sum_.layout().points.sources);
+  exclusions_.set(given, has_points_ ? std::optional(points) : std::nullopt);
+}
+
+template <class Exec>
 void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
+  if (!exclusions_.empty() && !targets_are_sources_)
+    refuse("exclusions need the targets to be the sources");
   ranks_->together([&] {
     check_arguments(arguments, source_count_, target_count_, traits_.dimension);
     if (arguments.with_virial) check_for_virial(arguments, traits_, targets_are_sources_);
@@ -98,6 +106,7 @@ void SolverBase<Exec>::forget_points() {
   has_points_ = false;
   energies_.clear();
   virials_.clear();
+  exclusions_.forget_points();
   const double planned = report_.seconds.plan;
   report_ = {};
   report_.seconds.plan = planned;
@@ -109,6 +118,20 @@ StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const in
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
   ranks_->together([&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order); });
   return given_.columns();
+}
+
+template <class Exec>
+Corrections SolverBase<Exec>::corrections_for(const Arguments& arguments) {
+  if (exclusions_.empty()) return {};
+  const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
+  const PointSummary& points = sum_.layout().points;
+  if (!exclusions_.has_points()) {
+    ArrayRef sources;
+    ranks_->together([&] { sources = given_sources(sum_); });
+    exclusions_.set_points(sources, points.lattice);
+  }
+  given_.agree_on_magnitudes(*ranks_);
+  return exclusions_.corrections(arguments, given_.columns(), points);
 }
 
 template <class Exec>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/checked_sum.hpp"
+#include "solver/exclusions.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -19,6 +20,7 @@ class SolverBase : public Solver {
 
   void prepare() final;
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) final;
+  void set_exclusions(const GivenExclusions& given) final;
   void evaluate(const Arguments& arguments) final;
   [[nodiscard]] double energy(int vector) const final;
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const final;
@@ -31,10 +33,14 @@ class SolverBase : public Solver {
                        const PointSummary& summary, CheckedSum<Exec>& sum, Report& report) = 0;
   /// Goes from `take`, through `sum`, to `deliver`.
   virtual void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) = 0;
+  /// This rank's sources as they were given, but wrapped.
+  virtual ArrayRef given_sources(const CheckedSum<Exec>& sum) = 0;
 
   void forget_points();
   /// Reads the caller's charges and dipoles in the given order.
   StrengthColumns take(const Arguments& arguments, Span<const int> order);
+  /// For the strengths that were taken, in the caller's order.
+  Corrections corrections_for(const Arguments& arguments);
   /// Writes summarised results, which are in the given order, to the caller's arrays.
   void deliver(const Arguments& arguments, Span<const int> order, const Results<Exec>& results);
 
@@ -57,6 +63,7 @@ class SolverBase : public Solver {
   Report report_;
   CheckedSum<Exec> sum_{exec_, *kernel_, options_, method_, *ranks_, report_};
   SourceStrengths<Exec> given_;
+  Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;
   std::vector<double> energies_;

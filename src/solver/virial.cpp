@@ -15,14 +15,15 @@ Tensor onto_open_axes(const Lattice& lattice) {
 
 /// Each charge meets its own image on the mesh, and the net charge beyond the range is left out.
 /// The factors are fitted to random ions of one sign and of both.
-double bias_of(const Split& split, const VirialParts& parts, const Lattice& lattice) {
-  if (split.range == 0) return 0;
+void set_bias(const Split& split, const VirialParts& parts, const Lattice& lattice,
+              VirialError& error) {
+  if (split.range == 0) return;
   double within_range = 1;
   for (int axis = 0; axis < 3; ++axis)
     within_range *= std::fmin(split.range / lattice.thickness(axis), 1);
-  const ParticleSums& sums = parts.particles;
-  return split.error() * split.unit() * parts.unit_charge * parts.unit_charge *
-         (0.45 * split.bandwidth * sums.charge_squares + 10 * within_range * square(sums.charge));
+  const double unit = split.error() * split.unit() * parts.unit_charge * parts.unit_charge;
+  error.bias = 0.45 * unit * split.bandwidth * parts.particles.charge_squares;
+  error.of_net_charge = 10 * unit * within_range * square(parts.particles.charge);
 }
 
 }  // namespace
@@ -35,7 +36,11 @@ Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lat
   const Tensor sum =
       periodic * (Tensor::of(parts.particles.pair_virial) + parts.of_images) * periodic +
       by_levers + by_levers.transposed() * periodic;
-  const Tensor value = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
+  const Tensor symmetric = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
+  Tensor value = symmetric;
+  // The trace of 1 / r is the energy, whose bias is many times smaller.
+  if (split.range > 0 && lattice.periodic_axes == 3 && split.screening == 0)
+    value = value + (parts.energy - value.trace()) / 3 * periodic;
 
   const auto norm_of = [&](double PerOutput::*part) {
     return std::sqrt(parts.particles.squares.*part) * parts.greatest.*part * parts.unit_charge;
@@ -48,8 +53,9 @@ Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lat
   }
   // A constant in the kernel adds to the energies alone.
   if (lattice.periodic_axes == 0) error.uncancelled = std::fmin(error.uncancelled, error.terms);
-  error.torque = (sum - value).norm();
-  error.bias = bias_of(split, parts, lattice);
+  error.uncancelled = std::fmax(error.uncancelled, parts.least_energies);
+  error.torque = (sum - symmetric).norm();
+  set_bias(split, parts, lattice, error);
   return {value, error};
 }
 

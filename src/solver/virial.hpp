@@ -25,6 +25,9 @@ struct VirialParts {
   ForceMoments moments;
   /// The shares that are not among the particles' sums.
   Tensor of_images;
+  double energy = 0;
+  /// Exclusions may leave nothing at all, and the error is then relative to this.
+  double least_energies = 0;
 };
 
 /// The split's range is zero unless a tree has summed a cell.

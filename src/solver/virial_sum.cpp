@@ -7,7 +7,8 @@ namespace shiftless::detail {
 template <class Exec>
 std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>* halo,
                                                 const StrengthColumns& sources,
-                                                const Results<Exec>& results, Timings& seconds) {
+                                                const Results<Exec>& results,
+                                                const Corrections& corrections, Timings& seconds) {
   const Lattice& lattice = layout.points.lattice;
   const bool has_far_images =
       layout.points.in_cell() && !layout.direct && local_.operators().frames;
@@ -18,6 +19,7 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>
     const Forces forces = forces_of(sources, results.fields(), vector);
     part.unit_charge = greater(sources.magnitudes[vector].charge, DBL_MIN);
     part.greatest = results.greatest_over(ranks_, vector);
+    part.energy = ranks_.sum(results.summary_of(vector).energy);
     part.particles =
         sum_particles(exec_, ranks_, forces, fields.pair_virials, part.unit_charge, part.greatest);
     if (lattice.periodic_axes < 3 || has_far_images)
@@ -26,6 +28,9 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>
     if (fields.with_virial())
       part.of_images = Tensor::of(
           joined_over_ranks(ranks_, ranks_.rank() == 0 ? *fields.wave_virials : Symmetric{}));
+    if (corrections.empty()) continue;
+    part.of_images = part.of_images + corrections[vector].virial;
+    part.least_energies = corrections[vector].uncancelled.potential * part.unit_charge;
   }
   if (has_far_images) add_far_field(halo, sources, parts, seconds);
 

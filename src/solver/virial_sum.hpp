@@ -1,6 +1,7 @@
 // Gathers the parts of each charge vector's virial, after a sum.
 #pragma once
 
+#include "passes/corrections.hpp"
 #include "solver/local_sum.hpp"
 #include "solver/virial.hpp"
 
@@ -15,7 +16,7 @@ class VirialSum {
   /// Collective. The results must be summarised.
   std::vector<Virial> operator()(const Layout& layout, Halo<Exec>* halo,
                                  const StrengthColumns& sources, const Results<Exec>& results,
-                                 Timings& seconds);
+                                 const Corrections& corrections, Timings& seconds);
 
  private:
   void add_far_field(Halo<Exec>* halo, const StrengthColumns& sources,

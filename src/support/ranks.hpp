@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <cstring>
 #include <functional>
 #include <vector>
 
@@ -22,6 +24,18 @@ class Ranks {
 
   /// Throws on all ranks unless all pass the same values.
   virtual void require_same(const char* /*what*/, std::initializer_list<double> /*values*/) const {}
+
+  /// Gives one number to each rank, and returns the one from each.
+  [[nodiscard]] virtual std::vector<std::int64_t> all_to_all(
+      const std::vector<std::int64_t>& counts) const {
+    return counts;
+  }
+
+  /// Sends so many items to each rank and receives so many, both in the order of the ranks.
+  virtual void exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
+                        const std::vector<std::int64_t>& /*received*/, std::size_t item_bytes) {
+    if (sent[0] > 0) std::memcpy(to, from, sent[0] * item_bytes);
+  }
 
   /// The values of all ranks, in order.
   [[nodiscard]] std::vector<double> of_each(double value) const {

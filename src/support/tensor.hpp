@@ -25,6 +25,8 @@ struct Tensor {
     return of([&](int a, int b) { return rows[b][a]; });
   }
 
+  [[nodiscard]] double trace() const { return rows[0][0] + rows[1][1] + rows[2][2]; }
+
   /// Frobenius's.
   [[nodiscard]] double norm() const {
     double norm = 0;

@@ -9,16 +9,25 @@
 
 namespace shiftless::detail {
 
+struct ListedSums;
 struct PairJob;
+struct PairList;
 template <class T>
 struct FieldOf;
 
 template <class Exec>
-class AnyKernel : public KernelShape {
+class PairKernel : public KernelShape {
  public:
   /// The field at distance zero of a unit charge (0), or of a unit dipole along an axis (1 to 3).
   [[nodiscard]] virtual FieldOf<double> field_at_zero(int strength) const = 0;
   virtual void sum_pairs(const Exec& exec, const PairJob& job) const = 0;
+};
+
+/// A kernel as the caller gave it, and not a part that a cell has split off.
+template <class Exec>
+class AnyKernel : public PairKernel<Exec> {
+ public:
+  [[nodiscard]] virtual ListedSums sum_listed(const Exec& exec, const PairList& list) const = 0;
 };
 
 template <class Kernel>

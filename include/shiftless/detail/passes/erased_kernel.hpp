@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "shiftless/detail/passes/listed_pairs.hpp"
 #include "shiftless/detail/passes/sum_pairs.hpp"
 
 namespace shiftless::detail {
@@ -50,6 +51,10 @@ class ErasedKernel : public AnyKernel<Exec> {
 
   void sum_pairs(const Exec& exec, const PairJob& job) const override {
     sum_pairs_of(exec, kernel_, job);
+  }
+
+  [[nodiscard]] ListedSums sum_listed(const Exec& exec, const PairList& list) const override {
+    return sum_listed_pairs(exec, kernel_, traits().finite_at_zero, list);
   }
 
  protected:

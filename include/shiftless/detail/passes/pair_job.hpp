@@ -40,6 +40,8 @@ struct PairJob {
   bool may_estimate = false;
   /// Decides how close a pair must be to need the caller's unrounded coordinates. Zero is exact.
   double accuracy = 0;
+  /// Then the accuracy is relative to a pair that is a side apart, and not to the pair itself.
+  bool has_exclusions = false;
 
   // The near field.
   Span<const NearTask> tasks;

@@ -115,8 +115,11 @@ class PairSums {
   /// and has just to keep high powers of the distance in range.
   static double close_distance(const PairJob& job) {
     if (job.accuracy == 0) return 1e-20;
-    if (std::is_same_v<Real, double>) return DBL_EPSILON / job.accuracy;
-    return greater(1e-3, FLT_EPSILON / job.accuracy);
+    constexpr bool in_double = std::is_same_v<Real, double>;
+    const double rounding = (in_double ? DBL_EPSILON : FLT_EPSILON) / job.accuracy;
+    // The error of a force grows as the inverse cube of the distance.
+    const double if_excluded = job.has_exclusions ? std::cbrt(rounding / 15) : 0;
+    return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
   }
 
   KOKKOS_INLINE_FUNCTION NearTask direct_task(const Team<Exec>& team) const {

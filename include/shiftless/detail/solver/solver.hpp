@@ -5,6 +5,7 @@
 
 #include "shiftless/cell.hpp"
 #include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/solver/refer_to_exclusions.hpp"
 #include "shiftless/detail/support/array_ref.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
@@ -23,6 +24,7 @@ class Summation {
 class Solver : public Summation {
  public:
   virtual void prepare() = 0;
+  virtual void set_exclusions(const GivenExclusions& given) = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
 };

@@ -12,10 +12,6 @@ struct Norm {
 
   KOKKOS_FORCEINLINE_FUNCTION void add(double term) { join({std::fabs(term), 1}); }
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const double (&terms)[3], double factor = 1) {
-    for (const double term : terms) add(factor * term);
-  }
-
   KOKKOS_FORCEINLINE_FUNCTION void join(const Norm& other) {
     if (other.unit == 0) return;
     const bool is_greater = other.unit > unit;

@@ -1,0 +1,67 @@
+#include "accuracy/excluded_rounding.hpp"
+
+#include "accuracy/cancellation.hpp"
+#include "shiftless/detail/support/norm.hpp"
+#include "support/sum_over_ranks.hpp"
+
+namespace shiftless::detail {
+
+struct FieldNorms {
+  Norm potential, gradient;
+
+  KOKKOS_INLINE_FUNCTION void join(const FieldNorms& other) {
+    potential.join(other.potential);
+    gradient.join(other.gradient);
+  }
+};
+
+namespace {
+
+template <class Exec>
+PerOutput norms_over_ranks(const Exec& exec, const Ranks& ranks, Span<const Field> fields) {
+  const auto body = KOKKOS_LAMBDA(Index i, FieldNorms & all) {
+    all.potential.add(fields[i].potential);
+    for (const double x : fields[i].gradient) all.gradient.add(x);
+  };
+  const FieldNorms norms = joined_over_ranks(
+      ranks, reduce<FieldNorms>("shiftless::exclusions::norms", exec, 0, fields.size(), body));
+  return {norms.potential.value(), norms.gradient.value()};
+}
+
+}  // namespace
+
+template <class Exec>
+void require_small_rounding(const Exec& exec, const Ranks& ranks, const Results<Exec>& results,
+                            const Corrections& corrections, double targets, Outputs wanted,
+                            double tolerance) {
+  for (int vector = 0; vector < static_cast<int>(corrections.size()); ++vector) {
+    const Correction& correction = corrections[vector];
+    const auto error_against = [&](const PerOutput& result) {
+      const auto of = [&](bool is_wanted, double PerOutput::*part) {
+        const double floor =
+            cancellation_floor(tolerance) * std::sqrt(targets) * correction.uncancelled.*part;
+        return is_wanted && correction.rounding.*part > 0
+                   ? correction.rounding.*part / std::max(result.*part, floor)
+                   : 0;
+      };
+      return std::max(of(wanted.potential, &PerOutput::potential),
+                      of(wanted.gradient, &PerOutput::gradient));
+    };
+    if (error_against(results.greatest_over(ranks, vector)) <= tolerance / 2) continue;
+    const double error =
+        error_against(norms_over_ranks<Exec>(exec, ranks, results.fields().of(vector)));
+    if (error <= tolerance / 2) continue;
+    refuse<std::runtime_error>(
+        "the excluded pairs outweigh all others so far that round-off may leave a relative error "
+        "of ",
+        error, ", above half the tolerance of ", tolerance);
+  }
+}
+
+#define SHIFTLESS_COMPILE(Exec)                                                         \
+  template void require_small_rounding(const Exec&, const Ranks&, const Results<Exec>&, \
+                                       const Corrections&, double, Outputs, double);
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "passes/results.hpp"
+#include "support/tensor.hpp"
+
+namespace shiftless::detail {
+
+/// What excluded pairs change in one charge vector's sum.
+struct Correction {
+  /// To be added, in the order in which the targets were given.
+  Span<const Field> fields;
+  /// These are of all ranks. The rounding is a norm over the targets.
+  Tensor virial;
+  PerOutput rounding;
+  /// At one target, the least that the other pairs would give if their signs were random.
+  PerOutput uncancelled;
+};
+
+/// One for each vector, or none at all.
+using Corrections = std::vector<Correction>;
+
+}  // namespace shiftless::detail

@@ -1,0 +1,60 @@
+// Pairs that count only in part. The sum has them whole, so the rest is taken off again. That is
+// worked out here, in the caller's order and on the caller's rank.
+#pragma once
+
+#include "passes/corrections.hpp"
+#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/passes/listed_pairs.hpp"
+#include "shiftless/detail/solver/given_exclusions.hpp"
+#include "solver/exclusion_lists.hpp"
+#include "solver/layout.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class Exclusions {
+ public:
+  Exclusions(const Exec& exec, const AnyKernel<Exec>& kernel, Ranks& ranks)
+      : exec_(exec), kernel_(kernel), ranks_(ranks) {}
+
+  /// A refusal leaves the last ones in place. Collective. `points` counts those of all ranks, if
+  /// any are set.
+  void set(const GivenExclusions& given, std::optional<Index> points);
+  /// On all ranks.
+  [[nodiscard]] bool empty() const { return !has_pairs_; }
+
+  void forget_points() { has_points_ = false; }
+  [[nodiscard]] bool has_points() const { return has_points_; }
+  /// They are wrapped as the tree's are. Collective.
+  void set_points(const ArrayRef& points, const Lattice& lattice);
+
+  /// Valid until the next call. Collective.
+  Corrections corrections(const Arguments& arguments, const StrengthColumns& strengths,
+                          const PointSummary& points);
+
+ private:
+  /// The same array, followed by the rows that this rank borrows.
+  ArrayRef with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room);
+
+  Exec exec_;
+  const AnyKernel<Exec>& kernel_;
+  Ranks& ranks_;
+
+  std::vector<ExcludedPair> given_;
+  bool has_pairs_ = false, has_points_ = false;
+  /// The particles of each rank, for which the lists were made.
+  std::vector<double> counts_;
+  std::vector<Index> lent_counts_;
+  int first_of_higher_ranks_ = 0;
+  Buffer<Exec, int> starts_{"shiftless::exclusions::starts"};
+  Buffer<Exec, int> rows_{"shiftless::exclusions::rows"};
+  Buffer<Exec, int> lent_{"shiftless::exclusions::lent"};
+  Buffer<Exec, double> weights_{"shiftless::exclusions::weights"};
+  Buffer<Exec, ListedPair> pairs_{"shiftless::exclusions::pairs"};
+  Buffer<Exec, Field> fields_{"shiftless::exclusions::fields"};
+  Buffer<Exec, double> packed_{"shiftless::exclusions::packed"};
+  Buffer<Exec, double> charges_{"shiftless::exclusions::charges"};
+  Buffer<Exec, double> vectors_{"shiftless::exclusions::vectors"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,50 @@
+#include "solver/virial_check.hpp"
+
+namespace shiftless::detail {
+
+Verdict VirialCheck::judge_exact(const std::vector<Virial>& virials) const {
+  Verdict verdict = Verdict::of_exact_sum();
+  for (const Virial& virial : virials)
+    verdict.join(virial.error.verdict(DBL_EPSILON, 1, tolerance_));
+  return verdict;
+}
+
+Verdict VirialCheck::judge(const Verdict& of_forces, const std::vector<Virial>& virials,
+                           const Split& split, const Lattice& lattice, const Better& better) {
+  const auto with = [&](double times_bias) {
+    Verdict verdict = of_forces;
+    for (const Virial& virial : virials)
+      verdict.join(virial.error.verdict(of_forces.error, times_bias, tolerance_));
+    return verdict;
+  };
+  // Forces that needed a new sample may be of particles that are ordered otherwise.
+  if (of_forces.sampled) last_.reset();
+  if (last_ && last_->holds_for(split, lattice)) return with(last_->times_bias);
+  // The worst crystal that was tried had 120.
+  constexpr double beyond_any_crystal = 1000;
+  if (with(beyond_any_crystal).passes()) return with(beyond_any_crystal);
+  if (!with(1).passes()) return with(1);
+
+  const std::vector<Virial> references = better();
+  double times_bias = 1;
+  for (std::size_t i = 0; i < references.size(); ++i) {
+    const double error = (virials[i].value - references[i].value).norm();
+    times_bias = std::fmax(times_bias, error / virials[i].error.bias);
+  }
+  last_ = {split, lattice, times_bias};
+  return with(times_bias);
+}
+
+bool VirialCheck::Measurement::holds_for(const Split& other_split,
+                                         const Lattice& other_lattice) const {
+  // A greater strain may move a peak past the last wave.
+  const auto alike = [](double a, double b) { return std::abs(a / b - 1) < 0.01; };
+  for (int axis = 0; axis < lattice.periodic_axes; ++axis) {
+    if (!alike(lattice.length(axis), other_lattice.length(axis)) ||
+        !alike(lattice.thickness(axis), other_lattice.thickness(axis)))
+      return false;
+  }
+  return split.range == other_split.range && split.bandwidth == other_split.bandwidth;
+}
+
+}  // namespace shiftless::detail
