@@ -40,6 +40,15 @@ int main(void) {
   expect(shiftless_evaluate(plan, 1, charges, NULL, of_salt, NULL), SHIFTLESS_SUCCESS);
   if (fabs(of_salt[1] / 1.7475645946331822 - 1) > 1e-5) return 1;
 
+  /* One of the six neighbours counts half. The trace of the virial is the energy. */
+  const int64_t pair[2] = {0, 1};
+  const double half = 0.5;
+  double virial[3][3];
+  expect(shiftless_set_exclusions(plan, 1, pair, &half), SHIFTLESS_SUCCESS);
+  expect(shiftless_evaluate_with_virial(plan, 1, charges, NULL, NULL, NULL), SHIFTLESS_SUCCESS);
+  expect(shiftless_virial(plan, 0, virial[0]), SHIFTLESS_SUCCESS);
+  if (!(fabs(virial[0][0] + virial[1][1] + virial[2][2] + 1.2475645946331822) < 1e-4)) return 1;
+
   expect(shiftless_finalize(), SHIFTLESS_OUT_OF_ORDER);
   expect(shiftless_destroy(plan), SHIFTLESS_SUCCESS);
   expect(shiftless_finalize(), SHIFTLESS_SUCCESS);

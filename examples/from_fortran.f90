@@ -5,7 +5,7 @@ program from_fortran
   implicit none
   integer, parameter :: n = 1000
   real(dp) :: ring(3, n), charges(n, 2), probe(3, 1), potential(1, 2), gradient(3, 1, 2)
-  real(dp) :: ions(3, 2), lattice(3, 3), madelung(2)
+  real(dp) :: ions(3, 2), lattice(3, 3), madelung(2), virial(3, 3)
   type(shiftless_plan) :: plan
   integer :: i
 
@@ -29,6 +29,12 @@ program from_fortran
               shiftless_success)
   call expect(plan%evaluate([1.0_dp, -1.0_dp], madelung), shiftless_success)
   if (.not. abs(madelung(2) - 1.6155426267128247_dp) < 1e-9_dp) error stop 1
+
+  ! One of the four neighbours is excluded. The trace of the virial is the energy.
+  call expect(plan%set_exclusions(reshape([1, 2], [2, 1])), shiftless_success)
+  call expect(plan%evaluate([1.0_dp, -1.0_dp], madelung, virial=.true.), shiftless_success)
+  call expect(plan%virial(virial), shiftless_success)
+  if (.not. abs(virial(1, 1) + virial(2, 2) + 0.6155426267128247_dp) < 1e-8_dp) error stop 1
   call expect(plan%destroy(), shiftless_success)
   call expect(shiftless_finalize(), shiftless_success)
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.floating[Any]]
+Pairs = NDArray[np.int64]
 
 
 def as_real(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
@@ -30,6 +31,22 @@ def as_real(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
 
 def as_points(name: str, values: ArrayLike) -> Array:
     return as_real(name, values, {2: "(n, dimension)"})
+
+
+def as_pairs(values: ArrayLike) -> Pairs:
+    if np.ma.is_masked(values):
+        raise ValueError("shiftless: pairs has masked entries")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"shiftless: pairs must be an array of integers: {error}") from error
+    if array.shape in ((0,), (0, 2)):
+        return np.empty((0, 2), np.int64)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise ValueError(f"shiftless: pairs has the shape {array.shape}, but must be (m, 2)")
+    if array.dtype.kind not in "iu":
+        raise ValueError(f"shiftless: pairs must hold integers, but its type is {array.dtype}")
+    return np.require(array, np.int64, ["C", "A"])
 
 
 def with_all_axes(array: Array | None, *, has_components: bool) -> Array | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, as_points, as_real, with_all_axes
+from ._arrays import Array, as_pairs, as_points, as_real, with_all_axes
 from ._cell import Periodic, cell_of
 from ._worker import worker
 
@@ -88,6 +88,17 @@ class Plan:
         given = with_all_axes(y, has_components=True)
         self._call(lambda plan: plan.set_points(x[:, np.newaxis, :], given, boundaries))
         self._shape = (len(x if y is None else y), len(x))
+
+    def set_exclusions(self, pairs: ArrayLike, scales: ArrayLike = 0.0) -> None:
+        """Scales the nearest image of each pair of sources, until this is called again.
+
+        `pairs` is (m, 2) indices, and `scales` one factor or m. No pairs at all undo it.
+        """
+        indices = as_pairs(pairs)
+        factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
+        if factors.ndim == 0:
+            factors = np.broadcast_to(factors, len(indices))
+        self._call(lambda plan: plan.set_exclusions(indices, factors[:, np.newaxis, np.newaxis]))
 
     def evaluate(
         self,

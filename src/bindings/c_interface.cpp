@@ -176,6 +176,15 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
   });
 }
 
+shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
+                                          const double* scales) {
+  return guarded([&] {
+    shiftless::detail::GivenExclusions exclusions{pairs, true, count};
+    if (scales != nullptr) exclusions.scales = ArrayRef::by_rows(scales, count);
+    given(plan, "plan").plan.set_exclusions(exclusions);
+  });
+}
+
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient) {
   return guarded([&] {

@@ -61,6 +61,15 @@ PYBIND11_MODULE(_native, module) {
              const py::gil_scoped_release released;
              plan.set_points(arrays[0], arrays[1], cell);
            })
+      .def("set_exclusions",
+           [](HostPlan& plan, const py::buffer& pairs, const Buffer& scales) {
+             // Contiguous int64.
+             const py::buffer_info info = pairs.request();
+             detail::GivenExclusions given{info.ptr, true, info.shape.at(0)};
+             given.scales = refer_to(scales);
+             const py::gil_scoped_release released;
+             plan.set_exclusions(given);
+           })
       .def("evaluate",
            [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
               const Buffer& gradient, bool with_virial) {

@@ -16,7 +16,7 @@ module shiftless
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
   contains
-    procedure :: create, destroy, prepare, set_points, evaluate, energy, virial
+    procedure :: create, destroy, prepare, set_points, set_exclusions, evaluate, energy, virial
   end type
 
   interface
@@ -66,6 +66,13 @@ module shiftless
       real(c_double), intent(in) :: sources(*), vectors(*)
       real(c_double), intent(in), optional :: targets(*)
       integer(c_int), intent(in) :: periodic(*)
+    end function
+    integer(c_int) function shiftless_set_exclusions(plan, m, pairs, scales) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: m
+      integer(c_int64_t), intent(in) :: pairs(*)
+      real(c_double), intent(in) :: scales(*)
     end function
     integer(c_int) function shiftless_evaluate(plan, vectors, charges, dipoles, potential, &
                                                gradient) bind(c)
@@ -164,6 +171,32 @@ contains
     if (status /= shiftless_success) return
     self%sources = n
     self%targets = merge(m, n, present(targets))
+  end function
+
+  ! Pairs are (2, m), counted from one; messages count from zero. Scales are one number or (m),
+  ! and zero if they are absent.
+  integer function set_exclusions(self, pairs, scales) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    integer, intent(in) :: pairs(:, :)
+    real(c_double), intent(in), contiguous, target, optional :: scales(..)
+    real(c_double), allocatable :: factors(:)
+    real(c_double), pointer :: given(:)
+    integer(c_int64_t) :: m
+    logical :: fits
+    m = size(pairs, 2, c_int64_t)
+    fits = size(pairs, 1) == 2
+    if (present(scales)) fits = fits .and. (rank(scales) == 0 .or. &
+                                            (rank(scales) == 1 .and. size(scales, kind=c_int64_t) == m))
+    if (.not. fits) then
+      status = c_refuse('pairs must be (2, m), and scales one number or (m)'//c_null_char)
+      return
+    end if
+    allocate (factors(m), source=0.0_c_double)
+    if (present(scales) .and. m > 0) then
+      call c_f_pointer(c_loc(scales), given, [size(scales, kind=c_int64_t)])
+      factors = reshape(given, [m], pad=given)
+    end if
+    status = shiftless_set_exclusions(self%handle, m, int(pairs, c_int64_t) - 1, factors)
   end function
 
   ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first.

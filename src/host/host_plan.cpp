@@ -60,6 +60,10 @@ void HostPlan::set_points(const ArrayRef& sources, const ArrayRef& targets, cons
   solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
 }
 
+void HostPlan::set_exclusions(const detail::GivenExclusions& given) {
+  solver_->set_exclusions(given);
+}
+
 void HostPlan::evaluate(const detail::Arguments& arguments) {
   const Reachable potential(arguments.potential);
   const Reachable gradient(arguments.gradient);

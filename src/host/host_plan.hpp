@@ -7,7 +7,7 @@
 
 #include "host/kernel_choice.hpp"
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/support/array.hpp"
+#include "shiftless/detail/solver/given_exclusions.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
 
@@ -29,6 +29,7 @@ class HostPlan {
 
   void prepare();
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell);
+  void set_exclusions(const detail::GivenExclusions& given);
   void evaluate(const detail::Arguments& arguments);
   [[nodiscard]] double energy(int vector) const;
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const;
