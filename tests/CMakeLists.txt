@@ -22,7 +22,7 @@ endif()
 add_test_objects(test_support harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
 add_test_objects(library_tests accuracy/hard_layouts.cpp accuracy/self_check.cpp accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} periodic/cells.cpp periodic/lattices.cpp periodic/open_axes.cpp
-                 passes/families.cpp passes/properties.cpp passes/sources.cpp solver/views.cpp support/gemm.cpp
+                 passes/families.cpp passes/properties.cpp passes/sources.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 
@@ -50,7 +50,7 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 # The longest come first, so that none is left to run alone.
-add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate custom)
+add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate virial exclusions custom)
 add_topics(unit_tests 2 "" bilinear embedding errors properties views)
 
 if(for_cpu)
@@ -65,7 +65,7 @@ if(for_cpu)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "" accuracy)
   add_topics(gpu_shape_tests 2 "~[slow]" degenerate periodic properties sources)
-  add_topics(gpu_shape_tests 2 "[small]" kernels self_check)
+  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial)
 endif()
 
 if(SHIFTLESS_MPI)
@@ -73,8 +73,9 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed/ranks.cpp LINK shiftless_mpi test_support)
-  shiftless_compile_quickly(distributed/ranks.cpp)
+  add_test_program(distributed_tests SOURCES distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
+  target_compile_options(distributed_tests PRIVATE -O0)
+  set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)
     add_test(NAME distributed.${ranks} COMMAND ${mpi_launcher} ${ranks} ${test_launcher} $<TARGET_FILE:distributed_tests> "[distributed]")
     set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
@@ -100,6 +101,11 @@ endif()
 if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   set(pytest "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider)
+  if(TARGET shiftless_lammps AND SHIFTLESS_LMP)
+    add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py")
+    set_tests_properties(lammps PROPERTIES PROCESSORS 2 ENVIRONMENT
+                         "LMP=${SHIFTLESS_LMP};LAMMPS_PLUGIN_PATH=$<TARGET_FILE_DIR:shiftless_lammps>;PYTHONPATH=${PROJECT_SOURCE_DIR}/perf")
+  endif()
   if(TARGET shiftless_cli)
     add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py")
     set_tests_properties(release.command_line PROPERTIES

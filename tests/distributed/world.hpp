@@ -1,0 +1,71 @@
+// The tests run on any number of ranks. Each makes the whole problem, and passes its own part.
+#pragma once
+
+#include <shiftless/distributed_plan.hpp>
+
+#include "harness/problem.hpp"
+
+namespace shiftless::tests {
+
+struct World {
+  World() {
+    MPI_Init(nullptr, nullptr);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
+  }
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+  ~World() { MPI_Finalize(); }
+  int rank = 0, size = 0;
+};
+
+inline const World world;
+
+enum class Spread { dealt, all_on_last, none_on_first };
+
+inline int holder_of(std::size_t index, Spread spread) {
+  if (spread == Spread::all_on_last || world.size == 1) return world.size - 1;
+  const int skipped = spread == Spread::none_on_first ? 1 : 0;
+  return skipped + static_cast<int>(index % (world.size - skipped));
+}
+
+template <class T>
+std::vector<T> own_part(const std::vector<T>& all, Spread spread) {
+  std::vector<T> own;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (holder_of(i, spread) == world.rank) own.push_back(all[i]);
+  }
+  return own;
+}
+
+template <class Kernel>
+Fields solve_together(DistributedPlan<Exec, Kernel>& plan, const Problem& whole, Spread spread) {
+  Problem own(own_part(whole.sources, spread), own_part(whole.charges, spread));
+  own.dipoles = own_part(whole.dipoles, spread);
+  own.cell = whole.cell;
+  if (whole.targets) own.targets = own_part(*whole.targets, spread);
+  const Fields fields = solve(plan, own);
+
+  const std::size_t count = whole.target_points().size();
+  Fields all{std::vector<double>(count), std::vector<double>(count * Kernel::dimension)};
+  for (std::size_t i = 0, next = 0; i < count; ++i) {
+    if (holder_of(i, spread) != world.rank) continue;
+    all.potential[i] = fields.potential[next];
+    std::copy_n(&fields.gradient[Kernel::dimension * next++], Kernel::dimension,
+                &all.gradient[Kernel::dimension * i]);
+  }
+  for (auto* part : {&all.potential, &all.gradient}) {
+    MPI_Allreduce(MPI_IN_PLACE, part->data(), static_cast<int>(part->size()), MPI_DOUBLE, MPI_SUM,
+                  MPI_COMM_WORLD);
+  }
+  return all;
+}
+
+/// Unless asked for, there is no self-check that could make up for a fault.
+template <class Kernel = Coulomb>
+DistributedPlan<Exec, Kernel> plan_for(double tolerance, const Kernel& kernel = {},
+                                       SelfCheck check = SelfCheck::never) {
+  return {MPI_COMM_WORLD, Exec(), kernel, {tolerance, check, 0, 0, 40}};
+}
+
+}  // namespace shiftless::tests
