@@ -46,3 +46,15 @@ function(shiftless_build_facts target)
   file(GENERATE OUTPUT ${target}_facts.hpp CONTENT "#pragma once\nnamespace shiftless::build {\n${facts};\n}\n")
   target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 endfunction()
+
+# A shared library that has its own Kokkos must not lend it to a program that has another, nor be
+# unloaded under the threads and exit handlers that it has left.
+function(shiftless_export_only target pattern)
+  if(APPLE)
+    target_link_options(${target} PRIVATE "LINKER:-exported_symbol,_${pattern}")
+  else()
+    set(script "${CMAKE_CURRENT_BINARY_DIR}/${target}.exports")
+    file(CONFIGURE OUTPUT "${script}" CONTENT "{ global: ${pattern}; local: *; };\n")
+    target_link_options(${target} PRIVATE "LINKER:--version-script=${script}" LINKER:-z,nodelete)
+  endif()
+endfunction()

@@ -26,3 +26,7 @@ if(SHIFTLESS_PYTHON)
   endforeach()
   install(TARGETS _native DESTINATION shiftless COMPONENT python EXCLUDE_FROM_ALL)
 endif()
+
+if(SHIFTLESS_LAMMPS)
+  add_subdirectory(lammps)
+endif()

@@ -11,10 +11,7 @@ shiftless_compile_quickly(main.cpp problem.cpp summary.cpp)
 set_target_properties(shiftless_cli PROPERTIES OUTPUT_NAME shiftless)
 
 if(SHIFTLESS_MPI)
-  # A library of its own keeps Kokkos, and so the GPU compilers, away from the rest.
-  add_library(shiftless_world STATIC world_mpi.cpp)
-  target_link_libraries(shiftless_world PRIVATE shiftless_host_plan shiftless_mpi)
-  shiftless_compile_options(shiftless_world)
-  target_link_libraries(shiftless_cli PRIVATE shiftless_world)
+  target_sources(shiftless_cli PRIVATE world_mpi.cpp)
+  target_link_libraries(shiftless_cli PRIVATE shiftless_mpi_plan)
   target_compile_definitions(shiftless_cli PRIVATE SHIFTLESS_HAS_MPI)
 endif()

@@ -1,8 +1,7 @@
 #include <exception>
 
 #include "cli/world.hpp"
-#include "host/erase_choice.hpp"
-#include "shiftless/distributed_plan.hpp"
+#include "host/mpi_plan.hpp"
 
 namespace shiftless::cli {
 
@@ -46,8 +45,7 @@ class MpiWorld final : public World {
 
   [[nodiscard]] host::HostPlan plan(const host::KernelChoice& kernel,
                                     const Options& options) const override {
-    return host::HostPlan(detail::make_distributed_solver<host::Exec>(
-        MPI_COMM_WORLD, host::Exec(), [&] { return host::erase(kernel); }, options, {}));
+    return host::mpi_plan(MPI_COMM_WORLD, kernel, options);
   }
 
  private:

@@ -1,5 +1,13 @@
-add_library(shiftless_host_plan STATIC EXCLUDE_FROM_ALL host_plan.cpp)
-target_include_directories(shiftless_host_plan PUBLIC "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(shiftless_host_plan PRIVATE shiftless)
-shiftless_compile_options(shiftless_host_plan)
-set_target_properties(shiftless_host_plan PROPERTIES POSITION_INDEPENDENT_CODE ON)
+# These libraries keep Kokkos, and so the GPU compilers, away from those who link them.
+function(shiftless_host_library name source)
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${source})
+  target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
+  target_link_libraries(${name} ${ARGN})
+  shiftless_compile_options(${name})
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endfunction()
+
+shiftless_host_library(shiftless_host_plan host_plan.cpp PRIVATE shiftless)
+if(SHIFTLESS_MPI)
+  shiftless_host_library(shiftless_mpi_plan mpi_plan.cpp PUBLIC shiftless_host_plan MPI::MPI_CXX PRIVATE shiftless_mpi)
+endif()

@@ -1,0 +1,15 @@
+// What the plugin cannot do, and would otherwise get wrong in silence.
+#pragma once
+
+#include <kspace.h>
+#include <lammps.h>
+
+namespace shiftless::lammps {
+
+/// Throws unless the plugin was compiled for this LAMMPS and its MPI.
+void refuse_other_build(LAMMPS_NS::LAMMPS& lammps);
+
+/// Throws for settings of a run.
+void refuse_unsupported(LAMMPS_NS::LAMMPS& lammps, const LAMMPS_NS::KSpace& kspace);
+
+}  // namespace shiftless::lammps
