@@ -1,0 +1,187 @@
+"""SPC/E water in LAMMPS: the plugin against coul/long with PPPM, at equal errors of the forces.
+
+    python3 perf/water.py LMP PLUGINS speed|drift|density
+
+`speed` tunes both, and then times them in turns. See docs/md.md.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import json
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from lammps_runs import RIGID, Lammps, Run, relative_error, with_lennard_jones
+
+SIDE = 16
+LENNARD_JONES = 9.0
+NPT = "fix move all npt temp 300 300 100 iso 1 1 1000\ntimestep 2"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """PPPM's, or without a cut-off the plugin's."""
+
+    accuracy: float
+    cutoff: float = 0
+    order: int = 0
+    differences: str = ""
+    ranks: int = 2
+    threads: int = 1
+    suffix: str = ""
+
+    def input(self, *, coulomb_alone: bool = False) -> str:
+        if not self.cutoff:
+            pairs = "zero 2" if coulomb_alone else f"lj/cut{self.suffix} {LENNARD_JONES}"
+            kspace = f"shiftless {self.accuracy}"
+        else:
+            both = f"lj/cut/coul/long{self.suffix} {LENNARD_JONES}"
+            pairs = f"{'coul/long' if coulomb_alone else both} {self.cutoff}"
+            kspace = (
+                f"pppm {self.accuracy}\nkspace_modify order {self.order} diff {self.differences}"
+            )
+        if coulomb_alone:
+            return f"pair_style {pairs}\npair_coeff * *\nkspace_style {kspace}"
+        # Without Coulomb's pairs, only oxygen needs neighbours.
+        lists = "" if self.cutoff else "\nneighbor 2 multi"
+        return with_lennard_jones(pairs, kspace) + lists
+
+
+class Water:
+    """An equilibrated box of 12,288 atoms, and eight copies of it."""
+
+    def __init__(self, lammps: Lammps, folder: Path) -> None:
+        self.lammps = lammps
+        self.small = lammps.equilibrate(SIDE, 1000, folder / "liquid.data")
+        self.large = f"{self.small}\nreplicate 2 2 2 bond/periodic"
+        ewald = (
+            "pair_style coul/long 18\npair_coeff * *\npair_modify table 0\nkspace_style ewald 1e-9"
+        )
+        self.exact = lammps.snapshot(self.small, ewald, "neigh_modify one 5000", ranks=2).atoms[
+            :, :3
+        ]
+
+    def error(self, setting: Setting, *, large: bool = False) -> float:
+        water = self.large if large else self.small
+        run = self.lammps.snapshot(water, setting.input(coulomb_alone=True), ranks=setting.ranks)
+        return relative_error(run.atoms[: len(self.exact), :3], self.exact)
+
+    def loosest(self, setting: Setting, error: float, *, large: bool = False) -> Setting | None:
+        """The same with about the loosest accuracy that keeps within the error."""
+        best = None
+        for _ in range(4):
+            found = self.error(setting, large=large)
+            if found <= error and (best is None or setting.accuracy > best.accuracy):
+                best = setting
+            if 0.85 * error < found <= error:
+                break
+            setting = replace(
+                setting, accuracy=float(f"{setting.accuracy * 0.92 * error / found:.3g}")
+            )
+        return best
+
+    def move(self, setting: Setting, steps: int, *, large: bool = True, dynamics: str = NPT) -> Run:
+        return self.lammps.run(
+            self.large if large else self.small,
+            setting.input(),
+            f"{RIGID}\n{dynamics}\nthermo_style custom step etotal density\nthermo 50",
+            f"run 2\nrun {steps} pre no",
+            ranks=setting.ranks,
+            threads=setting.threads,
+        )
+
+
+def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
+    for cutoff, order, differences in itertools.product((9, 10.5, 12), (5, 7), ("ik", "ad")):
+        start = Setting(error / 12, cutoff, order, differences, suffix="/opt")
+        if setting := water.loosest(start, error):
+            yield setting
+
+
+def speed(water: Water, error: float, turns: int) -> dict[str, Any]:
+    def fastest(settings: list[Setting], *, large: bool) -> Setting:
+        seconds = {setting: water.move(setting, 30, large=large).seconds() for setting in settings}
+        print(*seconds.items(), sep="\n", file=sys.stderr)
+        best = water.loosest(min(seconds, key=seconds.__getitem__), error, large=True)
+        assert best is not None
+        return best
+
+    ours = water.loosest(Setting(5 * error, suffix="/opt"), error, large=True)
+    assert ours is not None
+    settings = {
+        "pppm": fastest(list(candidates_of_pppm(water, error)), large=False),
+        "shiftless": fastest([ours, replace(ours, ranks=1, threads=2, suffix="/omp")], large=True),
+    }
+    # One period of the self-check.
+    steps = 51
+    times: dict[str, list[tuple[float, float]]] = {name: [] for name in settings}
+    for _, (name, setting) in itertools.product(range(turns), settings.items()):
+        run = water.move(setting, steps)
+        # PPPM's pairs are timed without Lennard-Jones, in a run of their own.
+        pairs = 0.0
+        if setting.cutoff:
+            alone = (water.large, setting.input(coulomb_alone=True), "thermo 1\nrun 5")
+            pairs = water.lammps.run(*alone, ranks=setting.ranks).seconds("Pair") / 5
+        times[name].append((run.seconds("Kspace") / steps + pairs, run.seconds() / steps))
+    return {
+        name: asdict(setting)
+        | {
+            "force_error": water.error(setting, large=True),
+            "electrostatics": statistics.median(turn[0] for turn in times[name]),
+            "step": statistics.median(turn[1] for turn in times[name]),
+        }
+        for name, setting in settings.items()
+    }
+
+
+def long_runs(water: Water, error: float, steps: int, dynamics: str) -> dict[str, Any]:
+    results = {}
+    starts = {
+        "pppm": Setting(error / 12, 10.5, 5, "ik", suffix="/opt"),
+        "shiftless": Setting(5 * error, suffix="/opt"),
+    }
+    for name, start in starts.items():
+        setting = water.loosest(start, error)
+        assert setting is not None
+        columns = water.move(setting, steps, large=False, dynamics=dynamics).thermo()
+        nanoseconds = 2e-6 * columns["Step"]
+        slope, covariance = np.polyfit(nanoseconds, columns["TotEng"] / (3 * SIDE**3), 1, cov=True)
+        blocks = [block.mean() for block in np.array_split(columns["Density"], 6)[1:]]
+        results[name] = {
+            "force_error": water.error(setting),
+            "drift_per_atom_and_ns": [slope[0], np.sqrt(covariance[0, 0])],
+            "density": [np.mean(blocks), np.std(blocks, ddof=1) / np.sqrt(len(blocks))],
+        }
+    return results
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lmp", type=Path)
+    parser.add_argument("plugins", type=Path)
+    parser.add_argument("benchmark", choices=["speed", "drift", "density"])
+    parser.add_argument("--errors", type=float, nargs="+", default=[1e-4, 1e-5])
+    parser.add_argument("--turns", type=int, default=3)
+    parser.add_argument("--steps", type=int, default=3000)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        water = Water(Lammps(given.lmp.resolve(), given.plugins.resolve()), Path(folder))
+        for error in given.errors:
+            if given.benchmark == "speed":
+                result = speed(water, error, given.turns)
+            else:
+                dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
+                result = long_runs(water, error, given.steps, dynamics)
+            print(json.dumps({"error": error} | result), flush=True)
+
+
+if __name__ == "__main__":
+    main()
