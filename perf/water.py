@@ -51,7 +51,7 @@ class Setting:
         if coulomb_alone:
             return f"pair_style {pairs}\npair_coeff * *\nkspace_style {kspace}"
         # Without Coulomb's pairs, only oxygen needs neighbours.
-        lists = "" if self.cutoff else "\nneighbor 2 multi"
+        lists = "" if self.cutoff else "\nneighbor 2 multi\nneigh_modify binsize 4"
         return with_lennard_jones(pairs, kspace) + lists
 
 
@@ -90,6 +90,7 @@ class Water:
 
     def move(self, setting: Setting, steps: int, *, large: bool = True, dynamics: str = NPT) -> Run:
         return self.lammps.run(
+            f"package omp {setting.threads}" if setting.suffix == "/omp" else "",
             self.large if large else self.small,
             setting.input(),
             f"{RIGID}\n{dynamics}\nthermo_style custom step etotal density\nthermo 50",
