@@ -86,6 +86,7 @@ class Lammps:
                 env=os.environ | _MPI_SETTINGS | settings,
                 capture_output=True,
                 text=True,
+                stdin=subprocess.DEVNULL,
             )
             if result.returncode != 0:
                 raise Refusal(result.stdout[-2000:] + result.stderr[-2000:])

@@ -77,15 +77,15 @@ class Water:
     def loosest(self, setting: Setting, error: float, *, large: bool = False) -> Setting | None:
         """The same with about the loosest accuracy that keeps within the error."""
         best = None
-        for _ in range(4):
+        for _ in range(3):
             found = self.error(setting, large=large)
             if found <= error and (best is None or setting.accuracy > best.accuracy):
                 best = setting
-            if 0.85 * error < found <= error:
+            # A mesh that is far off would have to be huge.
+            if 0.8 * error < found <= error or found > 4 * error:
                 break
-            setting = replace(
-                setting, accuracy=float(f"{setting.accuracy * 0.92 * error / found:.3g}")
-            )
+            accuracy = setting.accuracy * 0.9 * error / found
+            setting = replace(setting, accuracy=float(f"{accuracy:.3g}"))
         return best
 
     def move(self, setting: Setting, steps: int, *, large: bool = True, dynamics: str = NPT) -> Run:
@@ -101,7 +101,7 @@ class Water:
 
 
 def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
-    for cutoff, order, differences in itertools.product((9, 10.5, 12), (5, 7), ("ik", "ad")):
+    for cutoff, order, differences in itertools.product((7.5, 9, 10.5), (5, 7), ("ik", "ad")):
         start = Setting(error / 12, cutoff, order, differences, suffix="/opt")
         if setting := water.loosest(start, error):
             yield setting
@@ -109,13 +109,13 @@ def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
 
 def speed(water: Water, error: float, turns: int) -> dict[str, Any]:
     def fastest(settings: list[Setting], *, large: bool) -> Setting:
-        seconds = {setting: water.move(setting, 30, large=large).seconds() for setting in settings}
+        seconds = {setting: water.move(setting, 20, large=large).seconds() for setting in settings}
         print(*seconds.items(), sep="\n", file=sys.stderr)
         best = water.loosest(min(seconds, key=seconds.__getitem__), error, large=True)
         assert best is not None
         return best
 
-    ours = water.loosest(Setting(5 * error, suffix="/opt"), error, large=True)
+    ours = water.loosest(Setting(7 * error, suffix="/opt"), error, large=True)
     assert ours is not None
     settings = {
         "pppm": fastest(list(candidates_of_pppm(water, error)), large=False),
@@ -124,14 +124,13 @@ def speed(water: Water, error: float, turns: int) -> dict[str, Any]:
     # One period of the self-check.
     steps = 51
     times: dict[str, list[tuple[float, float]]] = {name: [] for name in settings}
-    for _, (name, setting) in itertools.product(range(turns), settings.items()):
-        run = water.move(setting, steps)
-        # PPPM's pairs are timed without Lennard-Jones, in a run of their own.
-        pairs = 0.0
-        if setting.cutoff:
-            alone = (water.large, setting.input(coulomb_alone=True), "thermo 1\nrun 5")
-            pairs = water.lammps.run(*alone, ranks=setting.ranks).seconds("Pair") / 5
-        times[name].append((run.seconds("Kspace") / steps + pairs, run.seconds() / steps))
+    for _ in range(turns):
+        runs = {name: water.move(setting, steps) for name, setting in settings.items()}
+        # What the plugin's run spends on pairs is Lennard-Jones, and counts for neither.
+        of_oxygen = runs["shiftless"].seconds("Pair")
+        for name, run in runs.items():
+            coulomb = run.seconds("Kspace") + run.seconds("Pair") - of_oxygen
+            times[name].append((coulomb / steps, run.seconds() / steps))
     return {
         name: asdict(setting)
         | {
@@ -147,7 +146,7 @@ def long_runs(water: Water, error: float, steps: int, dynamics: str) -> dict[str
     results = {}
     starts = {
         "pppm": Setting(error / 12, 10.5, 5, "ik", suffix="/opt"),
-        "shiftless": Setting(5 * error, suffix="/opt"),
+        "shiftless": Setting(7 * error, suffix="/opt"),
     }
     for name, start in starts.items():
         setting = water.loosest(start, error)
@@ -171,7 +170,7 @@ def main() -> None:
     parser.add_argument("benchmark", choices=["speed", "drift", "density"])
     parser.add_argument("--errors", type=float, nargs="+", default=[1e-4, 1e-5])
     parser.add_argument("--turns", type=int, default=3)
-    parser.add_argument("--steps", type=int, default=3000)
+    parser.add_argument("--steps", type=int, default=1500)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         water = Water(Lammps(given.lmp.resolve(), given.plugins.resolve()), Path(folder))
