@@ -46,7 +46,7 @@ double peak_pair_rate() {
         const P e[3] = {P::splat(points(0, j)) - at[t][0], P::splat(points(1, j)) - at[t][1],
                         P::splat(points(2, j)) - at[t][2]};
         const P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
-        detail::PairTerms<false, Formula, P> terms;
+        detail::PairTerms<0, Formula, P> terms;
         terms.prepare(Formula{}, r2);
         const auto field = terms.field(Formula{}, e, {P::splat(points(3, j)), {}});
         sums[t][3] += field.potential;

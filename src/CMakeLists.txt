@@ -1,15 +1,15 @@
 # Each list is compiled as one file, which saves reading Kokkos's headers again and again.
 set(tree_sources
-    support/radix_sort.cpp tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/tree.cpp)
+    support/radix_sort.cpp tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/softened_points.cpp tree/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
 set(solver_sources
     operators/operator_cache.cpp
-    solver/checked_sum.cpp solver/exclusions.cpp solver/local_sum.cpp solver/single_solver.cpp solver/solver_base.cpp
+    solver/checked_sum.cpp solver/exclusions.cpp solver/far_sum.cpp solver/local_sum.cpp solver/softening_lengths.cpp solver/single_solver.cpp solver/solver_base.cpp
     solver/virial_sum.cpp)
 set(point_sources
-    passes/all_pairs.cpp passes/force_sums.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp)
+    passes/all_pairs.cpp passes/combine.cpp passes/flow_strengths.cpp passes/force_sums.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp)
 set(periodic_sources periodic/ewald_sum.cpp periodic/images.cpp periodic/mesh.cpp)
 set(accuracy_sources
     accuracy/error_estimate.cpp accuracy/excluded_rounding.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp
@@ -24,7 +24,7 @@ foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 # These depend on the launch shape, and are compiled a second time by the tests.
-set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp periodic/short_range.cpp support/gemm.cpp
+set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp passes/coupled_kernels.cpp periodic/short_range.cpp support/gemm.cpp
                    ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${periodic_sources} ${accuracy_sources})
 
 function(shiftless_library_options target)

@@ -16,10 +16,12 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
 
   using Base::energy;
   using Base::evaluate;
+  using Base::evaluate_flow;
   using Base::evaluate_with_virial;
   using Base::report;
   using Base::set_exclusions;
   using Base::set_points;
+  using Base::set_softening;
   using Base::virial;
 };
 

@@ -54,4 +54,24 @@ struct Softened {
   }
 };
 
+// These three are compiled in the library, and have no formula here.
+
+/// The potential of a cubic spline, which is 1 / r beyond the softening. `Plan::set_softening`
+/// gives each source a length of its own.
+struct Spline {
+  static constexpr int dimension = 3;
+  double softening = 0;
+};
+
+/// exp(i k r) / r, for Views of Kokkos::complex
+struct Helmholtz {
+  static constexpr int dimension = 3;
+  double wavenumber;
+};
+
+/// Slow flow of unit viscosity, for `Plan::evaluate_flow`
+struct Stokes {
+  static constexpr int dimension = 3;
+};
+
 }  // namespace shiftless

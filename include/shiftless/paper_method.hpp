@@ -34,6 +34,9 @@ std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
 /// It takes no tolerance: the nodes decide the error.
 template <class ExecutionSpace, class Kernel>
 class PaperMethod {
+  static_assert(!detail::is_coupled<Kernel>,
+                "shiftless: the paper's method takes no spline, Helmholtz or Stokes kernel");
+
  public:
   PaperMethod(const ExecutionSpace& exec, const Kernel& kernel, const PaperOptions& options = {})
       : method_(detail::make_paper_solver(exec, detail::erase<ExecutionSpace>(kernel), options)) {}

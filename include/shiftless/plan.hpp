@@ -47,6 +47,12 @@ class Plan {
     solver().set_exclusions(detail::refer_to_exclusions<ExecutionSpace>(pairs, scales));
   }
 
+  /// For a Spline: a length for each source, until this is called again. Call set_points next.
+  template <class Lengths>
+  void set_softening(const Lengths& lengths) {
+    solver().set_softening(detail::refer_to<ExecutionSpace, detail::Entries::scalars>(lengths));
+  }
+
   /// Overwrites the potential and its gradient at the targets. Either may be `none`.
   template <class Charges, class Potential, class Gradient = None>
   void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {
@@ -59,6 +65,32 @@ class Plan {
                 const Gradient& gradient) {
     solver().evaluate(
         detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient));
+  }
+
+  /// The same with the potential's second derivatives, which are M x dimension x dimension.
+  template <class Charges, class Dipoles, class Potential, class Gradient, class Hessian>
+  void evaluate(const Charges& charges, const Dipoles& dipoles, const Potential& potential,
+                const Gradient& gradient, const Hessian& hessian) {
+    static_assert(detail::is_writable<Hessian>(), "shiftless: hessian must not be a View of const");
+    detail::Arguments arguments =
+        detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient);
+    arguments.hessian = detail::refer_to<ExecutionSpace, detail::Entries::tensors>(hessian);
+    solver().evaluate(arguments);
+  }
+
+  /// For Stokes: overwrites the velocity and the pressure of point forces. Either may be `none`.
+  template <class Forces, class Velocity, class Pressure = None>
+  void evaluate_flow(const Forces& forces, const Velocity& velocity,
+                     const Pressure& pressure = {}) {
+    evaluate_flow(forces, none, none, velocity, pressure);
+  }
+
+  /// The same with stresslets and their normals; the forces may be `none`.
+  template <class Forces, class Stresslets, class Normals, class Velocity, class Pressure>
+  void evaluate_flow(const Forces& forces, const Stresslets& stresslets, const Normals& normals,
+                     const Velocity& velocity, const Pressure& pressure) {
+    solver().evaluate(
+        detail::refer_to_flow<ExecutionSpace>(forces, stresslets, normals, velocity, pressure));
   }
 
   /// Evaluates charges as above, and their virial too. The targets must be the sources.

@@ -15,8 +15,10 @@ namespace shiftless::detail {
 /// Charge vectors share the distances of pairs, but not the work of an interaction.
 enum class Vectors { few, many };
 
-inline Vectors vectors_of(const Arguments& arguments) {
-  return arguments.charges.columns > 2 && !arguments.dipoles.present ? Vectors::many : Vectors::few;
+inline Vectors vectors_of(const Arguments& arguments, const KernelTraits& kernel) {
+  const bool share_distances = !arguments.dipoles.present && !arguments.hessian.present &&
+                               kernel.quantity == Quantity::plain && !kernel.is_spline;
+  return arguments.charges.columns > 2 && share_distances ? Vectors::many : Vectors::few;
 }
 
 class CostModel {

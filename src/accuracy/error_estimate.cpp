@@ -12,14 +12,15 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Strength
   const Span<const Box> boxes = tree.boxes();
   const double of_charge = 1 / greater(greatest.charge, DBL_MIN);
   const double of_dipole = 1 / greater(greatest.dipole, DBL_MIN);
-  const Index size = strengths.charges.size();
+  const Index size = tree.sources().order().size();
   for_each(
       "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
         if (!boxes[box].is_leaf()) return;
         double charges = 0;
         double dipoles = 0;
         for (Index i = boxes[box].sources.begin; i < boxes[box].sources.end; ++i) {
-          charges += square(strengths.charges[i] * of_charge);
+          for (Index at = i; at < strengths.charges.size(); at += size)
+            charges += square(strengths.charges[at] * of_charge);
           for (Index at = i; at < strengths.dipoles.size(); at += size)
             dipoles += square(strengths.dipoles[at] * of_dipole);
         }
@@ -146,21 +147,21 @@ void ErrorEstimate<Exec>::clear(const Tree<Exec>& tree, int vectors) {
 }
 
 template <class Exec>
-void ErrorEstimate<Exec>::keep(const Tree<Exec>& tree, Span<const MomentSummary> moments,
-                               int vector) {
+void ErrorEstimate<Exec>::add(const Tree<Exec>& tree, Span<const MomentSummary> moments,
+                              int vector) {
   const Span<const Box> boxes = tree.boxes();
   const Span<const LevelError> levels = levels_.span();
   const Span<double> squares = moment_squares_.span().column(vector, boxes.size());
   for_each(
       "shiftless::estimate::moments", exec_, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         if (levels[boxes[i].level].has_far_field && boxes[i].sources.size() > 0)
-          squares[i] = moments[i].mean_square;
+          squares[i] += moments[i].mean_square;
       });
 }
 
 template <class Exec>
 TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const StrengthColumns& sources,
-                                             int vector, PerOutput inverse) {
+                                             int vector, const Gauge& gauge, PerOutput inverse) {
   const Index boxes = tree.boxes().size();
   const Magnitudes& magnitudes = sources.magnitudes[vector];
   sum_source_squares(exec_, tree, sources.of(vector), magnitudes,
@@ -173,8 +174,8 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Stren
       scratch_bytes<double>(CousinGrid::size),
       SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
                          strengths_.span(), exposures_.resize(exec_, boxes)});
-  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(), magnitudes,
-          inverse};
+  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(),
+          magnitudes,   inverse,           gauge};
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class ErrorEstimate<Exec>;

@@ -22,11 +22,12 @@ class ErrorEstimate {
 
   /// Before each sum.
   void clear(const Tree<Exec>& tree, int vectors);
-  void keep(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
+  /// For each column of a vector.
+  void add(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
 
   /// Valid until the next call. `inverse` is one over the greatest result.
   TargetErrors of_targets(const Tree<Exec>& tree, const StrengthColumns& sources, int vector,
-                          PerOutput inverse);
+                          const Gauge& gauge, PerOutput inverse);
 
  private:
   Exec exec_;

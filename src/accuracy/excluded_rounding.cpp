@@ -6,25 +6,19 @@
 
 namespace shiftless::detail {
 
-struct FieldNorms {
-  Norm potential, gradient;
-
-  KOKKOS_INLINE_FUNCTION void join(const FieldNorms& other) {
-    potential.join(other.potential);
-    gradient.join(other.gradient);
-  }
-};
-
 namespace {
 
 template <class Exec>
-PerOutput norms_over_ranks(const Exec& exec, const Ranks& ranks, Span<const Field> fields) {
+PerOutput norms_over_ranks(const Exec& exec, const Ranks& ranks, const Fields& results,
+                           Gauge gauge) {
+  const Span<const Field> fields = results.all;
+  const Index targets = results.targets;
   const auto body = KOKKOS_LAMBDA(Index i, FieldNorms & all) {
-    all.potential.add(fields[i].potential);
-    for (const double x : fields[i].gradient) all.gradient.add(x);
+    for (int column = gauge.first; column < gauge.last; ++column)
+      gauge.add(fields[column * targets + i], column, 1, all);
   };
   const FieldNorms norms = joined_over_ranks(
-      ranks, reduce<FieldNorms>("shiftless::exclusions::norms", exec, 0, fields.size(), body));
+      ranks, reduce<FieldNorms>("shiftless::exclusions::norms", exec, 0, targets, body));
   return {norms.potential.value(), norms.gradient.value()};
 }
 
@@ -32,10 +26,10 @@ PerOutput norms_over_ranks(const Exec& exec, const Ranks& ranks, Span<const Fiel
 
 template <class Exec>
 void require_small_rounding(const Exec& exec, const Ranks& ranks, const Results<Exec>& results,
-                            const Corrections& corrections, double targets, Outputs wanted,
-                            double tolerance) {
+                            const Corrections& corrections, double targets, const Gauge& gauge,
+                            Outputs wanted, double tolerance) {
   for (int vector = 0; vector < static_cast<int>(corrections.size()); ++vector) {
-    const Correction& correction = corrections[vector];
+    const Correction::Sizes& correction = corrections[vector].of(gauge);
     const auto error_against = [&](const PerOutput& result) {
       const auto of = [&](bool is_wanted, double PerOutput::*part) {
         const double floor =
@@ -47,9 +41,9 @@ void require_small_rounding(const Exec& exec, const Ranks& ranks, const Results<
       return std::max(of(wanted.potential, &PerOutput::potential),
                       of(wanted.gradient, &PerOutput::gradient));
     };
-    if (error_against(results.greatest_over(ranks, vector)) <= tolerance / 2) continue;
+    if (error_against(results.greatest_over(ranks, vector, gauge)) <= tolerance / 2) continue;
     const double error =
-        error_against(norms_over_ranks<Exec>(exec, ranks, results.fields().of(vector)));
+        error_against(norms_over_ranks<Exec>(exec, ranks, results.fields().part(vector), gauge));
     if (error <= tolerance / 2) continue;
     refuse<std::runtime_error>(
         "the excluded pairs outweigh all others so far that round-off may leave a relative error "
@@ -60,7 +54,7 @@ void require_small_rounding(const Exec& exec, const Ranks& ranks, const Results<
 
 #define SHIFTLESS_COMPILE(Exec)                                                         \
   template void require_small_rounding(const Exec&, const Ranks&, const Results<Exec>&, \
-                                       const Corrections&, double, Outputs, double);
+                                       const Corrections&, double, const Gauge&, Outputs, double);
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

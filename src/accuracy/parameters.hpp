@@ -64,7 +64,8 @@ class Accuracy {
     budget.shared_basis = 0.15 * aim;
     budget.box_rank = 0.12 * std::max(aim, limit);
     budget.family_rank = aim;
-    budget.float_limit = 0.1 * aim / FLT_EPSILON;
+    // A flow's sums cancel by the ratio of the root's side to a box's, but their rounding does not.
+    budget.float_limit = (kernel.quantity == Quantity::flow ? 0.003 : 0.1) * aim / FLT_EPSILON;
     return budget;
   }
 

@@ -4,34 +4,28 @@
 
 namespace shiftless::detail {
 
-/// Joined without squares, which might leave the range of double.
-struct Norms {
-  PerOutput values;
-
-  KOKKOS_INLINE_FUNCTION void join(const Norms& other) {
-    values = {std::hypot(values.potential, other.values.potential),
-              std::hypot(values.gradient, other.values.gradient)};
-  }
-};
-
 namespace {
 
 template <class Exec>
-Norms norms_of(const Exec& exec, Span<const Field> sums, const Sample& sample,
-               const Evaluation<Exec>* sum) {
-  const Span<const Field> results = sum ? sum->results.all : Span<Field>{};
+FieldNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample,
+                    const Evaluation<Exec>& sum, bool of_difference) {
+  const Span<const Field> sums = exact.all;
+  const Span<const Field> results = of_difference ? sum.results.all : Span<Field>{};
   const Span<const Field> excluded =
-      sum && sum->correction ? sum->correction->fields : Span<const Field>{};
-  const Span<const int> order = sum ? sum->tree.targets().order() : Span<const int>{};
-  const auto body = KOKKOS_LAMBDA(Index i, Norms & all) {
-    Field value = sums[sample.own.begin + i];
-    if (!excluded.empty()) value.add(excluded[order[sample.places[i]]]);
-    if (!results.empty()) value.add(results[sample.places[i]], -1);
-    const double gradient =
-        std::hypot(std::hypot(value.gradient[0], value.gradient[1]), value.gradient[2]);
-    all.join({{value.potential * sample.factors[i], gradient * sample.factors[i]}});
+      of_difference && sum.correction ? sum.correction->fields : Span<const Field>{};
+  const Span<const int> order = sum.tree.targets().order();
+  const Index drawn = exact.targets;
+  const Gauge gauge = sum.gauge;
+  const auto body = KOKKOS_LAMBDA(Index i, FieldNorms & all) {
+    for (int column = gauge.first; column < gauge.last; ++column) {
+      Field value = sums[column * drawn + sample.own.begin + i];
+      const Index first = column * order.size();
+      if (!excluded.empty()) value.add(excluded[first + order[sample.places[i]]]);
+      if (!results.empty()) value.add(results[first + sample.places[i]], -1);
+      gauge.add(value, column, sample.factors[i], all);
+    }
   };
-  return reduce<Norms>("shiftless::self_check::norms", exec, 0, sample.own.size(), body);
+  return reduce<FieldNorms>("shiftless::self_check::norms", exec, 0, sample.own.size(), body);
 }
 
 template <class Exec>
@@ -48,7 +42,7 @@ PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sampl
   const Fields exact = cleared(sum, sample);
   all_pairs_.add_in_float(kernel_, sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
   sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
-  return root_mean_square(exact, sample, &sum);
+  return root_mean_square(exact, sample, sum, true);
 }
 
 template <class Exec>
@@ -61,7 +55,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
     all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
     sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
   }
-  return root_mean_square(exact, sample, &sum);
+  return root_mean_square(exact, sample, sum, true);
 }
 
 template <class Exec>
@@ -81,7 +75,7 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
     all_pairs_.add_in_double(kernel_, image, sum.reach, sources, fields);
   }
   sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
-  return root_mean_square(fields, sample, nullptr);
+  return root_mean_square(fields, sample, sum, false);
 }
 
 template <class Exec>
@@ -97,15 +91,19 @@ StrengthColumns SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum,
 template <class Exec>
 Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& sample) {
   const Index count = sample.points.targets.size();
-  const Span<Field> sums = sums_.resize(exec_, TargetSampler<Exec>::most).part(0, count);
+  const Quantity quantity = sum.results.quantity;
+  const Span<Field> sums = sums_.resize(exec_, TargetSampler<Exec>::most * fields_in(quantity))
+                               .part(0, count * fields_in(quantity));
   fill(exec_, sums, Field{});
-  return {sums, count, sum.results.with_gradient};
+  return {sums, count, sum.results.with_gradient, {}, nullptr, quantity};
 }
 
 template <class Exec>
 PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
-                                             const Evaluation<Exec>* sum) {
-  return joined_over_ranks(ranks_, norms_of<Exec>(exec_, sums.all, sample, sum)).values;
+                                             const Evaluation<Exec>& sum, bool of_difference) {
+  const FieldNorms norms =
+      joined_over_ranks(ranks_, norms_of(exec_, sums, sample, sum, of_difference));
+  return {norms.potential.value(), norms.gradient.value()};
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class SampleSums<Exec>;

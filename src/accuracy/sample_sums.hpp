@@ -21,6 +21,7 @@ struct Evaluation {
   Fields results;
   /// Null without exclusions.
   const Correction* correction;
+  Gauge gauge;
 };
 
 /// Each call estimates a root mean square over all targets.
@@ -44,8 +45,9 @@ class SampleSums {
  private:
   StrengthColumns own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
   Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
-  /// Of the sums' difference from an evaluation, if one is given.
-  PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>* sum);
+  /// Of the sums, or of their difference from the evaluation.
+  PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>& sum,
+                             bool of_difference);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;

@@ -3,13 +3,13 @@
 namespace shiftless::detail {
 
 template <class Exec>
-Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
+Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int number,
                                  const TargetErrors& errors, Outputs wanted, Scrutiny scrutiny) {
   Findings findings = estimate(sum, errors, wanted);
   if (scrutiny == Scrutiny::estimate_only) return {{}, findings.worse(findings.estimate)};
   const bool in_cell = sum.lattice.periodic_axes > 0;
   if (in_cell && scrutiny == Scrutiny::usual) {
-    if (const auto verdict = by_precedent(findings, vector)) return *verdict;
+    if (const auto verdict = by_precedent(findings, number)) return *verdict;
   }
 
   sample(sum, Findings::small_sample, findings);
@@ -20,8 +20,8 @@ Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int vector,
     sample(sum, is_last_word ? sampler_.most : Findings::large_sample, findings);
   const Verdict verdict = findings.verdict();
   if (in_cell && verdict.passes()) {
-    precedents_.resize(std::max<std::size_t>(precedents_.size(), vector + 1), Precedent{{}, {}, 0});
-    precedents_[vector] = {findings.relative(findings.estimate, 0), *verdict.sampled};
+    precedents_.resize(std::max<std::size_t>(precedents_.size(), number + 1), Precedent{{}, {}, 0});
+    precedents_[number] = {findings.relative(findings.estimate, 0), *verdict.sampled};
   }
   return verdict;
 }
@@ -55,11 +55,11 @@ Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors e
 
 /// The true error follows the estimate closely only among sums that are much alike.
 template <class Exec>
-std::optional<Verdict> SampleCheck<Exec>::by_precedent(const Findings& findings, int vector) {
+std::optional<Verdict> SampleCheck<Exec>::by_precedent(const Findings& findings, int number) {
   constexpr double alike = 1.25;
-  if (vector >= static_cast<int>(precedents_.size()) || precedents_[vector].uses_left-- <= 0)
+  if (number >= static_cast<int>(precedents_.size()) || precedents_[number].uses_left-- <= 0)
     return {};
-  const Precedent& precedent = precedents_[vector];
+  const Precedent& precedent = precedents_[number];
   const PerOutput estimate = findings.relative(findings.estimate, 0);
   double error = 0;
   for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
@@ -91,7 +91,7 @@ void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findin
   if (findings.uncancelled.potential > 0 || findings.uncancelled.gradient > 0) return;
   // Random signs would bring the excluded pairs back.
   if (sum.correction) {
-    findings.uncancelled = sum.correction->uncancelled;
+    findings.uncancelled = sum.correction->of(sum.gauge).uncancelled;
     return;
   }
   const Sample sample = sampler_.draw(sum.tree.points(), Findings::small_sample);

@@ -28,7 +28,7 @@ class SampleCheck {
         sums_(exec, kernel, ranks, tolerance) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
-  Verdict judge(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors, Outputs wanted,
+  Verdict judge(const Evaluation<Exec>& sum, int number, const TargetErrors& errors, Outputs wanted,
                 Scrutiny scrutiny);
 
   /// When the accuracy or the kind of problem changes.
@@ -42,7 +42,7 @@ class SampleCheck {
   };
 
   Findings estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
-  std::optional<Verdict> by_precedent(const Findings& findings, int vector);
+  std::optional<Verdict> by_precedent(const Findings& findings, int number);
   void sample(const Evaluation<Exec>& sum, int size, Findings& findings);
   void find_floor(const Evaluation<Exec>& sum, Findings& findings);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
@@ -51,7 +51,7 @@ class SampleCheck {
   double tolerance_;
   TargetSampler<Exec> sampler_;
   SampleSums<Exec> sums_;
-  /// For each charge vector.
+  /// For each gauge of each vector.
   std::vector<Precedent> precedents_;
 };
 

@@ -29,6 +29,7 @@ struct TargetErrors {
   Magnitudes magnitudes;
   /// One over the greatest result.
   PerOutput inverse;
+  Gauge gauge;
 
   /// The errors of a leaf's targets: of the potential, and of the gradient.
   class InLeaf {
@@ -99,8 +100,14 @@ struct TargetErrors {
       const double strength = all_.magnitudes.at(level.length);
       const double per_length = 1 / level.length;
       const auto in_result = [&](const PerOutput& error) -> PerOutput {
-        return {squared(error.potential * strength * all_.inverse.potential),
-                squared(error.gradient * strength * per_length * all_.inverse.gradient)};
+        PerOutput of{error.potential * strength, error.gradient * strength * per_length};
+        // One more derivative of a polynomial costs about a digit.
+        if (all_.gauge.quantity == Quantity::hessian) of = {0, 10 * of.gradient * per_length};
+        // The velocity has the gradient times a lever of a few sides, and both are over 8 pi.
+        if (all_.gauge.quantity == Quantity::flow)
+          of = {0.05 * of.gradient, 0.04 * (of.potential + of.gradient * level.length)};
+        return {squared(of.potential * all_.inverse.potential),
+                squared(of.gradient * all_.inverse.gradient)};
       };
       const PerOutput far = in_result(level.far);
       const PerOutput of_pair = in_result(level.near);

@@ -18,11 +18,16 @@ struct TermsOfTargets {
     const double count = targets.size();
     const PerOutput inverse = errors.inverse;
     PerOutput result;
-    for (int target = targets.begin; target < targets.end; ++target) {
-      const auto& [potential, slopes] = results[target];
-      result.join({square(potential * inverse.potential),
-                   square(slopes[0] * inverse.gradient) + square(slopes[1] * inverse.gradient) +
-                       square(slopes[2] * inverse.gradient)});
+    const Gauge& gauge = errors.gauge;
+    for (int column = gauge.first; column < gauge.last; ++column) {
+      const Span<const Field> fields = results.column(column, errors.targets.size());
+      for (int target = targets.begin; target < targets.end; ++target) {
+        result.potential += square(fields[target].potential * inverse.potential);
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          result.gradient +=
+              square(fields[target].gradient[axis] * inverse.gradient * gauge.weight(column, axis));
+      }
     }
     const auto if_wanted = [&](const PerOutput& value, double factor) -> PerOutput {
       return {wanted.potential ? value.potential * factor : 0,
@@ -108,6 +113,8 @@ struct DrawTargets {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis)
       coordinates[axis * source_of.size() + draw] = points.targets.axis[axis][target];
+    const Span<const double> softening = points.softening.of_targets;
+    coordinates[3 * source_of.size() + draw] = softening.empty() ? 0 : softening[target];
   }
 };
 
@@ -171,7 +178,8 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
   const Span<int> places = places_.resize(exec_, most).part(0, own.size());
   const Span<double> factors = factors_.resize(exec_, most).part(0, own.size());
   const Span<int> source_of = source_of_.resize(exec_, most).part(0, count);
-  const Span<double> coordinates = coordinates_.resize(exec_, 3 * most).part(0, 3 * count);
+  // The fourth is the softening.
+  const Span<double> coordinates = coordinates_.resize(exec_, 4 * most).part(0, 4 * count);
   if (own.size() < count) {
     fill(exec_, source_of, -1);
     fill(exec_, coordinates, 0.0);
@@ -192,7 +200,12 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
   sum_over_ranks(exec_, ranks_, coordinates);
   const Points targets{
       {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
-  return {{points.sources, targets, points.targets_are_sources, source_of}, own, places, factors};
+  Softening softening = points.softening;
+  softening.of_targets = coordinates.column(3, count);
+  return {{points.sources, targets, points.targets_are_sources, source_of, softening},
+          own,
+          places,
+          factors};
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class TargetSampler<Exec>;

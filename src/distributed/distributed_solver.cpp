@@ -42,11 +42,16 @@ class DistributedSolver final : public SolverBase<Exec> {
 
   void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
     const Index bytes_before = communicator_.bytes_sent();
+    if (const auto lengths = this->softening_in(source_route_.order())) {
+      sum.set_softening(essential_.fetch_strengths(*lengths, source_route_.pattern(),
+                                                   sum.tree().sources().order(), report.seconds));
+    }
     const StrengthColumns given = this->take(arguments, source_route_.order());
     const StrengthColumns essential = essential_.fetch_strengths(
         given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
     Corrections corrections = this->corrections_for(arguments);
-    send_to_owners(corrections, report.seconds);
+    send_to_owners(corrections, arguments.hessian.present ? Quantity::hessian : Quantity::plain,
+                   report.seconds);
     return_results(sum.evaluate(arguments, essential, std::move(corrections)),
                    sum.tree().targets().order(), given.vectors, report.seconds);
     returned_.summarise(exec_, arguments, target_route().order(), given,
@@ -145,20 +150,22 @@ class DistributedSolver final : public SolverBase<Exec> {
     return given;
   }
 
-  void send_to_owners(Corrections& corrections, Timings& seconds) {
+  void send_to_owners(Corrections& corrections, Quantity quantity, Timings& seconds) {
     if (corrections.empty()) return;
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     const Pattern& pattern = source_route_.pattern();
     const int vectors = static_cast<int>(corrections.size());
     communicator_.together([&] {
-      returned_.clear(exec_, pattern.rows_sent(), vectors, true);
-      own_fields_.resize(exec_, pattern.rows_received() * vectors);
+      returned_.clear(exec_, pattern.rows_sent(), vectors, true, quantity);
+      own_fields_.resize(exec_, pattern.rows_received() * vectors * fields_in(quantity));
     });
     for (int v = 0; v < vectors; ++v) {
       returned_.add(exec_, v, source_route_.order(), corrections[v].fields);
-      const Span<Field> at_owner = own_fields_.span().column(v, pattern.rows_received());
-      exchange_.template start<Field>(pattern, 1, returned_.fields().of(v), at_owner);
-      corrections[v].fields = at_owner;
+      corrections[v].fields = own_fields_.span().column(v, own_fields_.size() / vectors);
+    }
+    for (int column = 0; column < vectors * fields_in(quantity); ++column) {
+      exchange_.template start<Field>(pattern, 1, returned_.fields().column(column).all,
+                                      own_fields_.span().column(column, pattern.rows_received()));
     }
     exchange_.wait();
   }
@@ -168,14 +175,15 @@ class DistributedSolver final : public SolverBase<Exec> {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     const Pattern back = target_route().pattern().reversed();
     const Index rows = back.rows_sent();
+    const int columns = vectors * results.fields().width();
     communicator_.together([&] {
-      own_fields_.resize(exec_, rows * vectors);
-      returned_.clear(exec_, back.rows_received(), vectors, true);
+      own_fields_.resize(exec_, rows * columns);
+      returned_.clear(exec_, back.rows_received(), vectors, true, results.fields().quantity);
     });
     results.copy_in_given_order(exec_, order, own_fields_.span());
-    for (int v = 0; v < vectors; ++v) {
-      exchange_.template start<Field>(back, 1, own_fields_.span().column(v, rows),
-                                      returned_.fields().of(v));
+    for (int column = 0; column < columns; ++column) {
+      exchange_.template start<Field>(back, 1, own_fields_.span().column(column, rows),
+                                      returned_.fields().column(column).all);
     }
     exchange_.wait();
   }
@@ -222,7 +230,8 @@ std::unique_ptr<Solver> make_distributed_solver(
   const KernelTraits traits = kernel->traits();
   communicator->require_same(
       "the kernel", {1.0 * traits.dimension, static_cast<double>(traits.periodic), traits.screening,
-                     traits.softening});
+                     traits.softening, traits.wavenumber, static_cast<double>(traits.quantity),
+                     traits.is_spline ? 1.0 : 0.0});
   return std::make_unique<DistributedSolver<Exec>>(exec, std::move(kernel), options,
                                                    std::move(communicator),
                                                    !runs_on_host<Exec> && !mpi_options.gpu_aware);

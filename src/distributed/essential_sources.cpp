@@ -7,12 +7,23 @@ namespace shiftless::detail {
 template <class Exec>
 void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key>& cuts,
                                      Index own_targets, int leaf_size, Timings& seconds) {
-  direct_ = layout.direct;
+  const auto softens_beyond = [&](int level) {
+    return layout.points.softening.greatest > layout.root.length_at(level);
+  };
+  copies_all_ = layout.direct || softens_beyond(summed_level().level);
+  if (!copies_all_) {
+    communicator_.together([&] {
+      const int here = communicator_.rank();
+      exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
+                          summed_level(), cuts[here], cuts[here + 1], leaf_size, seconds);
+    });
+    // Moments cannot be softened.
+    copies_all_ = softens_beyond(static_cast<int>(communicator_.max(exports_.tree().depth())));
+  }
   const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
-  const SummedLevel summed = direct_ ? SummedLevel{} : summed_level();
+  const SummedLevel summed = copies_all_ ? SummedLevel{} : summed_level();
   std::vector<double> summed_points;
-  communicator_.together(
-      [&] { summed_points = choose_exports(layout, cuts, summed, targets, leaf_size, seconds); });
+  communicator_.together([&] { summed_points = choose_exports(cuts, summed, targets, leaf_size); });
   communicator_.combine(summed_points, Ranks::Operation::max);
 
   std::vector<int> used;
@@ -51,7 +62,7 @@ StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& g
                                                         const Pattern& pattern,
                                                         Span<const int> order, Timings& seconds) {
   const Index rows = points_.size() / 3;
-  const Index vectors = given.vectors;
+  const Index vectors = Index{given.vectors} * given.width;
   const Index columns = vectors * (given.has_dipoles ? 4 : 1);
   communicator_.together([&] {
     fill(exec_, strengths_.resize(exec_, rows * columns), 0.0);
@@ -59,16 +70,21 @@ StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& g
                    greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
   });
   const Span<double> all = strengths_.span();
-  const ArrayRef charges = ArrayRef::by_columns(all.data(), rows, 1, vectors);
-  const ArrayRef dipoles = given.has_dipoles
-                               ? ArrayRef::by_columns(all.data() + rows * vectors, rows, 3, vectors)
-                               : ArrayRef{};
+  const auto array_of = [&](const double* first, Index axes) {
+    ArrayRef array = ArrayRef::by_columns(first, rows, axes, given.vectors);
+    array.parts = given.width;
+    array.part_stride = std::exchange(array.column_stride, array.column_stride * given.width);
+    return array;
+  };
+  const GivenStrengths received{
+      array_of(all.data(), 1),
+      given.has_dipoles ? array_of(all.data() + rows * vectors, 3) : ArrayRef{}, given.width};
   {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     for (Index column = 0; column < columns; ++column) {
       const Span<const double> from =
-          column < vectors ? given.of(static_cast<int>(column)).charges
-                           : given.of(static_cast<int>((column - vectors) / 3))
+          column < vectors ? given.column(static_cast<int>(column)).charges
+                           : given.column(static_cast<int>((column - vectors) / 3))
                                  .dipoles.column((column - vectors) % 3, pattern.rows_sent());
       exchange_.start(pattern, 1, from, all.column(column, rows));
     }
@@ -84,8 +100,8 @@ StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& g
   }
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
   communicator_.together([&] {
-    if (!direct_) halo_.take_own_sources(charges, dipoles);
-    sorted_.gather(exec_, charges, dipoles, order);
+    if (!copies_all_) halo_.take_own_sources(received);
+    sorted_.gather(exec_, received, order);
   });
   sorted_.agree_on_magnitudes(communicator_);
   return sorted_.columns();
@@ -113,18 +129,15 @@ void EssentialSources<Exec>::place_stand_ins(Span<double> coordinates) {
 }
 
 template <class Exec>
-std::vector<double> EssentialSources<Exec>::choose_exports(const Layout& layout,
-                                                           const std::vector<Key>& cuts,
+std::vector<double> EssentialSources<Exec>::choose_exports(const std::vector<Key>& cuts,
                                                            const SummedLevel& summed,
                                                            const std::vector<double>& targets,
-                                                           int leaf_size, Timings& seconds) {
+                                                           int leaf_size) {
   const int here = communicator_.rank();
   exports_.clear(exec_, communicator_.size());
   std::vector<double> points;
   std::vector<int> occupied;
-  if (!direct_) {
-    exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
-                        summed, cuts[here], cuts[here + 1], leaf_size, seconds);
+  if (!copies_all_) {
     points = exports_.summed_points(exec_, summed);
     for (int box = 0; box < summed.boxes(); ++box) {
       if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);
@@ -133,7 +146,7 @@ std::vector<double> EssentialSources<Exec>::choose_exports(const Layout& layout,
   for (int rank = 0; rank < communicator_.size(); ++rank) {
     if (rank == here || targets[rank] == 0) continue;
     const auto touches = [&](int box) { return summed.touches(box, cuts[rank], cuts[rank + 1]); };
-    if (direct_) {
+    if (copies_all_) {
       exports_.add_all_particles(exec_, rank, own_);
     } else if (std::any_of(occupied.begin(), occupied.end(), touches)) {
       exports_.add_rank(exec_, rank, summed, cuts[rank], cuts[rank + 1], leaf_size);

@@ -25,7 +25,7 @@ class EssentialSources {
   [[nodiscard]] ArrayRef points() const {
     return ArrayRef::by_rows(points_.span().data(), points_.size() / 3, 3);
   }
-  [[nodiscard]] Halo<Exec>* halo() { return direct_ ? nullptr : &halo_; }
+  [[nodiscard]] Halo<Exec>* halo() { return copies_all_ ? nullptr : &halo_; }
 
   Span<double> room_for_own(Index count) {
     own_ = originals_ = count;
@@ -67,14 +67,14 @@ class EssentialSources {
     return summed;
   }
 
-  std::vector<double> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
-                                     const SummedLevel& summed, const std::vector<double>& targets,
-                                     int leaf_size, Timings& seconds);
+  std::vector<double> choose_exports(const std::vector<Key>& cuts, const SummedLevel& summed,
+                                     const std::vector<double>& targets, int leaf_size);
 
   Exec exec_;
   Exchange<Exec>& exchange_;
   const Communicator& communicator_;
-  bool direct_ = false;
+  /// Each rank then has all sources, and none as moments.
+  bool copies_all_ = false;
   Index originals_ = 0, own_ = 0;
   std::optional<Pattern> image_pattern_;
   /// For each image that is sent, its original.

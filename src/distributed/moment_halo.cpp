@@ -5,24 +5,24 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
-                                      Timings& seconds) {
+void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators,
+                                      const Derive<Exec>& derive, Timings& seconds) {
   size_ = operators.modes().size;
-  const int vectors = sources_.vectors();
-  const Index of_a_box = Index{vectors} * size_;
   exchange_.communicator().together([&] {
     const TimedRegion region(exec_, "shiftless::aggregate", seconds.aggregate);
+    if (derive) derive(derived_, sources_.columns(), exports_.tree().sources().points());
+    const StrengthColumns strengths = (derive ? derived_ : sources_).columns();
+    columns_ = strengths.vectors * strengths.width;
+    const Index of_a_box = Index{columns_} * size_;
     outgoing_.resize(exec_, pattern_.rows_sent() * of_a_box);
     incoming_.resize(exec_, pattern_.rows_received() * of_a_box);
     fill(exec_, sums_.resize(exec_, summed_.boxes() * of_a_box), 0.0);
-    if (lever)
-      weighed_.weigh(exec_, sources_.columns(), exports_.tree().sources().points(), *lever);
-    for (int v = 0; v < vectors && operators.reach(exports_.tree().depth()); ++v)
-      sum_exports(operators, (lever ? weighed_ : sources_).columns().of(v), v);
+    for (int v = 0; v < columns_ && operators.reach(exports_.tree().depth()); ++v)
+      sum_exports(operators, strengths.column(v), v);
   });
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.start_sum(sums_.span());
-  for (int v = 0; v < vectors; ++v)
+  for (int v = 0; v < columns_; ++v)
     exchange_.template start<double>(pattern_, size_, of_vector(outgoing_, v),
                                      of_vector(incoming_, v));
 }
@@ -31,8 +31,8 @@ template <class Exec>
 ImportedMoments MomentHalo<Exec>::finish_exchange(Timings& seconds) {
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.wait();
-  ImportedMoments imported(sources_.vectors());
-  for (int v = 0; v < sources_.vectors(); ++v) {
+  ImportedMoments imported(columns_);
+  for (int v = 0; v < columns_; ++v) {
     Index first = 0;
     const auto add = [&](Index count, Span<const double> values, Span<const int> columns) {
       imported[v].push_back({boxes_.span().part(first, count), values, columns});

@@ -29,11 +29,11 @@ class MomentHalo final : public Halo<Exec> {
   [[nodiscard]] Imports imports() const override { return {first_, levels_.span(), boxes_.span()}; }
   [[nodiscard]] int top() const override { return top_; }
 
-  void take_own_sources(const ArrayRef& charges, const ArrayRef& dipoles) {
-    sources_.gather(exec_, charges, dipoles, exports_.tree().sources().order());
+  void take_own_sources(const GivenStrengths& given) {
+    sources_.gather(exec_, given, exports_.tree().sources().order());
   }
 
-  void start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
+  void start_exchange(const FarOperators<Exec>& operators, const Derive<Exec>& derive,
                       Timings& seconds) override;
   ImportedMoments finish_exchange(Timings& seconds) override;
 
@@ -43,17 +43,17 @@ class MomentHalo final : public Halo<Exec> {
  private:
   void sum_exports(const FarOperators<Exec>& operators, const Strengths& strengths, int vector);
   [[nodiscard]] Span<double> of_vector(const Buffer<Exec, double>& all, int vector) const {
-    return all.span().column(vector, all.size() / sources_.vectors());
+    return all.span().column(vector, all.size() / columns_);
   }
 
   Exec exec_;
   Exchange<Exec>& exchange_;
   const Exports<Exec>& exports_;
-  SourceStrengths<Exec> sources_, weighed_;
+  SourceStrengths<Exec> sources_, derived_;
 
   Pattern pattern_;
   SummedLevel summed_;
-  int top_ = 0, first_ = 0, size_ = 0;
+  int top_ = 0, first_ = 0, size_ = 0, columns_ = 0;
   Buffer<Exec, int> used_{"shiftless::halo::used"};
   Buffer<Exec, int> levels_{"shiftless::halo::levels"};
   Buffer<Exec, int> boxes_{"shiftless::halo::boxes"};

@@ -80,7 +80,7 @@ class StoredMatrices final : public Summation {
   void evaluate(const Arguments& arguments) override {
     if (!ready_) refuse<std::logic_error>("evaluate needs a successful set_points first");
     const int dimension = lagrange_.dimension;
-    check_arguments(arguments, points_.extent(0), points_.extent(0), dimension);
+    check_arguments(arguments, points_.extent(0), points_.extent(0), kernel_.traits());
     if (arguments.charges.columns != 1)
       refuse("charges holds ", arguments.charges.columns,
              " vectors, but the paper's method takes one");

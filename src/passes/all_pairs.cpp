@@ -53,8 +53,9 @@ void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job,
     const Span<Field> sums = group.fields;
     if (job.segments > 1) {
       // Room for the most parts that there can be spares a later call an allocation.
-      group.fields = parts_.resize(exec_, enough_teams * job.targets_per_team * group.vectors)
-                         .part(0, sums.size() * job.segments);
+      group.fields =
+          parts_.resize(exec_, enough_teams * job.targets_per_team * group.vectors * fields.width())
+              .part(0, sums.size() * job.segments);
       fill(exec_, group.fields, Field{});
     }
     kernel.sum_pairs(exec_, group);

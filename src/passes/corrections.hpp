@@ -9,11 +9,20 @@ namespace shiftless::detail {
 struct Correction {
   /// To be added, in the order in which the targets were given.
   Span<const Field> fields;
-  /// These are of all ranks. The rounding is a norm over the targets.
+  /// This and the sizes are of all ranks.
   Tensor virial;
-  PerOutput rounding;
-  /// At one target, the least that the other pairs would give if their signs were random.
-  PerOutput uncancelled;
+
+  struct Sizes {
+    /// A norm over the targets.
+    PerOutput rounding;
+    /// At one target, the least that the other pairs would give if their signs were random.
+    PerOutput uncancelled;
+  };
+  Sizes of_fields, of_hessian;
+
+  [[nodiscard]] const Sizes& of(const Gauge& gauge) const {
+    return gauge.quantity == Quantity::hessian ? of_hessian : of_fields;
+  }
 };
 
 /// One for each vector, or none at all.

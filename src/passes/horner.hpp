@@ -1,8 +1,9 @@
-// A polynomial of bounded total degree and its gradient, by Horner's rule along each axis.
+// A polynomial of bounded total degree and its derivatives, by Horner's rule along each axis.
 #pragma once
 
 #include "shiftless/detail/passes/pair_field.hpp"
 #include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/symmetric.hpp"
 
 namespace shiftless::detail {
 
@@ -39,16 +40,23 @@ struct Paired {
   }
 };
 
+template <class T>
+struct CurvedField : FieldOf<T> {
+  SymmetricOf<T> hessian;
+};
+
 /// Coefficients are in the order of `Modes`, and are read from their end. Degrees are positive.
-template <class T, bool unrolled>
+template <class T, bool unrolled, bool curved = false>
 struct Horner {
+  using Sum = std::conditional_t<curved, CurvedField<T>, FieldOf<T>>;
   T x, y, z;
 
   /// Each lower power of `axis` has as its factor a polynomial of one more degree in the axes
   /// before.
   template <int axis>
-  KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> up_to(int degree, const double* end) const {
-    FieldOf<T> sum{*--end};
+  KOKKOS_FORCEINLINE_FUNCTION Sum up_to(int degree, const double* end) const {
+    Sum sum;
+    sum.potential = *--end;
     if constexpr (axis >= 0) {
       step<axis, true>(sum, up_to<axis - 1>(1, end));
       end -= axis + 1;
@@ -66,17 +74,27 @@ struct Horner {
   }
 
   /// A call of its own leaves the registers to the inner loops.
-  [[nodiscard]] SHIFTLESS_OUT_OF_LINE FieldOf<T> in_plane(int degree, const double* end) const {
+  [[nodiscard]] SHIFTLESS_OUT_OF_LINE Sum in_plane(int degree, const double* end) const {
     return up_to<1>(degree, end);
   }
 
  private:
   /// At the first step the gradient is zero, which a compiler may not make use of by itself.
   template <int axis, bool first>
-  KOKKOS_FORCEINLINE_FUNCTION void step(FieldOf<T>& sum, const FieldOf<T>& factor) const {
+  KOKKOS_FORCEINLINE_FUNCTION void step(Sum& sum, const Sum& factor) const {
     const T& along = axis == 0 ? x : axis == 1 ? y : z;
     const auto raise = [&](T& part, const T& term)
                            SHIFTLESS_INLINED { part = first ? term : part * along + term; };
+    if constexpr (curved) {
+      T(&parts)[6] = sum.hessian.parts;
+      raise(parts[axis], sum.gradient[axis] + sum.gradient[axis]);
+      SHIFTLESS_UNROLL
+      for (int before = 0; before < axis; ++before) {
+        raise(parts[before], factor.hessian.parts[before]);
+        raise(parts[6 - axis - before], sum.gradient[before]);
+      }
+      if constexpr (axis == 2) raise(parts[5], factor.hessian.parts[5]);
+    }
     if constexpr (axis > 0) raise(sum.gradient[0], factor.gradient[0]);
     if constexpr (axis > 1) raise(sum.gradient[1], factor.gradient[1]);
     raise(sum.gradient[axis], sum.potential);

@@ -7,12 +7,12 @@
 
 namespace shiftless::detail {
 
-template <class Exec, bool gradient, int fixed_order = 0>
+template <class Exec, int derivatives, int fixed_order = 0>
 struct LeafForms {
   using P = PackOf<Exec, double>;
   static constexpr bool fixed = fixed_order > 0;
   /// Unrolled lines overlap their latencies among themselves; a loop needs a second pack for that.
-  static constexpr bool paired = !fixed && !Shape<Exec>::gpu;
+  static constexpr bool paired = !fixed && derivatives < 2 && !Shape<Exec>::gpu;
   using Number = std::conditional_t<paired, Paired<P>, P>;
   static constexpr int group = (paired ? 2 : 1) * P::width;
 
@@ -63,12 +63,12 @@ struct LeafForms {
         return first;
       }
     };
-    const Horner<Number, fixed> horner{coordinate(0), coordinate(1), coordinate(2)};
+    const Horner<Number, fixed, derivatives == 2> horner{coordinate(0), coordinate(1),
+                                                         coordinate(2)};
     const int order = fixed ? fixed_order : launch.modes.order;
     const double* end = form.data() + form.size();
-    const FieldOf<Number> sum = fixed || launch.modes.dimension == 3
-                                    ? horner.template up_to<2>(order, end)
-                                    : horner.in_plane(order, end);
+    const auto sum = fixed || launch.modes.dimension == 3 ? horner.template up_to<2>(order, end)
+                                                          : horner.in_plane(order, end);
 
     SHIFTLESS_UNROLL
     for (int i = 0; i < group; ++i) {
@@ -77,8 +77,14 @@ struct LeafForms {
       Field& field = fields[part.begin + i];
       field.potential += sum.potential[i];
       SHIFTLESS_UNROLL
-      for (int axis = 0; axis < (gradient ? 3 : 0); ++axis)
+      for (int axis = 0; axis < (derivatives > 0 ? 3 : 0); ++axis)
         field.gradient[axis] += sum.gradient[axis][i] * frame.slope();
+      if constexpr (derivatives == 2) {
+        SHIFTLESS_UNROLL
+        for (int k = 0; k < 6; ++k)
+          fields[(1 + k / 3) * targets.size() + part.begin + i].gradient[k % 3] +=
+              sum.hessian.parts[k][i] * frame.slope() * frame.slope();
+      }
     }
   }
 };

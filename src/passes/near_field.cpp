@@ -8,13 +8,18 @@ namespace {
 template <class Exec>
 void add_coincident(const Exec& exec, const PairKernel<Exec>& kernel, const PairJob& job,
                     Range level) {
-  for (int kind = 0; kind < (job.strengths.dipoles.empty() ? job.vectors : 4); ++kind) {
+  const int columns = job.hessian ? fields_in(Quantity::hessian) : 1;
+  const int kinds = job.strengths.dipoles.empty() ? job.vectors : 4;
+  for (int sum = 0; sum < kinds * columns; ++sum) {
+    const int kind = sum / columns;
     const bool is_dipole = !job.strengths.dipoles.empty() && kind > 0;
     const Index size = job.sources.size();
     const Span<const double> strength = is_dipole ? job.strengths.dipoles.column(kind - 1, size)
                                                   : job.strengths.charges.column(kind, size);
-    const Span<Field> fields = job.fields.column(is_dipole ? 0 : kind, job.targets.size());
-    const Field unit = kernel.field_at_zero(is_dipole ? kind : 0);
+    const Span<Field> fields =
+        job.fields.column(is_dipole ? sum % columns : sum, job.targets.size());
+    Field unit;
+    kernel.field_at_zero(is_dipole ? kind : 0, sum % columns, unit);
     const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
       const Index index = level.begin + team.league_rank();
       const Box& box = job.boxes[index];
@@ -68,6 +73,10 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<E
         add_coincident(exec, kernel, group, lists.boxes);
     });
   }
+  if (job.softening.of_sources.empty()) return;
+  job.length = tree.root().side;
+  for_each_group(job, sources, fields,
+                 [&](const PairJob& group) { kernel.mend_far_pairs(exec, group); });
 }
 
 #define SHIFTLESS_COMPILE(Exec)                                                         \

@@ -11,6 +11,7 @@ inline PairJob pair_job(const KernelShape& kernel, const PointSets& points, bool
   PairJob job;
   job.sources = points.sources;
   job.targets = points.targets;
+  job.softening = points.softening;
   job.gradient = gradient;
   job.finite_at_zero = kernel.traits().finite_at_zero;
   job.targets_are_sources = points.targets_are_sources;
@@ -22,7 +23,11 @@ inline PairJob pair_job(const KernelShape& kernel, const PointSets& points, bool
 template <class Run>
 void for_each_group(PairJob job, const StrengthColumns& sources, const Fields& fields,
                     const Run& run) {
-  const int group = sources.has_dipoles || fields.with_virial() ? 1 : PairJob::max_vectors;
+  const int group = sources.has_dipoles || fields.with_virial() ||
+                            fields.quantity != Quantity::plain || !job.softening.of_sources.empty()
+                        ? 1
+                        : PairJob::max_vectors;
+  job.hessian = fields.with_hessian();
   for (int first = 0; first < sources.vectors; first += group) {
     job.vectors = lesser(group, sources.vectors - first);
     job.strengths = sources.part(first, job.vectors).all;

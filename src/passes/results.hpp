@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cfloat>
 
+#include "passes/gauge.hpp"
 #include "passes/strengths.hpp"
 #include "support/errors.hpp"
 #include "tree/tree.hpp"
@@ -47,10 +48,18 @@ struct Fields {
   /// waves.
   Span<Symmetric> pair_virials{};
   Symmetric* wave_virials = nullptr;
+  Quantity quantity = Quantity::plain;
 
+  /// The columns of each vector.
+  [[nodiscard]] int width() const { return fields_in(quantity); }
+  [[nodiscard]] bool with_hessian() const { return quantity == Quantity::hessian; }
   [[nodiscard]] bool with_virial() const { return wave_virials != nullptr; }
+  [[nodiscard]] Fields column(int index) const {
+    return {all.column(index, targets), targets, with_gradient};
+  }
   [[nodiscard]] Fields part(int first, int count = 1) const {
-    Fields part{all.part(first * targets, count * targets), targets, with_gradient};
+    Fields part = *this;
+    part.all = all.part(first * targets * width(), count * targets * width());
     if (!with_virial()) return part;
     part.pair_virials = pair_virials.part(first * targets, count * targets);
     part.wave_virials = wave_virials + first;
@@ -75,22 +84,31 @@ class Results {
  public:
   /// Makes room, and returns it filled with zeros.
   Fields clear(const Exec& exec, Index targets, int vectors, bool with_gradient,
-               bool with_virial = false) {
-    summaries_.resize(vectors);
+               Quantity quantity = Quantity::plain, bool with_virial = false) {
+    summaries_.resize(static_cast<std::size_t>(vectors) * fields_in(quantity));
     wave_virials_.resize(vectors);
-    view_ = {fields_.resize(exec, targets * vectors), targets, with_gradient,
+    view_ = {fields_.resize(exec, targets * vectors * fields_in(quantity)),
+             targets,
+             with_gradient,
              pair_virials_.resize(exec, with_virial ? targets * vectors : 0),
-             with_virial ? wave_virials_.data() : nullptr};
+             with_virial ? wave_virials_.data() : nullptr,
+             quantity};
     set_to_zero(exec, view_, vectors);
     return view_;
   }
 
   [[nodiscard]] Fields fields() const { return view_; }
-  [[nodiscard]] const ResultSummary& summary_of(int vector) const { return summaries_[vector]; }
+  [[nodiscard]] const ResultSummary& summary_of(int vector, int column = 0) const {
+    return summaries_[vector * view_.width() + column];
+  }
   /// Never zero.
-  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector) const {
-    const PerOutput own = summaries_[vector].greatest;
-    return {greater(ranks.max(own.potential), DBL_MIN), greater(ranks.max(own.gradient), DBL_MIN)};
+  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector,
+                                        const Gauge& gauge = {}) const {
+    ResultSummary own;
+    for (int column = gauge.first; column < gauge.last; ++column)
+      own.join(summary_of(vector, column));
+    return {greater(ranks.max(own.greatest.potential), DBL_MIN),
+            greater(ranks.max(own.greatest.gradient), DBL_MIN)};
   }
 
   /// To one vector, from fields that are in the order in which the targets were given.
@@ -100,29 +118,29 @@ class Results {
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
                  const StrengthColumns& sources, const PointSets& points);
 
-  [[nodiscard]] bool overflows(Outputs wanted) const {
-    return std::any_of(summaries_.begin(), summaries_.end(), [=](const ResultSummary& summary) {
-      return (wanted.potential && summary.bad_potential.place != FirstBad::nowhere) ||
-             (wanted.gradient && summary.bad_gradient.place != FirstBad::nowhere);
-    });
+  [[nodiscard]] bool overflows(const Arguments& arguments, Outputs wanted) const {
+    for (int column = 0; column < static_cast<int>(summaries_.size()); ++column) {
+      const bool counts =
+          is_of_hessian(column) || arguments.gradient.present || arguments.with_virial;
+      if ((wanted.potential && summaries_[column].bad_potential.place != FirstBad::nowhere) ||
+          (counts && summaries_[column].bad_gradient.place != FirstBad::nowhere))
+        return true;
+    }
+    return false;
   }
 
-  void require_in_range(const Arguments& arguments) const {
-    for (const ResultSummary& summary : summaries_) {
-      require_in_range("potential", arguments.potential, summary.bad_potential);
-      require_in_range("gradient", arguments.gradient, summary.bad_gradient);
-    }
-  }
+  void require_in_range(const Arguments& arguments) const;
 
   void copy_in_given_order(const Exec& exec, Span<const int> order, Span<Field> to) const;
 
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
 
  private:
-  static void require_in_range(const char* name, const ArrayRef& output, const FirstBad& bad) {
-    if (!output.present || bad.place == FirstBad::nowhere) return;
-    refuse<std::overflow_error>("the ", name, " at target ", bad.place / 3, " is ", bad.value,
-                                ", which is no finite ", output.is_float ? "float" : "double");
+  [[nodiscard]] bool is_of_hessian(int column) const {
+    return view_.with_hessian() && column % view_.width() > 0;
+  }
+  [[nodiscard]] const ArrayRef& gradient_in(int column, const Arguments& arguments) const {
+    return is_of_hessian(column) ? arguments.hessian : arguments.gradient;
   }
 
   Fields view_;

@@ -3,32 +3,39 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
-                                   const ArrayRef& dipoles, Span<const int> order) {
+void SourceStrengths<Exec>::gather(const Exec& exec, const GivenStrengths& given,
+                                   Span<const int> order) {
+  const ArrayRef charges = given.charges;
+  const ArrayRef dipoles = given.dipoles;
   const Index size = sources_ = order.size();
+  const int width = width_ = given.width;
   has_dipoles_ = dipoles.present;
-  magnitudes_.resize(charges.present ? charges.columns : dipoles.columns);
-  charges_.resize(exec, size * vectors());
-  dipoles_.resize(exec, dipoles.present ? 3 * size * vectors() : 0);
-  const Span<double> all_charges = charges_.span();
-  const Span<double> all_dipoles = dipoles_.span();
+  magnitudes_.assign(charges.present ? charges.columns : dipoles.columns, {});
   const int count = vectors();
+  const Span<double> all_charges = charges_.resize(exec, size * count * width);
+  const Span<double> all_dipoles =
+      dipoles_.resize(exec, dipoles.present ? 3 * all_charges.size() : 0);
   // The order is random, so all of a point's vectors are fetched in one visit.
   for_each(
       "shiftless::strengths::gather", exec, 0, size, KOKKOS_LAMBDA(Index i) {
         look_ahead(charges, order, i);
         look_ahead(dipoles, order, i);
-        for (int vector = 0; vector < count; ++vector) {
-          all_charges[vector * size + i] = charges.present ? charges(order[i], vector, 0) : 0;
-          for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
-            all_dipoles[(3 * vector + axis) * size + i] =
-                axis < dipoles.axes ? dipoles(order[i], vector, axis) : 0;
+        for (int vector = 0, column = 0; vector < count; ++vector) {
+          for (int part = 0; part < width; ++part, ++column) {
+            all_charges[column * size + i] =
+                charges.present && part < charges.parts ? charges(order[i], vector, 0, part) : 0;
+            for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
+              all_dipoles[(3 * column + axis) * size + i] =
+                  axis < dipoles.axes && part < dipoles.parts
+                      ? dipoles(order[i], vector, axis, part)
+                      : 0;
+            }
           }
         }
       });
-  for (int vector = 0; vector < count; ++vector) {
-    const Span<const double> q = columns().of(vector).charges;
-    const Span<const double> p = columns().of(vector).dipoles;
+  for (int column = 0; column < count * width; ++column) {
+    const Span<const double> q = columns().column(column).charges;
+    const Span<const double> p = columns().column(column).dipoles;
     const auto body = KOKKOS_LAMBDA(Index i, Magnitudes & all) {
       all.charge = greater(all.charge, std::fabs(q[i]));
       all.bad_charge.check(q[i], order[i], 0);
@@ -38,10 +45,10 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const ArrayRef& charges,
         all.bad_dipole.check(part, order[i], axis);
       }
     };
-    magnitudes_[vector] =
-        reduce<Magnitudes>("shiftless::strengths::magnitudes", exec, 0, size, body);
-    magnitudes_[vector].bad_charge.require_none("charges", charges, vector);
-    magnitudes_[vector].bad_dipole.require_none("dipoles", dipoles, vector);
+    Magnitudes& of_vector = magnitudes_[column / width];
+    of_vector.join(reduce<Magnitudes>("shiftless::strengths::magnitudes", exec, 0, size, body));
+    of_vector.bad_charge.require_none("charges", charges, column / width);
+    of_vector.bad_dipole.require_none("dipoles", dipoles, column / width);
   }
 }
 
@@ -59,9 +66,7 @@ void SourceStrengths<Exec>::agree_on_magnitudes(const Ranks& ranks) {
 template <class Exec>
 void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
                                  Span<const int> order, Index count, bool scrambled, int seed) {
-  sources_ = from.sources;
-  has_dipoles_ = from.has_dipoles;
-  magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
+  take_shape(from);
   for (const bool dipoles : {false, true}) {
     const Span<const double> in = dipoles ? from.all.dipoles : from.all.charges;
     const Span<double> out = (dipoles ? dipoles_ : charges_).resize(exec, in.size());
@@ -77,9 +82,7 @@ void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
 template <class Exec>
 void SourceStrengths<Exec>::weigh(const Exec& exec, const StrengthColumns& from,
                                   const Points& points, const Lever& lever) {
-  sources_ = from.sources;
-  has_dipoles_ = false;
-  magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
+  take_shape(from);
   charges_.resize(exec, from.all.charges.size());
   const Span<const double> x = points.axis[lever.axis];
   const double per_length = 1 / lever.length;
@@ -90,6 +93,35 @@ void SourceStrengths<Exec>::weigh(const Exec& exec, const StrengthColumns& from,
     for_each(
         "shiftless::virial::levers", exec, 0, sources_,
         KOKKOS_LAMBDA(Index i) { out[i] = in[i] * ((x[i] - center) * per_length); });
+  }
+}
+
+template <class Exec>
+void SourceStrengths<Exec>::add_levers(const Exec& exec, const StrengthColumns& from,
+                                       const Points& points, const Root& root) {
+  take_shape(from);
+  width_ = 4;
+  const Index size = sources_;
+  const Root box = root;
+  for (const int axes : {1, 3}) {
+    const Span<const double> in = axes == 1 ? from.all.charges : from.all.dipoles;
+    const Span<double> out = (axes == 1 ? charges_ : dipoles_).resize(exec, in.size() / 3 * 4);
+    const int count = in.empty() ? 0 : from.vectors;
+    for_each(
+        "shiftless::strengths::levers", exec, 0, count > 0 ? size : 0, KOKKOS_LAMBDA(Index i) {
+          for (int row = 0; row < count * axes; ++row) {
+            const auto at = [&](int width, int part) {
+              return ((row / axes * width + part) * axes + row % axes) * size + i;
+            };
+            double sum = 0;
+            SHIFTLESS_UNROLL
+            for (int part = 0; part < 3; ++part) {
+              out[at(4, part)] = in[at(3, part)];
+              sum += in[at(3, part)] * (box.center[part].to(points.axis[part][i]) / box.side);
+            }
+            out[at(4, 3)] = sum;
+          }
+        });
   }
 }
 

@@ -11,6 +11,7 @@
 #include "support/look_ahead.hpp"
 #include "support/mix_bits.hpp"
 #include "support/ranks.hpp"
+#include "tree/root.hpp"
 
 namespace shiftless::detail {
 
@@ -40,17 +41,32 @@ struct StrengthColumns {
   bool has_dipoles = false;
   /// On the host, one for each vector.
   const Magnitudes* magnitudes = nullptr;
+  /// The columns of each vector: see `Quantity`.
+  int width = 1;
 
   [[nodiscard]] StrengthColumns part(int first, int count = 1) const {
-    const Index dipoles = has_dipoles ? 3 * sources : 0;
-    return {{all.charges.part(first * sources, count * sources),
-             all.dipoles.part(first * dipoles, count * dipoles)},
+    return {columns(first * width, count * width),
             sources,
             count,
             has_dipoles,
-            magnitudes + first};
+            magnitudes + first,
+            width};
   }
   [[nodiscard]] Strengths of(int vector) const { return part(vector).all; }
+  [[nodiscard]] Strengths column(int index) const { return columns(index, 1); }
+
+ private:
+  [[nodiscard]] Strengths columns(int first, int count) const {
+    const Index dipoles = has_dipoles ? 3 * sources : 0;
+    return {all.charges.part(first * sources, count * sources),
+            all.dipoles.part(first * dipoles, count * dipoles)};
+  }
+};
+
+/// Each part of an entry becomes a column. Parts that are not given are zero.
+struct GivenStrengths {
+  ArrayRef charges, dipoles;
+  int width = 1;
 };
 
 /// The distance along an axis from a center, one for each vector, in units of a length.
@@ -65,12 +81,15 @@ class SourceStrengths {
  public:
   [[nodiscard]] int vectors() const { return static_cast<int>(magnitudes_.size()); }
   [[nodiscard]] StrengthColumns columns() const {
-    return {
-        {charges_.span(), dipoles_.span()}, sources_, vectors(), has_dipoles_, magnitudes_.data()};
+    return {{charges_.span(), dipoles_.span()},
+            sources_,
+            vectors(),
+            has_dipoles_,
+            magnitudes_.data(),
+            width_};
   }
 
-  void gather(const Exec& exec, const ArrayRef& charges, const ArrayRef& dipoles,
-              Span<const int> order);
+  void gather(const Exec& exec, const GivenStrengths& given, Span<const int> order);
 
   /// Makes the units of strength the same on all ranks, whose vectors are added together.
   void agree_on_magnitudes(const Ranks& ranks);
@@ -84,12 +103,29 @@ class SourceStrengths {
   void weigh(const Exec& exec, const StrengthColumns& from, const Points& points,
              const Lever& lever);
 
+  /// Becomes the three columns of each flow, and a fourth: their sum, each times the position along
+  /// its axis, in sides of the root and from its center.
+  void add_levers(const Exec& exec, const StrengthColumns& from, const Points& points,
+                  const Root& root);
+
  private:
+  void take_shape(const StrengthColumns& from) {
+    sources_ = from.sources;
+    has_dipoles_ = from.has_dipoles;
+    width_ = from.width;
+    magnitudes_.assign(from.magnitudes, from.magnitudes + from.vectors);
+  }
+
   Index sources_ = 0;
+  int width_ = 1;
   bool has_dipoles_ = false;
   std::vector<Magnitudes> magnitudes_;
   Buffer<Exec, double> charges_{"shiftless::charges"};
   Buffer<Exec, double> dipoles_{"shiftless::dipoles"};
 };
+
+/// Makes the strengths of a far field from those of some points.
+template <class Exec>
+using Derive = std::function<void(SourceStrengths<Exec>&, const StrengthColumns&, const Points&)>;
 
 }  // namespace shiftless::detail

@@ -73,8 +73,9 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
       short_range_.emplace(exec_, kernel_, split, false);
     images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
                  split.range);
-    const Fields at_images = at_images_.clear(exec_, images_.points().size(), strengths.vectors,
-                                              fields.with_gradient, fields.with_virial());
+    const Fields at_images =
+        at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.with_gradient,
+                         fields.quantity, fields.with_virial());
     const bool are_all_own = sources.count == sources.order.size();
     if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count, false, 0);
     all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, {}},

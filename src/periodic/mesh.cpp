@@ -82,9 +82,12 @@ void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthC
 
   const double charge =
       joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).value.high;
-  Interpolate<Exec>{patch_, targets, unit * split_.unit(),
-                    charge == 0 ? 0 : charge * of_net_charge_ * split_.unit(), fields.all}
-      .run(exec);
+  const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
+  if (fields.with_hessian()) {
+    Interpolate<Exec, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(exec);
+  } else {
+    Interpolate<Exec, false>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(exec);
+  }
   if (!fields.with_virial()) return;
   fields.wave_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
   fields.wave_virials->add_to_diagonal(

@@ -38,7 +38,7 @@ struct Patch {
 };
 
 /// The weights of a few points, in a team's scratch memory.
-template <class Exec, bool with_slopes>
+template <class Exec, int derivatives>
 class PointWeights {
   using P = PackOf<Exec, double>;
   static constexpr int most = Window::most_nodes;
@@ -49,8 +49,9 @@ class PointWeights {
   static constexpr int batch = Shape<Exec>::gpu ? 32 : 4;
 
   struct OfPoint {
-    /// The weights along each axis, then the slopes. Those along x have zeros on either side.
-    double rows[with_slopes ? 6 : 3][most + 2 * margin];
+    /// The weights along each axis, then their derivatives. Those along x have zeros on either
+    /// side.
+    double rows[3 * (1 + derivatives)][most + 2 * margin];
     int first[3];
     /// Keeps a CPU's packs aligned, and a GPU's threads on different banks.
     char padding[Shape<Exec>::gpu ? 12 : 52];
@@ -82,7 +83,7 @@ class PointWeights {
       }
       const int width = greater(patch.widths[0], greater(patch.widths[1], patch.widths[2]));
       for (int node = 0; node < width; node += P::width) evaluate(patch, x, node, all_[i]);
-      for (int row = 0; row < (with_slopes ? 6 : 3) && margin > 0; row += 3) {
+      for (int row = 0; row < 3 * (1 + derivatives) && margin > 0; row += 3) {
         P(0).store(all_[i].rows[row]);
         P(0).store(all_[i].rows[row] + margin + round_up(width, int{P::width}));
       }
@@ -95,10 +96,12 @@ class PointWeights {
                                                    int node, OfPoint& point) {
     P weights[3]{0, 0, 0};
     P slopes[3]{0, 0, 0};
+    P bends[3]{0, 0, 0};
     for (Index at = node; at < patch.polynomials.size(); at += 2 * most) {
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         weights[axis] = weights[axis] * x[axis] + P::load(&patch.polynomials[at]);
+        bends[axis] = bends[axis] * x[axis] - 2 * slopes[axis];
         slopes[axis] = slopes[axis] * x[axis] + P::load(&patch.polynomials[at + most]);
       }
     }
@@ -106,10 +109,11 @@ class PointWeights {
     for (int axis = 0; axis < 3; ++axis) {
       if (patch.widths[axis] == 1) {
         weights[axis] = P::generate([&](int lane) { return node + lane == 0 ? 1.0 : 0.0; });
-        slopes[axis] = 0;
+        slopes[axis] = bends[axis] = 0;
       }
       weights[axis].store(point.rows[axis] + margin + node);
-      if constexpr (with_slopes) slopes[axis].store(point.rows[3 + axis] + margin + node);
+      if constexpr (derivatives > 0) slopes[axis].store(point.rows[3 + axis] + margin + node);
+      if constexpr (derivatives > 1) bends[axis].store(point.rows[6 + axis] + margin + node);
     }
   }
 

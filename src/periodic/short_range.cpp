@@ -36,7 +36,8 @@ T value_of(const Series& series, const T& x) {
 }
 
 /// Appends the coefficients in the order of `ShortRange`.
-void append_powers(const std::array<Series, 3>& parts, std::size_t terms, Series& coefficients) {
+void append_powers(const std::array<Series, ShortRange::parts>& parts, std::size_t terms,
+                   Series& coefficients) {
   const Series powers = chebyshev_in_powers(static_cast<int>(terms) - 1, 1, 0);
   for (std::size_t power = terms; power-- > 0;) {
     for (const Series& series : parts) {
@@ -61,15 +62,14 @@ ShortRangeKernel<Exec>::ShortRangeKernel(const Exec& exec, const KernelTraits& w
   }
   Series coefficients;
   for (std::size_t i = 0; i < terms_.size(); ++i) {
-    std::array<Series, 3> parts{split.smooth_part(reaches[i])};
-    parts[1] = slope_of(parts[0], reaches[i]);
-    parts[2] = slope_of(parts[1], reaches[i]);
-    const int first = static_cast<int>(coefficients.size() / 3);
+    std::array<Series, ShortRange::parts> parts{split.smooth_part(reaches[i])};
+    for (std::size_t j = 1; j < parts.size(); ++j) parts[j] = slope_of(parts[j - 1], reaches[i]);
+    const int first = static_cast<int>(coefficients.size() / parts.size());
     append_powers(parts,
                   greater(terms_for(parts[0], 2 * split.error()),
                           terms_for(parts[1], 2 * split.error() * split.bandwidth)),
                   coefficients);
-    terms_[i] = {first, static_cast<int>(coefficients.size() / 3)};
+    terms_[i] = {first, static_cast<int>(coefficients.size() / parts.size())};
     if (i == 0) at_zero_ = {value_of(parts[0], -1.0), value_of(parts[1], -1.0)};
   }
   in_double_.upload(exec, coefficients);
@@ -97,15 +97,14 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
 }
 
 template <class Exec>
-Field ShortRangeKernel<Exec>::field_at_zero(int strength) const {
-  Field field;
-  if (strength == 0) {
+void ShortRangeKernel<Exec>::field_at_zero(int strength, int column, Field& field) const {
+  field = {};
+  const double slope = at_zero_[1] * split_.unit() / square(split_.range);
+  if (column == 0 && strength == 0)
     field.potential =
         -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0);
-  } else {
-    field.gradient[strength - 1] = -at_zero_[1] * split_.unit() / square(split_.range);
-  }
-  return field;
+  if (column == 0 && strength > 0) field.gradient[strength - 1] = -slope;
+  if (column == 1 && strength == 0) field = {0, {slope, slope, slope}};
 }
 
 template <class Exec>
@@ -114,14 +113,15 @@ void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) con
   const double farthest_pair = 2 * std::sqrt(3.0) * job.length / split_.range;
   std::size_t i = terms_.size() - 1;
   while (i > 0 && reaches[i] < farthest_pair) --i;
-  sum_pairs_of(exec,
-               ShortRange{split_.logarithm        ? Kind::logarithm
-                          : traits_.screening > 0 ? Kind::yukawa
-                                                  : Kind::coulomb,
-                          traits_.screening, split_.range, reaches[i] * split_.range,
-                          terms_[i].size(), in_double_.span().data() + 3 * terms_[i].begin,
-                          in_float_.span().data() + 3 * terms_[i].begin},
-               job);
+  sum_pairs_of(
+      exec,
+      ShortRange{split_.logarithm        ? Kind::logarithm
+                 : traits_.screening > 0 ? Kind::yukawa
+                                         : Kind::coulomb,
+                 traits_.screening, split_.range, reaches[i] * split_.range, terms_[i].size(),
+                 in_double_.span().data() + Index{ShortRange::parts} * terms_[i].begin,
+                 in_float_.span().data() + Index{ShortRange::parts} * terms_[i].begin},
+      job);
 }
 
 template <class Exec>
@@ -129,15 +129,20 @@ void ShortRangeKernel<Exec>::add_own_pairs(const Exec& exec, const PointSets& po
                                            const StrengthColumns& sources,
                                            const Fields& fields) const {
   if (!points.targets_are_sources) return;
-  const double of_charge = field_at_zero(0).potential;
-  const double of_dipole = field_at_zero(1).gradient[0];
+  Field units[2];
+  for (const int strength : {0, 1}) field_at_zero(strength, 0, units[strength]);
+  const double of_charge = units[0].potential;
+  const double of_dipole = units[1].gradient[0];
+  const Index targets = fields.targets;
   for (int vector = 0; vector < sources.vectors; ++vector) {
     const Strengths strengths = sources.of(vector);
     const Span<Field> sums = fields.of(vector);
     for_each(
-        "shiftless::near_field::own", exec, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
+        "shiftless::near_field::own", exec, 0, targets, KOKKOS_LAMBDA(Index i) {
           const int source = points.source_of(static_cast<int>(i));
           sums[i].potential += of_charge * strengths.charges[source];
+          for (int axis = 0; axis < 3 && sums.size() > targets; ++axis)
+            sums[targets + i].gradient[axis] -= of_dipole * strengths.charges[source];
           for (int axis = 0; axis < 3 && !strengths.dipoles.empty(); ++axis)
             sums[i].gradient[axis] +=
                 of_dipole * strengths.dipoles[axis * strengths.charges.size() + source];

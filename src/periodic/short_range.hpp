@@ -26,7 +26,7 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   /// For boxes of up to half the range. It is not cut off there, and so stays smooth.
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
               double* values) const override;
-  [[nodiscard]] Field field_at_zero(int strength) const override;
+  void field_at_zero(int strength, int column, Field& field) const override;
   void sum_pairs(const Exec& exec, const PairJob& job) const override;
 
   /// Pair sums leave out a target that is its own source; this adds it.

@@ -11,12 +11,14 @@ namespace shiftless::detail {
 struct ShortRange {
   static constexpr int dimension = 3;
 
+  static constexpr int parts = 4;
+
   enum class Kind { coulomb, yukawa, logarithm };
 
   Kind kind = Kind::coulomb;
   double kappa = 0, range = 1;
-  /// The smooth part in powers of 2 (r / reach)^2 - 1, from the highest down. Each has three
-  /// numbers: for the value, and for the first and the second slope of `PairTerms`.
+  /// The smooth part in powers of 2 (r / reach)^2 - 1, from the highest down. Each has four
+  /// numbers: for the value, and for the slopes of `PairTerms`.
   double reach = 1;
   int terms = 0;
   const double* in_double = nullptr;
@@ -38,8 +40,8 @@ struct ScaledShortRange {
 
   ShortRange given;
   double kappa, range_squared, stretch, logarithm_shift;
-  /// Of the three polynomials.
-  double factors[3];
+  /// Of the polynomials.
+  double factors[ShortRange::parts];
 };
 
 template <>
@@ -56,7 +58,7 @@ KOKKOS_INLINE_FUNCTION Rescaled<ScaledShortRange> rescale(const ShortRange& kern
                           {}};
   double factor = logarithm ? 1 : ratio;
   SHIFTLESS_UNROLL
-  for (int i = 0; i < 3; ++i) {
+  for (int i = 0; i < ShortRange::parts; ++i) {
     // Numbers below float's normal range are slow, and these would not count.
     scaled.factors[i] = factor < 1e-30 ? 0 : factor;
     factor *= ratio * ratio;
@@ -64,23 +66,34 @@ KOKKOS_INLINE_FUNCTION Rescaled<ScaledShortRange> rescale(const ShortRange& kern
   return {scaled, logarithm ? 1 : 1 / length, scaled.kappa < 8 && ratio < 1e3};
 }
 
-template <bool dipoles, class T>
-class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles, 3, T> {
+template <int extra, class T>
+class PairTerms<extra, ScaledShortRange, T, true> : public RadialTerms<(extra > 0), 3, T> {
+  static constexpr int used = 2 + extra;
+
  public:
-  /// For a single pair, which may be at distance zero. The kernel then counts as nothing in
-  /// the caller's units, which leaves minus the smooth part.
-  KOKKOS_FORCEINLINE_FUNCTION void prepare(const ScaledShortRange& formula, double r2) {
-    using One = Pack<double, 1>;
-    using Terms = PairTerms<dipoles, ScaledShortRange, One>;
+  /// A scalar may be at distance zero. The kernel then counts as nothing in the caller's units,
+  /// which leaves minus the smooth part.
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const ScaledShortRange& formula, const T& r2) {
+    constexpr bool is_scalar = std::is_floating_point_v<T>;
+    using P = std::conditional_t<is_scalar, Pack<double, 1>, T>;
+    using Terms = PairTerms<extra, ScaledShortRange, P>;
     Terms terms[1];
-    const One distances[1]{r2};
-    const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
-    terms[0].parts[0] = logarithm && r2 == 0 ? std::log(formula.given.range) : 0;
-    terms[0].parts[1] = terms[0].parts[2] = 0;
-    if (r2 > 0) Terms::set_kernel(terms, formula, distances);
+    const P distances[1]{r2};
+    Terms::set_kernel(terms, formula, distances);
+    if constexpr (is_scalar) {
+      const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
+      for (int i = 0; i < used && r2 == 0; ++i)
+        terms[0].parts[i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
+    }
     Terms::take_off_smooth_part(terms, formula, distances);
     SHIFTLESS_UNROLL
-    for (int i = 0; i < 3; ++i) this->parts[i] = terms[0].parts[i][0];
+    for (int i = 0; i < used; ++i) {
+      if constexpr (is_scalar) {
+        this->parts[i] = terms[0].parts[i][0];
+      } else {
+        this->parts[i] = terms[0].parts[i];
+      }
+    }
   }
 
   template <int count>
@@ -96,23 +109,26 @@ class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles
       }
     };
     if (__builtin_expect(formula.given.kind == ShortRange::Kind::coulomb, 1)) {
-      for_each_pack([](T(&parts)[3], const T& /*r2*/, const T& inverse_squared) SHIFTLESS_INLINED {
+      for_each_pack([](T(&parts)[4], const T& /*r2*/, const T& inverse_squared) SHIFTLESS_INLINED {
         parts[1] = parts[0] * inverse_squared;
         parts[2] = 3 * parts[1] * inverse_squared;
+        parts[3] = 5 * parts[2] * inverse_squared;
       });
     } else if (formula.given.kind == ShortRange::Kind::yukawa) {
       const T kappa = formula.kappa;
-      for_each_pack([&](T(&parts)[3], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
+      for_each_pack([&](T(&parts)[4], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
         const T decay = (-kappa * (r2 * parts[0])).exp();
         parts[0] = decay * parts[0];
         parts[1] = (parts[0] + kappa * decay) * inverse_squared;
         parts[2] = (3 * parts[1] + kappa * (kappa * parts[0])) * inverse_squared;
+        parts[3] = (5 * parts[2] + kappa * (kappa * parts[1])) * inverse_squared;
       });
     } else {
-      for_each_pack([&](T(&parts)[3], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
+      for_each_pack([&](T(&parts)[4], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
         parts[0] = formula.logarithm_shift - 0.5 * r2.log();
         parts[1] = inverse_squared;
         parts[2] = 2 * inverse_squared * inverse_squared;
+        parts[3] = 4 * parts[2] * inverse_squared;
       });
     }
   }
@@ -122,7 +138,6 @@ class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles
   KOKKOS_FORCEINLINE_FUNCTION static void take_off_smooth_part(PairTerms (&terms)[count],
                                                                const ScaledShortRange& formula,
                                                                const T (&r2)[count]) {
-    constexpr int used = dipoles ? 3 : 2;
     const auto* coefficients = coefficients_of(formula.given, typename T::value_type{});
     T x[count];
     T sums[count][used];
@@ -135,7 +150,7 @@ class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles
     for (int term = 1; term < formula.given.terms; ++term) {
       SHIFTLESS_UNROLL
       for (int i = 0; i < used; ++i) {
-        const T coefficient = T::splat(coefficients[3 * term + i]);
+        const T coefficient = T::splat(coefficients[ShortRange::parts * term + i]);
         SHIFTLESS_UNROLL
         for (int b = 0; b < count; ++b) sums[b][i] = sums[b][i] * x[b] + coefficient;
       }
@@ -161,11 +176,11 @@ class PairTerms<dipoles, ScaledShortRange, T, true> : public RadialTerms<dipoles
   }
 };
 
-template <bool dipoles, class T, int count>
-KOKKOS_FORCEINLINE_FUNCTION void prepare_each(
-    PairTerms<dipoles, ScaledShortRange, T> (&terms)[count], const ScaledShortRange& formula,
-    const T (&r2)[count]) {
-  using Terms = PairTerms<dipoles, ScaledShortRange, T>;
+template <int extra, class T, int count>
+KOKKOS_FORCEINLINE_FUNCTION void prepare_each(PairTerms<extra, ScaledShortRange, T> (&terms)[count],
+                                              const ScaledShortRange& formula,
+                                              const T (&r2)[count]) {
+  using Terms = PairTerms<extra, ScaledShortRange, T>;
   Terms::set_kernel(terms, formula, r2);
   Terms::take_off_smooth_part(terms, formula, r2);
 }

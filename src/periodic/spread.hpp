@@ -112,10 +112,10 @@ struct Spread {
 };
 
 /// Adds `unit` times the nodes' potential, and a constant.
-template <class Exec>
+template <class Exec, bool with_hessian>
 struct Interpolate {
   using P = PackOf<Exec, double>;
-  using Weights = PointWeights<Exec, true>;
+  using Weights = PointWeights<Exec, with_hessian ? 2 : 1>;
   static constexpr int targets_per_team = Shape<Exec>::gpu ? Weights::batch : 256;
 
   Patch patch;
@@ -135,8 +135,10 @@ struct Interpolate {
     for (Index first = begin; first < end; first += Weights::batch) {
       const int count = static_cast<int>(lesser<Index>(end - first, Weights::batch));
       weights.find(team, patch, targets, count, [&](int i) { return first + i; });
-      team_for<Exec>(team, count,
-                     [&](int i) SHIFTLESS_INLINED { add(weights[i], fields[first + i]); });
+      team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
+        add(weights[i], fields[first + i]);
+        if constexpr (with_hessian) add_hessian(weights[i], first + i);
+      });
     }
   }
 
@@ -170,6 +172,42 @@ struct Interpolate {
     for (int i = 0; i < 3; ++i) {
       field.gradient[i] += unit * (totals[1] * patch.slopes[0][i] + totals[2] * patch.slopes[1][i] +
                                    totals[3] * patch.slopes[2][i]);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add_hessian(const typename Weights::OfPoint& point,
+                                               Index target) const {
+    // Along the mesh's axes.
+    SymmetricOf<P> sums;
+    for (int x = 0; x < patch.widths[0]; x += P::width) {
+      for (int z = 0; z < patch.widths[2]; ++z) {
+        const double* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
+        P along_y[3]{0, 0, 0};
+        for (int y = 0; y < patch.widths[1]; ++y, nodes += patch.row) {
+          SHIFTLESS_UNROLL
+          for (int n = 0; n < 3; ++n) along_y[n] += P::load(nodes) * point.weights(3 * n + 1)[y];
+        }
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < 6; ++i) {
+          const auto times = [&](int axis) {
+            return i < 3 ? 2 * int{axis == i} : int{axis != i - 3};
+          };
+          sums.parts[i] += along_y[times(1)] * P::load(point.weights(3 * times(0)) + x) *
+                           point.weights(3 * times(2) + 2)[z];
+        }
+      }
+    }
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 6; ++i) {
+      const int a = i < 3 ? i : (i + 1) % 3;
+      const int b = i < 3 ? i : (i + 2) % 3;
+      double sum = 0;
+      SHIFTLESS_UNROLL
+      for (int k = 0; k < 9; ++k) {
+        const int part = k / 3 == k % 3 ? k / 3 : 6 - k / 3 - k % 3;
+        sum += unit * sums.parts[part].sum() * patch.slopes[k / 3][a] * patch.slopes[k % 3][b];
+      }
+      fields[(1 + i / 3) * targets.size() + target].gradient[i % 3] += sum;
     }
   }
 };

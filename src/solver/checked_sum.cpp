@@ -9,7 +9,8 @@ namespace shiftless::detail {
 namespace {
 
 /// A call with no output asks for the energy, and the virial is as good as the gradient.
-Outputs outputs_of(const Arguments& arguments) {
+Outputs outputs_of(const Arguments& arguments, const Gauge& gauge = {}) {
+  if (gauge.quantity == Quantity::hessian) return {false, true};
   return {arguments.potential.present || !arguments.gradient.present,
           arguments.gradient.present || arguments.with_virial};
 }
@@ -40,14 +41,15 @@ const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
 template <class Exec>
 Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
                                              const StrengthColumns& sources) {
-  const Outputs wanted = outputs_of(arguments);
   const Accuracy before = accuracy_;
   while (true) {
     sum_once(arguments, sources);
     // A result that overflows is refused for that.
-    if (ranks_.max(results_.overflows(wanted) ? 1 : 0) > 0) return {};
-    require_small_rounding(exec_, ranks_, results_, corrections_, layout_.points.targets, wanted,
-                           options_.tolerance);
+    if (ranks_.max(results_.overflows(arguments, outputs_of(arguments)) ? 1 : 0) > 0) return {};
+    for (const Gauge& gauge : gauges()) {
+      require_small_rounding(exec_, ranks_, results_, corrections_, layout_.points.targets, gauge,
+                             outputs_of(arguments, gauge), options_.tolerance);
+    }
     if (!has_far_field()) {
       const Verdict verdict = virial_check_.judge_exact(virials_);
       if (verdict.excess_at_limit > 1) give_up(verdict);
@@ -68,9 +70,14 @@ template <class Exec>
 void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumns& sources) {
   Timings& seconds = report_.seconds;
   const Span<const int> order = tree().targets().order();
-  const Fields fields = results_.clear(exec_, order.size(), sources.vectors,
-                                       outputs_of(arguments).gradient || sources.has_dipoles,
-                                       arguments.with_virial && layout_.points.in_cell());
+  const Quantity quantity =
+      arguments.hessian.present ? Quantity::hessian : kernel_.traits().quantity;
+  const bool with_gradient = outputs_of(arguments).gradient || sources.has_dipoles;
+  ranks_.together([&] {
+    results_.clear(exec_, order.size(), sources.vectors, with_gradient, quantity,
+                   arguments.with_virial && layout_.points.in_cell());
+  });
+  const Fields fields = results_.fields();
   if (layout_.direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
     ranks_.together([&] { sum_directly(sources, fields); });
@@ -102,19 +109,9 @@ void CheckedSum<Exec>::sum_directly(const StrengthColumns& sources, const Fields
 template <class Exec>
 void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields& fields) {
   Timings& seconds = report_.seconds;
-  Halo<Exec>* halo = local_.operators().frames ? halo_ : nullptr;
-  if (halo) halo->start_exchange(local_.operators(), nullptr, seconds);
+  far_sum_.start(halo_, fields.quantity, seconds);
   local_.sum_near(sources, fields, !corrections_.empty(), seconds);
-  const ImportedMoments imported =
-      halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
-  estimate_.clear(tree(), sources.vectors);
-  for (int vector = 0; vector < sources.vectors && local_.has_far_field(); ++vector) {
-    const Span<const MomentSummary> moments =
-        local_.sum_far({sources.of(vector), sources.magnitudes[vector], imported[vector]},
-                       fields.part(vector), seconds);
-    const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
-    estimate_.keep(tree(), moments, vector);
-  }
+  far_sum_.finish(sources, fields, seconds);
   local_.sum_waves(ranks_, sources, fields, seconds);
 }
 
@@ -132,13 +129,21 @@ Verdict CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumn
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
   Verdict worst;
   for (int vector = 0; vector < sources.vectors; ++vector) {
-    const PerOutput greatest = results_.greatest_over(ranks_, vector);
-    const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
-    worst.join(self_check_.judge(
-        {tree(), layout_.points.lattice, layout_.reach, sources.part(vector), own_sources_,
-         results_.fields().part(vector), corrections_.empty() ? nullptr : &corrections_[vector]},
-        vector, estimate_.of_targets(tree(), sources, vector, inverse), outputs_of(arguments),
-        scrutiny));
+    for (const Gauge& gauge : gauges()) {
+      const PerOutput greatest = results_.greatest_over(ranks_, vector, gauge);
+      const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
+      const bool of_hessian = gauge.quantity == Quantity::hessian;
+      Verdict verdict =
+          self_check_.judge({tree(), layout_.points.lattice, layout_.reach, sources.part(vector),
+                             own_sources_, results_.fields().part(vector),
+                             corrections_.empty() ? nullptr : &corrections_[vector], gauge},
+                            2 * vector + int{of_hessian},
+                            estimate_.of_targets(tree(), sources, vector, gauge, inverse),
+                            outputs_of(arguments, gauge), scrutiny);
+      // The report has that of the gradient.
+      if (of_hessian) verdict.sampled.reset();
+      worst.join(verdict);
+    }
   }
   if (scrutiny == Scrutiny::estimate_only) return worst;
   return virial_check_.judge(worst, virials_, local_.split(), layout_.points.lattice,

@@ -6,6 +6,7 @@
 #include "accuracy/error_estimate.hpp"
 #include "accuracy/self_check.hpp"
 #include "shiftless/detail/solver/solver.hpp"
+#include "solver/far_sum.hpp"
 #include "solver/virial_check.hpp"
 #include "solver/virial_sum.hpp"
 
@@ -30,6 +31,11 @@ class CheckedSum {
   // After new points, operators must be chosen.
   void set_points(const RankPoints<Exec>& points, const Layout& layout);
   void choose_first_operators();
+  /// For a spline, before each evaluation.
+  void set_softening(const StrengthColumns& lengths) {
+    ranks_.together(
+        [&] { local_.set_softening(lengths.all.charges, layout_.points.softening.least); });
+  }
 
   /// The arguments say which results are wanted, and in which type.
   const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources,
@@ -50,6 +56,9 @@ class CheckedSum {
   void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
   Verdict check(const Arguments& arguments, const StrengthColumns& sources, Scrutiny scrutiny);
   std::vector<Virial> better_virials(const Arguments& arguments, const StrengthColumns& sources);
+  [[nodiscard]] std::vector<Gauge> gauges() const {
+    return gauges_of(results_.fields().quantity, kernel_.traits().dimension);
+  }
   [[nodiscard]] Scrutiny usual_scrutiny() const;
   bool improve(const Verdict& verdict);
   bool try_accuracy(const Accuracy& accuracy);
@@ -89,6 +98,7 @@ class CheckedSum {
   std::vector<Virial> virials_;
   VirialCheck virial_check_{options_.tolerance};
   ErrorEstimate<Exec> estimate_{exec_, kernel_};
+  FarSum<Exec> far_sum_{exec_, ranks_, local_, estimate_};
   SampleCheck<Exec> self_check_{exec_, kernel_, ranks_, options_.tolerance};
 };
 

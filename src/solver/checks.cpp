@@ -13,9 +13,12 @@ void check_choice(const char* name, int value, int least, int most) {
   if (value != 0) require_between(name, value, least, most);
 }
 
+/// Strengths may be real where results have to be complex.
 void check_extents(const char* name, const ArrayRef& array, Index rows, const char* rows_of,
-                   Index vectors, Index axes) {
+                   Index vectors, Index axes, Index least_parts = 1, Index most_parts = 1) {
   if (!array.present) return;
+  if (array.parts < least_parts) refuse(name, " is real, but the kernel is complex");
+  if (array.parts > most_parts) refuse(name, " is complex, but the kernel is real");
   if (array.rows != rows)
     refuse(name, " has ", array.rows, " rows, but there are ", rows, " ", rows_of);
   if (array.axes != axes) {
@@ -26,6 +29,20 @@ void check_extents(const char* name, const ArrayRef& array, Index rows, const ch
   }
   if (array.data == nullptr && rows * vectors > 0)
     refuse(name, " is null, but should have entries");
+}
+
+void check_flow(const Arguments& arguments, Index sources, Index targets, Index vectors) {
+  if (!arguments.charges.present && !arguments.dipoles.present)
+    refuse("pass forces, stresslets or both");
+  if (arguments.dipoles.present != arguments.normals.present)
+    refuse("stresslets and normals must come together");
+  check_extents("forces", arguments.charges, sources, "sources", vectors, 3);
+  check_extents("stresslets", arguments.dipoles, sources, "sources", vectors, 3);
+  // All vectors may share them.
+  check_extents("normals", arguments.normals, sources, "sources",
+                arguments.normals.columns == 1 ? 1 : vectors, 3);
+  check_extents("pressure", arguments.potential, targets, "targets", vectors, 1);
+  check_extents("velocity", arguments.gradient, targets, "targets", vectors, 3);
 }
 
 }  // namespace
@@ -70,16 +87,33 @@ void check_point_extents(const char* name, const ArrayRef& points, int dimension
   if (points.rows > 0) check_extents(name, points, points.rows, "points", 1, dimension);
 }
 
-void check_arguments(const Arguments& arguments, Index sources, Index targets, int dimension) {
+void check_arguments(const Arguments& arguments, Index sources, Index targets,
+                     const KernelTraits& kernel) {
+  if (arguments.is_flow != (kernel.quantity == Quantity::flow))
+    refuse(arguments.is_flow ? "a flow needs the Stokes kernel"
+                             : "the Stokes kernel gives flows only: call evaluate_flow");
   const Index vectors = (arguments.charges.present ? arguments.charges : arguments.dipoles).columns;
-  check_extents("charges", arguments.charges, sources, "sources", vectors, 1);
-  check_extents("dipoles", arguments.dipoles, sources, "sources", vectors, dimension);
-  check_extents("potential", arguments.potential, targets, "targets", vectors, 1);
-  check_extents("gradient", arguments.gradient, targets, "targets", vectors, dimension);
+  if (arguments.is_flow) return check_flow(arguments, sources, targets, vectors);
+  const int dimension = kernel.dimension;
+  const int parts = fields_in(kernel.quantity);
+  check_extents("charges", arguments.charges, sources, "sources", vectors, 1, 1, parts);
+  check_extents("dipoles", arguments.dipoles, sources, "sources", vectors, dimension, 1, parts);
+  check_extents("potential", arguments.potential, targets, "targets", vectors, 1, parts, parts);
+  check_extents("gradient", arguments.gradient, targets, "targets", vectors, dimension, parts,
+                parts);
+  const ArrayRef& hessian = arguments.hessian;
+  if (!hessian.present) return;
+  if (parts > 1) refuse("a Hessian needs a real kernel");
+  if (arguments.with_virial) refuse("one evaluation gives a Hessian or a virial, not both");
+  if (hessian.parts != hessian.axes)
+    refuse("hessian is ", hessian.axes, " x ", hessian.parts,
+           " at each target, but must be square");
+  check_extents("hessian", hessian, targets, "targets", vectors, dimension, dimension, dimension);
 }
 
 void check_for_virial(const Arguments& arguments, const KernelTraits& kernel,
                       bool targets_are_sources) {
+  if (kernel.quantity != Quantity::plain) refuse("the virial needs a real scalar kernel");
   if (!targets_are_sources) refuse("the virial needs the targets to be the sources");
   if (arguments.dipoles.present) refuse("the virial is for charges alone, but there are dipoles");
   if (!kernel.mirror_symmetric)

@@ -15,7 +15,8 @@ void require_between(const char* name, int value, int least, int most);
 void check_options(const Options& options);
 void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options);
 void check_point_extents(const char* name, const ArrayRef& points, int dimension);
-void check_arguments(const Arguments& arguments, Index sources, Index targets, int dimension);
+void check_arguments(const Arguments& arguments, Index sources, Index targets,
+                     const KernelTraits& kernel);
 void check_for_virial(const Arguments& arguments, const KernelTraits& kernel,
                       bool targets_are_sources);
 /// Of the latest evaluation.

@@ -84,9 +84,10 @@ std::vector<ExcludedPair> read_pairs(const Exec& exec, const GivenExclusions& gi
   return pairs;
 }
 
-/// The field of the greatest source, from as far away as two points can be.
-PerOutput weakest_field(const KernelShape& kernel, const PointSummary& points,
-                        const Magnitudes& magnitudes) {
+/// The potential, gradient and Hessian of the greatest source, from as far away as two points can
+/// be.
+std::array<double, 3> weakest_field(const KernelShape& kernel, const PointSummary& points,
+                                    const Magnitudes& magnitudes) {
   const Bounds bounds = points.in_cell() ? points.lattice.bounds_within(0) : points.bounds;
   double length = 0;
   for (int axis = 0; axis < 3; ++axis)
@@ -96,8 +97,8 @@ PerOutput weakest_field(const KernelShape& kernel, const PointSummary& points,
   double values[2];
   kernel.sample(length, places, 2, {}, values);
   const double factor = kernel.scale(length).factor * magnitudes.at(length);
-  return {std::abs(factor * values[0]),
-          std::abs(factor * (values[0] - values[1])) / (0.2 * length)};
+  const double slope = std::abs(factor * (values[0] - values[1])) / (0.2 * length);
+  return {std::abs(factor * values[0]), slope, slope / length};
 }
 
 }  // namespace
@@ -145,7 +146,9 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments,
                                           const StrengthColumns& strengths,
                                           const PointSummary& points) {
   const Index targets = starts_.size() - 1;
-  ranks_.together([&] { fields_.resize(exec_, targets * strengths.vectors); });
+  const Index of_vector =
+      targets * fields_in(arguments.hessian.present ? Quantity::hessian : Quantity::plain);
+  ranks_.together([&] { fields_.resize(exec_, of_vector * strengths.vectors); });
   PairList list{starts_.span(),
                 rows_.span(),
                 weights_.span(),
@@ -153,17 +156,21 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments,
                 with_borrowed(arguments.charges, charges_),
                 with_borrowed(arguments.dipoles, vectors_),
                 0,
-                {}};
+                {},
+                arguments.hessian.present};
   Corrections corrections;
   for (; list.vector < strengths.vectors; ++list.vector) {
-    list.fields = fields_.span().column(list.vector, targets);
-    const ListedSums sums = joined_over_ranks(ranks_, kernel_.sum_listed(exec_, list));
-    const PerOutput weakest = weakest_field(kernel_, points, strengths.magnitudes[list.vector]);
+    list.fields = fields_.span().column(list.vector, of_vector);
+    ListedSums sums;
+    kernel_.sum_listed(exec_, list, sums);
+    sums = joined_over_ranks(ranks_, sums);
+    const auto weakest = weakest_field(kernel_, points, strengths.magnitudes[list.vector]);
     const double terms = std::sqrt(points.sources);
     corrections.push_back({list.fields,
                            Tensor::of([&](int a, int b) { return sums.virial[a][b]; }),
-                           {sums.potential_rounding.value(), sums.gradient_rounding.value()},
-                           {terms * weakest.potential, terms * weakest.gradient}});
+                           {{sums.potential_rounding.value(), sums.gradient_rounding.value()},
+                            {terms * weakest[0], terms * weakest[1]}},
+                           {{0, sums.hessian_rounding.value()}, {0, terms * weakest[2]}}});
   }
   return corrections;
 }

@@ -5,7 +5,7 @@
 
 namespace shiftless::detail {
 
-/// For each charge vector.
+/// For each column of strengths.
 using ImportedMoments = std::vector<std::vector<GivenMoments>>;
 
 /// The sources on other ranks that reach this one as moments.
@@ -16,8 +16,8 @@ class Halo {
   [[nodiscard]] virtual Imports imports() const = 0;
   /// The level of the first frames, the same on all ranks.
   [[nodiscard]] virtual int top() const = 0;
-  /// If there is a lever, the charges are weighed by it.
-  virtual void start_exchange(const FarOperators<Exec>& operators, const Lever* lever,
+  /// Of the given strengths, if there is nothing to derive.
+  virtual void start_exchange(const FarOperators<Exec>& operators, const Derive<Exec>& derive,
                               Timings& seconds) = 0;
   virtual ImportedMoments finish_exchange(Timings& seconds) = 0;
 };

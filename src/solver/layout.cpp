@@ -2,6 +2,7 @@
 
 #include "accuracy/findings.hpp"
 #include "periodic/ewald_sum.hpp"
+#include "support/errors.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -10,7 +11,35 @@ double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel)
   return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets, 1).cost;
 }
 
+double wavelengths_across(const PointSummary& points, const KernelTraits& kernel) {
+  double widest = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    widest = std::fmax(widest, points.bounds.high[axis] - points.bounds.low[axis]);
+  return kernel.wavenumber == 0 ? 0 : std::abs(kernel.wavenumber) * widest / (2 * M_PI);
+}
+
+/// A wavelength across the root takes two more degrees, and so does a digit, or a little more.
+/// The rest of the highest order is left to the self-check.
+double most_wavelengths(double tolerance) {
+  const double digits = std::fmax(2, -std::log10(tolerance));
+  return std::round(10 * std::fmin(15 - digits, 17 - 4 * digits / 3)) / 10;
+}
+
 }  // namespace
+
+void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
+                       const Options& options, int ranks) {
+  const double wavelengths = wavelengths_across(points, kernel);
+  const double most = most_wavelengths(options.tolerance);
+  if (wavelengths <= most || points.sources * points.targets == 0) return;
+  // The phase of the farthest pair is rounded.
+  const bool has_digits = 20 * wavelengths * DBL_EPSILON < options.tolerance;
+  if (has_digits && direct_sum_is_faster(points, kernel, options, Accuracy(options.tolerance),
+                                         Vectors::few, ranks, false))
+    return;
+  refuse("the points span ", wavelengths, " wavelengths, but at a tolerance of ", options.tolerance,
+         " the limit is ", most);
+}
 
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
                           const Options& options, const Accuracy& accuracy, Vectors vectors,
@@ -19,7 +48,11 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   if (has_expert_accuracy(options) || has_expert_tree(options)) return false;
   // A direct sum on several ranks copies all sources to each, which only the smallest may do.
   if (ranks > 1 && points.sources >= 1e4) return false;
-  const CostModel cost(kernel, options, accuracy, vectors);
+  const double wavelengths = wavelengths_across(points, kernel);
+  if (wavelengths > most_wavelengths(options.tolerance))
+    return direct_sum_is_affordable(points, kernel);
+  const int steps_of_waves = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
+  const CostModel cost(kernel, options, accuracy.raised(steps_of_waves), vectors);
   if (!points.in_cell())
     return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
   // The tree's result would have to be checked against the same sum at a sample.
@@ -39,7 +72,7 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
                const Accuracy& accuracy, Vectors vectors, int ranks, bool direct) {
-  const auto& [sources, targets, bounds, lattice] = points;
+  const auto& [sources, targets, bounds, lattice, softening] = points;
   Layout layout{points, vectors, accuracy, direct, {}, bounds.reach()};
   if (direct) return layout;
   const CostModel cost(kernel, options, accuracy, vectors);
@@ -49,8 +82,9 @@ Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Opt
     layout.root = place_root_over(lattice.bounds_within(layout.range), layout.range);
     layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
   } else {
-    const double leaves =
-        options.depth > 0 ? 0 : std::sqrt(sources * targets) / cost.best_occupancy();
+    // The largest boxes set the order that a wave needs.
+    const bool must_be_tight = options.depth > 0 || wavelengths_across(points, kernel) > 1;
+    const double leaves = must_be_tight ? 0 : std::sqrt(sources * targets) / cost.best_occupancy();
     layout.root = place_root(bounds, {leaves, !kernel.self_similar});
   }
   return layout;

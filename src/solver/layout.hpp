@@ -5,11 +5,17 @@
 
 namespace shiftless::detail {
 
+/// Of a spline.
+struct SofteningRange {
+  double least = 0, greatest = 0;
+};
+
 /// Of the points of all ranks.
 struct PointSummary {
   double sources = 0, targets = 0;
   Bounds bounds;
   Lattice lattice;
+  SofteningRange softening{};
 
   [[nodiscard]] bool in_cell() const { return lattice.periodic_axes > 0; }
 };
@@ -38,6 +44,10 @@ inline bool has_expert_tree(const Options& options) {
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
                           const Options& options, const Accuracy& accuracy, Vectors vectors,
                           int ranks, bool prepared);
+
+/// Refuses a problem that has too many wavelengths for a tree, unless it is summed directly.
+void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
+                       const Options& options, int ranks);
 
 /// Whether one rank may fall back on it, where the tree does not reach the tolerance.
 bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel);

@@ -19,21 +19,23 @@ void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fiel
 
 template <class Exec>
 Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
-                                                  const Fields& fields, Timings& seconds) {
-  auto [expansions, scratch] = memory_.lay_out(exec_, tree_, operators_);
+                                                  const Fields& fields, Timings& seconds,
+                                                  bool imaginary_part) {
+  auto& [operators, memory] = imaginary_part ? imaginary_ : real_;
+  auto [expansions, scratch] = memory.lay_out(exec_, tree_, operators);
   Laps laps(exec_);
 
   laps.start("shiftless::aggregate", seconds.aggregate);
-  aggregate(exec_, tree_, operators_, sources, expansions);  // P2M, and M2M as a plain sum
+  aggregate(exec_, tree_, operators, sources, expansions);  // P2M, and M2M as a plain sum
 
   laps.start("shiftless::interact", seconds.interact);
-  interact(exec_, tree_, operators_, scratch, expansions);  // M2L
+  interact(exec_, tree_, operators, scratch, expansions);  // M2L
 
   laps.start("shiftless::accumulate", seconds.accumulate);
-  accumulate(exec_, tree_, operators_, expansions);  // L2L as a plain sum
+  accumulate(exec_, tree_, operators, expansions);  // L2L as a plain sum
 
   laps.start("shiftless::evaluate_far", seconds.evaluate_far);
-  evaluate_forms(exec_, tree_, operators_, expansions, fields);  // L2P
+  evaluate_forms(exec_, tree_, operators, expansions, fields);  // L2P
   return expansions.summaries;
 }
 
@@ -63,6 +65,7 @@ void LocalSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& la
   range_ = layout.range;
   own_sources_ = points.own_sources;
   if (range_ > 0) rule.range = range_;
+  rule.least_side = layout.points.softening.least;
   if (points.halo) rule.imports = points.halo->imports();
   const GivenSets given{{points.sources}, {points.targets}, points.targets_are_own_sources};
   if (layout.direct) {
@@ -75,22 +78,31 @@ void LocalSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& la
 template <class Exec>
 int LocalSum<Exec>::order_for(const Accuracy& accuracy) {
   const auto rest = rest_at(accuracy);
-  return (rest ? rest->operators : of_kernel_)
-      .order_for(tree_.root(), tree_.levels(), accuracy.of_operators(kernel_.traits()));
+  const auto order_of = [&](OperatorCache<Exec>& cache) {
+    return cache.order_for(tree_.root(), tree_.levels(), accuracy.of_operators(kernel_.traits()));
+  };
+  return greater(order_of(rest ? rest->operators : of_kernel_),
+                 of_imaginary_part_ ? order_of(*of_imaginary_part_) : 0);
 }
 
 template <class Exec>
 void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top) {
   const auto rest = rest_at(accuracy);
+  const ErrorBudget budget = accuracy.of_operators(kernel_.traits());
   FarOperators<Exec> operators = (rest ? rest->operators : of_kernel_)
-                                     .for_tree(tree_.root(), tree_.levels(),
-                                               accuracy.of_operators(kernel_.traits()), order, top);
+                                     .for_tree(tree_.root(), tree_.levels(), budget, order, top);
+  if (of_imaginary_part_) {
+    imaginary_.operators = of_imaginary_part_->for_tree(
+        tree_.root(), tree_.levels(), budget, kernel_.traits().wavenumber == 0 ? 0 : order,
+        operators.bands.top);
+    imaginary_.memory.set_operators(exec_, tree_, imaginary_.operators);
+  }
   if (rest) {
     mesh_.set_sources(exec_, lattice_, rest->kernel.split(),
                       {tree_.sources().points(), tree_.sources().order(), own_sources_});
   }
-  memory_.set_operators(exec_, tree_, operators);
-  operators_ = std::move(operators);
+  real_.memory.set_operators(exec_, tree_, operators);
+  real_.operators = std::move(operators);
   rest_ = rest;
   rests_.end_round();
   precision_ = accuracy.of_pairs(kernel_.traits());

@@ -8,6 +8,7 @@
 #include "periodic/short_range.hpp"
 #include "solver/halo.hpp"
 #include "solver/layout.hpp"
+#include "tree/softened_points.hpp"
 
 namespace shiftless::detail {
 
@@ -15,13 +16,21 @@ template <class Exec>
 class LocalSum {
  public:
   LocalSum(const Exec& exec, const AnyKernel<Exec>& kernel, const Options& options)
-      : exec_(exec), kernel_(kernel), options_(options) {}
+      : exec_(exec), kernel_(kernel), options_(options) {
+    if (const KernelShape* part = kernel.imaginary_part())
+      of_imaginary_part_.emplace(exec_, *part, options_);
+  }
 
   /// Builds what does not depend on the points.
   void prepare(const Accuracy& accuracy);
 
   void set_points(const RankPoints<Exec>& points, const Layout& layout, SplitRule rule,
                   Timings& seconds);
+
+  /// For a spline: those of the tree's sources, in its order.
+  void set_softening(Span<const double> lengths, double least) {
+    tree_.soften(softened_.set(exec_, tree_, lengths, least));
+  }
 
   /// Throws UnresolvedKernel if none is high enough.
   [[nodiscard]] int order_for(const Accuracy& accuracy);
@@ -34,8 +43,11 @@ class LocalSum {
   /// For one charge vector, if there is a far field. The summaries of the boxes that have sources
   /// last until the next call.
   Span<const MomentSummary> sum_far(const VectorSources& sources, const Fields& fields,
-                                    Timings& seconds);
-  [[nodiscard]] bool has_far_field() const { return operators_.reach(tree_.depth()); }
+                                    Timings& seconds, bool imaginary_part = false);
+  [[nodiscard]] bool has_far_field() const { return real_.operators.reach(tree_.depth()); }
+  [[nodiscard]] bool has_imaginary_part() const {
+    return imaginary_.operators.reach(tree_.depth());
+  }
   /// In a cell, the two halves are of the kernel's short-range rest; this adds its smooth part.
   void sum_waves(const Ranks& ranks, const StrengthColumns& sources, const Fields& fields,
                  Timings& seconds);
@@ -43,7 +55,7 @@ class LocalSum {
   /// Its range is zero in open space.
   [[nodiscard]] Split split() const { return rest_ ? rest_->kernel.split() : Split(); }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
-  [[nodiscard]] const FarOperators<Exec>& operators() const { return operators_; }
+  [[nodiscard]] const FarOperators<Exec>& operators() const { return real_.operators; }
 
  private:
   /// A split kernel's rest, with its operators.
@@ -53,6 +65,11 @@ class LocalSum {
 
     ShortRangeKernel<Exec> kernel;
     mutable OperatorCache<Exec> operators;
+  };
+
+  struct FarField {
+    FarOperators<Exec> operators;
+    ExpansionMemory<Exec> memory;
   };
 
   [[nodiscard]] const PairKernel<Exec>& pair_kernel() const {
@@ -66,6 +83,7 @@ class LocalSum {
   const AnyKernel<Exec>& kernel_;
   Options options_;
   OperatorCache<Exec> of_kernel_{exec_, kernel_, options_};
+  std::optional<OperatorCache<Exec>> of_imaginary_part_;
   /// By range and bandwidth.
   RecentlyUsed<std::pair<double, double>, Rest> rests_;
 
@@ -75,9 +93,10 @@ class LocalSum {
   Tree<Exec> tree_;
   PairPrecision precision_;
   std::shared_ptr<const Rest> rest_;
-  FarOperators<Exec> operators_;
+  SoftenedPoints<Exec> softened_;
   Mesh<Exec> mesh_;
-  ExpansionMemory<Exec> memory_;
+  /// Both have the same frames.
+  FarField real_, imaginary_;
 };
 
 }  // namespace shiftless::detail

@@ -22,8 +22,10 @@ class SingleSolver final : public SolverBase<Exec> {
   }
 
   void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
-    if (needs_other_tree(vectors_of(arguments), sum))
-      rebuild_for(vectors_of(arguments), sum, report.seconds);
+    const Vectors vectors = vectors_of(arguments, this->traits());
+    if (needs_other_tree(vectors, sum)) rebuild_for(vectors, sum, report.seconds);
+    if (const auto lengths = this->softening_in(sum.tree().sources().order()))
+      sum.set_softening(*lengths);
     const StrengthColumns sources =
         this->take(arguments, sum.layout().points.in_cell() ? originals_.span()
                                                             : sum.tree().sources().order());

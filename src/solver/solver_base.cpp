@@ -27,7 +27,16 @@ void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targe
 }
 
 template <class Exec>
+void SolverBase<Exec>::set_softening(const ArrayRef& lengths) {
+  if (!traits_.is_spline) refuse("only the spline kernel takes a softening for each source");
+  softening_.set(lengths);
+  forget_points();
+}
+
+template <class Exec>
 void SolverBase<Exec>::set_exclusions(const GivenExclusions& given) {
+  if (traits_.is_spline || traits_.quantity != Quantity::plain)
+    refuse("the spline, Helmholtz and Stokes kernels take no exclusions");
   const auto points = static_cast<Index>(sum_.layout().points.sources);
   exclusions_.set(given, has_points_ ? std::optional(points) : std::nullopt);
 }
@@ -38,7 +47,7 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   if (!exclusions_.empty() && !targets_are_sources_)
     refuse("exclusions need the targets to be the sources");
   ranks_->together([&] {
-    check_arguments(arguments, source_count_, target_count_, traits_.dimension);
+    check_arguments(arguments, source_count_, target_count_, traits_);
     if (arguments.with_virial) check_for_virial(arguments, traits_, targets_are_sources_);
   });
   const auto vectors_in = [](const ArrayRef& array) {
@@ -47,7 +56,7 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   ranks_->require_same("the arrays that are given, their vectors, or whether a virial is wanted",
                        {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
                         vectors_in(arguments.potential), vectors_in(arguments.gradient),
-                        arguments.with_virial ? 1.0 : 0.0});
+                        vectors_in(arguments.hessian), arguments.with_virial ? 1.0 : 0.0});
   Timings& seconds = report_.seconds;
   const double planned = seconds.plan;
   seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
@@ -60,6 +69,8 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
 
 template <class Exec>
 double SolverBase<Exec>::energy(int vector) const {
+  if (traits_.quantity != Quantity::plain)
+    refuse<std::logic_error>("energy needs a real scalar kernel");
   if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
   if (!targets_are_sources_) refuse<std::logic_error>("energy needs the targets to be the sources");
   check_vector(vector, energies_.size());
@@ -83,6 +94,7 @@ PointSummary SolverBase<Exec>::checked_summary(const ArrayRef& sources, const Ar
   Bounds bounds;
   ranks_->together([&] {
     check_cell(cell, traits_, options_);
+    softening_.require_count(sources.rows);
     bounds = checked_bounds(exec_, "sources", sources, traits_.dimension);
     if (targets.present) bounds.join(checked_bounds(exec_, "targets", targets, traits_.dimension));
   });
@@ -96,9 +108,12 @@ PointSummary SolverBase<Exec>::checked_summary(const ArrayRef& sources, const Ar
     filled.join(bounds_in_basis(exec_, lattice, targets));
     lattice.fill_open_axes(joined_over_ranks(*ranks_, filled));
   }
-  return {ranks_->sum(static_cast<double>(sources.rows)),
-          ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
-          joined_over_ranks(*ranks_, bounds), lattice};
+  const PointSummary summary{
+      ranks_->sum(static_cast<double>(sources.rows)),
+      ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
+      joined_over_ranks(*ranks_, bounds), lattice, softening_.range()};
+  if (method_ != Method::direct) check_wavelengths(summary, traits_, options_, ranks_->size());
+  return summary;
 }
 
 template <class Exec>
@@ -116,8 +131,21 @@ void SolverBase<Exec>::forget_points() {
 template <class Exec>
 StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
-  ranks_->together([&] { given_.gather(exec_, arguments.charges, arguments.dipoles, order); });
+  ranks_->together([&] {
+    const GivenStrengths given =
+        arguments.is_flow
+            ? of_flow_.from(exec_, arguments)
+            : GivenStrengths{arguments.charges, arguments.dipoles, strengths_in(traits_.quantity)};
+    given_.gather(exec_, given, order);
+  });
   return given_.columns();
+}
+
+template <class Exec>
+std::optional<StrengthColumns> SolverBase<Exec>::softening_in(Span<const int> order) {
+  if (!traits_.is_spline) return {};
+  const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
+  return softening_.in_order(order);
 }
 
 template <class Exec>

@@ -1,8 +1,10 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #pragma once
 
+#include "passes/flow_strengths.hpp"
 #include "solver/checked_sum.hpp"
 #include "solver/exclusions.hpp"
+#include "solver/softening_lengths.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -20,6 +22,7 @@ class SolverBase : public Solver {
 
   void prepare() final;
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) final;
+  void set_softening(const ArrayRef& lengths) final;
   void set_exclusions(const GivenExclusions& given) final;
   void evaluate(const Arguments& arguments) final;
   [[nodiscard]] double energy(int vector) const final;
@@ -39,6 +42,8 @@ class SolverBase : public Solver {
   void forget_points();
   /// Reads the caller's charges and dipoles in the given order.
   StrengthColumns take(const Arguments& arguments, Span<const int> order);
+  /// If the kernel is a spline: its lengths in the given order, as one vector of charges.
+  std::optional<StrengthColumns> softening_in(Span<const int> order);
   /// For the strengths that were taken, in the caller's order.
   Corrections corrections_for(const Arguments& arguments);
   /// Writes summarised results, which are in the given order, to the caller's arrays.
@@ -46,6 +51,7 @@ class SolverBase : public Solver {
 
   [[nodiscard]] const Exec& exec() const { return exec_; }
   [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const KernelTraits& traits() const { return traits_; }
   [[nodiscard]] Ranks& ranks() const { return *ranks_; }
   [[nodiscard]] bool targets_are_sources() const { return targets_are_sources_; }
 
@@ -63,6 +69,8 @@ class SolverBase : public Solver {
   Report report_;
   CheckedSum<Exec> sum_{exec_, *kernel_, options_, method_, *ranks_, report_};
   SourceStrengths<Exec> given_;
+  FlowStrengths<Exec> of_flow_;
+  SofteningLengths<Exec> softening_{exec_, *ranks_, traits_.is_spline ? traits_.softening : 0};
   Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;

@@ -30,7 +30,7 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>
           joined_over_ranks(ranks_, ranks_.rank() == 0 ? *fields.wave_virials : Symmetric{}));
     if (corrections.empty()) continue;
     part.of_images = part.of_images + corrections[vector].virial;
-    part.least_energies = corrections[vector].uncancelled.potential * part.unit_charge;
+    part.least_energies = corrections[vector].of_fields.uncancelled.potential * part.unit_charge;
   }
   if (has_far_images) add_far_field(halo, sources, parts, seconds);
 
@@ -71,11 +71,17 @@ template <class Exec>
 Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
                                       const Lever* lever, Timings& seconds) {
   const PointSets points = local_.tree().points();
+  Derive<Exec> weigh;
+  if (lever) {
+    weigh = [&](SourceStrengths<Exec>& room, const StrengthColumns& from, const Points& at) {
+      room.weigh(exec_, from, at, *lever);
+    };
+  }
   ranks_.together([&] {
-    if (lever) weighed_.weigh(exec_, sources, points.sources, *lever);
+    if (weigh) weigh(weighed_, sources, points.sources);
     far_field_.clear(exec_, points.targets.size(), sources.vectors, true);
   });
-  if (halo) halo->start_exchange(local_.operators(), lever, seconds);
+  if (halo) halo->start_exchange(local_.operators(), weigh, seconds);
   const ImportedMoments imported =
       halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
   const StrengthColumns charges = lever ? weighed_.columns() : sources;

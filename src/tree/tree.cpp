@@ -103,8 +103,10 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
   const LevelLists lists{boxes_.span(),
                          partners_.grow(exec, with_lists ? Index{boxes.end} * Slots::count : 0),
                          boxes, divisions_.span(), may_split(root_, rule, level)};
+  SplitRule of_level = rule;
+  if (root_.length_at(level + 1) < rule.least_side) of_level.most_pairs = HUGE_VAL;
   if (with_lists)
-    FindNeighbours<Exec>{lists, rule, root_.length_at(level) > rule.range}.launch(exec);
+    FindNeighbours<Exec>{lists, of_level, root_.length_at(level) > rule.range}.launch(exec);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
                              SettleLevel{lists});
 }
@@ -113,6 +115,7 @@ template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   const auto& [sources, targets, matched] = points;
   levels_.clear();
+  softening_ = {};
   matched_ = matched && targets.array.present;
   source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);
   boxes_.resize(exec, 0);

@@ -7,6 +7,7 @@
 #include <functional>
 #include <vector>
 
+#include "shiftless/detail/tree/softening.hpp"
 #include "shiftless/report.hpp"
 #include "tree/point_order.hpp"
 
@@ -32,6 +33,8 @@ struct SplitRule {
   /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
   /// ones are always opened.
   double range = HUGE_VAL;
+  /// Smaller boxes would have all their far partners within the softening.
+  double least_side = 0;
 };
 
 struct Level {
@@ -95,6 +98,7 @@ struct PointSets {
   bool targets_are_sources = false;
   /// If the targets are only some of the sources, or in another order: which source each one is.
   Span<const int> source_of_target;
+  Softening softening{};
 
   /// The source that is this target, or -1.
   KOKKOS_INLINE_FUNCTION int source_of(int target) const {
@@ -114,8 +118,11 @@ class Tree {
 
   [[nodiscard]] PointSets points() const {
     return {sources().points(), targets().points(), targets_are_sources_ || matched_,
-            matched_ ? source_of_target_.span() : Span<int>{}};
+            matched_ ? source_of_target_.span() : Span<int>{}, softening_};
   }
+
+  /// It must last as long as the points.
+  void soften(const Softening& softening) { softening_ = softening; }
 
   [[nodiscard]] Range boxes_of(int level) const { return levels_[level].boxes; }
   [[nodiscard]] const Root& root() const { return root_; }
@@ -142,6 +149,7 @@ class Tree {
                            Timings& seconds);
 
   Root root_;
+  Softening softening_;
   std::vector<Level> levels_;
   bool targets_are_sources_ = true, matched_ = false;
   PointOrder<Exec> sources_, targets_;

@@ -3,6 +3,8 @@
 
 #include <array>
 
+#include "shiftless/detail/operators/quantity.hpp"
+
 namespace shiftless::detail {
 
 struct KernelTraits {
@@ -22,7 +24,10 @@ struct KernelTraits {
 
   enum class Periodic { unsupported, inverse_distance, logarithm };
   Periodic periodic = Periodic::unsupported;
-  double screening = 0, softening = 0;
+  double screening = 0, softening = 0, wavenumber = 0;
+  /// Each particle may then have a softening of its own.
+  bool is_spline = false;
+  Quantity quantity = Quantity::plain;
 };
 
 /// Between boxes of side `length`, K(length d) = factor * shape(d) + constant.

@@ -33,14 +33,16 @@ class ErasedKernel : public AnyKernel<Exec> {
     return {rescale(kernel_, length).factor, 0};
   }
 
-  [[nodiscard]] Field field_at_zero(int strength) const override {
+  void field_at_zero(int strength, int column, Field& field) const override {
     Strength<double> source{};
+    (strength == 0 ? source.charge : source.dipole[strength - 1]) = 1;
+    Field fields[3];
     if (strength == 0) {
-      source.charge = 1;
-      return ExactPair<false, Kernel>(kernel_, {0, 0, 0}).field(source);
+      hessian_of_pair<false>(kernel_, {}, source, fields);
+    } else {
+      hessian_of_pair<true>(kernel_, {}, source, fields);
     }
-    source.dipole[strength - 1] = 1;
-    return ExactPair<true, Kernel>(kernel_, {0, 0, 0}).field(source);
+    field = fields[column];
   }
 
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
@@ -53,8 +55,8 @@ class ErasedKernel : public AnyKernel<Exec> {
     sum_pairs_of(exec, kernel_, job);
   }
 
-  [[nodiscard]] ListedSums sum_listed(const Exec& exec, const PairList& list) const override {
-    return sum_listed_pairs(exec, kernel_, traits().finite_at_zero, list);
+  void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const override {
+    sums = sum_listed_pairs(exec, kernel_, traits().finite_at_zero, list);
   }
 
  protected:

@@ -3,7 +3,7 @@
 
 #include <cfloat>
 
-#include "shiftless/detail/passes/pair_field.hpp"
+#include "shiftless/detail/passes/hessian_rule.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/norm.hpp"
 #include "shiftless/detail/support/span.hpp"
@@ -26,20 +26,22 @@ struct PairList {
 
   ArrayRef charges, dipoles;
   int vector = 0;
-  /// Overwritten.
+  /// Overwritten. With a Hessian there are three columns.
   Span<Field> fields;
+  bool hessian = false;
 };
 
 struct ListedSums {
   /// Of charges: force along the row times displacement along the column.
   double virial[3][3]{};
   /// Over all targets: what is left of the pairs if they cancel against another sum.
-  Norm potential_rounding, gradient_rounding;
+  Norm potential_rounding, gradient_rounding, hessian_rounding;
 
   KOKKOS_INLINE_FUNCTION void join(const ListedSums& other) {
     for (int i = 0; i < 9; ++i) virial[i / 3][i % 3] += other.virial[i / 3][i % 3];
     potential_rounding.join(other.potential_rounding);
     gradient_rounding.join(other.gradient_rounding);
+    hessian_rounding.join(other.hessian_rounding);
   }
 };
 
@@ -76,9 +78,29 @@ struct SumListedPairs {
     list.fields[target] = sum;
     all.potential_rounding.add(of_potential);
     all.gradient_rounding.add(of_gradient);
+    if (list.hessian) sum_hessian(target, all);
   }
 
  private:
+  SHIFTLESS_OUT_OF_LINE void sum_hessian(Index target, ListedSums& all) const {
+    Field sums[3];
+    double rounding = 0;
+    for (int i = list.starts[target]; i < list.starts[target + 1]; ++i) {
+      const auto& e = list.pairs[i].displacement;
+      if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !finite_at_zero) continue;
+      Field fields[3];
+      hessian_of_pair<dipoles>(kernel, {{e[0], e[1], e[2]}}, strength_of(list.sources[i]), fields);
+      for (int column = 1; column < 3; ++column) {
+        sums[column].add(fields[column], list.weights[i]);
+        for (const double x : fields[column].gradient)
+          rounding += DBL_EPSILON * list.pairs[i].rounding * std::fabs(list.weights[i] * x);
+      }
+    }
+    for (int column = 1; column < 3; ++column)
+      list.fields[column * (list.starts.size() - 1) + target] = sums[column];
+    all.hessian_rounding.add(rounding);
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION Strength<double> strength_of(int source) const {
     Strength<double> strength{list.charges.present ? list.charges(source, list.vector, 0) : 0, {}};
     SHIFTLESS_UNROLL
@@ -92,7 +114,7 @@ template <class Exec, class Kernel>
 ListedSums sum_listed_pairs(const Exec& exec, const Kernel& kernel, bool finite_at_zero,
                             const PairList& list) {
   const auto run = [&](const auto& body) {
-    return reduce<ListedSums>("shiftless::listed_pairs", exec, 0, list.fields.size(), body);
+    return reduce<ListedSums>("shiftless::listed_pairs", exec, 0, list.starts.size() - 1, body);
   };
   return list.dipoles.present ? run(SumListedPairs<Kernel, true>{kernel, finite_at_zero, list})
                               : run(SumListedPairs<Kernel, false>{kernel, finite_at_zero, list});

@@ -43,8 +43,8 @@ KOKKOS_FORCEINLINE_FUNCTION T value_at(const Formula& formula,
 /// What a radial kernel's field takes from the distance.
 template <bool dipoles, int dimension, class T>
 struct RadialTerms {
-  /// The value and two slopes, each minus twice the derivative by r^2 of the part before.
-  T parts[3];
+  /// The value and its slopes, each minus twice the derivative by r^2 of the part before.
+  T parts[4];
 
   /// `e` is the source minus the target.
   template <class Formula>
@@ -68,28 +68,35 @@ struct RadialTerms {
   }
 };
 
-/// A pair in two steps: what depends on the squared distance alone, and then the field. What the
-/// caller ignores of the result, the compiler drops.
-template <bool dipoles, class Formula, class T, bool radial = is_radial<Formula>>
-class PairTerms : public RadialTerms<dipoles, Formula::dimension, T> {
-  using Once = Dual<T, 1>;
+/// A radial formula's value, and this many slopes.
+template <int slopes, class Formula, class T>
+KOKKOS_FORCEINLINE_FUNCTION void differentiate(const Formula& formula, const T& r2, T* parts) {
+  if constexpr (slopes == 0) {
+    parts[0] = formula.radial(r2);
+  } else {
+    Dual<T, 1> lower[slopes];
+    differentiate<slopes - 1>(formula, Dual<T, 1>::make(r2, [](int) { return T(-2.0); }), lower);
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < slopes; ++i) parts[i] = lower[i].value;
+    parts[slopes] = lower[slopes - 1].slope[0];
+  }
+}
 
+/// A pair in two steps: what depends on the squared distance alone, and then the field. What the
+/// caller ignores of the result, the compiler drops. Dipoles need one `extra` slope, and a Hessian
+/// needs one too.
+template <int extra, class Formula, class T, bool radial = is_radial<Formula>>
+class PairTerms : public RadialTerms<(extra > 0), Formula::dimension, T> {
  public:
   KOKKOS_FORCEINLINE_FUNCTION void prepare(const Formula& formula, const T& r2) {
-    const Once x = Once::make(r2, [](int) { return T(-2.0); });
-    if constexpr (dipoles) {
-      const auto f = formula.radial(Dual<Once, 1>::make(x, [](int) { return Once(-2.0); }));
-      set(f.value);
-      this->parts[2] = f.slope[0].slope[0];
+    if constexpr (std::is_same_v<Formula, InverseDistance<Formula::dimension>>) {
+      const T inverse = this->parts[0] = math::rsqrt(r2);
+      SHIFTLESS_UNROLL
+      for (int i = 1; i <= 1 + extra; ++i)
+        this->parts[i] = (2 * i - 1) * (inverse * inverse) * this->parts[i - 1];
     } else {
-      set(formula.radial(x));
+      differentiate<1 + extra>(formula, r2, this->parts);
     }
-  }
-
- private:
-  KOKKOS_FORCEINLINE_FUNCTION void set(const Once& f) {
-    this->parts[0] = f.value;
-    this->parts[1] = f.slope[0];
   }
 };
 
@@ -101,8 +108,9 @@ KOKKOS_FORCEINLINE_FUNCTION void prepare_each(Terms (&terms)[count], const Formu
   for (int i = 0; i < count; ++i) terms[i].prepare(formula, r2[i]);
 }
 
-template <bool dipoles, class Formula, class T>
-class PairTerms<dipoles, Formula, T, false> {
+template <int extra, class Formula, class T>
+class PairTerms<extra, Formula, T, false> {
+  static constexpr bool dipoles = extra > 0;
   static constexpr int dimension = Formula::dimension;
   using WithGradient = Dual<T, dimension>;
   using AlongDipole = Dual<WithGradient, 1>;
@@ -151,7 +159,7 @@ struct Estimated : InverseDistance<dimension> {};
 
 /// The charges of 1 / r, in fewer products than the chain rule takes.
 template <int dimension, class T>
-class PairTerms<false, InverseDistance<dimension>, T, true> {
+class PairTerms<0, InverseDistance<dimension>, T, true> {
   using Formula = InverseDistance<dimension>;
 
  public:
@@ -174,12 +182,12 @@ class PairTerms<false, InverseDistance<dimension>, T, true> {
 };
 
 template <int dimension, class T>
-class PairTerms<false, Estimated<dimension>, T, true>
-    : public PairTerms<false, InverseDistance<dimension>, T> {
+class PairTerms<0, Estimated<dimension>, T, true>
+    : public PairTerms<0, InverseDistance<dimension>, T> {
  public:
   KOKKOS_FORCEINLINE_FUNCTION void prepare(const Estimated<dimension>& formula, const T& r2) {
     if constexpr (std::is_floating_point_v<T>) {
-      PairTerms<false, InverseDistance<dimension>, T>::prepare(formula, r2);
+      PairTerms<0, InverseDistance<dimension>, T>::prepare(formula, r2);
     } else {
       this->inverse_ = r2.estimated_rsqrt();
       this->inverse_cubed_ = this->inverse_ * r2.estimated_inverse();

@@ -1,15 +1,16 @@
 #pragma once
 
+#include "shiftless/detail/operators/quantity.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
 #include "shiftless/detail/support/symmetric.hpp"
-#include "shiftless/detail/tree/box.hpp"
+#include "shiftless/detail/tree/softening.hpp"
 
 namespace shiftless::detail {
 
 /// The charges and dipoles of one or more vectors, each by columns in the order of the tree.
 struct Strengths {
   Span<const double> charges;
-  /// Three columns, of one vector; empty without dipoles.
+  /// Three columns for each of those; empty without dipoles.
   Span<const double> dipoles;
 };
 
@@ -18,11 +19,12 @@ struct PairJob {
   static constexpr int max_vectors = 8;
 
   Points sources, targets;
+  Softening softening;
   Strengths strengths;
   int vectors = 1;
-  /// Targets x vectors, and for a direct sum x segments.
+  /// Targets x columns, and for a direct sum x segments.
   Span<Field> fields;
-  bool gradient = true;
+  bool gradient = true, hessian = false;
   /// If not empty: for each target of one vector of charges, the sum over its sources of gradient
   /// times displacement. Only a kernel that `sums_virial` takes these.
   Span<Symmetric> virials;

@@ -1,7 +1,7 @@
 // Chooses among the variants of the pair sums, and so compiles them all for one kernel.
 #pragma once
 
-#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/passes/hessian_rule.hpp"
 #include "shiftless/detail/passes/pair_sums.hpp"
 
 namespace shiftless::detail {
@@ -51,6 +51,11 @@ void sum_pairs_in(const Exec& exec, const Kernel& kernel, const PairJob& job) {
 
 template <class Exec, class Kernel>
 void sum_pairs_of(const Exec& exec, const Kernel& kernel, const PairJob& job) {
+  if (job.hessian) {
+    if (job.strengths.dipoles.empty())
+      return sum_coupled(exec, HessianRule<Kernel, false>{{}, kernel}, job);
+    return sum_coupled(exec, HessianRule<Kernel, true>{{}, kernel}, job);
+  }
   if constexpr (has_estimate<Exec, Kernel>) {
     if (job.may_estimate && job.strengths.dipoles.empty())
       return sum_charges<float>(exec, Estimated<Kernel::dimension>{}, job);

@@ -7,12 +7,25 @@
 #include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
+
+/// A number for each source, and what it is multiplied by in a tile.
+struct TileRow {
+  Span<const double> values;
+  double factor = 0;
+};
+
+struct NoRule {
+  static constexpr int rows = 0;
+};
+
 inline namespace SHIFTLESS_ISA {
 
-/// Mutual sources are charges that also collect the field of the targets: their reaction.
-enum class Sources { charges, mutual, dipoles, many_vectors };
+/// Mutual sources are charges that also collect the field of the targets: their reaction. Coupled
+/// ones have the rows that a rule names.
+enum class Sources { charges, mutual, dipoles, many_vectors, coupled };
 
-template <class Exec, class Real, int dimension, Sources kind, bool with_virial>
+template <class Exec, class Real, int dimension, Sources kind, bool with_virial,
+          class Rule = NoRule>
 class Tile {
  public:
   using P = PackOf<Exec, Real>;
@@ -58,7 +71,7 @@ class Tile {
     const Tile tile = *this;
     const double inverse = 1 / job.length;
     Axis axes[dimension];
-    Weight weights[rows - dimension];
+    TileRow weights[rows - dimension];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < dimension; ++axis)
       axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
@@ -113,8 +126,11 @@ class Tile {
   }
 
  private:
-  static constexpr int rows =
-      dimension + (dipoles ? 1 + dimension : vectors) + int{mutual && virial};
+  static constexpr int rows = dimension +
+                              (kind == Sources::coupled ? Rule::rows
+                               : dipoles                ? 1 + dimension
+                                                        : vectors) +
+                              int{mutual && virial};
   static constexpr int all_rows = rows + (mutual ? 4 : 0);
   // Room for a pack past the end. Rows a power of two apart would also compete for cache sets, and
   // a load would wait for a recent store to the same place of another page.
@@ -125,12 +141,10 @@ class Tile {
     DoubleDouble center;
     double offset = 0;
   };
-  struct Weight {
-    Span<const double> values;
-    double factor = 0;
-  };
 
-  KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index, bool reacts) {
+  KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index, bool reacts) {
+    if constexpr (kind == Sources::coupled)
+      return Rule::row(job, index, job.length, job.strength[0]);
     const Index size = job.sources.size();
     if (virial && index > 0) return {job.strengths.charges, (reacts ? 2 : 1) / job.strength[0]};
     if (dipoles && index > 0)

@@ -20,6 +20,8 @@ struct ArrayRef {
   void* data = nullptr;
   Index rows = 0, columns = 1, axes = 1;
   Index row_stride = 0, column_stride = 0, axis_stride = 0;
+  /// Of one entry: a complex number's two, or a tensor's second axis.
+  Index parts = 1, part_stride = 0;
 
   /// Contiguous doubles: vector by vector, then point by point.
   static ArrayRef by_rows(const double* data, Index rows, Index axes = 1, Index vectors = 1) {
@@ -31,13 +33,34 @@ struct ArrayRef {
     return {true, false, const_cast<double*>(data), rows, vectors, axes, 1, rows * axes, rows};
   }
 
-  SHIFTLESS_ANYWHERE double operator()(Index row, Index column, Index axis) const {
-    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
+  /// The same layout, in which each entry has contiguous parts.
+  [[nodiscard]] ArrayRef with_parts(Index count) const {
+    return {present,
+            is_float,
+            data,
+            rows,
+            columns,
+            axes,
+            count * row_stride,
+            count * column_stride,
+            count * axis_stride,
+            count,
+            1};
+  }
+
+  [[nodiscard]] SHIFTLESS_ANYWHERE Index offset_of(Index row, Index column, Index axis,
+                                                   Index part) const {
+    return row * row_stride + column * column_stride + axis * axis_stride + part * part_stride;
+  }
+
+  SHIFTLESS_ANYWHERE double operator()(Index row, Index column, Index axis, Index part = 0) const {
+    const Index at = offset_of(row, column, axis, part);
     return is_float ? static_cast<const float*>(data)[at] : static_cast<const double*>(data)[at];
   }
 
-  SHIFTLESS_ANYWHERE void set(Index row, Index column, Index axis, double value) const {
-    const Index at = row * row_stride + column * column_stride + axis * axis_stride;
+  SHIFTLESS_ANYWHERE void set(Index row, Index column, Index axis, double value,
+                              Index part = 0) const {
+    const Index at = offset_of(row, column, axis, part);
     if (is_float) {
       static_cast<float*>(data)[at] = static_cast<float>(value);
     } else {
@@ -50,6 +73,10 @@ struct ArrayRef {
 struct Arguments {
   ArrayRef charges, dipoles, potential, gradient;
   bool with_virial = false;
+  ArrayRef hessian{};
+  /// The arrays above are then the forces, the stresslets, the pressure and the velocity.
+  bool is_flow = false;
+  ArrayRef normals{};
 };
 
 }  // namespace shiftless::detail

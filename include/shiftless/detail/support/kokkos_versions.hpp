@@ -69,6 +69,9 @@ namespace shiftless::detail {
 /// Before Kokkos 4, KokkosBlas ran on the default instance only.
 #define SHIFTLESS_BLAS_TAKES_INSTANCE (KOKKOS_VERSION >= 40000)
 
+inline constexpr const char* thread_option =
+    KOKKOS_VERSION >= 30700 ? "--kokkos-num-threads=" : "--kokkos-threads=";
+
 template <class Exec>
 void fence(const Exec& exec) {
 #if KOKKOS_VERSION >= 30500

@@ -1,0 +1,76 @@
+#include "solver/softening_lengths.hpp"
+
+namespace shiftless::detail {
+
+struct LengthSummary {
+  double least = DBL_MAX, greatest = 0;
+  FirstBad bad;
+
+  KOKKOS_INLINE_FUNCTION void join(const LengthSummary& other) {
+    least = lesser(least, other.least);
+    greatest = greater(greatest, other.greatest);
+    bad.join(other.bad);
+  }
+};
+
+namespace {
+
+template <class Exec>
+LengthSummary summary_of_lengths(const Exec& exec, const ArrayRef& given) {
+  const auto body = KOKKOS_LAMBDA(Index i, LengthSummary & all) {
+    const double length = given(i, 0, 0);
+    all.join({length, length, {}});
+    if (!(length >= 0 && length <= DBL_MAX)) all.bad.join({i, length});
+  };
+  return reduce<LengthSummary>("shiftless::softening::check", exec, 0, given.rows, body);
+}
+
+template <class Exec>
+void copy_lengths(const Exec& exec, const ArrayRef& given, Span<double> to) {
+  for_each(
+      "shiftless::softening::copy", exec, 0, to.size(),
+      KOKKOS_LAMBDA(Index i) { to[i] = given(i, 0, 0); });
+  fence(exec);
+}
+
+}  // namespace
+
+template <class Exec>
+void SofteningLengths<Exec>::set(const ArrayRef& given) {
+  LengthSummary summary;
+  ranks_.together([&] {
+    if (given.rows < 0) refuse("the count of softening lengths is negative");
+    if (given.columns != 1 || given.parts != 1) refuse("softening must be one number a source");
+    if (given.data == nullptr && given.rows > 0)
+      refuse("softening is null, but should have entries");
+    summary = summary_of_lengths(exec_, given);
+    if (summary.bad.place != FirstBad::nowhere) {
+      refuse("softening(", summary.bad.place, ") is ", summary.bad.value,
+             ", but must be finite and not negative");
+    }
+  });
+  is_given_ = true;
+  ranks_.together([&] { copy_lengths(exec_, given, given_.resize(exec_, given.rows)); });
+  range_ = {-ranks_.max(-summary.least), ranks_.max(summary.greatest)};
+}
+
+template <class Exec>
+void SofteningLengths<Exec>::require_count(Index sources) const {
+  if (is_given_ && given_.size() != sources)
+    refuse("softening has ", given_.size(), " entries, but there are ", sources, " sources");
+}
+
+template <class Exec>
+StrengthColumns SofteningLengths<Exec>::in_order(Span<const int> order) {
+  ranks_.together([&] {
+    if (!is_given_) fill(exec_, given_.resize(exec_, order.size()), common_);
+    ordered_.gather(exec_, {ArrayRef::by_rows(given_.span().data(), given_.size()), {}}, order);
+  });
+  return ordered_.columns();
+}
+
+#define SHIFTLESS_COMPILE(Exec) template class SofteningLengths<Exec>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail

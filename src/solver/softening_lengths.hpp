@@ -1,0 +1,35 @@
+// The spline's lengths, as the caller gave them.
+#pragma once
+
+#include "passes/strengths.hpp"
+#include "solver/layout.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class SofteningLengths {
+ public:
+  /// Until some are set, each source has the `common` one.
+  SofteningLengths(const Exec& exec, const Ranks& ranks, double common)
+      : exec_(exec), ranks_(ranks), common_(common), range_{common, common} {}
+
+  /// A refusal leaves the last ones in place. Collective.
+  void set(const ArrayRef& given);
+  /// Over all ranks.
+  [[nodiscard]] SofteningRange range() const { return range_; }
+  void require_count(Index sources) const;
+
+  /// As one vector of charges, so that they can travel as those do.
+  StrengthColumns in_order(Span<const int> order);
+
+ private:
+  Exec exec_;
+  const Ranks& ranks_;
+  double common_;
+  SofteningRange range_;
+  bool is_given_ = false;
+  Buffer<Exec, double> given_{"shiftless::softening::given"};
+  SourceStrengths<Exec> ordered_;
+};
+
+}  // namespace shiftless::detail
