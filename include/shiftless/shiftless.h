@@ -1,7 +1,8 @@
 /* The C interface. Link shiftless::c, and see docs/bindings.md.
  *
  * Arrays are contiguous doubles on the host: points[n][dimension], charges[vectors][n],
- * dipoles[vectors][n][dimension], and the same for the potential and the gradient. */
+ * dipoles[vectors][n][dimension], and the same for the potential and the gradient. With the
+ * Helmholtz kernel, each entry of those four is a real and an imaginary part. */
 #ifndef SHIFTLESS_H
 #define SHIFTLESS_H
 
@@ -23,7 +24,15 @@ typedef enum shiftless_status {
   SHIFTLESS_FAILURE = 4
 } shiftless_status;
 
-enum { SHIFTLESS_COULOMB = 0, SHIFTLESS_LOG = 1, SHIFTLESS_YUKAWA = 2, SHIFTLESS_SOFTENED = 3 };
+enum {
+  SHIFTLESS_COULOMB = 0,
+  SHIFTLESS_LOG = 1,
+  SHIFTLESS_YUKAWA = 2,
+  SHIFTLESS_SOFTENED = 3,
+  SHIFTLESS_SPLINE = 4,
+  SHIFTLESS_HELMHOLTZ = 5,
+  SHIFTLESS_STOKES = 6
+};
 
 /* Once each, before the first plan and after the last. They start and finish Kokkos unless the
  * program runs it itself. All calls must come from the thread that made the first. */
@@ -33,7 +42,8 @@ shiftless_status shiftless_finalize(void);
 /* The message of this thread's latest failure. */
 const char* shiftless_last_error(void);
 
-/* `parameter` is Yukawa's kappa or the softening length, and is otherwise ignored. */
+/* `parameter` is Yukawa's kappa, the softening length or the wavenumber, and is otherwise ignored.
+ */
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
                                   double parameter, double tolerance);
 shiftless_status shiftless_destroy(shiftless_plan* plan);
@@ -54,6 +64,10 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
                                                 const double* targets, const double* vectors,
                                                 const int* periodic);
 
+/* For a spline: a length for each source, until this is called again. Set the points next. */
+shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
+                                         const double* lengths);
+
 /* Scales the nearest image of each pair of sources, until this is called again: pairs[count][2],
  * counted from zero, and scales[count]. Null scales are all zero. */
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
@@ -67,6 +81,18 @@ shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const dou
 shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
                                                 const double* charges, const double* dipoles,
                                                 double* potential, double* gradient);
+
+/* The same as shiftless_evaluate, and hessian[vectors][n][dimension][dimension]. */
+shiftless_status shiftless_evaluate_with_hessian(shiftless_plan* plan, int vectors,
+                                                 const double* charges, const double* dipoles,
+                                                 double* potential, double* gradient,
+                                                 double* hessian);
+
+/* For Stokes. The pressure is [vectors][n], and the others are [vectors][n][3]. The forces may be
+ * null, or the stresslets and their normals, and so may any output. */
+shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,
+                                         const double* stresslets, const double* normals,
+                                         double* velocity, double* pressure);
 
 /* Of one vector of the latest evaluation, counted from zero. */
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy);

@@ -3,9 +3,10 @@
 from importlib import import_module
 from types import ModuleType
 
-from ._plan import Plan, evaluate
+from ._one_call import evaluate, stokes
+from ._plan import Plan
 
-__all__ = ["Plan", "evaluate"]
+__all__ = ["Plan", "evaluate", "stokes"]
 
 
 def __getattr__(name: str) -> ModuleType:

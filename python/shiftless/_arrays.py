@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.floating[Any]]
+Array = NDArray[Any]
 Pairs = NDArray[np.int64]
 
 
@@ -27,6 +28,15 @@ def as_real(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
         allowed = " or ".join(shapes.values())
         raise ValueError(f"shiftless: {name} has the shape {array.shape}, but must be {allowed}")
     return array
+
+
+def as_complex(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
+    """Real values stay real."""
+    if np.ma.is_masked(values) or not np.iscomplexobj(values):
+        return as_real(name, values, shapes)
+    array = np.asarray(values)
+    as_real(name, array.real, shapes)
+    return np.require(array, array.dtype if array.dtype == np.complex64 else np.complex128, "A")
 
 
 def as_points(name: str, values: ArrayLike) -> Array:
@@ -49,10 +59,15 @@ def as_pairs(values: ArrayLike) -> Pairs:
     return np.require(array, np.int64, ["C", "A"])
 
 
-def with_all_axes(array: Array | None, *, has_components: bool) -> Array | None:
-    """A view by point, vector and component."""
+def with_all_axes(array: Array | None, *, components: int) -> Array | None:
+    """A real view by point, vector and component, and then by part or by second component."""
     if array is None:
         return None
-    if not has_components:
-        array = array[..., np.newaxis]
-    return array if array.ndim == 3 else array[:, np.newaxis, :]
+    if array.ndim == 1 + components:
+        array = array[:, np.newaxis]
+    if components == 0:
+        array = array[:, :, np.newaxis]
+    if array.dtype.kind != "c":
+        return array
+    real = array.real
+    return as_strided(real, (*real.shape, 2), (*real.strides, real.itemsize))

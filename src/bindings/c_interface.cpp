@@ -8,6 +8,7 @@
 #include "shiftless/shiftless.h"
 #include "support/errors.hpp"
 
+using shiftless::detail::Arguments;
 using shiftless::detail::refuse;
 using shiftless::host::ArrayRef;
 using shiftless::host::KernelChoice;
@@ -15,6 +16,8 @@ using shiftless::host::KernelChoice;
 struct shiftless_plan {  // NOLINT(readability-identifier-naming)
   shiftless::host::HostPlan plan;
   int dimension;
+  /// Of a strength or a result.
+  int parts;
   std::int64_t sources = 0, targets = 0;
 };
 
@@ -99,18 +102,39 @@ void set_points(shiftless_plan& plan, std::int64_t source_count, const double* s
   plan.targets = has_targets ? target_count : source_count;
 }
 
-void evaluate(shiftless_plan& plan, int vectors, const double* charges, const double* dipoles,
-              double* potential, double* gradient, bool with_virial) {
-  if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
-  const auto array = [=](const double* data, std::int64_t rows, int axes) {
-    return data == nullptr ? ArrayRef{} : ArrayRef::by_rows(data, rows, axes, vectors);
-  };
-  plan.plan.evaluate({dipoles == nullptr ? ArrayRef::by_rows(charges, plan.sources, 1, vectors)
-                                         : array(charges, plan.sources, 1),
-                      array(dipoles, plan.sources, plan.dimension),
-                      array(potential, plan.targets, 1),
-                      array(gradient, plan.targets, plan.dimension), with_virial});
-}
+/// The arrays of one evaluation.
+class Arrays {
+ public:
+  Arrays(const shiftless_plan& plan, int vectors) : plan_(plan), vectors_(vectors) {
+    if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
+  }
+
+  /// Without dipoles, null charges are not absent but wrong, unless there are no sources.
+  [[nodiscard]] Arguments of(const double* charges, const double* dipoles, double* potential,
+                             double* gradient, int charge_axes = 1) const {
+    ArrayRef first = at_sources(charges, charge_axes);
+    first.present = charges != nullptr || dipoles == nullptr;
+    return {first, at_sources(dipoles, plan_.dimension), at_targets(potential, 1, plan_.parts),
+            at_targets(gradient, plan_.dimension, plan_.parts)};
+  }
+
+  [[nodiscard]] ArrayRef at_sources(const double* data, int axes) const {
+    return array(data, plan_.sources, axes, plan_.parts);
+  }
+  [[nodiscard]] ArrayRef at_targets(const double* data, int axes, int parts) const {
+    return array(data, plan_.targets, axes, parts);
+  }
+
+ private:
+  [[nodiscard]] ArrayRef array(const double* data, std::int64_t rows, int axes, int parts) const {
+    ArrayRef array = ArrayRef::by_rows(data, rows, axes, vectors_).with_parts(parts);
+    array.present = data != nullptr;
+    return array;
+  }
+
+  const shiftless_plan& plan_;
+  int vectors_;
+};
 
 }  // namespace
 
@@ -138,7 +162,9 @@ shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kern
   return guarded([&] {
     given(plan, "plan") = nullptr;
     *plan = new shiftless_plan{
-        {{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}}, dimension};
+        {{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}},
+        dimension,
+        kernel == SHIFTLESS_HELMHOLTZ ? 2 : 1};
     ++lifetime.plans;
   });
 }
@@ -176,6 +202,12 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
   });
 }
 
+shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
+                                         const double* lengths) {
+  return guarded(
+      [&] { given(plan, "plan").plan.set_softening(ArrayRef::by_rows(lengths, count)); });
+}
+
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
                                           const double* scales) {
   return guarded([&] {
@@ -188,15 +220,44 @@ shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, c
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient) {
   return guarded([&] {
-    evaluate(given(plan, "plan"), vectors, charges, dipoles, potential, gradient, false);
+    const Arrays arrays(given(plan, "plan"), vectors);
+    plan->plan.evaluate(arrays.of(charges, dipoles, potential, gradient));
   });
 }
 
 shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
                                                 const double* charges, const double* dipoles,
                                                 double* potential, double* gradient) {
-  return guarded(
-      [&] { evaluate(given(plan, "plan"), vectors, charges, dipoles, potential, gradient, true); });
+  return guarded([&] {
+    Arguments arguments =
+        Arrays(given(plan, "plan"), vectors).of(charges, dipoles, potential, gradient);
+    arguments.with_virial = true;
+    plan->plan.evaluate(arguments);
+  });
+}
+
+shiftless_status shiftless_evaluate_with_hessian(shiftless_plan* plan, int vectors,
+                                                 const double* charges, const double* dipoles,
+                                                 double* potential, double* gradient,
+                                                 double* hessian) {
+  return guarded([&] {
+    const Arrays arrays(given(plan, "plan"), vectors);
+    Arguments arguments = arrays.of(charges, dipoles, potential, gradient);
+    arguments.hessian = arrays.at_targets(hessian, plan->dimension, plan->dimension);
+    plan->plan.evaluate(arguments);
+  });
+}
+
+shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,
+                                         const double* stresslets, const double* normals,
+                                         double* velocity, double* pressure) {
+  return guarded([&] {
+    const Arrays arrays(given(plan, "plan"), vectors);
+    Arguments arguments = arrays.of(forces, stresslets, pressure, velocity, 3);
+    arguments.is_flow = true;
+    arguments.normals = arrays.at_sources(normals, 3);
+    plan->plan.evaluate(arguments);
+  });
 }
 
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy) {

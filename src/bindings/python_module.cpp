@@ -17,7 +17,7 @@ namespace {
 
 using Buffer = std::optional<py::buffer>;
 
-/// Takes aligned float32 or float64 of three dimensions: points, vectors and axes.
+/// Takes aligned float32 or float64: points, vectors, axes, and perhaps parts.
 ArrayRef refer_to(const Buffer& buffer) {
   if (!buffer) return {};
   const py::buffer_info info = buffer->request();
@@ -30,7 +30,9 @@ ArrayRef refer_to(const Buffer& buffer) {
           info.shape.at(2),
           stride(0),
           stride(1),
-          stride(2)};
+          stride(2),
+          info.ndim > 3 ? info.shape[3] : 1,
+          info.ndim > 3 ? stride(3) : 0};
 }
 
 }  // namespace
@@ -61,6 +63,8 @@ PYBIND11_MODULE(_native, module) {
              const py::gil_scoped_release released;
              plan.set_points(arrays[0], arrays[1], cell);
            })
+      .def("set_softening",
+           [](HostPlan& plan, const Buffer& lengths) { plan.set_softening(refer_to(lengths)); })
       .def("set_exclusions",
            [](HostPlan& plan, const py::buffer& pairs, const Buffer& scales) {
              // Contiguous int64.
@@ -72,10 +76,16 @@ PYBIND11_MODULE(_native, module) {
            })
       .def("evaluate",
            [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
-              const Buffer& gradient, bool with_virial) {
-             const detail::Arguments arguments{refer_to(charges), refer_to(dipoles),
-                                               refer_to(potential), refer_to(gradient),
-                                               with_virial};
+              const Buffer& gradient, bool with_virial, const Buffer& hessian, bool is_flow,
+              const Buffer& normals) {
+             const detail::Arguments arguments{refer_to(charges),
+                                               refer_to(dipoles),
+                                               refer_to(potential),
+                                               refer_to(gradient),
+                                               with_virial,
+                                               refer_to(hessian),
+                                               is_flow,
+                                               refer_to(normals)};
              const py::gil_scoped_release released;
              plan.evaluate(arguments);
            })

@@ -8,15 +8,23 @@ module shiftless
   integer, parameter, public :: shiftless_success = 0, shiftless_invalid_argument = 1, &
     shiftless_out_of_order = 2, shiftless_out_of_memory = 3, shiftless_failure = 4
   integer, parameter, public :: shiftless_coulomb = 0, shiftless_log = 1, shiftless_yukawa = 2, &
-    shiftless_softened = 3
+    shiftless_softened = 3, shiftless_spline = 4, shiftless_helmholtz = 5, shiftless_stokes = 6
 
   ! Each function returns a status.
   type :: shiftless_plan
     private
     type(c_ptr) :: handle = c_null_ptr
     integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
+    logical :: is_complex = .false.
   contains
-    procedure :: create, destroy, prepare, set_points, set_exclusions, evaluate, energy, virial
+    procedure :: create, destroy, prepare, set_points, set_softening, set_exclusions
+    procedure :: evaluate, evaluate_waves, evaluate_flow, energy, virial
+  end type
+
+  ! What the arrays of one call have shown so far.
+  type :: arrays
+    integer(c_int) :: vectors = 1, status = shiftless_success
+    logical :: is_first = .true.
   end type
 
   interface
@@ -86,6 +94,24 @@ module shiftless
       type(c_ptr), value :: plan, charges, dipoles, potential, gradient
       integer(c_int), value :: vectors
     end function
+    integer(c_int) function shiftless_evaluate_with_hessian(plan, vectors, charges, dipoles, &
+                                                            potential, gradient, hessian) bind(c)
+      import
+      type(c_ptr), value :: plan, charges, dipoles, potential, gradient, hessian
+      integer(c_int), value :: vectors
+    end function
+    integer(c_int) function shiftless_evaluate_flow(plan, vectors, forces, stresslets, normals, &
+                                                    velocity, pressure) bind(c)
+      import
+      type(c_ptr), value :: plan, forces, stresslets, normals, velocity, pressure
+      integer(c_int), value :: vectors
+    end function
+    integer(c_int) function shiftless_set_softening(plan, n, lengths) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in) :: lengths(*)
+    end function
     integer(c_int) function shiftless_virial(plan, vector, virial) bind(c)
       import
       type(c_ptr), value :: plan
@@ -118,12 +144,15 @@ contains
     status = self%destroy()
     if (status /= shiftless_success) return
     self%dimension = dimension
+    self%is_complex = kernel == shiftless_helmholtz
     if (present(parameter)) then
-      status = shiftless_create(self%handle, dimension, kernel, parameter, tolerance)
-    else if (kernel == shiftless_yukawa .or. kernel == shiftless_softened) then
+      status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
+                                parameter, tolerance)
+    else if (any(kernel == [shiftless_yukawa, shiftless_softened, shiftless_helmholtz])) then
       status = c_refuse('this kernel needs a parameter'//c_null_char)
     else
-      status = shiftless_create(self%handle, dimension, kernel, 0.0_c_double, tolerance)
+      status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
+                                0.0_c_double, tolerance)
     end if
   end function
 
@@ -161,7 +190,7 @@ contains
                         'a plan that has been created'//c_null_char)
     else if (present(vectors) .and. .not. present(periods)) then
       flags = 1
-      if (present(periodic)) flags(:size(periodic)) = merge(1, 0, periodic)
+      if (present(periodic)) flags(:size(periodic)) = merge(1_c_int, 0_c_int, periodic)
       status = shiftless_set_points_triclinic(self%handle, n, sources, m, targets, vectors, flags)
     else if (present(vectors) .or. present(periodic)) then
       status = c_refuse('a cell is either periods, or vectors and perhaps periodic'//c_null_char)
@@ -171,6 +200,13 @@ contains
     if (status /= shiftless_success) return
     self%sources = n
     self%targets = merge(m, n, present(targets))
+  end function
+
+  ! For a spline: a length for each source. Set the points next.
+  integer function set_softening(self, lengths) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in), contiguous :: lengths(:)
+    status = shiftless_set_softening(self%handle, size(lengths, kind=c_int64_t), lengths)
   end function
 
   ! Pairs are (2, m), counted from one; messages count from zero. Scales are one number or (m),
@@ -199,52 +235,94 @@ contains
     status = shiftless_set_exclusions(self%handle, m, int(pairs, c_int64_t) - 1, factors)
   end function
 
-  ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first.
-  integer function evaluate(self, charges, potential, gradient, dipoles, virial) result(status)
+  ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first,
+  ! and the Hessian has it twice.
+  integer function evaluate(self, charges, potential, gradient, dipoles, virial, hessian) &
+    result(status)
     class(shiftless_plan), intent(inout) :: self
     real(c_double), intent(in), contiguous, target, optional :: charges(..), dipoles(..)
-    real(c_double), intent(inout), contiguous, target, optional :: potential(..), gradient(..)
+    real(c_double), intent(inout), contiguous, target, optional :: potential(..), gradient(..), &
+      hessian(..)
     logical, intent(in), optional :: virial
-    type(c_ptr) :: q, p, u, g
-    integer :: vectors
-    status = shiftless_success
-    vectors = 1
-    if (present(charges)) then
-      if (rank(charges) == 2) vectors = size(charges, 2)
-    else if (present(dipoles)) then
-      if (rank(dipoles) == 3) vectors = size(dipoles, 3)
-    end if
-    q = address('charges', [self%sources], charges)
-    p = address('dipoles', [self%dimension, self%sources], dipoles)
-    u = address('potential', [self%targets], potential)
-    g = address('gradient', [self%dimension, self%targets], gradient)
+    type(arrays) :: seen
+    type(c_ptr) :: q, p, u, g, h
+    logical :: with_virial
+    with_virial = .false.
+    if (present(virial)) with_virial = virial
+    if (self%is_complex) seen%status = c_refuse('this kernel needs evaluate_waves'//c_null_char)
+    if (with_virial .and. present(hessian)) &
+      seen%status = c_refuse('one evaluation gives a Hessian or a virial, not both'//c_null_char)
+    q = address(seen, 'charges', [self%sources], charges)
+    p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
+    u = address(seen, 'potential', [self%targets], potential)
+    g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
+    h = address(seen, 'hessian', [self%dimension, self%dimension, self%targets], hessian)
+    status = seen%status
     if (status /= shiftless_success) return
-    if (present(virial)) then
-      if (virial) then
-        status = shiftless_evaluate_with_virial(self%handle, vectors, q, p, u, g)
-        return
-      end if
+    if (with_virial) then
+      status = shiftless_evaluate_with_virial(self%handle, seen%vectors, q, p, u, g)
+    else
+      status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, h)
     end if
-    status = shiftless_evaluate(self%handle, vectors, q, p, u, g)
+  end function
 
-  contains
+  ! The same for Helmholtz.
+  integer function evaluate_waves(self, charges, potential, gradient, dipoles) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    complex(c_double_complex), intent(in), contiguous, target, optional :: charges(..), dipoles(..)
+    complex(c_double_complex), intent(inout), contiguous, target, optional :: potential(..), &
+      gradient(..)
+    type(arrays) :: seen
+    type(c_ptr) :: q, p, u, g
+    if (.not. self%is_complex) seen%status = c_refuse('waves need the Helmholtz kernel'//c_null_char)
+    q = address(seen, 'charges', [self%sources], charges)
+    p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
+    u = address(seen, 'potential', [self%targets], potential)
+    g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
+    status = seen%status
+    if (status == shiftless_success) status = shiftless_evaluate(self%handle, seen%vectors, q, p, u, g)
+  end function
 
-    type(c_ptr) function address(name, extents, array)
-      character(*), intent(in) :: name
-      integer(c_int64_t), intent(in) :: extents(:)
-      real(c_double), intent(in), contiguous, target, optional :: array(..)
-      integer :: i
-      logical :: fits
-      address = c_null_ptr
-      if (.not. present(array)) return
-      fits = rank(array) >= size(extents) .and. size(array, kind=c_int64_t) == product(extents)*vectors
-      do i = 1, size(extents)
-        if (fits) fits = size(array, i) == extents(i)
-      end do
-      if (.not. fits) status = c_refuse(name//' does not have the shape that set_points and '// &
-                                        'the sources call for'//c_null_char)
-      if (size(array) > 0) address = c_loc(array)
-    end function
+  ! For Stokes. The pressure is (n), and the others are (3, n); vectors add a last axis to all.
+  integer function evaluate_flow(self, forces, velocity, pressure, stresslets, normals) &
+    result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in), contiguous, target, optional :: forces(..), stresslets(..), &
+      normals(..)
+    real(c_double), intent(inout), contiguous, target, optional :: velocity(..), pressure(..)
+    type(arrays) :: seen
+    type(c_ptr) :: f, g, n, u, p
+    f = address(seen, 'forces', [self%dimension, self%sources], forces)
+    g = address(seen, 'stresslets', [self%dimension, self%sources], stresslets)
+    n = address(seen, 'normals', [self%dimension, self%sources], normals)
+    u = address(seen, 'velocity', [self%dimension, self%targets], velocity)
+    p = address(seen, 'pressure', [self%targets], pressure)
+    status = seen%status
+    if (status == shiftless_success) &
+      status = shiftless_evaluate_flow(self%handle, seen%vectors, f, g, n, u, p)
+  end function
+
+  ! Null if the array is absent or empty. The first array of a call sets the number of vectors.
+  type(c_ptr) function address(seen, name, extents, array)
+    type(arrays), intent(inout) :: seen
+    character(*), intent(in) :: name
+    integer(c_int64_t), intent(in) :: extents(:)
+    type(*), intent(in), contiguous, target, optional :: array(..)
+    integer :: i
+    logical :: fits
+    address = c_null_ptr
+    if (.not. present(array)) return
+    if (seen%is_first .and. rank(array) == size(extents) + 1) &
+      seen%vectors = size(array, rank(array), c_int)
+    seen%is_first = .false.
+    fits = rank(array) >= size(extents) .and. &
+           size(array, kind=c_int64_t) == product(extents)*seen%vectors
+    do i = 1, size(extents)
+      if (fits) fits = size(array, i, c_int64_t) == extents(i)
+    end do
+    if (.not. fits) seen%status = c_refuse(name//' does not have the shape that set_points and '// &
+                                          'the sources call for'//c_null_char)
+    if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
   end function
 
   ! Vectors are counted from one.
@@ -270,6 +348,6 @@ contains
   integer(c_int) function from_zero(vector)
     integer, intent(in), optional :: vector
     from_zero = 0
-    if (present(vector)) from_zero = vector - 1
+    if (present(vector)) from_zero = int(vector - 1, c_int)
   end function
 end module

@@ -18,10 +18,15 @@ inline std::unique_ptr<detail::AnyKernel<Exec>> erase(const KernelChoice& choice
     if (choice.kind == Kind::coulomb) return detail::erase<Exec>(Coulomb{});
     if (choice.kind == Kind::yukawa) return detail::erase<Exec>(Yukawa{choice.parameter});
     if (choice.kind == Kind::softened) return detail::erase<Exec>(Softened{choice.parameter});
+    if (choice.kind == Kind::spline) return detail::erase<Exec>(Spline{choice.parameter});
+    if (choice.kind == Kind::helmholtz) return detail::erase<Exec>(Helmholtz{choice.parameter});
+    if (choice.kind == Kind::stokes) return detail::erase<Exec>(Stokes{});
   }
   detail::refuse("kernel must be ",
-                 choice.dimension == 2 ? "coulomb or log" : "coulomb, yukawa or softened", " in ",
-                 choice.dimension, " dimensions");
+                 choice.dimension == 2
+                     ? "coulomb or log"
+                     : "coulomb, yukawa or softened, or spline, helmholtz or stokes",
+                 " in ", choice.dimension, " dimensions");
 }
 
 }  // namespace shiftless::host

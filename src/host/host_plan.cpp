@@ -24,7 +24,7 @@ class Reachable {
     Index highest = 0;
     for (const Index reach :
          {(array.rows - 1) * array.row_stride, (array.columns - 1) * array.column_stride,
-          (array.axes - 1) * array.axis_stride}) {
+          (array.axes - 1) * array.axis_stride, (array.parts - 1) * array.part_stride}) {
       (reach < 0 ? lowest : highest) += reach * item;
     }
     first_ = static_cast<char*>(array.data) + lowest;
@@ -60,6 +60,10 @@ void HostPlan::set_points(const ArrayRef& sources, const ArrayRef& targets, cons
   solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
 }
 
+void HostPlan::set_softening(const ArrayRef& lengths) {
+  solver_->set_softening(Reachable(lengths).array);
+}
+
 void HostPlan::set_exclusions(const detail::GivenExclusions& given) {
   solver_->set_exclusions(given);
 }
@@ -67,8 +71,11 @@ void HostPlan::set_exclusions(const detail::GivenExclusions& given) {
 void HostPlan::evaluate(const detail::Arguments& arguments) {
   const Reachable potential(arguments.potential);
   const Reachable gradient(arguments.gradient);
+  const Reachable hessian(arguments.hessian);
   solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array,
-                     potential.array, gradient.array, arguments.with_virial});
+                     potential.array, gradient.array, arguments.with_virial, hessian.array,
+                     arguments.is_flow, Reachable(arguments.normals).array});
+  hessian.copy_back();
   potential.copy_back();
   gradient.copy_back();
 }
@@ -79,13 +86,15 @@ std::array<std::array<double, 3>, 3> HostPlan::virial(int vector) const {
 }
 const Report& HostPlan::report() const { return solver_->report(); }
 
-Runtime::Runtime() : started_here_(!Kokkos::is_initialized()) {
+Runtime::Runtime(int threads) : started_here_(!Kokkos::is_initialized()) {
   if (!started_here_) return;
   // Kokkos would print advice on thread binding.
   std::string program = "shiftless";
   std::string quiet = "--kokkos-disable-warnings";
-  std::array<char*, 3> arguments{program.data(), quiet.data(), nullptr};
-  int count = 2;
+  std::string of_threads = detail::thread_option + std::to_string(threads);
+  std::array<char*, 4> arguments{program.data(), quiet.data(),
+                                 threads > 0 ? of_threads.data() : nullptr, nullptr};
+  int count = threads > 0 ? 3 : 2;
   Kokkos::initialize(count, arguments.data());
 }
 

@@ -29,6 +29,7 @@ class HostPlan {
 
   void prepare();
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell);
+  void set_softening(const ArrayRef& lengths);
   void set_exclusions(const detail::GivenExclusions& given);
   void evaluate(const detail::Arguments& arguments);
   [[nodiscard]] double energy(int vector) const;
@@ -42,7 +43,8 @@ class HostPlan {
 /// Starts Kokkos unless it runs already, and if it did, finishes it in the end.
 class Runtime {
  public:
-  Runtime();
+  /// With no number of threads, the environment decides.
+  explicit Runtime(int threads = 0);
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();

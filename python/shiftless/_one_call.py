@@ -1,0 +1,100 @@
+"""Sums that need no plan afterwards."""
+
+from __future__ import annotations
+
+from typing import Literal, overload
+
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, as_points
+from ._cell import Periodic
+from ._plan import Kernel, Plan
+
+
+@overload
+def evaluate(
+    sources: ArrayLike,
+    charges: ArrayLike | None,
+    targets: ArrayLike | None = None,
+    tol: float = 1e-6,
+    *,
+    dipoles: ArrayLike | None = None,
+    kernel: Kernel = "coulomb",
+    kappa: float | None = None,
+    epsilon: float | None = None,
+    cell: ArrayLike | None = None,
+    periodic: Periodic = None,
+    softening: ArrayLike | None = None,
+    wavenumber: float | None = None,
+    hessian: Literal[False] = False,
+) -> tuple[Array, Array]: ...
+
+
+@overload
+def evaluate(
+    sources: ArrayLike,
+    charges: ArrayLike | None,
+    targets: ArrayLike | None = None,
+    tol: float = 1e-6,
+    *,
+    dipoles: ArrayLike | None = None,
+    kernel: Kernel = "coulomb",
+    kappa: float | None = None,
+    epsilon: float | None = None,
+    cell: ArrayLike | None = None,
+    periodic: Periodic = None,
+    softening: ArrayLike | None = None,
+    wavenumber: float | None = None,
+    hessian: bool,
+) -> tuple[Array, ...]: ...
+
+
+def evaluate(
+    sources: ArrayLike,
+    charges: ArrayLike | None,
+    targets: ArrayLike | None = None,
+    tol: float = 1e-6,
+    *,
+    dipoles: ArrayLike | None = None,
+    kernel: Kernel = "coulomb",
+    kappa: float | None = None,
+    epsilon: float | None = None,
+    cell: ArrayLike | None = None,
+    periodic: Periodic = None,
+    softening: ArrayLike | None = None,
+    wavenumber: float | None = None,
+    hessian: bool = False,
+) -> tuple[Array, ...]:
+    """Returns the potential and its gradient at the targets, or at the sources. See `Plan`."""
+    points = as_points("sources", sources)
+    plan = Plan(
+        tol,
+        kernel=kernel,
+        dimension=points.shape[1],
+        kappa=kappa,
+        epsilon=epsilon,
+        softening=softening,
+        wavenumber=wavenumber,
+    )
+    plan.set_points(points, targets, cell=cell, periodic=periodic)
+    return plan.evaluate(charges, dipoles, hessian=hessian)
+
+
+def stokes(
+    sources: ArrayLike,
+    forces: ArrayLike | None,
+    targets: ArrayLike | None = None,
+    tol: float = 1e-6,
+    *,
+    stresslets: ArrayLike | None = None,
+    normals: ArrayLike | None = None,
+) -> tuple[Array, Array]:
+    """Returns the velocity and the pressure, at unit viscosity. See `Plan.flow`.
+
+    >>> u, p = stokes([[0, 0, 0]], [[8 * 3.141592653589793, 0, 0]], [[2, 0, 0]])
+    >>> u.round(9).tolist(), p.round(9).tolist()
+    ([[1.0, 0.0, 0.0]], [0.5])
+    """
+    plan = Plan(tol, kernel="stokes")
+    plan.set_points(sources, targets)
+    return plan.flow(forces, stresslets, normals)
