@@ -19,10 +19,10 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
+add_test_objects(test_support harness/coupled.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
 add_test_objects(library_tests accuracy/hard_layouts.cpp accuracy/self_check.cpp accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} periodic/cells.cpp periodic/lattices.cpp periodic/open_axes.cpp
-                 passes/families.cpp passes/properties.cpp passes/sources.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
+                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0)
 
@@ -50,7 +50,8 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 # The longest come first, so that none is left to run alone.
-add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate virial exclusions custom)
+add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate virial exclusions custom
+           hessian stokes helmholtz spline)
 add_topics(unit_tests 2 "" bilinear embedding errors properties views)
 
 if(for_cpu)
@@ -65,7 +66,7 @@ if(for_cpu)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "" accuracy)
   add_topics(gpu_shape_tests 2 "~[slow]" degenerate periodic properties sources)
-  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial)
+  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial hessian stokes helmholtz spline)
 endif()
 
 if(SHIFTLESS_MPI)
@@ -73,7 +74,7 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
+  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)

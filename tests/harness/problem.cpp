@@ -40,21 +40,23 @@ Formula formula_of(Coulomb /*kernel*/) { return formula_of(Softened{0}); }
 Formula formula_of(Coulomb2D /*kernel*/) { return formula_of(Softened{0}); }
 
 Formula formula_of(Log2D /*kernel*/) {
-  return [](double r) { return Derivatives{-std::log(r), -1 / r, 1 / (r * r)}; };
+  return [](double r) { return Derivatives{-std::log(r), -1 / r, 1 / (r * r), -2 / (r * r * r)}; };
 }
 
 Formula formula_of(Yukawa kernel) {
   return [=](double r) {
     const double value = std::exp(-kernel.kappa * r) / r;
     const double rate = kernel.kappa + 1 / r;
-    return Derivatives{value, -rate * value, (rate * rate + 1 / (r * r)) * value};
+    return Derivatives{value, -rate * value, (rate * rate + 1 / (r * r)) * value,
+                       -(rate * rate * rate + (3 * rate + 2 / r) / (r * r)) * value};
   };
 }
 
 Formula formula_of(Softened kernel) {
   return [=](double r) {
     const double y = 1 / std::sqrt(r * r + kernel.epsilon * kernel.epsilon);
-    return Derivatives{y, -r * y * y * y, (3 * r * r * y * y - 1) * y * y * y};
+    return Derivatives{y, -r * y * y * y, (3 * r * r * y * y - 1) * y * y * y,
+                       (9 - 15 * r * r * y * y) * r * y * y * y * y * y};
   };
 }
 

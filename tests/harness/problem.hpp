@@ -49,9 +49,9 @@ std::vector<Point> random_dipoles(std::size_t count, double size, int dimension 
 /// A cube of side^3 ions, one apart.
 Problem rock_salt(int side);
 
-/// A radial kernel's value and first two derivatives by r, written out by hand.
+/// A radial kernel's value and first derivatives by r, written out by hand.
 struct Derivatives {
-  double value, first, second;
+  double value, first, second, third = 0;
 };
 using Formula = std::function<Derivatives(double r)>;
 Formula formula_of(Coulomb kernel);

@@ -2,7 +2,7 @@
 #include <complex>
 #include <shiftless/custom_kernel.hpp>
 
-#include "harness/problem.hpp"
+#include "harness/coupled.hpp"
 
 namespace shiftless::tests {
 
@@ -67,6 +67,29 @@ TEST_CASE("A kernel without any symmetry", "[custom]") {
   CHECK(plan.report().tightenings == 0);
   problem.dipoles = random_dipoles(scaled(2500), 0.1);
   check_plan(plan, problem, sum_drift(problem), tolerance);
+}
+
+TEST_CASE("The Hessian of a user's kernel is the slope of its gradient", "[custom]") {
+  Coupled problem(samples::points("cube", scaled(1600)));
+  problem.targets = moved(samples::points("cube", scaled(400), 2), 1, {1.05, 0, 0});
+  problem.has_dipoles = true;
+  DirectSum direct(Exec(), Drift{});
+  const Outputs exact = solve(direct, problem);
+  auto plan = tree_plan(1e-3, Drift{}, 20);
+  check_within(solve(plan, problem), exact, 1e-3);
+
+  constexpr double step = 1e-6;
+  const std::vector<Point> targets = *problem.targets;
+  std::vector<double> slopes(exact[2].size());
+  for (int i = 0; i < 6; ++i) {
+    Point shift{};
+    shift[i / 2] = i % 2 == 0 ? step : -step;
+    problem.targets = moved(targets, 1, shift);
+    const std::vector<double> gradient = solve(direct, problem)[1];
+    for (std::size_t j = 0; j < gradient.size(); ++j)
+      slopes[3 * j + i / 2] += gradient[j] / (2 * shift[i / 2]);
+  }
+  CHECK(relative_error(exact[2], slopes) < 1e-7);
 }
 
 TEST_CASE("The order follows the kernel, and what no order resolves is refused",

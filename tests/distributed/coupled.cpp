@@ -1,0 +1,53 @@
+#include "harness/coupled.hpp"
+
+#include "distributed/world.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+template <class Kernel>
+void check_together(const Kernel& kernel, const Coupled& whole, Spread spread) {
+  const double tolerance = either(1e-4, 1e-2);
+  Coupled own = whole;
+  own.sources = own_part(whole.sources, spread);
+  if (whole.targets) own.targets = own_part(*whole.targets, spread);
+  auto plan = plan_for(tolerance, kernel, SelfCheck::first_evaluation);
+  Outputs outputs = solve(plan, own);
+
+  const Outputs exact = sum_pairs(pair_of(kernel), whole);
+  for (std::size_t part = 0; part < outputs.size(); ++part) {
+    const std::size_t width = exact[part].size() / whole.target_count();
+    std::vector<double> all(exact[part].size());
+    for (std::size_t i = 0, next = 0; i < whole.target_count(); ++i) {
+      if (holder_of(i, spread) == world.rank)
+        std::copy_n(&outputs[part][width * next++], width, &all[width * i]);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, all.data(), static_cast<int>(all.size()), MPI_DOUBLE, MPI_SUM,
+                  MPI_COMM_WORLD);
+    outputs[part] = all;
+  }
+  check_within(outputs, exact, tolerance);
+  CHECK(!plan.report().direct);
+}
+
+TEST_CASE("Hessians, flows, waves and splines across ranks", "[distributed]") {
+  const Spread spread =
+      GENERATE(from_range(either({Spread::dealt, Spread::none_on_first}, {Spread::dealt})));
+  CAPTURE(spread);
+  Coupled problem(samples::points("sphere", either(1200, 500)));
+  if (spread == Spread::none_on_first) {
+    problem.targets = samples::points("cube", 600, 3);
+    problem.has_dipoles = true;
+  }
+  check_together(Coulomb{}, problem, spread);
+  check_together(Stokes{}, problem, spread);
+  check_together(Helmholtz{3}, problem, spread);
+  for (std::size_t i = 0; i < problem.sources.size(); ++i)
+    problem.sources[i].softening = 0.01 * static_cast<double>(i % 7);
+  check_together(Spline{}, problem, spread);
+  problem.sources[0].softening = 5;
+  check_together(Spline{}, problem, spread);
+}
+
+}  // namespace
+}  // namespace shiftless::tests

@@ -1,0 +1,60 @@
+#include "harness/coupled.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+/// Lengths from a tenth of `greatest` up to it, and some that are zero.
+Coupled softened_by(const std::vector<Point>& points, double greatest) {
+  Coupled problem(points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    problem.sources[i].softening = greatest * static_cast<double>(i % 11) / 10;
+  return problem;
+}
+
+TEST_CASE("Splines over shapes and tolerances", "[spline]") {
+  const std::string shape = GENERATE(from_range(usual_shapes()));
+  CAPTURE(shape);
+  Coupled problem =
+      softened_by(samples::points(shape, scaled(1600)), shape == "clusters" ? 1e-3 : 0.15);
+  problem.sources[1].position = problem.sources[0].position;
+  check_tree(Spline{}, problem, usual_tolerances(shape, 1e-9));
+  problem.targets = samples::points("cube", scaled(800), 3);
+  problem.has_dipoles = true;
+  check_tree(Spline{}, problem, usual_tolerances(shape, 1e-7));
+}
+
+TEST_CASE("A few huge softening lengths add few pairs", "[spline][small]") {
+  Coupled problem = softened_by(samples::points("cube", scaled(2400)), 0.01);
+  auto plan = tree_plan(1e-3, Spline{}, 20);
+  solve(plan, problem);
+  const auto usual = plan.report().near_pairs;
+  for (const int i : {0, 7, 100}) problem.sources[i].softening = 0.5 + i;
+  check_within(solve(plan, problem), sum_pairs(pair_of(Spline{}), problem), 1e-3);
+  CHECK(plan.report().near_pairs < 2 * usual);
+}
+
+TEST_CASE("One softening length serves all sources", "[spline][small]") {
+  Coupled problem(samples::points("cube", scaled(1600)));
+  for (Source& source : problem.sources) source.softening = 0.1;
+  auto plan = tree_plan(1e-4, Spline{0.1}, 40);
+  const Fields fields =
+      solve(plan, Problem(problem.all(&Source::position), to_host(real_charges(problem))));
+  Outputs exact = sum_pairs(pair_of(Spline{}), problem);
+  exact.pop_back();
+  check_within({fields.potential, fields.gradient}, exact, 1e-4);
+}
+
+TEST_CASE("Bad softening lengths are refused", "[spline][small]") {
+  Plan plan(Exec(), Spline{});
+  CHECK(refusal([&] {
+          plan.set_softening(to_view(std::vector{0.1, -1.0}));
+        }) == Mention{"softening"});
+  plan.set_softening(to_view(std::vector{0.1, 0.2}));
+  CHECK(refusal([&] { plan.set_points(to_view(samples::points("cube", 3))); }) ==
+        Mention{"softening"});
+  Plan other(Exec(), Coulomb{});
+  CHECK(refusal([&] { other.set_softening(Scalars("h", 2)); }) == Mention{"only the spline"});
+}
+
+}  // namespace
+}  // namespace shiftless::tests
