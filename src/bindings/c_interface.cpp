@@ -50,7 +50,9 @@ shiftless_status guarded(const Work& work) noexcept {
   } catch (const std::bad_alloc&) {
     return fail(SHIFTLESS_OUT_OF_MEMORY, "shiftless: out of memory");
   } catch (const std::exception& error) {
-    return fail(SHIFTLESS_FAILURE, error.what());
+    return fail(
+        shiftless::detail::is_lack_of_memory(error) ? SHIFTLESS_OUT_OF_MEMORY : SHIFTLESS_FAILURE,
+        error.what());
   } catch (...) {
     return fail(SHIFTLESS_FAILURE, "shiftless: an unknown error");
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdio>
 #include <new>
 
 #include "support/errors.hpp"
@@ -18,6 +19,14 @@ void in_pieces(std::size_t count, std::size_t piece, const Start& start) {
     start(done, static_cast<int>(std::min(piece, count - done)));
 }
 
+/// Marks an error that all ranks have.
+struct KnownToAll {};
+
+template <class Error>
+struct Shared : Error, KnownToAll {
+  using Error::Error;
+};
+
 struct ErrorKind {
   bool (*matches)(const std::exception&);
   void (*raise)(const std::string&);
@@ -26,11 +35,11 @@ struct ErrorKind {
 template <class Error>
 constexpr ErrorKind kind() {
   return {[](const std::exception& error) { return dynamic_cast<const Error*>(&error) != nullptr; },
-          [](const std::string& message) { throw Error(message); }};
+          [](const std::string& message) { throw Shared<Error>(message); }};
 }
 
 /// Each before its base; the last stands for all others.
-constexpr std::array<ErrorKind, 7> error_kinds{
+constexpr std::array<ErrorKind, 8> error_kinds{
     kind<UnresolvedKernel>(),
     kind<std::invalid_argument>(),
     kind<std::length_error>(),
@@ -39,7 +48,8 @@ constexpr std::array<ErrorKind, 7> error_kinds{
     ErrorKind{[](const std::exception& error) {
                 return dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
               },
-              [](const std::string&) { throw std::bad_alloc(); }},
+              [](const std::string&) { throw Shared<std::bad_alloc>(); }},
+    kind<OutOfMemory>(),
     kind<std::runtime_error>()};
 
 }  // namespace
@@ -69,31 +79,45 @@ Communicator::~Communicator() {
 }
 
 void Communicator::combine(std::vector<double>& values, Operation operation) const {
+  agree_that_none_failed();
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
                 operation == Operation::sum ? MPI_SUM : MPI_MAX, communicator_);
 }
 
 void Communicator::together(const std::function<void()>& work) const {
-  int first_failed = size_;
-  std::string message;
-  std::array<int, 2> kind_and_length{};
   try {
     work();
+  } catch (const KnownToAll&) {
+    throw;
   } catch (const std::exception& error) {
-    first_failed = rank_;
-    message = text(error.what(), " (on rank ", rank_, ")");
-    const auto matches = [&](const ErrorKind& kind) { return kind.matches(error); };
-    kind_and_length = {
-        static_cast<int>(std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) -
-                         error_kinds.begin()),
-        static_cast<int>(message.size())};
+    agree_that_none_failed(&error);
+  } catch (...) {
+    const std::runtime_error unknown("shiftless: an exception of an unknown type");
+    agree_that_none_failed(&unknown);
   }
+  agree_that_none_failed();
+}
+
+void Communicator::agree_that_none_failed(const std::exception* own_error) const {
+  int first_failed = own_error != nullptr ? rank_ : size_;
   MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, communicator_);
   if (first_failed == size_) return;
-  MPI_Bcast(kind_and_length.data(), 2, MPI_INT, first_failed, communicator_);
-  message.resize(kind_and_length[1]);
-  MPI_Bcast(message.data(), kind_and_length[1], MPI_CHAR, first_failed, communicator_);
-  error_kinds[kind_and_length[0]].raise(message);
+  // All ranks have started the same messages.
+  wait();
+  // This needs no memory, which may be what is lacking.
+  struct {
+    std::ptrdiff_t kind = 0;
+    std::array<char, 1024> message{};
+  } error;
+  if (own_error != nullptr) {
+    const auto matches = [&](const ErrorKind& kind) { return kind.matches(*own_error); };
+    error.kind =
+        std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) - error_kinds.begin();
+    std::snprintf(error.message.data(), error.message.size(), "%s (on rank %d)", own_error->what(),
+                  rank_);
+  }
+  MPI_Bcast(&error, sizeof error, MPI_BYTE, first_failed, communicator_);
+  error_kinds[error.kind].raise(error.message.data());
 }
 
 void Communicator::require_same(const char* what, std::initializer_list<double> values) const {
@@ -107,6 +131,7 @@ void Communicator::require_same(const char* what, std::initializer_list<double> 
 
 std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_t>& counts) const {
   std::vector<std::int64_t> received(size_);
+  agree_that_none_failed();
   MPI_Alltoall(counts.data(), 1, MPI_INT64_T, received.data(), 1, MPI_INT64_T, communicator_);
   return received;
 }
@@ -120,6 +145,8 @@ void Communicator::exchange(const void* from, const std::vector<std::int64_t>& s
 void Communicator::start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
                                   const std::vector<std::int64_t>& received,
                                   std::size_t item_bytes) {
+  requests_.reserve(requests_.size() + std::size_t{2} * size_);
+  agree_that_none_failed();
   const char* out = static_cast<const char*>(from);
   char* in = static_cast<char*>(to);
   for (int rank = 0; rank < size_; ++rank) {
@@ -146,6 +173,7 @@ void Communicator::receive(void* data, std::size_t bytes, int from) {
 }
 
 void Communicator::sum_in_place(double* values, std::size_t count) {
+  agree_that_none_failed();
   in_pieces(count, greatest_message / sizeof(double), [&](std::size_t done, int piece) {
     MPI_Iallreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, MPI_SUM, communicator_,
                    &requests_.emplace_back());
@@ -153,7 +181,7 @@ void Communicator::sum_in_place(double* values, std::size_t count) {
   if (size_ > 1) bytes_sent_ += static_cast<std::int64_t>(count * sizeof(double));
 }
 
-void Communicator::wait() {
+void Communicator::wait() const {
   MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
   requests_.clear();
 }

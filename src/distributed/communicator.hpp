@@ -33,15 +33,19 @@ class Communicator final : public Ranks {
   void send(const void* data, std::size_t bytes, int to);
   void receive(void* data, std::size_t bytes, int from);
   void sum_in_place(double* values, std::size_t count);
-  void wait();
+  void wait() const;
 
   /// To other ranks, with a sum counted as one message of its size.
   [[nodiscard]] std::int64_t bytes_sent() const { return bytes_sent_; }
 
  private:
+  /// Starts every collective call, so that a rank that has failed meets the others whatever they
+  /// are about to do.
+  void agree_that_none_failed(const std::exception* own_error = nullptr) const;
+
   MPI_Comm communicator_ = MPI_COMM_NULL;
   int size_ = 0, rank_ = 0;
-  std::vector<MPI_Request> requests_;
+  mutable std::vector<MPI_Request> requests_;
   std::int64_t bytes_sent_ = 0;
 };
 

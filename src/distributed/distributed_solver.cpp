@@ -26,6 +26,7 @@ class DistributedSolver final : public SolverBase<Exec> {
     const Layout layout = sum.layout_for(summary, Vectors::few);
     this->forget_points();
     has_targets_ = targets.present;
+    exchange_.forget_copies();
     const Index bytes_before = communicator_.bytes_sent();
     const GivenPoints wrapped_sources = wrapped(sources, layout, wrapped_sources_);
     const GivenPoints wrapped_targets = wrapped(targets, layout, wrapped_targets_);
@@ -41,6 +42,7 @@ class DistributedSolver final : public SolverBase<Exec> {
   }
 
   void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
+    exchange_.forget_copies();
     const Index bytes_before = communicator_.bytes_sent();
     if (const auto lengths = this->softening_in(source_route_.order())) {
       sum.set_softening(essential_.fetch_strengths(*lengths, source_route_.pattern(),

@@ -60,6 +60,9 @@ class Exchange {
     copies_.clear();
   }
 
+  /// Of a call that failed before it could wait.
+  void forget_copies() { copies_.clear(); }
+
  private:
   struct Copy {
     std::vector<char> on_host;

@@ -103,6 +103,7 @@ Runtime::~Runtime() {
 }
 
 const char* Runtime::back_end() { return Exec::name(); }
+void Runtime::watch(const std::atomic<bool>* request) { detail::watched_request = request; }
 int Runtime::threads() { return Exec().concurrency(); }
 
 }  // namespace shiftless::host

@@ -2,6 +2,7 @@
 // is a value: the command line, C, Fortran and Python.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <memory>
 
@@ -51,6 +52,8 @@ class Runtime {
 
   static const char* back_end();
   static int threads();
+  /// The calls on this thread throw soon after the request is raised. Null ends that.
+  static void watch(const std::atomic<bool>* request);
 
  private:
   bool started_here_;

@@ -2,6 +2,7 @@
 
 #include "accuracy/excluded_rounding.hpp"
 #include "solver/describe.hpp"
+#include "support/blas_guards.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -26,6 +27,8 @@ const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
                                                 const StrengthColumns& sources,
                                                 Corrections corrections) {
   corrections_ = std::move(corrections);
+  if (ranks_.max(operators_are_whole_ ? 0 : 1) > 0 && !try_accuracy(accuracy_))
+    try_accuracy(first_accuracy_);
   const Verdict verdict = sum_until_accurate(arguments, sources);
   // The next points decide for themselves whether they lack a near field.
   memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, verdict);
@@ -188,10 +191,12 @@ bool CheckedSum<Exec>::try_accuracy(const Accuracy& accuracy) {
 template <class Exec>
 bool CheckedSum<Exec>::set_accuracy(const Accuracy& accuracy) {
   const Accuracy before = std::exchange(accuracy_, accuracy);
+  const bool were_whole = operators_are_whole_;
   try {
     choose_operators();
   } catch (const UnresolvedKernel&) {
     accuracy_ = before;
+    operators_are_whole_ = were_whole;
     return false;
   }
   return true;
@@ -223,6 +228,7 @@ template <class Exec>
 void CheckedSum<Exec>::prepare() {
   prepared_ = true;
   const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
+  require_usable_blas(host_threads(exec_));
   local_.prepare(Accuracy(options_.tolerance));
 }
 
@@ -271,6 +277,8 @@ void CheckedSum<Exec>::choose_first_operators() {
 
 template <class Exec>
 void CheckedSum<Exec>::choose_operators() {
+  operators_are_whole_ = false;
+  if (!layout_.direct || layout_.points.in_cell()) require_usable_blas(host_threads(exec_));
   if (has_far_field()) {
     const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
     int order = 0;
@@ -288,6 +296,7 @@ void CheckedSum<Exec>::choose_operators() {
       layout_.direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
   report_.near_field_in_float = has_far_field() && of_pairs.in_float;
   describe_operators(tree(), layout_.direct ? FarOperators<Exec>{} : local_.operators(), report_);
+  operators_are_whole_ = true;
 }
 
 #define SHIFTLESS_COMPILE(Exec) template class CheckedSum<Exec>;

@@ -78,6 +78,8 @@ class CheckedSum {
   Report& report_;
 
   bool prepared_ = false;
+  /// Not after an evaluation that failed while it changed them.
+  bool operators_are_whole_ = false;
   Layout layout_;
   Index own_sources_ = 0;
   Halo<Exec>* halo_ = nullptr;

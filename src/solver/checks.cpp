@@ -4,6 +4,7 @@
 
 #include "operators/box_kernel.hpp"
 #include "support/errors.hpp"
+#include "support/processor.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -53,6 +54,7 @@ void require_between(const char* name, int value, int least, int most) {
 }
 
 void check_options(const Options& options) {
+  require_processor();
   if (!(options.tolerance >= tightest_tolerance && options.tolerance < 1)) {
     refuse("tolerance is ", options.tolerance, ", but must be at least ", tightest_tolerance,
            ", the tightest that can be reached, and below 1");

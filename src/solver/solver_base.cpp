@@ -13,23 +13,25 @@ void SolverBase<Exec>::prepare() {
 template <class Exec>
 void SolverBase<Exec>::set_points(const ArrayRef& sources, const ArrayRef& targets,
                                   const Cell& cell) {
-  double seconds = 0;
-  {
-    const TimedRegion region(exec_, "shiftless::set_points", seconds);
-    arrange(sources, targets, checked_summary(sources, targets, cell), sum_, report_);
-  }
-  source_count_ = sources.rows;
-  target_count_ = targets.present ? targets.rows : sources.rows;
-  targets_are_sources_ = !targets.present;
-  report_.seconds.set_points = seconds;
-  sum_.choose_first_operators();
+  ranks_->together([&] {
+    double seconds = 0;
+    {
+      const TimedRegion region(exec_, "shiftless::set_points", seconds);
+      arrange(sources, targets, checked_summary(sources, targets, cell), sum_, report_);
+    }
+    source_count_ = sources.rows;
+    target_count_ = targets.present ? targets.rows : sources.rows;
+    targets_are_sources_ = !targets.present;
+    report_.seconds.set_points = seconds;
+    sum_.choose_first_operators();
+  });
   has_points_ = true;
 }
 
 template <class Exec>
 void SolverBase<Exec>::set_softening(const ArrayRef& lengths) {
   if (!traits_.is_spline) refuse("only the spline kernel takes a softening for each source");
-  softening_.set(lengths);
+  ranks_->together([&] { softening_.set(lengths); });
   forget_points();
 }
 
@@ -38,7 +40,8 @@ void SolverBase<Exec>::set_exclusions(const GivenExclusions& given) {
   if (traits_.is_spline || traits_.quantity != Quantity::plain)
     refuse("the spline, Helmholtz and Stokes kernels take no exclusions");
   const auto points = static_cast<Index>(sum_.layout().points.sources);
-  exclusions_.set(given, has_points_ ? std::optional(points) : std::nullopt);
+  ranks_->together(
+      [&] { exclusions_.set(given, has_points_ ? std::optional(points) : std::nullopt); });
 }
 
 template <class Exec>
@@ -62,7 +65,7 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
   {
     const TimedRegion region(exec_, "shiftless::evaluate", seconds.evaluate);
-    run(arguments, sum_, report_);
+    ranks_->together([&] { run(arguments, sum_, report_); });
   }
   seconds.evaluate -= seconds.plan - planned;
 }

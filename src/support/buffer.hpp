@@ -85,8 +85,9 @@ class Allocation {
  private:
   static void* allocate(const char* label, std::size_t bytes) try {
     return Memory().allocate(label, bytes);
-  } catch (const std::bad_alloc&) {
-    refuse<std::runtime_error>("there is no memory for the ", bytes, " bytes of ", label);
+  } catch (const std::exception& error) {
+    if (!is_lack_of_memory(error)) throw;
+    refuse<OutOfMemory>("there is no memory for the ", bytes, " bytes of ", label);
   }
 
   struct Release {

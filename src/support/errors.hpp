@@ -13,6 +13,18 @@ class UnresolvedKernel : public std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 
+class OutOfMemory : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Kokkos has no type of its own for that.
+inline bool is_lack_of_memory(const std::exception& error) {
+  return dynamic_cast<const OutOfMemory*>(&error) != nullptr ||
+         dynamic_cast<const std::bad_alloc*>(&error) != nullptr ||
+         std::string_view(error.what()).find("failed to allocate") != std::string_view::npos;
+}
+
 template <class... Parts>
 std::string text(const Parts&... parts) {
   std::ostringstream stream;

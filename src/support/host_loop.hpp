@@ -11,6 +11,12 @@ namespace shiftless::detail {
 /// Calls body(i) for 0 <= i < count on the host's threads.
 using ParallelLoop = std::function<void(int count, const std::function<void(int)>& body)>;
 
+template <class Exec>
+int host_threads(const Exec& exec) {
+  return runs_on_host<Exec> ? exec.concurrency()
+                            : Kokkos::DefaultHostExecutionSpace().concurrency();
+}
+
 /// Runs on the caller's instance if that is the host's.
 template <class Exec>
 ParallelLoop host_loop(const Exec& exec) {
@@ -28,14 +34,15 @@ ParallelLoop host_loop(const Exec& exec) {
         "shiftless::operators",
         Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>(host, 0, count)
             .set_chunk_size(1),
-        [&](int i) {
+        [&, request = watched_request](int i) {
           try {
-            body(i);
+            if (!is_raised(request)) body(i);
           } catch (...) {
             errors[i] = std::current_exception();
           }
         });
     fence(host);
+    stop_if_requested();
     for (const std::exception_ptr& error : errors) {
       if (error) std::rethrow_exception(error);
     }

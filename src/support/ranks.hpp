@@ -19,7 +19,8 @@ class Ranks {
   /// Entry by entry, with the same result on all ranks.
   virtual void combine(std::vector<double>& /*values*/, Operation /*operation*/) const {}
 
-  /// Does work that involves no other rank. If it throws on one, the same is thrown on all.
+  /// If the work throws on one rank, the same is thrown on all: from their next collective call
+  /// within it, or at its end.
   virtual void together(const std::function<void()>& work) const { work(); }
 
   /// Throws on all ranks unless all pass the same values.

@@ -10,6 +10,7 @@
 #include <cstdint>
 
 #include "shiftless/detail/support/array_ref.hpp"
+#include "shiftless/detail/support/interruption.hpp"
 #include "shiftless/detail/support/kokkos_versions.hpp"
 #include "shiftless/detail/support/pack.hpp"
 
@@ -144,7 +145,12 @@ void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t
       exec, static_cast<int>(teams), threads);
   policy.set_chunk_size(1);
   policy.set_scratch_size(Shape<Exec>::scratch_level(scratch), Kokkos::PerTeam(scratch));
-  Kokkos::parallel_for(label, policy, body);
+  if constexpr (runs_on_host<Exec>) {
+    Kokkos::parallel_for(label, policy, UntilRequested<Body>{body});
+  } else {
+    Kokkos::parallel_for(label, policy, body);
+  }
+  stop_if_requested();
 }
 
 /// Spreads 0 <= i < count over a team's threads, neighbours on neighbouring threads.

@@ -1,0 +1,32 @@
+// Lets a binding stop a long call, as Python does on Ctrl-C.
+#pragma once
+
+#include <atomic>
+#include <stdexcept>
+
+namespace shiftless::detail {
+
+/// What the calls on this thread watch, if anything.
+inline thread_local const std::atomic<bool>* watched_request = nullptr;
+
+inline bool is_raised(const std::atomic<bool>* request) {
+  return request != nullptr && request->load(std::memory_order_relaxed);
+}
+
+inline void stop_if_requested() {
+  if (is_raised(watched_request)) throw std::runtime_error("shiftless: the call was interrupted");
+}
+
+/// Skips what is left of a launch on the host.
+template <class Body>
+struct UntilRequested {
+  Body body;
+  const std::atomic<bool>* request = watched_request;
+
+  template <class Item>
+  void operator()(const Item& item) const {
+    if (!is_raised(request)) body(item);
+  }
+};
+
+}  // namespace shiftless::detail
