@@ -1,5 +1,7 @@
 // A good guest in a Kokkos application, as seen through the hooks of Kokkos Tools.
+#if __has_include(<malloc.h>)
 #include <malloc.h>
+#endif
 #include <unistd.h>
 
 #include <cstdio>
@@ -202,6 +204,7 @@ TEST_CASE("The hooks see what they are meant to", "[embedding][small]") {
   CHECK((events.global_fences > 0 || KOKKOS_VERSION < 30500));
 }
 
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
 TEST_CASE("A thousand evaluations leave the heap as it was", "[embedding]") {
   const Problem problem(samples::points("cube", 600));
   auto plan = tree_plan(1e-2);
@@ -216,6 +219,7 @@ TEST_CASE("A thousand evaluations leave the heap as it was", "[embedding]") {
   CHECK(heap() < before + 16000);
   CHECK(to_host(potential) == first.potential);
 }
+#endif
 
 TEST_CASE("The same input gives the same bits, and prints nothing", "[embedding][small]") {
   const Problem problem(samples::points("clusters", scaled(3000)));

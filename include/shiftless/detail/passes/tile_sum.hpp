@@ -176,7 +176,7 @@ class TileSum {
 
   /// Makes the compiler subtract the positions again, which is cheaper than spilling them.
   KOKKOS_FORCEINLINE_FUNCTION static void reload_from_here() {
-#if SHIFTLESS_PACK_BYTES == 16 || SHIFTLESS_PACK_BYTES == 32
+#if (SHIFTLESS_PACK_BYTES == 16 || SHIFTLESS_PACK_BYTES == 32) && !defined(__aarch64__)
     asm volatile("" ::: "memory");
 #endif
   }

@@ -1,5 +1,5 @@
-// A few floats or doubles that share an instruction: AVX-512, AVX2, or what the compiler makes of
-// its portable vector types. Width 1 is a plain scalar, for GPUs.
+// A few floats or doubles that share an instruction: AVX-512, AVX2, NEON, or what the compiler
+// makes of its portable vector types. Width 1 is a plain scalar, for GPUs.
 #pragma once
 
 #include <cmath>
@@ -13,22 +13,29 @@
 
 // A program may compile its own kernels for another instruction set than the library's, so each
 // set gets its own namespace.
-#if defined(SHIFTLESS_DEVICE_PASS) || defined(__CUDACC__) || defined(__HIPCC__)
-#define SHIFTLESS_PACK_BYTES 0
-#define SHIFTLESS_ISA scalar
-#elif defined(__AVX512F__)
-#define SHIFTLESS_PACK_BYTES 64
+#if defined(__AVX512F__)
+#define SHIFTLESS_HOST_PACK_BYTES 64
 #define SHIFTLESS_ISA avx512
 #elif defined(__AVX2__)
-#define SHIFTLESS_PACK_BYTES 32
+#define SHIFTLESS_HOST_PACK_BYTES 32
 #define SHIFTLESS_ISA avx2
 #else
-#define SHIFTLESS_PACK_BYTES 16
+#define SHIFTLESS_HOST_PACK_BYTES 16
 #define SHIFTLESS_ISA portable
+#endif
+
+// A GPU's compiler makes two passes, whose names must agree. That for the host has vectors.
+#if defined(SHIFTLESS_DEVICE_PASS) || \
+    (defined(SHIFTLESS_DEVICE_ONLY) && (defined(__CUDACC__) || defined(__HIPCC__)))
+#define SHIFTLESS_PACK_BYTES 0
+#else
+#define SHIFTLESS_PACK_BYTES SHIFTLESS_HOST_PACK_BYTES
 #endif
 
 #if SHIFTLESS_PACK_BYTES > 0 && defined(__SSE2__)
 #include <immintrin.h>
+#elif SHIFTLESS_PACK_BYTES > 0 && defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace shiftless::detail {
@@ -53,8 +60,12 @@ struct Pack {
   using value_type = Real;
   using Native = typename Lanes<Real, Width>::type;
   static constexpr int width = Width;
-  /// How many of them a loop can keep at hand.
+/// How many of them a loop can keep at hand.
+#ifdef __aarch64__
+  static constexpr int registers = Width > 1 ? 32 : 16;
+#else
   static constexpr int registers = sizeof(Native) == 64 ? 32 : 16;
+#endif
 
   Native lanes;
 

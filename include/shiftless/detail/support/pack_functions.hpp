@@ -42,6 +42,25 @@ inline __m128 square_root(__m128 a) { return _mm_sqrt_ps(a); }
 inline __m128d square_root(__m128d a) { return _mm_sqrt_pd(a); }
 inline __m128 hardware_rsqrt(__m128 a) { return _mm_rsqrt_ps(a); }
 inline __m128 hardware_inverse(__m128 a) { return _mm_rcp_ps(a); }
+#elif SHIFTLESS_PACK_BYTES == 16 && defined(__aarch64__)
+#define SHIFTLESS_HAS_INTRINSICS
+inline unsigned lanes_below(float32x4_t a, float32x4_t b) {
+  return vaddvq_u32(vcltq_f32(a, b) & uint32x4_t{1, 2, 4, 8});
+}
+inline unsigned lanes_below(float64x2_t a, float64x2_t b) {
+  return vaddvq_u64(vcltq_f64(a, b) & uint64x2_t{1, 2});
+}
+inline float32x4_t square_root(float32x4_t a) { return vsqrtq_f32(a); }
+inline float64x2_t square_root(float64x2_t a) { return vsqrtq_f64(a); }
+// NEON's estimates have 8 bits, so they take a step to be as good as those of x86.
+inline float32x4_t hardware_rsqrt(float32x4_t a) {
+  const float32x4_t y = vrsqrteq_f32(a);
+  return y * vrsqrtsq_f32(a, y * y);
+}
+inline float32x4_t hardware_inverse(float32x4_t a) {
+  const float32x4_t y = vrecpeq_f32(a);
+  return y * vrecpsq_f32(a, y);
+}
 #endif
 
 template <class Real, int Width>
