@@ -3,7 +3,8 @@ project(shiftless VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "The shift-free fast multipole method on Kokkos")
 
 option(SHIFTLESS_NATIVE "Compile for this machine's CPU" ON)
-option(SHIFTLESS_CLI "Build the command line" ${PROJECT_IS_TOP_LEVEL})
+option(SHIFTLESS_DISPATCH "Compile for AVX-512, AVX2 and the baseline, and pick one at start" OFF)
+option(SHIFTLESS_CLI  "Build the command line" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_C "Build the C interface" ${PROJECT_IS_TOP_LEVEL})
 option(SHIFTLESS_PYTHON "Build the Python module" OFF)
 set(SHIFTLESS_LAMMPS "" CACHE PATH "Build the LAMMPS plugin, with the headers in this folder")
@@ -29,9 +30,11 @@ if(NOT CMAKE_CXX_STANDARD)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+include(GNUInstallDirs)
 include(cmake/CompileOptions.cmake)
-shiftless_require(LAPACK libopenblas-openmp-dev)
+include(cmake/ProvideLapack.cmake)
 include(cmake/ProvideKokkos.cmake)
+include(cmake/Dispatch.cmake)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 if(NOT DEFINED SHIFTLESS_MPI OR SHIFTLESS_MPI)

@@ -3,9 +3,11 @@
 
 function(shiftless_no_kokkos reason)
   message(FATAL_ERROR
-    "Kokkos and KokkosKernels were not found, and could not be built: ${reason}\n"
-    "Install both (3.4 or later; for example `spack install kokkos-kernels +openmp +blas`) "
-    "and pass -DCMAKE_PREFIX_PATH=<their prefixes>.")
+    "Kokkos was not found, and could not be built: ${reason}\n"
+    "Install Kokkos 3.4 or later in one of these ways, and pass its prefix in -DCMAKE_PREFIX_PATH:\n"
+    "  your system's package, such as libkokkos-dev or kokkos-devel, or a cluster's module\n"
+    "  spack install kokkos-kernels +openmp +blas\n"
+    "  conda install -c conda-forge kokkos")
 endfunction()
 
 # Runs one step; its output is shown only if it fails.
@@ -61,4 +63,17 @@ function(shiftless_unpack_kokkos destination)
                      sed -i "s/^default_arch=\"sm_35\"/default_arch=\"sm_80\"/" kokkos/bin/nvcc_wrapper)
   file(RENAME "${work}/unpacked" "${destination}")
   file(REMOVE_RECURSE "${work}")
+endfunction()
+
+# The headers of Kokkos 3 count on includes that GCC 13's library no longer makes. Every one of them
+# reads this file, also when it is installed.
+function(shiftless_mend_kokkos source)
+  set(header "${source}/kokkos/cmake/KokkosCore_config.h.in")
+  file(STRINGS "${header}" done REGEX "<cstdint>")
+  if(NOT done)
+    file(APPEND "${header}" "\n#ifdef __cplusplus\n#include <cstdint>\n#endif\n")
+    set(header "${source}/kokkos/core/src/impl/Kokkos_Error.hpp")
+    file(READ "${header}" text)
+    file(WRITE "${header}" "#include <cstdint>\n${text}")
+  endif()
 endfunction()

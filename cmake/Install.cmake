@@ -1,6 +1,5 @@
 # A relocatable package, and an archive of it.
 
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/shiftless")
 

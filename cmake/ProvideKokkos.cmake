@@ -1,8 +1,8 @@
-# Provides Kokkos::kokkos and Kokkos::kokkoskernels: the enclosing project's, an installed pair,
-# or a pair built from the distribution's source package into a cache that builds share.
+# Provides Kokkos::kokkos, and Kokkos::kokkoskernels if it can: the enclosing project's, installed
+# ones, or a pair built from the distribution's source package into a cache that builds share.
 
 set(SHIFTLESS_BUILD_KOKKOS "" CACHE STRING
-    "Build Kokkos for this back end (OpenMP, Serial, CUDA, HIP) even if one is installed")
+    "Build Kokkos for this back end (OpenMP, Threads, Serial, CUDA, HIP) even if one is installed")
 set(SHIFTLESS_KOKKOS_OPTIONS "" CACHE STRING "More CMake arguments for a Kokkos built here")
 if(DEFINED ENV{XDG_CACHE_HOME})
   set(default_cache "$ENV{XDG_CACHE_HOME}/shiftless")
@@ -15,15 +15,32 @@ set(SHIFTLESS_CACHE_DIR "${default_cache}" CACHE PATH "Where a Kokkos built here
 
 include("${CMAKE_CURRENT_LIST_DIR}/DistributionSource.cmake")
 
+function(shiftless_refuse_back_end name)
+  message(FATAL_ERROR "Shiftless has not been tried with Kokkos's ${name} back end, and has no kernels for it. "
+                      "Use a Kokkos with OpenMP, Threads, Serial, CUDA or HIP only.")
+endfunction()
+
+function(shiftless_use_kokkos_kernels target)
+  if(TARGET Kokkos::kokkoskernels)
+    target_link_libraries(${target} PRIVATE Kokkos::kokkoskernels)
+    target_compile_definitions(${target} PRIVATE SHIFTLESS_HAS_KOKKOS_KERNELS)
+  endif()
+endfunction()
+
 function(shiftless_build_package name prefix)
   message(STATUS "Building ${name} into ${prefix}")
+  foreach(variable CMAKE_TOOLCHAIN_FILE CMAKE_SYSTEM_NAME CMAKE_SYSTEM_PROCESSOR)
+    if(CMAKE_CROSSCOMPILING AND ${variable})
+      list(APPEND cross_options "-D${variable}=${${variable}}")
+    endif()
+  endforeach()
   set(work "${prefix}.${name}")
   file(REMOVE_RECURSE "${work}")
   file(MAKE_DIRECTORY "${work}")
   cmake_host_system_information(RESULT jobs QUERY NUMBER_OF_LOGICAL_CORES)
   shiftless_run_step("configuring ${name}" "${work}"
     "${CMAKE_COMMAND}" "${SHIFTLESS_CACHE_DIR}/source/${name}" -G "${CMAKE_GENERATOR}"
-    "-DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}" -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_STANDARD=17
+    "-DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}" -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_STANDARD=${CMAKE_CXX_STANDARD} ${cross_options}
     -DCMAKE_CXX_EXTENSIONS=OFF -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_INSTALL_LIBDIR=lib
     "-DCMAKE_INSTALL_PREFIX=${prefix}" ${ARGN})
   shiftless_run_step("building ${name}" "${work}"
@@ -41,6 +58,15 @@ endfunction()
 
 function(shiftless_build_kokkos back_end result)
   string(TOUPPER "${back_end}" upper)
+  if(NOT upper MATCHES "^(OPENMP|THREADS|PTHREAD|SERIAL|CUDA|HIP)$")
+    shiftless_refuse_back_end(${back_end})
+  endif()
+  file(LOCK "${SHIFTLESS_CACHE_DIR}" DIRECTORY GUARD FUNCTION)
+  shiftless_unpack_kokkos("${SHIFTLESS_CACHE_DIR}/source")
+  file(STRINGS "${SHIFTLESS_CACHE_DIR}/source/kokkos/cmake/kokkos_enable_devices.cmake" old_name REGEX "OPTION.PTHREAD")
+  if(upper STREQUAL "THREADS" AND old_name)
+    set(upper PTHREAD)
+  endif()
   set(kokkos_options -DKokkos_ENABLE_${upper}=ON ${SHIFTLESS_KOKKOS_OPTIONS})
   set(kernels_options -DKokkosKernels_ADD_DEFAULT_ETI=OFF)
   if(upper STREQUAL "CUDA")
@@ -51,14 +77,17 @@ function(shiftless_build_kokkos back_end result)
     list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_BLAS=ON -DCMAKE_UNITY_BUILD=ON
                                 -DCMAKE_UNITY_BUILD_BATCH_SIZE=40)
   endif()
-  string(MD5 key "${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER_VERSION} ${kokkos_options} ${kernels_options}")
+  set(recipe "${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER_VERSION} ${kokkos_options} ${kernels_options}")
+  if(NOT CMAKE_CXX_STANDARD EQUAL 17)
+    string(APPEND recipe " ${CMAKE_CXX_STANDARD}")
+  endif()
+  string(MD5 key "${recipe}")
   string(SUBSTRING "${key}" 0 8 key)
   set(prefix "${SHIFTLESS_CACHE_DIR}/${back_end}-${key}")
   set(${result} "${prefix}" PARENT_SCOPE)
 
-  file(LOCK "${SHIFTLESS_CACHE_DIR}" DIRECTORY GUARD FUNCTION)
   if(NOT EXISTS "${prefix}/complete")
-    shiftless_unpack_kokkos("${SHIFTLESS_CACHE_DIR}/source")
+    shiftless_mend_kokkos("${SHIFTLESS_CACHE_DIR}/source")
     set(flags "-DCMAKE_CXX_FLAGS=${SHIFTLESS_CUDA_FLAGS}")
     shiftless_build_package(kokkos "${prefix}" "${flags}" ${kokkos_options})
     shiftless_build_package(kokkos-kernels "${prefix}" "${flags}" ${kernels_options}
@@ -70,31 +99,37 @@ function(shiftless_build_kokkos back_end result)
   endif()
 endfunction()
 
-if(TARGET Kokkos::kokkoskernels)
-  return()
-endif()
-
-if(NOT SHIFTLESS_BUILD_KOKKOS)
+if(NOT TARGET Kokkos::kokkos AND NOT SHIFTLESS_BUILD_KOKKOS)
+  find_package(Kokkos QUIET)
   if(NOT TARGET Kokkos::kokkos)
-    find_package(Kokkos QUIET)
+    set(SHIFTLESS_BUILD_KOKKOS OpenMP CACHE STRING "" FORCE)
   endif()
-  if(TARGET Kokkos::kokkos)
-    find_package(KokkosKernels QUIET)
-    if(TARGET Kokkos::kokkoskernels)
-      return()
-    endif()
-    message(FATAL_ERROR "Kokkos was found, but no KokkosKernels. Install one built on that Kokkos and "
-                        "add it to CMAKE_PREFIX_PATH, or pass -DSHIFTLESS_BUILD_KOKKOS=OpenMP to build both.")
-  endif()
-  set(SHIFTLESS_BUILD_KOKKOS OpenMP CACHE STRING "" FORCE)
 endif()
 
-if(SHIFTLESS_BUILD_KOKKOS STREQUAL "CUDA")
-  # Kokkos 3.4 predates CUDA 13: skip its half type, and restore a call that it makes.
-  set(SHIFTLESS_CUDA_FLAGS "-DKOKKOS_CUDA_HALF_HPP_ -include ${CMAKE_CURRENT_LIST_DIR}/cuda13_prefetch.h")
+if(NOT TARGET Kokkos::kokkos)
+  if(SHIFTLESS_BUILD_KOKKOS STREQUAL "CUDA")
+    # Kokkos 3.4 predates CUDA 13: skip its half type, and restore a call that it makes.
+    set(SHIFTLESS_CUDA_FLAGS "-DKOKKOS_CUDA_HALF_HPP_ -include ${CMAKE_CURRENT_LIST_DIR}/cuda13_prefetch.h")
+  endif()
+  shiftless_build_kokkos("${SHIFTLESS_BUILD_KOKKOS}" SHIFTLESS_KOKKOS_PREFIX)
+  set(Kokkos_DIR "${SHIFTLESS_KOKKOS_PREFIX}/lib/cmake/Kokkos" CACHE PATH "" FORCE)
+  set(KokkosKernels_DIR "${SHIFTLESS_KOKKOS_PREFIX}/lib/cmake/KokkosKernels" CACHE PATH "" FORCE)
+  find_package(Kokkos REQUIRED)
 endif()
-shiftless_build_kokkos("${SHIFTLESS_BUILD_KOKKOS}" SHIFTLESS_KOKKOS_PREFIX)
-set(Kokkos_DIR "${SHIFTLESS_KOKKOS_PREFIX}/lib/cmake/Kokkos" CACHE PATH "" FORCE)
-set(KokkosKernels_DIR "${SHIFTLESS_KOKKOS_PREFIX}/lib/cmake/KokkosKernels" CACHE PATH "" FORCE)
-find_package(Kokkos REQUIRED)
-find_package(KokkosKernels REQUIRED)
+
+foreach(back_end SYCL HPX OPENMPTARGET OPENACC NEXTSILICON)
+  if(Kokkos_ENABLE_${back_end})
+    shiftless_refuse_back_end(${back_end})
+  endif()
+endforeach()
+
+# An installed KokkosKernels would bring its own Kokkos to one that the enclosing project compiles.
+get_target_property(kokkos_is_installed Kokkos::kokkos IMPORTED)
+if(NOT TARGET Kokkos::kokkoskernels AND kokkos_is_installed)
+  find_package(KokkosKernels QUIET)
+endif()
+set(SHIFTLESS_HAS_KOKKOS_KERNELS ON)
+if(NOT TARGET Kokkos::kokkoskernels)
+  set(SHIFTLESS_HAS_KOKKOS_KERNELS OFF)
+  message(NOTICE "Shiftless found no KokkosKernels. A CPU loses nothing by that; a GPU gets a plain GEMM in place of its vendor's.")
+endif()

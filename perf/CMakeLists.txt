@@ -8,7 +8,7 @@ function(add_benchmark name)
 endfunction()
 
 add_benchmark(benchmark benchmark.cpp calibration.cpp cells.cpp peaks.cpp quantities.cpp sweeps.cpp timings.cpp)
-target_link_libraries(benchmark PRIVATE Kokkos::kokkoskernels)
+shiftless_use_kokkos_kernels(benchmark)
 add_benchmark(kernel_benchmark kernels.cpp)
 add_benchmark(paper_tables paper_tables.cpp)
 if(SHIFTLESS_MPI)

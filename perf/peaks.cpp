@@ -1,6 +1,8 @@
 // The two hot phases against what the machine can do at best, and our product against the
 // library's.
+#ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
 #include <KokkosBlas3_gemm.hpp>
+#endif
 
 #include "accuracy/parameters.hpp"
 #include "benchmarks.hpp"
@@ -59,12 +61,22 @@ double peak_pair_rate() {
          seconds_of([&] { detail::for_each("pairs", Exec(), 0, groups, body); });
 }
 
+template <class A, class B, class C>
+void library_gemm([[maybe_unused]] const A& a, [[maybe_unused]] const B& b,
+                  [[maybe_unused]] const C& c) {
+#ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
+  KokkosBlas::gemm("N", "N", 1, a, b, 0, c);
+#else
+  throw std::invalid_argument("this benchmark compares with KokkosKernels, which this build lacks");
+#endif
+}
+
 template <class Real>
 double peak_gemm_rate() {
   constexpr int n = 1536;
   const Matrix<Real> a = filled<Real>(n, n);
   const Matrix<Real> c = filled<Real>(n, n);
-  return 2.0 * n * n * n / seconds_of([&] { KokkosBlas::gemm("N", "N", 1, a, a, 0, c); });
+  return 2.0 * n * n * n / seconds_of([&] { library_gemm(a, a, c); });
 }
 
 io::Json time_against_peaks(const Settings& settings) {
@@ -109,17 +121,16 @@ io::Json time_product(int size, int rank, int rounds) {
     return Kokkos::subview(all, std::make_pair(part * rows, (part + 1) * rows), Kokkos::ALL);
   };
   const std::vector<double> seconds =
-      in_turns(10 * rounds, {[&] {
-                               detail::gemm<Exec, float>(
-                                   Exec(), sending.matrix(),
-                                   {moments.data(), Index{classes} * size * families},
-                                   {sent.data(), Index{classes} * rank * families}, families);
-                             },
-                             [&] {
-                               for (int part = 0; part < classes; ++part)
-                                 KokkosBlas::gemm("N", "N", 1, block, rows_of(moments, part, size),
-                                                  0, rows_of(sent, part, rank));
-                             }});
+      in_turns(10 * rounds,
+               {[&] {
+                  detail::gemm<Exec, float>(
+                      Exec(), sending.matrix(), {moments.data(), Index{classes} * size * families},
+                      {sent.data(), Index{classes} * rank * families}, families);
+                },
+                [&] {
+                  for (int part = 0; part < classes; ++part)
+                    library_gemm(block, rows_of(moments, part, size), rows_of(sent, part, rank));
+                }});
   const double flops = 2.0 * size * rank * families * classes;
   return {{"size", size},
           {"rank", rank},

@@ -1,3 +1,4 @@
 add_library(shiftless_samples STATIC EXCLUDE_FROM_ALL samples.cpp)
 target_include_directories(shiftless_samples PUBLIC "${PROJECT_SOURCE_DIR}/src")
 shiftless_compile_options(shiftless_samples)
+set_target_properties(shiftless_samples PROPERTIES POSITION_INDEPENDENT_CODE ON)

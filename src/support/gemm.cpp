@@ -1,11 +1,12 @@
 #include "support/gemm.hpp"
 
-#include <KokkosKernels_config.h>
-#include <KokkosBatched_Gemm_Decl.hpp>
-
 #include <algorithm>
 
-#if SHIFTLESS_BLAS_TAKES_INSTANCE
+#ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
+#include <KokkosKernels_config.h>
+#include <KokkosBatched_Gemm_Decl.hpp>
+#endif
+#if SHIFTLESS_BLAS_TAKES_INSTANCE && defined(SHIFTLESS_HAS_KOKKOS_KERNELS)
 #include <KokkosBlas3_gemm.hpp>
 #endif
 
@@ -62,18 +63,24 @@ struct BlockProducts {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    namespace batched = KokkosBatched;
-    using Plain = batched::Trans::NoTranspose;
     const Operands of = of_task(team.league_rank());
+    const int terms = of.a.extent_int(1);
+#ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
     // Newer KokkosKernels leave the result of a product without terms as it was.
-    if (of.a.extent(1) == 0) {
-      const int rows = of.result.extent_int(0);
-      team_for<Exec>(team, rows * of.result.extent_int(1),
-                     [&](int i) { of.result(i % rows, i / rows) = 0; });
+    if (terms > 0) {
+      namespace batched = KokkosBatched;
+      using Plain = batched::Trans::NoTranspose;
+      batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
+          team, Real{1}, of.a, of.b, Real{0}, of.result);
       return;
     }
-    batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
-        team, Real{1}, of.a, of.b, Real{0}, of.result);
+#endif
+    const int rows = of.result.extent_int(0);
+    team_for<Exec>(team, rows * of.result.extent_int(1), [&](int i) {
+      Real sum = 0;
+      for (int k = 0; k < terms; ++k) sum += of.a(i % rows, k) * of.b(k, i / rows);
+      of.result(i % rows, i / rows) = sum;
+    });
   }
 };
 
@@ -97,7 +104,7 @@ void gemm_on_cpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
 template <class Exec, class Real>
 void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
                  int columns) {
-#if SHIFTLESS_BLAS_TAKES_INSTANCE
+#if SHIFTLESS_BLAS_TAKES_INSTANCE && defined(SHIFTLESS_HAS_KOKKOS_KERNELS)
   if constexpr (has_vendor_gemm<Exec>()) {
     // An empty block has no leading dimension that a vendor would take.
     const auto is_empty = [](const auto& block) { return block.rows == 0 || block.columns == 0; };
