@@ -71,6 +71,28 @@ std::size_t filled_cells(const Cells& cells) {
   return count;
 }
 
+std::size_t comment_mark(std::string_view line) {
+  if (line.empty() || is_digit(line[0]) || line[0] == '-') return 0;
+  // A spreadsheet's errors start a broken row, not a comment.
+  for (const std::string_view error :
+       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"}) {
+    if (starts_with(line, error)) return 0;
+  }
+  if (starts_with(line, "//")) return 2;
+  return std::min(line.find_first_not_of("#%!"), line.size());
+}
+
+bool is_empty_row(std::string_view line) {
+  return line.find_first_not_of(";\t,| \"\v\f") == std::string_view::npos;
+}
+
+bool next_row(Lines& lines) {
+  while (lines.next()) {
+    if (!is_empty_row(lines.text()) && comment_mark(trimmed(lines.text())) == 0) return true;
+  }
+  return false;
+}
+
 bool Decimals::is_number(std::string_view cell) {
   return parse_number(with_point(cell)).has_value();
 }

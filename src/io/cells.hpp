@@ -14,6 +14,12 @@ bool split_cells(std::string_view line, char separator, Cells& cells);
 /// How many cells there are up to the last one that holds anything.
 std::size_t filled_cells(const Cells& cells);
 
+/// The length of the mark that makes a trimmed line a comment, or zero.
+std::size_t comment_mark(std::string_view line);
+bool is_empty_row(std::string_view line);
+/// Moves to the next line that is neither empty nor a comment.
+bool next_row(Lines& lines);
+
 /// Reads a table's numbers, and makes sure that its commas and points can mean only one thing.
 class Decimals {
  public:

@@ -59,14 +59,12 @@ void replace_all(std::string& text, std::string_view from, char to) {
 }  // namespace
 
 std::string decode(std::string bytes, const std::string& name) {
-  if (starts_with(bytes, "\x1F\x8B") || starts_with(bytes, "PK\x03\x04")) {
-    throw FileError(name +
-                    ": this is a compressed file or a spreadsheet; unpack it, or save it as text");
-  }
   const char* encoding = wide_encoding(bytes);
   std::string text =
       encoding == nullptr ? std::move(bytes) : to_utf8(std::move(bytes), encoding, name);
-  while (starts_with(text, "\xEF\xBB\xBF")) text.erase(0, 3);
+  std::size_t marks = 0;
+  while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
+  text.erase(0, marks);
   replace_all(text, "\r\n", '\n');
   replace_all(text, "\r", '\n');
   replace_all(text, "\xC2\xA0", ' ');

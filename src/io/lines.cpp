@@ -14,6 +14,8 @@ bool Lines::next() {
   line_ = rest_.substr(0, length);
   rest_.remove_prefix(std::min(length + 1, rest_.size()));
   ++number_;
+  if (length > longest_line)
+    refuse("the line is longer than the limit of " + std::to_string(longest_line) + " bytes");
   return true;
 }
 
@@ -64,6 +66,11 @@ std::optional<double> parse_number(std::string_view word) {
   std::string respelt(word);
   respelt[end - word.data()] = 'e';
   return parse_number(respelt);
+}
+
+std::string shortest(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr};
 }
 
 void split_words(std::string_view text, std::vector<std::string_view>& words) {

@@ -5,9 +5,12 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace shiftless::io {
+
+inline constexpr std::size_t longest_line = std::size_t{1} << 22U;
 
 /// From UTF-16 if need be, without a byte-order mark, and with plain line ends, spaces and minuses.
 std::string decode(std::string bytes, const std::string& name);
@@ -23,6 +26,19 @@ class Lines {
   bool next_filled();
   /// Makes the next line a part of this one.
   bool extend();
+
+  /// The rest of the text in pieces, each but the first from a line on that `starts` one.
+  template <class Starts>
+  [[nodiscard]] std::vector<Lines> split_before(Starts starts) const {
+    std::vector<Lines> pieces{*this};
+    bool has_started = false;
+    for (Lines before = *this, at = *this; at.next(); before = at) {
+      if (!starts(at.text()) || !std::exchange(has_started, true)) continue;
+      pieces.back().rest_.remove_suffix(before.rest_.size());
+      pieces.push_back(before);
+    }
+    return pieces;
+  }
 
   [[nodiscard]] std::string_view text() const { return line_; }
   [[nodiscard]] std::size_t bytes_left() const { return rest_.size(); }
@@ -42,6 +58,9 @@ class Lines {
 
 /// Also takes a leading plus and Fortran's D. What is beyond the range of a double gives NaN.
 std::optional<double> parse_number(std::string_view word);
+
+/// The fewest digits that read back to the same bits.
+std::string shortest(double value);
 
 inline bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }

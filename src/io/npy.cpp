@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "io/columns.hpp"
 #include "io/formats.hpp"
 #include "io/npy_format.hpp"
 
@@ -33,7 +34,9 @@ class NpyFile {
 
   double operator()(std::size_t row, std::size_t column) const {
     const std::size_t index = by_columns_ ? column * rows() + row : row * columns() + column;
-    const double value = item_size_ == sizeof(float) ? item<float>(index) : item<double>(index);
+    const double value = kind_ != 'f'                  ? integer(index)
+                         : item_size_ == sizeof(float) ? item<float>(index)
+                                                       : item<double>(index);
     if (!std::isfinite(value)) {
       refuse("the entry [" + std::to_string(row) + ", " + std::to_string(column) + "] is " +
              (std::isnan(value) ? "NaN" : "infinite"));
@@ -56,6 +59,20 @@ class NpyFile {
     return value;
   }
 
+  [[nodiscard]] double integer(std::size_t index) const {
+    const auto of = [&](auto with_sign) -> double {
+      using Signed = decltype(with_sign);
+      return kind_ == 'i' ? static_cast<double>(item<Signed>(index))
+                          : static_cast<double>(item<std::make_unsigned_t<Signed>>(index));
+    };
+    const double value = item_size_ == 1   ? of(std::int8_t{})
+                         : item_size_ == 2 ? of(std::int16_t{})
+                         : item_size_ == 4 ? of(std::int32_t{})
+                                           : of(std::int64_t{});
+    if (std::abs(value) >= 0x1p53) refuse("an integer is too large for a double to hold");
+    return value;
+  }
+
   /// The header from the value of a key on.
   [[nodiscard]] std::string_view value_of(const std::string& key) const {
     const std::size_t colon = header_.find(':', header_.find(key));
@@ -65,12 +82,16 @@ class NpyFile {
 
   void read_type() {
     const std::string_view type = value_of("descr").substr(0, 5);
-    if (type.size() < 5 || (type[1] != '<' && type[1] != '>') || type[2] != 'f' ||
-        (type[3] != '4' && type[3] != '8') || type[4] != type[0]) {
+    const auto is_among = [&](std::size_t at, std::string_view choices) {
+      return type.size() == 5 && choices.find(type[at]) != std::string_view::npos;
+    };
+    if (!is_among(1, "<>|") || !is_among(2, "fiu") ||
+        !is_among(3, type[2] == 'f' ? "48" : "1248") || type[4] != type[0]) {
       refuse("the type is " + excerpt(type.substr(std::min<std::size_t>(type.size(), 1), 3)) +
-             ", but must be float32 or float64");
+             ", but must be float32, float64 or an integer");
     }
-    swapped_ = type[1] != native_byte_order;
+    swapped_ = type[1] != native_byte_order && type[1] != '|';
+    kind_ = type[2];
     item_size_ = type[3] - '0';
     const std::string_view order = value_of("fortran_order");
     by_columns_ = starts_with(order, "True");
@@ -104,8 +125,14 @@ class NpyFile {
   std::string_view header_, data_;
   std::array<std::size_t, 2> shape_{};
   std::size_t item_size_ = 0;
+  char kind_ = 'f';
   bool swapped_ = false, by_columns_ = false;
 };
+
+std::string as_label(double value) {
+  const bool is_whole = std::abs(value) < 0x1p53 && value == std::floor(value);
+  return is_whole ? std::to_string(static_cast<std::int64_t>(value)) : shortest(value);
+}
 
 }  // namespace
 
@@ -113,18 +140,14 @@ bool is_npy(std::string_view bytes) { return starts_with(bytes, npy_magic); }
 
 Particles read_npy(std::string_view bytes, const std::string& name, const Request& request) {
   const NpyFile file(bytes, name);
-  const std::size_t dimension = request.dimension;
-  if (file.columns() != dimension + 1 && (request.charges || file.columns() != dimension)) {
-    file.refuse("expected " + std::to_string(dimension + std::size_t{request.charges}) +
-                " columns, found " + std::to_string(file.columns()));
-  }
-  Particles particles;
-  particles.coordinates.reserve(file.rows() * dimension);
+  const Columns columns(file.columns(), request, name + ": ");
+  Particles particles = columns.start();
+  particles.coordinates.reserve(file.rows() * request.dimension);
   particles.charges.reserve(request.charges ? file.rows() : 0);
   for (std::size_t row = 0; row < file.rows(); ++row) {
-    for (std::size_t axis = 0; axis < dimension; ++axis)
-      particles.coordinates.push_back(file(row, axis));
-    if (request.charges) particles.charges.push_back(file(row, dimension));
+    const auto number = [&](int column) { return file(row, column); };
+    // Without names, there is no z that could be off the plane.
+    (void)columns.add(particles, number, [&](int column) { return as_label(number(column)); });
   }
   return particles;
 }

@@ -1,73 +1,81 @@
 #include "io/particles.hpp"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include <cerrno>
-#include <cstdio>
-#include <cstring>
-#include <memory>
-
+#include "io/bytes.hpp"
 #include "io/formats.hpp"
 
 namespace shiftless::io {
+struct Format {
+  const char* name;
+  std::vector<Lines> (*frames)(Lines);
+  Particles (*read)(Lines, const Request&);
+};
+
 namespace {
 
-std::string read_bytes(std::FILE* file, const std::string& name) {
-  // The numbers in a file need about as much memory again as the file itself.
-  const auto most = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE) / 2;
-  const auto require_room = [&](std::size_t size) {
-    if (size > most) {
-      throw FileError(name + ": its " + std::to_string(size) +
-                      " bytes are more than this machine's memory allows");
-    }
-  };
-  std::string bytes;
-  struct stat status {};
-  if (fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode)) {
-    require_room(status.st_size);
-    bytes.reserve(status.st_size);
-  }
-  std::vector<char> block(std::size_t{1} << 20U);
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
-    require_room(bytes.size() + count);
-    bytes.append(block.data(), count);
-  }
-  if (std::ferror(file) != 0) throw FileError(name + ": " + std::strerror(errno));
-  return bytes;
+std::vector<Lines> one_frame(Lines lines) { return {lines}; }
+
+Format format_of(const Lines& lines, const std::string& extension) {
+  if (is_lammps_dump(lines)) return {"LAMMPS dump", frames_of_lammps_dump, read_lammps_dump};
+  if (is_xyz(lines, extension == ".xyz" || extension == ".extxyz"))
+    return {"XYZ", frames_of_xyz, read_xyz};
+  if (extension == ".pdb" || (extension != ".pqr" && is_pdb(lines)))
+    return {"PDB", models_of, read_pdb};
+  if (extension == ".pqr" || is_pqr(lines)) return {"PQR", models_of, read_pqr};
+  if (is_lammps_data(lines)) return {"LAMMPS data", one_frame, read_lammps_data};
+  return {"table", one_frame, read_table};
 }
+
+std::string name_of(const std::string& path) { return path == "-" ? "standard input" : path; }
 
 }  // namespace
 
-Particles read_particles(const std::string& path, const Request& request) {
-  if (path == "-")
-    return parse_particles(read_bytes(stdin, "standard input"), "standard input", request);
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             &std::fclose);
-  if (!file) throw FileError(path + ": " + std::strerror(errno));
-  return parse_particles(read_bytes(file.get(), path), path, request);
-}
+struct Frames::File {
+  File(std::string given, std::string name, Request request)
+      : name(std::move(name)),
+        bytes(unpacked(std::move(given), this->name)),
+        request(std::move(request)) {
+    const std::string& path = this->name;
+    const std::string extension =
+        extension_of(extension_of(path) == ".gz" ? path.substr(0, path.size() - 3) : path);
+    if (is_npy(bytes) || extension == ".npy") return;
+    bytes = decode(std::move(bytes), path);
+    const Lines lines(bytes, path);
+    format = format_of(lines, extension);
+    frames = format->frames(lines);
+  }
 
-Particles parse_particles(std::string bytes, const std::string& name, const Request& request) {
-  const std::string extension = extension_of(name);
-  const auto require_no_name = [&] {
-    if (!request.charge_column.empty())
-      throw FileError(name + ": --charge-column needs a file with named columns");
-  };
-  if (is_npy(bytes) || extension == ".npy") {
-    require_no_name();
-    return read_npy(bytes, name, request);
+  std::string name, bytes;
+  Request request;
+  /// Of text.
+  std::optional<Format> format;
+  std::vector<Lines> frames;
+};
+
+Frames::Frames(const std::string& path, Request request)
+    : Frames(read_bytes(path, name_of(path)), name_of(path), std::move(request)) {}
+
+Frames::Frames(std::string bytes, const std::string& name, Request request)
+    : file_(std::make_unique<File>(std::move(bytes), name, std::move(request))) {}
+
+Frames::Frames(Frames&& other) noexcept = default;
+Frames::~Frames() = default;
+
+std::size_t Frames::size() const { return file_->format ? file_->frames.size() : 1; }
+
+Particles Frames::read(std::optional<std::int64_t> frame) const {
+  const auto count = static_cast<std::int64_t>(size());
+  const std::string has = file_->name + ": the file has " + std::to_string(count) + " frame";
+  if (!frame && count > 1) throw FileError(has + "s; choose with --frame");
+  const std::int64_t index = frame.value_or(0) + (frame.value_or(0) < 0 ? count : 0);
+  if (index < 0 || index >= count) {
+    throw FileError(has + (count > 1 ? "s" : "") + ", counted from 0, and so no frame " +
+                    std::to_string(frame.value_or(0)));
   }
-  const std::string text = decode(std::move(bytes), name);
-  const Lines lines(text, name);
-  if (is_lammps_dump(lines)) return read_lammps_dump(lines, request);
-  if (is_xyz(lines, extension == ".xyz" || extension == ".extxyz")) return read_xyz(lines, request);
-  if (extension == ".pdb") throw FileError(name + ": a PDB file has no charges; convert it to PQR");
-  if (extension == ".pqr" || is_pqr(lines)) {
-    require_no_name();
-    return read_pqr(lines, request);
-  }
-  return read_table(lines, request);
+  const std::optional<Format>& format = file_->format;
+  Particles particles = format ? format->read(file_->frames[index], file_->request)
+                               : read_npy(file_->bytes, file_->name, file_->request);
+  particles.format = format ? format->name : ".npy";
+  return particles;
 }
 
 }  // namespace shiftless::io

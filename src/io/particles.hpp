@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -16,17 +17,19 @@ class FileError : public std::runtime_error {
 };
 
 struct FileCell {
+  /// Whether the file says which axes are periodic, or its format has a default, or neither.
+  enum class Flags { given, usual, missing };
+
   std::array<std::array<double, 3>, 3> vectors{};
   std::array<bool, 3> periodic{};
+  Flags flags = Flags::given;
   /// If not empty, the error to raise should the cell be used.
-  std::string objection;
+  std::string objection{};
 };
 
-struct Particles {
-  /// Point by point.
-  std::vector<double> coordinates;
-  std::vector<double> charges;
-  std::optional<FileCell> cell;
+struct Wanted {
+  std::string name;
+  bool is_optional = false;
 };
 
 struct Request {
@@ -34,13 +37,47 @@ struct Request {
   /// Targets need none, and any that they have are ignored.
   bool charges = true;
   /// Settles which named column holds the charges.
-  std::string charge_column;
+  std::string charge_column{};
+  /// More columns of numbers. In a file without names, they follow the charges.
+  std::vector<Wanted> numbers{};
+  /// Columns to keep as text, by name or by position.
+  std::vector<Wanted> labels{};
+  /// Of the coordinates, the charges and the numbers, counted from 1. They overrule any names.
+  std::vector<int> positions{};
+  bool prefers_masses = false;
 };
 
-/// The path "-" is standard input.
-Particles read_particles(const std::string& path, const Request& request);
+struct Particles {
+  /// Point by point.
+  std::vector<double> coordinates, charges;
+  /// A column for each that was wanted; empty for an optional one that the file lacks.
+  std::vector<std::vector<double>> numbers;
+  std::vector<std::vector<std::string>> labels;
+  std::optional<FileCell> cell;
 
-/// `name` is used in messages, and its extension as a hint.
-Particles parse_particles(std::string bytes, const std::string& name, const Request& request);
+  /// What was read from where, for the user to see.
+  std::string format, columns;
+  bool charges_are_masses = false;
+  std::vector<std::string> warnings;
+};
+
+/// A file's frames, of which most files have one.
+class Frames {
+ public:
+  /// The path "-" is standard input.
+  Frames(const std::string& path, Request request);
+  /// `name` is used in messages, and its extension as a hint.
+  Frames(std::string bytes, const std::string& name, Request request);
+  Frames(Frames&& other) noexcept;
+  ~Frames();
+
+  [[nodiscard]] std::size_t size() const;
+  /// Counts from 0, or back from -1. With no number, the file must have a single frame.
+  [[nodiscard]] Particles read(std::optional<std::int64_t> frame = {}) const;
+
+ private:
+  struct File;
+  std::unique_ptr<const File> file_;
+};
 
 }  // namespace shiftless::io

@@ -1,6 +1,7 @@
-// PQR: the atom records of a PDB file, ending in x, y, z, charge and radius.
+// PDB, and PQR, whose atom records end in x, y, z, charge and radius.
 #include <algorithm>
 
+#include "io/columns.hpp"
 #include "io/formats.hpp"
 
 namespace shiftless::io {
@@ -69,15 +70,79 @@ std::optional<Words> by_blanks(std::string_view line) {
 }
 
 /// PDB's own columns: three coordinates as %8.3f from column 31 on.
+std::optional<Words> coordinates_by_columns(std::string_view line) {
+  if (line.size() < 54 || line[34] != '.' || line[42] != '.' || line[50] != '.') return {};
+  return Words{trimmed(line.substr(30, 8)), trimmed(line.substr(38, 8)),
+               trimmed(line.substr(46, 8))};
+}
+
 std::optional<Words> by_columns(std::string_view line) {
-  if (line.size() < 55 || line[34] != '.' || line[42] != '.' || line[50] != '.') return {};
-  Words numbers{trimmed(line.substr(30, 8)), trimmed(line.substr(38, 8)),
-                trimmed(line.substr(46, 8))};
-  for (const std::string_view field : fields_of(line.substr(54))) numbers.push_back(field);
-  return numbers.size() == 5 && all_numbers(numbers) ? std::optional(numbers) : std::nullopt;
+  std::optional<Words> numbers = coordinates_by_columns(line);
+  if (!numbers) return {};
+  for (const std::string_view field : fields_of(line.substr(54))) numbers->push_back(field);
+  return numbers->size() == 5 && all_numbers(*numbers) ? numbers : std::nullopt;
+}
+
+/// An occupancy and a temperature factor follow as %6.2f, or nothing does.
+bool is_atom_of_pdb(std::string_view line) {
+  if (!coordinates_by_columns(line)) return false;
+  if (trimmed(line.substr(54, 12)).empty()) return true;
+  const auto occupancy = parse_number(trimmed(line.substr(54, 6)));
+  return line.size() >= 66 && line[57] == '.' && line[63] == '.' &&
+         (line.size() == 66 || !is_digit(line[66])) && occupancy >= 0 && occupancy <= 1;
+}
+
+/// The serial number and the atom's name, which PQR need not keep in PDB's columns.
+Words labels_of(std::string_view line) {
+  if (coordinates_by_columns(line))
+    return {trimmed(line.substr(6, 5)), trimmed(line.substr(12, 4))};
+  Words words = split_words(trimmed(line).substr(record_of(line).size()));
+  words.resize(2);
+  return words;
+}
+
+template <class Numbers>
+Particles read_records(Lines lines, const Request& request, std::vector<std::string> names,
+                       const Numbers& numbers_in) {
+  if (!request.positions.empty() || !request.charge_column.empty())
+    lines.refuse("--columns and --charge-column do not apply to this format");
+  names.insert(names.end(), {"id", "name"});
+  const Columns columns(names, request, lines.message(""), Masses::yield_to_charges);
+  Particles particles = columns.start();
+  bool has_ended = false;
+  while (lines.next_filled()) {
+    const std::string record = record_of(lines.text());
+    if (!is_atom(record)) {
+      if (!is_other_record(record) && trimmed(lines.text())[0] != '#')
+        lines.refuse(excerpt(trimmed(lines.text())) + " is no record of a PQR or PDB file");
+      has_ended = has_ended || (record == "end" && !particles.coordinates.empty());
+      continue;
+    }
+    if (has_ended && particles.warnings.empty()) {
+      particles.warnings.push_back(lines.message(
+          "atoms follow END, and are summed with those before; MODEL would start a frame"));
+    }
+    Words words = numbers_in(lines);
+    for (const std::string_view label : labels_of(lines.text())) words.push_back(label);
+    columns.add(particles, words, lines);
+  }
+  if (particles.coordinates.empty()) lines.refuse("there is no ATOM or HETATM record");
+  return particles;
 }
 
 }  // namespace
+
+bool is_pdb(Lines lines) {
+  bool has_atoms = false;
+  while (lines.next_filled()) {
+    const std::string record = record_of(lines.text());
+    if (is_atom(record) ? !is_atom_of_pdb(lines.text())
+                        : !has_atoms && !is_other_record(record) && trimmed(lines.text())[0] != '#')
+      return false;
+    has_atoms = has_atoms || is_atom(record);
+  }
+  return has_atoms;
+}
 
 bool is_pqr(Lines lines) {
   while (lines.next_filled()) {
@@ -88,29 +153,38 @@ bool is_pqr(Lines lines) {
   return false;
 }
 
+std::vector<Lines> models_of(Lines lines) {
+  return lines.split_before([may_start = true](std::string_view line) mutable {
+    const std::string record = record_of(line);
+    may_start = may_start || record == "model" || record == "endmdl";
+    return is_atom(record) && std::exchange(may_start, false);
+  });
+}
+
+Particles read_pdb(Lines lines, const Request& request) {
+  if (request.charges) lines.refuse("a PDB file has no charges; convert it to PQR");
+  return read_records(lines, request, {"x", "y", "z"}, [](const Lines& at) {
+    const std::optional<Words> numbers = coordinates_by_columns(at.text());
+    if (!numbers) at.refuse("an atom must have x, y and z in the columns 31 to 54");
+    return *numbers;
+  });
+}
+
 Particles read_pqr(Lines lines, const Request& request) {
-  Particles particles;
-  bool model_has_ended = false;
-  while (lines.next_filled()) {
-    const std::string record = record_of(lines.text());
-    if (!is_atom(record)) {
-      if (!is_other_record(record) && trimmed(lines.text())[0] != '#') {
-        lines.refuse(excerpt(trimmed(lines.text())) + " is no record of a PQR file");
-      }
-      model_has_ended = model_has_ended || ((record == "endmdl" || record == "model") &&
-                                            !particles.coordinates.empty());
-      continue;
-    }
-    if (model_has_ended) lines.refuse("a second model starts; the file must hold a single one");
-    std::optional<Words> numbers = by_blanks(lines.text());
-    if (!numbers) numbers = by_columns(lines.text());
-    if (!numbers)
-      lines.refuse(
-          "an atom must end in its residue number and the five numbers x, y, z, charge and radius");
-    const auto value = [&](int field) { return lines.number((*numbers)[field]); };
-    add_particle(particles, {value(0), value(1), value(2)}, value(3), lines, request);
-  }
-  if (particles.coordinates.empty()) lines.refuse("there is no ATOM or HETATM record");
+  Particles particles =
+      read_records(lines, request, {"x", "y", "z", "charge", "radius"}, [](const Lines& at) {
+        std::optional<Words> numbers = by_blanks(at.text());
+        if (!numbers) numbers = by_columns(at.text());
+        if (!numbers) {
+          at.refuse(
+              "an atom must end in its residue number and the five numbers x, y, z, charge and "
+              "radius");
+        }
+        return *numbers;
+      });
+  if (request.charges && is_pdb(lines))
+    particles.warnings.push_back(
+        lines.message("this looks like PDB, whose occupancies are no charges"));
   return particles;
 }
 

@@ -1,66 +1,78 @@
 // XYZ: a count, a comment, and a line for each atom. In the extended format, which ASE writes, the
 // comment names the columns and gives the cell.
 #include <algorithm>
+#include <cmath>
 
+#include "io/columns.hpp"
 #include "io/formats.hpp"
+#include "io/key_values.hpp"
 
 namespace shiftless::io {
 namespace {
 
-/// The value of key=value or key="a value", in lower case.
-std::optional<std::string> value_of(std::string_view comment, const std::string& key) {
-  const std::string text = " " + lower_case(comment);
-  bool in_quotes = false;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (text[at] == '"') in_quotes = !in_quotes;
-    if (in_quotes || !is_space(text[at]) || text.compare(at + 1, key.size(), key) != 0) continue;
-    std::string_view rest = trimmed(std::string_view(text).substr(at + 1 + key.size()));
-    if (!starts_with(rest, "=")) continue;
-    rest = trimmed(rest.substr(1));
-    if (starts_with(rest, "\"")) return std::string(rest.substr(1, rest.find('"', 1) - 1));
-    return std::string(rest.substr(0, rest.find_first_of(" \t")));
-  }
-  return {};
+bool is_count(std::string_view line) {
+  line = trimmed(line);
+  return !line.empty() && std::all_of(line.begin(), line.end(), is_digit);
 }
 
-std::vector<std::string> column_names(std::string properties, const Lines& at) {
+std::vector<std::string> names_of_properties(const std::vector<std::string>& items,
+                                             const Lines& at) {
+  std::string properties;
+  for (const std::string& item : items) properties += lower_case(item) + " ";
   std::replace(properties.begin(), properties.end(), ':', ' ');
   const auto parts = split_words(properties);
   if (parts.size() % 3 != 0) at.refuse("Properties must be triples of name, type and width");
+  const bool has_pos = std::find(parts.begin(), parts.end(), "pos") != parts.end();
   std::vector<std::string> names;
   for (std::size_t i = 0; i < parts.size(); i += 3) {
+    const std::string name(parts[i]);
     const std::size_t width = at.count(parts[i + 2]);
-    if (width > at.bytes_left() + 3 || names.size() > at.bytes_left() + 100) {
+    const std::size_t most = std::min(at.bytes_left(), longest_line);
+    if (width > most + 3 || names.size() > most + 100)
       at.refuse("Properties claims more columns than the file holds");
-    }
-    if (parts[i] == "pos" && width == 3) {
-      names.insert(names.end(), {"x", "y", "z"});
+    if (width == 3 && (name == "pos" || name == "forces")) {
+      for (const char* axis : {"x", "y", "z"})
+        names.push_back((name == "pos" ? "" : "f") + std::string(axis));
+    } else if (has_pos && (name == "x" || name == "y" || name == "z")) {
+      names.insert(names.end(), width, name == "z" && width == 1 ? "number" : "");
     } else {
-      names.insert(names.end(), width, width == 1 ? std::string(parts[i]) : "");
+      names.insert(names.end(), width, width == 1 ? name : "");
     }
   }
   return names;
 }
 
-std::optional<FileCell> cell_of(const Lines& at) {
-  const auto lattice = value_of(at.text(), "lattice");
-  const std::string pbc = value_of(at.text(), "pbc").value_or(lattice ? "t t t" : "f f f");
-  const auto flags = split_words(pbc);
-  FileCell cell;
+std::array<bool, 3> flags_of(const std::vector<std::string>& pbc, const Lines& at) {
+  std::array<bool, 3> periodic{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    const std::string_view flag = flags.size() == 3 ? flags[axis] : "";
-    cell.periodic[axis] = flag == "t" || flag == "true";
-    if (!cell.periodic[axis] && flag != "f" && flag != "false")
+    const std::string flag =
+        pbc.size() == 1 || pbc.size() == 3 ? lower_case(pbc[axis % pbc.size()]) : "";
+    periodic[axis] = flag == "t" || flag == "true" || flag == "1";
+    if (!periodic[axis] && flag != "f" && flag != "false" && flag != "0")
       at.refuse("pbc must be three of T and F");
-    if (cell.periodic[axis] && !lattice)
-      cell.objection = at.message("pbc has a periodic axis, but there is no Lattice");
   }
-  if (!lattice) return cell.objection.empty() ? std::nullopt : std::optional(cell);
-  const auto numbers = split_words(*lattice);
-  if (numbers.size() != 9) at.refuse("Lattice must be nine numbers");
+  return periodic;
+}
+
+std::optional<FileCell> cell_of(const Lines& at) {
+  const auto lattice = value_of_key("lattice", at);
+  FileCell cell;
+  cell.periodic =
+      flags_of(value_of_key("pbc", at).value_or(std::vector<std::string>{lattice ? "T" : "F"}), at);
+  if (!lattice) {
+    if (cell.periodic == std::array<bool, 3>{}) return {};
+    cell.objection = at.message("pbc has a periodic axis, but there is no Lattice");
+    return cell;
+  }
+  const std::vector<std::string>& numbers = *lattice;
+  if (numbers.size() != 9 && numbers.size() != 3)
+    at.refuse("Lattice must be nine numbers, or three lengths");
   for (std::size_t i = 0; i < 3; ++i) {
     std::array<double, 3>& vector = cell.vectors[i];
-    for (std::size_t j = 0; j < 3; ++j) vector[j] = at.number(numbers[3 * i + j]);
+    for (std::size_t j = 0; j < 3; ++j)
+      vector[j] = numbers.size() == 9 ? at.number(numbers[3 * i + j])
+                  : i == j            ? at.number(numbers[i])
+                                      : 0;
     // A right angle that went through a cosine leaves round-off.
     const double round_off = 1e-15 * std::abs(vector[i]);
     for (double& x : vector) x = std::abs(x) < round_off ? 0 : x;
@@ -71,26 +83,35 @@ std::optional<FileCell> cell_of(const Lines& at) {
 }  // namespace
 
 bool is_xyz(Lines lines, bool by_extension) {
-  if (!lines.next_filled()) return false;
-  const std::string_view count = trimmed(lines.text());
-  if (!std::all_of(count.begin(), count.end(), is_digit)) return false;
-  return by_extension || (lines.next() && (value_of(lines.text(), "properties") ||
-                                           value_of(lines.text(), "lattice")));
+  if (!lines.next_filled()) return by_extension;
+  return is_count(lines.text()) &&
+         (by_extension ||
+          (lines.next() && (value_of_key("properties", lines) || value_of_key("lattice", lines))));
+}
+
+std::vector<Lines> frames_of_xyz(Lines lines) {
+  // No atom's line is one number, but a comment may be.
+  return lines.split_before([comment_is_next = false](std::string_view line) mutable {
+    comment_is_next = !comment_is_next && is_count(line);
+    return comment_is_next;
+  });
 }
 
 Particles read_xyz(Lines lines, const Request& request) {
-  lines.next_filled();
+  if (!lines.next_filled()) lines.refuse("the file is empty, with no count of atoms");
   const std::size_t count = lines.count(trimmed(lines.text()));
   if (!lines.next()) lines.refuse("the comment line is missing");
   std::vector<std::string> names{"species", "x", "y", "z"};
-  if (const auto properties = value_of(lines.text(), "properties")) {
-    names = column_names(*properties, lines);
-  } else if (Lines first = lines; first.next_filled() && split_words(first.text()).size() == 5) {
-    names.emplace_back("q");
+  if (const auto properties = value_of_key("properties", lines)) {
+    names = names_of_properties(*properties, lines);
+  } else if (Lines first = lines; first.next_filled()) {
+    const std::size_t width = split_words(first.text()).size();
+    names.resize(std::max(width, names.size()));
+    if (width == 5) names.back() = "q";
   }
   const std::optional<FileCell> cell = cell_of(lines);
-  Particles particles =
-      read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
+  const Columns columns(names, request, lines.message(""), Masses::yield_to_charges);
+  Particles particles = read_counted_rows(lines, count, names.size(), columns);
   particles.cell = cell;
   return particles;
 }

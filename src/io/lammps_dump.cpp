@@ -1,7 +1,8 @@
-// One frame of a LAMMPS text dump.
+// A text dump of LAMMPS.
 #include <algorithm>
 #include <cmath>
 
+#include "io/columns.hpp"
 #include "io/formats.hpp"
 
 namespace shiftless::io {
@@ -35,14 +36,16 @@ void set_from_bounds(const std::array<std::array<double, 4>, 3>& rows, DumpBox& 
 
 DumpBox read_box(Lines& lines) {
   const auto heading = split_words(lines.text());
-  const bool has_tilts = heading.size() == 9 && heading[3] == "xy";
-  const bool has_vectors = heading.size() == 8 && heading[3] == "abc";
-  if (heading.size() != 6 && !has_tilts && !has_vectors)
+  const bool has_tilts = heading.size() >= 6 && heading[3] == "xy";
+  const bool has_vectors = heading.size() >= 5 && heading[3] == "abc";
+  const std::size_t flags = heading.size() - (has_tilts ? 6 : has_vectors ? 5 : 3);
+  if (flags != 0 && flags != 3)
     lines.refuse("BOX BOUNDS must be followed by three boundary flags, such as pp pp ff");
   DumpBox box;
+  if (flags == 0) box.cell.flags = FileCell::Flags::missing;
   std::array<std::array<double, 4>, 3> rows{};
   for (std::size_t axis = 0; axis < 3; ++axis) {
-    box.cell.periodic[axis] = heading[heading.size() - 3 + axis] == "pp";
+    box.cell.periodic[axis] = flags > 0 && heading[heading.size() - 3 + axis] == "pp";
     const auto numbers = split_words(lines.next_filled() ? lines.text() : "");
     if (numbers.size() != (has_vectors ? 4U : has_tilts ? 3U : 2U))
       lines.refuse("expected the bounds of the box along one axis");
@@ -75,17 +78,19 @@ void unscale(const DumpBox& box, const std::array<bool, 3>& scaled, std::size_t 
 }
 
 Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const Request& request) {
+  if (!request.positions.empty()) lines.refuse("a dump names its columns, and takes no --columns");
   std::vector<std::string> names;
   for (const std::string_view word : split_words(lines.text())) names.push_back(lower_case(word));
   names.erase(names.begin(), names.begin() + 2);
   // Coordinates may be unwrapped (u) or scaled to the box (s).
   std::array<bool, 3> scaled{};
+  std::vector<std::pair<std::string, std::string>> spellings;
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, "xyz"[axis]);
     for (const char* suffix : {"", "u", "s", "su"}) {
       const auto found = std::find(names.begin(), names.end(), name + suffix);
       if (found == names.end()) continue;
-      *found = name;
+      spellings.emplace_back(name, std::exchange(*found, name));
       scaled[axis] = suffix[0] == 's';
       // A plane's scaled z says nothing.
       if (scaled[axis] && axis >= request.dimension) found->clear();
@@ -98,8 +103,12 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
   if (scaled_axes > 0 && request.dimension == 2 &&
       (box.cell.vectors[2][0] != 0 || box.cell.vectors[2][1] != 0))
     lines.refuse("scaled coordinates of a plane need a box that is not tilted along z");
-  Particles particles =
-      read_counted_rows(lines, count, names.size(), find_columns(names, lines, request), request);
+  const Columns columns(names, request, lines.message(""), Masses::yield_to_charges);
+  Particles particles = read_counted_rows(lines, count, names.size(), columns);
+  for (const auto& [name, given] : spellings) {
+    const std::size_t at = particles.columns.find(excerpt(name));
+    if (at != std::string::npos) particles.columns.replace(at + 1, 1, given);
+  }
   unscale(box, scaled, request.dimension, lines, particles.coordinates);
   particles.cell = box.cell;
   return particles;
@@ -109,6 +118,14 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
 
 bool is_lammps_dump(Lines lines) {
   return lines.next_filled() && starts_with(trimmed(lines.text()), "ITEM: ");
+}
+
+std::vector<Lines> frames_of_lammps_dump(Lines lines) {
+  return lines.split_before([may_start = true](std::string_view line) mutable {
+    line = trimmed(line);
+    return starts_with(line, "ITEM: ") &&
+           std::exchange(may_start, starts_with(line, "ITEM: ATOMS"));
+  });
 }
 
 Particles read_lammps_dump(Lines lines, const Request& request) {
