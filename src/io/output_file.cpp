@@ -3,7 +3,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstring>
 #include <filesystem>
 #include <utility>
@@ -12,6 +14,14 @@
 
 namespace shiftless::io {
 namespace {
+
+std::atomic<const char*> unfinished{nullptr};
+
+extern "C" void remove_unfinished_and_end(int number) {
+  if (const char* path = unfinished.load()) unlink(path);
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
 
 /// A pipe or a device cannot be replaced, only written to.
 bool is_stream(const std::string& path) {
@@ -35,16 +45,18 @@ OutputFile::OutputFile(const std::string& path) : name_(path == "-" ? "standard 
   const bool exists = stat(destination_.c_str(), &old) == 0;
   if (exists && S_ISDIR(old.st_mode)) throw FileError(name_ + ": this is a directory");
   require(!exists || access(destination_.c_str(), W_OK) == 0);
-  const std::string temporary = destination_ + "." + std::to_string(getpid()) + ".partial";
-  file_ = std::fopen(temporary.c_str(), "wbx");
+  temporary_ = destination_ + "." + std::to_string(getpid()) + ".partial";
+  unfinished = temporary_.c_str();
+  file_ = std::fopen(temporary_.c_str(), "wbx");
+  if (file_ == nullptr) unfinished = nullptr;
   require(file_ != nullptr);
-  temporary_ = temporary;
   if (exists) fchmod(fileno(file_), old.st_mode & 0777U);
 }
 
 OutputFile::~OutputFile() {
   if (file_ != nullptr && file_ != stdout) std::fclose(file_);
   if (!temporary_.empty()) std::remove(temporary_.c_str());
+  unfinished = nullptr;
 }
 
 void OutputFile::write(std::string_view bytes) {
@@ -62,6 +74,13 @@ void OutputFile::commit() {
 
 void OutputFile::require_writable(const std::string& path) {
   if (!is_stream(path)) const OutputFile trial(path);
+}
+
+void OutputFile::clean_up_on_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU}) {
+    // As under nohup, one that is ignored stays so.
+    if (std::signal(number, remove_unfinished_and_end) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
 }
 
 void OutputFile::require(bool success) const {

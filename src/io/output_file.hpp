@@ -21,6 +21,9 @@ class OutputFile {
   /// Fails now if writing would fail later, and leaves nothing behind.
   static void require_writable(const std::string& path);
 
+  /// For a program: a signal that ends it removes the file that is being written.
+  static void clean_up_on_signals();
+
  private:
   void require(bool success) const;
 
