@@ -2,23 +2,43 @@
 
 namespace shiftless::cli {
 
-Solution solve(host::HostPlan plan, const Problem& problem) {
+Solution solve(host::HostPlan& plan, const Problem& problem) {
   using host::ArrayRef;
   const int dimension = problem.dimension();
-  const auto sources = static_cast<std::int64_t>(problem.charges.size());
+  const int parts = problem.parts();
+  const auto sources = static_cast<std::int64_t>(problem.source_count());
   const auto targets = static_cast<std::int64_t>(problem.target_count());
-  plan.set_points(
-      ArrayRef::by_rows(problem.sources.data(), sources, dimension),
-      problem.targets ? ArrayRef::by_rows(problem.targets->data(), targets, dimension) : ArrayRef{},
-      problem.cell);
-  Solution solution{std::vector<double>(targets), std::vector<double>(targets * dimension), {}, {}};
-  plan.evaluate({ArrayRef::by_rows(problem.charges.data(), sources),
-                 {},
-                 ArrayRef::by_rows(solution.potential.data(), targets),
-                 ArrayRef::by_rows(solution.gradient.data(), targets, dimension)});
-  if (!problem.targets) solution.energy = plan.energy(0);
+  if (problem.has_softening)
+    plan.set_softening(ArrayRef::by_rows(problem.softening.data(), sources));
+  plan.set_points(ArrayRef::by_rows(problem.sources.data(), sources, dimension),
+                  problem.has_targets
+                      ? ArrayRef::by_rows(problem.targets.data(), targets, dimension)
+                      : ArrayRef{},
+                  problem.cell);
+
+  Solution solution;
+  solution.outputs.reserve(3);
+  const auto output = [&](int axes, int each) {
+    const double* data = solution.outputs.emplace_back(targets * axes * each).data();
+    return ArrayRef::by_rows(data, targets, axes).with_parts(each);
+  };
+  detail::Arguments arguments;
+  arguments.charges =
+      ArrayRef::by_rows(problem.strengths.data(), sources, problem.is_flow() ? 3 : 1)
+          .with_parts(parts);
+  arguments.potential = output(1, parts);
+  arguments.gradient = output(dimension, parts);
+  if (problem.with_hessian) arguments.hessian = output(dimension, dimension);
+  arguments.is_flow = problem.is_flow();
+  plan.evaluate(arguments);
+  if (problem.has_energy()) solution.energy = plan.energy(0);
   solution.report = plan.report();
   return solution;
+}
+
+std::array<const char*, 3> names_of_outputs(const Outline& problem) {
+  if (problem.is_flow()) return {"pressure", "velocity", ""};
+  return {"potential", "gradient", "hessian"};
 }
 
 }  // namespace shiftless::cli

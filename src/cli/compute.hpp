@@ -7,13 +7,16 @@
 namespace shiftless::cli {
 
 struct Solution {
-  std::vector<double> potential;
-  /// Target by target.
-  std::vector<double> gradient;
+  /// The potential, its gradient and perhaps its Hessian, or the pressure and the velocity; each
+  /// target by target.
+  std::vector<std::vector<double>> outputs;
   std::optional<double> energy;
   Report report;
 };
 
-Solution solve(host::HostPlan plan, const Problem& problem);
+Solution solve(host::HostPlan& plan, const Problem& problem);
+
+/// Of the outputs.
+std::array<const char*, 3> names_of_outputs(const Outline& problem);
 
 }  // namespace shiftless::cli

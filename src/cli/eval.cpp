@@ -1,53 +1,51 @@
+#include "cli/input.hpp"
+#include "cli/output.hpp"
 #include "cli/progress.hpp"
 #include "cli/summary.hpp"
 #include "cli/world.hpp"
-#include "io/lines.hpp"
-#include "io/writers.hpp"
 
 namespace shiftless::cli {
-namespace {
-
-void write_results(const std::string& path, const Problem& problem, const Solution& solution) {
-  const std::size_t dimension = problem.dimension();
-  const auto results = [&](std::size_t row, std::size_t column) {
-    return column == 0 ? solution.potential[row] : solution.gradient[row * dimension + column - 1];
-  };
-  if (io::extension_of(path) == ".vtk") {
-    const auto points = [&](std::size_t row, std::size_t axis) {
-      return problem.target_points()[row * dimension + axis];
-    };
-    io::write_vtk(path, problem.target_count(), dimension, points, results);
-    return;
-  }
-  std::vector<std::string> names{"potential", "gx", "gy", "gz"};
-  names.resize(dimension + 1);
-  io::write_table(path, names, problem.target_count(), results);
-}
-
-}  // namespace
 
 ExitStatus eval(const EvalSettings& settings, const World& world) {
   Progress progress;
-  progress.begin("reading");
-  const std::optional<Problem> shared = world.broadcast([&] { return read_problem(settings); });
-  if (!shared) return success;
-  const Problem& problem = *shared;
-
-  progress.begin("summing");
-  const host::Runtime runtime;
-  const Solution solution = solve(world.plan(problem.kernel, settings.options), problem);
-  if (!world.is_first()) return success;
-
-  progress.begin("checking");
+  std::optional<host::Runtime> runtime;
+  std::optional<host::HostPlan> plan;
+  std::optional<Input> input;
+  std::optional<Problem> latest;
+  Solution solution;
   std::optional<Check> outcome;
-  if (settings.check > 0)
-    outcome = check(problem, solution, settings.check, settings.options.tolerance);
+  io::Results results;
+
+  // The first process does this alone, so the others learn of any failure in it.
+  const auto finish_frame_and_read_next = [&] {
+    if (latest) {
+      progress.begin("checking");
+      if (settings.check > 0)
+        outcome =
+            worse_of(outcome, check(*latest, solution, settings.check, settings.options.tolerance));
+      append_frame(results, settings, input->units(), *latest, solution, input->take_labels());
+    }
+    progress.begin("reading");
+    if (!input) input.emplace(settings);
+    return input->next();
+  };
+  while (std::optional<Problem> problem = world.broadcast(finish_frame_and_read_next)) {
+    progress.begin("summing");
+    latest = std::move(problem);
+    if (!plan) {
+      runtime.emplace(settings.threads);
+      plan.emplace(world.plan(latest->kernel, settings.options));
+      if (latest->is_one_of_many) plan->prepare();
+    }
+    solution = solve(*plan, *latest);
+  }
+  if (!world.is_first()) return success;
 
   progress.begin("writing");
   if (settings.output == "-") progress.finish();
-  write_results(settings.output, problem, solution);
+  io::write_results(settings.output, io::output_format_of(settings.output), results);
   progress.finish();
-  const Run run{settings, problem, solution, outcome};
+  const Run run{settings, *input, *latest, solution.report, results, outcome};
   if (!settings.report.empty()) write_report(run);
   print_summary(run);
   return outcome && !outcome->passed ? failed_check : success;

@@ -1,31 +1,39 @@
-// What `shiftless eval` is to compute, from its flags and files.
+// What `shiftless eval` is to compute for one frame.
 #pragma once
 
 #include <optional>
+#include <vector>
 
-#include "cli/commands.hpp"
 #include "host/kernel_choice.hpp"
-#include "io/particles.hpp"
 #include "shiftless/cell.hpp"
 
 namespace shiftless::cli {
 
-struct Problem {
+/// All but the arrays, which only the first process has.
+struct Outline {
   host::KernelChoice kernel;
   Cell cell;
-  /// Point by point.
-  std::vector<double> sources;
-  std::optional<std::vector<double>> targets;
-  std::vector<double> charges;
+  bool has_targets = false, has_softening = false, with_hessian = false, is_one_of_many = false;
 
   [[nodiscard]] int dimension() const { return kernel.dimension; }
-  [[nodiscard]] const std::vector<double>& target_points() const {
-    return targets ? *targets : sources;
+  [[nodiscard]] bool is_flow() const { return kernel.kind == host::KernelChoice::Kind::stokes; }
+  /// Of each number: two for waves.
+  [[nodiscard]] int parts() const {
+    return kernel.kind == host::KernelChoice::Kind::helmholtz ? 2 : 1;
   }
-  [[nodiscard]] std::size_t target_count() const { return target_points().size() / dimension(); }
+  [[nodiscard]] int strength_width() const { return is_flow() ? 3 : parts(); }
+  [[nodiscard]] bool has_energy() const { return !has_targets && strength_width() == 1; }
 };
 
-/// Checks the flags, and that the outputs can be written, before it reads the files.
-Problem read_problem(const EvalSettings& settings);
+struct Problem : Outline {
+  /// Point by point. The strengths are charges, or the forces of a flow.
+  std::vector<double> sources{}, targets{}, strengths{}, softening{};
+
+  [[nodiscard]] const std::vector<double>& target_points() const {
+    return has_targets ? targets : sources;
+  }
+  [[nodiscard]] std::size_t source_count() const { return sources.size() / dimension(); }
+  [[nodiscard]] std::size_t target_count() const { return target_points().size() / dimension(); }
+};
 
 }  // namespace shiftless::cli

@@ -1,13 +1,17 @@
 #pragma once
 
 #include "cli/check.hpp"
+#include "cli/input.hpp"
 
 namespace shiftless::cli {
 
 struct Run {
   const EvalSettings& settings;
+  const Input& input;
+  /// These two are of the last frame.
   const Problem& problem;
-  const Solution& solution;
+  const Report& report;
+  const io::Results& results;
   const std::optional<Check>& check;
 };
 

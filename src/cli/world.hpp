@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <string>
 
 #include "cli/problem.hpp"
 #include "host/host_plan.hpp"
@@ -16,9 +17,10 @@ class World {
   /// The one that reads, writes and speaks.
   [[nodiscard]] virtual bool is_first() const { return true; }
 
-  /// The first process reads the problem, and the others get its outline with no points. If that
-  /// fails, it throws, and they get nothing.
-  virtual std::optional<Problem> broadcast(const std::function<Problem()>& read) const {
+  /// The first process reads a problem, and the others get its outline. If there is none, or if
+  /// reading throws, they get nothing.
+  virtual std::optional<Problem> broadcast(
+      const std::function<std::optional<Problem>()>& read) const {
     return read();
   }
 
@@ -28,7 +30,8 @@ class World {
   }
 };
 
-/// All the processes that a launcher has started. Defined only in a build with MPI.
-std::unique_ptr<World> join_launched_processes();
+/// All the processes that a launcher has started, or each alone if their arguments differ. Defined
+/// only in a build with MPI.
+std::unique_ptr<World> join_launched_processes(const std::vector<std::string>& arguments);
 
 }  // namespace shiftless::cli

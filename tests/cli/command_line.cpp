@@ -47,7 +47,7 @@ class Folder {
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const {
     std::string bytes = read(name);
     if (bytes.rfind("potential", 0) == 0) bytes.erase(0, bytes.find('\n'));
-    io::Particles table = io::parse_particles(bytes, name, {});
+    io::Particles table = io::Frames(bytes, name, {}).read();
     table.coordinates.insert(table.coordinates.end(), table.charges.begin(), table.charges.end());
     return table.coordinates;
   }
@@ -169,6 +169,27 @@ TEST_CASE("Under mpirun the command writes the same file", "[launcher]") {
   CHECK(difference <= 2e-4 * norm);
   CHECK(folder.run("eval missing", launcher + " 2") == 2);
   CHECK(folder.read("err") == Mention{"missing: No such file"});
+  // The first rank fails between two frames.
+  folder.write("two.xyz", "1\n\nH 0 0 0 1\n1\n\nH 0 0 O 1\n");
+  CHECK(folder.run("eval two.xyz --frame all", launcher + " 2") == 2);
+}
+
+TEST_CASE("The tasks of a farm each do their own sum", "[launcher]") {
+  const std::string launcher = build::launcher;
+  const Folder folder;
+  folder.write("pair", "0 0 0 1\n0 0 2 -4\n");
+  const std::string result = "potential,gx,gy,gz\n-2,0,0,-1\n0.5,0,0,-0.25\n";
+  CHECK(folder.run("eval pair --mpi off", launcher + " 2") == 0);
+  CHECK(folder.read("out") == result + result);
+  CHECK(folder.run("eval pair --mpi on", launcher + " 2") == 0);
+  CHECK(folder.read("out") == result);
+  // As under PMIx alone.
+  CHECK(folder.run("eval pair", launcher + " 2 env -u OMPI_COMM_WORLD_SIZE -u PMI_SIZE") == 0);
+  CHECK(folder.read("out") == result);
+  CHECK(folder.run("eval pair", "SLURM_STEP_NUM_TASKS=4 OMPI_MCA_pml=none") == 0);
+  CHECK(folder.run("eval pair -o b", launcher + " 1 " + build::runner + " '" + build::command +
+                                         "' eval pair -o a : -n 1") == 0);
+  CHECK(folder.read("a") + folder.read("b") == result + result);
 }
 
 }  // namespace
