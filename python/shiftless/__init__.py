@@ -1,12 +1,21 @@
-"""Potentials and forces among N particles, in O(N) and to a stated tolerance."""
+"""Potentials and forces among N particles, in O(N) and to a stated tolerance.
+
+>>> import shiftless
+>>> potential, gradient = shiftless.evaluate([[0, 0, 0], [0, 0, 2]], [1, -1])
+>>> potential.tolist()
+[-0.5, 0.5]
+"""
 
 from importlib import import_module
 from types import ModuleType
 
+from ._files import read
+from ._native import version as __version__
 from ._one_call import evaluate, stokes
+from ._particles import Particles
 from ._plan import Plan
 
-__all__ = ["Plan", "evaluate", "stokes"]
+__all__ = ["Particles", "Plan", "__version__", "evaluate", "read", "stokes"]
 
 
 def __getattr__(name: str) -> ModuleType:

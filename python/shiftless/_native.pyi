@@ -1,8 +1,31 @@
 from collections.abc import Sequence
+from typing import Any
 
 from ._arrays import Array, Pairs
 
+version: str
+
+def run_command(arguments: Sequence[bytes]) -> int: ...
+def watch(request: StopRequest | None) -> None: ...
+
 class Runtime: ...
+class FileError(ValueError): ...
+
+class StopRequest:
+    def set(self) -> None: ...
+
+class Frames:
+    def __init__(
+        self,
+        path: bytes,
+        dimension: int,
+        charges: bool,
+        charge_column: str,
+        positions: Sequence[int],
+        keep: Sequence[str],
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    def read(self, frame: int | None) -> dict[str, Any]: ...
 
 class Cell:
     @staticmethod

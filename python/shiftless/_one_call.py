@@ -65,7 +65,12 @@ def evaluate(
     wavenumber: float | None = None,
     hessian: bool = False,
 ) -> tuple[Array, ...]:
-    """Returns the potential and its gradient at the targets, or at the sources. See `Plan`."""
+    """Returns the potential and its gradient at the targets, or at the sources. See `Plan`.
+
+    >>> potential, gradient = evaluate([[0, 0, 0]], [8], targets=[[0, 0, 2]])
+    >>> potential.tolist(), gradient.tolist()
+    ([4.0], [[0.0, 0.0, -2.0]])
+    """
     points = as_points("sources", sources)
     plan = Plan(
         tol,
@@ -76,7 +81,7 @@ def evaluate(
         softening=softening,
         wavenumber=wavenumber,
     )
-    plan.set_points(points, targets, cell=cell, periodic=periodic)
+    plan._arrange(points, targets, cell, periodic)
     return plan.evaluate(charges, dipoles, hessian=hessian)
 
 
@@ -96,5 +101,5 @@ def stokes(
     ([[1.0, 0.0, 0.0]], [0.5])
     """
     plan = Plan(tol, kernel="stokes")
-    plan.set_points(sources, targets)
+    plan._arrange(sources, targets, None, None)
     return plan.flow(forces, stresslets, normals)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Kernel = Literal["coulomb", "log", "yukawa", "softened", "spline", "helmholtz", "stokes"]
+_Points = tuple[Array, Array, _native.Cell]
 SelfCheck = Literal["first_evaluation", "every_evaluation", "never"]
 
 # In the order of the library's own enumerations, each kernel with the parameter that it takes.
@@ -45,6 +46,9 @@ class Plan:
     `tol` bounds the relative L2 error of the potential and that of the gradient. The kernels are
     1/r, -ln r (two dimensions), exp(-kappa r)/r, 1/sqrt(r^2 + epsilon^2), a spline with one
     `softening` or one for each source, exp(i wavenumber r)/r, and Stokes's for `flow`.
+
+    >>> Plan(1e-4, kernel="yukawa", kappa=2)
+    <shiftless.Plan: kernel='yukawa', kappa=2, tol=0.0001, no points>
     """
 
     def __init__(
@@ -82,6 +86,21 @@ class Plan:
             float(tol),
             _index_of("self_check", self_check, _SELF_CHECKS),
         )
+        self._arguments = (
+            tol,
+            kernel,
+            dimension,
+            {
+                name: float(0 if np.ndim(value) else settings[1])
+                for name, value in given.items()
+                if value is not None
+            },
+        )
+        self._self_check = self_check
+        self._has_lengths = False
+        # With separate targets, rmatvec makes a second plan when it is first called.
+        self._swapped: _Points | None = None
+        self._transposed: Plan | None = None
         key = self._key = object()
         self._dimension = dimension
         self._is_complex = kernel == "helmholtz"
@@ -94,7 +113,10 @@ class Plan:
             self.set_softening(lengths)
 
     def prepare(self) -> None:
-        """Declares that the plan will be used many times, and builds its operators now."""
+        """Declares that the plan will be used many times, and builds its operators now.
+
+        >>> Plan(1e-2).prepare()
+        """
         self._call(_native.Plan.prepare)
 
     def set_points(
@@ -108,23 +130,61 @@ class Plan:
         """Points are (n, dimension). `cell` has the periods, or the lattice vectors in its rows.
 
         `periodic` picks some of them, as letters such as "xy" or as booleans. The default is all.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 1]], cell=[9, 9, 2], periodic="z")
+        >>> plan.potential([1, -1]).round(4).tolist()
+        [-1.3863, 1.3863]
         """
+        self._arrange(sources, targets, cell, periodic, keeps_copies=True)
+
+    def _arrange(
+        self,
+        sources: ArrayLike,
+        targets: ArrayLike | None,
+        cell: ArrayLike | None,
+        periodic: Periodic,
+        keeps_copies: bool = False,
+    ) -> None:
         x = as_points("sources", sources)
         y = None if targets is None else as_points("targets", targets)
         boundaries = cell_of(cell, periodic, self._dimension)
-        given = with_all_axes(y, components=1)
-        self._call(lambda plan: plan.set_points(x[:, np.newaxis, :], given, boundaries))
-        self._shape = (len(x if y is None else y), len(x))
+        swapped = (y.copy(), x.copy(), boundaries) if y is not None and keeps_copies else None
+        self._set_points(x, y, boundaries, swapped)
+
+    def _set_points(
+        self, x: Array, y: Array | None, cell: _native.Cell, swapped: _Points | None = None
+    ) -> None:
+        def work(plan: _native.Plan) -> None:
+            plan.set_points(x[:, np.newaxis, :], with_all_axes(y, components=1), cell)
+            self._shape = (len(x if y is None else y), len(x))
+            self._swapped, self._transposed = swapped, None
+
+        self._call(work)
 
     def set_softening(self, lengths: ArrayLike) -> None:
-        """Gives a spline one length for each source. Call `set_points` next."""
+        """Gives a spline one length for each source. Call `set_points` next.
+
+        >>> plan = Plan(kernel="spline", softening=0)
+        >>> plan.set_softening([1, 2])
+        >>> plan.set_points([[0, 0, 0], [0, 0, 0]])
+        >>> plan.potential([1, 1]).round(6).tolist()
+        [1.4, 1.4]
+        """
         given = as_real("softening", lengths, {1: "(n,)"})[:, np.newaxis, np.newaxis]
         self._call(lambda plan: plan.set_softening(given))
+        self._has_lengths = True
 
     def set_exclusions(self, pairs: ArrayLike, scales: ArrayLike = 0.0) -> None:
         """Scales the nearest image of each pair of sources, until this is called again.
 
         `pairs` is (m, 2) indices, and `scales` one factor or m. No pairs at all undo it.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> plan.set_exclusions([[0, 1]], 0.5)
+        >>> plan.potential([1, 1]).tolist()
+        [0.25, 0.25]
         """
         indices = as_pairs(pairs)
         factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
@@ -164,6 +224,12 @@ class Plan:
 
         Charges are (n,) or (n, vectors). Dipoles and the gradient have one more axis, the last.
         With `virial`, the method of that name has its tensor afterwards.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> potential, gradient, hessian = plan.evaluate([0, 8], hessian=True)
+        >>> gradient[0].tolist(), hessian[0].diagonal().tolist()
+        ([0.0, 0.0, 2.0], [-1.0, -1.0, 2.0])
         """
         return self._sum(charges, dipoles, derivatives=2 if hessian else 1, virial=virial)
 
@@ -176,6 +242,12 @@ class Plan:
         """For the kernel "stokes": returns the velocity and the pressure.
 
         Each argument is (n, 3) or (n, vectors, 3).
+
+        >>> plan = Plan(kernel="stokes")
+        >>> plan.set_points([[0, 0, 0]], targets=[[0, 1, 0]])
+        >>> velocity, pressure = plan.flow([[8 * np.pi, 0, 0]])
+        >>> velocity.round(9).tolist()
+        [[1.0, 0.0, 0.0]]
         """
         f, g, n = (
             None if values is None else as_real(name, values, {2: "(n, 3)", 3: "(n, vectors, 3)"})
@@ -198,23 +270,49 @@ class Plan:
     def potential(
         self, charges: ArrayLike | None = None, dipoles: ArrayLike | None = None
     ) -> Array:
-        """The same without the gradient, which is faster."""
+        """The same without the gradient, which is faster.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> plan.potential([1, 4]).tolist()
+        [2.0, 0.5]
+        """
         return self._sum(charges, dipoles, derivatives=0)[0]
 
     def energy(self, vector: int = 0) -> float:
-        """Of one vector of the latest evaluation. The targets must be the sources."""
+        """Of one vector of the latest evaluation. The targets must be the sources.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> _ = plan.evaluate([1, 4])
+        >>> plan.energy()
+        2.0
+        """
         return self._call(lambda plan: plan.energy(vector))
 
     def virial(self, vector: int = 0) -> Array:
-        """Minus that energy's derivative by strain, after `evaluate(charges, virial=True)`."""
+        """Minus that energy's derivative by strain, after `evaluate(charges, virial=True)`.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> _ = plan.evaluate([1, 4], virial=True)
+        >>> plan.virial().diagonal().round(9).tolist()
+        [0.0, 0.0, 2.0]
+        """
         tensor = np.array(self._call(lambda plan: plan.virial(vector)))
         return tensor[: self._dimension, : self._dimension].copy()
 
     def report(self) -> dict[str, Any]:
-        """The chosen parameters, and what each phase took."""
+        """The chosen parameters, and what each phase took.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> plan.report()["direct"]
+        True
+        """
         return dict(json.loads(self._call(_native.Plan.report)))
 
-    # With these three, SciPy's solvers take a plan as the matrix from charges to potentials.
+    # With these, SciPy's solvers take a plan as the matrix from charges to potentials.
 
     dtype: np.dtype[Any] = np.dtype(np.float64)
 
@@ -225,12 +323,63 @@ class Plan:
         return self._shape
 
     def matvec(self, charges: ArrayLike) -> Array:
+        """The same as `potential`.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0]], targets=[[0, 0, 2], [0, 0, 4]])
+        >>> plan.matvec([8]).tolist()
+        [4.0, 2.0]
+        """
         return self.potential(charges)
 
+    def rmatvec(self, values: ArrayLike) -> Array:
+        """Applies the conjugate transpose: from values at the targets to the sources.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0]], targets=[[0, 0, 2], [0, 0, 4]])
+        >>> plan.rmatvec([2, 4]).tolist()
+        [2.0]
+        """
+        if self._swapped and self._has_lengths:
+            raise ValueError(
+                "shiftless: with separate targets, rmatvec needs one softening for all"
+            )
+        if self._swapped and not self._transposed:
+            tol, kernel, dimension, parameter = self._arguments
+            plan = Plan(
+                tol, kernel=kernel, dimension=dimension, self_check=self._self_check, **parameter
+            )
+            plan._set_points(*self._swapped)
+            self._transposed = plan
+        plan = self._transposed or self
+        return (
+            np.conj(plan.potential(np.conj(values))) if self._is_complex else plan.potential(values)
+        )
+
     def as_linear_operator(self) -> LinearOperator:
+        """For SciPy's solvers.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> (plan.as_linear_operator() @ np.eye(2)).tolist()
+        [[0.0, 0.5], [0.5, 0.0]]
+        """
         from scipy.sparse.linalg import LinearOperator
 
-        return LinearOperator(self.shape, self.matvec, matmat=self.matvec, dtype=self.dtype)
+        return LinearOperator(
+            self.shape, self.matvec, self.rmatvec, self.matvec, self.dtype, self.rmatvec
+        )
+
+    def __repr__(self) -> str:
+        tol, kernel, dimension, parameter = self._arguments
+        parts = [f"kernel={kernel!r}"]
+        for name, value in parameter.items():
+            parts.append(f"{name}=array" if self._has_lengths else f"{name}={value:g}")
+        parts += ["dimension=2"] * (dimension == 2) + [f"tol={float(tol):g}"]
+        parts.append(
+            "{1} sources, {0} targets".format(*self._shape) if self._shape else "no points"
+        )
+        return f"<shiftless.Plan: {', '.join(parts)}>"
 
     def __reduce__(self) -> str:
         raise TypeError("shiftless: a plan cannot be copied or pickled")

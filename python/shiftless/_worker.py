@@ -24,36 +24,62 @@ class Worker:
         self._thread = threading.Thread(target=self._serve, name="shiftless", daemon=True)
         self._process: int | None = None
         self._stopped = False
+        self._failure = ""
         atexit.register(self._stop)
 
     def call(self, work: Callable[[], T]) -> T:
         future: Future[T] = Future()
 
+        stop = _native.StopRequest()
+
         def job() -> None:
+            if not future.set_running_or_notify_cancel():
+                return
             try:
+                if self._failure:
+                    raise RuntimeError(f"shiftless: Kokkos did not start: {self._failure}")
+                _native.watch(stop)
                 future.set_result(work())
             except Exception as error:
                 future.set_exception(error.with_traceback(None))
+            finally:
+                _native.watch(None)
 
         if self._process not in (None, os.getpid()):
             raise RuntimeError(
                 "shiftless: OpenMP does not survive a fork; start processes with 'spawn'"
             )
+        try:
+            self._submit(job)
+            return future.result()
+        except BaseException:
+            # After Ctrl-C, the work must not go on with the caller's arrays.
+            stop.set()
+            if not future.cancel():
+                future.exception()
+            raise
+
+    def _submit(self, job: Callable[[], None]) -> None:
         with self._lock:
             if self._stopped:
                 raise RuntimeError("shiftless: the interpreter is shutting down")
             if self._process is None:
-                self._process = os.getpid()
-                self._thread.start()
+                try:
+                    self._thread.start()
+                finally:
+                    self._process = os.getpid() if self._thread.ident else None
             self._jobs.put(job)
-        return future.result()
 
     def release(self, key: object) -> None:
         """Safe to call from a finaliser."""
         self._jobs.put(lambda: self.plans.pop(key, None) and None)
 
     def _serve(self) -> None:
-        runtime = _native.Runtime()
+        runtime = None
+        try:
+            runtime = _native.Runtime()
+        except Exception as error:
+            self._failure = str(error) or type(error).__name__
         while (job := self._jobs.get()) is not None:
             job()
             del job

@@ -4,8 +4,11 @@
 
 #include <optional>
 
+#include "bindings/python_files.hpp"
 #include "host/host_plan.hpp"
 #include "io/report_json.hpp"
+#include "python_module_facts.hpp"
+#include "support/errors.hpp"
 
 namespace py = pybind11;
 using namespace shiftless;
@@ -38,15 +41,29 @@ ArrayRef refer_to(const Buffer& buffer) {
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
+  module.attr("version") = build::version;
+  // Also a RuntimeError, so that a handler of either sees it.
+  static PyObject* const out_of_memory = PyErr_NewException(
+      "shiftless.OutOfMemory",
+      py::make_tuple(py::handle(PyExc_MemoryError), py::handle(PyExc_RuntimeError)).ptr(), nullptr);
   py::register_local_exception_translator(
       [](std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
         try {
           if (thrown) std::rethrow_exception(thrown);
         } catch (const std::logic_error& error) {
           PyErr_SetString(PyExc_ValueError, error.what());
+        } catch (const std::exception& error) {
+          if (!detail::is_lack_of_memory(error)) throw;
+          PyErr_SetString(out_of_memory, error.what());
         }
       });
   py::class_<host::Runtime>(module, "Runtime").def(py::init());
+  using Request = std::atomic<bool>;
+  py::class_<Request>(module, "StopRequest")
+      .def(py::init([] { return std::make_unique<Request>(false); }))
+      .def("set", [](Request& request) { request = true; });
+  module.def("watch", &host::Runtime::watch);
+  python::add_files(module);
   py::class_<Cell>(module, "Cell")
       .def_static("orthorhombic", &Cell::orthorhombic)
       .def_static("triclinic", &Cell::triclinic);

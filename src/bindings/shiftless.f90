@@ -28,10 +28,10 @@ module shiftless
   end type
 
   interface
-    integer(c_int) function shiftless_initialize() bind(c)
+    integer(c_int) function c_initialize() bind(c, name='shiftless_initialize')
       import
     end function
-    integer(c_int) function shiftless_finalize() bind(c)
+    integer(c_int) function c_finalize() bind(c, name='shiftless_finalize')
       import
     end function
     type(c_ptr) function c_last_error() bind(c, name='shiftless_last_error')
@@ -128,6 +128,15 @@ module shiftless
 
 contains
 
+  ! Every status is a default integer, whatever its width.
+  integer function shiftless_initialize()
+    shiftless_initialize = c_initialize()
+  end function
+
+  integer function shiftless_finalize()
+    shiftless_finalize = c_finalize()
+  end function
+
   function shiftless_last_error() result(message)
     character(:), allocatable :: message
     character(kind=c_char), pointer :: letters(:)
@@ -179,9 +188,9 @@ contains
     logical :: fits
     n = size(sources, 2, c_int64_t)
     m = 0
-    fits = size(sources, 1) == self%dimension
+    fits = size(sources, 1, c_int64_t) == self%dimension
     if (present(targets)) m = size(targets, 2, c_int64_t)
-    if (present(targets)) fits = fits .and. size(targets, 1) == self%dimension
+    if (present(targets)) fits = fits .and. size(targets, 1, c_int64_t) == self%dimension
     if (present(periods)) fits = fits .and. size(periods) == self%dimension
     if (present(vectors)) fits = fits .and. all(shape(vectors) == self%dimension)
     if (present(periodic)) fits = fits .and. size(periodic) == self%dimension
@@ -220,7 +229,7 @@ contains
     integer(c_int64_t) :: m
     logical :: fits
     m = size(pairs, 2, c_int64_t)
-    fits = size(pairs, 1) == 2
+    fits = size(pairs, 1, c_int64_t) == 2
     if (present(scales)) fits = fits .and. (rank(scales) == 0 .or. &
                                             (rank(scales) == 1 .and. size(scales, kind=c_int64_t) == m))
     if (.not. fits) then

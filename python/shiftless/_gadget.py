@@ -1,0 +1,108 @@
+"""Gadget's snapshots in HDF5, which AREPO, GIZMO and SWIFT write too."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array
+from ._particles import Particles
+
+
+def is_hdf5(path: str | os.PathLike[str]) -> bool:
+    # A pipe can be read only once.
+    if os.fspath(path) == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+        return False
+    with open(path, "rb") as file:
+        return file.read(4) == b"\x89HDF"
+
+
+def _pieces_of(path: str, header: Any) -> Iterator[str]:
+    count = int(np.ravel(header.get("NumFilesPerSnapshot", 1))[0])
+    if count <= 1:
+        yield path
+        return
+    name = re.fullmatch(r"(.*)\.\d+(\.\w+)", path, re.DOTALL)
+    if not name:
+        raise ValueError(f"it is one of {count} files, but its name has no number, as in a.0.hdf5")
+    for number in range(count):
+        yield f"{name[1]}.{number}{name[2]}"
+
+
+def _array(group: Any, name: str, shape: tuple[int, ...], memory_left: int) -> Array:
+    dataset = group[name]
+    if dataset.shape != shape or dataset.dtype.kind not in "fiu":
+        raise ValueError(f"{dataset.name} must be numbers of the shape {shape}")
+    if 8 * dataset.size > memory_left:
+        raise ValueError(f"{dataset.name} is more than this machine's memory allows")
+    values = np.asarray(dataset)
+    if not np.isfinite(values).all():
+        raise ValueError(f"{dataset.name} is not all finite")
+    return values
+
+
+def _columns_of(file: Any, keep: Sequence[str]) -> Iterator[dict[str, Array]]:
+    """Of each type of particle."""
+    header = file["Header"].attrs
+    room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 4
+    for kind, count in enumerate(map(int, header["NumPart_ThisFile"])):
+        if count == 0:
+            continue
+        group = file[f"PartType{kind}"]
+        columns = {"positions": _array(group, "Coordinates", (count, 3), room)}
+        common = float(header.get("MassTable", np.zeros(kind + 1))[kind])
+        stored = [name for name in ("Masses", "DynamicalMasses") if name in group]
+        if not common > 0 and not stored:
+            raise ValueError(f"PartType{kind} has no Masses, and no entry in MassTable")
+        columns["masses"] = (
+            np.full(count, common) if common > 0 else _array(group, stored[0], (count,), room)
+        )
+        for name in keep:
+            columns[f"/{name}"] = (
+                np.full(count, kind)
+                if name == "type"
+                else _array(group, "ParticleIDs" if name == "id" else name, (count,), room)
+            )
+        yield columns
+
+
+def read_snapshot(path: str, keep: Sequence[str]) -> Particles:
+    try:
+        import h5py
+    except ImportError as error:
+        raise ImportError("shiftless: reading HDF5 needs h5py: pip install h5py") from error
+
+    groups: list[dict[str, Array]] = []
+    try:
+        with h5py.File(path, "r") as file:
+            header = dict(file["Header"].attrs)
+        for piece in _pieces_of(path, header):
+            with h5py.File(piece, "r") as file:
+                groups += _columns_of(file, keep)
+        count = sum(len(group["masses"]) for group in groups)
+        claimed = sum(map(int, header.get("NumPart_Total", [count])))
+        claimed += sum(int(high) << 32 for high in header.get("NumPart_Total_HighWord", []))
+        if count != claimed:
+            raise ValueError(f"the header claims {claimed} particles, but there are {count}")
+        box = np.broadcast_to(np.asarray(header.get("BoxSize", 0), float), 3)
+    except (KeyError, IndexError, TypeError, AttributeError, OSError, ValueError) as error:
+        raise ValueError(f"shiftless: {path}: no whole Gadget snapshot: {error}") from error
+
+    def joined(name: str) -> Array:
+        return np.concatenate([group[name] for group in groups]) if groups else np.empty(0)
+
+    particles = Particles(
+        joined("positions").astype(float).reshape(-1, 3),
+        joined("masses").astype(float),
+        "Gadget HDF5: positions from Coordinates; masses from Masses or MassTable",
+        labels={name: joined(f"/{name}").astype(str) for name in keep},
+    )
+    if (box > 0).all():
+        particles.cell, particles.periodic = np.diag(box), (False, False, False)
+        warnings.warn("shiftless: the file does not say which axes are periodic", stacklevel=3)
+    return particles
