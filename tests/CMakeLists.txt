@@ -1,4 +1,5 @@
 shiftless_require(Catch2 catch2)
+shiftless_require(ZLIB zlib1g-dev)
 
 add_library(test_runner OBJECT harness/main.cpp)
 target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
@@ -43,7 +44,7 @@ function(add_topics program threads filter)
 endfunction()
 
 add_test_program(unit_tests SOURCES operators/custom_kernels.cpp LINK shiftless library_tests test_support)
-add_test_program(io_tests SOURCES io/readers.cpp LINK shiftless_io)
+add_test_program(io_tests SOURCES io/readers.cpp LINK shiftless_io ZLIB::ZLIB)
 add_topics(io_tests 1 "" io)
 if(SHIFTLESS_SANITIZE)
   add_topics(unit_tests 2 "" small)
@@ -74,7 +75,7 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
+  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)
@@ -109,8 +110,11 @@ if(SHIFTLESS_PYTHON)
   endif()
   if(TARGET shiftless_cli)
     add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py")
-    set_tests_properties(release.command_line PROPERTIES
-                         ENVIRONMENT "OMP_NUM_THREADS=1;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
+        add_test(NAME files COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/cli")
+    add_test(NAME manual COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/consumer/test_manual.py")
+    
+    set_tests_properties(files manual release.command_line PROPERTIES
+                         ENVIRONMENT "OMP_NUM_THREADS=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
   endif()
   add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py")

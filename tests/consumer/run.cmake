@@ -27,7 +27,9 @@ if(ROUTE STREQUAL "package")
   list(LENGTH MPI_LAUNCHER with_mpi)
   build_consumer(cxx cxx.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DWITH_MPI=${with_mpi})
   build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
-  foreach(program others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
+  build_consumer(wide others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_Fortran_FLAGS=-fdefault-integer-8)
+  foreach(program cxx/own_kokkos others/quantities_c others/quantities_fortran wide/from_fortran wide/quantities_fortran
+                  others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
                   cxx/release/release_1_cxx)
     run(${LAUNCHER} ${program})
   endforeach()
