@@ -18,7 +18,7 @@ plan.set_points(centres)
 
 def pressure(strengths: NDArray[np.complex128]) -> NDArray[np.complex128]:
     # A panel acts on itself as a disc of its area does on its centre.
-    return plan.potential(strengths) + (np.sqrt(panels) + 1j * k) * strengths
+    return np.asarray(plan.potential(strengths) + (np.sqrt(panels) + 1j * k) * strengths)
 
 
 matrix = LinearOperator((panels, panels), pressure, dtype=complex)

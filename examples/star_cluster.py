@@ -14,7 +14,7 @@ masses = np.full(count, 1 / count)
 
 plan = shiftless.Plan(1e-3, kernel="spline", softening=0.1)
 plan.prepare()
-_, panels = plt.subplots(1, 4, figsize=(12, 3), sharey=True)
+figure, panels = plt.subplots(1, 4, figsize=(12, 3), sharey=True)
 energies = []
 for number in range(481):
     plan.set_points(stars)
@@ -30,7 +30,7 @@ for number in range(481):
     velocities += pull * step / 2
     stars += velocities * step
 
-plt.savefig("star_cluster.png", dpi=80, bbox_inches="tight")
+figure.savefig("star_cluster.png", dpi=80, bbox_inches="tight")
 drift = np.ptp(energies) / abs(energies[0])
 print(f"the energy stayed within {drift:.1e}")
 assert drift < 5e-3

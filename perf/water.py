@@ -101,7 +101,9 @@ class Water:
 
 
 def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
-    for cutoff, order, differences in itertools.product((7.5, 9, 10.5), (5, 7), ("ik", "ad")):
+    # With "ad", LAMMPS searches for many minutes for a mesh of a tighter accuracy.
+    ways = ("ik", "ad") if error > 5e-5 else ("ik",)
+    for cutoff, order, differences in itertools.product((7.5, 9, 10.5), (5, 7), ways):
         start = Setting(error / 12, cutoff, order, differences, suffix="/opt")
         if setting := water.loosest(start, error):
             yield setting

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "support/blas_guards.hpp"
+#include "support/processor.hpp"
 
 #ifdef __GLIBC__
 namespace {
@@ -29,7 +30,15 @@ void require_room_for_openblas(int /*count*/, char** /*arguments*/, char** envir
   _exit(2);
 }
 
-[[gnu::used, gnu::section(".preinit_array")]] const auto first_of_all = &require_room_for_openblas;
+struct Checks {
+  void (*of_processor)();
+  void (*of_memory)(int, char**, char**);
+};
+
+// The second may itself use instructions that the processor lacks.
+[[gnu::used, gnu::aligned(sizeof(void*)),
+  gnu::section(".preinit_array")]] const Checks first_of_all{&shiftless::detail::require_processor,
+                                                             &require_room_for_openblas};
 
 }  // namespace
 #endif

@@ -15,6 +15,9 @@ namespace {
 std::vector<Lines> one_frame(Lines lines) { return {lines}; }
 
 Format format_of(const Lines& lines, const std::string& extension) {
+  const bool is_blank = !Lines(lines).next_filled();
+  if (is_blank && (extension == ".lammpstrj" || extension == ".dump" || extension == ".ent"))
+    lines.refuse("the file is empty");
   if (is_lammps_dump(lines)) return {"LAMMPS dump", frames_of_lammps_dump, read_lammps_dump};
   if (is_xyz(lines, extension == ".xyz" || extension == ".extxyz"))
     return {"XYZ", frames_of_xyz, read_xyz};

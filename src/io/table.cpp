@@ -40,6 +40,7 @@ Particles read_table(Lines lines, const Request& request) {
     none.numbers.resize(request.numbers.size());
     none.labels.resize(request.labels.size());
     none.columns = "no rows";
+    none.warnings.push_back(lines.message("the file is empty, and so has no particles"));
     return none;
   }
   Particles particles = layout->columns.start();

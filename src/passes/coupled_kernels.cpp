@@ -27,13 +27,7 @@ class WaveShape final : public KernelShape {
               double* values) const override {
     using P = Pack<double, native_width<double>>;
     for (int first = 0; first < count; first += P::width) {
-      double squares[P::width];
-      for (int lane = 0; lane < P::width; ++lane) {
-        const Displacement& x = targets[lesser(first + lane, count - 1)];
-        squares[lane] =
-            square(x[0] - source[0]) + square(x[1] - source[1]) + square(x[2] - source[2]);
-      }
-      const P r = P::load(squares).sqrt();
+      const P r = squared_distances<P>(targets + first, count - first, source).sqrt();
       const SineAndCosine<P> wave = wavenumber_ == 0
                                         ? SineAndCosine<P>{0, 1}
                                         : of_turns(r * (wavenumber_ * length / (2 * M_PI)));

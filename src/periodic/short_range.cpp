@@ -82,13 +82,7 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
   using P = Pack<double, native_width<double>>;
   const double ratio = length / split_.range;
   for (int first = 0; first < count; first += P::width) {
-    double squares[P::width];
-    for (int lane = 0; lane < P::width; ++lane) {
-      const Displacement& x = targets[lesser(first + lane, count - 1)];
-      squares[lane] =
-          square(x[0] - source[0]) + square(x[1] - source[1]) + square(x[2] - source[2]);
-    }
-    const P r2 = P::load(squares) * square(ratio);
+    const P r2 = squared_distances<P>(targets + first, count - first, source) * square(ratio);
     const P whole = split_.logarithm ? Log2D{}.radial(r2) : Yukawa{split_.screening}.radial(r2);
     const P rest = whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1);
     for (int lane = 0; lane < lesser(int{P::width}, count - first); ++lane)

@@ -10,8 +10,7 @@ namespace shiftless::detail {
 #if defined(__x86_64__) && defined(__SSE4_2__) && defined(__ELF__) && \
     !defined(__HIP_DEVICE_COMPILE__)
 
-// The constructors of other files may use them too, and run later.
-[[gnu::constructor(101), gnu::target("arch=x86-64")]] void require_processor() {
+[[gnu::target("arch=x86-64")]] void require_processor() {
   const char* missing = nullptr;
   __builtin_cpu_init();
 #define SHIFTLESS_REQUIRE(name) \
@@ -45,6 +44,12 @@ namespace shiftless::detail {
   std::fputs(", which this processor lacks; build it here, or with -DSHIFTLESS_DISPATCH=ON\n",
              stderr);
   _exit(2);
+}
+
+// Before the constructors of other files. GCC drops the priority of a function that a header
+// declares.
+[[gnu::constructor(101), gnu::target("arch=x86-64")]] static void check_first() {
+  require_processor();
 }
 
 #else

@@ -135,7 +135,6 @@ class Tree {
   [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
   [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
 
-  [[nodiscard]] bool targets_are_sources() const { return targets_are_sources_; }
   [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
   [[nodiscard]] const PointOrder<Exec>& targets() const {
     return targets_are_sources_ ? sources_ : targets_;

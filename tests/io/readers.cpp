@@ -246,6 +246,7 @@ TEST_CASE("What is broken or ambiguous is refused with its place", "[io][small]"
       {{"f.pqr", "ATOM 1 N A 1 1 2 3 4 5\nENDMDL\nATOM 1 N A 1 1 2 3 4 5\n"}, "has 2 frames"},
       {{"f", extended + "K 1 2 3 4\n"}, "f:5: the header claims 2 atoms, but the list goes on"},
       {{"f.xyz", ""}, "the file is empty"},
+      {{"f.lammpstrj", "\n"}, "the file is empty"},
       {{"f.ent", pdb}, "a PDB file has no charges"},
       {{"f", "x y z mass bader_charge\n"}, "'bader_charge' and 'mass' could both be meant"},
       {{"f", "# m rx ry rz\n" + plain}, "f:1: this comment puts 'm' among the coordinates"},

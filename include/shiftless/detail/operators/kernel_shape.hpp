@@ -48,4 +48,16 @@ class KernelShape {
                       const Displacement& source, double* values) const = 0;
 };
 
+/// A pack's worth; lanes beyond the count repeat the last.
+template <class P>
+P squared_distances(const Displacement* targets, int count, const Displacement& source) {
+  double squares[P::width]{};
+  for (int lane = 0; lane < P::width; ++lane) {
+    const Displacement& x = targets[lane < count ? lane : count - 1];
+    for (int axis = 0; axis < 3; ++axis)
+      squares[lane] += (x[axis] - source[axis]) * (x[axis] - source[axis]);
+  }
+  return P::load(squares);
+}
+
 }  // namespace shiftless::detail
