@@ -252,7 +252,7 @@ std::optional<TableLayout> find_layout(Lines& lines, const Request& request) {
       below = RowBelow(at);
     }
     if (const auto header = as_header(at.text(), below))
-      (is_comment ? in_comment : plain) = {*header, at};
+      (is_comment ? in_comment : plain).emplace(*header, at);
   }
   if (plain) lines = plain->second;
   if (const auto& header = plain ? plain : in_comment)

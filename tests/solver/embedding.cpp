@@ -49,7 +49,9 @@ Events events_of(const Work& work) {
         const std::lock_guard lock(allocating);
         recording->labels.insert(label);
         // Kokkos 5 asks for a scratch space of no bytes at each launch of teams.
-        recording->allocations += int{bytes > 0};
+        // Threads allocates its own scratch memory anew as reductions and teams alternate.
+        const bool is_of_threads = std::string(label) == "Kokkos::thread_scratch";
+        recording->allocations += int{bytes > 0 && !is_of_threads};
         if (std::string(label) == Mention{"shiftless::"})
           recording->live_bytes += static_cast<std::int64_t>(bytes);
       });
