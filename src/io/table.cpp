@@ -25,10 +25,10 @@ void require_no_row(const Lines& comment, const TableLayout& layout) {
 
 bool is_summary(std::string_view cell) {
   const std::string name = lower_case(cell.substr(0, 12));
-  for (const char* word : {"total", "grand total", "sum", "mean", "average"}) {
-    if (starts_with(name, word) && cell.size() <= std::string_view(word).size() + 1) return true;
-  }
-  return false;
+  constexpr std::array<std::string_view, 5> words{"total", "grand total", "sum", "mean", "average"};
+  return std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+    return starts_with(name, word) && cell.size() <= word.size() + 1;
+  });
 }
 
 }  // namespace

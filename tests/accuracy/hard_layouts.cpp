@@ -15,8 +15,8 @@ struct Tally {
 
 /// Plans serve one draw after another, as they would in a program, where their operators allow it.
 template <class Kernel>
-Plan<Exec, Kernel>& plan_for(std::map<double, Plan<Exec, Kernel>>& plans, const Kernel& kernel,
-                             double tolerance) {
+Plan<Exec, Kernel>& kept_plan(std::map<double, Plan<Exec, Kernel>>& plans, const Kernel& kernel,
+                              double tolerance) {
   if (!std::is_empty_v<Kernel>) plans.clear();
   if (plans.count(tolerance) == 0) plans.emplace(tolerance, tree_plan(tolerance, kernel, 48));
   return plans.at(tolerance);
@@ -56,7 +56,7 @@ TEST_CASE("No hard layout misses the tolerance", "[hard]") {
     const HardDraw draw = hard_draw(seed, either(1400, 400));
     draw.with_kernel([&](auto kernel) {
       auto& of_kernel = std::get<std::map<double, Plan<Exec, decltype(kernel)>>>(plans);
-      run_draw(plan_for(of_kernel, kernel, draw.tolerance), draw, seed, tally);
+      run_draw(kept_plan(of_kernel, kernel, draw.tolerance), draw, seed, tally);
     });
   }
   std::printf(

@@ -178,9 +178,10 @@ TEST_CASE("Every spelling of a comment line gives the same cell", "[io][small]")
 TEST_CASE("Frames are counted from either end", "[io][small]") {
   const std::string dump = dump_start + "ITEM: ATOMS x y z q\n1 2 3 4\n1 2 3 ";
   const std::string model = "MODEL\nATOM 1 N A 1 1 2 3 4 5\nATOM 2 N A 1 1 2 3 ";
-  for (const File& file : {File{"a.xyz", "1\n1\nH 0 0 0 7\n2\n\nH 0 0 0 1\nH 1 1 1 8\n\n"},
-                           File{"", dump + "7\n" + dump + "8\n"},
-                           File{"", model + "7 1\nENDMDL\n" + model + "8 1\nENDMDL\n"}}) {
+  const std::vector<File> files{File{"a.xyz", "1\n1\nH 0 0 0 7\n2\n\nH 0 0 0 1\nH 1 1 1 8\n\n"},
+                                File{"", dump + "7\n" + dump + "8\n"},
+                                File{"", model + "7 1\nENDMDL\n" + model + "8 1\nENDMDL\n"}};
+  for (const File& file : files) {
     const io::Frames frames(file.bytes, file.name, {});
     CHECK(frames.size() == 2);
     CHECK(frames.read(0).charges.back() == 7);
