@@ -74,7 +74,12 @@ function(shiftless_build_kokkos back_end result)
     list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF
                                 -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
   elseif(NOT upper STREQUAL "HIP")
-    list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_BLAS=ON -DCMAKE_UNITY_BUILD=ON
+    # Its search for a BLAS would find that of the build machine.
+    set(with_blas ON)
+    if(CMAKE_CROSSCOMPILING)
+      set(with_blas OFF)
+    endif()
+    list(APPEND kernels_options -DKokkosKernels_ENABLE_TPL_BLAS=${with_blas} -DCMAKE_UNITY_BUILD=ON
                                 -DCMAKE_UNITY_BUILD_BATCH_SIZE=40)
   endif()
   set(recipe "${CMAKE_CXX_COMPILER} ${CMAKE_CXX_COMPILER_VERSION} ${kokkos_options} ${kernels_options}")

@@ -85,6 +85,8 @@ TEST_CASE("New points start at the accuracy that the last ones needed", "[self_c
   const Problem easy(crystal.sources, Signs::equal);
   auto plan = tree_plan(1e-3);
   solve(plan, crystal);
+  // The first remedy may go further than is needed.
+  solve(plan, crystal);
   const int order = plan.report().order;
   REQUIRE(plan.report().tightenings > 0);
 
