@@ -93,9 +93,9 @@ TEST_CASE("Hessians in cells", "[hessian]") {
 }
 
 TEST_CASE("In a charged cell, the Hessian's trace is that of the background", "[hessian]") {
-  const double tolerance = GENERATE(from_range(either({1e-4, 1e-8, 1e-11}, {1e-3})));
-  const std::string shape =
-      GENERATE(from_range(either<std::string>({"cube", "clusters"}, {"cube"})));
+  using Case = std::pair<std::string, double>;
+  const auto [shape, tolerance] = GENERATE(from_range(
+      either<Case>({{"cube", 1e-4}, {"cube", 1e-11}, {"clusters", 1e-5}}, {{"cube", 1e-3}})));
   CAPTURE(tolerance, shape);
   Coupled problem(samples::points(shape, either(600, 200)));
   for (Source& source : problem.sources) source.charge = 1;

@@ -15,7 +15,7 @@ TEST_CASE("Splines over shapes and tolerances", "[spline]") {
   const std::string shape = GENERATE(from_range(usual_shapes()));
   CAPTURE(shape);
   Coupled problem =
-      softened_by(samples::points(shape, scaled(1600)), shape == "clusters" ? 1e-3 : 0.15);
+      softened_by(samples::points(shape, scaled(1600)), shape == "clusters" ? 1e-6 : 0.15);
   problem.sources[1].position = problem.sources[0].position;
   check_tree(Spline{}, problem, usual_tolerances(shape, 1e-9));
   problem.targets = samples::points("cube", scaled(800), 3);
@@ -31,6 +31,13 @@ TEST_CASE("A few huge softening lengths add few pairs", "[spline][small]") {
   for (const int i : {0, 7, 100}) problem.sources[i].softening = 0.5 + i;
   check_within(solve(plan, problem), sum_pairs(pair_of(Spline{}), problem), 1e-3);
   CHECK(plan.report().near_pairs < 2 * usual);
+}
+
+TEST_CASE("Clumps far smaller than their softening keep the tolerance", "[spline]") {
+  const Coupled problem = softened_by(samples::points("clusters", either(1600, 300)), 1e-3);
+  const double tolerance = either(1e-5, 1e-3);
+  auto plan = tree_plan(tolerance, Spline{}, 20);
+  check_within(solve(plan, problem), sum_pairs(pair_of(Spline{}), problem), tolerance);
 }
 
 TEST_CASE("One softening length serves all sources", "[spline][small]") {

@@ -78,7 +78,11 @@ Events events_of(const Work& work) {
 
 /// Any instance but the default one, where Kokkos can make such.
 Exec own_instance() {
-#if KOKKOS_VERSION >= 40000
+#if KOKKOS_VERSION >= 50000 && defined(KOKKOS_ENABLE_OPENMP) && !defined(KOKKOS_ENABLE_CUDA) && \
+    !defined(KOKKOS_ENABLE_HIP)
+  // Without nested threads, a partition is the default instance.
+  return Exec(Exec().concurrency());
+#elif KOKKOS_VERSION >= 40000
   return Kokkos::Experimental::partition_space(Exec(), std::vector<int>{1})[0];
 #else
   return {};
