@@ -34,8 +34,9 @@ enum {
   SHIFTLESS_STOKES = 6
 };
 
-/* Once each, before the first plan and after the last. They start and finish Kokkos unless the
- * program runs it itself. All calls must come from the thread that made the first. */
+/* Once each, before the first plan and after the last. They start and finish the library's own
+ * Kokkos, which a program's does not disturb. If both use one shared Kokkos that already runs, they
+ * leave it alone. All calls must come from the thread that made the first. */
 shiftless_status shiftless_initialize(void);
 shiftless_status shiftless_finalize(void);
 
