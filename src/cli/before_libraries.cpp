@@ -9,7 +9,7 @@
 #include "support/blas_guards.hpp"
 #include "support/processor.hpp"
 
-#ifdef __GLIBC__
+#if defined(__GLIBC__) && !defined(__HIP_DEVICE_COMPILE__)
 namespace {
 
 void require_room_for_openblas(int /*count*/, char** /*arguments*/, char** environment) {
