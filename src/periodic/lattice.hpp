@@ -44,13 +44,19 @@ struct Lattice {
   KOKKOS_FORCEINLINE_FUNCTION void wrap(double (&x)[3]) const {
     // Each pass gains about fifteen digits on a point that is far away.
     constexpr int most_passes = 32;
+    // A second wrap must not take a point on a face across the cell, or it would meet its own
+    // image.
+    constexpr double slack = 1e-14;
     for (int pass = 0; pass < most_passes; ++pass) {
       double steps[3];
       SHIFTLESS_UNROLL
-      for (int i = 0; i < 3; ++i)
-        steps[i] = i < periodic_axes ? -std::floor(coordinate(i, x) - start) : 0;
+      for (int i = 0; i < 3; ++i) {
+        const double within = coordinate(i, x) - start;
+        const bool stays = i >= periodic_axes || (within > -slack && within < 1 + slack);
+        steps[i] = stays ? 0 : -std::floor(within);
+      }
+      if (steps[0] == 0 && steps[1] == 0 && steps[2] == 0) return;
       move(x, steps);
-      if (std::fabs(steps[0]) + std::fabs(steps[1]) + std::fabs(steps[2]) < 1e3) return;
     }
   }
 

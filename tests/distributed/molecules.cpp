@@ -31,7 +31,8 @@ TEST_CASE("Exclusions and the virial, with molecules torn between ranks", "[dist
   const Spread spread =
       GENERATE(from_range(either({Spread::dealt, Spread::none_on_first}, {Spread::dealt})));
   const Axes periodic = GENERATE(Axes{}, xyz);
-  const int side = GENERATE(2, either(8, 5));
+  // Five to a side puts molecules on the faces at which a cell wraps.
+  const int side = GENERATE(from_range(either({2, 5, 8}, {2, 5})));
   CAPTURE(spread, periodic, side);
   const auto [problem, excluded] = molecules(side, skew, periodic, 0.3, 0.5);
   const double tolerance = either(1e-4, 1e-2);
