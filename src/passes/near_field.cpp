@@ -44,7 +44,7 @@ template <class Exec>
 bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
   // Each of the eight launches needs a few families for each thread.
   const int enough_boxes = 8 * 8 * 4 * exec.concurrency();
-  return tree.points().targets_are_sources && level > 0 &&
+  return tree.points().targets_are_sources && level > 1 &&
          tree.levels()[level].near_tasks.size() >= enough_boxes;
 }
 
@@ -64,7 +64,7 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<E
     const Level& lists = tree.levels()[level];
     job.tasks = tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
     job.length = tree.root().length_at(level);
-    job.parents = is_mutual(exec, tree, level) ? tree.boxes_of(level - 1) : Range{};
+    job.grandparents = is_mutual(exec, tree, level) ? tree.boxes_of(level - 2) : Range{};
     // Few pairs save no time that would be worth their digits.
     job.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     for_each_group(job, sources, fields, [&](const PairJob& group) {

@@ -50,10 +50,10 @@ struct PairJob {
   Span<const Box> boxes;
   Span<const Partner> partners;
 
-  /// If not empty, the children of these boxes take the place of the tasks, and each pair is used
-  /// for both of its points. Parents that are in the same octant of theirs are too far apart for
-  /// their children to have a common neighbour, so each octant is one launch.
-  Range parents;
+  /// If not empty, the grandchildren of these boxes take the place of the tasks, and each pair is
+  /// used for both of its points. Parents that are in the same octant of theirs are too far apart
+  /// for their children to have a common neighbour, so each octant is one launch.
+  Range grandparents;
 
   // A direct sum cuts the sources into segments, so that few targets still make many teams.
   int segments = 0;

@@ -52,7 +52,7 @@ class PairTeams {
 
  public:
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
-    const Index teams = mutual            ? job.parents.size()
+    const Index teams = mutual            ? job.grandparents.size()
                         : job.is_direct() ? job.segments * divide_up<Index>(job.targets.size(),
                                                                             job.targets_per_team)
                                           : job.tasks.size();
@@ -65,8 +65,8 @@ class PairTeams {
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     SourceTile tile(team);
     if constexpr (mutual) {
-      const Box& parent = job_.boxes[job_.parents.begin + team.league_rank()];
-      const Range boxes = parent.octant() == octant_ ? parent.children : Range{};
+      const int parent = job_.boxes[job_.grandparents.begin + team.league_rank()].child_in(octant_);
+      const Range boxes = parent < 0 ? Range{} : job_.boxes[parent].children;
       for (int box = boxes.begin; box < boxes.end; ++box)
         run_task(team, {box, job_.boxes[box].targets}, tile);
     } else {

@@ -29,7 +29,7 @@ void sum_charges(const Exec& exec, const Kernel& kernel, const PairJob& job) {
   // An estimated pair is too cheap to pay for the way back of its reaction.
   if constexpr (is_radial<Kernel> && !std::is_same_v<Kernel, Estimated<Kernel::dimension>> &&
                 !Shape<Exec>::gpu) {
-    if (job.vectors == 1 && job.parents.size() > 0)
+    if (job.vectors == 1 && job.grandparents.size() > 0)
       return launch_pairs<Real, Sources::mutual>(exec, kernel, job);
   }
   if (job.vectors > 1) {

@@ -58,6 +58,9 @@ class Tile {
   /// The charge, doubled if the pair stands for its reaction too.
   KOKKOS_FORCEINLINE_FUNCTION P virial_charge(int i) const { return strength(int{mutual}, i); }
 
+  /// Where a sealed tile has a pack of sources with no strength.
+  KOKKOS_FORCEINLINE_FUNCTION int empty_pack() const { return round_up(size_, batch_size); }
+
   /// Row 0 is the potential, and the others minus the gradient.
   KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const { return row(rows + index); }
 
@@ -106,9 +109,9 @@ class Tile {
     return count;
   }
 
-  /// Fills the last batch with sources of no strength, outside any target box.
+  /// Fills the last batch and one more pack with sources of no strength, outside any target box.
   SHIFTLESS_OUT_OF_LINE void seal(const Team<Exec>& team) const {
-    team_for<Exec>(team, round_up(size_, batch_size) - size_, [&](int i) {
+    team_for<Exec>(team, empty_pack() + P::width - size_, [&](int i) {
       for (int index = 0; index < rows; ++index) row(index)[size_ + i] = index < dimension ? 2 : 0;
     });
     for (int index = 0; index < all_rows - rows; ++index) {
@@ -116,6 +119,7 @@ class Tile {
         SHIFTLESS_UNROLL
         for (int b = 0; b < batch; ++b) P(0).store(reaction(index) + i + b * P::width);
       }
+      P(0).store(reaction(index) + empty_pack());
     }
     barrier<Exec>(team);
   }
