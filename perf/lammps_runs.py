@@ -54,6 +54,7 @@ class Refusal(RuntimeError):
 @dataclass
 class Run:
     output: str
+    warnings: str
     #: The columns of atoms.dump, if the input has written it.
     atoms: NDArray[np.float64]
 
@@ -91,9 +92,8 @@ class Lammps:
             if result.returncode != 0:
                 raise Refusal(result.stdout[-2000:] + result.stderr[-2000:])
             dump = Path(folder, "atoms.dump")
-            return Run(
-                result.stdout, np.loadtxt(dump, skiprows=9) if dump.exists() else np.empty(0)
-            )
+            atoms = np.loadtxt(dump, skiprows=9) if dump.exists() else np.empty(0)
+            return Run(result.stdout, result.stderr, atoms)
 
     def equilibrate(self, side: int, steps: int, path: Path) -> str:
         """Returns the input that reads the liquid back."""
@@ -108,7 +108,7 @@ class Lammps:
         )
         return stored_water(path) + "\nbond_coeff 1 450 1\nangle_coeff 1 55 109.47"
 
-    def snapshot(self, *parts: str, ranks: int = 1) -> Run:
+    def snapshot(self, *parts: str, ranks: int = 1, threads: int = 1) -> Run:
         """Energy and pressure, and each atom's force and energy, without moving anything."""
         return self.run(
             *parts,
@@ -122,4 +122,5 @@ class Lammps:
             dump_modify atoms sort id format float %.15g
             run 0""",
             ranks=ranks,
+            threads=threads,
         )

@@ -10,6 +10,14 @@
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" void ilaver_(std::int32_t* major, std::int32_t* minor, std::int32_t* patch);
 
+#ifdef __ELF__
+extern "C" {
+[[gnu::weak]] int openblas_get_parallel();
+[[gnu::weak]] int openblas_get_num_threads();
+[[gnu::weak]] void openblas_set_num_threads(int);
+}
+#endif
+
 namespace shiftless::detail {
 namespace {
 
@@ -40,7 +48,25 @@ void fill_pool_of_openblas([[maybe_unused]] int threads) {
 #endif
 }
 
+/// The setting is the whole process's, so the first user changes it and the last one puts it back.
+void count_users_of_openblas([[maybe_unused]] int change) {
+#ifdef __ELF__
+  constexpr int with_own_threads = 1;
+  if (openblas_get_parallel == nullptr || openblas_get_parallel() != with_own_threads) return;
+  static std::mutex turn;
+  static int users = 0;
+  static int threads = 1;
+  const std::lock_guard lock(turn);
+  if (users == 0) threads = openblas_get_num_threads();
+  users += change;
+  if (threads > 1) openblas_set_num_threads(users > 0 ? 1 : threads);
+#endif
+}
+
 }  // namespace
+
+BlasOnCallingThread::BlasOnCallingThread() { count_users_of_openblas(1); }
+BlasOnCallingThread::~BlasOnCallingThread() { count_users_of_openblas(-1); }
 
 void require_usable_blas(int threads) {
   require_narrow_integers();

@@ -40,4 +40,14 @@ inline bool can_map(std::size_t bytes) {
 /// Throws unless this many threads can call the BLAS.
 void require_usable_blas(int threads);
 
+/// While it lives, an OpenBLAS that has threads of its own leaves them idle. Called from several of
+/// ours, it would else crowd the cores, and print a warning each time.
+class BlasOnCallingThread {
+ public:
+  BlasOnCallingThread();
+  ~BlasOnCallingThread();
+  BlasOnCallingThread(const BlasOnCallingThread&) = delete;
+  BlasOnCallingThread& operator=(const BlasOnCallingThread&) = delete;
+};
+
 }  // namespace shiftless::detail

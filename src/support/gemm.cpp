@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/blas_guards.hpp"
+
 #ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
 #include <KokkosKernels_config.h>
 #include <KokkosBatched_Gemm_Decl.hpp>
@@ -88,6 +90,7 @@ struct BlockProducts {
 template <class Exec, class Real>
 void gemm_on_cpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
                  int columns) {
+  const BlasOnCallingThread blas;
   constexpr int together = 192;
   const int groups = divide_up(columns, together);
   // Neighbouring tasks share their columns, so that each thread gets blocks of all sizes.

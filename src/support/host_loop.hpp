@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "shiftless/detail/support/launch.hpp"
+#include "support/blas_guards.hpp"
 
 namespace shiftless::detail {
 
@@ -29,6 +30,7 @@ ParallelLoop host_loop(const Exec& exec) {
       }
     }();
     using Host = std::remove_const_t<decltype(host)>;
+    const BlasOnCallingThread blas;
     std::vector<std::exception_ptr> errors(count);
     Kokkos::parallel_for(
         "shiftless::operators",

@@ -47,6 +47,14 @@ def test_water_agrees_with_ewald(liquid, change):
         check_same(lammps.snapshot(water, OURS, ranks=ranks), exact)
 
 
+def test_threads_give_the_same_without_warnings(liquid):
+    # The BLAS that comes with LAMMPS has threads of its own.
+    run = lammps.snapshot(liquid, OURS, threads=2)
+    assert "2 thread(s)" in run.output
+    assert "OpenBLAS" not in run.warnings
+    check_same(run, lammps.snapshot(liquid, OURS))
+
+
 def test_ions_without_bonds_in_other_units():
     ions = """
         units metal
