@@ -6,7 +6,6 @@ namespace shiftless::detail {
 
 /// The steps along each lattice vector that leave a point near the cell.
 struct NearbyCopies {
-  GivenPoints points;
   Lattice lattice;
   /// In periods.
   double margins[3]{};
@@ -20,9 +19,8 @@ struct NearbyCopies {
     }
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION OfPoint operator()(Index point) const {
-    OfPoint copies{{points(point, 0), points(point, 1), points(point, 2)}, {}, {1, 1, 1}};
-    lattice.wrap(copies.wrapped);
+  KOKKOS_FORCEINLINE_FUNCTION OfPoint operator()(const Place& wrapped) const {
+    OfPoint copies{{wrapped.along[0], wrapped.along[1], wrapped.along[2]}, {}, {1, 1, 1}};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       if (margins[axis] == 0) continue;
@@ -37,15 +35,16 @@ struct NearbyCopies {
 
 struct PlaceCopies {
   NearbyCopies nearby;
+  Span<const Place> wrapped;
   Span<const Index> ends;
   Span<int> original_of;
   Span<double> coordinates;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index point) const {
-    const NearbyCopies::OfPoint copies = nearby(point);
-    place(point, point, copies.wrapped);
-    if (copies.images() == 0) return;
+    place(point, point, wrapped[point].along);
     Index row = ends.size() + (point > 0 ? ends[point - 1] : 0);
+    if (row == ends.size() + ends[point]) return;
+    const NearbyCopies::OfPoint copies = nearby(wrapped[point]);
     for (int k = copies.first[2]; k < copies.first[2] + copies.count[2]; ++k) {
       for (int j = copies.first[1]; j < copies.first[1] + copies.count[1]; ++j) {
         for (int i = copies.first[0]; i < copies.first[0] + copies.count[0]; ++i) {
@@ -100,13 +99,19 @@ Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef&
 template <class Exec>
 void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
                         double distance) {
-  NearbyCopies nearby{{points}, lattice};
+  NearbyCopies nearby{lattice};
   for (int axis = 0; axis < lattice.periodic_axes; ++axis)
     nearby.margins[axis] = distance / lattice.thickness(axis);
   const Span<Index> ends = ends_.resize(exec, points.rows);
+  const Span<Place> wrapped = wrapped_.resize(exec, points.rows);
+  const GivenPoints given{points};
   for_each(
-      "shiftless::images::count", exec, 0, points.rows,
-      KOKKOS_LAMBDA(Index i) { ends[i] = nearby(i).images(); });
+      "shiftless::images::count", exec, 0, points.rows, KOKKOS_LAMBDA(Index i) {
+        Place place{{given(i, 0), given(i, 1), given(i, 2)}};
+        nearby.lattice.wrap(place.along);
+        wrapped[i] = place;
+        ends[i] = nearby(place).images();
+      });
   const Index size = points.rows + scan(
                                        "shiftless::images::ends", exec, 0, points.rows,
                                        KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
@@ -116,7 +121,7 @@ void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef
   if (size >= INT_MAX)
     refuse<std::length_error>("the points and their nearest images would be ", size, " in all");
   for_each("shiftless::images::place", exec, 0, points.rows,
-           PlaceCopies{nearby, ends, original_of_.resize(exec, size),
+           PlaceCopies{nearby, wrapped, ends, original_of_.resize(exec, size),
                        coordinates_.resize(exec, 3 * size)});
 }
 

@@ -41,6 +41,7 @@ class Images {
 
   /// For each given point, how many images it and those before it have.
   Buffer<Exec, Index> ends_{"shiftless::images::ends"};
+  Buffer<Exec, Place> wrapped_{"shiftless::images::wrapped"};
   Buffer<Exec, int> original_of_{"shiftless::images::original_of"};
   Buffer<Exec, double> coordinates_{"shiftless::images::coordinates"};
 };

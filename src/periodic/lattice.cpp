@@ -121,6 +121,12 @@ double Lattice::copies_within(double distance) const {
   return copies;
 }
 
+bool Lattice::repeats_along(int axis) const {
+  return std::any_of(vectors, vectors + periodic_axes, [&](const auto& vector) {
+    return vector[(axis + 1) % 3] == 0 && vector[(axis + 2) % 3] == 0;
+  });
+}
+
 Bounds Lattice::bounds_within(double distance) const {
   Bounds bounds{{}, {}};
   for (int i = 0; i < 3; ++i) {

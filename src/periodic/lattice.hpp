@@ -60,6 +60,8 @@ struct Lattice {
     }
   }
 
+  /// Whether one of the periodic vectors points along x, y or z.
+  [[nodiscard]] bool repeats_along(int axis) const;
   [[nodiscard]] double length(int axis) const;
   /// The distance between the two faces of the filled region that cut an axis.
   [[nodiscard]] double thickness(int axis) const;

@@ -79,7 +79,10 @@ Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Opt
   if (points.in_cell()) {
     layout.range = cost.in_cell(lattice, sources, targets, ranks).range;
     if (layout.range == 0) refuse_as_too_wide(lattice);
-    layout.root = place_root_over(lattice.bounds_within(layout.range), layout.range);
+    // A box with both points and images cannot use its pairs for both of their points.
+    layout.root = place_root_over(
+        lattice.bounds_within(layout.range), layout.range,
+        {lattice.repeats_along(0), lattice.repeats_along(1), lattice.repeats_along(2)});
     layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
   } else {
     // The largest boxes set the order that a wave needs.

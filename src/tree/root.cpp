@@ -62,14 +62,15 @@ Root place_root(const Bounds& bounds, const RootWish& wish) {
   return root;
 }
 
-Root place_root_over(const Bounds& bounds, double side) {
+Root place_root_over(const Bounds& bounds, double side, const std::array<bool, 3>& flush) {
   const Extents extents = extents_of(bounds);
   const double widest = *std::max_element(extents.begin(), extents.end());
   Root root;
   root.side = 4 * side;
   while (root.side < widest + side) root.side *= 2;
   for (int axis = 0; axis < 3; ++axis) {
-    const double gap = gap_below(side, extents[axis] < side / 2 ? side : side / 32);
+    const double room = flush[axis] ? side / 8192 : extents[axis] < side / 2 ? side : side / 32;
+    const double gap = gap_below(side, room);
     root.center[axis] = DoubleDouble{bounds.low[axis]}.moved(root.side / 2 - gap);
   }
   return root;

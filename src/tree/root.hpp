@@ -1,6 +1,8 @@
 // Where the tree stands in space.
 #pragma once
 
+#include <array>
+
 #include <cfloat>
 #include <cmath>
 
@@ -55,7 +57,8 @@ struct RootWish {
 
 Root place_root(const Bounds& bounds, const RootWish& wish);
 
-/// A root that has boxes of the given side, two levels down or further.
-Root place_root_over(const Bounds& bounds, double side);
+/// A root that has boxes of the given side, two levels down or further. Along the axes that are
+/// `flush`, they start as good as at the bounds.
+Root place_root_over(const Bounds& bounds, double side, const std::array<bool, 3>& flush);
 
 }  // namespace shiftless::detail
