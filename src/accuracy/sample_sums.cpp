@@ -49,8 +49,12 @@ template <class Exec>
 PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.lattice.periodic_axes > 0) {
+    // Three more digits tell the error. What screening leaves of a result may need them all.
+    const double bandwidth = kernel_.traits().screening > 0
+                                 ? Split::full_bandwidth
+                                 : lesser(sum.bandwidth + 7, double{Split::full_bandwidth});
     ewald_sum_(sum.lattice, {sample.points.sources, sum.tree.sources().order(), sum.own_sources},
-               sum.sources, sample.points.targets, exact);
+               sum.sources, sample.points.targets, exact, bandwidth);
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
     sum_over_ranks(exec_, ranks_, as_doubles(exact.all));

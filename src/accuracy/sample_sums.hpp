@@ -12,6 +12,8 @@ template <class Exec>
 struct Evaluation {
   const Tree<Exec>& tree;
   Lattice lattice;
+  /// Of the cell's split.
+  double bandwidth;
   /// No coordinate is greater.
   double reach;
   StrengthColumns sources;

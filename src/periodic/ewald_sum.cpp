@@ -36,14 +36,14 @@ double farthest_gap(const Lattice& lattice) {
 template <class Exec>
 void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& sources,
                                 const StrengthColumns& strengths, const Points& targets,
-                                const Fields& fields) {
+                                const Fields& fields, double bandwidth) {
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(targets.size());
   if (all_sources * count == 0) return set_to_zero(exec_, fields, strengths.vectors);
   const double range =
-      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size()).range;
+      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
   if (range == 0) refuse_as_too_wide(lattice);
-  Split split(kernel_, range, Split::full_bandwidth);
+  Split split(kernel_, range, bandwidth);
   sum(lattice, split, sources, strengths, targets, fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
@@ -69,7 +69,8 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
                          const StrengthColumns& strengths, const Points& targets,
                          const Fields& fields) {
   ranks_.together([&] {
-    if (!short_range_ || short_range_->split().range != split.range)
+    if (!short_range_ || short_range_->split().range != split.range ||
+        short_range_->split().bandwidth != split.bandwidth)
       short_range_.emplace(exec_, kernel_, split, false);
     images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
                  split.range);

@@ -10,9 +10,10 @@ namespace shiftless::detail {
 
 /// Of the sources of all ranks.
 inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits& kernel,
-                                      double sources, double targets, int ranks) {
-  constexpr double of_pair = 12, of_image = 100, of_point = 1500;
-  return cheapest_range(lattice, kernel, Split::full_bandwidth, targets, ranks, [&](double range) {
+                                      double sources, double targets, int ranks,
+                                      double bandwidth = Split::full_bandwidth) {
+  constexpr double of_pair = 7, of_image = 100, of_point = 1500;
+  return cheapest_range(lattice, kernel, bandwidth, targets, ranks, [&](double range) {
     return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +
            of_point * (sources + targets);
   });
@@ -25,9 +26,10 @@ class EwaldSum {
   EwaldSum(const Exec& exec, const KernelTraits& kernel, const Ranks& ranks, double tolerance)
       : exec_(exec), kernel_(kernel), ranks_(ranks), tolerance_(tolerance) {}
 
-  /// Overwrites the fields. Collective.
+  /// Overwrites the fields. A lesser bandwidth gives up digits for speed. Collective.
   void operator()(const Lattice& lattice, const OwnSources& sources,
-                  const StrengthColumns& strengths, const Points& targets, const Fields& fields);
+                  const StrengthColumns& strengths, const Points& targets, const Fields& fields,
+                  double bandwidth = Split::full_bandwidth);
 
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,

@@ -137,8 +137,8 @@ Verdict CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumn
       const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
       const bool of_hessian = gauge.quantity == Quantity::hessian;
       Verdict verdict =
-          self_check_.judge({tree(), layout_.points.lattice, layout_.reach, sources.part(vector),
-                             own_sources_, results_.fields().part(vector),
+          self_check_.judge({tree(), layout_.points.lattice, accuracy_.bandwidth(), layout_.reach,
+                             sources.part(vector), own_sources_, results_.fields().part(vector),
                              corrections_.empty() ? nullptr : &corrections_[vector], gauge},
                             2 * vector + int{of_hessian},
                             estimate_.of_targets(tree(), sources, vector, gauge, inverse),
