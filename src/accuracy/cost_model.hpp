@@ -80,9 +80,11 @@ class CostModel {
       // The rest is not harmonic, and its interactions cost several times the usual.
       const bool is_split =
           std::fmax(sources * in_box, 1) * std::fmax(targets * in_box, 1) > rule_.most_pairs / 4;
+      // A CPU skips the packs that are out of range.
+      const double in_range = kernel_.on_gpu ? 1 : 0.6;
       const double of_target = is_split ? 8 * of_paired_point() * of_short_range_pair_
-                                        : sources * around_box * of_short_range_pair_;
-      constexpr double of_box = 4000, of_point = 250;
+                                        : sources * around_box * in_range * of_short_range_pair_;
+      constexpr double of_box = 7000, of_point = 250;
       const double of_boxes = of_box * std::fmin(targets, 1 / in_box);
       return of_point * (sources * lattice.copies_within(range) + targets) + targets * of_target +
              of_boxes + (is_split ? 4 * of_operators() : 0);

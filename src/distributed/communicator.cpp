@@ -79,8 +79,17 @@ Communicator::~Communicator() {
 }
 
 void Communicator::combine(std::vector<double>& values, Operation operation) const {
+  all_reduce(values.data(), values.size(), MPI_DOUBLE, operation);
+}
+
+void Communicator::combine(std::vector<float>& values, Operation operation) const {
+  all_reduce(values.data(), values.size(), MPI_FLOAT, operation);
+}
+
+void Communicator::all_reduce(void* values, std::size_t count, MPI_Datatype type,
+                              Operation operation) const {
   agree_that_none_failed();
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), type,
                 operation == Operation::sum ? MPI_SUM : MPI_MAX, communicator_);
 }
 

@@ -20,6 +20,7 @@ class Communicator final : public Ranks {
   [[nodiscard]] int size() const override { return size_; }
   [[nodiscard]] int rank() const override { return rank_; }
   void combine(std::vector<double>& values, Operation operation) const override;
+  void combine(std::vector<float>& values, Operation operation) const override;
   void together(const std::function<void()>& work) const override;
   void require_same(const char* what, std::initializer_list<double> values) const override;
   [[nodiscard]] std::vector<std::int64_t> all_to_all(
@@ -39,6 +40,7 @@ class Communicator final : public Ranks {
   [[nodiscard]] std::int64_t bytes_sent() const { return bytes_sent_; }
 
  private:
+  void all_reduce(void* values, std::size_t count, MPI_Datatype type, Operation operation) const;
   /// Starts every collective call, so that a rank that has failed meets the others whatever they
   /// are about to do.
   void agree_that_none_failed(const std::exception* own_error = nullptr) const;

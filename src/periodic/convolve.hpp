@@ -8,18 +8,18 @@
 
 namespace shiftless::detail {
 
-template <class Exec>
+template <class Exec, class Real>
 struct Convolve {
-  using P = PackOf<Exec, double>;
-  using Line = FourierLine<Exec>;
+  using P = PackOf<Exec, Real>;
+  using Line = FourierLine<Exec, Real>;
 
   enum class Step { z_to_waves, y_to_waves, weigh_along_x, y_to_nodes, z_to_nodes };
 
-  Patch patch;
+  Patch<Real> patch;
   WaveWeights weights;
   typename Line::Roots roots[3];
   /// For each wave along z and each y: a row of real parts, and one of imaginary parts.
-  Span<double> waves;
+  Span<Real> waves;
   int planes = 0, row = 0;
   /// If not empty, it gets the waves' virial in `virial_parts` parts.
   Span<Symmetric> virials;
@@ -36,33 +36,43 @@ struct Convolve {
       step = next;
       for_each_team("shiftless::mesh::transform", exec, teams, Line::scratch(nodes[axis]), *this);
     };
-    launch(Step::z_to_waves, 2, Index{nodes[1]} * (row / (2 * P::width)));
-    launch(Step::y_to_waves, 1, Index{planes} * (row / P::width));
+    launch(Step::z_to_waves, 2, Index{nodes[1]} * divide_up(row, stretch(2 * P::width)));
+    launch(Step::y_to_waves, 1, Index{planes} * divide_up(row, stretch(P::width)));
     launch(Step::weigh_along_x, 0, lines_along_x());
-    launch(Step::y_to_nodes, 1, Index{planes} * (row / P::width));
-    launch(Step::z_to_nodes, 2, Index{nodes[1]} * (row / (2 * P::width)));
+    launch(Step::y_to_nodes, 1, Index{planes} * divide_up(row, stretch(P::width)));
+    launch(Step::z_to_nodes, 2, Index{nodes[1]} * divide_up(row, stretch(2 * P::width)));
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int rank = team.league_rank();
     if (step == Step::weigh_along_x) {
       const int packs = divide_up(weights.nodes[1], int{P::width});
-      weigh_along_x(team, rank % packs * P::width, rank / packs);
-    } else if (step == Step::y_to_waves || step == Step::y_to_nodes) {
-      along_y(team, rank % (row / P::width) * P::width, rank / (row / P::width));
-    } else {
-      const int pairs = row / (2 * P::width);
-      if (step == Step::z_to_waves) z_to_waves(team, rank % pairs * 2 * P::width, rank / pairs);
-      if (step == Step::z_to_nodes) z_to_nodes(team, rank % pairs * 2 * P::width, rank / pairs);
+      return weigh_along_x(team, rank % packs * P::width, rank / packs);
+    }
+    const bool is_along_y = step == Step::y_to_waves || step == Step::y_to_nodes;
+    const int lines = is_along_y ? P::width : 2 * P::width;
+    const int stretches = divide_up(row, stretch(lines));
+    const int first = rank % stretches * stretch(lines);
+    Line line(team, is_along_y ? roots[1] : roots[2]);
+    for (int x = first; x < lesser(first + stretch(lines), row); x += lines) {
+      if (is_along_y) along_y(team, line, x, rank / stretches);
+      if (step == Step::z_to_waves) z_to_waves(team, line, x, rank / stretches);
+      if (step == Step::z_to_nodes) z_to_nodes(team, line, x, rank / stretches);
     }
   }
 
  private:
+  /// A team's part of a row, if it takes so many lines at once. A CPU's threads must not write to
+  /// the same cache lines.
+  KOKKOS_FORCEINLINE_FUNCTION static int stretch(int lines) {
+    return Shape<Exec>::gpu ? lines : 64;
+  }
+
   [[nodiscard]] Index lines_along_x() const {
     return Index{planes} * divide_up(weights.nodes[1], int{P::width});
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION double* at(int x, int y, int z) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real* at(int x, int y, int z) const {
     return &waves[(Index{z} * weights.nodes[1] + y) * 2 * row + x];
   }
   KOKKOS_FORCEINLINE_FUNCTION Complex<P> load(int x, int y, int z) const {
@@ -84,12 +94,12 @@ struct Convolve {
   }
 
   /// Two packs of real lines go as the two parts of one complex pack.
-  KOKKOS_FORCEINLINE_FUNCTION void z_to_waves(const Team<Exec>& team, int x, int y) const {
+  KOKKOS_FORCEINLINE_FUNCTION void z_to_waves(const Team<Exec>& team, Line& line, int x,
+                                              int y) const {
     const int size = weights.nodes[2];
-    Line line(team, roots[2]);
     team_for<Exec>(team, size, [&](int z) SHIFTLESS_INLINED {
       Complex<P> sum{0, 0};
-      for_each_copy(x, y, z, [&](const double* nodes) SHIFTLESS_INLINED {
+      for_each_copy(x, y, z, [&](const Real* nodes) SHIFTLESS_INLINED {
         sum.real += P::load(nodes);
         sum.imaginary += P::load(nodes + P::width);
       });
@@ -105,8 +115,7 @@ struct Convolve {
     });
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void along_y(const Team<Exec>& team, int x, int z) const {
-    Line line(team, roots[1]);
+  KOKKOS_FORCEINLINE_FUNCTION void along_y(const Team<Exec>& team, Line& line, int x, int z) const {
     team_for<Exec>(team, weights.nodes[1],
                    [&](int y) SHIFTLESS_INLINED { line[y] = load(x, y, z); });
     line.transform(team);
@@ -118,7 +127,7 @@ struct Convolve {
   KOKKOS_FORCEINLINE_FUNCTION void weigh_along_x(const Team<Exec>& team, int y, int z) const {
     const int size = weights.nodes[0];
     const int lanes = lesser(weights.nodes[1] - y, int{P::width});
-    double* rows[P::width];
+    Real* rows[P::width];
     for (int lane = 0; lane < P::width; ++lane) rows[lane] = at(0, y + lesser(lane, lanes - 1), z);
     Line line(team, roots[0]);
     team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
@@ -133,7 +142,7 @@ struct Convolve {
     });
     line.transform(team);
     for (int lane = 0; lane < lanes; ++lane) {
-      const double* numbers = reinterpret_cast<const double*>(&line[0]) + lane;
+      const Real* numbers = reinterpret_cast<const Real*>(&line[0]) + lane;
       team_for<Exec>(team, row, [&](int x) SHIFTLESS_INLINED {
         rows[lane][x] = x < size ? numbers[2 * x * P::width] : 0;
         rows[lane][row + x] = x < size ? numbers[(2 * x + 1) * P::width] : 0;
@@ -162,9 +171,9 @@ struct Convolve {
     barrier<Exec>(team);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void z_to_nodes(const Team<Exec>& team, int x, int y) const {
+  KOKKOS_FORCEINLINE_FUNCTION void z_to_nodes(const Team<Exec>& team, Line& line, int x,
+                                              int y) const {
     const int size = weights.nodes[2];
-    Line line(team, roots[2]);
     team_for<Exec>(team, size / 2 + 1, [&](int z) SHIFTLESS_INLINED {
       const Complex<P> a = z < planes ? load(x, y, z) : Complex<P>{0, 0};
       const Complex<P> b = z < planes ? load(x + P::width, y, z) : Complex<P>{0, 0};
@@ -175,16 +184,15 @@ struct Convolve {
     line.transform(team);
     const int lanes = lesser(weights.nodes[0] - x, 2 * P::width);
     team_for<Exec>(team, size, [&](int z) SHIFTLESS_INLINED {
-      double values[2 * P::width];
-      line[z].imaginary.store(values);
-      line[z].real.store(values + P::width);
-      for_each_copy(x, y, z, [&](double* nodes) SHIFTLESS_INLINED {
+      const P low = line[z].imaginary.in_register();
+      const P high = line[z].real.in_register();
+      for_each_copy(x, y, z, [&](Real* nodes) SHIFTLESS_INLINED {
         if (lanes == 2 * P::width) {
-          P::load(values).store(nodes);
-          P::load(values + P::width).store(nodes + P::width);
+          low.store(nodes);
+          high.store(nodes + P::width);
         } else {
           for (int lane = 0; lane < lesser(lanes, 2 * P::width - 1); ++lane)
-            nodes[lane] = values[lane];
+            nodes[lane] = lane < P::width ? low[lane] : high[lane - P::width];
         }
       });
     });

@@ -32,21 +32,14 @@ Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
 
 }  // namespace
 
-template <class Exec>
-MeshShape Mesh<Exec>::shape_for(const Lattice& lattice, const Split& split) {
-  constexpr double most_nodes = 4e8;
-  const auto shape = MeshShape::of(lattice, split);
-  if (!shape || shape->size > most_nodes)
-    refuse<UnresolvedKernel>("this cell's mesh would be too large at the accuracy that is needed");
-  return *shape;
-}
-
-template <class Exec>
-void Mesh<Exec>::set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
-                             const OwnSources& sources) {
-  shape_ = shape_for(lattice, split);
-  if (split.bandwidth != split_.bandwidth)
-    patch_.polynomials = polynomials_.upload(exec, Window(split.bandwidth).polynomials());
+template <class Exec, class Real>
+void Mesh<Exec, Real>::set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
+                                   const OwnSources& sources) {
+  shape_ = MeshShape::required(lattice, split);
+  if (split.bandwidth != split_.bandwidth) {
+    const std::vector<double> polynomials = Window(split.bandwidth).polynomials();
+    patch_.polynomials = polynomials_.upload(exec, {polynomials.begin(), polynomials.end()});
+  }
   split_ = split;
   sources_ = sources;
   if (!split.has_waves()) return;
@@ -55,28 +48,31 @@ void Mesh<Exec>::set_sources(const Exec& exec, const Lattice& lattice, const Spl
   set_waves(exec, lattice);
 }
 
-template <class Exec>
-void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
-                           const Points& targets, const Fields& fields) {
+template <class Exec, class Real>
+void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks,
+                                 const StrengthColumns& strengths, const Points& targets,
+                                 const Fields& fields) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
-  fill(exec, patch_.values, 0.0);
+  fill(exec, patch_.values, Real{0});
   if (strengths.has_dipoles) {
-    Spread<Exec, true>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(exec);
+    Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
+        exec);
   } else {
-    Spread<Exec, false>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(exec);
+    Spread<Exec, Real, false>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
+        exec);
   }
   sum_over_ranks(exec, ranks, patch_.values);
 
   const auto [nx, ny, nz] = weights_.nodes;
-  const Span<const Complex<double>> roots = roots_.span();
-  Convolve<Exec> convolve{patch_,
-                          weights_,
-                          {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
-                          waves_.span(),
-                          shape_.axes[2].waves + 1,
-                          Convolve<Exec>::row_for(nx),
-                          {}};
+  const Span<const Complex<Real>> roots = roots_.span();
+  Convolve<Exec, Real> convolve{patch_,
+                                weights_,
+                                {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
+                                waves_.span(),
+                                shape_.axes[2].waves + 1,
+                                Convolve<Exec, Real>::row_for(nx),
+                                {}};
   if (fields.with_virial()) convolve.virials = virials_.resize(exec, convolve.virial_parts());
   convolve.run(exec);
 
@@ -84,9 +80,11 @@ void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthC
       joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).value.high;
   const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
   if (fields.with_hessian()) {
-    Interpolate<Exec, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(exec);
+    Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+        exec);
   } else {
-    Interpolate<Exec, false>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(exec);
+    Interpolate<Exec, Real, false>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+        exec);
   }
   if (!fields.with_virial()) return;
   fields.wave_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
@@ -94,9 +92,9 @@ void Mesh<Exec>::add_field(const Exec& exec, const Ranks& ranks, const StrengthC
       charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit() * charge);
 }
 
-template <class Exec>
-void Mesh<Exec>::place_patch(const Exec& exec, const Lattice& lattice) {
-  constexpr int pack = PackOf<Exec, double>::width;
+template <class Exec, class Real>
+void Mesh<Exec, Real>::place_patch(const Exec& exec, const Lattice& lattice) {
+  constexpr int pack = PackOf<Exec, Real>::width;
   const int width = Window(split_.bandwidth).nodes();
   for (double& x : patch_.origin) x = 0;
   for (int i = 0; i < 3; ++i) {
@@ -115,20 +113,23 @@ void Mesh<Exec>::place_patch(const Exec& exec, const Lattice& lattice) {
         patch_.widths[i] + static_cast<int>(per_step * (lattice.filled.high[j] - low));
   }
   patch_.row = round_up(patch_.nodes[0], pack) + 2 * pack;
-  patch_.values = nodes_.resize(exec, Index{patch_.row} * patch_.nodes[1] * patch_.nodes[2]);
+  const Index rows = Index{patch_.nodes[1]} * patch_.nodes[2] + pack - 1;
+  patch_.values = nodes_.resize(exec, rows * patch_.row);
   // Bins overlap less the wider they are, but each colour has to keep all threads busy.
   const double nodes_in_bin = shape_.size / (8 * 6 * exec.concurrency());
-  bins_.side = greater(round_up(width - 1, 8), static_cast<int>(std::cbrt(nodes_in_bin)) / 8 * 8);
+  constexpr int unit = greater(pack, 8);
+  bins_.side = greater(round_up(round_up(width, pack) - 1, unit),
+                       static_cast<int>(std::cbrt(nodes_in_bin)) / unit * unit);
   for (int i = 0; i < 3; ++i)
     bins_.counts[i] = (patch_.nodes[i] - patch_.widths[i]) / bins_.side + 1;
 }
 
-template <class Exec>
-void Mesh<Exec>::sort_into_bins(const Exec& exec) {
+template <class Exec, class Real>
+void Mesh<Exec, Real>::sort_into_bins(const Exec& exec) {
   const Index count = sources_.count;
   const Span<Keyed> items = items_.resize(exec, 2 * count);
   const OwnSources sources = sources_;
-  const Patch patch = patch_;
+  const Patch<Real> patch = patch_;
   const Bins bins = bins_;
   // In the tree's order, neighbours in a bin are neighbours in memory too.
   start_scan(
@@ -152,20 +153,22 @@ void Mesh<Exec>::sort_into_bins(const Exec& exec) {
   sorted_ = sort_.sort(exec, items.column(0, count), items.column(1, count), bits);
 }
 
-template <class Exec>
-void Mesh<Exec>::set_waves(const Exec& exec, const Lattice& lattice) {
+template <class Exec, class Real>
+void Mesh<Exec, Real>::set_waves(const Exec& exec, const Lattice& lattice) {
   const WaveTables tables(lattice, split_, shape_);
   weights_ = tables.weights(tables_.upload(exec, tables.values()));
   of_net_charge_ = tables.of_net_charge();
   virial_of_net_charge_ = tables.virial_of_net_charge();
-  std::vector<Complex<double>> roots;
+  std::vector<Complex<Real>> roots;
   for (const int nodes : weights_.nodes) append_roots_of_unity(nodes, roots);
   roots_.upload(exec, roots);
   waves_.resize(exec, Index{shape_.axes[2].waves + 1} * shape_.axes[1].nodes * 2 *
-                          Convolve<Exec>::row_for(shape_.axes[0].nodes));
+                          Convolve<Exec, Real>::row_for(shape_.axes[0].nodes));
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class Mesh<Exec>;
+#define SHIFTLESS_COMPILE(Exec)      \
+  template class Mesh<Exec, double>; \
+  template class Mesh<Exec, float>;
 SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
 #undef SHIFTLESS_COMPILE
 

@@ -16,12 +16,10 @@ struct OwnSources {
   Index count = 0;
 };
 
-template <class Exec>
+/// `Real` is that of the nodes and waves.
+template <class Exec, class Real = double>
 class Mesh {
  public:
-  /// Throws UnresolvedKernel if there is none.
-  static MeshShape shape_for(const Lattice& lattice, const Split& split);
-
   void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
                    const OwnSources& sources);
 
@@ -39,7 +37,7 @@ class Mesh {
   Split split_;
   MeshShape shape_;
   OwnSources sources_;
-  Patch patch_;
+  Patch<Real> patch_;
   Bins bins_;
   Span<const Keyed> sorted_;
   WaveWeights weights_{};
@@ -47,11 +45,11 @@ class Mesh {
 
   RadixSort<Exec> sort_;
   Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
-  Buffer<Exec, double> polynomials_{"shiftless::mesh::window"};
+  Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
   Buffer<Exec, double> tables_{"shiftless::mesh::tables"};
-  Buffer<Exec, Complex<double>> roots_{"shiftless::mesh::roots"};
-  Buffer<Exec, double> nodes_{"shiftless::mesh::nodes"};
-  Buffer<Exec, double> waves_{"shiftless::mesh::waves"};
+  Buffer<Exec, Complex<Real>> roots_{"shiftless::mesh::roots"};
+  Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
+  Buffer<Exec, Real> waves_{"shiftless::mesh::waves"};
   Buffer<Exec, Symmetric> virials_{"shiftless::mesh::virials"};
 };
 

@@ -52,21 +52,31 @@ std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& spli
   return shape;
 }
 
+MeshShape MeshShape::required(const Lattice& lattice, const Split& split) {
+  constexpr double most_nodes = 4e8;
+  const auto shape = of(lattice, split);
+  if (!shape || shape->size > most_nodes)
+    refuse<UnresolvedKernel>("this cell's mesh would be too large at the accuracy that is needed");
+  return *shape;
+}
+
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
                            double copied_points, int ranks,
                            const std::function<double(double range)>& cost_of_rest) {
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
-  constexpr double of_node = 300;
+  constexpr double of_node_in_float = 55, of_node_in_double = 130;
   CostedRange best;
   for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
       const Split split(kernel, std::ldexp(sixteenths, exponent - 4), bandwidth);
       const auto shape = MeshShape::of(lattice, split);
-      if (!shape || of_node * shape->size * ranks >= best.cost || shape->size > most_nodes)
-        return best;
+      if (!shape || shape->size > most_nodes) return best;
+      const double of_mesh =
+          (shape->fits_float(split) ? of_node_in_float : of_node_in_double) * shape->size * ranks;
+      if (of_mesh >= best.cost) return best;
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
-      const double cost = of_node * shape->size * ranks + cost_of_rest(split.range);
+      const double cost = of_mesh + cost_of_rest(split.range);
       if (cost < best.cost) best = {split.range, cost};
     }
   }

@@ -1,6 +1,7 @@
 // The mesh that carries a split kernel's waves, along the axes of a lattice.
 #pragma once
 
+#include <cfloat>
 #include <functional>
 #include <optional>
 
@@ -33,6 +34,14 @@ struct MeshShape {
 
   /// Nothing if an axis would be too long.
   static std::optional<MeshShape> of(const Lattice& lattice, const Split& split);
+  /// Throws UnresolvedKernel if there is none, or it would be too large.
+  static MeshShape required(const Lattice& lattice, const Split& split);
+
+  /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
+  /// potential, which against the gradient grows with the mesh.
+  [[nodiscard]] bool fits_float(const Split& split) const {
+    return FLT_EPSILON * (20 + 0.1 * axes[0].nodes) < split.bandwidth * split.error();
+  }
 };
 
 struct CostedRange {

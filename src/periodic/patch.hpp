@@ -8,18 +8,19 @@
 namespace shiftless::detail {
 
 /// It overlaps itself along a periodic axis of the mesh, and covers a part of an open one.
+template <class Real>
 struct Patch {
-  /// x runs fastest, in rows with room for some packs past the end.
-  Span<double> values;
+  /// x runs fastest, in rows with room for some packs past the end. Some rows follow the last.
+  Span<Real> values;
   int nodes[3]{}, row = 0;
   /// How many nodes a point touches along each axis.
   int widths[3]{};
   /// A point's place along an axis, in spacings, is its product with that slope, less the offset.
   double origin[3]{}, slopes[3][3]{}, offsets[3]{};
   /// Of the window.
-  Span<const double> polynomials;
+  Span<const Real> polynomials;
 
-  KOKKOS_FORCEINLINE_FUNCTION double* at(int x, int y, int z) const {
+  KOKKOS_FORCEINLINE_FUNCTION Real* at(int x, int y, int z) const {
     return &values[(Index{z} * nodes[1] + y) * row + x];
   }
 
@@ -38,28 +39,28 @@ struct Patch {
 };
 
 /// The weights of a few points, in a team's scratch memory.
-template <class Exec, int derivatives>
+template <class Exec, class Real, int derivatives>
 class PointWeights {
-  using P = PackOf<Exec, double>;
+  using P = PackOf<Exec, Real>;
   static constexpr int most = Window::most_nodes;
   static constexpr int margin = P::width > 1 ? P::width : 0;
 
  public:
   /// A CPU needs its first cache for the nodes.
   static constexpr int batch = Shape<Exec>::gpu ? 32 : 4;
+  /// So many rows may be read at once, to overlap their latencies. Those past the last weigh zero.
+  static constexpr int rows_together = lesser(int{P::width}, 4);
 
   struct OfPoint {
     /// The weights along each axis, then their derivatives. Those along x have zeros on either
     /// side.
-    double rows[3 * (1 + derivatives)][most + 2 * margin];
+    Real rows[3 * (1 + derivatives)][most + 2 * margin];
     int first[3];
     /// Keeps a CPU's packs aligned, and a GPU's threads on different banks.
-    char padding[Shape<Exec>::gpu ? 12 : 52];
+    char padding[Shape<Exec>::gpu ? sizeof(Real) == 8 ? 12 : 8 : 52];
 
-    KOKKOS_FORCEINLINE_FUNCTION const double* weights(int axis) const {
-      return rows[axis] + margin;
-    }
-    KOKKOS_FORCEINLINE_FUNCTION const double* slopes(int axis) const { return weights(3 + axis); }
+    KOKKOS_FORCEINLINE_FUNCTION const Real* weights(int axis) const { return rows[axis] + margin; }
+    KOKKOS_FORCEINLINE_FUNCTION const Real* slopes(int axis) const { return weights(3 + axis); }
   };
 
   static constexpr std::size_t scratch() { return scratch_bytes<OfPoint>(batch); }
@@ -70,16 +71,16 @@ class PointWeights {
   KOKKOS_FORCEINLINE_FUNCTION const OfPoint& operator[](int i) const { return all_[i]; }
 
   template <class IndexOf>
-  KOKKOS_FORCEINLINE_FUNCTION void find(const Team<Exec>& team, const Patch& patch,
+  KOKKOS_FORCEINLINE_FUNCTION void find(const Team<Exec>& team, const Patch<Real>& patch,
                                         const Points& points, int count,
                                         const IndexOf& index_of) const {
     team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
-      double x[3];
+      Real x[3];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         const double place = patch.place(points, index_of(i), axis);
         all_[i].first[axis] = patch.first_node(place, axis);
-        x[axis] = 1 - 2 * (place - all_[i].first[axis]);
+        x[axis] = static_cast<Real>(1 - 2 * (place - all_[i].first[axis]));
       }
       const int width = greater(patch.widths[0], greater(patch.widths[1], patch.widths[2]));
       for (int node = 0; node < width; node += P::width) evaluate(patch, x, node, all_[i]);
@@ -92,7 +93,7 @@ class PointWeights {
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION static void evaluate(const Patch& patch, const double (&x)[3],
+  KOKKOS_FORCEINLINE_FUNCTION static void evaluate(const Patch<Real>& patch, const Real (&x)[3],
                                                    int node, OfPoint& point) {
     P weights[3]{0, 0, 0};
     P slopes[3]{0, 0, 0};
@@ -108,7 +109,7 @@ class PointWeights {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       if (patch.widths[axis] == 1) {
-        weights[axis] = P::generate([&](int lane) { return node + lane == 0 ? 1.0 : 0.0; });
+        weights[axis] = P::generate([&](int lane) { return node + lane == 0 ? Real{1} : Real{0}; });
         slopes[axis] = bends[axis] = 0;
       }
       weights[axis].store(point.rows[axis] + margin + node);

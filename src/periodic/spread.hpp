@@ -8,7 +8,7 @@
 
 namespace shiftless::detail {
 
-/// Cubes of nodes, so wide that the sources of every other one touch no node in common.
+/// Cubes of nodes, so wide that the sources of every other one touch no pack in common.
 struct Bins {
   int side = 0, counts[3]{};
 
@@ -23,12 +23,12 @@ struct Bins {
 };
 
 /// A team takes one bin's sources in turn, which keeps the order of all sums fixed.
-template <class Exec, bool dipoles>
+template <class Exec, class Real, bool dipoles>
 struct Spread {
-  using P = PackOf<Exec, double>;
-  using Weights = PointWeights<Exec, dipoles>;
+  using P = PackOf<Exec, Real>;
+  using Weights = PointWeights<Exec, Real, dipoles>;
 
-  Patch patch;
+  Patch<Real> patch;
   Bins bins;
   /// By bin.
   Span<const Keyed> sorted;
@@ -72,18 +72,18 @@ struct Spread {
 
   KOKKOS_FORCEINLINE_FUNCTION void add(const Team<Exec>& team,
                                        const typename Weights::OfPoint& point, int source) const {
-    const double charge = strengths.charges[source] * per_unit;
-    double dipole[3]{};
+    const auto charge = static_cast<Real>(strengths.charges[source] * per_unit);
+    Real dipole[3]{};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < (dipoles ? 3 : 0); ++axis) {
       SHIFTLESS_UNROLL
       for (int i = 0; i < 3; ++i)
-        dipole[axis] +=
-            strengths.dipoles[i * sources.size() + source] * per_unit * patch.slopes[axis][i];
+        dipole[axis] += static_cast<Real>(strengths.dipoles[i * sources.size() + source] *
+                                          per_unit * patch.slopes[axis][i]);
     }
     const Index row = patch.row;
     const Index plane = patch.nodes[1] * row;
-    double* const corner = patch.at(point.first[0], point.first[1], point.first[2]);
+    Real* const corner = patch.at(point.first[0], point.first[1], point.first[2]);
     const int widths[3] = {patch.widths[0], patch.widths[1], patch.widths[2]};
     const auto add_line = [&](int x, int z) SHIFTLESS_INLINED {
       const P along_x = P::load(point.weights(0) + x);
@@ -93,16 +93,18 @@ struct Spread {
                      along_x * (dipole[2] * point.slopes(2)[z]);
       }
       [[maybe_unused]] const P of_slope = along_x * (dipole[1] * point.weights(2)[z]);
-      double* nodes = corner + z * plane + x;
-      for (int y = 0; y < widths[1]; ++y, nodes += row) {
+      Real* nodes = corner + z * plane + x;
+      SHIFTLESS_UNROLL
+      for (int y = 0; y < Window::most_nodes; ++y, nodes += row) {
+        if (y == widths[1]) break;
         P sum = P::load(nodes) + of_weight * point.weights(1)[y];
         if constexpr (dipoles) sum += of_slope * point.slopes(1)[y];
         sum.store(nodes);
       }
     };
-    // Aligned packs, since the next source loads what this one has stored.
+
     constexpr int together = Shape<Exec>::gpu ? 8 : 1;
-    for (int x = -(point.first[0] % P::width); x < widths[0]; x += together * P::width) {
+    for (int x = 0; x < widths[0]; x += together * P::width) {
       team_for<Exec>(team, widths[2] * together, [&](int i) SHIFTLESS_INLINED {
         if (x + i % together < widths[0]) add_line(x + i % together, i / together);
       });
@@ -112,13 +114,13 @@ struct Spread {
 };
 
 /// Adds `unit` times the nodes' potential, and a constant.
-template <class Exec, bool with_hessian>
+template <class Exec, class Real, bool with_hessian>
 struct Interpolate {
-  using P = PackOf<Exec, double>;
-  using Weights = PointWeights<Exec, with_hessian ? 2 : 1>;
+  using P = PackOf<Exec, Real>;
+  using Weights = PointWeights<Exec, Real, with_hessian ? 2 : 1>;
   static constexpr int targets_per_team = Shape<Exec>::gpu ? Weights::batch : 256;
 
-  Patch patch;
+  Patch<Real> patch;
   Points targets;
   double unit, constant;
   Span<Field> fields;
@@ -144,28 +146,37 @@ struct Interpolate {
 
  private:
   KOKKOS_FORCEINLINE_FUNCTION void add(const typename Weights::OfPoint& point, Field& field) const {
+    constexpr int rows = Weights::rows_together;
+    const Index row = patch.row;
+    const Index plane = patch.nodes[1] * row;
     FieldOf<P> sum;
     for (int x = 0; x < patch.widths[0]; x += P::width) {
       P value = 0;
       P along_y = 0;
       P along_z = 0;
-      for (int z = 0; z < patch.widths[2]; ++z) {
-        const double* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
-        P of_plane = 0;
-        P slope = 0;
-        for (int y = 0; y < patch.widths[1]; ++y, nodes += patch.row) {
-          const P row = P::load(nodes).in_register();
-          of_plane += row * point.weights(1)[y];
-          slope += row * point.slopes(1)[y];
+      for (int y = 0; y < patch.widths[1]; y += rows) {
+        const Real* nodes = patch.at(point.first[0] + x, point.first[1] + y, point.first[2]);
+        P of_line[rows]{};
+        P slope[rows]{};
+        for (int z = 0; z < patch.widths[2]; ++z, nodes += plane) {
+          SHIFTLESS_UNROLL
+          for (int i = 0; i < rows; ++i) {
+            const P given = P::load(nodes + i * row).in_register();
+            of_line[i] += given * point.weights(2)[z];
+            slope[i] += given * point.slopes(2)[z];
+          }
         }
-        value += of_plane * point.weights(2)[z];
-        along_y += slope * point.weights(2)[z];
-        along_z += of_plane * point.slopes(2)[z];
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < rows; ++i) {
+          value += of_line[i] * point.weights(1)[y + i];
+          along_y += of_line[i] * point.slopes(1)[y + i];
+          along_z += slope[i] * point.weights(1)[y + i];
+        }
       }
       sum.add({value, {0, along_y, along_z}}, P::load(point.weights(0) + x));
       sum.gradient[0] += value * P::load(point.slopes(0) + x);
     }
-    double totals[4];
+    Real totals[4];
     P::sum_each(sum.potential, sum.gradient[0], sum.gradient[1], sum.gradient[2], totals);
     field.potential += totals[0] * unit + constant;
     SHIFTLESS_UNROLL
@@ -181,7 +192,7 @@ struct Interpolate {
     SymmetricOf<P> sums;
     for (int x = 0; x < patch.widths[0]; x += P::width) {
       for (int z = 0; z < patch.widths[2]; ++z) {
-        const double* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
+        const Real* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
         P along_y[3]{0, 0, 0};
         for (int y = 0; y < patch.widths[1]; ++y, nodes += patch.row) {
           SHIFTLESS_UNROLL

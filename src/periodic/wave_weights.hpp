@@ -35,7 +35,8 @@ struct WaveWeights {
   /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION Wave<P> at(int x, int first_y, int z) const {
-    const P y = P::generate([&](int lane) { return 1.0 * first_y + lane; });
+    using Real = typename P::value_type;
+    const P y = P::generate([](int lane) { return static_cast<Real>(lane); }) + first_y;
     const P signed_y = y.if_below(0.5 * nodes[1] + 0.25, y, y - nodes[1]);
     const int signed_x = 2 * x > nodes[0] ? x - nodes[0] : x;
     Wave<P> wave;
@@ -51,13 +52,15 @@ struct WaveWeights {
     if (P(0).below(room) == 0) return wave;
     const P root = room.if_below(0, 0, room).sqrt();
     const P filter = (-steepness * q2 / (bandwidth + root)).exp();
-    const P uncut = filter / q2 * P::load(&undamping[1][first_y]) *
-                    (factor * undamping[0][x] * undamping[2][z]);
+    const P uncut =
+        filter / q2 *
+        P::generate([&](int lane) { return static_cast<Real>(undamping[1][first_y + lane]); }) *
+        (factor * undamping[0][x] * undamping[2][z]);
     P weight = uncut;
-    if (!along.empty()) weight = weight * (1 + cut<P>(along, x, first_y, z));
+    if (!along.empty()) weight = weight * cut<P>(1, along, x, first_y, z);
     // The filter falls steeply at its very end, where it is as small as the error.
     P slope = weight * (-2 / q2 - steepness / root.if_below(1, 1, root));
-    if (!along.empty()) slope += uncut * cut<P>(along_slopes, x, first_y, z);
+    if (!along.empty()) slope += uncut * cut<P>(0, along_slopes, x, first_y, z);
     wave.weight = P(0).if_below(room, P(0).if_below(squared, weight, 0), 0);
     wave.slope = P(0).if_below(room, P(0).if_below(squared, slope, 0), 0);
     return wave;
@@ -65,13 +68,14 @@ struct WaveWeights {
 
  private:
   template <class P>
-  KOKKOS_FORCEINLINE_FUNCTION P cut(Span<const double> of_periodic, int x, int first_y,
+  KOKKOS_FORCEINLINE_FUNCTION P cut(double plus, Span<const double> of_periodic, int x, int first_y,
                                     int z) const {
     return P::generate([&](int lane) {
       const int y = lesser(first_y + lane, nodes[1] - 1);
       const int a = x * strides[0][0] + y * strides[0][1] + z * strides[0][2];
       const int b = x * strides[1][0] + y * strides[1][1] + z * strides[1][2];
-      return of_periodic[a] * across[b] + of_periodic[a + 1] * across[b + 1];
+      return static_cast<typename P::value_type>(
+          plus + (of_periodic[a] * across[b] + of_periodic[a + 1] * across[b + 1]));
     });
   }
 };

@@ -44,9 +44,11 @@ void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& source
                                const Fields& fields, Timings& seconds) {
   if (!rest_) return;
   const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
-  for (int vector = 0; vector < sources.vectors; ++vector)
-    mesh_.add_field(exec_, ranks, sources.part(vector), tree_.targets().points(),
-                    fields.part(vector));
+  with_mesh(mesh_is_in_float_, [&](auto& mesh) {
+    for (int vector = 0; vector < sources.vectors; ++vector)
+      mesh.add_field(exec_, ranks, sources.part(vector), tree_.targets().points(),
+                     fields.part(vector));
+  });
 }
 
 template <class Exec>
@@ -97,22 +99,28 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::opti
         operators.bands.top);
     imaginary_.memory.set_operators(exec_, tree_, imaginary_.operators);
   }
+  const PairPrecision precision = accuracy.of_pairs(kernel_.traits());
   if (rest) {
-    mesh_.set_sources(exec_, lattice_, rest->kernel.split(),
-                      {tree_.sources().points(), tree_.sources().order(), own_sources_});
+    const Split& split = rest->kernel.split();
+    mesh_is_in_float_ =
+        precision.in_float && MeshShape::required(lattice_, split).fits_float(split);
+    with_mesh(mesh_is_in_float_, [&](auto& mesh) {
+      mesh.set_sources(exec_, lattice_, split,
+                       {tree_.sources().points(), tree_.sources().order(), own_sources_});
+    });
   }
   real_.memory.set_operators(exec_, tree_, operators);
   real_.operators = std::move(operators);
   rest_ = rest;
   rests_.end_round();
-  precision_ = accuracy.of_pairs(kernel_.traits());
+  precision_ = precision;
 }
 
 template <class Exec>
 auto LocalSum<Exec>::rest_at(const Accuracy& accuracy) -> std::shared_ptr<const Rest> {
   if (range_ == 0) return {};
   const Split split(kernel_.traits(), range_, accuracy.bandwidth());
-  Mesh<Exec>::shape_for(lattice_, split);
+  MeshShape::required(lattice_, split);
   return rests_.find_or_make({range_, split.bandwidth}, [&] {
     return std::make_shared<Rest>(exec_, kernel_.traits(), split, options_);
   });

@@ -76,6 +76,10 @@ class LocalSum {
     if (rest_) return rest_->kernel;
     return kernel_;
   }
+  template <class Use>
+  void with_mesh(bool in_float, const Use& use) {
+    in_float ? use(mesh_in_float_) : use(mesh_in_double_);
+  }
   /// Null in open space.
   std::shared_ptr<const Rest> rest_at(const Accuracy& accuracy);
 
@@ -94,7 +98,9 @@ class LocalSum {
   PairPrecision precision_;
   std::shared_ptr<const Rest> rest_;
   SoftenedPoints<Exec> softened_;
-  Mesh<Exec> mesh_;
+  Mesh<Exec, double> mesh_in_double_;
+  Mesh<Exec, float> mesh_in_float_;
+  bool mesh_is_in_float_ = false;
   /// Both have the same frames.
   FarField real_, imaginary_;
 };

@@ -14,18 +14,19 @@ struct Complex {
 };
 
 /// Appends exp(-2 pi i j / size) for all j.
-inline void append_roots_of_unity(int size, std::vector<Complex<double>>& roots) {
+template <class Real>
+void append_roots_of_unity(int size, std::vector<Complex<Real>>& roots) {
   for (int j = 0; j < size; ++j) {
     const double angle = 2 * M_PI * (2 * j > size ? j - size : j) / size;
-    roots.push_back({std::cos(angle), -std::sin(angle)});
+    roots.push_back({static_cast<Real>(std::cos(angle)), static_cast<Real>(-std::sin(angle))});
   }
 }
 
-template <class Exec>
+template <class Exec, class Real>
 class FourierLine {
  public:
-  using P = PackOf<Exec, double>;
-  using Roots = Span<const Complex<double>>;
+  using P = PackOf<Exec, Real>;
+  using Roots = Span<const Complex<Real>>;
 
   KOKKOS_INLINE_FUNCTION static std::size_t scratch(int size) {
     return scratch_bytes<Complex<P>>(2 * size);
@@ -58,7 +59,7 @@ class FourierLine {
 
  private:
   KOKKOS_FORCEINLINE_FUNCTION static Complex<P> turned(const Complex<P>& x,
-                                                       const Complex<double>& root) {
+                                                       const Complex<Real>& root) {
     return {x.real * root.real - x.imaginary * root.imaginary,
             x.real * root.imaginary + x.imaginary * root.real};
   }
@@ -68,7 +69,7 @@ class FourierLine {
   SHIFTLESS_OUT_OF_LINE static int pass(const Team<Exec>& team, const FourierLine line, int done) {
     const int count = line.size_ / radix;
     const int groups = count / done;
-    Complex<double> roots[radix];
+    Complex<Real> roots[radix];
     SHIFTLESS_UNROLL
     for (int j = 0; j < radix; ++j) roots[j] = line.roots_[j * count];
     team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
@@ -87,7 +88,7 @@ class FourierLine {
   /// Opposite entries share their products, and so do opposite results.
   template <int radix>
   KOKKOS_FORCEINLINE_FUNCTION static void butterfly(const Complex<P> (&x)[radix],
-                                                    const Complex<double> (&roots)[radix],
+                                                    const Complex<Real> (&roots)[radix],
                                                     Complex<P>* results, int stride) {
     SHIFTLESS_UNROLL
     for (int m = 0; m <= radix / 2; ++m) {
@@ -98,7 +99,7 @@ class FourierLine {
       for (int j = 1; j <= radix / 2; ++j) {
         const Complex<P>& a = x[j];
         const Complex<P>& b = x[radix - j];
-        const Complex<double>& root = roots[j * m % radix];
+        const Complex<Real>& root = roots[j * m % radix];
         even.real += (2 * j == radix ? a.real : a.real + b.real) * root.real;
         even.imaginary += (2 * j == radix ? a.imaginary : a.imaginary + b.imaginary) * root.real;
         if (is_own_opposite || 2 * j == radix) continue;

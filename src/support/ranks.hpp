@@ -18,6 +18,7 @@ class Ranks {
 
   /// Entry by entry, with the same result on all ranks.
   virtual void combine(std::vector<double>& /*values*/, Operation /*operation*/) const {}
+  virtual void combine(std::vector<float>& /*values*/, Operation /*operation*/) const {}
 
   /// If the work throws on one rank, the same is thrown on all: from their next collective call
   /// within it, or at its end.

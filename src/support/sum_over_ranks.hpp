@@ -8,10 +8,10 @@
 namespace shiftless::detail {
 
 /// In place, entry by entry.
-template <class Exec>
-void sum_over_ranks(const Exec& exec, const Ranks& ranks, Span<double> values) {
+template <class Exec, class Real>
+void sum_over_ranks(const Exec& exec, const Ranks& ranks, Span<Real> values) {
   if (ranks.size() == 1) return;
-  std::vector<double> on_host = download<double>(exec, values);
+  std::vector<Real> on_host = download<Real>(exec, values);
   ranks.combine(on_host, Ranks::Operation::sum);
   copy_from_host(exec, on_host.data(), values);
 }
