@@ -13,12 +13,21 @@ template <bool dipoles>
 struct FlowRule : OneVector<Quantity::flow, dipoles> {
   static constexpr int dimension = 3;
   static constexpr bool has_float = true;
+  static constexpr int count = 2;
 
   template <class T>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const T (&e)[3], const T& r2, const Strength<T> (&source)[3],
-                                       const T& /*softening*/, FieldOf<T> (&sums)[1]) const {
-    const T inverse = math::rsqrt(r2);
-    const T inverse_cubed = inverse * inverse * inverse;
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const T& r2, const T& /*softening*/,
+                                           T (&terms)[count]) const {
+    terms[0] = math::rsqrt(r2);
+    terms[1] = terms[0] * terms[0] * terms[0];
+  }
+
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION void add(const T (&terms)[count], const T (&e)[3],
+                                       const Strength<T> (&source)[3],
+                                       FieldOf<T> (&sums)[1]) const {
+    const T& inverse = terms[0];
+    const T& inverse_cubed = terms[1];
     T along = source[0].charge * e[0] + source[1].charge * e[1] + source[2].charge * e[2];
     if constexpr (dipoles) {
       T twice_along = 0.0;

@@ -10,40 +10,48 @@ template <Quantity quantity, bool dipoles>
 struct SplineRule : OneVector<quantity, dipoles, true> {
   static constexpr int dimension = 3;
   static constexpr bool has_float = !dipoles;
+  static constexpr int count = 2 + int{dipoles} + int{quantity == Quantity::hessian};
   /// Of all pairs.
   double least_softening;
 
   /// The softening is in the formula's unit of length, and may be zero.
   template <class P>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const P (&e)[3], const P& r2, const Strength<P> (&source)[1],
-                                       const P& softening,
-                                       FieldOf<P> (&sums)[fields_in(quantity)]) const {
-    RadialTerms<dipoles, 3, P> terms;
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const P& r2, const P& softening,
+                                           P (&terms)[count]) const {
     if constexpr (std::is_same_v<P, double>) {
-      Pack<double, 1> parts[4];
+      Pack<double, 1> parts[count];
       find_parts<Pack<double, 1>>(greater(r2, 1e-60), softening, parts);
       SHIFTLESS_UNROLL
-      for (int i = 0; i < 4; ++i) terms.parts[i] = parts[i][0];
+      for (int i = 0; i < count; ++i) terms[i] = parts[i][0];
     } else {
-      find_parts(r2, softening, terms.parts);
+      find_parts(r2, softening, terms);
     }
+  }
+
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION void add(const P (&terms)[count], const P (&e)[3],
+                                       const Strength<P> (&source)[1],
+                                       FieldOf<P> (&sums)[fields_in(quantity)]) const {
     if constexpr (quantity == Quantity::hessian) {
-      add_radial_hessian<dipoles, 3>(terms.parts, e, source[0], sums);
+      add_radial_hessian<dipoles, 3>(terms, e, source[0], sums);
     } else {
-      sums[0].add(terms.field(*this, e, source[0]));
+      sums[0].add(RadialTerms<dipoles, 3, P>::of(terms).field(*this, e, source[0]));
     }
   }
 
  private:
   template <class P>
-  KOKKOS_FORCEINLINE_FUNCTION static void find_parts(const P& r2, const P& h, P (&parts)[4]) {
+  KOKKOS_FORCEINLINE_FUNCTION static void find_parts(const P& r2, const P& h, P (&terms)[count]) {
     const P y = r2.rsqrt();
     const P y2 = y * y;
-    parts[0] = y;
+    P parts[4] = {y};
     SHIFTLESS_UNROLL
     for (int i = 1; i < 4; ++i) parts[i] = (2 * i - 1) * parts[i - 1] * y2;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) terms[i] = parts[i];
+    if (__builtin_expect(r2.below(h * h) == 0, 1)) return;
+
     const P r = r2 * y;
-    if (r.below(h) == 0) return;
 
     const P w = 1 / r.if_below(h, h, r);
     const P w2 = w * w;
@@ -63,7 +71,7 @@ struct SplineRule : OneVector<quantity, dipoles, true> {
                         (32.0 / 3 + u2 * (-192.0 / 5 + 32 * u)) * w3,
                         (384.0 / 5 - 96 * u) * (w3 * w2), 96 * y * (w3 * w3)};
     SHIFTLESS_UNROLL
-    for (int i = 0; i < 4; ++i) parts[i] = u.if_below(0.5, inner[i], outer[i]);
+    for (int i = 0; i < count; ++i) terms[i] = u.if_below(0.5, inner[i], outer[i]);
   }
 };
 

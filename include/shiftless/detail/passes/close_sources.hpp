@@ -28,16 +28,17 @@ class CloseSources {
     for (int i = 0; i < (by_place ? batch_size : 0); ++i) words_[i] = 0;
   }
 
-  /// Bit i stands for place first + i.
-  KOKKOS_FORCEINLINE_FUNCTION void note(int first, std::uint64_t places) {
+  /// Bit i stands for place first + i. All are in one batch.
+  KOKKOS_FORCEINLINE_FUNCTION void add(int first, std::uint64_t bits) {
     const int batch = first / batch_size;
-    batches_ |= std::uint64_t{1} << batch;
+    const std::uint64_t places = bits << (first % batch_size);
     if constexpr (by_place) {
       SHIFTLESS_UNROLL
       for (int i = 0; i < batch_size; ++i) words_[i] |= (places >> i & 1U) << batch;
     } else {
-      words_[batch] = places;
+      words_[batch] = (batches_ >> batch & 1U) == 0 ? places : words_[batch] | places;
     }
+    batches_ |= std::uint64_t{1} << batch;
   }
 
   template <class Visit>

@@ -1,7 +1,10 @@
 // Pair sums whose sources have several strengths, or whose targets have several fields.
 //
-// A rule has the members of `OneVector`, and is rescaled like a kernel. Its formula adds one pair:
-//   add(e, r2, strengths, softening, fields), where e is the source minus the target.
+// A rule has the members of `OneVector`, and is rescaled like a kernel. Its formula does a pair in
+// two steps:
+//   prepare(r2, softening, terms) finds `count` terms that depend on the distance alone, and
+//   add(terms, e, strengths, fields), where e is the source minus the target, adds the fields.
+// Terms of zero add nothing.
 #pragma once
 
 #include "shiftless/detail/passes/pair_teams.hpp"
@@ -13,6 +16,8 @@ template <Quantity quantity, bool with_dipoles, bool with_softening = false>
 struct OneVector {
   static constexpr int strengths = strengths_in(quantity), fields = fields_in(quantity);
   static constexpr bool dipoles = with_dipoles, softened = with_softening;
+  /// Whether it pays to use a pair for both of its points.
+  static constexpr bool may_be_mutual = quantity == Quantity::plain && !dipoles;
 
   /// How often a result is divided by a length, beyond the kernel's value.
   KOKKOS_FORCEINLINE_FUNCTION static constexpr int power(int field, bool of_gradient) {
@@ -76,8 +81,9 @@ KOKKOS_INLINE_FUNCTION void sum_one_pair(const Rule& rule, const Place& separati
   Strength<double> strengths[Rule::strengths];
   read(length, strengths);
   const auto rescaled = rescale(rule, length);
-  rescaled.formula.add(e, e[0] * e[0] + e[1] * e[1] + e[2] * e[2], strengths, softening * inverse,
-                       fields);
+  double terms[decltype(rescaled.formula)::count];
+  rescaled.formula.prepare(e[0] * e[0] + e[1] * e[1] + e[2] * e[2], softening * inverse, terms);
+  rescaled.formula.add(terms, e, strengths, fields);
   SHIFTLESS_UNROLL
   for (int i = 0; i < Rule::fields; ++i) {
     Field& field = fields[i] = in_units<Rule>(fields[i], i, rescaled.factor, inverse);
@@ -109,13 +115,17 @@ SHIFTLESS_OUT_OF_LINE void add_exact_pair(const Rule& rule, const PairJob& job, 
     fields[i * job.targets.size() + target].add(sums[i], weight);
 }
 
-template <class Exec, class Rule, class Real>
+template <class Exec, class Rule, class Real, bool mutual = false>
 class CoupledSums {
   static constexpr int dimension = Rule::dimension;
   using P = PackOf<Exec, Real>;
+  using Formula = decltype(rescale(std::declval<Rule>(), 1.0).formula);
+  /// A CPU takes each step for this many packs. Shorter loops overlap more of their latencies.
+  static constexpr int stretch = P::width > 1 ? 32 : 1;
 
  public:
-  using SourceTile = Tile<Exec, Real, dimension, Sources::coupled, false, Rule>;
+  using SourceTile =
+      Tile<Exec, Real, dimension, mutual ? Sources::mutual : Sources::charges, false, Rule>;
 
   static void launch(const Exec& exec, const Rule& rule, const PairJob& job) {
     PairTeams<Exec, CoupledSums>::launch(exec, CoupledSums(rule, job), job);
@@ -123,13 +133,15 @@ class CoupledSums {
 
   KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int target,
                                               const SourceTile& tile,
-                                              const Reactions<false>& /*reactions*/,
+                                              [[maybe_unused]] const Reactions<mutual>& reactions,
                                               Span<Field> fields) const {
     const double softening = Rule::softened ? job.softening.of_targets[target] : 0;
+    const int itself = job.source_of(target);
     FieldOf<P> sums[Rule::fields];
     CloseSources<SourceTile::batch_size> left_out;
     add_tile(tile, place_in<dimension>(box, job, target, inverse_length_),
-             softening * inverse_length_, sums, left_out);
+             softening * inverse_length_,
+             mutual ? job.strengths.charges[itself] / job.strength[0] : 0, sums, left_out);
     const double factor = opaque(job.strength[0] * rescaled_.factor);
     SHIFTLESS_UNROLL
     for (int i = 0; i < Rule::fields; ++i) {
@@ -139,13 +151,22 @@ class CoupledSums {
       fields[i * job.targets.size() + target].add(in_units<Rule>(
           {totals[0], {totals[1], totals[2], totals[3]}}, i, factor, inverse_length_));
     }
-    const int itself = job.source_of(target);
     left_out.for_each([&](int place) {
       const int source = tile.source(place);
       if (source == itself) return;
       const double of_source = Rule::softened ? job.softening.of_sources[source] : 0;
       add_exact_pair(rule_, job, target, source, greater(softening, of_source), 1, fields);
+      if constexpr (mutual) {
+        if (const int other = reactions.target_at(place); other >= 0)
+          add_exact_pair(rule_, job, other, itself, greater(softening, of_source), 1, fields);
+      }
     });
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void deliver(const PairJob& job, const SourceTile& tile,
+                                           Reactions<mutual>& reactions, Span<Field> fields) const {
+    reactions.template deliver<dimension>(tile, opaque(job.strength[0] * rescaled_.factor),
+                                          inverse_length_, fields);
   }
 
  private:
@@ -156,46 +177,77 @@ class CoupledSums {
         close_squared_(square(close_distance<Real>(job))) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void add_tile(const SourceTile& tile, const Place& target,
-                                            const P& softening, FieldOf<P> (&sums)[Rule::fields],
+                                            const P& softening, [[maybe_unused]] const P& charge,
+                                            FieldOf<P> (&sums)[Rule::fields],
                                             CloseSources<SourceTile::batch_size>& left_out) const {
     const auto formula = rescaled_.formula;
     const P close = close_squared_;
     const P at[3] = {target.along[0], target.along[1], target.along[2]};
-    std::uint64_t places = 0;
-    for (int i = 0; i < tile.size(); i += P::width) {
-      P e[3]{0, 0, 0};
+    const auto separate = [&](int i, P(&e)[3]) SHIFTLESS_INLINED {
       SHIFTLESS_UNROLL
-      for (int axis = 0; axis < dimension; ++axis) e[axis] = tile.position(axis, i) - at[axis];
-      P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
-      Strength<P> strengths[Rule::strengths];
-      Rule::read([&](int row) SHIFTLESS_INLINED { return tile.strength(row, i); }, strengths);
-      const int in_batch = i % SourceTile::batch_size;
-      if (in_batch == 0) places = 0;
-      if (const unsigned lanes = r2.below(close); __builtin_expect(lanes != 0, 0)) {
-        left_out.note(i - in_batch, places |= std::uint64_t{lanes} << in_batch);
-        Rule::read([&](int row)
-                       SHIFTLESS_INLINED { return r2.if_below(close, 0, tile.strength(row, i)); },
-                   strengths);
-        e[0] = r2.if_below(close, 1, e[0]);
-        r2 = r2.if_below(close, 1, r2);
+      for (int axis = 0; axis < 3; ++axis)
+        e[axis] = axis < dimension ? tile.position(axis, i) - at[axis] : P(0);
+    };
+    const int size = tile.size();
+
+    for (int first = 0; first < size; first += stretch * P::width) {
+      const int packs =
+          stretch == 1 ? 1 : lesser(int{stretch}, divide_up(size - first, int{P::width}));
+      P terms[stretch][Formula::count];
+      for (int pack = 0; pack < packs; ++pack) {
+        const int i = first + pack * P::width;
+        P e[3];
+        separate(i, e);
+        const P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
+        const P of_source = Rule::softened ? tile.strength(Rule::rows - 1, i) : P(0);
+        const unsigned lanes = r2.below(close);
+        P safe = r2;
+        if (__builtin_expect(lanes != 0, 0)) safe = r2.if_below(close, 1, r2).in_register();
+        formula.prepare(safe, softening.if_below(of_source, of_source, softening), terms[pack]);
+        if (__builtin_expect(lanes != 0, 0)) {
+          left_out.add(i, lanes);
+          SHIFTLESS_UNROLL
+          for (int k = 0; k < Formula::count; ++k)
+            terms[pack][k] = r2.if_below(close, 0, terms[pack][k]);
+        }
       }
-      const P of_source = Rule::softened ? tile.strength(Rule::rows - 1, i) : P(0);
-      formula.add(e, r2, strengths, softening.if_below(of_source, of_source, softening), sums);
+      for (int pack = 0; pack < packs; ++pack) {
+        const int i = first + pack * P::width;
+        P e[3];
+        separate(i, e);
+        Strength<P> strengths[Rule::strengths];
+        Rule::read([&](int row) SHIFTLESS_INLINED { return tile.strength(row, i); }, strengths);
+        formula.add(terms[pack], e, strengths, sums);
+        if constexpr (mutual) {
+          FieldOf<P> reaction[1]{tile.reaction_at(i)};
+          formula.add(terms[pack], e, {{charge, {}}}, reaction);
+          tile.set_reaction(i, reaction[0]);
+        }
+      }
     }
   }
 
   Rule rule_;
-  decltype(rescale(std::declval<Rule>(), 1.0)) rescaled_;
+  Rescaled<Formula> rescaled_;
   double inverse_length_, close_squared_;
 };
+
+template <class Real, class Exec, class Rule>
+void sum_coupled_in(const Exec& exec, const Rule& rule, const PairJob& job) {
+  if constexpr (Rule::may_be_mutual && !Shape<Exec>::gpu) {
+    if (job.grandparents.size() > 0)
+      return CoupledSums<Exec, Rule, Real, true>::launch(exec, rule, job);
+  }
+  CoupledSums<Exec, Rule, Real>::launch(exec, rule, job);
+}
 
 template <class Exec, class Rule>
 void sum_coupled(const Exec& exec, const Rule& rule, const PairJob& job) {
   if constexpr (Rule::has_float) {
     if (job.may_use_float && rescale(rule, job.length).fits_float)
-      return CoupledSums<Exec, Rule, float>::launch(exec, rule, job);
+      return sum_coupled_in<float>(exec, rule, job);
   }
-  CoupledSums<Exec, Rule, double>::launch(exec, rule, job);
+  sum_coupled_in<double>(exec, rule, job);
 }
 
 }  // namespace SHIFTLESS_ISA

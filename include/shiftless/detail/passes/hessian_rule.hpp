@@ -8,8 +8,8 @@ namespace shiftless::detail {
 
 /// From a radial kernel's value and slopes, as `RadialTerms` has them.
 template <bool dipoles, int dimension, class T>
-KOKKOS_FORCEINLINE_FUNCTION void add_radial_hessian(const T (&parts)[4], const T (&e)[3],
-                                                    const Strength<T>& source,
+KOKKOS_FORCEINLINE_FUNCTION void add_radial_hessian(const T (&parts)[dipoles ? 4 : 3],
+                                                    const T (&e)[3], const Strength<T>& source,
                                                     FieldOf<T> (&sums)[3]) {
   T potential = source.charge * parts[0];
   T pull = source.charge * parts[1];
@@ -21,12 +21,17 @@ KOKKOS_FORCEINLINE_FUNCTION void add_radial_hessian(const T (&parts)[4], const T
     bend = bend - along * parts[3];
   }
   sums[0].potential += potential;
+  // In this order, the ten sums and the terms in use fit sixteen registers.
+  SHIFTLESS_UNROLL
+  for (int a = 0; a < dimension; ++a) {
+    sums[0].gradient[a] += pull * e[a];
+    sums[1].gradient[a] = sums[1].gradient[a] - pull;
+  }
   SHIFTLESS_UNROLL
   for (int a = 0; a < dimension; ++a) {
     const int b = (a + 1) % 3;
     const T bent = bend * e[a];
-    sums[0].gradient[a] += pull * e[a];
-    sums[1].gradient[a] += bent * e[a] - pull;
+    sums[1].gradient[a] += bent * e[a];
     sums[2].gradient[3 - a - b] += bent * e[b];
     if constexpr (dipoles) {
       const T turned = parts[2] * source.dipole[a];
@@ -40,17 +45,35 @@ KOKKOS_FORCEINLINE_FUNCTION void add_radial_hessian(const T (&parts)[4], const T
 template <class Formula, bool dipoles>
 struct HessianFormula {
   static constexpr int dimension = Formula::dimension;
+  /// Without a radial form, the one term says whether the pair counts.
+  static constexpr int count = !is_radial<Formula> ? 1 : dipoles ? 4 : 3;
   Formula formula;
 
   template <class T>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const T (&e)[3], const T& r2, const Strength<T> (&source)[1],
-                                       const T& /*softening*/, FieldOf<T> (&sums)[3]) const {
+  KOKKOS_FORCEINLINE_FUNCTION void prepare([[maybe_unused]] const T& r2, const T& /*softening*/,
+                                           T (&terms)[count]) const {
     if constexpr (is_radial<Formula>) {
-      PairTerms<dipoles ? 2 : 1, Formula, T> terms;
-      terms.prepare(formula, r2);
-      add_radial_hessian<dipoles, dimension>(terms.parts, e, source[0], sums);
+      PairTerms<dipoles ? 2 : 1, Formula, T> radial;
+      radial.prepare(formula, r2);
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < count; ++i) terms[i] = radial.parts[i];
     } else {
-      add_by_derivatives(e, source[0], sums);
+      terms[0] = 1.0;
+    }
+  }
+
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION void add(const T (&terms)[count], const T (&e)[3],
+                                       const Strength<T> (&source)[1],
+                                       FieldOf<T> (&sums)[3]) const {
+    if constexpr (is_radial<Formula>) {
+      add_radial_hessian<dipoles, dimension>(terms, e, source[0], sums);
+    } else {
+      const T& counts = terms[0];
+      const auto& [charge, dipole] = source[0];
+      add_by_derivatives<T>(
+          {e[0] + (1 - counts), e[1], e[2]},
+          {counts * charge, {counts * dipole[0], counts * dipole[1], counts * dipole[2]}}, sums);
     }
   }
 

@@ -46,6 +46,11 @@ struct RadialTerms {
   /// The value and its slopes, each minus twice the derivative by r^2 of the part before.
   T parts[4];
 
+  /// From as many as `field` reads.
+  KOKKOS_FORCEINLINE_FUNCTION static RadialTerms of(const T* parts) {
+    return {{parts[0], parts[1], dipoles ? parts[2] : T(0.0), 0.0}};
+  }
+
   /// `e` is the source minus the target.
   template <class Formula>
   KOKKOS_FORCEINLINE_FUNCTION FieldOf<T> field(const Formula& /*formula*/, const T (&e)[3],

@@ -20,10 +20,10 @@ struct NoRule {
 
 inline namespace SHIFTLESS_ISA {
 
-/// Mutual sources are charges that also collect the field of the targets: their reaction. Coupled
-/// ones have the rows that a rule names.
-enum class Sources { charges, mutual, dipoles, many_vectors, coupled };
+/// Mutual sources are charges that also collect the field of the targets: their reaction.
+enum class Sources { charges, mutual, dipoles, many_vectors };
 
+/// With a rule, the sources have the rows that it names in place of their charges.
 template <class Exec, class Real, int dimension, Sources kind, bool with_virial,
           class Rule = NoRule>
 class Tile {
@@ -63,6 +63,15 @@ class Tile {
 
   /// Row 0 is the potential, and the others minus the gradient.
   KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const { return row(rows + index); }
+  KOKKOS_FORCEINLINE_FUNCTION FieldOf<P> reaction_at(int i) const {
+    return {P::load(reaction(0) + i),
+            {P::load(reaction(1) + i), P::load(reaction(2) + i), P::load(reaction(3) + i)}};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void set_reaction(int i, const FieldOf<P>& field) const {
+    field.potential.store(reaction(0) + i);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) field.gradient[axis].store(reaction(1 + axis) + i);
+  }
 
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
@@ -131,9 +140,9 @@ class Tile {
 
  private:
   static constexpr int rows = dimension +
-                              (kind == Sources::coupled ? Rule::rows
-                               : dipoles                ? 1 + dimension
-                                                        : vectors) +
+                              (Rule::rows > 0 ? Rule::rows
+                               : dipoles      ? 1 + dimension
+                                              : vectors) +
                               int{mutual && virial};
   static constexpr int all_rows = rows + (mutual ? 4 : 0);
   // Room for a pack past the end. Rows a power of two apart would also compete for cache sets, and
@@ -147,8 +156,7 @@ class Tile {
   };
 
   KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index, bool reacts) {
-    if constexpr (kind == Sources::coupled)
-      return Rule::row(job, index, job.length, job.strength[0]);
+    if constexpr (Rule::rows > 0) return Rule::row(job, index, job.length, job.strength[0]);
     const Index size = job.sources.size();
     if (virial && index > 0) return {job.strengths.charges, (reacts ? 2 : 1) / job.strength[0]};
     if (dipoles && index > 0)

@@ -77,7 +77,7 @@ class TileSum {
     SHIFTLESS_UNROLL
     for (int b = 0; b < Tile::batch; ++b)
       places |= std::uint64_t{r2[b].below(close)} << (b * P::width);
-    left_out.note(first, places);
+    left_out.add(first, places);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION P squared_distance(int i) const {
