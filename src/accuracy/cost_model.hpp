@@ -12,19 +12,21 @@
 
 namespace shiftless::detail {
 
-/// Charge vectors share the distances of pairs, but not the work of an interaction.
-enum class Vectors { few, many };
+/// What an evaluation asks for, as far as it moves the best size of a leaf. Charge vectors share
+/// the distances of pairs, but not the work of an interaction. A Hessian adds to the pairs alone.
+enum class Load { usual, many_vectors, hessian };
 
-inline Vectors vectors_of(const Arguments& arguments, const KernelTraits& kernel) {
-  const bool share_distances = !arguments.dipoles.present && !arguments.hessian.present &&
-                               kernel.quantity == Quantity::plain && !kernel.is_spline;
-  return arguments.charges.columns > 2 && share_distances ? Vectors::many : Vectors::few;
+inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool in_cell) {
+  if (kernel.quantity != Quantity::plain || kernel.is_spline) return Load::usual;
+  // In a cell, smaller leaves would need operators.
+  if (arguments.hessian.present) return in_cell ? Load::usual : Load::hessian;
+  return arguments.charges.columns > 2 && !arguments.dipoles.present ? Load::many_vectors
+                                                                     : Load::usual;
 }
 
 class CostModel {
  public:
-  CostModel(const KernelTraits& kernel, const Options& options, const Accuracy& accuracy,
-            Vectors vectors)
+  CostModel(const KernelTraits& kernel, const Options& options, const Accuracy& accuracy, Load load)
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(accuracy.tolerance())),
@@ -32,7 +34,7 @@ class CostModel {
         of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)) {
     rule_.uniform_depth = options.depth;
     rule_.most_pairs =
-        options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, vectors);
+        options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
     if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
   }
 
@@ -98,11 +100,13 @@ class CostModel {
   }
 
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
-  [[nodiscard]] double most_pairs(const Accuracy& accuracy, Vectors vectors) const {
+  [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
     const double in_float =
         kernel_.dimension == 3 ? 400 + 60 * std::pow(digits_, 3.6) : 2000 + 160 * digits_ * digits_;
     const double pairs = in_float * speed_of_pairs(accuracy) *
-                         (vectors == Vectors::many ? 2.5 : 1) *
+                         (load == Load::many_vectors ? 2.5
+                          : load == Load::hessian    ? 0.4
+                                                     : 1) *
                          (kernel_.mirror_symmetric ? 1 : 1.5) * costs_of(kernel_).family;
     // A GPU has a thread for each target, so a leaf costs no less for having fewer than a warp.
     // This many on average seldom exceed one.

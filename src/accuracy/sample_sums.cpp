@@ -95,7 +95,7 @@ StrengthColumns SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum,
 template <class Exec>
 Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& sample) {
   const Index count = sample.points.targets.size();
-  const Quantity quantity = sum.results.quantity;
+  const Quantity quantity = sum.gauge.quantity;
   const Span<Field> sums = sums_.resize(exec_, TargetSampler<Exec>::most * fields_in(quantity))
                                .part(0, count * fields_in(quantity));
   fill(exec_, sums, Field{});

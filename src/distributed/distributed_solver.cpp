@@ -23,7 +23,7 @@ class DistributedSolver final : public SolverBase<Exec> {
  private:
   void arrange(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& summary,
                CheckedSum<Exec>& sum, Report& report) override {
-    const Layout layout = sum.layout_for(summary, Vectors::few);
+    const Layout layout = sum.layout_for(summary, Load::usual);
     this->forget_points();
     has_targets_ = targets.present;
     exchange_.forget_copies();

@@ -173,7 +173,7 @@ bool CheckedSum<Exec>::improve(const Verdict& verdict) {
   const Accuracy higher = verdict.remedy(accuracy_);
   const bool direct_is_faster =
       can_sum_directly() && direct_sum_is_faster(layout_.points, kernel_.traits(), options_, higher,
-                                                 layout_.vectors, ranks_.size(), prepared_);
+                                                 layout_.load, ranks_.size(), prepared_);
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly()) return false;
   layout_.direct = true;
@@ -233,12 +233,12 @@ void CheckedSum<Exec>::prepare() {
 }
 
 template <class Exec>
-Layout CheckedSum<Exec>::layout_for(const PointSummary& summary, Vectors vectors) const {
+Layout CheckedSum<Exec>::layout_for(const PointSummary& summary, Load load) const {
   const Accuracy accuracy = memory_.for_points(kind_of(summary));
-  const bool direct = method_ == Method::direct ||
-                      direct_sum_is_faster(summary, kernel_.traits(), options_, accuracy, vectors,
-                                           ranks_.size(), prepared_);
-  return lay_out(summary, kernel_.traits(), options_, accuracy, vectors, ranks_.size(), direct);
+  const bool direct =
+      method_ == Method::direct || direct_sum_is_faster(summary, kernel_.traits(), options_,
+                                                        accuracy, load, ranks_.size(), prepared_);
+  return lay_out(summary, kernel_.traits(), options_, accuracy, load, ranks_.size(), direct);
 }
 
 template <class Exec>

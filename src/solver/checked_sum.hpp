@@ -26,7 +26,7 @@ class CheckedSum {
         report_(report) {}
 
   void prepare();
-  [[nodiscard]] Layout layout_for(const PointSummary& summary, Vectors vectors) const;
+  [[nodiscard]] Layout layout_for(const PointSummary& summary, Load load) const;
 
   // After new points, operators must be chosen.
   void set_points(const RankPoints<Exec>& points, const Layout& layout);
@@ -46,7 +46,7 @@ class CheckedSum {
   [[nodiscard]] const Tree<Exec>& tree() const { return local_.tree(); }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] CostModel cost(const Layout& layout) const {
-    return {kernel_.traits(), options_, layout.accuracy, layout.vectors};
+    return {kernel_.traits(), options_, layout.accuracy, layout.load};
   }
 
  private:

@@ -35,15 +35,15 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
   // The phase of the farthest pair is rounded.
   const bool has_digits = 20 * wavelengths * DBL_EPSILON < options.tolerance;
   if (has_digits && direct_sum_is_faster(points, kernel, options, Accuracy(options.tolerance),
-                                         Vectors::few, ranks, false))
+                                         Load::usual, ranks, false))
     return;
   refuse("the points span ", wavelengths, " wavelengths, but at a tolerance of ", options.tolerance,
          " the limit is ", most);
 }
 
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
-                          const Options& options, const Accuracy& accuracy, Vectors vectors,
-                          int ranks, bool prepared) {
+                          const Options& options, const Accuracy& accuracy, Load load, int ranks,
+                          bool prepared) {
   if (points.sources * points.targets == 0) return true;
   if (has_expert_accuracy(options) || has_expert_tree(options)) return false;
   // A direct sum on several ranks copies all sources to each, which only the smallest may do.
@@ -52,7 +52,7 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   if (wavelengths > most_wavelengths(options.tolerance))
     return direct_sum_is_affordable(points, kernel);
   const int steps_of_waves = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
-  const CostModel cost(kernel, options, accuracy.raised(steps_of_waves), vectors);
+  const CostModel cost(kernel, options, accuracy.raised(steps_of_waves), load);
   if (!points.in_cell())
     return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
   // The tree's result would have to be checked against the same sum at a sample.
@@ -71,11 +71,11 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
 }
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               const Accuracy& accuracy, Vectors vectors, int ranks, bool direct) {
+               const Accuracy& accuracy, Load load, int ranks, bool direct) {
   const auto& [sources, targets, bounds, lattice, softening] = points;
-  Layout layout{points, vectors, accuracy, direct, {}, bounds.reach()};
+  Layout layout{points, load, accuracy, direct, {}, bounds.reach()};
   if (direct) return layout;
-  const CostModel cost(kernel, options, accuracy, vectors);
+  const CostModel cost(kernel, options, accuracy, load);
   if (points.in_cell()) {
     layout.range = cost.in_cell(lattice, sources, targets, ranks).range;
     if (layout.range == 0) refuse_as_too_wide(lattice);

@@ -23,7 +23,7 @@ struct PointSummary {
 struct Layout {
   PointSummary points;
   /// What the tree is made for.
-  Vectors vectors = Vectors::few;
+  Load load = Load::usual;
   Accuracy accuracy{1};
   bool direct = false;
   Root root;
@@ -42,8 +42,8 @@ inline bool has_expert_tree(const Options& options) {
 
 /// `prepared` says that the cost of operators does not count.
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
-                          const Options& options, const Accuracy& accuracy, Vectors vectors,
-                          int ranks, bool prepared);
+                          const Options& options, const Accuracy& accuracy, Load load, int ranks,
+                          bool prepared);
 
 /// Refuses a problem that has too many wavelengths for a tree, unless it is summed directly.
 void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
@@ -53,6 +53,6 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
 bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel);
 
 Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               const Accuracy& accuracy, Vectors vectors, int ranks, bool direct);
+               const Accuracy& accuracy, Load load, int ranks, bool direct);
 
 }  // namespace shiftless::detail

@@ -13,17 +13,17 @@ class SingleSolver final : public SolverBase<Exec> {
  private:
   void arrange(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& summary,
                CheckedSum<Exec>& sum, Report& /*report*/) override {
-    const Layout layout = sum.layout_for(summary, expected_vectors_);
+    const Layout layout = sum.layout_for(summary, expected_load_);
     this->forget_points();
     give_points(sources, targets, layout, sum);
-    suited_to_ = layout.vectors;
+    suited_to_ = layout.load;
     is_first_sum_ = true;
     kept_sources_ = kept_targets_ = {};
   }
 
   void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
-    const Vectors vectors = vectors_of(arguments, this->traits());
-    if (needs_other_tree(vectors, sum)) rebuild_for(vectors, sum, report.seconds);
+    const Load load = load_of(arguments, this->traits(), sum.layout().points.in_cell());
+    if (needs_other_tree(load, sum)) rebuild_for(load, sum, report.seconds);
     if (const auto lengths = this->softening_in(sum.tree().sources().order()))
       sum.set_softening(*lengths);
     const StrengthColumns sources =
@@ -52,30 +52,30 @@ class SingleSolver final : public SolverBase<Exec> {
     images_.find_originals(exec, order, 0, originals_.resize(exec, order.size()));
   }
 
-  /// A new tree costs far less than many vectors lose on leaves that are too small for them.
-  bool needs_other_tree(Vectors vectors, const CheckedSum<Exec>& sum) {
+  /// A new tree costs far less than a sum loses on leaves of the wrong size.
+  bool needs_other_tree(Load load, const CheckedSum<Exec>& sum) {
     if (std::exchange(is_first_sum_, false)) {
-      expected_vectors_ = vectors;
-    } else if (suited_to_ == Vectors::many) {
+      expected_load_ = load;
+    } else if (suited_to_ && suited_to_ != Load::usual) {
       // Going back would make calls that alternate pay each time.
       return false;
     }
-    return suited_to_ != vectors && !has_expert_tree(this->options()) &&
-           !sum.layout_for(sum.layout().points, Vectors::few).direct;
+    return suited_to_ != load && !has_expert_tree(this->options()) &&
+           !sum.layout_for(sum.layout().points, Load::usual).direct;
   }
 
-  void rebuild_for(Vectors vectors, CheckedSum<Exec>& sum, Timings& seconds) {
+  void rebuild_for(Load load, CheckedSum<Exec>& sum, Timings& seconds) {
     Timings outside = seconds;
     {
       const TimedRegion region(this->exec(), "shiftless::permute", outside.permute);
       if (!kept_sources_.present) keep_points(sum.tree(), sum.layout().points);
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
-      give_points(kept_sources_, kept_targets_, sum.layout_for(sum.layout().points, vectors), sum);
+      give_points(kept_sources_, kept_targets_, sum.layout_for(sum.layout().points, load), sum);
     }
     seconds = outside;
     sum.choose_first_operators();
-    suited_to_ = vectors;
+    suited_to_ = load;
   }
 
   void keep_points(const Tree<Exec>& tree, const PointSummary& points) {
@@ -86,8 +86,8 @@ class SingleSolver final : public SolverBase<Exec> {
     kept_sources_.rows = static_cast<Index>(points.sources);
   }
 
-  Vectors expected_vectors_ = Vectors::few;
-  std::optional<Vectors> suited_to_;
+  Load expected_load_ = Load::usual;
+  std::optional<Load> suited_to_;
   bool is_first_sum_ = true;
   Images<Exec> images_, of_targets_;
   /// In a cell: for each of the tree's sources, the caller's index.

@@ -126,6 +126,23 @@ TEST_CASE("Exclusions scale the Hessian too", "[hessian][small]") {
   check_within(solve(plan, problem), sum_pairs(beyond_bond, problem), 1e-4);
 }
 
+TEST_CASE("A plan turns to smaller leaves for a Hessian, and keeps them", "[hessian]") {
+  const Coupled problem(samples::points("cube", either(8000, 2500)));
+  const Problem plain(problem.all(&Source::position), to_host(real_charges(problem)));
+  const Outputs exact = sum_pairs(pair_of(Coulomb{}), problem);
+  Plan plan(Exec(), Coulomb{}, 1e-2);
+  plan.prepare();
+  solve(plan, plain);
+  const int usual = plan.report().leaf_size;
+  check_within(solve(plan, problem), exact, 1e-2);
+  const int for_hessian = plan.report().leaf_size;
+  // The leaves of a GPU are never smaller than a warp.
+  CHECK((detail::Shape<Exec>::gpu || for_hessian < usual));
+  const Fields fields = evaluate(plan, plain);
+  check_within(Outputs{fields.potential, fields.gradient}, {exact[0], exact[1]}, 1e-2);
+  CHECK(plan.report().leaf_size == for_hessian);
+}
+
 TEST_CASE("A Hessian of the wrong shape is refused", "[hessian][small]") {
   auto plan = tree_plan(1e-3);
   plan.set_points(to_view(samples::points("cube", 10)));
