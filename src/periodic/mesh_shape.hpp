@@ -38,9 +38,10 @@ struct MeshShape {
   static MeshShape required(const Lattice& lattice, const Split& split);
 
   /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
-  /// potential, which against the gradient grows with the mesh.
-  [[nodiscard]] bool fits_float(const Split& split) const {
-    return FLT_EPSILON * (20 + 0.1 * axes[0].nodes) < split.bandwidth * split.error();
+  /// potential, which against the gradient grows with the mesh. And it adds up at the nodes of a
+  /// `crowd`, the most sources within a range.
+  [[nodiscard]] bool fits_float(const Split& split, double crowd = 0) const {
+    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + crowd)) < split.bandwidth * split.error();
   }
 };
 

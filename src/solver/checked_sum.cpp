@@ -279,15 +279,16 @@ template <class Exec>
 void CheckedSum<Exec>::choose_operators() {
   operators_are_whole_ = false;
   if (!layout_.direct || layout_.points.in_cell()) require_usable_blas(host_threads(exec_));
+  const double crowd = layout_.range > 0 ? ranks_.max(static_cast<double>(tree().crowd())) : 0;
   if (has_far_field()) {
     const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
     int order = 0;
     ranks_.together([&] { order = local_.order_for(accuracy_); });
     order = static_cast<int>(ranks_.max(order));
     const std::optional<int> top = halo_ ? std::optional(halo_->top()) : std::nullopt;
-    ranks_.together([&] { local_.set_accuracy(accuracy_, order, top); });
+    ranks_.together([&] { local_.set_accuracy(accuracy_, order, crowd, top); });
   } else if (!layout_.direct) {
-    local_.set_accuracy(accuracy_, 0);
+    local_.set_accuracy(accuracy_, 0, crowd);
   }
   const PairPrecision of_pairs = accuracy_.of_pairs(kernel_.traits());
   if (!layout_.direct)

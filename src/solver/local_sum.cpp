@@ -88,7 +88,8 @@ int LocalSum<Exec>::order_for(const Accuracy& accuracy) {
 }
 
 template <class Exec>
-void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top) {
+void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double crowd,
+                                  std::optional<int> top) {
   const auto rest = rest_at(accuracy);
   const ErrorBudget budget = accuracy.of_operators(kernel_.traits());
   FarOperators<Exec> operators = (rest ? rest->operators : of_kernel_)
@@ -103,7 +104,7 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, std::opti
   if (rest) {
     const Split& split = rest->kernel.split();
     mesh_is_in_float_ =
-        precision.in_float && MeshShape::required(lattice_, split).fits_float(split);
+        precision.in_float && MeshShape::required(lattice_, split).fits_float(split, crowd);
     with_mesh(mesh_is_in_float_, [&](auto& mesh) {
       mesh.set_sources(exec_, lattice_, split,
                        {tree_.sources().points(), tree_.sources().order(), own_sources_});

@@ -34,8 +34,9 @@ class LocalSum {
 
   /// Throws UnresolvedKernel if none is high enough.
   [[nodiscard]] int order_for(const Accuracy& accuracy);
-  /// Order zero leaves out the far field. The frames start at level `top`, if it is given.
-  void set_accuracy(const Accuracy& accuracy, int order, std::optional<int> top = {});
+  /// Order zero leaves out the far field. The frames start at level `top`, if it is given. The
+  /// crowd is the greatest of all ranks' trees.
+  void set_accuracy(const Accuracy& accuracy, int order, double crowd, std::optional<int> top = {});
 
   // The sum, in two halves so that messages can travel during the first.
   void sum_near(const StrengthColumns& sources, const Fields& fields, bool has_exclusions,

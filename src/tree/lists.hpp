@@ -94,11 +94,13 @@ KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
 /// Once it is known which boxes are opened: settles their lists, if they have any, and counts.
 struct SettleLevel {
   LevelLists lists;
+  bool is_within_range;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index target, LevelCounts& all) const {
     LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
     counts.children = count_octants(lists.division_of(target).child_octants());
     counts.families = int{counts.children > 0};
+    if (is_within_range || counts.children == 0) counts.crowd = lists.boxes[target].sources.size();
     all.join(counts);
   }
 

@@ -63,6 +63,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
       if (opener) opener(boxes, divisions_.span());
     }
     const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
+    crowd_ = greater(crowd_, counts.crowd);
     const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
     levels_.push_back({range,
                        {first_task, first_task + static_cast<int>(counts.near_tasks)},
@@ -108,13 +109,14 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
   if (with_lists)
     FindNeighbours<Exec>{lists, of_level, root_.length_at(level) > rule.range}.launch(exec);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
-                             SettleLevel{lists});
+                             SettleLevel{lists, root_.length_at(level) <= rule.range});
 }
 
 template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   const auto& [sources, targets, matched] = points;
   levels_.clear();
+  crowd_ = 0;
   softening_ = {};
   matched_ = matched && targets.array.present;
   source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);

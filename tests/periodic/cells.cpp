@@ -48,6 +48,34 @@ TEST_CASE("Long, flat and uneven cells", "[periodic][slow]") {
   }
 }
 
+// A mesh in float rounds the whole potential, which is here far greater than its steps.
+TEST_CASE("A long cell whose halves have opposite charges", "[periodic][slow]") {
+  Problem problem = filling(straight({1, 1, either(40.0, 10.0)}), xyz, 1500);
+  for (std::size_t i = 0; i < problem.sources.size(); ++i)
+    problem.charges[i] =
+        std::sin(2 * M_PI * problem.sources[i][2] / either(40.0, 10.0)) > 0 ? 1 : -1;
+  const Exact exact = sum_by_ewald(problem, 3);
+  for (const double tolerance : either({1e-4, 1e-5}, {1e-2})) {
+    auto plan = tree_plan(tolerance);
+    check_within(solve(plan, problem), exact, tolerance);
+    CHECK(plan.report().tightenings <= 1);
+  }
+}
+
+TEST_CASE("A crowd of equal charges adds up on the mesh, even without a check", "[periodic]") {
+  const int count = either(1000000, 2000);
+  Problem one({{0.1, 0.2, 0.3}}, {1.0 * count});
+  one.cell = Cell::orthorhombic({1, 1, 1});
+  one.targets = samples::points("cube", scaled(400));
+  Problem crowd = one;
+  crowd.sources.assign(count, one.sources[0]);
+  crowd.charges.assign(count, 1);
+  Options options{1e-4, SelfCheck::never};
+  options.leaf_size = 80;
+  Plan plan(Exec(), Coulomb{}, options);
+  check_within(solve(plan, crowd), sum_by_ewald(one, 3), options.tolerance);
+}
+
 TEST_CASE("Points outside the cell are wrapped", "[periodic][small]") {
   Problem problem = filling(straight({1, 1, 2}), xyz, 600);
   problem.sources[0] = {0, 0.5, 1};
