@@ -9,6 +9,7 @@
 from importlib import import_module
 from types import ModuleType
 
+from . import _loading  # noqa: F401  # It must come before the native module.
 from ._files import read
 from ._native import version as __version__
 from ._one_call import evaluate, stokes

@@ -54,6 +54,20 @@ except MemoryError as error:
     assert "there is no memory for" in output_of(program)
 
 
+def test_import_ends_under_any_limit_on_memory():
+    def ending(megabytes):
+        command = f'ulimit -v {1024 * megabytes}; exec "$0" -c "import shiftless"'
+        environment = {**os.environ, "OMP_NUM_THREADS": "2"}
+        return subprocess.run(
+            ["sh", "-c", command, sys.executable], capture_output=True, timeout=60, env=environment
+        )
+
+    assert b"MemoryError" in ending(150).stderr
+    for megabytes in range(200, 700, 50):
+        assert ending(megabytes).returncode in (0, 1)
+    assert ending(4000).returncode == 0
+
+
 def test_a_kokkos_that_does_not_start_is_an_error_each_time():
     program = """
 def fail():
