@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ._arrays import Array
 from ._particles import Particles
+
+_OF_ALL_PIECES = ("NumFilesPerSnapshot", "NumPart_Total", "NumPart_Total_HighWord", "BoxSize")
+_OF_A_BAD_FILE = (
+    AttributeError,
+    LookupError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
 def is_hdf5(path: str | os.PathLike[str]) -> bool:
@@ -34,12 +47,33 @@ def _pieces_of(path: str, header: Any) -> Iterator[str]:
         yield f"{name[1]}.{number}{name[2]}"
 
 
+def _require_stored(dataset: Any) -> None:
+    """HDF5 reads what is missing as zeros."""
+    if not dataset.is_virtual:
+        if dataset.chunks:
+            chunks = math.prod(
+                -(-size // step) for size, step in zip(dataset.shape, dataset.chunks)
+            )
+            is_whole = dataset.id.get_num_chunks() == chunks
+        else:
+            is_whole = dataset.id.get_storage_size() > 0
+        if not is_whole:
+            raise ValueError(f"{dataset.name} was not written in full")
+        return
+    own = dataset.file.filename
+    for source in dataset.virtual_sources():
+        path = own if source.file_name == "." else Path(own).parent / source.file_name
+        with type(dataset.file)(path, "r") as file:
+            _require_stored(file[source.dset_name])
+
+
 def _array(group: Any, name: str, shape: tuple[int, ...], memory_left: int) -> Array:
     dataset = group[name]
     if dataset.shape != shape or dataset.dtype.kind not in "fiu":
         raise ValueError(f"{dataset.name} must be numbers of the shape {shape}")
     if 8 * dataset.size > memory_left:
         raise ValueError(f"{dataset.name} is more than this machine's memory allows")
+    _require_stored(dataset)
     values = np.asarray(dataset)
     if not np.isfinite(values).all():
         raise ValueError(f"{dataset.name} is not all finite")
@@ -56,6 +90,8 @@ def _columns_of(file: Any, keep: Sequence[str]) -> Iterator[dict[str, Array]]:
         group = file[f"PartType{kind}"]
         columns = {"positions": _array(group, "Coordinates", (count, 3), room)}
         common = float(header.get("MassTable", np.zeros(kind + 1))[kind])
+        if not 0 <= common < math.inf:
+            raise ValueError(f"MassTable has {common} for PartType{kind}")
         stored = [name for name in ("Masses", "DynamicalMasses") if name in group]
         if not common > 0 and not stored:
             raise ValueError(f"PartType{kind} has no Masses, and no entry in MassTable")
@@ -80,7 +116,8 @@ def read_snapshot(path: str, keep: Sequence[str]) -> Particles:
     groups: list[dict[str, Array]] = []
     try:
         with h5py.File(path, "r") as file:
-            header = dict(file["Header"].attrs)
+            attributes = file["Header"].attrs
+            header = {name: attributes[name] for name in _OF_ALL_PIECES if name in attributes}
         for piece in _pieces_of(path, header):
             with h5py.File(piece, "r") as file:
                 groups += _columns_of(file, keep)
@@ -90,7 +127,9 @@ def read_snapshot(path: str, keep: Sequence[str]) -> Particles:
         if count != claimed:
             raise ValueError(f"the header claims {claimed} particles, but there are {count}")
         box = np.broadcast_to(np.asarray(header.get("BoxSize", 0), float), 3)
-    except (KeyError, IndexError, TypeError, AttributeError, OSError, ValueError) as error:
+        if not np.isfinite(box).all():
+            raise ValueError("BoxSize is not finite")
+    except _OF_A_BAD_FILE as error:
         raise ValueError(f"shiftless: {path}: no whole Gadget snapshot: {error}") from error
 
     def joined(name: str) -> Array:

@@ -62,6 +62,53 @@ def test_a_gadget_snapshot_in_two_files(tmp_path):
     assert np.array_equal(snapshot.cell, 10 * np.eye(3))
 
 
+def never_written(file):
+    file.create_dataset("PartType1/Coordinates", (2, 3), float)
+
+
+def half_written(file):
+    file.create_dataset("PartType1/Coordinates", (2, 3), float, chunks=(1, 3))[0] = 1
+
+
+def stored_elsewhere(file):
+    layout = h5py.VirtualLayout((2, 3), float)
+    layout[:] = h5py.VirtualSource("elsewhere.hdf5", "x", (2, 3))
+    file.create_virtual_dataset("PartType1/Coordinates", layout)
+
+
+@pytest.fixture
+def pieces(tmp_path):
+    paths = [tmp_path / f"snap.{number}.hdf5" for number in range(2)]
+    for path in paths:
+        write_piece(path, 0)
+    return paths
+
+
+@pytest.mark.filterwarnings("ignore:.*which axes are periodic")
+@pytest.mark.parametrize("write", [never_written, half_written, stored_elsewhere])
+def test_missing_coordinates_are_not_read_as_zeros(pieces, write):
+    with h5py.File(pieces[0], "a") as file:
+        del file["PartType1/Coordinates"]
+        write(file)
+    with pytest.raises(ValueError, match=r"not written in full|elsewhere\.hdf5"):
+        shiftless.read(pieces[0])
+    with h5py.File(pieces[0].parent / "elsewhere.hdf5", "w") as file:
+        file["x"] = np.full((2, 3), 7.0)
+    if write is stored_elsewhere:
+        assert shiftless.read(pieces[0]).positions[:3, 0].tolist() == [0, 7, 7]
+
+
+@pytest.mark.parametrize(
+    "name", ["NumPart_ThisFile", "NumPart_Total", "MassTable", "NumFilesPerSnapshot", "BoxSize"]
+)
+@pytest.mark.parametrize("value", [np.inf, np.nan, "many", [], [np.inf] * 3])
+def test_a_damaged_header_is_refused(pieces, name, value):
+    with h5py.File(pieces[0], "a") as file:
+        file["Header"].attrs[name] = value
+    with pytest.raises(ValueError, match="no whole Gadget snapshot"):
+        shiftless.read(pieces[0])
+
+
 def test_the_package_has_the_command():
     command = [sys.executable, "-m", "shiftless"]
     done = subprocess.run([*command, "eval", "-"], input=b"0 0 0 1\n0 0 2 -4", capture_output=True)
