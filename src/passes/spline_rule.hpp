@@ -52,7 +52,6 @@ struct SplineRule : OneVector<quantity, dipoles, true> {
     if (__builtin_expect(r2.below(h * h) == 0, 1)) return;
 
     const P r = r2 * y;
-
     const P w = 1 / r.if_below(h, h, r);
     const P w2 = w * w;
     const P w3 = w2 * w;

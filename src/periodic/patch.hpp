@@ -43,7 +43,6 @@ template <class Exec, class Real, int derivatives>
 class PointWeights {
   using P = PackOf<Exec, Real>;
   static constexpr int most = Window::most_nodes;
-  static constexpr int margin = P::width > 1 ? P::width : 0;
 
  public:
   /// A CPU needs its first cache for the nodes.
@@ -52,14 +51,13 @@ class PointWeights {
   static constexpr int rows_together = lesser(int{P::width}, 4);
 
   struct OfPoint {
-    /// The weights along each axis, then their derivatives. Those along x have zeros on either
-    /// side.
-    Real rows[3 * (1 + derivatives)][most + 2 * margin];
+    /// The weights along each axis, then their derivatives. Zeros fill the last pack.
+    Real rows[3 * (1 + derivatives)][most];
     int first[3];
     /// Keeps a CPU's packs aligned, and a GPU's threads on different banks.
     char padding[Shape<Exec>::gpu ? sizeof(Real) == 8 ? 12 : 8 : 52];
 
-    KOKKOS_FORCEINLINE_FUNCTION const Real* weights(int axis) const { return rows[axis] + margin; }
+    KOKKOS_FORCEINLINE_FUNCTION const Real* weights(int axis) const { return rows[axis]; }
     KOKKOS_FORCEINLINE_FUNCTION const Real* slopes(int axis) const { return weights(3 + axis); }
   };
 
@@ -84,10 +82,6 @@ class PointWeights {
       }
       const int width = greater(patch.widths[0], greater(patch.widths[1], patch.widths[2]));
       for (int node = 0; node < width; node += P::width) evaluate(patch, x, node, all_[i]);
-      for (int row = 0; row < 3 * (1 + derivatives) && margin > 0; row += 3) {
-        P(0).store(all_[i].rows[row]);
-        P(0).store(all_[i].rows[row] + margin + round_up(width, int{P::width}));
-      }
     });
     barrier<Exec>(team);
   }
@@ -112,9 +106,9 @@ class PointWeights {
         weights[axis] = P::generate([&](int lane) { return node + lane == 0 ? Real{1} : Real{0}; });
         slopes[axis] = bends[axis] = 0;
       }
-      weights[axis].store(point.rows[axis] + margin + node);
-      if constexpr (derivatives > 0) slopes[axis].store(point.rows[3 + axis] + margin + node);
-      if constexpr (derivatives > 1) bends[axis].store(point.rows[6 + axis] + margin + node);
+      weights[axis].store(point.rows[axis] + node);
+      if constexpr (derivatives > 0) slopes[axis].store(point.rows[3 + axis] + node);
+      if constexpr (derivatives > 1) bends[axis].store(point.rows[6 + axis] + node);
     }
   }
 

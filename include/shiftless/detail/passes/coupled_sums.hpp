@@ -189,7 +189,6 @@ class CoupledSums {
         e[axis] = axis < dimension ? tile.position(axis, i) - at[axis] : P(0);
     };
     const int size = tile.size();
-
     for (int first = 0; first < size; first += stretch * P::width) {
       const int packs =
           stretch == 1 ? 1 : lesser(int{stretch}, divide_up(size - first, int{P::width}));
