@@ -38,6 +38,9 @@ TEST_CASE("Both points of a near pair get their share", "[sources][slow]") {
 TEST_CASE("They do beside the images of a cell, too", "[sources][slow]") {
   Problem problem(samples::points("cube", either(12000, 300)));
   for (Point& point : problem.sources) point[2] *= 3;
+  // So few points have a far field only in a clump.
+  for (std::size_t i = 0; is_light() && i < problem.sources.size(); i += 2)
+    problem.sources[i] = moved({problem.sources[i]}, 0.05)[0];
   problem.cell = Cell::orthorhombic({1, 1, 3});
   auto plan = tree_plan(either(1e-4, 1e-2), Coulomb{}, 20);
   check_plan(plan, problem, sum_by_ewald(problem, 3, 0, 10), either(1e-4, 1e-2));
