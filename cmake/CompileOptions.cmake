@@ -31,6 +31,15 @@ function(shiftless_compile_quickly)
   set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS -O0)
 endfunction()
 
+# For the unrolled pair sums, where these checks would triple the time to compile. Every access is
+# still checked against the bounds of its array.
+function(shiftless_sanitize_quickly)
+  if(SHIFTLESS_SANITIZE)
+    set_source_files_properties(${ARGN} PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS
+      "-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr;-fno-sanitize-address-use-after-scope")
+  endif()
+endfunction()
+
 macro(shiftless_require package debian_package)
   find_package(${package} QUIET)
   if(NOT ${package}_FOUND)

@@ -23,8 +23,10 @@ set(host_sources
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
+set(pair_sources passes/kernels_3d.cpp passes/kernels_2d.cpp passes/coupled_kernels.cpp periodic/short_range.cpp)
+shiftless_sanitize_quickly(${pair_sources})
 # These depend on the launch shape, and are compiled a second time by the tests.
-set(shaped_sources passes/kernels_3d.cpp passes/kernels_2d.cpp passes/coupled_kernels.cpp periodic/short_range.cpp support/gemm.cpp
+set(shaped_sources ${pair_sources} support/gemm.cpp
                    ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${periodic_sources} ${accuracy_sources})
 
 function(shiftless_library_options target)

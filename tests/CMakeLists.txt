@@ -5,6 +5,7 @@ add_library(test_runner OBJECT harness/main.cpp)
 target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
 target_link_libraries(test_runner PUBLIC Catch2::Catch2)
 shiftless_compile_quickly(harness/main.cpp cli/command_line.cpp io/readers.cpp)
+shiftless_sanitize_quickly(operators/custom_kernels.cpp)
 
 # The public headers do not depend on the launch shape, so these objects serve both libraries.
 function(add_test_objects name)
@@ -109,9 +110,8 @@ if(SHIFTLESS_PYTHON)
   endif()
   if(TARGET shiftless_cli)
     add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py")
-        add_test(NAME files COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/cli")
+    add_test(NAME files COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/cli")
     add_test(NAME manual COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/consumer/test_manual.py")
-    
     set_tests_properties(files manual release.command_line PROPERTIES
                          ENVIRONMENT "OMP_NUM_THREADS=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
   endif()
