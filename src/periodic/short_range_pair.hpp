@@ -3,6 +3,7 @@
 #pragma once
 
 #include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/passes/live_packs.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
 #include "shiftless/detail/support/launch.hpp"
 
@@ -46,6 +47,8 @@ struct ScaledShortRange {
 
 template <>
 inline constexpr bool is_radial<ScaledShortRange> = true;
+template <>
+inline constexpr bool has_range<ScaledShortRange> = true;
 
 KOKKOS_INLINE_FUNCTION Rescaled<ScaledShortRange> rescale(const ShortRange& kernel, double length) {
   const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;

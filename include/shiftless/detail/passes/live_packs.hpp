@@ -8,10 +8,8 @@
 namespace shiftless::detail {
 
 /// Such a formula is zero from its `range_squared` on.
-template <class Formula, class = void>
-inline constexpr bool has_range = false;
 template <class Formula>
-inline constexpr bool has_range<Formula, std::void_t<decltype(Formula::range_squared)>> = true;
+inline constexpr bool has_range = false;
 
 inline namespace SHIFTLESS_ISA {
 
