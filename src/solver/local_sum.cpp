@@ -44,7 +44,7 @@ void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& source
                                const Fields& fields, Timings& seconds) {
   if (!rest_) return;
   const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
-  with_mesh(mesh_is_in_float_, [&](auto& mesh) {
+  with_mesh([&](auto& mesh) {
     for (int vector = 0; vector < sources.vectors; ++vector)
       mesh.add_field(exec_, ranks, sources.part(vector), tree_.targets().points(),
                      fields.part(vector));
@@ -105,7 +105,7 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double cr
     const Split& split = rest->kernel.split();
     mesh_is_in_float_ =
         precision.in_float && MeshShape::required(lattice_, split).fits_float(split, crowd);
-    with_mesh(mesh_is_in_float_, [&](auto& mesh) {
+    with_mesh([&](auto& mesh) {
       mesh.set_sources(exec_, lattice_, split,
                        {tree_.sources().points(), tree_.sources().order(), own_sources_});
     });

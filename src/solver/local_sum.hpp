@@ -78,8 +78,8 @@ class LocalSum {
     return kernel_;
   }
   template <class Use>
-  void with_mesh(bool in_float, const Use& use) {
-    in_float ? use(mesh_in_float_) : use(mesh_in_double_);
+  void with_mesh(const Use& use) {
+    mesh_is_in_float_ ? use(mesh_in_float_) : use(mesh_in_double_);
   }
   /// Null in open space.
   std::shared_ptr<const Rest> rest_at(const Accuracy& accuracy);
