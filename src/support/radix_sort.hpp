@@ -70,10 +70,10 @@ struct DigitPass {
     if constexpr (Shape<Exec>::gpu) {
       place_together(team, items, next);
     } else {
-      for (Index i = 0; i < items.size(); ++i) {
-        const int place = next[digit_of(items[i])]++;
-        if (!to.empty()) to[place] = items[i];
-      }
+      constexpr int run = 8;
+      Index i = 0;
+      for (; i + run <= items.size(); i += run) place_in_turn<run>(&items[i], next);
+      for (; i < items.size(); ++i) place_in_turn<1>(&items[i], next);
     }
     team_for<Exec>(team, to.empty() ? digits : 0, [&](int digit) { own(digit) = next[digit]; });
   }
@@ -84,6 +84,20 @@ struct DigitPass {
 
   KOKKOS_FORCEINLINE_FUNCTION unsigned digit_of(const Keyed& item) const {
     return (item.key() >> shift) % digits;
+  }
+
+  /// Each step is taken for all, since a processor may hold back all loads until it knows where the
+  /// stores before them go.
+  template <int count>
+  KOKKOS_FORCEINLINE_FUNCTION void place_in_turn(const Keyed* items, int* next) const {
+    int found[count];
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) found[i] = digit_of(items[i]);
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) found[i] = next[found[i]]++;
+    if (to.empty()) return;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) to[found[i]] = items[i];
   }
 
   /// Threads that have the same digit take their places in turn, which keeps the sort stable.
