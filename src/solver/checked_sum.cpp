@@ -153,17 +153,19 @@ Verdict CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumn
                              [&] { return better_virials(arguments, sources); });
 }
 
-/// The last sum is then made again, which saves keeping the results of both.
+/// Ten times as accurate, which measures the error to a tenth. The last results are kept.
 template <class Exec>
 std::vector<Virial> CheckedSum<Exec>::better_virials(const Arguments& arguments,
                                                      const StrengthColumns& sources) {
   const Accuracy own = accuracy_;
-  if (own.is_highest() || !set_accuracy(own.raised(3))) return {};
+  if (own.is_highest() || !set_accuracy(own.raised(Accuracy::steps_per_decade))) return {};
+  std::vector<Virial> virials = virials_;
+  std::swap(results_, spare_results_);
   sum_once(arguments, sources);
-  std::vector<Virial> better = virials_;
+  std::swap(results_, spare_results_);
+  std::swap(virials_, virials);
   set_accuracy(own);
-  sum_once(arguments, sources);
-  return better;
+  return virials;
 }
 
 /// False if there is no better way to sum.

@@ -95,7 +95,7 @@ class CheckedSum {
                             method_ == Method::direct ? tightest_tolerance : options_.tolerance};
   /// Of the present evaluation.
   Corrections corrections_;
-  Results<Exec> results_;
+  Results<Exec> results_, spare_results_;
   VirialSum<Exec> virial_sum_{exec_, kernel_.traits(), ranks_, local_};
   std::vector<Virial> virials_;
   VirialCheck virial_check_{options_.tolerance};
