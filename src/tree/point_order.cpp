@@ -78,6 +78,26 @@ void PointOrder<Exec>::follow(const Exec& exec, const PointOrder& all, Span<int>
 }
 
 template <class Exec>
+void PointOrder<Exec>::lead_with(const Exec& exec, const PointOrder& followers,
+                                 Span<const Box> boxes, Span<int> places) {
+  const Span<const int> leaders = followers.order();
+  const Span<int> order = order_.span();
+  for_each(
+      "shiftless::sort::lead", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index index) {
+        const Range all = boxes[index].sources;
+        const Range own = boxes[index].targets;
+        if (!boxes[index].is_leaf() || own.size() == 0 || own.size() == all.size()) return;
+        for (int from = all.end - 1, to = from; from >= all.begin; --from) {
+          if (order[from] >= leaders.size()) order[to--] = order[from];
+        }
+        for (int i = 0; i < own.size(); ++i) {
+          order[all.begin + i] = leaders[own.begin + i];
+          places[own.begin + i] = all.begin + i;
+        }
+      });
+}
+
+template <class Exec>
 void PointOrder<Exec>::gather(const Exec& exec, const Points& all, Span<const int> places) {
   const Span<double> coordinates = coordinates_.resize(exec, 3 * places.size());
   for_each(

@@ -75,6 +75,10 @@ class PointOrder {
   /// one is among them.
   void follow(const Exec& exec, const PointOrder& all, Span<int> places);
 
+  /// Within each leaf, moves the points that those others follow to the front. The keys stay.
+  void lead_with(const Exec& exec, const PointOrder& followers, Span<const Box> boxes,
+                 Span<int> places);
+
   void gather(const Exec& exec, const GivenPoints& given);
 
   void gather(const Exec& exec, const Points& all, Span<const int> places);

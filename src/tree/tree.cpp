@@ -82,6 +82,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
                           near_tasks_.resize(exec, levels_.back().near_tasks.end));
   }
   const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
+  if (matched_) sources_.lead_with(exec, targets_, boxes_.span(), source_of_target_.span());
   gather(exec, points);
 }
 

@@ -71,6 +71,10 @@ struct Box {
   std::uint8_t child_octants = 0, source_octants = 0;
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_leaf() const { return family < 0; }
+  /// Where every target is a source: whether its sources start with its targets, in their order.
+  KOKKOS_FORCEINLINE_FUNCTION bool has_targets_first() const {
+    return is_leaf() || sources.size() == targets.size();
+  }
   KOKKOS_FORCEINLINE_FUNCTION int octant() const {
     return (position[0] & 1) | (position[1] & 1) << 1 | (position[2] & 1) << 2;
   }
