@@ -1,6 +1,7 @@
 // The SIMD pack against the standard library, in whichever instruction set this is compiled for.
 #include <limits>
-#include <shiftless/detail/support/pack.hpp>
+#include <numeric>
+#include <shiftless/detail/support/records.hpp>
 
 #include "harness/catch.hpp"
 
@@ -69,6 +70,30 @@ void check_pack() {
   CHECK(6 * sums[3] == P::width * (P::width + 1) * (2 * P::width + 1));
   CHECK(counting.below(2) == 1);
   CHECK(counting.if_below(2, 5, 0).sum() == 5);
+}
+
+template <class Real>
+void check_records() {
+  using P = detail::Pack<Real, detail::native_width<Real>>;
+  std::vector<Real> values(8 * P::width);
+  std::iota(values.begin(), values.end(), Real{0});
+  // Every other record, from the last one down.
+  const auto start = [](int lane) { return 8 * (P::width - 1 - lane); };
+  const auto address = [&](int lane) { return &values[start(lane)]; };
+  P four[4];
+  detail::read_records(address, four);
+  for (int i = 0; i < 4 * P::width; ++i) CHECK(four[i % 4][i / 4] == start(i / 4) + i % 4);
+
+  P negated[4] = {-four[0], -four[1], -four[2], -four[3]};
+  detail::write_records<true>(address, four);
+  for (int i = 0; i < 8 * P::width; ++i) CHECK(values[i] == (i % 8 < 4 ? 2 * i : i));
+  detail::write_records<false>(address, negated);
+  for (int i = 0; i < 8 * P::width; ++i) CHECK(values[i] == (i % 8 < 4 ? -i : i));
+}
+
+TEST_CASE("Records become the lanes of four packs, and back", "[pack][small]") {
+  check_records<float>();
+  check_records<double>();
 }
 
 TEST_CASE("Packs of float", "[pack][small]") { check_pack<float>(); }

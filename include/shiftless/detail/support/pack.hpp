@@ -101,6 +101,28 @@ struct Pack {
     }
   }
 
+  /// Each four lanes from the `address` of the first of them.
+  template <class Address>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack load_fours(const Address& address, int first = 0) {
+    if constexpr (Width == 4) {
+      return load(address(first));
+    } else {
+      const auto low = Pack<Real, Width / 2>::load_fours(address, first);
+      const auto high = Pack<Real, Width / 2>::load_fours(address, first + Width / 2);
+      return joined(low, high);
+    }
+  }
+
+  template <class Address>
+  KOKKOS_FORCEINLINE_FUNCTION void store_fours(const Address& address, int first = 0) const {
+    if constexpr (Width == 4) {
+      store(address(first));
+    } else {
+      shuffled<0>(Half{}).store_fours(address, first);
+      shuffled<Width / 2>(Half{}).store_fours(address, first + Width / 2);
+    }
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION Real operator[]([[maybe_unused]] int lane) const {
     if constexpr (Width == 1) {
       return lanes;
@@ -147,10 +169,20 @@ struct Pack {
     }
   }
 
-  /// Of a square of four packs.
+  /// Of each square of four lanes in four packs. Floats and doubles have different shuffles that
+  /// take one step.
   KOKKOS_FORCEINLINE_FUNCTION static void transpose(Pack (&rows)[4]) {
-    swap_runs<1>(rows[0], rows[1]), swap_runs<1>(rows[2], rows[3]);
-    swap_runs<2>(rows[0], rows[2]), swap_runs<2>(rows[1], rows[3]);
+    auto [a, b, c, d] = rows;
+    if constexpr (sizeof(Real) == 4) {
+      zip(a, b), zip(c, d);
+      swap_runs<2>(a, c), swap_runs<2>(b, d);
+      rows[0] = a.in_register(), rows[1] = c.in_register(), rows[2] = b.in_register(),
+      rows[3] = d.in_register();
+    } else {
+      swap_runs<1>(a, b), swap_runs<1>(c, d);
+      swap_runs<2>(a, c), swap_runs<2>(b, d);
+      rows[0] = a, rows[1] = b, rows[2] = c, rows[3] = d;
+    }
   }
 
   /// Adds the halves until this many lanes are left.
@@ -217,6 +249,22 @@ struct Pack {
     b = generate([&](int i) { return (i & run) == 0 ? a[i ^ run] : b[i]; });
     a = even;
   }
+
+  /// Within each four lanes, `a` gets the first halves of both, in turns, and `b` the second.
+  KOKKOS_FORCEINLINE_FUNCTION static void zip(Pack& a, Pack& b) {
+    const auto half = [&](int first) SHIFTLESS_INLINED {
+      return generate([&](int i) {
+        const int lane = i / 4 * 4 + first + i % 4 / 2;
+        return i % 2 == 0 ? a[lane] : b[lane];
+      });
+    };
+    const Pack low = half(0);
+    b = half(2).in_register();
+    a = low.in_register();
+  }
+
+  template <class Part>
+  KOKKOS_FORCEINLINE_FUNCTION static Pack joined(const Part& low, const Part& high);
 
   /// Adds neighbouring runs of lanes: those of `a` into the even runs, those of `b` into the odd.
   template <int run>

@@ -63,6 +63,30 @@ inline float32x4_t hardware_inverse(float32x4_t a) {
 }
 #endif
 
+// From portable code, GCC would move these lanes one by one.
+#if SHIFTLESS_PACK_BYTES >= 32
+inline __m256 side_by_side(__m128 low, __m128 high) { return _mm256_set_m128(high, low); }
+#endif
+#if SHIFTLESS_PACK_BYTES == 64
+inline __m512d side_by_side(__m256d low, __m256d high) {
+  return _mm512_maskz_insertf64x4(0xFF, _mm512_castpd256_pd512(low), high, 1);
+}
+inline __m512 side_by_side(__m256 low, __m256 high) {
+  return _mm512_castpd_ps(side_by_side(_mm256_castps_pd(low), _mm256_castps_pd(high)));
+}
+#endif
+
+template <class Real, int Width>
+template <class Part>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::joined(const Part& low,
+                                                                        const Part& high) {
+#if SHIFTLESS_PACK_BYTES >= 32
+  return of(side_by_side(low.lanes, high.lanes)).in_register();
+#else
+  return generate([&](int i) { return (i < Part::width ? low : high)[i % Part::width]; });
+#endif
+}
+
 template <class Real, int Width>
 KOKKOS_FORCEINLINE_FUNCTION unsigned Pack<Real, Width>::below(const Pack& limit) const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
