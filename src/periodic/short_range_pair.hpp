@@ -3,7 +3,6 @@
 #pragma once
 
 #include "shiftless/detail/passes/any_kernel.hpp"
-#include "shiftless/detail/passes/live_packs.hpp"
 #include "shiftless/detail/passes/pair_field.hpp"
 #include "shiftless/detail/support/launch.hpp"
 
@@ -31,7 +30,7 @@ inline constexpr bool is_radial<ShortRange> = true;
 template <>
 inline constexpr bool is_built_in<ShortRange> = true;
 template <>
-inline constexpr bool sums_virial<ShortRange> = true;
+inline constexpr bool has_range<ShortRange> = true;
 
 KOKKOS_FORCEINLINE_FUNCTION double length_at_zero(const ShortRange& kernel) { return kernel.range; }
 
@@ -47,8 +46,6 @@ struct ScaledShortRange {
 
 template <>
 inline constexpr bool is_radial<ScaledShortRange> = true;
-template <>
-inline constexpr bool has_range<ScaledShortRange> = true;
 
 KOKKOS_INLINE_FUNCTION Rescaled<ScaledShortRange> rescale(const ShortRange& kernel, double length) {
   const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;

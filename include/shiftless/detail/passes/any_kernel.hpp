@@ -50,9 +50,10 @@ inline constexpr bool is_coupled =
     std::is_same_v<Kernel, Stokes> || std::is_same_v<Kernel, Helmholtz> ||
     std::is_same_v<Kernel, Spline>;
 
-/// Only a cell needs the virial pair by pair.
+/// Such a kernel is zero from its `range` on. It is a cell's, which alone needs the virial pair by
+/// pair.
 template <class Kernel>
-inline constexpr bool sums_virial = false;
+inline constexpr bool has_range = false;
 
 /// Compiled in the library.
 template <class Exec, class Kernel>

@@ -26,7 +26,7 @@ struct PairJob {
   Span<Field> fields;
   bool gradient = true, hessian = false;
   /// If not empty: for each target of one vector of charges, the sum over its sources of gradient
-  /// times displacement. Only a kernel that `sums_virial` takes these.
+  /// times displacement. Only a kernel that `has_range` takes these.
   Span<Symmetric> virials;
 
   bool finite_at_zero = false;

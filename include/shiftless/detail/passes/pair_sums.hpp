@@ -3,6 +3,7 @@
 #pragma once
 
 #include "shiftless/detail/passes/pair_teams.hpp"
+#include "shiftless/detail/passes/range_sum.hpp"
 #include "shiftless/detail/passes/tile_sum.hpp"
 
 namespace shiftless::detail {
@@ -22,14 +23,15 @@ SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& j
   }
 }
 
-template <class Exec, class Kernel, class Real, Sources kind, bool gradient, bool virial = false>
+template <class Exec, class Kernel, class Real, Sources kind, bool gradient, bool virial = false,
+          bool picks_sources = false>
 class PairSums {
   static constexpr int dimension = Kernel::dimension;
   using Formula = decltype(rescale(std::declval<Kernel>(), 1.0).formula);
   static constexpr bool mutual = kind == Sources::mutual;
 
  public:
-  using SourceTile = Tile<Exec, Real, dimension, kind, virial>;
+  using SourceTile = Tile<Exec, Real, dimension, kind, picks_sources>;
 
   static void launch(const Exec& exec, const Kernel& kernel, const PairJob& job) {
     PairTeams<Exec, PairSums>::launch(exec, PairSums(kernel, job), job);
@@ -41,12 +43,15 @@ class PairSums {
                                               Span<Field> fields) const {
     const Place at = place_in<dimension>(box, job, target, inverse_length_);
     const int itself = job.source_of(target);
+    if constexpr (mutual && picks_sources) {
+      // Within its own box, a target has already met those before it.
+      if (const int place = reactions.place_in_first_run(target); place >= 0) tile.retire(place);
+    }
     Sum sum(tile, rescaled_.formula, job.vectors, at.along,
             mutual ? job.strengths.charges[itself] / job.strength[0] : 0);
     sum.run(close_squared_, [&](int place) {
-      if (tile.source(place) != itself)
-        add_close_pair<SourceTile::dipoles, virial>(kernel_, job, target, tile.source(place),
-                                                    fields);
+      if (tile.source(place) == itself) return;
+      add_close_pair<SourceTile::dipoles, virial>(kernel_, job, target, tile.source(place), fields);
       if constexpr (mutual) {
         if (const int other = reactions.target_at(place); other >= 0)
           add_close_pair<false, virial>(kernel_, job, other, itself, fields);
@@ -76,7 +81,8 @@ class PairSums {
   }
 
  private:
-  using Sum = TileSum<SourceTile, Formula, gradient>;
+  using Sum = std::conditional_t<picks_sources, RangeSum<SourceTile, Formula, virial>,
+                                 TileSum<SourceTile, Formula, gradient, virial>>;
 
   PairSums(const Kernel& kernel, const PairJob& job)
       : kernel_(kernel),

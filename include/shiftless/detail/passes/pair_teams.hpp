@@ -83,33 +83,34 @@ class PairTeams {
 
   KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
                                             SourceTile& tile) const {
-    const Box box = job_.is_direct() ? direct_box(team) : job_.boxes[task.box];
+    const bool is_direct = !mutual && job_.is_direct();
+    const Box box = is_direct ? direct_box(team) : job_.boxes[task.box];
     const Span<Field> fields =
-        job_.fields.column(job_.is_direct() ? team.league_rank() % job_.segments : 0, of_segment_);
+        job_.fields.column(is_direct ? team.league_rank() % job_.segments : 0, of_segment_);
     const Span<const Partner> partners =
-        job_.is_direct() ? job_.partners : job_.partners.column(task.box, Slots::count);
+        is_direct ? job_.partners : job_.partners.column(task.box, Slots::count);
     Reactions<mutual> reactions;
 
-    // One pass more than there are slots empties the last tile.
-    const int slots = job_.is_direct() ? 1 : Slots::count;
-    for (int slot = 0; slot <= slots; ++slot) {
-      while (slot < partners.size() && partners[slot].relation() != Relation::near) ++slot;
-      const bool is_listed = slot < partners.size();
-      const Box other = is_listed ? job_.boxes[partners[slot].box()] : box;
-      const bool reacts = mutual && is_listed && slot != Slots::own && is_self_contained(box) &&
-                          is_self_contained(other);
-      if (reacts && slot < Slots::own) continue;
-      const Offset step = is_listed ? Slots::offset(slot) : Offset{};
+    for (Pieces pieces = is_direct ? unshared_piece(Slots::own) : pieces_around(box, partners);
+         pieces != 0;) {
+      const int piece = lowest_bit(pieces);
+      pieces &= pieces - 1;
+      const bool reacts = mutual && piece < Slots::count;
+      const int slot = reacts ? piece : piece - Slots::count;
+      const Box other = is_direct ? box : job_.boxes[partners[slot].box()];
+      const Offset step = Slots::offset(slot);
       const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
-      Range sources = slot < slots ? other.sources : Range{};
-      do {
+      Range sources = other.sources;
+      (reacts ? sources.end : sources.begin) =
+          other.sources.begin + shared_sources(box, other, slot);
+      while (sources.size() > 0) {
         const int first_place = tile.size();
         const int count = tile.add(team, job_, sources, other.center, offset, reacts);
         if (reacts) reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
         for (int i = 0; reacts && i < count; i += 2)
           prefetch(&fields[other.targets.end - sources.size() + i]);
         sources.begin += count;
-        if (tile.size() == SourceTile::capacity || (slot == slots && tile.size() > 0)) {
+        if (tile.size() == SourceTile::capacity || (pieces == 0 && sources.size() == 0)) {
           tile.seal(team);
           team_for<Exec>(team, task.targets.size(), [&](int i) {
             sums_.run_target(job_, box, task.targets.begin + i, tile, reactions, fields);
@@ -117,8 +118,38 @@ class PairTeams {
           if constexpr (mutual) sums_.deliver(job_, tile, reactions, fields);
           tile.clear(team);
         }
-      } while (sources.size() > 0);
+      }
     }
+  }
+
+  /// A bit for each slot with sources that get a reaction, and then for each with others.
+  using Pieces = std::uint64_t;
+
+  KOKKOS_FORCEINLINE_FUNCTION static Pieces unshared_piece(int slot) {
+    return Pieces{1} << (Slots::count + slot);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Pieces pieces_around(const Box& box,
+                                                   Span<const Partner> partners) const {
+    Pieces pieces = 0;
+    for (int slot = 0; slot < Slots::count; ++slot) {
+      if (partners[slot].relation() != Relation::near) continue;
+      const Box& other = job_.boxes[partners[slot].box()];
+      const int shared = mutual ? shared_sources(box, other, slot) : 0;
+      // The lower of two boxes sums the pairs of their targets for both.
+      if (shared > 0 && slot >= Slots::own) pieces |= Pieces{1} << slot;
+      if (!mutual || shared < other.sources.size()) pieces |= unshared_piece(slot);
+    }
+    return pieces;
+  }
+
+  /// How many of a partner's sources come first whose pairs with this box serve both sides. Within
+  /// one box, that takes a sum that can skip single sources.
+  KOKKOS_FORCEINLINE_FUNCTION static int shared_sources(const Box& box, const Box& other,
+                                                        int slot) {
+    const bool shares = mutual && (slot != Slots::own || SourceTile::in_records) &&
+                        box.has_targets_first() && other.has_targets_first();
+    return shares ? other.targets.size() : 0;
   }
 
   KOKKOS_INLINE_FUNCTION NearTask direct_task(const Team<Exec>& team) const {

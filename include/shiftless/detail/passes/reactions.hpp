@@ -7,12 +7,6 @@
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-/// Where every target is a source: whether the box has no other sources. Its targets and its
-/// sources are then in the same order.
-KOKKOS_FORCEINLINE_FUNCTION bool is_self_contained(const Box& box) {
-  return box.sources.size() == box.targets.size();
-}
-
 template <bool mutual>
 class Reactions {
  public:
@@ -28,6 +22,13 @@ class Reactions {
         return place + runs_[i].shift;
     }
     return -1;
+  }
+
+  /// The place that a target has, if that is among the first that were noted, or -1.
+  KOKKOS_FORCEINLINE_FUNCTION int place_in_first_run(int target) const {
+    if (count_ == 0) return -1;
+    const int place = target - runs_[0].shift;
+    return place >= 0 && place < runs_[0].places.end ? place : -1;
   }
 
   /// Adds what the tile has collected, in units of `factor` and of a length, and starts anew.
@@ -72,7 +73,7 @@ class Reactions {
             .store(sums);
       };
       int place = places.begin;
-      if constexpr (width == 4) {
+      if constexpr (width == 4 && !Tile::in_records) {
         for (; place + 4 <= places.end; place += 4) {
           Given four[4];
           SHIFTLESS_UNROLL
@@ -83,14 +84,16 @@ class Reactions {
           for (int i = 0; i < 4; ++i) add_at(place + i, four[i]);
         }
       }
-      for (; place < places.end; ++place)
-        add_at(place,
-               Given::generate([&](int lane) { return potential[(first + lane) * row + place]; }));
+      for (; place < places.end; ++place) {
+        const auto of_row = [&](int lane) { return potential[(first + lane) * row + place]; };
+        add_at(place, Tile::in_records ? Given::load(potential + 4 * place + first)
+                                       : Given::generate(of_row));
+      }
     }
   }
 
   int count_ = 0;
-  Run runs_[mutual ? Slots::own : 1];
+  Run runs_[mutual ? Slots::own + 1 : 1];
 };
 
 }  // namespace SHIFTLESS_ISA

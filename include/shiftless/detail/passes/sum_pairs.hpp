@@ -13,13 +13,21 @@ inline constexpr bool has_estimate =
 
 template <class Real, Sources kind, class Exec, class Kernel>
 void launch_pairs(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-  if constexpr (sums_virial<Kernel> && kind != Sources::many_vectors) {
+  // The threads of a GPU would gain nothing by picking, since they go in step.
+  constexpr bool may_pick = has_range<Kernel> && PackOf<Exec, Real>::width > 1;
+  if constexpr (has_range<Kernel> && kind != Sources::many_vectors && kind != Sources::dipoles) {
     if (!job.virials.empty())
-      return PairSums<Exec, Kernel, Real, kind, true, true>::launch(exec, kernel, job);
+      return PairSums<Exec, Kernel, Real, kind, true, true, may_pick>::launch(exec, kernel, job);
   }
-  if (job.gradient) {
+  if constexpr (may_pick) {
+    // In smaller boxes nearly all sources are in range.
+    if (kernel.range < 1.5 * job.length)
+      return PairSums<Exec, Kernel, Real, kind, true, false, true>::launch(exec, kernel, job);
+  }
+  // The energy of dipoles needs the gradient, so a variant without it would hardly be used.
+  if (job.gradient || kind == Sources::dipoles) {
     PairSums<Exec, Kernel, Real, kind, true>::launch(exec, kernel, job);
-  } else {
+  } else if constexpr (kind != Sources::dipoles) {
     PairSums<Exec, Kernel, Real, kind, false>::launch(exec, kernel, job);
   }
 }
@@ -42,8 +50,7 @@ void sum_charges(const Exec& exec, const Kernel& kernel, const PairJob& job) {
 template <class Real, class Exec, class Kernel>
 void sum_pairs_in(const Exec& exec, const Kernel& kernel, const PairJob& job) {
   if (!job.strengths.dipoles.empty()) {
-    // Their energy needs the gradient, so a variant without it would hardly be used.
-    PairSums<Exec, Kernel, Real, Sources::dipoles, true>::launch(exec, kernel, job);
+    launch_pairs<Real, Sources::dipoles>(exec, kernel, job);
   } else {
     sum_charges<Real>(exec, kernel, job);
   }

@@ -5,6 +5,7 @@
 #include "shiftless/detail/passes/pair_job.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/read_pack.hpp"
+#include "shiftless/detail/support/records.hpp"
 
 namespace shiftless::detail {
 
@@ -23,16 +24,20 @@ inline namespace SHIFTLESS_ISA {
 /// Mutual sources are charges that also collect the field of the targets: their reaction.
 enum class Sources { charges, mutual, dipoles, many_vectors };
 
-/// With a rule, the sources have the rows that it names in place of their charges.
-template <class Exec, class Real, int dimension, Sources kind, bool with_virial,
+/// With a rule, the sources have the rows that it names in place of their charges. A sum that picks
+/// out single sources gets them, and leaves its reactions, in records.
+template <class Exec, class Real, int dimension, Sources kind, bool with_records,
           class Rule = NoRule>
 class Tile {
  public:
   using P = PackOf<Exec, Real>;
   static constexpr bool dipoles = kind == Sources::dipoles;
   static constexpr bool mutual = kind == Sources::mutual;
-  static constexpr bool virial = with_virial;
+  static constexpr bool in_records = with_records;
   static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
+  static constexpr int strengths = Rule::rows > 0 ? Rule::rows : dipoles ? 1 + dimension : vectors;
+  /// Of each source: its position, and then its strengths.
+  static constexpr int records = in_records ? divide_up(dimension + strengths, 4) : 0;
   /// Packs that are worked on together, so that their latencies overlap.
   static constexpr int batch = 4;
   static constexpr int batch_size = batch * P::width;
@@ -50,19 +55,24 @@ class Tile {
 
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
   KOKKOS_FORCEINLINE_FUNCTION int source(int i) const { return static_cast<int>(source_[i]); }
-  KOKKOS_FORCEINLINE_FUNCTION P position(int axis, int i) const { return P::load(row(axis) + i); }
+  KOKKOS_FORCEINLINE_FUNCTION P position(int axis, Index i) const { return P::load(row(axis) + i); }
   /// Row 0 is the charge; further rows are the dipole, or the charges of further vectors.
   KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
     return P::load(row(dimension + index) + i);
   }
-  /// The charge, doubled if the pair stands for its reaction too.
-  KOKKOS_FORCEINLINE_FUNCTION P virial_charge(int i) const { return strength(int{mutual}, i); }
 
-  /// Where a sealed tile has a pack of sources with no strength.
-  KOKKOS_FORCEINLINE_FUNCTION int empty_pack() const { return round_up(size_, batch_size); }
+  /// With records, the strengths have no rows, and this has one.
+  KOKKOS_FORCEINLINE_FUNCTION P squared_norm(Index i) const { return P::load(row(dimension) + i); }
+  /// Puts a source out of any range.
+  KOKKOS_FORCEINLINE_FUNCTION void retire(int i) const { row(dimension)[i] = HUGE_VAL; }
+  KOKKOS_FORCEINLINE_FUNCTION Real* record(int index) const { return row(rows + 4 * index); }
 
+  /// So many sources come first that get a reaction.
+  KOKKOS_FORCEINLINE_FUNCTION int reacting() const { return reacting_; }
   /// Row 0 is the potential, and the others minus the gradient.
-  KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const { return row(rows + index); }
+  KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const {
+    return record(records) + index * row_length;
+  }
   KOKKOS_FORCEINLINE_FUNCTION FieldOf<P> reaction_at(int i) const {
     return {P::load(reaction(0) + i),
             {P::load(reaction(1) + i), P::load(reaction(2) + i), P::load(reaction(3) + i)}};
@@ -83,71 +93,75 @@ class Tile {
     const Tile tile = *this;
     const double inverse = 1 / job.length;
     Axis axes[dimension];
-    TileRow weights[rows - dimension];
+    TileRow weights[strengths];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < dimension; ++axis)
       axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
     SHIFTLESS_UNROLL
-    for (int index = 0; index < rows - dimension; ++index)
-      weights[index] = weight(job, index, reacts);
+    for (int index = 0; index < strengths; ++index) weights[index] = weight(job, index);
 
     // Whole packs are copied. What comes next overwrites the lanes past the last source.
-    using Wide = PackOf<Exec, double>;
     const Range rest{sources.begin, static_cast<int>(job.sources.size())};
     team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       const int place = tile.size_ + pack * Wide::width;
+      Narrow values[dimension + strengths];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < dimension; ++axis) {
         const Axis& from = axes[axis];
         const Wide x = read_pack<Wide>(from.values, rest, pack, 1);
         const Wide within = ((x - from.center.high).in_register() - from.center.low).in_register();
-        const Wide moved = within * inverse + from.offset;
-        moved.template as<Real>().store(tile.row(axis) + place);
+        values[axis] = (within * inverse + from.offset).template as<Real>();
       }
       SHIFTLESS_UNROLL
-      for (int index = 0; index < rows - dimension; ++index) {
+      for (int index = 0; index < strengths; ++index) {
         const Wide scaled =
             read_pack<Wide>(weights[index].values, rest, pack, 1) * weights[index].factor;
-        scaled.template as<Real>().store(tile.row(dimension + index) + place);
+        values[dimension + index] = scaled.template as<Real>();
       }
+      tile.store(values, place);
       using Indices = Pack<unsigned, Wide::width>;
       const Indices lanes = Indices::generate([](unsigned lane) { return lane; });
       (lanes + Indices::splat(rest.begin + pack * Wide::width)).store(tile.source_ + place);
     });
     size_ += count;
+    if (reacts) reacting_ = size_;
     return count;
   }
 
-  /// Fills the last batch and one more pack with sources of no strength, outside any target box.
+  /// Fills the last batch with sources of no strength, outside any target box. Records always get
+  /// one such.
   SHIFTLESS_OUT_OF_LINE void seal(const Team<Exec>& team) const {
-    team_for<Exec>(team, empty_pack() + P::width - size_, [&](int i) {
-      for (int index = 0; index < rows; ++index) row(index)[size_ + i] = index < dimension ? 2 : 0;
+    const Tile tile = *this;
+    const int end = round_up(size_ + int{in_records}, int{batch_size});
+    Narrow nothing[dimension + strengths];
+    SHIFTLESS_UNROLL
+    for (int index = 0; index < dimension + strengths; ++index)
+      nothing[index] = index < dimension ? 2 : 0;
+    team_for<Exec>(team, divide_up(end - size_, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
+      tile.store(nothing, tile.size_ + pack * Wide::width);
     });
-    for (int index = 0; index < all_rows - rows; ++index) {
-      for (int i = 0; i < size_; i += batch_size) {
-        SHIFTLESS_UNROLL
-        for (int b = 0; b < batch; ++b) P(0).store(reaction(index) + i + b * P::width);
-      }
-      P(0).store(reaction(index) + empty_pack());
+    for (int i = 0; i < (mutual ? end : 0); i += P::width) {
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < 4; ++index)
+        P(0).store(in_records ? tile.reaction(0) + 4 * i + index * P::width
+                              : tile.reaction(index) + i);
     }
     barrier<Exec>(team);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void clear(const Team<Exec>& team) {
     barrier<Exec>(team);
-    size_ = 0;
+    size_ = reacting_ = 0;
   }
 
  private:
-  static constexpr int rows = dimension +
-                              (Rule::rows > 0 ? Rule::rows
-                               : dipoles      ? 1 + dimension
-                                              : vectors) +
-                              int{mutual && virial};
-  static constexpr int all_rows = rows + (mutual ? 4 : 0);
-  // Room for a pack past the end. Rows a power of two apart would also compete for cache sets, and
+  using Wide = PackOf<Exec, double>;
+  using Narrow = Pack<Real, Wide::width>;
+  static constexpr int rows = dimension + (in_records ? 1 : strengths);
+  static constexpr int all_rows = rows + 4 * (records + int{mutual});
+  // Room for a batch past the end. Rows a power of two apart would also compete for cache sets, and
   // a load would wait for a recent store to the same place of another page.
-  static constexpr int row_length = capacity + (mutual ? 512 : 64) / sizeof(Real);
+  static constexpr int row_length = capacity + (mutual || in_records ? 512 : 64) / sizeof(Real);
 
   struct Axis {
     Span<const double> values;
@@ -155,10 +169,9 @@ class Tile {
     double offset = 0;
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index, bool reacts) {
+  KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index) {
     if constexpr (Rule::rows > 0) return Rule::row(job, index, job.length, job.strength[0]);
     const Index size = job.sources.size();
-    if (virial && index > 0) return {job.strengths.charges, (reacts ? 2 : 1) / job.strength[0]};
     if (dipoles && index > 0)
       return {job.strengths.dipoles.column(index - 1, size),
               opaque(1 / job.length) / job.strength[0]};
@@ -167,11 +180,30 @@ class Tile {
     return {job.strengths.charges.column(vector, size), 1 / job.strength[index]};
   }
 
+  KOKKOS_FORCEINLINE_FUNCTION void store(const Narrow (&values)[dimension + strengths],
+                                         Index place) const {
+    SHIFTLESS_UNROLL
+    for (int index = 0; index < (in_records ? dimension : rows); ++index)
+      values[index].store(row(index) + place);
+    if constexpr (in_records) {
+      (square(values[0]) + square(values[1]) + square(values[2])).store(row(dimension) + place);
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < records; ++index) {
+        Narrow four[4];
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < 4; ++i)
+          four[i] = values[lesser(4 * index + i, dimension + strengths - 1)];
+        write_records<false>(
+            [&](int lane) SHIFTLESS_INLINED { return record(index) + 4 * (place + lane); }, four);
+      }
+    }
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION Real* row(int index) const { return rows_ + index * row_length; }
 
   Real* rows_;
   unsigned* source_;
-  int size_ = 0;
+  int size_ = 0, reacting_ = 0;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -4,15 +4,16 @@
 #include <cstdint>
 
 #include "shiftless/detail/passes/close_sources.hpp"
-#include "shiftless/detail/passes/live_packs.hpp"
+#include "shiftless/detail/passes/tile.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-template <class Tile, class Formula, bool gradient>
+template <class Tile, class Formula, bool gradient, bool with_virial>
 class TileSum {
   using P = typename Tile::P;
   static constexpr int dimension = Formula::dimension;
+  static_assert(!(with_virial && Tile::mutual), "a reaction's virial needs `RangeSum`");
 
  public:
   static constexpr int gradient_axes = gradient ? dimension : 0;
@@ -32,20 +33,19 @@ class TileSum {
   /// others. The calls come last, which keeps them out of the main loop.
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
-    const Live live(tile_, formula_, [&](int i) SHIFTLESS_INLINED { return squared_distance(i); });
     Close left_out;
-    for (int start = 0; start < live.size(); start += stretch * P::width) {
+    for (int start = 0; start < tile_.size(); start += stretch * P::width) {
       const int packs =
           stretch == Tile::batch
               ? stretch
               : lesser(int{stretch},
-                       round_up(live.size() - start, int{Tile::batch_size}) / P::width);
+                       round_up(tile_.size() - start, int{Tile::batch_size}) / P::width);
       UnitField units[stretch];
       for (int pack = 0; pack < packs; pack += Tile::batch)
-        add_batch(live, start + pack * P::width, close, units + pack, left_out);
-      weigh(live, start, packs, units);
+        add_batch(start + pack * P::width, close, units + pack, left_out);
+      weigh(start, packs, units);
     }
-    left_out.for_each([&](int i) { on_close(live[i - i % P::width] + i % P::width); });
+    left_out.for_each(on_close);
   }
 
  private:
@@ -55,24 +55,23 @@ class TileSum {
   /// The potential, then the gradient.
   using UnitField = P[4];
   using Close = CloseSources<Tile::batch_size>;
-  using Live = LivePacks<Tile, Formula>;
 
-  KOKKOS_FORCEINLINE_FUNCTION void add_batch(const Live& live, int first, const P& close,
-                                             UnitField* units, Close& left_out) {
+  KOKKOS_FORCEINLINE_FUNCTION void add_batch(int first, const P& close, UnitField* units,
+                                             Close& left_out) {
     P r2[Tile::batch];
     SHIFTLESS_UNROLL
-    for (int b = 0; b < Tile::batch; ++b) r2[b] = squared_distance(live[first + b * P::width]);
+    for (int b = 0; b < Tile::batch; ++b) r2[b] = squared_distance(first + b * P::width);
     P least = r2[0];
     SHIFTLESS_UNROLL
     for (int b = 1; b < Tile::batch; ++b) least = least.if_below(r2[b], least, r2[b]);
     if (__builtin_expect(least.below(close) == 0, 1)) {
       add(
-          live, first, r2, [](int /*pack*/, const P& x, const P& /*y*/) { return x; }, units);
+          first, r2, [](int /*pack*/, const P& x, const P& /*y*/) { return x; }, units);
       return;
     }
     add(
-        live, first, r2,
-        [&](int pack, const P& x, const P& y) { return r2[pack].if_below(close, y, x); }, units);
+        first, r2, [&](int pack, const P& x, const P& y) { return r2[pack].if_below(close, y, x); },
+        units);
     std::uint64_t places = 0;
     SHIFTLESS_UNROLL
     for (int b = 0; b < Tile::batch; ++b)
@@ -98,8 +97,8 @@ class TileSum {
 
   /// mask(pack, x, y) is x in the lanes that count, and y in the others.
   template <class Mask>
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Live& live, int first, const P (&r2)[Tile::batch],
-                                       const Mask& mask, [[maybe_unused]] UnitField* units) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(int first, const P (&r2)[Tile::batch], const Mask& mask,
+                                       [[maybe_unused]] UnitField* units) {
     using Terms = PairTerms<Tile::dipoles, Formula, P>;
     Terms terms[Tile::batch];
     P safe[Tile::batch];
@@ -112,7 +111,7 @@ class TileSum {
     [[maybe_unused]] P potential = 0;
     SHIFTLESS_UNROLL
     for (int b = 0; b < Tile::batch; ++b) {
-      const int i = live[first + b * P::width];
+      const int i = first + b * P::width;
       P e[3];
       separate(i, e);
       if constexpr (!is_radial<Formula>) e[0] = mask(b, e[0], 1);
@@ -132,10 +131,7 @@ class TileSum {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < gradient_axes; ++axis)
           sums[0].gradient[axis] += field.gradient[axis];
-        if constexpr (Tile::virial) {
-          source.charge = mask(b, tile_.virial_charge(i), 0);
-          virial.add_product(terms[b].field(formula_, e, source).gradient, e);
-        }
+        if constexpr (with_virial) virial.add_product(field.gradient, e);
         if constexpr (Tile::mutual)
           react(i, terms[b].field(formula_, e, {mask(b, target_charge_, 0), {}}));
       }
@@ -151,8 +147,7 @@ class TileSum {
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void weigh(const Live& live, int first, int packs,
-                                         const UnitField* units) {
+  KOKKOS_FORCEINLINE_FUNCTION void weigh(int first, int packs, const UnitField* units) {
     // The sums of this many vectors fill the registers.
     constexpr int together = P::registers / 8;
     SHIFTLESS_UNROLL
@@ -163,7 +158,7 @@ class TileSum {
         P charges[together];
         SHIFTLESS_UNROLL
         for (int v = 0; v < together; ++v)
-          charges[v] = tile_.strength(vector + v, live[first + pack * P::width]).in_register();
+          charges[v] = tile_.strength(vector + v, first + pack * P::width).in_register();
         SHIFTLESS_UNROLL
         for (int part = 0; part <= gradient_axes; ++part) {
           const P unit = units[pack][part].in_register();
