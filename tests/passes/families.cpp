@@ -46,5 +46,24 @@ TEST_CASE("They do beside the images of a cell, too", "[sources][slow]") {
   check_plan(plan, problem, sum_by_ewald(problem, 3, 0, 10), either(1e-4, 1e-2));
 }
 
+TEST_CASE("And within one box of a cell, though it fills several tiles", "[sources][slow]") {
+  Problem problem(samples::points("cube", either(16002, 306)));
+  // A third of the points make the crowd. Half of the others are twins, too close for a tile.
+  const auto steps = random_dipoles(problem.sources.size(), 3e-5);
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
+    if (i % 3 == 0) problem.sources[i] = moved({problem.sources[i]}, 0.02, {0.3, 0.3, 0.3})[0];
+    if (i % 6 == 2) problem.sources[i] = moved({problem.sources[i - 1]}, 1, steps[i])[0];
+  }
+  problem.cell = Cell::orthorhombic({1, 1, 1});
+  const Exact exact = sum_by_ewald(problem, 3, 0, 18);
+  for (const double tolerance : either({1e-4, 1e-8}, {1e-2})) {
+    Options options{tolerance, SelfCheck::never};
+    options.leaf_size = 20000;
+    Plan plan(Exec(), Coulomb{}, options);
+    check_within(solve(plan, problem), exact, tolerance);
+    CHECK(plan.report().far_pairs == 0);
+  }
+}
+
 }  // namespace
 }  // namespace shiftless::tests

@@ -87,6 +87,20 @@ TEST_CASE("A split's error does not add up over a crystal", "[virial]") {
   }
 }
 
+// A CPU sums a pair of two points once, and a pair with an image once for each side.
+TEST_CASE("Pairs that serve both of their points count once in the virial", "[virial][slow]") {
+  Problem unit = filling(skew, xyz, 8);
+  if (GENERATE(false, true)) unit.sources[1] = moved({unit.sources[0]}, 1, {3e-4, -2e-4, 1e-4})[0];
+  const Problem crystal = supercell(unit, either(13, 3));
+  const std::vector<double> exact = times(1.0 * crystal.sources.size() / unit.sources.size(),
+                                          virial_by_strain(ewald_energy, unit));
+  for (const double tolerance : either({1e-4, 1e-7}, {1e-2})) {
+    auto plan = tree_plan(tolerance);
+    check_virial(virial_by(plan, crystal), exact, tolerance);
+    CHECK(!plan.report().direct);
+  }
+}
+
 TEST_CASE("A clump across a cell's corner has a virial from its far field", "[virial]") {
   Problem problem(moved(samples::points("plummer", either(3000, 400)), 0.01, {0.6, 0.6, 0.6}),
                   Signs::equal);
