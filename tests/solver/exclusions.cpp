@@ -40,6 +40,26 @@ TEST_CASE("Scales, dipoles and other kernels", "[exclusions][small]") {
   check(Softened{0.02});
 }
 
+TEST_CASE("Neighbours in the order may have any number of pairs, of any lengths",
+          "[exclusions][small]") {
+  Problem problem(samples::points("cube", 101));
+  Excluded excluded;
+  for (std::int64_t i = 0; i < 101; ++i) {
+    for (std::int64_t j = i + 1; j <= i + i % 7 && j < 101 && i % 16 < 8; ++j) {
+      excluded.pairs.push_back({i, j});
+      excluded.scales.push_back(0.125 * static_cast<double>(j % 5));
+    }
+  }
+  if (GENERATE(false, true)) problem.dipoles = random_dipoles(101, 1e-3);
+  // Twins that are scaled would hide the errors of all others, unless they are softened.
+  problem.sources[19] = moved({problem.sources[18]}, 1, {1e-7, 0, 0})[0];
+  const Softened kernel{0.01};
+  Plan plan(Exec(), kernel, 1e-11);
+  excluded.give_to(plan);
+  check_within(solve(plan, problem),
+               without(sum_exactly(kernel, problem), excluded, problem, formula_of(kernel)), 1e-11);
+}
+
 TEST_CASE("Only the nearest image is scaled, wherever the points are given",
           "[exclusions][small]") {
   auto [problem, excluded] = molecules(2, skew, xyz, 0.4, 0.5);

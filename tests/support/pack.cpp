@@ -68,6 +68,8 @@ void check_pack() {
   CHECK(sums[1] == P::width);
   CHECK(sums[2] == -counting.sum());
   CHECK(6 * sums[3] == P::width * (P::width + 1) * (2 * P::width + 1));
+  CHECK((-counting).magnitude().greatest() == P::width);
+  CHECK((-counting).greatest() == -1);
   CHECK(counting.below(2) == 1);
   CHECK(counting.if_below(2, 5, 0).sum() == 5);
 }

@@ -159,6 +159,12 @@ struct Pack {
     }
   }
 
+  KOKKOS_FORCEINLINE_FUNCTION Real greatest() const {
+    Real most = (*this)[0];
+    for (int lane = 1; lane < Width; ++lane) most = (*this)[lane] > most ? (*this)[lane] : most;
+    return most;
+  }
+
   /// The sums of four packs, in fewer steps than one by one.
   KOKKOS_FORCEINLINE_FUNCTION static void sum_each(const Pack& a, const Pack& b, const Pack& c,
                                                    const Pack& d, Real (&sums)[4]) {
@@ -216,6 +222,7 @@ struct Pack {
   KOKKOS_FORCEINLINE_FUNCTION void operator+=(const Pack& other) { lanes += other.lanes; }
   // clang-format on
 
+  KOKKOS_FORCEINLINE_FUNCTION Pack magnitude() const { return if_below(-*this, -*this, *this); }
   KOKKOS_FORCEINLINE_FUNCTION Pack sqrt() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt() const;
   /// Of float, by the processor's estimates where it has them: at most 3.7e-4 off.
