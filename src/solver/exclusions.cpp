@@ -39,23 +39,31 @@ struct FindDisplacements {
   Span<ListedPair> pairs;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
-    const Index own = starts.size() - 1;
+    const double at[3] = {points(target, 0), points(target, 1), points(target, 2)};
     for (int i = starts[target]; i < starts[target + 1]; ++i) {
       const int source = rows[i];
-      // Where two images are equally near, both particles must choose the same.
-      const bool leads = source < own ? target < source : source >= first_of_higher_ranks;
-      double e[3];
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis)
-        e[axis] = (leads ? 1 : -1) * (points(source, axis) - points(target, axis));
-      const double unwrapped = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
-      // The position of an image is rounded in units of the cell.
-      const bool is_image = nearest.shorten(e);
-      const double distance = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
-      pairs[i].rounding = 2 + (is_image && distance > 0 ? unwrapped / distance : 0);
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) pairs[i].displacement[axis] = leads ? e[axis] : -e[axis];
+      ListedPair pair{
+          {points(source, 0) - at[0], points(source, 1) - at[1], points(source, 2) - at[2]}, 2};
+      if (nearest.may_shorten(pair.displacement)) pair = with_nearest_image(pair, target, source);
+      pairs[i] = pair;
     }
+  }
+
+ private:
+  KOKKOS_INLINE_FUNCTION ListedPair with_nearest_image(ListedPair pair, Index target,
+                                                       int source) const {
+    // Where two images are equally near, both particles must choose the same.
+    const Index own = starts.size() - 1;
+    const bool leads = source < own ? target < source : source >= first_of_higher_ranks;
+    auto& e = pair.displacement;
+    const double unwrapped = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
+    for (double& x : e) x = leads ? x : -x;
+    const bool is_image = nearest.shorten(e);
+    for (double& x : e) x = leads ? x : -x;
+    // The position of an image is rounded in units of the cell.
+    const double distance = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
+    if (is_image && distance > 0) pair.rounding += unwrapped / distance;
+    return pair;
   }
 };
 
