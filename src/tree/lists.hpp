@@ -25,9 +25,10 @@ struct FindNeighbours {
   SplitRule rule;
   bool splits_all;
 
-  /// A GPU has a thread for each slot.
-  static constexpr int slots_together = Shape<Exec>::gpu ? 1 : Slots::count;
-  static constexpr int parts = Slots::count / slots_together;
+  /// The slots come in rows along x. A GPU has a thread for each row.
+  static constexpr int rows = Slots::count / 3;
+  static constexpr int rows_together = Shape<Exec>::gpu ? 1 : rows;
+  static constexpr int parts = rows / rows_together;
 
   void launch(const Exec& exec) const {
     for_each("shiftless::lists::neighbours", exec, Index{lists.level.begin} * parts,
@@ -39,13 +40,19 @@ struct FindNeighbours {
     // A copy, which the stores to the slots cannot change.
     const Box box = lists.boxes[target];
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
-    for (int i = 0; i < slots_together; ++i) {
-      const int slot = static_cast<int>(part % parts) + i;
-      const int of_root = slot == Slots::own ? 0 : -1;
-      const int source = box.targets.size() == 0 ? -1
-                         : box.parent < 0        ? of_root
-                                                 : cousin(box, Slots::offset(slot));
-      slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < rows_together; ++i) {
+      const int row = static_cast<int>(part % parts) + i;
+      SHIFTLESS_UNROLL
+      for (int x = -1; x <= 1; ++x) {
+        const Offset step{x, row % 3 - 1, row / 3 - 1};
+        const int slot = Slots::at(step);
+        const int of_root = slot == Slots::own ? 0 : -1;
+        const int source = box.targets.size() == 0 ? -1
+                           : box.parent < 0        ? of_root
+                                                   : cousin(box, step);
+        slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
+      }
     }
   }
 

@@ -97,7 +97,9 @@ class PairTeams {
       pieces &= pieces - 1;
       const bool reacts = mutual && piece < Slots::count;
       const int slot = reacts ? piece : piece - Slots::count;
-      const Box other = is_direct ? box : job_.boxes[partners[slot].box()];
+      // A GPU keeps a copy in its registers.
+      const std::conditional_t<mutual, const Box&, Box> other =
+          is_direct ? box : job_.boxes[partners[slot].box()];
       const Offset step = Slots::offset(slot);
       const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
       Range sources = other.sources;
