@@ -12,6 +12,7 @@ struct NetCharge {
   KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
     value = value.moved(other.value.high).moved(other.value.low);
   }
+  [[nodiscard]] double total() const { return value.high + value.low; }
 };
 
 namespace {
@@ -19,7 +20,9 @@ namespace {
 template <class Exec>
 NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Keyed> own) {
   const auto body = KOKKOS_LAMBDA(Index i, NetCharge & sum) {
-    sum.value = sum.value.moved(charges[own[i].point]);
+    // The next charge then waits for one addition.
+    const DoubleDouble next = DoubleDouble::exact_sum(sum.value.high, charges[own[i].point]);
+    sum.value = {next.high, sum.value.low + next.low};
   };
   return reduce<NetCharge>("shiftless::mesh::net_charge", exec, 0, own.size(), body);
 }
@@ -77,7 +80,7 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks,
   convolve.run(exec);
 
   const double charge =
-      joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).value.high;
+      joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).total();
   const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
   if (fields.with_hessian()) {
     Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(

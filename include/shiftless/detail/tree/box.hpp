@@ -30,7 +30,6 @@ struct DoubleDouble {
     return moved(product).moved(std::fma(count, step, -product));
   }
 
- private:
   KOKKOS_INLINE_FUNCTION static DoubleDouble exact_sum(double a, double b) {
     const double sum = opaque(a + b);
     const double b_part = opaque(sum - a);
