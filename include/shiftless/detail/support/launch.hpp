@@ -82,13 +82,16 @@ using Team = typename Kokkos::TeamPolicy<Exec>::member_type;
 /// which the host has to wait.
 using ByArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
 
-template <class Exec>
-using IndexRange = Kokkos::RangePolicy<Exec, Kokkos::IndexType<Index>, ByArgument>;
+template <class Exec, class Schedule = Kokkos::Static>
+using IndexRange =
+    Kokkos::RangePolicy<Exec, Kokkos::Schedule<Schedule>, Kokkos::IndexType<Index>, ByArgument>;
 
+/// A core that ends early helps the others, since cores that are shared differ in speed. Sums keep
+/// their fixed shares, and with them their rounding.
 template <class Exec, class Body>
 void for_each(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
   if (begin >= end) return;
-  Kokkos::parallel_for(label, IndexRange<Exec>(exec, begin, end), body);
+  Kokkos::parallel_for(label, IndexRange<Exec, Kokkos::Dynamic>(exec, begin, end), body);
 }
 
 /// Reduces into a T with a member `join`, and waits for it.
