@@ -109,38 +109,46 @@ def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
             yield setting
 
 
-def speed(water: Water, error: float, turns: int) -> dict[str, Any]:
-    def fastest(settings: list[Setting], *, large: bool) -> Setting:
-        seconds = {setting: water.move(setting, 20, large=large).seconds() for setting in settings}
-        print(*seconds.items(), sep="\n", file=sys.stderr)
-        best = water.loosest(min(seconds, key=seconds.__getitem__), error, large=True)
-        assert best is not None
-        return best
-
-    ours = water.loosest(Setting(7 * error, suffix="/opt"), error, large=True)
-    assert ours is not None
-    settings = {
-        "pppm": fastest(list(candidates_of_pppm(water, error)), large=False),
-        "shiftless": fastest([ours, replace(ours, ranks=1, threads=2, suffix="/omp")], large=True),
+def finalists(water: Water, error: float) -> list[Setting]:
+    """One short run is too noisy to choose by, so each method keeps two settings."""
+    seconds = {
+        setting: water.move(setting, 20, large=False).seconds()
+        for setting in candidates_of_pppm(water, error)
     }
+    print(*seconds.items(), sep="\n", file=sys.stderr)
+    ours = Setting(7 * error, suffix="/opt")
+    starts = [*sorted(seconds, key=seconds.__getitem__)[:2], ours]
+    starts.append(replace(ours, ranks=1, threads=2, suffix="/omp"))
+    return [found for start in starts if (found := water.loosest(start, error, large=True))]
+
+
+def in_turns(water: Water, settings: list[Setting], turns: int) -> dict[str, Any]:
+    """The fastest of each method, by its median."""
     # One period of the self-check.
     steps = 51
-    times: dict[str, list[tuple[float, float]]] = {name: [] for name in settings}
+    coulomb: dict[Setting, list[float]] = {setting: [] for setting in settings}
+    whole: dict[Setting, list[float]] = {setting: [] for setting in settings}
     for _ in range(turns):
-        runs = {name: water.move(setting, steps) for name, setting in settings.items()}
-        # What the plugin's run spends on pairs is Lennard-Jones, and counts for neither.
-        of_oxygen = runs["shiftless"].seconds("Pair")
-        for name, run in runs.items():
-            coulomb = run.seconds("Kspace") + run.seconds("Pair") - of_oxygen
-            times[name].append((coulomb / steps, run.seconds() / steps))
-    return {
-        name: asdict(setting)
-        | {
-            "force_error": water.error(setting, large=True),
-            "electrostatics": statistics.median(turn[0] for turn in times[name]),
-            "step": statistics.median(turn[1] for turn in times[name]),
+        runs = {setting: water.move(setting, steps) for setting in settings}
+        # What the plugin's runs spend on pairs is Lennard-Jones, and counts for neither.
+        of_oxygen = max(run.seconds("Pair") for setting, run in runs.items() if not setting.cutoff)
+        for setting, run in runs.items():
+            of_pairs = run.seconds("Pair") - of_oxygen if setting.cutoff else 0
+            coulomb[setting].append((run.seconds("Kspace") + of_pairs) / steps)
+            whole[setting].append(run.seconds() / steps)
+    print(*coulomb.items(), sep="\n", file=sys.stderr)
+
+    def fastest(of_method: list[Setting]) -> dict[str, Any]:
+        best = min(of_method, key=lambda setting: statistics.median(coulomb[setting]))
+        return asdict(best) | {
+            "force_error": water.error(best, large=True),
+            "electrostatics": statistics.median(coulomb[best]),
+            "step": statistics.median(whole[best]),
         }
-        for name, setting in settings.items()
+
+    return {
+        "pppm": fastest([setting for setting in settings if setting.cutoff]),
+        "shiftless": fastest([setting for setting in settings if not setting.cutoff]),
     }
 
 
@@ -178,7 +186,7 @@ def main() -> None:
         water = Water(Lammps(given.lmp.resolve(), given.plugins.resolve()), Path(folder))
         for error in given.errors:
             if given.benchmark == "speed":
-                result = speed(water, error, given.turns)
+                result = in_turns(water, finalists(water, error), given.turns)
             else:
                 dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
                 result = long_runs(water, error, given.steps, dynamics)
