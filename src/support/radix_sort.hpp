@@ -72,8 +72,8 @@ struct DigitPass {
     } else {
       constexpr int run = 8;
       Index i = 0;
-      for (; i + run <= items.size(); i += run) place_in_turn<run>(&items[i], next);
-      for (; i < items.size(); ++i) place_in_turn<1>(&items[i], next);
+      for (; i + run <= items.size(); i += run) place_in_turn<run>(&items[i], {next, digits});
+      for (; i < items.size(); ++i) place_in_turn<1>(&items[i], {next, digits});
     }
     team_for<Exec>(team, to.empty() ? digits : 0, [&](int digit) { own(digit) = next[digit]; });
   }
@@ -89,7 +89,7 @@ struct DigitPass {
   /// Each step is taken for all, since a processor may hold back all loads until it knows where the
   /// stores before them go.
   template <int count>
-  KOKKOS_FORCEINLINE_FUNCTION void place_in_turn(const Keyed* items, int* next) const {
+  KOKKOS_FORCEINLINE_FUNCTION void place_in_turn(const Keyed* items, Span<int> next) const {
     int found[count];
     SHIFTLESS_UNROLL
     for (int i = 0; i < count; ++i) found[i] = digit_of(items[i]);
