@@ -8,10 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include "geometry/tree.hpp"
+#include "shiftless/detail/kernels/pair_field.hpp"
 #include "shiftless/detail/paper/uniform_tree.hpp"
-#include "shiftless/detail/passes/pair_field.hpp"
 #include "support/timed_region.hpp"
-#include "tree/tree.hpp"
 
 namespace shiftless::perf {
 

@@ -4,9 +4,9 @@
 #include <KokkosBlas3_gemm.hpp>
 #endif
 
-#include "accuracy/parameters.hpp"
 #include "benchmarks.hpp"
-#include "shiftless/detail/passes/pair_field.hpp"
+#include "control/parameters.hpp"
+#include "shiftless/detail/kernels/pair_field.hpp"
 #include "support/gemm.hpp"
 
 namespace shiftless::perf {

@@ -1,6 +1,6 @@
 # Each list is compiled as one file, which saves reading Kokkos's headers again and again.
 set(tree_sources
-    support/radix_sort.cpp tree/bounds.cpp tree/divide.cpp tree/lists.cpp tree/point_order.cpp tree/softened_points.cpp tree/tree.cpp)
+    support/radix_sort.cpp geometry/bounds.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
@@ -9,21 +9,21 @@ set(solver_sources
     solver/checked_sum.cpp solver/exclusions.cpp solver/far_sum.cpp solver/local_sum.cpp solver/softening_lengths.cpp solver/single_solver.cpp solver/solver_base.cpp
     solver/virial_sum.cpp)
 set(point_sources
-    passes/all_pairs.cpp passes/combine.cpp passes/flow_strengths.cpp passes/force_sums.cpp passes/near_field.cpp passes/results.cpp passes/strengths.cpp)
-set(periodic_sources periodic/ewald_sum.cpp periodic/images.cpp periodic/mesh.cpp)
+    pairs/all_pairs.cpp passes/combine.cpp quantities/flow_strengths.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
+set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
 set(accuracy_sources
-    accuracy/error_estimate.cpp accuracy/excluded_rounding.cpp accuracy/sample_sums.cpp accuracy/self_check.cpp
-    accuracy/target_sample.cpp)
+    control/error_estimate.cpp control/excluded_rounding.cpp control/sample_sums.cpp control/self_check.cpp
+    control/target_sample.cpp)
 set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
-    support/blas_guards.cpp support/matrix.cpp support/processor.cpp tree/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
-    operators/offset_forms.cpp operators/shared_basis.cpp periodic/lattice.cpp periodic/mesh_shape.cpp periodic/split.cpp
-    periodic/wave_weights.cpp periodic/window.cpp accuracy/back_end_costs.cpp solver/checks.cpp solver/layout.cpp solver/virial.cpp
+    support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
+    operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
+    mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp solver/layout.cpp solver/virial.cpp
     solver/exclusion_lists.cpp solver/virial_check.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
-set(pair_sources passes/kernels_3d.cpp passes/kernels_2d.cpp passes/coupled_kernels.cpp periodic/short_range.cpp)
+set(pair_sources pairs/kernels_3d.cpp pairs/kernels_2d.cpp pairs/coupled_kernels.cpp mesh/short_range.cpp)
 shiftless_sanitize_quickly(${pair_sources})
 # These depend on the launch shape, and are compiled a second time by the tests.
 set(shaped_sources ${pair_sources} support/gemm.cpp
@@ -49,7 +49,7 @@ endif()
 # Reading these would else take a fifth of the library's time to compile.
 function(shiftless_precompile target)
   if(SHIFTLESS_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT "CUDA" IN_LIST Kokkos_DEVICES)
-    target_precompile_headers(${target} PRIVATE "${PROJECT_SOURCE_DIR}/src/passes/pair_jobs.hpp")
+    target_precompile_headers(${target} PRIVATE "${PROJECT_SOURCE_DIR}/src/pairs/pair_jobs.hpp")
   endif()
 endfunction()
 

@@ -22,8 +22,8 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
 endif()
 
 add_test_objects(test_support harness/coupled.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
-add_test_objects(library_tests accuracy/hard_layouts.cpp accuracy/self_check.cpp accuracy/tolerances.cpp paper/bilinear_forms.cpp tree/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
-                 ${cpu_sources} periodic/cells.cpp periodic/lattices.cpp periodic/open_axes.cpp
+add_test_objects(library_tests control/hard_layouts.cpp control/self_check.cpp control/tolerances.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
+                 ${cpu_sources} mesh/cells.cpp mesh/lattices.cpp mesh/open_axes.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0)

@@ -1,7 +1,7 @@
 // Include this where a plan is made with a kernel of your own: its pair sums are compiled there.
 #pragma once
 
-#include "shiftless/detail/passes/erased_kernel.hpp"
+#include "shiftless/detail/pairs/erased_kernel.hpp"
 #include "shiftless/shiftless.hpp"
 
 namespace shiftless::detail {

@@ -5,7 +5,7 @@
 #include <random>
 #include <utility>
 
-#include "accuracy/cancellation.hpp"
+#include "control/cancellation.hpp"
 
 namespace shiftless::cli {
 namespace {

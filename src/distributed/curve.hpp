@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "tree/point_order.hpp"
+#include "geometry/point_order.hpp"
 
 namespace shiftless::detail {
 

@@ -239,11 +239,6 @@ std::unique_ptr<Solver> make_distributed_solver(
                                                    !runs_on_host<Exec> && !mpi_options.gpu_aware);
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                        \
-  template std::unique_ptr<Solver> make_distributed_solver(                            \
-      MPI_Comm, const Exec&, const std::function<std::unique_ptr<AnyKernel<Exec>>()>&, \
-      const Options&, const MpiOptions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(make_distributed_solver)
 
 }  // namespace shiftless::detail

@@ -155,8 +155,6 @@ std::vector<double> EssentialSources<Exec>::choose_exports(const std::vector<Key
   return points;
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class EssentialSources<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(EssentialSources)
 
 }  // namespace shiftless::detail

@@ -6,7 +6,7 @@
 
 #include "distributed/moment_halo.hpp"
 #include "distributed/partition.hpp"
-#include "periodic/images.hpp"
+#include "geometry/images.hpp"
 #include "solver/layout.hpp"
 
 namespace shiftless::detail {

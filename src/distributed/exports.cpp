@@ -110,8 +110,6 @@ void Exports<Exec>::add_all_particles(const Exec& exec, int rank, Index sources)
       KOKKOS_LAMBDA(Index i) { particles[i] = static_cast<int>(i); });
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class Exports<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(Exports)
 
 }  // namespace shiftless::detail

@@ -7,7 +7,7 @@
 
 #include "distributed/curve.hpp"
 #include "distributed/exchange.hpp"
-#include "tree/tree.hpp"
+#include "geometry/tree.hpp"
 
 namespace shiftless::detail {
 

@@ -74,8 +74,6 @@ void MomentHalo<Exec>::copy_out(Span<const double> in_frames, Span<double> outgo
   for_each_team("shiftless::exchange::pack", exec_, sent.size() + of_sum.size(), 0, body);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class MomentHalo<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(MomentHalo)
 
 }  // namespace shiftless::detail

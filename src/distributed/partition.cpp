@@ -76,8 +76,6 @@ ArrayRef Route<Exec>::unpack(const Exec& exec, Buffer<Exec, double>& room) const
   return ArrayRef::by_rows(to.data(), order.size(), 3);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class Route<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(Route)
 
 }  // namespace shiftless::detail

@@ -29,9 +29,6 @@ void weigh_targets(const Exec& exec, const Tree<Exec>& tree, double pairs_per_fa
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec) \
-  template void weigh_targets(const Exec&, const Tree<Exec>&, double, Span<double>, Span<double>);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(weigh_targets)
 
 }  // namespace shiftless::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tree/tree.hpp"
+#include "geometry/tree.hpp"
 
 namespace shiftless::detail {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "operators/shared_basis.hpp"
-#include "shiftless/detail/tree/offset.hpp"
+#include "shiftless/detail/geometry/offset.hpp"
 
 namespace shiftless::detail {
 

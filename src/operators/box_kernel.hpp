@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "operators/modes.hpp"
-#include "shiftless/detail/operators/kernel_shape.hpp"
+#include "shiftless/detail/kernels/kernel_shape.hpp"
 
 namespace shiftless::detail {
 

@@ -9,7 +9,7 @@
 
 #include "operators/axis_exchange.hpp"
 #include "operators/error_budget.hpp"
-#include "shiftless/detail/tree/box.hpp"
+#include "shiftless/detail/geometry/box.hpp"
 
 namespace shiftless::detail {
 

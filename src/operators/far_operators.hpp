@@ -2,9 +2,9 @@
 
 #include <memory>
 
+#include "geometry/tree.hpp"
 #include "operators/frames.hpp"
 #include "operators/level_operators.hpp"
-#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "operators/modes.hpp"
-#include "shiftless/detail/tree/box.hpp"
+#include "shiftless/detail/geometry/box.hpp"
 #include "support/buffer.hpp"
 
 namespace shiftless::detail {

@@ -83,8 +83,6 @@ int OperatorCache<Exec>::order_of(const BoxKey& key, const ErrorBudget& budget) 
   });
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class OperatorCache<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(OperatorCache)
 
 }  // namespace shiftless::detail

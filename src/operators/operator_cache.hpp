@@ -5,10 +5,10 @@
 #include <optional>
 #include <utility>
 
+#include "geometry/tree.hpp"
 #include "operators/far_operators.hpp"
 #include "shiftless/options.hpp"
 #include "support/recently_used.hpp"
-#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 

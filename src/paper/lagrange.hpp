@@ -4,7 +4,7 @@
 #include <Kokkos_Macros.hpp>
 
 #include "shiftless/box_pair.hpp"
-#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/paper_method.hpp"
 #include "support/matrix.hpp"
 

@@ -30,10 +30,7 @@ void inherit_forms(const Exec& exec, Span<const Box> boxes, Range level, Span<do
   for_each_team("shiftless::accumulate::parent", exec, level.size(), 0, body);
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                       \
-  template void sum_children(const Exec&, Span<const Box>, Range, Span<double>, int); \
-  template void inherit_forms(const Exec&, Span<const Box>, Range, Span<double>, int);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(sum_children)
+SHIFTLESS_COMPILE_FUNCTION(inherit_forms)
 
 }  // namespace shiftless::detail

@@ -1,8 +1,8 @@
 // The two passes of the shift-free method. Within a frame, both are plain sums.
 #pragma once
 
+#include "shiftless/detail/geometry/box.hpp"
 #include "shiftless/detail/support/launch.hpp"
-#include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {
 

@@ -168,10 +168,6 @@ std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
   return std::make_unique<StoredMatrices<Exec>>(exec, std::move(kernel), options);
 }
 
-#define SHIFTLESS_COMPILE(Exec)                          \
-  template std::unique_ptr<Summation> make_paper_solver( \
-      const Exec&, std::unique_ptr<AnyKernel<Exec>>, const PaperOptions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(make_paper_solver)
 
 }  // namespace shiftless::detail

@@ -1,9 +1,9 @@
 #include "shiftless/detail/paper/uniform_tree.hpp"
 
+#include "geometry/tree.hpp"
 #include "paper/plain_sums.hpp"
 #include "solver/checks.hpp"
 #include "support/errors.hpp"
-#include "tree/tree.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -83,9 +83,6 @@ std::unique_ptr<UniformTree> make_uniform_tree(const Exec& exec, int dimension, 
   return std::make_unique<UniformTreeOn<Exec>>(exec, dimension, depth, size);
 }
 
-#define SHIFTLESS_COMPILE(Exec) \
-  template std::unique_ptr<UniformTree> make_uniform_tree(const Exec&, int, int, int);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(make_uniform_tree)
 
 }  // namespace shiftless::detail

@@ -24,10 +24,6 @@ void accumulate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exe
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                       \
-  template void accumulate(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                           const Expansions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(accumulate)
 
 }  // namespace shiftless::detail

@@ -125,10 +125,6 @@ void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                      \
-  template void aggregate(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                          const VectorSources&, Expansions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(aggregate)
 
 }  // namespace shiftless::detail

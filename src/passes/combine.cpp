@@ -1,6 +1,6 @@
 #include "passes/combine.hpp"
 
-#include "passes/flow_rule.hpp"
+#include "pairs/flow_rule.hpp"
 
 namespace shiftless::detail {
 
@@ -32,11 +32,7 @@ void add_times(const Exec& exec, double factor, Span<const Field> from, Span<Fie
       KOKKOS_LAMBDA(Index i) { to[i].add(from[i], factor); });
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                              \
-  template void add_to_flow(const Exec&, int, Span<const Field>, const Points&, const Root&, \
-                            Span<Field>);                                                    \
-  template void add_times(const Exec&, double, Span<const Field>, Span<Field>);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(add_to_flow)
+SHIFTLESS_COMPILE_FUNCTION(add_times)
 
 }  // namespace shiftless::detail

@@ -1,7 +1,7 @@
 // Far fields of plain kernels, put together to that of a flow or of a wave.
 #pragma once
 
-#include "passes/results.hpp"
+#include "quantities/results.hpp"
 
 namespace shiftless::detail {
 

@@ -1,6 +1,6 @@
 #include "passes/constants.hpp"
 
-#include "tree/cousins.hpp"
+#include "geometry/cousins.hpp"
 
 namespace shiftless::detail {
 
@@ -40,9 +40,6 @@ void add_constants(const Exec& exec, const Tree<Exec>& tree, int level, double c
                                    constant, expansions.summaries, expansions.constants});
 }
 
-#define SHIFTLESS_COMPILE(Exec) \
-  template void add_constants(const Exec&, const Tree<Exec>&, int, double, Expansions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(add_constants)
 
 }  // namespace shiftless::detail

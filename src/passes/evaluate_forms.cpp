@@ -36,10 +36,6 @@ void evaluate_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                           \
-  template void evaluate_forms(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                               const Expansions&, const Fields&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(evaluate_forms)
 
 }  // namespace shiftless::detail

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "passes/expansions.hpp"
-#include "passes/results.hpp"
+#include "quantities/results.hpp"
 
 namespace shiftless::detail {
 

@@ -68,8 +68,6 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            in_float.in(exec, float_scratch_, chunk)}};
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class ExpansionMemory<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(ExpansionMemory)
 
 }  // namespace shiftless::detail

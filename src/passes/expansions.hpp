@@ -1,9 +1,9 @@
 // What the far field's passes hand to each other: each box's moments, and each box's linear form.
 #pragma once
 
+#include "geometry/tree.hpp"
 #include "operators/far_operators.hpp"
-#include "passes/strengths.hpp"
-#include "tree/tree.hpp"
+#include "quantities/strengths.hpp"
 
 namespace shiftless::detail {
 

@@ -1,7 +1,7 @@
 // A polynomial of bounded total degree and its derivatives, by Horner's rule along each axis.
 #pragma once
 
-#include "shiftless/detail/passes/pair_field.hpp"
+#include "shiftless/detail/kernels/pair_field.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/symmetric.hpp"
 

@@ -96,10 +96,6 @@ void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>
     add_constants(exec, tree, level, operators.levels[level].scale.constant, expansions);
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                     \
-  template void interact(const Exec&, const Tree<Exec>&, const FarOperators<Exec>&, \
-                         const InteractionScratch&, Expansions&);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(interact)
 
 }  // namespace shiftless::detail

@@ -1,6 +1,6 @@
 #include "solver/checked_sum.hpp"
 
-#include "accuracy/excluded_rounding.hpp"
+#include "control/excluded_rounding.hpp"
 #include "solver/describe.hpp"
 #include "support/blas_guards.hpp"
 #include "support/timed_region.hpp"
@@ -302,8 +302,6 @@ void CheckedSum<Exec>::choose_operators() {
   operators_are_whole_ = true;
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class CheckedSum<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(CheckedSum)
 
 }  // namespace shiftless::detail

@@ -2,9 +2,9 @@
 // accurately. All calls that change it are collective.
 #pragma once
 
-#include "accuracy/accuracy_memory.hpp"
-#include "accuracy/error_estimate.hpp"
-#include "accuracy/self_check.hpp"
+#include "control/accuracy_memory.hpp"
+#include "control/error_estimate.hpp"
+#include "control/self_check.hpp"
 #include "shiftless/detail/solver/solver.hpp"
 #include "solver/far_sum.hpp"
 #include "solver/virial_check.hpp"

@@ -1,11 +1,11 @@
 // What is refused, and in which words.
 #pragma once
 
+#include "geometry/bounds.hpp"
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/options.hpp"
-#include "tree/bounds.hpp"
 
 namespace shiftless::detail {
 

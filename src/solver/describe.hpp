@@ -1,7 +1,7 @@
 // What the report says of a tree and its operators.
 #pragma once
 
-#include "accuracy/cost_model.hpp"
+#include "control/cost_model.hpp"
 #include "operators/far_operators.hpp"
 
 namespace shiftless::detail {

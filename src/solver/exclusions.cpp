@@ -1,6 +1,6 @@
 #include "solver/exclusions.hpp"
 
-#include "periodic/nearest_image.hpp"
+#include "geometry/nearest_image.hpp"
 #include "support/send_to_ranks.hpp"
 #include "support/sum_over_ranks.hpp"
 
@@ -207,8 +207,6 @@ ArrayRef Exclusions<Exec>::with_borrowed(const ArrayRef& own, Buffer<Exec, doubl
   return all;
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class Exclusions<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(Exclusions)
 
 }  // namespace shiftless::detail

@@ -2,9 +2,9 @@
 // worked out here, in the caller's order and on the caller's rank.
 #pragma once
 
-#include "passes/corrections.hpp"
-#include "shiftless/detail/passes/any_kernel.hpp"
-#include "shiftless/detail/passes/listed_pairs.hpp"
+#include "quantities/corrections.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
+#include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
 #include "solver/exclusion_lists.hpp"
 #include "solver/layout.hpp"

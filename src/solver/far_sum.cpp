@@ -60,8 +60,6 @@ Fields FarSum<Exec>::cleared_part(Index targets) {
   return part_.clear(exec_, targets, 1, true);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class FarSum<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(FarSum)
 
 }  // namespace shiftless::detail

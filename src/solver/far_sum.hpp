@@ -1,7 +1,7 @@
 // The far field of all vectors, on one rank. Flows and waves are made of several plain ones.
 #pragma once
 
-#include "accuracy/error_estimate.hpp"
+#include "control/error_estimate.hpp"
 #include "solver/local_sum.hpp"
 
 namespace shiftless::detail {

@@ -1,7 +1,7 @@
 #include "solver/layout.hpp"
 
-#include "accuracy/findings.hpp"
-#include "periodic/ewald_sum.hpp"
+#include "control/findings.hpp"
+#include "sum/ewald_sum.hpp"
 #include "support/errors.hpp"
 
 namespace shiftless::detail {

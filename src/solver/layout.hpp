@@ -1,7 +1,7 @@
 // What is decided before the points are sorted: whether there is a tree, and where it stands.
 #pragma once
 
-#include "accuracy/cost_model.hpp"
+#include "control/cost_model.hpp"
 
 namespace shiftless::detail {
 

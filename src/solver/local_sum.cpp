@@ -127,8 +127,6 @@ auto LocalSum<Exec>::rest_at(const Accuracy& accuracy) -> std::shared_ptr<const 
   });
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class LocalSum<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(LocalSum)
 
 }  // namespace shiftless::detail

@@ -1,14 +1,14 @@
 // The fast multipole method on one rank's points, at one accuracy and unchecked.
 #pragma once
 
-#include "accuracy/parameters.hpp"
+#include "control/parameters.hpp"
+#include "geometry/softened_points.hpp"
+#include "mesh/mesh.hpp"
+#include "mesh/short_range.hpp"
 #include "operators/operator_cache.hpp"
 #include "passes/aggregate.hpp"
-#include "periodic/mesh.hpp"
-#include "periodic/short_range.hpp"
 #include "solver/halo.hpp"
 #include "solver/layout.hpp"
-#include "tree/softened_points.hpp"
 
 namespace shiftless::detail {
 

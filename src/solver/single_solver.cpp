@@ -107,10 +107,6 @@ std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<
                                               std::make_unique<Ranks>());
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                               \
-  template std::unique_ptr<Solver> make_solver(const Exec&, std::unique_ptr<AnyKernel<Exec>>, \
-                                               const Options&, Method);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_FUNCTION(make_solver)
 
 }  // namespace shiftless::detail

@@ -69,8 +69,6 @@ StrengthColumns SofteningLengths<Exec>::in_order(Span<const int> order) {
   return ordered_.columns();
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class SofteningLengths<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(SofteningLengths)
 
 }  // namespace shiftless::detail

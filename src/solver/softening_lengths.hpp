@@ -1,7 +1,7 @@
 // The spline's lengths, as the caller gave them.
 #pragma once
 
-#include "passes/strengths.hpp"
+#include "quantities/strengths.hpp"
 #include "solver/layout.hpp"
 
 namespace shiftless::detail {

@@ -178,8 +178,6 @@ void SolverBase<Exec>::deliver(const Arguments& arguments, Span<const int> order
   virials_ = sum_.virials();
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class SolverBase<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(SolverBase)
 
 }  // namespace shiftless::detail

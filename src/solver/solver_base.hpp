@@ -1,7 +1,7 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #pragma once
 
-#include "passes/flow_strengths.hpp"
+#include "quantities/flow_strengths.hpp"
 #include "solver/checked_sum.hpp"
 #include "solver/exclusions.hpp"
 #include "solver/softening_lengths.hpp"

@@ -4,10 +4,10 @@
 // which image each force comes from, so the pairs, the far field and the waves each give a share.
 #pragma once
 
-#include "accuracy/virial_error.hpp"
-#include "passes/force_sums.hpp"
-#include "periodic/lattice.hpp"
-#include "periodic/split.hpp"
+#include "control/virial_error.hpp"
+#include "geometry/lattice.hpp"
+#include "mesh/split.hpp"
+#include "quantities/force_sums.hpp"
 
 namespace shiftless::detail {
 

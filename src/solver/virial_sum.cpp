@@ -92,8 +92,6 @@ Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const StrengthColumns& s
   return far_field_.fields();
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class VirialSum<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(VirialSum)
 
 }  // namespace shiftless::detail

@@ -1,7 +1,7 @@
 // Gathers the parts of each charge vector's virial, after a sum.
 #pragma once
 
-#include "passes/corrections.hpp"
+#include "quantities/corrections.hpp"
 #include "solver/local_sum.hpp"
 #include "solver/virial.hpp"
 

@@ -137,10 +137,10 @@ void gemm(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Rea
   }
 }
 
-#define SHIFTLESS_COMPILE(Exec)                                                                \
+#define SHIFTLESS_COMPILE(Exec, unused)                                                        \
   template void gemm(const Exec&, const BlockDiagonal<float>&, Span<float>, Span<float>, int); \
   template void gemm(const Exec&, const BlockDiagonal<double>&, Span<double>, Span<double>, int);
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE, )
 #undef SHIFTLESS_COMPILE
 
 }  // namespace shiftless::detail

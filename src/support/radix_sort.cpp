@@ -40,8 +40,6 @@ void RadixSort<Exec>::sort_by_digit(const Exec& exec, Span<const Keyed> from, Sp
   Pass{from, to, shift, chunk_size, places}.launch("shiftless::sort::move", exec);
 }
 
-#define SHIFTLESS_COMPILE(Exec) template class RadixSort<Exec>;
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE)
-#undef SHIFTLESS_COMPILE
+SHIFTLESS_COMPILE_CLASS(RadixSort)
 
 }  // namespace shiftless::detail

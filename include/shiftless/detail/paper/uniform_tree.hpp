@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
+#include "shiftless/detail/geometry/box.hpp"
 #include "shiftless/detail/support/launch.hpp"
-#include "shiftless/detail/tree/box.hpp"
 
 namespace shiftless::detail {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "shiftless/cell.hpp"
-#include "shiftless/detail/passes/any_kernel.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/solver/refer_to_exclusions.hpp"
 #include "shiftless/detail/support/array_ref.hpp"
 #include "shiftless/options.hpp"

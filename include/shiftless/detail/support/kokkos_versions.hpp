@@ -6,32 +6,38 @@
 #include <type_traits>
 
 #ifdef KOKKOS_ENABLE_SERIAL
-#define SHIFTLESS_IF_SERIAL(X) X(Kokkos::Serial)
+#define SHIFTLESS_IF_SERIAL(X, with) X(Kokkos::Serial, with)
 #else
-#define SHIFTLESS_IF_SERIAL(X)
+#define SHIFTLESS_IF_SERIAL(X, with)
 #endif
 
 #if defined(KOKKOS_ENABLE_OPENMP)
-#define SHIFTLESS_IF_THREADED(X) X(Kokkos::OpenMP)
+#define SHIFTLESS_IF_THREADED(X, with) X(Kokkos::OpenMP, with)
 #elif defined(KOKKOS_ENABLE_THREADS)
-#define SHIFTLESS_IF_THREADED(X) X(Kokkos::Threads)
+#define SHIFTLESS_IF_THREADED(X, with) X(Kokkos::Threads, with)
 #else
-#define SHIFTLESS_IF_THREADED(X)
+#define SHIFTLESS_IF_THREADED(X, with)
 #endif
 
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP)
-#define SHIFTLESS_IF_DEVICE(X) X(Kokkos::DefaultExecutionSpace)
+#define SHIFTLESS_IF_DEVICE(X, with) X(Kokkos::DefaultExecutionSpace, with)
 #else
-#define SHIFTLESS_IF_DEVICE(X)
+#define SHIFTLESS_IF_DEVICE(X, with)
 #endif
 
 /// Applies a macro to each execution space that the library is compiled for.
 #ifdef SHIFTLESS_DEVICE_ONLY
-#define SHIFTLESS_FOR_EACH_SPACE(X) X(Kokkos::DefaultExecutionSpace)
+#define SHIFTLESS_FOR_EACH_SPACE(X, with) X(Kokkos::DefaultExecutionSpace, with)
 #else
-#define SHIFTLESS_FOR_EACH_SPACE(X) \
-  SHIFTLESS_IF_SERIAL(X) SHIFTLESS_IF_THREADED(X) SHIFTLESS_IF_DEVICE(X)
+#define SHIFTLESS_FOR_EACH_SPACE(X, with) \
+  SHIFTLESS_IF_SERIAL(X, with) SHIFTLESS_IF_THREADED(X, with) SHIFTLESS_IF_DEVICE(X, with)
 #endif
+
+// These compile a template whose one parameter is the execution space.
+#define SHIFTLESS_CLASS_IN(Exec, Name) template class Name<Exec>;
+#define SHIFTLESS_FUNCTION_IN(Exec, name) template decltype(name<Exec>) name<Exec>;
+#define SHIFTLESS_COMPILE_CLASS(Name) SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_CLASS_IN, Name)
+#define SHIFTLESS_COMPILE_FUNCTION(name) SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_FUNCTION_IN, name)
 
 // nvcc would only warn of a host function that device code calls.
 #if defined(__NVCC__) && defined(SHIFTLESS_OWN_SOURCE)

@@ -1,0 +1,63 @@
+// All that the operators need of a kernel: its symmetries, and samples of it.
+#pragma once
+
+#include <array>
+
+#include "shiftless/detail/quantities/quantity.hpp"
+
+namespace shiftless::detail {
+
+struct KernelTraits {
+  int dimension = 3;
+  /// Has the same shape at every scale, so that all levels share their operators.
+  bool self_similar = false;
+  /// Even in each coordinate.
+  bool mirror_symmetric = false;
+  bool radial = false;
+  /// Finite at distance zero, where distinct particles then do act on each other.
+  bool finite_at_zero = false;
+  /// At a loose tolerance, this many pairs at once go by the processor's estimates, if any.
+  int estimated_lanes = 0;
+  bool on_gpu = false;
+  /// Nanoseconds for a pair, relative to 1 / r.
+  double relative_cost = 1;
+
+  enum class Periodic { unsupported, inverse_distance, logarithm };
+  Periodic periodic = Periodic::unsupported;
+  double screening = 0, softening = 0, wavenumber = 0;
+  /// Each particle may then have a softening of its own.
+  bool is_spline = false;
+  Quantity quantity = Quantity::plain;
+};
+
+/// Between boxes of side `length`, K(length d) = factor * shape(d) + constant.
+struct KernelScale {
+  double factor = 1;
+  double constant = 0;
+};
+
+using Displacement = std::array<double, 3>;
+
+class KernelShape {
+ public:
+  virtual ~KernelShape() = default;
+  [[nodiscard]] virtual KernelTraits traits() const = 0;
+  [[nodiscard]] virtual KernelScale scale(double length) const = 0;
+  /// Writes shape(target - source) for each of `count` targets.
+  virtual void sample(double length, const Displacement* targets, int count,
+                      const Displacement& source, double* values) const = 0;
+};
+
+/// A pack's worth; lanes beyond the count repeat the last.
+template <class P>
+P squared_distances(const Displacement* targets, int count, const Displacement& source) {
+  double squares[P::width]{};
+  for (int lane = 0; lane < P::width; ++lane) {
+    const Displacement& x = targets[lane < count ? lane : count - 1];
+    for (int axis = 0; axis < 3; ++axis)
+      squares[lane] += (x[axis] - source[axis]) * (x[axis] - source[axis]);
+  }
+  return P::load(squares);
+}
+
+}  // namespace shiftless::detail

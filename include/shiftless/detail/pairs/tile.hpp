@@ -1,0 +1,210 @@
+// Sources copied into team scratch, relative to the target box and in units of its side.
+#pragma once
+
+#include "shiftless/detail/pairs/close_sources.hpp"
+#include "shiftless/detail/pairs/pair_job.hpp"
+#include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/read_pack.hpp"
+#include "shiftless/detail/support/records.hpp"
+
+namespace shiftless::detail {
+
+/// A number for each source, and what it is multiplied by in a tile.
+struct TileRow {
+  Span<const double> values;
+  double factor = 0;
+};
+
+struct NoRule {
+  static constexpr int rows = 0;
+};
+
+inline namespace SHIFTLESS_ISA {
+
+/// Mutual sources are charges that also collect the field of the targets: their reaction.
+enum class Sources { charges, mutual, dipoles, many_vectors };
+
+/// With a rule, the sources have the rows that it names in place of their charges. A sum that picks
+/// out single sources gets them, and leaves its reactions, in records.
+template <class Exec, class Real, int dimension, Sources kind, bool with_records,
+          class Rule = NoRule>
+class Tile {
+ public:
+  using P = PackOf<Exec, Real>;
+  static constexpr bool dipoles = kind == Sources::dipoles;
+  static constexpr bool mutual = kind == Sources::mutual;
+  static constexpr bool in_records = with_records;
+  static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
+  static constexpr int strengths = Rule::rows > 0 ? Rule::rows : dipoles ? 1 + dimension : vectors;
+  /// Of each source: its position, and then its strengths.
+  static constexpr int records = in_records ? divide_up(dimension + strengths, 4) : 0;
+  /// Packs that are worked on together, so that their latencies overlap.
+  static constexpr int batch = 4;
+  static constexpr int batch_size = batch * P::width;
+  /// Room for a leaf's usual partners, since each further tile has its own sums to finish.
+  static constexpr int row_bytes = vectors > 1 ? 16384 : 8192;
+  static constexpr int capacity = lesser<int>(most_batches * batch_size, row_bytes / sizeof(Real));
+
+  static constexpr std::size_t scratch() {
+    return scratch_bytes<Real>(all_rows * row_length) + scratch_bytes<unsigned>(row_length);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION explicit Tile(const Team<Exec>& team)
+      : rows_(take_scratch<Exec, Real>(team, all_rows * row_length)),
+        source_(take_scratch<Exec, unsigned>(team, row_length)) {}
+
+  KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
+  KOKKOS_FORCEINLINE_FUNCTION int source(int i) const { return static_cast<int>(source_[i]); }
+  KOKKOS_FORCEINLINE_FUNCTION P position(int axis, Index i) const { return P::load(row(axis) + i); }
+  /// Row 0 is the charge; further rows are the dipole, or the charges of further vectors.
+  KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
+    return P::load(row(dimension + index) + i);
+  }
+
+  /// With records, the strengths have no rows, and this has one.
+  KOKKOS_FORCEINLINE_FUNCTION P squared_norm(Index i) const { return P::load(row(dimension) + i); }
+  /// Puts a source out of any range.
+  KOKKOS_FORCEINLINE_FUNCTION void retire(int i) const { row(dimension)[i] = HUGE_VAL; }
+  KOKKOS_FORCEINLINE_FUNCTION Real* record(int index) const { return row(rows + 4 * index); }
+
+  /// So many sources come first that get a reaction.
+  KOKKOS_FORCEINLINE_FUNCTION int reacting() const { return reacting_; }
+  /// Row 0 is the potential, and the others minus the gradient.
+  KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const {
+    return record(records) + index * row_length;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION FieldOf<P> reaction_at(int i) const {
+    return {P::load(reaction(0) + i),
+            {P::load(reaction(1) + i), P::load(reaction(2) + i), P::load(reaction(3) + i)}};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION void set_reaction(int i, const FieldOf<P>& field) const {
+    field.potential.store(reaction(0) + i);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) field.gradient[axis].store(reaction(1 + axis) + i);
+  }
+
+  /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
+  /// and is `offset` units from the target box.
+  SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
+                                const DoubleDouble (&center)[3], const double (&offset)[3],
+                                bool reacts) {
+    const int count = lesser(sources.size(), capacity - size_);
+    // Copies, which the stores to the tile cannot change.
+    const Tile tile = *this;
+    const double inverse = 1 / job.length;
+    Axis axes[dimension];
+    TileRow weights[strengths];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < dimension; ++axis)
+      axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
+    SHIFTLESS_UNROLL
+    for (int index = 0; index < strengths; ++index) weights[index] = weight(job, index);
+
+    // Whole packs are copied. What comes next overwrites the lanes past the last source.
+    const Range rest{sources.begin, static_cast<int>(job.sources.size())};
+    team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
+      const int place = tile.size_ + pack * Wide::width;
+      Narrow values[dimension + strengths];
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < dimension; ++axis) {
+        const Axis& from = axes[axis];
+        const Wide x = read_pack<Wide>(from.values, rest, pack, 1);
+        const Wide within = ((x - from.center.high).in_register() - from.center.low).in_register();
+        values[axis] = (within * inverse + from.offset).template as<Real>();
+      }
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < strengths; ++index) {
+        const Wide scaled =
+            read_pack<Wide>(weights[index].values, rest, pack, 1) * weights[index].factor;
+        values[dimension + index] = scaled.template as<Real>();
+      }
+      tile.store(values, place);
+      using Indices = Pack<unsigned, Wide::width>;
+      const Indices lanes = Indices::generate([](unsigned lane) { return lane; });
+      (lanes + Indices::splat(rest.begin + pack * Wide::width)).store(tile.source_ + place);
+    });
+    size_ += count;
+    if (reacts) reacting_ = size_;
+    return count;
+  }
+
+  /// Fills the last batch with sources of no strength, outside any target box. Records always get
+  /// one such.
+  SHIFTLESS_OUT_OF_LINE void seal(const Team<Exec>& team) const {
+    const Tile tile = *this;
+    const int end = round_up(size_ + int{in_records}, int{batch_size});
+    Narrow nothing[dimension + strengths];
+    SHIFTLESS_UNROLL
+    for (int index = 0; index < dimension + strengths; ++index)
+      nothing[index] = index < dimension ? 2 : 0;
+    team_for<Exec>(team, divide_up(end - size_, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
+      tile.store(nothing, tile.size_ + pack * Wide::width);
+    });
+    for (int i = 0; i < (mutual ? end : 0); i += P::width) {
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < 4; ++index)
+        P(0).store(in_records ? tile.reaction(0) + 4 * i + index * P::width
+                              : tile.reaction(index) + i);
+    }
+    barrier<Exec>(team);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void clear(const Team<Exec>& team) {
+    barrier<Exec>(team);
+    size_ = reacting_ = 0;
+  }
+
+ private:
+  using Wide = PackOf<Exec, double>;
+  using Narrow = Pack<Real, Wide::width>;
+  static constexpr int rows = dimension + (in_records ? 1 : strengths);
+  static constexpr int all_rows = rows + 4 * (records + int{mutual});
+  // Room for a batch past the end. Rows a power of two apart would also compete for cache sets, and
+  // a load would wait for a recent store to the same place of another page.
+  static constexpr int row_length = capacity + (mutual || in_records ? 512 : 64) / sizeof(Real);
+
+  struct Axis {
+    Span<const double> values;
+    DoubleDouble center;
+    double offset = 0;
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index) {
+    if constexpr (Rule::rows > 0) return Rule::row(job, index, job.length, job.strength[0]);
+    const Index size = job.sources.size();
+    if (dipoles && index > 0)
+      return {job.strengths.dipoles.column(index - 1, size),
+              opaque(1 / job.length) / job.strength[0]};
+    // Rows past the last vector repeat it; their sums are dropped.
+    const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
+    return {job.strengths.charges.column(vector, size), 1 / job.strength[index]};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void store(const Narrow (&values)[dimension + strengths],
+                                         Index place) const {
+    SHIFTLESS_UNROLL
+    for (int index = 0; index < (in_records ? dimension : rows); ++index)
+      values[index].store(row(index) + place);
+    if constexpr (in_records) {
+      (square(values[0]) + square(values[1]) + square(values[2])).store(row(dimension) + place);
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < records; ++index) {
+        Narrow four[4];
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < 4; ++i)
+          four[i] = values[lesser(4 * index + i, dimension + strengths - 1)];
+        write_records<false>(
+            [&](int lane) SHIFTLESS_INLINED { return record(index) + 4 * (place + lane); }, four);
+      }
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Real* row(int index) const { return rows_ + index * row_length; }
+
+  Real* rows_;
+  unsigned* source_;
+  int size_ = 0, reacting_ = 0;
+};
+
+}  // namespace SHIFTLESS_ISA
+}  // namespace shiftless::detail

@@ -1,0 +1,131 @@
+// What the parts of the method cost, counted in pairs of points. The figures are fitted to
+// perf/benchmark on a CPU; they steer speed alone, never accuracy.
+#pragma once
+
+#include <cmath>
+
+#include "control/parameters.hpp"
+#include "geometry/tree.hpp"
+#include "mesh/mesh_shape.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
+#include "shiftless/options.hpp"
+
+namespace shiftless::detail {
+
+/// What an evaluation asks for, as far as it moves the best size of a leaf. Charge vectors share
+/// the distances of pairs, but not the work of an interaction. A Hessian adds to the pairs alone.
+enum class Load { usual, many_vectors, hessian };
+
+inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool in_cell) {
+  if (kernel.quantity != Quantity::plain || kernel.is_spline) return Load::usual;
+  // In a cell, smaller leaves would need operators.
+  if (arguments.hessian.present) return in_cell ? Load::usual : Load::hessian;
+  return arguments.charges.columns > 2 && !arguments.dipoles.present ? Load::many_vectors
+                                                                     : Load::usual;
+}
+
+class CostModel {
+ public:
+  CostModel(const KernelTraits& kernel, const Options& options, const Accuracy& accuracy, Load load)
+      : kernel_(kernel),
+        children_(1 << kernel.dimension),
+        digits_(-std::log10(accuracy.tolerance())),
+        bandwidth_(accuracy.bandwidth()),
+        of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)) {
+    rule_.uniform_depth = options.depth;
+    rule_.most_pairs =
+        options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
+    if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
+  }
+
+  [[nodiscard]] const SplitRule& rule() const { return rule_; }
+  [[nodiscard]] double leaf_size() const { return std::sqrt(rule_.most_pairs); }
+  /// Of a family's way from its moments to its forms: what splitting a box among its neighbours
+  /// saves.
+  [[nodiscard]] double of_family() const {
+    return std::pow(3, kernel_.dimension) * rule_.most_pairs;
+  }
+  /// Leaves cost least midway between a box that is just worth splitting and its children.
+  [[nodiscard]] double best_occupancy() const { return leaf_size() / std::sqrt(children_); }
+
+  /// Of a point's own part: sorting it, and one trip between it and its leaf.
+  [[nodiscard]] double of_any_point() const {
+    const double modes =
+        std::pow(2.2 * digits_ + 3, kernel_.dimension) / (kernel_.dimension == 3 ? 6 : 2);
+    return 80 + 0.2 * modes / kernel_.relative_cost;
+  }
+
+  /// Of the near field at a target among sources; the interactions cost about as much.
+  [[nodiscard]] double of_paired_point() const {
+    return std::pow(3, kernel_.dimension) * best_occupancy();
+  }
+
+  [[nodiscard]] bool direct_is_faster(double sources, double targets,
+                                      bool operators_are_free) const {
+    return sources * targets < (sources + targets) * of_any_point() +
+                                   std::fmin(sources, targets) * of_paired_point() +
+                                   (operators_are_free ? 0 : of_operators());
+  }
+
+  /// The range at which to split the kernel in a cell, if the points filled it evenly.
+  [[nodiscard]] CostedRange in_cell(const Lattice& lattice, double sources, double targets,
+                                    int ranks) const {
+    return cheapest_range(lattice, kernel_, bandwidth_, sources, ranks, [&](double range) {
+      double in_box = 1;
+      double around_box = 1;
+      for (int axis = 0; axis < 3; ++axis) {
+        const double share = range / lattice.thickness(axis);
+        const double most = axis < lattice.periodic_axes ? HUGE_VAL : 1;
+        in_box *= std::fmin(share, most);
+        around_box *= std::fmin(3 * share, most);
+      }
+      // The rest is not harmonic, and its interactions cost several times the usual.
+      const bool is_split =
+          std::fmax(sources * in_box, 1) * std::fmax(targets * in_box, 1) > rule_.most_pairs / 4;
+      // A CPU skips the packs that are out of range.
+      const double in_range = kernel_.on_gpu ? 1 : 0.6;
+      const double of_target = is_split ? 8 * of_paired_point() * of_short_range_pair_
+                                        : sources * around_box * in_range * of_short_range_pair_;
+      constexpr double of_box = 7000, of_point = 250;
+      const double of_boxes = of_box * std::fmin(targets, 1 / in_box);
+      return of_point * (sources * lattice.copies_within(range) + targets) + targets * of_target +
+             of_boxes + (is_split ? 4 * of_operators() : 0);
+    });
+  }
+
+ private:
+  [[nodiscard]] double of_operators() const {
+    return (kernel_.dimension == 3 ? 4e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
+           (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
+  }
+
+  /// What two neighbours have to hold for their children's interactions to be the cheaper way.
+  [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
+    const double in_float =
+        kernel_.dimension == 3 ? 400 + 60 * std::pow(digits_, 3.6) : 2000 + 160 * digits_ * digits_;
+    const double pairs = in_float * speed_of_pairs(accuracy) *
+                         (load == Load::many_vectors ? 2.5
+                          : load == Load::hessian    ? 0.4
+                                                     : 1) *
+                         (kernel_.mirror_symmetric ? 1 : 1.5) * costs_of(kernel_).family;
+    // A GPU has a thread for each target, so a leaf costs no less for having fewer than a warp.
+    // This many on average seldom exceed one.
+    constexpr double targets = 26;
+    return kernel_.on_gpu ? std::fmax(pairs, children_ * targets * targets) : pairs;
+  }
+
+  /// Against pairs of 1 / r in float.
+  [[nodiscard]] double speed_of_pairs(const Accuracy& accuracy) const {
+    const PairPrecision precision = accuracy.of_pairs(kernel_);
+    // At a loose tolerance a box costs mostly scalar work, so wide packs speed up the pairs alone.
+    if (kernel_.estimated_lanes > 0 && precision.may_estimate)
+      return 1.35 * std::fmax(1, kernel_.estimated_lanes / 8.0);
+    return 1 / (precision.in_float ? 1 : costs_of(kernel_).pair_in_double) / kernel_.relative_cost;
+  }
+
+  KernelTraits kernel_;
+  double children_, digits_, bandwidth_, of_short_range_pair_;
+  SplitRule rule_;
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,183 @@
+#include "control/error_estimate.hpp"
+
+#include "geometry/cousins.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+/// In units of the greatest charge and of the greatest dipole.
+template <class Exec>
+void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Strengths& strengths,
+                        const Magnitudes& greatest, Span<double> squares) {
+  const Span<const Box> boxes = tree.boxes();
+  const double of_charge = 1 / greater(greatest.charge, DBL_MIN);
+  const double of_dipole = 1 / greater(greatest.dipole, DBL_MIN);
+  const Index size = tree.sources().order().size();
+  for_each(
+      "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
+        if (!boxes[box].is_leaf()) return;
+        double charges = 0;
+        double dipoles = 0;
+        for (Index i = boxes[box].sources.begin; i < boxes[box].sources.end; ++i) {
+          for (Index at = i; at < strengths.charges.size(); at += size)
+            charges += square(strengths.charges[at] * of_charge);
+          for (Index at = i; at < strengths.dipoles.size(); at += size)
+            dipoles += square(strengths.dipoles[at] * of_dipole);
+        }
+        squares[2 * box] = charges;
+        squares[2 * box + 1] = dipoles;
+      });
+  for (int level = tree.depth() - 1; level >= 0; --level) {
+    const Range parents = tree.boxes_of(level);
+    for_each(
+        "shiftless::estimate::parents", exec, 2 * Index{parents.begin}, 2 * Index{parents.end},
+        KOKKOS_LAMBDA(Index i) {
+          const Range children = boxes[i / 2].children;
+          if (children.size() > 0) squares[i] = 0;
+          for (Index child = children.begin; child < children.end; ++child)
+            squares[i] += squares[2 * child + i % 2];
+        });
+  }
+}
+
+}  // namespace
+
+/// Each box's squared strength as a partner, in its level's unit.
+struct WeighPartners {
+  Span<const Box> boxes;
+  Span<const LevelError> levels;
+  Span<const double> moment_squares, source_squares;
+  Magnitudes magnitudes;
+  Span<PartnerStrength> strengths;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index box) const {
+    const LevelError& level = levels[boxes[box].level];
+    const double unit = magnitudes.at(level.length);
+    // A dipole half a side away acts like a charge a few times its size.
+    const double near =
+        square(magnitudes.charge / unit) * source_squares[2 * box] +
+        10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
+    // On a faint level only the sources next to a face matter, and nothing behind cancels them.
+    strengths[box] = {near,
+                      greater(moment_squares[box], level.is_faint || level.is_of_split ? near : 0)};
+  }
+};
+
+/// Sums each box's exposure over its lists; a team takes one family. The weights are fitted to true
+/// errors on hard layouts.
+template <class Exec>
+struct SumExposures {
+  Span<const Box> boxes;
+  Span<const Partner> partners;
+  Span<const int> family_parents;
+  Span<const LevelError> levels;
+  Span<const PartnerStrength> strengths;
+  Span<Exposure> exposures;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int parent = family_parents[team.league_rank()];
+    const auto cousins =
+        CousinGrid::fill<Exec>(team, take_scratch<Exec, double>(team, CousinGrid::size), boxes,
+                               partners, parent, [&](int box) { return strengths[box].far; });
+    const Range members = boxes_of_family(boxes, parent);
+    team_for<Exec>(team, members.size(), [&](int i) {
+      exposures[members.begin + i] = exposure_of(members.begin + i, cousins);
+    });
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION Exposure exposure_of(Index index, const CousinGrid& cousins) const {
+    constexpr double in_bulk = 0.02, at_face = 4;
+    const Box& box = boxes[index];
+    const Span<const Partner> slots = partners.column(index, Slots::count);
+    Exposure sum{};
+    sum.bulk = in_bulk * cousins.far_sum(box);
+    for (int slot = 0; slot < Slots::count; ++slot) sum.near += if_near(slots[slot]);
+    sum.near = 0.1 * sum.near + 0.9 * if_near(slots[Slots::own]);
+    if (levels[box.level].is_of_split) {
+      for (int slot = 0; slot < Slots::count; ++slot)
+        sum.bulk += slots[slot].relation() == Relation::none ? 0 : strengths[slots[slot].box()].far;
+      return sum;
+    }
+
+    const bool is_faint = levels[box.level].is_faint;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      SHIFTLESS_UNROLL
+      for (int upper = 0; upper < 2; ++upper) {
+        const double facing = across_face(cousins, box, axis, 4 * upper - 2);
+        sum.bulk += is_faint ? facing : 0;
+        sum.faces[axis][upper] = is_faint ? 0 : at_face * facing;
+      }
+    }
+    return sum;
+  }
+
+  // Free of branches, which no processor could predict.
+  KOKKOS_FORCEINLINE_FUNCTION double if_near(Partner partner) const {
+    return strengths[partner.box()].near * int{partner.relation() == Relation::near};
+  }
+
+  /// The nine nearest far partners on one side, the middle one counting most.
+  KOKKOS_FORCEINLINE_FUNCTION static double across_face(const CousinGrid& cousins, const Box& box,
+                                                        int axis, int step) {
+    double sum = 0;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 9; ++i) {
+      const int a = i % 3 - 1;
+      const int b = i / 3 - 1;
+      const double closeness = i == 4 ? 1 : i % 2 == 1 ? 0.3 : 0.1;
+      sum += closeness * cousins(box, axis == 0   ? Offset{step, a, b}
+                                      : axis == 1 ? Offset{a, step, b}
+                                                  : Offset{a, b, step});
+    }
+    return sum;
+  }
+};
+
+template <class Exec>
+void ErrorEstimate<Exec>::set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                                        const PairPrecision& precision, const Split& split) {
+  levels_.upload(exec_, level_errors(kernel_, tree, operators, precision, split));
+}
+
+template <class Exec>
+void ErrorEstimate<Exec>::clear(const Tree<Exec>& tree, int vectors) {
+  fill(exec_, moment_squares_.resize(exec_, tree.boxes().size() * vectors), 0.0);
+}
+
+template <class Exec>
+void ErrorEstimate<Exec>::add(const Tree<Exec>& tree, Span<const MomentSummary> moments,
+                              int vector) {
+  const Span<const Box> boxes = tree.boxes();
+  const Span<const LevelError> levels = levels_.span();
+  const Span<double> squares = moment_squares_.span().column(vector, boxes.size());
+  for_each(
+      "shiftless::estimate::moments", exec_, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
+        if (levels[boxes[i].level].has_far_field && boxes[i].sources.size() > 0)
+          squares[i] += moments[i].mean_square;
+      });
+}
+
+template <class Exec>
+TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const StrengthColumns& sources,
+                                             int vector, const Gauge& gauge, PerOutput inverse) {
+  const Index boxes = tree.boxes().size();
+  const Magnitudes& magnitudes = sources.magnitudes[vector];
+  sum_source_squares(exec_, tree, sources.of(vector), magnitudes,
+                     source_squares_.resize(exec_, 2 * boxes));
+  for_each("shiftless::estimate::partners", exec_, 0, boxes,
+           WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
+                         source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
+  for_each_team(
+      "shiftless::estimate::exposures", exec_, tree.family_parents().size(),
+      scratch_bytes<double>(CousinGrid::size),
+      SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
+                         strengths_.span(), exposures_.resize(exec_, boxes)});
+  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(),
+          magnitudes,   inverse,           gauge};
+}
+
+SHIFTLESS_COMPILE_CLASS(ErrorEstimate)
+
+}  // namespace shiftless::detail

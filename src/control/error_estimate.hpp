@@ -1,0 +1,44 @@
+// Estimates each target's error from the sizes of the boxes' moments, which the sum has anyway.
+// That is good to a factor of a few: enough to say where to look, and how closely.
+#pragma once
+
+#include "control/target_errors.hpp"
+#include "passes/expansions.hpp"
+
+namespace shiftless::detail {
+
+struct PartnerStrength {
+  double near, far;
+};
+
+template <class Exec>
+class ErrorEstimate {
+ public:
+  ErrorEstimate(const Exec& exec, const KernelShape& kernel) : exec_(exec), kernel_(kernel) {}
+
+  /// After new points or new operators.
+  void set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                     const PairPrecision& precision, const Split& split);
+
+  /// Before each sum.
+  void clear(const Tree<Exec>& tree, int vectors);
+  /// For each column of a vector.
+  void add(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
+
+  /// Valid until the next call. `inverse` is one over the greatest result.
+  TargetErrors of_targets(const Tree<Exec>& tree, const StrengthColumns& sources, int vector,
+                          const Gauge& gauge, PerOutput inverse);
+
+ private:
+  Exec exec_;
+  const KernelShape& kernel_;
+  Buffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
+  /// For each vector and box: the mean square of its moments, in which a unit charge counts as one.
+  Buffer<Exec, double> moment_squares_{"shiftless::estimate::moment_squares"};
+  /// For each box: the sums of its charges' and its dipoles' squares.
+  Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};
+  Buffer<Exec, PartnerStrength> strengths_{"shiftless::estimate::strengths"};
+  Buffer<Exec, Exposure> exposures_{"shiftless::estimate::exposures"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,64 @@
+// Sums at a sample of targets, by all ranks together, that show the error of an evaluation.
+#pragma once
+
+#include "control/target_sample.hpp"
+#include "quantities/corrections.hpp"
+#include "sum/ewald_sum.hpp"
+
+namespace shiftless::detail {
+
+/// What the self-check reads of one charge vector's evaluation on this rank.
+template <class Exec>
+struct Evaluation {
+  const Tree<Exec>& tree;
+  Lattice lattice;
+  /// Of the cell's split.
+  double bandwidth;
+  /// No coordinate is greater.
+  double reach;
+  StrengthColumns sources;
+  /// Sources whose index in the tree's order is not below this are images, or copies from
+  /// other ranks.
+  Index own_sources;
+  Fields results;
+  /// Null without exclusions.
+  const Correction* correction;
+  Gauge gauge;
+};
+
+/// Each call estimates a root mean square over all targets.
+template <class Exec>
+class SampleSums {
+ public:
+  SampleSums(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
+      : exec_(exec),
+        kernel_(kernel),
+        ranks_(ranks),
+        ewald_sum_(exec, kernel.traits(), ranks, tolerance) {}
+
+  /// Against a direct sum in float, which is faster and may overstate the error.
+  PerOutput rough_error(const Evaluation<Exec>& sum, const Sample& sample);
+  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample);
+
+  /// The result if each source had a random sign; each `draw` gives other signs. A periodic cell
+  /// adds one image, without which a lone particle would have no field at all.
+  PerOutput uncancelled(const Evaluation<Exec>& sum, const Sample& sample, int draw);
+
+ private:
+  StrengthColumns own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
+  Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
+  /// Of the sums, or of their difference from the evaluation.
+  PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>& sum,
+                             bool of_difference);
+
+  Exec exec_;
+  const AnyKernel<Exec>& kernel_;
+  const Ranks& ranks_;
+  AllPairs<Exec> all_pairs_{exec_};
+  EwaldSum<Exec> ewald_sum_;
+  SourceStrengths<Exec> own_sources_;
+  Buffer<Exec, Field> sums_{"shiftless::self_check::sums"};
+  Buffer<Exec, double> image_coordinates_{"shiftless::self_check::image_coordinates"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,213 @@
+#include "control/target_sample.hpp"
+
+#include <numeric>
+
+#include "support/sum_over_ranks.hpp"
+
+namespace shiftless::detail {
+
+/// What some targets of one leaf add to the sums.
+struct TermsOfTargets {
+  TargetErrors errors;
+  Span<const Field> results;
+  Outputs wanted;
+
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION TargetSums over(const TargetErrors::InLeaf& leaf,
+                                              Range targets) const {
+    const double count = targets.size();
+    const PerOutput inverse = errors.inverse;
+    PerOutput result;
+    const Gauge& gauge = errors.gauge;
+    for (int column = gauge.first; column < gauge.last; ++column) {
+      const Span<const Field> fields = results.column(column, errors.targets.size());
+      for (int target = targets.begin; target < targets.end; ++target) {
+        result.potential += square(fields[target].potential * inverse.potential);
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          result.gradient +=
+              square(fields[target].gradient[axis] * inverse.gradient * gauge.weight(column, axis));
+      }
+    }
+    const auto if_wanted = [&](const PerOutput& value, double factor) -> PerOutput {
+      return {wanted.potential ? value.potential * factor : 0,
+              wanted.gradient ? value.gradient * factor : 0};
+    };
+    return {if_wanted(leaf.over<P>(targets), 1), if_wanted(leaf.faint, count),
+            if_wanted(leaf.near, count), if_wanted(result, 1), count};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION TargetSums at(const TargetErrors::InLeaf& leaf, int target) const {
+    return over<Pack<double, 1>>(leaf, {target, target + 1});
+  }
+};
+
+/// The chance of some targets to be drawn, times any factor.
+class Weight {
+ public:
+  /// All targets alike.
+  Weight() { factors_.count = 1; }
+
+  /// The estimate cannot know every cause of error, so it decides only part of the sample.
+  explicit Weight(const TargetSums& all) {
+    const auto share = [](double part, double total) { return total > 1e-290 ? part / total : 0; };
+    factors_.error = {share(3, all.error.potential), share(3, all.error.gradient)};
+    factors_.result = {share(1, all.result.potential), share(1, all.result.gradient)};
+    factors_.count = share(1, all.count);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(const TargetSums& of) const {
+    return of.error.potential * factors_.error.potential +
+           of.error.gradient * factors_.error.gradient +
+           of.result.potential * factors_.result.potential +
+           of.result.gradient * factors_.result.gradient + of.count * factors_.count;
+  }
+
+ private:
+  TargetSums factors_;
+};
+
+/// Where draw i falls along the weights of all ranks' targets.
+struct Stretches {
+  double length;
+
+  KOKKOS_INLINE_FUNCTION double operator()(Index i) const {
+    return (static_cast<double>(i) + static_cast<double>(mix_bits(i) % 1000 + 12) / 1024) * length;
+  }
+};
+
+struct DrawTargets {
+  TermsOfTargets terms;
+  Weight weight;
+  Stretches stretches;
+  /// Of the ranks before this one, and of each box's predecessors here.
+  double weight_elsewhere;
+  Span<const double> weight_before;
+  double all_targets;
+  PointSets points;
+  Index first_own;
+  Span<int> places, source_of;
+  Span<double> factors, coordinates;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index draw) const {
+    const Span<const Box> boxes = terms.errors.boxes;
+    const double position = greater(stretches(draw) - weight_elsewhere, 0.0);
+    int leaf = first_where(1, static_cast<int>(boxes.size()),
+                           [&](int box) { return weight_before[box] > position; });
+    // Rounding may carry a draw past the last target of a leaf.
+    do {
+      leaf = (leaf > 0 ? leaf : static_cast<int>(boxes.size())) - 1;
+    } while (!boxes[leaf].is_leaf() || boxes[leaf].targets.size() == 0);
+
+    const TargetErrors::InLeaf in_leaf(terms.errors, leaf);
+    int target = boxes[leaf].targets.begin;
+    double own = weight(terms.at(in_leaf, target));
+    for (double left = position - weight_before[leaf];
+         left >= own && target + 1 < boxes[leaf].targets.end;) {
+      left -= own;
+      own = weight(terms.at(in_leaf, ++target));
+    }
+    places[draw - first_own] = target;
+    factors[draw - first_own] = std::sqrt(stretches.length / own / all_targets);
+    source_of[draw] = points.source_of(target);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis)
+      coordinates[axis * source_of.size() + draw] = points.targets.axis[axis][target];
+    const Span<const double> softening = points.softening.of_targets;
+    coordinates[3 * source_of.size() + draw] = softening.empty() ? 0 : softening[target];
+  }
+};
+
+namespace {
+
+template <class Exec>
+double accumulate_weights(const Exec& exec, Span<const TargetSums> of_leaves, Weight weight,
+                          Span<double> before) {
+  return scan<double>(
+      "shiftless::sample::accumulate", exec, 0, of_leaves.size(),
+      KOKKOS_LAMBDA(Index box, double& sum, bool final) {
+        if (final) before[box] = sum;
+        sum += weight(of_leaves[box]);
+      });
+}
+
+}  // namespace
+
+template <class Exec>
+TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, Span<const Field> results,
+                                      Outputs wanted) {
+  errors_ = errors;
+  results_ = results;
+  wanted_ = wanted;
+  const TermsOfTargets terms{errors, results, wanted};
+  const Span<TargetSums> of_leaves = of_leaves_.resize(exec_, errors.boxes.size());
+  all_ = reduce<TargetSums>(
+      "shiftless::sample::weigh", exec_, 0, of_leaves.size(),
+      KOKKOS_LAMBDA(Index index, TargetSums & all) {
+        const Box& box = terms.errors.boxes[index];
+        TargetSums sums;
+        if (box.is_leaf() && box.targets.size() > 0) {
+          const TargetErrors::InLeaf leaf(terms.errors, static_cast<int>(index));
+          sums = terms.over<PackOf<Exec, double>>(leaf, box.targets);
+        }
+        of_leaves[index] = sums;
+        all.join(sums);
+      });
+  all_ = joined_over_ranks(ranks_, all_);
+  return all_;
+}
+
+template <class Exec>
+Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
+  const Weight weight = all_.count <= size ? Weight() : Weight(all_);
+  const int count = static_cast<int>(lesser<double>(all_.count, size));
+  const std::vector<double> of_ranks = ranks_.of_each(accumulate_weights<Exec>(
+      exec_, of_leaves_.span(), weight, weight_before_.resize(exec_, of_leaves_.size())));
+  const auto weight_below = [&](int rank) {
+    return std::accumulate(of_ranks.begin(), of_ranks.begin() + rank, 0.0);
+  };
+  const Stretches stretches{weight_below(ranks_.size()) / count};
+  const auto first_draw_of = [&](int rank) {
+    const double start = weight_below(rank);
+    const int draw = lesser(static_cast<int>(start / stretches.length), count);
+    return draw + int{draw < count && stretches(draw) < start};
+  };
+  const Range own{first_draw_of(ranks_.rank()), first_draw_of(ranks_.rank() + 1)};
+
+  // Room for the largest sample spares a later call an allocation.
+  const Span<int> places = places_.resize(exec_, most).part(0, own.size());
+  const Span<double> factors = factors_.resize(exec_, most).part(0, own.size());
+  const Span<int> source_of = source_of_.resize(exec_, most).part(0, count);
+  // The fourth is the softening.
+  const Span<double> coordinates = coordinates_.resize(exec_, 4 * most).part(0, 4 * count);
+  if (own.size() < count) {
+    fill(exec_, source_of, -1);
+    fill(exec_, coordinates, 0.0);
+  }
+  for_each("shiftless::sample::draw", exec_, own.begin, own.end,
+           DrawTargets{{errors_, results_, wanted_},
+                       weight,
+                       stretches,
+                       weight_below(ranks_.rank()),
+                       weight_before_.span(),
+                       all_.count,
+                       points,
+                       own.begin,
+                       places,
+                       source_of,
+                       factors,
+                       coordinates});
+  sum_over_ranks(exec_, ranks_, coordinates);
+  const Points targets{
+      {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
+  Softening softening = points.softening;
+  softening.of_targets = coordinates.column(3, count);
+  return {{points.sources, targets, points.targets_are_sources, source_of, softening},
+          own,
+          places,
+          factors};
+}
+
+SHIFTLESS_COMPILE_CLASS(TargetSampler)
+
+}  // namespace shiftless::detail

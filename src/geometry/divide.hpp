@@ -1,0 +1,68 @@
+// How boxes get children.
+#pragma once
+
+#include "geometry/tree.hpp"
+#include "support/errors.hpp"
+
+namespace shiftless::detail {
+
+/// One set of points while the tree is built.
+struct KeyedPoints {
+  GivenPoints given;
+  Span<const int> order;
+  Span<const std::uint32_t> keys;
+
+  /// Finds where each octant starts, and returns how many hold points.
+  KOKKOS_INLINE_FUNCTION int cut(Range range, int level, int (&cuts)[9]) const {
+    const unsigned shift = 3 * (levels_per_key - 1 - level % levels_per_key);
+    int occupied = 0;
+    cuts[0] = range.begin;
+    // A few points are faster counted, a byte for each octant, than searched.
+    const bool is_few = range.size() < 128;
+    std::uint64_t counts = 0;
+    for (int i = range.begin; i < range.end && is_few; ++i)
+      counts += std::uint64_t{1} << 8 * (keys[i] >> shift & 7U);
+    for (unsigned octant = 0; octant < 8; ++octant) {
+      const auto is_past = [&](int i) { return (keys[i] >> shift & 7U) > octant; };
+      cuts[octant + 1] = is_few ? cuts[octant] + static_cast<int>(counts >> 8 * octant & 255U)
+                                : first_where(cuts[octant], range.end, is_past);
+      occupied += int{cuts[octant + 1] > cuts[octant]};
+    }
+    return occupied;
+  }
+
+  KOKKOS_INLINE_FUNCTION bool all_at(Range range, const double (&place)[3]) const {
+    if (range.size() > 0 && keys[range.begin] != keys[range.end - 1]) return false;
+    for (int i = range.begin; i < range.end; ++i) {
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        if (given(order[i], axis) != place[axis]) return false;
+      }
+    }
+    return true;
+  }
+};
+
+template <class Exec>
+void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
+            const KeyedPoints& targets, Span<Division> divisions);
+
+/// Marks the boxes that hold stand-ins, down to each one's level. All are opened, since only
+/// parents keep their moments.
+template <class Exec>
+void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
+                  const Imports& imports, Span<Division> divisions);
+
+template <class Exec>
+struct GrowingTree {
+  Buffer<Exec, Box>& boxes;
+  Buffer<Exec, int>& family_parents;
+};
+
+/// Appends the children of the opened boxes of the last level, and returns their range.
+template <class Exec>
+Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parents,
+                   Span<const Division> divisions, const LevelCounts& counts, const Root& root,
+                   int level);
+
+}  // namespace shiftless::detail

@@ -1,0 +1,149 @@
+#include "geometry/images.hpp"
+
+#include <climits>
+
+namespace shiftless::detail {
+
+/// The steps along each lattice vector that leave a point near the cell.
+struct NearbyCopies {
+  Lattice lattice;
+  /// In periods.
+  double margins[3]{};
+
+  struct OfPoint {
+    double wrapped[3];
+    int first[3], count[3];
+
+    KOKKOS_FORCEINLINE_FUNCTION Index images() const {
+      return Index{count[0]} * count[1] * count[2] - 1;
+    }
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION OfPoint operator()(const Place& wrapped) const {
+    OfPoint copies{{wrapped.along[0], wrapped.along[1], wrapped.along[2]}, {}, {1, 1, 1}};
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (margins[axis] == 0) continue;
+      const double given = lattice.coordinate(axis, copies.wrapped) - Lattice::start;
+      const double within = lesser(greater(given, 0.0), 1.0);
+      copies.first[axis] = -static_cast<int>(margins[axis] + within);
+      copies.count[axis] = static_cast<int>(margins[axis] + (1 - within)) - copies.first[axis] + 1;
+    }
+    return copies;
+  }
+};
+
+struct PlaceCopies {
+  NearbyCopies nearby;
+  Span<const Place> wrapped;
+  Span<const Index> ends;
+  Span<int> original_of;
+  Span<double> coordinates;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index point) const {
+    place(point, point, wrapped[point].along);
+    Index row = ends.size() + (point > 0 ? ends[point - 1] : 0);
+    if (row == ends.size() + ends[point]) return;
+    const NearbyCopies::OfPoint copies = nearby(wrapped[point]);
+    for (int k = copies.first[2]; k < copies.first[2] + copies.count[2]; ++k) {
+      for (int j = copies.first[1]; j < copies.first[1] + copies.count[1]; ++j) {
+        for (int i = copies.first[0]; i < copies.first[0] + copies.count[0]; ++i) {
+          if (i == 0 && j == 0 && k == 0) continue;
+          double image[3] = {copies.wrapped[0], copies.wrapped[1], copies.wrapped[2]};
+          nearby.lattice.move(image, {1.0 * i, 1.0 * j, 1.0 * k});
+          place(row++, point, image);
+        }
+      }
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void place(Index row, Index point, const double (&x)[3]) const {
+    original_of[row] = static_cast<int>(point);
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) coordinates[axis * original_of.size() + row] = x[axis];
+  }
+};
+
+template <class T>
+struct FoldImages {
+  Span<const Index> ends;
+  Index rows;
+  Span<const T> at_all;
+  Span<T> sums;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+    const Index point = i % ends.size();
+    const Span<const T> values = at_all.column(i / ends.size(), rows);
+    T sum = values[point];
+    for (Index image = point > 0 ? ends[point - 1] : 0; image < ends[point]; ++image)
+      sum.add(values[ends.size() + image], 1.0);
+    sums[i].add(sum, 1.0);
+  }
+};
+
+template <class Exec>
+Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
+  const GivenPoints given{points};
+  const auto body = KOKKOS_LAMBDA(Index i, Bounds & all) {
+    double x[3] = {given(i, 0), given(i, 1), given(i, 2)};
+    lattice.wrap(x);
+    const double u = lattice.coordinate(0, x);
+    const double v = lattice.coordinate(1, x);
+    const double w = lattice.coordinate(2, x);
+    all.join({{u, v, w}, {u, v, w}});
+  };
+  return reduce<Bounds>("shiftless::images::bounds", exec, 0, points.rows, body);
+}
+
+template <class Exec>
+void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
+                        double distance) {
+  NearbyCopies nearby{lattice};
+  for (int axis = 0; axis < lattice.periodic_axes; ++axis)
+    nearby.margins[axis] = distance / lattice.thickness(axis);
+  const Span<Index> ends = ends_.resize(exec, points.rows);
+  const Span<Place> wrapped = wrapped_.resize(exec, points.rows);
+  const GivenPoints given{points};
+  for_each(
+      "shiftless::images::count", exec, 0, points.rows, KOKKOS_LAMBDA(Index i) {
+        Place place{{given(i, 0), given(i, 1), given(i, 2)}};
+        nearby.lattice.wrap(place.along);
+        wrapped[i] = place;
+        ends[i] = nearby(place).images();
+      });
+  const Index size = points.rows + scan(
+                                       "shiftless::images::ends", exec, 0, points.rows,
+                                       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+                                         sum += ends[i];
+                                         if (final) ends[i] = sum;
+                                       });
+  if (size >= INT_MAX)
+    refuse<std::length_error>("the points and their nearest images would be ", size, " in all");
+  for_each("shiftless::images::place", exec, 0, points.rows,
+           PlaceCopies{nearby, wrapped, ends, original_of_.resize(exec, size),
+                       coordinates_.resize(exec, 3 * size)});
+}
+
+template <class Exec>
+void Images<Exec>::find_originals(const Exec& exec, Span<const int> rows, Index first,
+                                  Span<int> found) const {
+  const Span<const int> original_of = original_of_.span();
+  for_each(
+      "shiftless::images::originals", exec, 0, rows.size(),
+      KOKKOS_LAMBDA(Index i) { found[i] = original_of[first + rows[i]]; });
+}
+
+template <class Exec>
+void Images<Exec>::fold(const Exec& exec, const Fields& at_all, const Fields& sums) const {
+  for_each("shiftless::images::fold", exec, 0, sums.all.size(),
+           FoldImages<Field>{ends_.span(), at_all.targets, at_all.all, sums.all});
+  for_each(
+      "shiftless::images::fold", exec, 0, sums.pair_virials.size(),
+      FoldImages<Symmetric>{ends_.span(), at_all.targets, at_all.pair_virials, sums.pair_virials});
+}
+
+SHIFTLESS_COMPILE_CLASS(Images)
+SHIFTLESS_COMPILE_FUNCTION(bounds_in_basis)
+
+}  // namespace shiftless::detail

@@ -1,0 +1,77 @@
+// A cell's lattice in its shortest basis, and where the points lie in it.
+#pragma once
+
+#include "geometry/root.hpp"
+#include "shiftless/cell.hpp"
+
+namespace shiftless::detail {
+
+/// The periodic vectors come first, from the shortest up. Unit vectors at right angles to them
+/// stand for the open axes. In two dimensions, the last one is along z.
+struct Lattice {
+  /// Where the cell starts, in periods. With zero inside, the points near it are never moved.
+  static constexpr double start = -0.4;
+
+  int periodic_axes = 0;
+  double vectors[3][3]{};
+  /// A point's products with these are its coordinates in the basis.
+  double duals[3][3]{};
+  /// Those coordinates of all points lie within this, once they are wrapped.
+  Bounds filled{{}, {}};
+
+  Lattice() = default;
+  explicit Lattice(const Cell& cell);
+
+  void fill_open_axes(const Bounds& in_basis) {
+    for (int axis = periodic_axes; axis < 3 && in_basis.low[0] <= in_basis.high[0]; ++axis)
+      filled.low[axis] = in_basis.low[axis], filled.high[axis] = in_basis.high[axis];
+  }
+
+  /// Fused here, so that the kernels that count and that place images round alike.
+  KOKKOS_FORCEINLINE_FUNCTION double coordinate(int axis, const double (&x)[3]) const {
+    return std::fma(duals[axis][0], x[0],
+                    std::fma(duals[axis][1], x[1], std::fma(duals[axis][2], x[2], 0.0)));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void move(double (&x)[3], const double (&steps)[3]) const {
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 3; ++i) x[axis] = std::fma(steps[i], vectors[i][axis], x[axis]);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void wrap(double (&x)[3]) const {
+    // Each pass gains about fifteen digits on a point that is far away.
+    constexpr int most_passes = 32;
+    // A second wrap must not take a point on a face across the cell, or it would meet its own
+    // image.
+    constexpr double slack = 1e-14;
+    for (int pass = 0; pass < most_passes; ++pass) {
+      double steps[3];
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 3; ++i) {
+        const double within = coordinate(i, x) - start;
+        const bool stays = i >= periodic_axes || (within > -slack && within < 1 + slack);
+        steps[i] = stays ? 0 : -std::floor(within);
+      }
+      if (steps[0] == 0 && steps[1] == 0 && steps[2] == 0) return;
+      move(x, steps);
+    }
+  }
+
+  /// Whether one of the periodic vectors points along x, y or z.
+  [[nodiscard]] bool repeats_along(int axis) const;
+  [[nodiscard]] double length(int axis) const;
+  /// The distance between the two faces of the filled region that cut an axis.
+  [[nodiscard]] double thickness(int axis) const;
+  /// Of the basis.
+  [[nodiscard]] double volume_in_units_of(double length) const;
+  /// How many times a point is within a distance of the cell's faces, on average and itself
+  /// included.
+  [[nodiscard]] double copies_within(double distance) const;
+  /// Of all those copies, along x, y and z.
+  [[nodiscard]] Bounds bounds_within(double distance) const;
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,157 @@
+// The interaction lists of one level.
+#pragma once
+
+#include "geometry/tree.hpp"
+
+namespace shiftless::detail {
+
+/// The boxes of one level, while their lists are made.
+struct LevelLists {
+  Span<const Box> boxes;
+  Span<Partner> partners;
+  Range level;
+  Span<Division> divisions;
+  bool may_split;
+
+  KOKKOS_FORCEINLINE_FUNCTION Division& division_of(Index box) const {
+    return divisions[box - level.begin];
+  }
+};
+
+/// Lists each box's neighbours as near, and opens the pairs that are worth splitting.
+template <class Exec>
+struct FindNeighbours {
+  LevelLists lists;
+  SplitRule rule;
+  bool splits_all;
+
+  /// The slots come in rows along x. A GPU has a thread for each row.
+  static constexpr int rows = Slots::count / 3;
+  static constexpr int rows_together = Shape<Exec>::gpu ? 1 : rows;
+  static constexpr int parts = rows / rows_together;
+
+  void launch(const Exec& exec) const {
+    for_each("shiftless::lists::neighbours", exec, Index{lists.level.begin} * parts,
+             Index{lists.level.end} * parts, *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index part) const {
+    const Index target = part / parts;
+    // A copy, which the stores to the slots cannot change.
+    const Box box = lists.boxes[target];
+    const Span<Partner> slots = lists.partners.column(target, Slots::count);
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < rows_together; ++i) {
+      const int row = static_cast<int>(part % parts) + i;
+      SHIFTLESS_UNROLL
+      for (int x = -1; x <= 1; ++x) {
+        const Offset step{x, row % 3 - 1, row / 3 - 1};
+        const int slot = Slots::at(step);
+        const int of_root = slot == Slots::own ? 0 : -1;
+        const int source = box.targets.size() == 0 ? -1
+                           : box.parent < 0        ? of_root
+                                                   : cousin(box, step);
+        slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
+      }
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION int cousin(const Box& box, Offset step) const {
+    // Counted from the lowest child of the parent's lowest neighbour.
+    const Offset own = Offset::of_octant(box.octant());
+    const int x = 2 + own.x + step.x;
+    const int y = 2 + own.y + step.y;
+    const int z = 2 + own.z + step.z;
+    const int slot = Slots::at({(x >> 1) - 1, (y >> 1) - 1, (z >> 1) - 1});
+    const Partner uncle = lists.partners[Index{box.parent} * Slots::count + slot];
+    if (uncle.relation() != Relation::split) return -1;
+    return lists.boxes[uncle.box()].child_in((x & 1) | (y & 1) << 1 | (z & 1) << 2);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Partner relate(const Box& box, Index target, int source,
+                                             int slot) const {
+    const Box& other = lists.boxes[source];
+    const double pairs = 1.0 * box.targets.size() * other.sources.size();
+    if (pairs == 0) return {};
+    const bool no_shortcut = rule.uniform_depth > 0 || other.remote;
+    if (slot == Slots::own && box.coincident && !no_shortcut) return {source, Relation::coincident};
+    Division& mine = lists.division_of(target);
+    Division& theirs = lists.division_of(source);
+    if (lists.may_split && (no_shortcut || splits_all || is_worth_splitting(pairs, mine, theirs))) {
+      Kokkos::atomic_fetch_or(&mine.opened, 1);
+      Kokkos::atomic_fetch_or(&theirs.opened, 1);
+    }
+    return {source, Relation::near};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(double pairs, const Division& targets,
+                                                      const Division& sources) const {
+    // A split parts a clump or a line from most of its neighbours, and so pays sooner.
+    const bool is_thin = lesser(targets.target_octants, sources.source_octants) <= 2;
+    const bool is_surface = greater(targets.target_octants, sources.source_octants) < 6;
+    return pairs > rule.most_pairs * (is_thin ? 0.25 : is_surface ? rule.on_surfaces : 1);
+  }
+};
+
+KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
+  return divide_up(box.targets.size(), int{NearTask::max_targets});
+}
+
+/// Once it is known which boxes are opened: settles their lists, if they have any, and counts.
+struct SettleLevel {
+  LevelLists lists;
+  bool is_within_range;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index target, LevelCounts& all) const {
+    LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
+    counts.children = count_octants(lists.division_of(target).child_octants());
+    counts.families = int{counts.children > 0};
+    if (is_within_range || counts.children == 0) counts.crowd = lists.boxes[target].sources.size();
+    all.join(counts);
+  }
+
+ private:
+  /// Two neighbours that are both opened are split, since families meet at no further cost.
+  KOKKOS_FORCEINLINE_FUNCTION LevelCounts split_neighbours(Index target) const {
+    const Box& box = lists.boxes[target];
+    const Span<Partner> slots = lists.partners.column(target, Slots::count);
+    const bool is_open = lists.may_split && lists.division_of(target).opened != 0;
+    LevelCounts counts;
+    int neighbours = 0;
+    for (int slot = 0; slot < Slots::count; ++slot) {
+      const Partner partner = slots[slot];
+      if (partner.relation() == Relation::none) continue;
+      ++neighbours;
+      if (partner.relation() == Relation::coincident) {
+        ++counts.coincident_boxes;
+      } else if (is_open && lists.division_of(partner.box()).opened != 0) {
+        slots[slot] = {partner.box(), Relation::split};
+      } else {
+        counts.near_pairs += Index{box.targets.size()} * lists.boxes[partner.box()].sources.size();
+      }
+    }
+    // The root is its own neighbour, but no cousin.
+    counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
+    counts.near_tasks = counts.near_pairs > 0 ? tasks_for(box) : 0;
+    return counts;
+  }
+
+  /// Those that have sources, the neighbours among them included.
+  KOKKOS_FORCEINLINE_FUNCTION int cousins_of(const Box& box) const {
+    int count = 0;
+    for (int slot = 0; slot < Slots::count && box.parent >= 0; ++slot) {
+      const Partner uncle = lists.partners[Index{box.parent} * Slots::count + slot];
+      if (uncle.relation() == Relation::split)
+        count += count_octants(lists.boxes[uncle.box()].source_octants);
+    }
+    return count;
+  }
+};
+
+/// Of all levels, box by box.
+template <class Exec>
+void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
+                     Span<NearTask> tasks);
+
+}  // namespace shiftless::detail

@@ -1,0 +1,139 @@
+#include "geometry/point_order.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void PointOrder<Exec>::start(const Exec& exec, Index size) {
+  const Span<int> order = order_.resize(exec, size);
+  for_each(
+      "shiftless::sort::start", exec, 0, size,
+      KOKKOS_LAMBDA(Index i) { order[i] = static_cast<int>(i); });
+}
+
+template <class Exec>
+void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
+                                   Span<const Box> boxes, Role role, const Root& root, int level) {
+  const Span<int> order = order_.span();
+  const Span<std::uint32_t> keys = keys_.resize(exec, order.size());
+  const Span<int> firsts = firsts_.resize(exec, boxes.size());
+  const auto select = KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
+    if (final) firsts[box] = static_cast<int>(sum);
+    sum += range_of(boxes[box], role).size();
+  };
+  // The root has all points.
+  if (level == 0) fill(exec, firsts, 0);
+  const Index size =
+      level == 0 ? order.size() : scan("shiftless::sort::select", exec, 0, boxes.size(), select);
+
+  // The coordinates are gathered last; until then their memory serves the sort.
+  static_assert(2 * sizeof(Keyed) <= 3 * sizeof(double));
+  const Span<Keyed> memory(
+      reinterpret_cast<Keyed*>(coordinates_.resize(exec, 3 * order.size()).data()), 2 * size);
+  const Span<Keyed> items = memory.column(0, size);
+  const double slice = root.length_at(level + levels_per_key);
+  const double inverse = 1 / slice;
+  const int count = static_cast<int>(boxes.size());
+  const auto bits = reduce<KeyBits>(
+      "shiftless::sort::keys", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
+        const int box = first_where(1, count, [&](int b) { return firsts[b] > i; }) - 1;
+        const int point = order[range_of(boxes[box], role).begin + (i - firsts[box])];
+        unsigned cell = 0;
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis) {
+          const DoubleDouble& center = boxes[box].center[axis];
+          cell |= spread_bits(slice_of(given(point, axis), center, slice, inverse)) << axis;
+        }
+        const Keyed item{cell, static_cast<std::uint32_t>(box), point};
+        items[i] = item;
+        bits.join({item.key(), item.key()});
+      });
+
+  const Span<const Keyed> sorted = sort_.sort(exec, items, memory.column(1, size), bits);
+  for_each(
+      "shiftless::sort::finish", exec, 0, size, KOKKOS_LAMBDA(Index i) {
+        const Keyed item = sorted[i];
+        const Index place = range_of(boxes[item.box], role).begin + (i - firsts[item.box]);
+        order[place] = item.point;
+        keys[place] = item.cell;
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::follow(const Exec& exec, const PointOrder& all, Span<int> places) {
+  const Span<const int> all_order = all.order();
+  const Span<const std::uint32_t> all_keys = all.keys();
+  const Span<int> order = order_.span();
+  const Span<std::uint32_t> keys = keys_.resize(exec, order.size());
+  start_scan(
+      "shiftless::sort::follow", exec, 0, all_order.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        const bool is_own = all_order[i] < order.size();
+        if (final && is_own) {
+          order[sum] = all_order[i];
+          keys[sum] = all_keys[i];
+          places[sum] = static_cast<int>(i);
+        }
+        sum += int{is_own};
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::lead_with(const Exec& exec, const PointOrder& followers,
+                                 Span<const Box> boxes, Span<int> places) {
+  const Span<const int> leaders = followers.order();
+  const Span<int> order = order_.span();
+  for_each(
+      "shiftless::sort::lead", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index index) {
+        const Range all = boxes[index].sources;
+        const Range own = boxes[index].targets;
+        if (!boxes[index].is_leaf() || own.size() == 0 || own.size() == all.size()) return;
+        for (int from = all.end - 1, to = from; from >= all.begin; --from) {
+          if (order[from] >= leaders.size()) order[to--] = order[from];
+        }
+        for (int i = 0; i < own.size(); ++i) {
+          order[all.begin + i] = leaders[own.begin + i];
+          places[own.begin + i] = all.begin + i;
+        }
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::gather(const Exec& exec, const Points& all, Span<const int> places) {
+  const Span<double> coordinates = coordinates_.resize(exec, 3 * places.size());
+  for_each(
+      "shiftless::sort::pick", exec, 0, places.size(), KOKKOS_LAMBDA(Index i) {
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          coordinates[axis * places.size() + i] = all.axis[axis][places[i]];
+      });
+}
+
+template <class Exec>
+void PointOrder<Exec>::gather(const Exec& exec, const GivenPoints& given) {
+  const Span<const int> order = order_.span();
+  const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());
+  for_each(
+      "shiftless::sort::gather", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+        look_ahead(given.array, order, i);
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          coordinates[axis * order.size() + i] = given(order[i], axis);
+      });
+}
+
+template <class Exec>
+ArrayRef PointOrder<Exec>::copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const {
+  const Span<const int> order = order_.span();
+  const Span<const double> from = coordinates_.span();
+  const Span<double> to = copy.resize(exec, from.size());
+  for_each(
+      "shiftless::sort::undo", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+        for (int axis = 0; axis < 3; ++axis)
+          to[3 * Index{order[i]} + axis] = from[axis * order.size() + i];
+      });
+  return ArrayRef::by_rows(to.data(), order.size(), 3);
+}
+
+SHIFTLESS_COMPILE_CLASS(PointOrder)
+
+}  // namespace shiftless::detail

@@ -1,0 +1,96 @@
+// The order of one set of points along the space-filling curve.
+//
+// A key resolves ten levels below a box. Boxes that reach that depth give their points new keys,
+// so there is no limit to the depth of the tree.
+#pragma once
+
+#include "geometry/root.hpp"
+#include "support/look_ahead.hpp"
+#include "support/radix_sort.hpp"
+
+namespace shiftless::detail {
+
+inline constexpr int levels_per_key = 10;
+
+/// Which of 1024 slices of a box holds x. The answer is exact, or points on a face would end up
+/// ever further outside their boxes as the tree deepens.
+KOKKOS_FORCEINLINE_FUNCTION unsigned slice_of(double x, const DoubleDouble& center, double slice,
+                                              double inverse_slice) {
+  constexpr int half = 1 << (levels_per_key - 1);
+  constexpr double doubt = 1e-6;
+  const double place = center.to(x) * inverse_slice + half;
+  int index = static_cast<int>(place + doubt);
+  if (place - index < doubt && center.moved(index - half, slice).to(x) < 0) --index;
+  return lesser(greater(index, 0), 2 * half - 1);
+}
+
+/// Moves bit i to bit 3 i.
+KOKKOS_FORCEINLINE_FUNCTION unsigned spread_bits(unsigned bits) {
+  bits = (bits | bits << 16U) & 0x030000FFU;
+  bits = (bits | bits << 8U) & 0x0300F00FU;
+  bits = (bits | bits << 4U) & 0x030C30C3U;
+  return (bits | bits << 2U) & 0x09249249U;
+}
+
+/// The first i in [begin, end) for which is_past(i) holds, or end.
+template <class IsPast>
+KOKKOS_FORCEINLINE_FUNCTION int first_where(int begin, int end, const IsPast& is_past) {
+  while (begin < end) {
+    const int middle = begin + (end - begin) / 2;
+    if (is_past(middle)) {
+      end = middle;
+    } else {
+      begin = middle + 1;
+    }
+  }
+  return begin;
+}
+
+enum class Role { source, target };
+
+KOKKOS_FORCEINLINE_FUNCTION Range range_of(const Box& box, Role role) {
+  return role == Role::source ? box.sources : box.targets;
+}
+
+template <class Exec>
+class PointOrder {
+ public:
+  /// For each place in the tree's order, the caller's index.
+  [[nodiscard]] Span<const int> order() const { return order_.span(); }
+  [[nodiscard]] Span<const std::uint32_t> keys() const { return keys_.span(); }
+
+  [[nodiscard]] Points points() const {
+    const Span<const double> all = coordinates_.span();
+    const Index size = order_.size();
+    return {{all.column(0, size), all.column(1, size), all.column(2, size)}};
+  }
+
+  void start(const Exec& exec, Index size);
+
+  /// Sorts the points within each of the boxes, which are those of one level.
+  void sort_within(const Exec& exec, const GivenPoints& given, Span<const Box> boxes, Role role,
+                   const Root& root, int level);
+
+  /// For points that are the first of some others: takes their order and keys, and says where each
+  /// one is among them.
+  void follow(const Exec& exec, const PointOrder& all, Span<int> places);
+
+  /// Within each leaf, moves the points that those others follow to the front. The keys stay.
+  void lead_with(const Exec& exec, const PointOrder& followers, Span<const Box> boxes,
+                 Span<int> places);
+
+  void gather(const Exec& exec, const GivenPoints& given);
+
+  void gather(const Exec& exec, const Points& all, Span<const int> places);
+
+  ArrayRef copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const;
+
+ private:
+  Buffer<Exec, int> order_{"shiftless::order"};
+  Buffer<Exec, double> coordinates_{"shiftless::coordinates"};
+  Buffer<Exec, std::uint32_t> keys_{"shiftless::sort::keys"};
+  Buffer<Exec, int> firsts_{"shiftless::sort::firsts"};
+  RadixSort<Exec> sort_;
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,21 @@
+// The softening lengths of a tree's points.
+#pragma once
+
+#include "geometry/tree.hpp"
+#include "shiftless/detail/geometry/softening.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class SoftenedPoints {
+ public:
+  /// The lengths are those of the tree's sources, in its order. Valid until the next call.
+  Softening set(const Exec& exec, const Tree<Exec>& tree, Span<const double> lengths, double least);
+
+ private:
+  Buffer<Exec, double> of_sources_{"shiftless::softening::of_sources"};
+  Buffer<Exec, double> of_targets_{"shiftless::softening::of_targets"};
+  Buffer<Exec, Reach> reaches_{"shiftless::softening::reaches"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,169 @@
+// The adaptive tree and its interaction lists, built together from the root down.
+//
+// Only boxes of one level ever meet. Two neighbours are summed directly if that is cheap, and are
+// both opened otherwise, so a sparse box beside a dense one is refined with it.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "geometry/point_order.hpp"
+#include "shiftless/detail/geometry/softening.hpp"
+#include "shiftless/report.hpp"
+
+namespace shiftless::detail {
+
+/// Boxes whose sources are on other ranks. A source without charge stands in for each.
+struct Imports {
+  /// The index of the first stand-in; they come last.
+  int first = 0;
+  Span<const int> levels;
+  /// The tree writes here which box each one is.
+  Span<int> boxes;
+};
+
+struct SplitRule {
+  /// Two neighbours with more pairs of points are opened.
+  double most_pairs = 0;
+  /// If positive: split everything down to this level, and let all separated boxes interact.
+  int uniform_depth = 0;
+  Imports imports{};
+  /// A family costs the same however few boxes it has, and on a surface saves fewer pairs.
+  double on_surfaces = 1;
+  /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
+  /// ones are always opened.
+  double range = HUGE_VAL;
+  /// Smaller boxes would have all their far partners within the softening.
+  double least_side = 0;
+};
+
+struct Level {
+  Range boxes;
+  Range near_tasks;
+  Index far_pairs = 0;
+  Index near_pairs = 0;
+  Index coincident_boxes = 0;
+  /// The families that its boxes belong to.
+  Range families{};
+};
+
+/// A box's points by octant, which exists while its level is built.
+struct Division {
+  int source_cuts[9], target_cuts[9];
+  int source_octants, target_octants;
+  /// Set if any pair that the box is part of is split.
+  int opened;
+
+  /// A bit for each octant that has points.
+  KOKKOS_FORCEINLINE_FUNCTION static int occupied(const int (&cuts)[9]) {
+    int bits = 0;
+    for (int octant = 0; octant < 8; ++octant)
+      bits |= int{cuts[octant + 1] > cuts[octant]} << octant;
+    return bits;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION int child_octants() const {
+    return opened == 0 ? 0 : occupied(source_cuts) | occupied(target_cuts);
+  }
+};
+
+/// All that the host waits for on one level.
+struct LevelCounts {
+  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0;
+  /// Of the next level.
+  Index children = 0, families = 0;
+  /// See `Tree::crowd`.
+  Index crowd = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const LevelCounts& other) {
+    far_pairs += other.far_pairs;
+    near_pairs += other.near_pairs;
+    coincident_boxes += other.coincident_boxes;
+    near_tasks += other.near_tasks;
+    children += other.children;
+    families += other.families;
+    crowd = greater(crowd, other.crowd);
+  }
+};
+
+/// Decides which boxes of a level to open, for a tree that needs no lists.
+using Opener = std::function<void(Span<const Box>, Span<Division>)>;
+
+struct GivenSets {
+  /// Absent targets are the sources.
+  GivenPoints sources, targets{};
+  /// Target i is source i, though there may be more sources.
+  bool matched = false;
+};
+
+/// Sources and targets, and which of them are one particle.
+struct PointSets {
+  Points sources, targets;
+  bool targets_are_sources = false;
+  /// If the targets are only some of the sources, or in another order: which source each one is.
+  Span<const int> source_of_target;
+  Softening softening{};
+
+  /// The source that is this target, or -1.
+  KOKKOS_INLINE_FUNCTION int source_of(int target) const {
+    if (!targets_are_sources) return -1;
+    return source_of_target.empty() ? target : source_of_target[target];
+  }
+};
+
+template <class Exec>
+class Tree {
+ public:
+  /// Takes the points as they come, with no boxes.
+  void keep_unsorted(const Exec& exec, const GivenSets& points);
+
+  void build(const Exec& exec, const GivenSets& points, const Root& root, const SplitRule& rule,
+             Timings& seconds, const Opener& opener = {});
+
+  [[nodiscard]] PointSets points() const {
+    return {sources().points(), targets().points(), targets_are_sources_ || matched_,
+            matched_ ? source_of_target_.span() : Span<int>{}, softening_};
+  }
+
+  /// It must last as long as the points.
+  void soften(const Softening& softening) { softening_ = softening; }
+
+  [[nodiscard]] Range boxes_of(int level) const { return levels_[level].boxes; }
+  [[nodiscard]] const Root& root() const { return root_; }
+  [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }
+  [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
+  /// The most sources in a box that is a leaf, or no wider than the rule's range.
+  [[nodiscard]] Index crowd() const { return crowd_; }
+  [[nodiscard]] Span<const Box> boxes() const { return boxes_.span(); }
+  /// For each family, the box whose children it is, or -1.
+  [[nodiscard]] Span<const int> family_parents() const { return family_parents_.span(); }
+  /// Slots::count for each box.
+  [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
+  [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
+
+  [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
+  [[nodiscard]] const PointOrder<Exec>& targets() const {
+    return targets_are_sources_ ? sources_ : targets_;
+  }
+
+ private:
+  void start(const Exec& exec, const GivenSets& points);
+  void sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes, int level);
+  void gather(const Exec& exec, const GivenSets& points);
+  LevelCounts settle_level(const Exec& exec, Range boxes, const SplitRule& rule, bool with_lists,
+                           Timings& seconds);
+
+  Root root_;
+  Softening softening_;
+  std::vector<Level> levels_;
+  Index crowd_ = 0;
+  bool targets_are_sources_ = true, matched_ = false;
+  PointOrder<Exec> sources_, targets_;
+  Buffer<Exec, Box> boxes_{"shiftless::boxes"};
+  Buffer<Exec, int> family_parents_{"shiftless::family_parents"};
+  Buffer<Exec, Partner> partners_{"shiftless::partners"};
+  Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
+  Buffer<Exec, Division> divisions_{"shiftless::divisions"};
+  Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
+};
+
+}  // namespace shiftless::detail

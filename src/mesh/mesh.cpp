@@ -1,0 +1,178 @@
+#include "mesh/mesh.hpp"
+
+#include "mesh/convolve.hpp"
+#include "support/sum_over_ranks.hpp"
+
+namespace shiftless::detail {
+
+/// In two parts, since weak screening gives it a huge potential.
+struct NetCharge {
+  DoubleDouble value;
+
+  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
+    value = value.moved(other.value.high).moved(other.value.low);
+  }
+  [[nodiscard]] double total() const { return value.high + value.low; }
+};
+
+namespace {
+
+template <class Exec>
+NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Keyed> own) {
+  const auto body = KOKKOS_LAMBDA(Index i, NetCharge & sum) {
+    // The next charge then waits for one addition.
+    const DoubleDouble next = DoubleDouble::exact_sum(sum.value.high, charges[own[i].point]);
+    sum.value = {next.high, sum.value.low + next.low};
+  };
+  return reduce<NetCharge>("shiftless::mesh::net_charge", exec, 0, own.size(), body);
+}
+
+template <class Exec>
+Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
+  const auto body = KOKKOS_LAMBDA(Index i, Symmetric & sum) { sum.join(parts[i]); };
+  return reduce<Symmetric>("shiftless::mesh::virial", exec, 0, parts.size(), body);
+}
+
+}  // namespace
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
+                                   const OwnSources& sources) {
+  shape_ = MeshShape::required(lattice, split);
+  if (split.bandwidth != split_.bandwidth) {
+    const std::vector<double> polynomials = Window(split.bandwidth).polynomials();
+    patch_.polynomials = polynomials_.upload(exec, {polynomials.begin(), polynomials.end()});
+  }
+  split_ = split;
+  sources_ = sources;
+  if (!split.has_waves()) return;
+  place_patch(exec, lattice);
+  sort_into_bins(exec);
+  set_waves(exec, lattice);
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks,
+                                 const StrengthColumns& strengths, const Points& targets,
+                                 const Fields& fields) {
+  if (!split_.has_waves()) return;
+  const double unit = strengths.magnitudes->at(split_.range);
+  fill(exec, patch_.values, Real{0});
+  if (strengths.has_dipoles) {
+    Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
+        exec);
+  } else {
+    Spread<Exec, Real, false>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
+        exec);
+  }
+  sum_over_ranks(exec, ranks, patch_.values);
+
+  const auto [nx, ny, nz] = weights_.nodes;
+  const Span<const Complex<Real>> roots = roots_.span();
+  Convolve<Exec, Real> convolve{patch_,
+                                weights_,
+                                {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
+                                waves_.span(),
+                                shape_.axes[2].waves + 1,
+                                Convolve<Exec, Real>::row_for(nx),
+                                {}};
+  if (fields.with_virial()) convolve.virials = virials_.resize(exec, convolve.virial_parts());
+  convolve.run(exec);
+
+  const double charge =
+      joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).total();
+  const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
+  if (fields.with_hessian()) {
+    Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+        exec);
+  } else {
+    Interpolate<Exec, Real, false>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+        exec);
+  }
+  if (!fields.with_virial()) return;
+  fields.wave_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
+  fields.wave_virials->add_to_diagonal(
+      charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit() * charge);
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::place_patch(const Exec& exec, const Lattice& lattice) {
+  constexpr int pack = PackOf<Exec, Real>::width;
+  const int width = Window(split_.bandwidth).nodes();
+  for (double& x : patch_.origin) x = 0;
+  for (int i = 0; i < 3; ++i) {
+    const MeshShape::Axis& along = shape_.axes[i];
+    const int j = along.of_lattice;
+    const double low = lattice.filled.low[j];
+    const double per_step =
+        along.nodes == 1 ? 0 : along.nodes / (along.is_open ? along.period * split_.range : 1);
+    for (int axis = 0; axis < 3; ++axis) {
+      patch_.slopes[i][axis] = per_step * lattice.duals[j][axis];
+      if (along.is_open) patch_.origin[axis] += low * lattice.vectors[j][axis];
+    }
+    patch_.offsets[i] = along.is_open ? 0 : per_step * low;
+    patch_.widths[i] = along.nodes == 1 ? 1 : width;
+    patch_.nodes[i] =
+        patch_.widths[i] + static_cast<int>(per_step * (lattice.filled.high[j] - low));
+  }
+  patch_.row = round_up(patch_.nodes[0], pack) + 2 * pack;
+  const Index rows = Index{patch_.nodes[1]} * patch_.nodes[2] + pack - 1;
+  patch_.values = nodes_.resize(exec, rows * patch_.row);
+  // Bins overlap less the wider they are, but each colour has to keep all threads busy.
+  const double nodes_in_bin = shape_.size / (8 * 6 * exec.concurrency());
+  constexpr int unit = greater(pack, 8);
+  bins_.side = greater(round_up(round_up(width, pack) - 1, unit),
+                       static_cast<int>(std::cbrt(nodes_in_bin)) / unit * unit);
+  for (int i = 0; i < 3; ++i)
+    bins_.counts[i] = (patch_.nodes[i] - patch_.widths[i]) / bins_.side + 1;
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::sort_into_bins(const Exec& exec) {
+  const Index count = sources_.count;
+  const Span<Keyed> items = items_.resize(exec, 2 * count);
+  const OwnSources sources = sources_;
+  const Patch<Real> patch = patch_;
+  const Bins bins = bins_;
+  // In the tree's order, neighbours in a bin are neighbours in memory too.
+  start_scan(
+      "shiftless::mesh::select", exec, 0, sources.order.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        if (sources.order[i] >= count) return;
+        if (final) items[sum].point = static_cast<int>(i);
+        ++sum;
+      });
+  const auto bits = reduce<KeyBits>(
+      "shiftless::mesh::bins", exec, 0, count, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
+        const int point = items[i].point;
+        int place[3];
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          place[axis] =
+              patch.first_node(patch.place(sources.points, point, axis), axis) / bins.side;
+        items[i] = {static_cast<std::uint32_t>(bins.at(place)), 0, point};
+        bits.join({items[i].key(), items[i].key()});
+      });
+  sorted_ = sort_.sort(exec, items.column(0, count), items.column(1, count), bits);
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::set_waves(const Exec& exec, const Lattice& lattice) {
+  const WaveTables tables(lattice, split_, shape_);
+  weights_ = tables.weights(tables_.upload(exec, tables.values()));
+  of_net_charge_ = tables.of_net_charge();
+  virial_of_net_charge_ = tables.virial_of_net_charge();
+  std::vector<Complex<Real>> roots;
+  for (const int nodes : weights_.nodes) append_roots_of_unity(nodes, roots);
+  roots_.upload(exec, roots);
+  waves_.resize(exec, Index{shape_.axes[2].waves + 1} * shape_.axes[1].nodes * 2 *
+                          Convolve<Exec, Real>::row_for(shape_.axes[0].nodes));
+}
+
+#define SHIFTLESS_COMPILE(Exec, unused) \
+  template class Mesh<Exec, double>;    \
+  template class Mesh<Exec, float>;
+SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE, )
+#undef SHIFTLESS_COMPILE
+
+}  // namespace shiftless::detail

@@ -1,0 +1,56 @@
+// The smooth part of a split kernel, summed over all images: the sources are spread on a mesh, its
+// waves are weighed, and the targets read the result.
+#pragma once
+
+#include "mesh/spread.hpp"
+#include "mesh/wave_weights.hpp"
+#include "support/fourier_line.hpp"
+
+namespace shiftless::detail {
+
+/// The sources that count, which are wrapped: those whose index in `order` is below `count`. The
+/// others are images, or copies from other ranks.
+struct OwnSources {
+  Points points;
+  Span<const int> order;
+  Index count = 0;
+};
+
+/// `Real` is that of the nodes and waves.
+template <class Exec, class Real = double>
+class Mesh {
+ public:
+  void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
+                   const OwnSources& sources);
+
+  /// Adds the field of the sources of all ranks, for one charge vector. Collective.
+  void add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
+                 const Points& targets, const Fields& fields);
+
+  /// Public because CUDA wants that of whatever holds a lambda.
+  void sort_into_bins(const Exec& exec);
+
+ private:
+  void place_patch(const Exec& exec, const Lattice& lattice);
+  void set_waves(const Exec& exec, const Lattice& lattice);
+
+  Split split_;
+  MeshShape shape_;
+  OwnSources sources_;
+  Patch<Real> patch_;
+  Bins bins_;
+  Span<const Keyed> sorted_;
+  WaveWeights weights_{};
+  double of_net_charge_ = 0, virial_of_net_charge_ = 0;
+
+  RadixSort<Exec> sort_;
+  Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
+  Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
+  Buffer<Exec, double> tables_{"shiftless::mesh::tables"};
+  Buffer<Exec, Complex<Real>> roots_{"shiftless::mesh::roots"};
+  Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
+  Buffer<Exec, Real> waves_{"shiftless::mesh::waves"};
+  Buffer<Exec, Symmetric> virials_{"shiftless::mesh::virials"};
+};
+
+}  // namespace shiftless::detail

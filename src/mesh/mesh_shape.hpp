@@ -1,0 +1,62 @@
+// The mesh that carries a split kernel's waves, along the axes of a lattice.
+#pragma once
+
+#include <cfloat>
+#include <functional>
+#include <optional>
+
+#include "geometry/lattice.hpp"
+#include "mesh/split.hpp"
+
+namespace shiftless::detail {
+
+/// An open axis is given a period too. The kernel is cut off along it, beyond the farthest pair and
+/// short of the nearest false image.
+struct MeshShape {
+  /// A line of the mesh has to fit a team's scratch memory.
+  static constexpr int longest_axis = 16384;
+
+  struct Axis {
+    int of_lattice = 0;
+    bool is_open = false;
+    /// In units of the range.
+    double period = 1;
+    /// The greatest wave's number. Where it is zero, one node is enough.
+    int waves = 0, nodes = 1;
+  };
+
+  /// The longest first, since packs run along it.
+  std::array<Axis, 3> axes{{{0}, {1}, {2}}};
+  /// In units of the range.
+  double cutoff = 0;
+  /// Nodes in all, with those where the mesh overlaps itself.
+  double size = 1;
+
+  /// Nothing if an axis would be too long.
+  static std::optional<MeshShape> of(const Lattice& lattice, const Split& split);
+  /// Throws UnresolvedKernel if there is none, or it would be too large.
+  static MeshShape required(const Lattice& lattice, const Split& split);
+
+  /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
+  /// potential, which against the gradient grows with the mesh. And it adds up at the nodes of a
+  /// `crowd`, the most sources within a range.
+  [[nodiscard]] bool fits_float(const Split& split, double crowd = 0) const {
+    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + crowd)) < split.bandwidth * split.error();
+  }
+};
+
+struct CostedRange {
+  double range = 0;
+  /// In pairs of 1 / r in float; infinite if no range will do.
+  double cost = HUGE_VAL;
+};
+
+/// The range at which the mesh and the rest cost least together. It has few bits, so that it stays
+/// while a cell changes, and with it all that depends on it. Each rank has the whole mesh.
+CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
+                           double copied_points, int ranks,
+                           const std::function<double(double range)>& cost_of_rest);
+
+[[noreturn]] void refuse_as_too_wide(const Lattice& lattice);
+
+}  // namespace shiftless::detail

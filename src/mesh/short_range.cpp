@@ -1,0 +1,149 @@
+#include "mesh/short_range.hpp"
+
+#include "mesh/short_range_pair.hpp"
+#include "operators/modes.hpp"
+#include "shiftless/detail/pairs/sum_pairs.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+using Series = std::vector<double>;
+
+/// Minus twice the derivative by r^2.
+Series slope_of(const Series& series, double reach) {
+  Series slope(series.size() + 1);
+  for (std::size_t j = series.size() - 1; j > 0; --j)
+    slope[j - 1] = slope[j + 1] - 8 * static_cast<double>(j) * series[j] / (reach * reach);
+  slope[0] /= 2;
+  slope.pop_back();
+  return slope;
+}
+
+std::size_t terms_for(const Series& series, double error) {
+  std::size_t terms = series.size();
+  for (double tail = 0; terms > 1 && (tail += std::abs(series[terms - 1])) < error;) --terms;
+  return terms;
+}
+
+/// Clenshaw's rule.
+template <class T>
+T value_of(const Series& series, const T& x) {
+  T current = 0;
+  T above = 0;
+  for (std::size_t j = series.size() - 1; j > 0; --j)
+    above = std::exchange(current, 2 * x * current + (series[j] - above));
+  return x * current + (series[0] - above);
+}
+
+/// Appends the coefficients in the order of `ShortRange`.
+void append_powers(const std::array<Series, ShortRange::parts>& parts, std::size_t terms,
+                   Series& coefficients) {
+  const Series powers = chebyshev_in_powers(static_cast<int>(terms) - 1, 1, 0);
+  for (std::size_t power = terms; power-- > 0;) {
+    for (const Series& series : parts) {
+      double sum = 0;
+      for (std::size_t j = terms; j-- > power;) sum += series[j] * powers[j * (j + 1) / 2 + power];
+      coefficients.push_back(sum);
+    }
+  }
+}
+
+}  // namespace
+
+template <class Exec>
+ShortRangeKernel<Exec>::ShortRangeKernel(const Exec& exec, const KernelTraits& whole,
+                                         const Split& split, bool for_tree)
+    : traits_(whole), split_(split), terms_(for_tree ? reaches.size() : 1) {
+  traits_.self_similar = false;
+  traits_.finite_at_zero = true;
+  if (for_tree) {
+    for_samples_ = split.smooth_part(farthest_partner / 2);
+    for_samples_.resize(terms_for(for_samples_, 1e-3 * split.error()));
+  }
+  Series coefficients;
+  for (std::size_t i = 0; i < terms_.size(); ++i) {
+    std::array<Series, ShortRange::parts> parts{split.smooth_part(reaches[i])};
+    for (std::size_t j = 1; j < parts.size(); ++j) parts[j] = slope_of(parts[j - 1], reaches[i]);
+    const int first = static_cast<int>(coefficients.size() / parts.size());
+    append_powers(parts,
+                  greater(terms_for(parts[0], 2 * split.error()),
+                          terms_for(parts[1], 2 * split.error() * split.bandwidth)),
+                  coefficients);
+    terms_[i] = {first, static_cast<int>(coefficients.size() / parts.size())};
+    if (i == 0) at_zero_ = {value_of(parts[0], -1.0), value_of(parts[1], -1.0)};
+  }
+  in_double_.upload(exec, coefficients);
+  in_float_.upload(exec, {coefficients.begin(), coefficients.end()});
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, int count,
+                                    const Displacement& source, double* values) const {
+  using P = Pack<double, native_width<double>>;
+  const double ratio = length / split_.range;
+  for (int first = 0; first < count; first += P::width) {
+    const P r2 = squared_distances<P>(targets + first, count - first, source) * square(ratio);
+    const P whole = split_.logarithm ? Log2D{}.radial(r2) : Yukawa{split_.screening}.radial(r2);
+    const P rest = whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1);
+    for (int lane = 0; lane < lesser(int{P::width}, count - first); ++lane)
+      values[first + lane] = rest[lane] * (split_.logarithm ? 1 : ratio);
+  }
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::field_at_zero(int strength, int column, Field& field) const {
+  field = {};
+  const double slope = at_zero_[1] * split_.unit() / square(split_.range);
+  if (column == 0 && strength == 0)
+    field.potential =
+        -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0);
+  if (column == 0 && strength > 0) field.gradient[strength - 1] = -slope;
+  if (column == 1 && strength == 0) field = {0, {slope, slope, slope}};
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) const {
+  using Kind = ShortRange::Kind;
+  const double farthest_pair = 2 * std::sqrt(3.0) * job.length / split_.range;
+  std::size_t i = terms_.size() - 1;
+  while (i > 0 && reaches[i] < farthest_pair) --i;
+  sum_pairs_of(
+      exec,
+      ShortRange{split_.logarithm        ? Kind::logarithm
+                 : traits_.screening > 0 ? Kind::yukawa
+                                         : Kind::coulomb,
+                 traits_.screening, split_.range, reaches[i] * split_.range, terms_[i].size(),
+                 in_double_.span().data() + Index{ShortRange::parts} * terms_[i].begin,
+                 in_float_.span().data() + Index{ShortRange::parts} * terms_[i].begin},
+      job);
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::add_own_pairs(const Exec& exec, const PointSets& points,
+                                           const StrengthColumns& sources,
+                                           const Fields& fields) const {
+  if (!points.targets_are_sources) return;
+  Field units[2];
+  for (const int strength : {0, 1}) field_at_zero(strength, 0, units[strength]);
+  const double of_charge = units[0].potential;
+  const double of_dipole = units[1].gradient[0];
+  const Index targets = fields.targets;
+  for (int vector = 0; vector < sources.vectors; ++vector) {
+    const Strengths strengths = sources.of(vector);
+    const Span<Field> sums = fields.of(vector);
+    for_each(
+        "shiftless::near_field::own", exec, 0, targets, KOKKOS_LAMBDA(Index i) {
+          const int source = points.source_of(static_cast<int>(i));
+          sums[i].potential += of_charge * strengths.charges[source];
+          for (int axis = 0; axis < 3 && sums.size() > targets; ++axis)
+            sums[targets + i].gradient[axis] -= of_dipole * strengths.charges[source];
+          for (int axis = 0; axis < 3 && !strengths.dipoles.empty(); ++axis)
+            sums[i].gradient[axis] +=
+                of_dipole * strengths.dipoles[axis * strengths.charges.size() + source];
+        });
+  }
+}
+
+SHIFTLESS_COMPILE_CLASS(ShortRangeKernel)
+
+}  // namespace shiftless::detail

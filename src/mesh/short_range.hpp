@@ -1,0 +1,53 @@
+// The rest of a split kernel, which the tree sums as it does any kernel in open space.
+#pragma once
+
+#include <array>
+
+#include "geometry/tree.hpp"
+#include "mesh/split.hpp"
+#include "quantities/results.hpp"
+#include "shiftless/detail/pairs/any_kernel.hpp"
+
+namespace shiftless::detail {
+
+/// At distance zero it is minus the smooth part, which the waves include.
+template <class Exec>
+class ShortRangeKernel final : public PairKernel<Exec> {
+ public:
+  /// Only a tree needs samples, and pairs within small boxes.
+  ShortRangeKernel(const Exec& exec, const KernelTraits& whole, const Split& split, bool for_tree);
+
+  [[nodiscard]] const Split& split() const { return split_; }
+
+  [[nodiscard]] KernelTraits traits() const override { return traits_; }
+  [[nodiscard]] KernelScale scale(double length) const override {
+    return {split_.logarithm ? 1 : 1 / length, 0};
+  }
+  /// For boxes of up to half the range. It is not cut off there, and so stays smooth.
+  void sample(double length, const Displacement* targets, int count, const Displacement& source,
+              double* values) const override;
+  void field_at_zero(int strength, int column, Field& field) const override;
+  void sum_pairs(const Exec& exec, const PairJob& job) const override;
+
+  /// Pair sums leave out a target that is its own source; this adds it.
+  void add_own_pairs(const Exec& exec, const PointSets& points, const StrengthColumns& sources,
+                     const Fields& fields) const;
+
+ private:
+  /// In ranges. Small boxes see less of the smooth part, and need fewer terms.
+  static constexpr std::array<double, 3> reaches{1, 1.0 / 4, 1.0 / 32};
+  /// No two points of far partners are this many sides apart.
+  static constexpr double farthest_partner = 7;
+
+  KernelTraits traits_;
+  Split split_;
+  std::vector<double> for_samples_;
+  /// The smooth part's value and first slope.
+  std::array<double, 2> at_zero_{};
+  /// For each reach, its terms among the coefficients.
+  std::vector<Range> terms_;
+  Buffer<Exec, double> in_double_{"shiftless::short_range::in_double"};
+  Buffer<Exec, float> in_float_{"shiftless::short_range::in_float"};
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,59 @@
+// Ewald's split of a kernel: a smooth part, which is summed as waves, and a rest of short range.
+//
+// A wave of the kernel has the weight U / q^2, where q^2 = k^2 + kappa^2 and U is 4 pi in space and
+// 2 pi for the logarithm. The smooth part has that times about exp(sqrt(c^2 - q^2) - c), in units
+// of the range, and no waves beyond the bandwidth c. The rest is then about exp(-c) beyond the
+// range. A Gaussian would need twice the bandwidth for that.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <vector>
+
+#include "shiftless/detail/kernels/kernel_shape.hpp"
+
+namespace shiftless::detail {
+
+struct Split {
+  /// Leaves nothing but round-off.
+  static constexpr double full_bandwidth = 35.5;
+
+  bool logarithm = false;
+  double range = 0, bandwidth = 0;
+  /// Kappa, in units of the range.
+  double screening = 0;
+
+  Split() = default;
+  Split(const KernelTraits& kernel, double range, double bandwidth)
+      : logarithm(kernel.periodic == KernelTraits::Periodic::logarithm),
+        range(range),
+        bandwidth(bandwidth),
+        screening(kernel.screening * range) {}
+
+  /// A kernel that dies away within the range has none.
+  [[nodiscard]] bool has_waves() const { return screening < bandwidth; }
+  /// In units of the range.
+  [[nodiscard]] double greatest_wavenumber() const {
+    return has_waves() ? std::sqrt((bandwidth - screening) * (bandwidth + screening)) : 0;
+  }
+  /// The kernel's unit where lengths are in that of the range.
+  [[nodiscard]] double unit() const { return logarithm ? 1 : 1 / range; }
+  /// What is left out at the range, in that unit.
+  [[nodiscard]] double error() const { return std::exp(-std::fmax(bandwidth, screening)); }
+
+  /// Below one, the rest has already died away a little short of the range.
+  [[nodiscard]] double steepness() const { return 1 - 0.6 / bandwidth; }
+  /// The smooth part's share of a wave.
+  [[nodiscard]] double filter(double q) const {
+    return std::exp(-steepness() * q * q /
+                    (bandwidth + std::sqrt(std::fmax(bandwidth * bandwidth - q * q, 0))));
+  }
+
+  /// The smooth part up to `reach` ranges, in Chebyshev's polynomials of 2 (r / reach)^2 - 1.
+  [[nodiscard]] std::vector<double> smooth_part(double reach) const;
+};
+
+/// Calls add(x, weight) for the nodes of a rule on [0, end] that copes with singular ends.
+void integrate(double end, const std::function<void(double, double)>& add);
+
+}  // namespace shiftless::detail

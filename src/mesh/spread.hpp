@@ -1,0 +1,226 @@
+// From the sources to the nodes, and from the nodes to the targets.
+#pragma once
+
+#include "geometry/point_order.hpp"
+#include "mesh/patch.hpp"
+#include "quantities/results.hpp"
+#include "support/radix_sort.hpp"
+
+namespace shiftless::detail {
+
+/// Cubes of nodes, so wide that the sources of every other one touch no pack in common.
+struct Bins {
+  int side = 0, counts[3]{};
+
+  KOKKOS_FORCEINLINE_FUNCTION int size() const { return counts[0] * counts[1] * counts[2]; }
+  KOKKOS_FORCEINLINE_FUNCTION int at(const int (&place)[3]) const {
+    return (place[2] * counts[1] + place[1]) * counts[0] + place[0];
+  }
+  /// Of those that are even or odd along each axis, as the bits of a colour say.
+  KOKKOS_FORCEINLINE_FUNCTION int of_colour(int colour, int axis) const {
+    return (counts[axis] + 1 - (colour >> axis & 1)) / 2;
+  }
+};
+
+/// A team takes one bin's sources in turn, which keeps the order of all sums fixed.
+template <class Exec, class Real, bool dipoles>
+struct Spread {
+  using P = PackOf<Exec, Real>;
+  using Weights = PointWeights<Exec, Real, dipoles>;
+
+  Patch<Real> patch;
+  Bins bins;
+  /// By bin.
+  Span<const Keyed> sorted;
+  Points sources;
+  Strengths strengths;
+  double per_unit;
+  int colour = 0;
+
+  void run(const Exec& exec) {
+    for (colour = 0; colour < 8; ++colour) {
+      const int teams =
+          bins.of_colour(colour, 0) * bins.of_colour(colour, 1) * bins.of_colour(colour, 2);
+      for_each_team("shiftless::mesh::spread", exec, teams, Weights::scratch(), *this);
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const Range members = members_of(team.league_rank());
+    const Weights weights(team);
+    for (int first = members.begin; first < members.end; first += Weights::batch) {
+      const int count = lesser(members.end - first, int{Weights::batch});
+      weights.find(team, patch, sources, count, [&](int i) { return sorted[first + i].point; });
+      for (int i = 0; i < count; ++i) add(team, weights[i], sorted[first + i].point);
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION Range members_of(int team) const {
+    int place[3];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      place[axis] = 2 * (team % bins.of_colour(colour, axis)) + (colour >> axis & 1);
+      team /= bins.of_colour(colour, axis);
+    }
+    const auto start_of = [&](unsigned bin) {
+      return first_where(0, static_cast<int>(sorted.size()),
+                         [&](int i) { return sorted[i].cell >= bin; });
+    };
+    return {start_of(bins.at(place)), start_of(bins.at(place) + 1)};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Team<Exec>& team,
+                                       const typename Weights::OfPoint& point, int source) const {
+    const auto charge = static_cast<Real>(strengths.charges[source] * per_unit);
+    Real dipole[3]{};
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < (dipoles ? 3 : 0); ++axis) {
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 3; ++i)
+        dipole[axis] += static_cast<Real>(strengths.dipoles[i * sources.size() + source] *
+                                          per_unit * patch.slopes[axis][i]);
+    }
+    const Index row = patch.row;
+    const Index plane = patch.nodes[1] * row;
+    Real* const corner = patch.at(point.first[0], point.first[1], point.first[2]);
+    const int widths[3] = {patch.widths[0], patch.widths[1], patch.widths[2]};
+    const auto add_line = [&](int x, int z) SHIFTLESS_INLINED {
+      const P along_x = P::load(point.weights(0) + x);
+      P of_weight = along_x * (charge * point.weights(2)[z]);
+      if constexpr (dipoles) {
+        of_weight += P::load(point.slopes(0) + x) * (dipole[0] * point.weights(2)[z]) +
+                     along_x * (dipole[2] * point.slopes(2)[z]);
+      }
+      [[maybe_unused]] const P of_slope = along_x * (dipole[1] * point.weights(2)[z]);
+      Real* nodes = corner + z * plane + x;
+      SHIFTLESS_UNROLL
+      for (int y = 0; y < Window::most_nodes; ++y, nodes += row) {
+        if (y == widths[1]) break;
+        P sum = P::load(nodes) + of_weight * point.weights(1)[y];
+        if constexpr (dipoles) sum += of_slope * point.slopes(1)[y];
+        sum.store(nodes);
+      }
+    };
+
+    constexpr int together = Shape<Exec>::gpu ? 8 : 1;
+    for (int x = 0; x < widths[0]; x += together * P::width) {
+      team_for<Exec>(team, widths[2] * together, [&](int i) SHIFTLESS_INLINED {
+        if (x + i % together < widths[0]) add_line(x + i % together, i / together);
+      });
+    }
+    barrier<Exec>(team);
+  }
+};
+
+/// Adds `unit` times the nodes' potential, and a constant.
+template <class Exec, class Real, bool with_hessian>
+struct Interpolate {
+  using P = PackOf<Exec, Real>;
+  using Weights = PointWeights<Exec, Real, with_hessian ? 2 : 1>;
+  static constexpr int targets_per_team = Shape<Exec>::gpu ? Weights::batch : 256;
+
+  Patch<Real> patch;
+  Points targets;
+  double unit, constant;
+  Span<Field> fields;
+
+  void run(const Exec& exec) const {
+    for_each_team("shiftless::mesh::interpolate", exec,
+                  divide_up<Index>(targets.size(), targets_per_team), Weights::scratch(), *this);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const Index begin = Index{team.league_rank()} * targets_per_team;
+    const Index end = lesser(begin + targets_per_team, targets.size());
+    const Weights weights(team);
+    for (Index first = begin; first < end; first += Weights::batch) {
+      const int count = static_cast<int>(lesser<Index>(end - first, Weights::batch));
+      weights.find(team, patch, targets, count, [&](int i) { return first + i; });
+      team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
+        add(weights[i], fields[first + i]);
+        if constexpr (with_hessian) add_hessian(weights[i], first + i);
+      });
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void add(const typename Weights::OfPoint& point, Field& field) const {
+    constexpr int rows = Weights::rows_together;
+    const Index row = patch.row;
+    const Index plane = patch.nodes[1] * row;
+    FieldOf<P> sum;
+    for (int x = 0; x < patch.widths[0]; x += P::width) {
+      P value = 0;
+      P along_y = 0;
+      P along_z = 0;
+      for (int y = 0; y < patch.widths[1]; y += rows) {
+        const Real* nodes = patch.at(point.first[0] + x, point.first[1] + y, point.first[2]);
+        P of_line[rows]{};
+        P slope[rows]{};
+        for (int z = 0; z < patch.widths[2]; ++z, nodes += plane) {
+          SHIFTLESS_UNROLL
+          for (int i = 0; i < rows; ++i) {
+            const P given = P::load(nodes + i * row).in_register();
+            of_line[i] += given * point.weights(2)[z];
+            slope[i] += given * point.slopes(2)[z];
+          }
+        }
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < rows; ++i) {
+          value += of_line[i] * point.weights(1)[y + i];
+          along_y += of_line[i] * point.slopes(1)[y + i];
+          along_z += slope[i] * point.weights(1)[y + i];
+        }
+      }
+      sum.add({value, {0, along_y, along_z}}, P::load(point.weights(0) + x));
+      sum.gradient[0] += value * P::load(point.slopes(0) + x);
+    }
+    Real totals[4];
+    P::sum_each(sum.potential, sum.gradient[0], sum.gradient[1], sum.gradient[2], totals);
+    field.potential += totals[0] * unit + constant;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 3; ++i) {
+      field.gradient[i] += unit * (totals[1] * patch.slopes[0][i] + totals[2] * patch.slopes[1][i] +
+                                   totals[3] * patch.slopes[2][i]);
+    }
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add_hessian(const typename Weights::OfPoint& point,
+                                               Index target) const {
+    // Along the mesh's axes.
+    SymmetricOf<P> sums;
+    for (int x = 0; x < patch.widths[0]; x += P::width) {
+      for (int z = 0; z < patch.widths[2]; ++z) {
+        const Real* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
+        P along_y[3]{0, 0, 0};
+        for (int y = 0; y < patch.widths[1]; ++y, nodes += patch.row) {
+          SHIFTLESS_UNROLL
+          for (int n = 0; n < 3; ++n) along_y[n] += P::load(nodes) * point.weights(3 * n + 1)[y];
+        }
+        SHIFTLESS_UNROLL
+        for (int i = 0; i < 6; ++i) {
+          const auto times = [&](int axis) {
+            return i < 3 ? 2 * int{axis == i} : int{axis != i - 3};
+          };
+          sums.parts[i] += along_y[times(1)] * P::load(point.weights(3 * times(0)) + x) *
+                           point.weights(3 * times(2) + 2)[z];
+        }
+      }
+    }
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 6; ++i) {
+      const int a = i < 3 ? i : (i + 1) % 3;
+      const int b = i < 3 ? i : (i + 2) % 3;
+      double sum = 0;
+      SHIFTLESS_UNROLL
+      for (int k = 0; k < 9; ++k) {
+        const int part = k / 3 == k % 3 ? k / 3 : 6 - k / 3 - k % 3;
+        sum += unit * sums.parts[part].sum() * patch.slopes[k / 3][a] * patch.slopes[k % 3][b];
+      }
+      fields[(1 + i / 3) * targets.size() + target].gradient[i % 3] += sum;
+    }
+  }
+};
+
+}  // namespace shiftless::detail

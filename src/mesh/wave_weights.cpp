@@ -1,0 +1,138 @@
+// With p for a wave's q along the periodic axes and k for its part along the open ones, a kernel
+// that is cut off at R has its weight times
+//   1 - exp(-p R) cos(k R)                              if one axis is open, with the period 2 R,
+//   1 + K_0(p R) k R J_1(k R) - p R K_1(p R) J_0(k R)   if two are.
+// Where p is zero, the kernel is that of a sheet, -2 pi |z|, or of a line, -2 ln(r / period).
+#include "mesh/wave_weights.hpp"
+
+#include <array>
+
+namespace shiftless::detail {
+namespace {
+
+/// K_0(x) and x K_1(x), as integrals of exp(-x cosh t).
+std::array<double, 2> decaying_bessels(double x) {
+  if (x > 50) return {};
+  constexpr double step = 0.1;
+  std::array<double, 2> sums{};
+  for (int i = 0; x * std::cosh(i * step) < x + 50; ++i) {
+    const double term = (i == 0 ? step / 2 : step) * std::exp(-x * std::cosh(i * step));
+    sums = {sums[0] + term, sums[1] + term * x * std::cosh(i * step)};
+  }
+  return sums;
+}
+
+/// (1 - x K_1(x)) / x^2, which cancels for a small x.
+double screened_disc(double x) {
+  if (x > 1) return (1 - decaying_bessels(x)[1]) / (x * x);
+  double sum = 0;
+  integrate(1, [&](double t, double weight) { sum += weight * t * decaying_bessels(x * t)[0]; });
+  return sum;
+}
+
+/// The weight of the constant wave, over U. In a closed cell without screening, it takes off the
+/// mean of the short-range rest: that is the uniform background.
+double constant_wave(const Split& split, int open_axes, double cutoff, double period) {
+  const double kappa = split.screening;
+  if (kappa == 0) {
+    return open_axes == 0   ? -split.steepness() / (2 * split.bandwidth)
+           : open_axes == 1 ? -cutoff * cutoff / 2
+                            : cutoff * cutoff * (0.25 - std::log(cutoff / period) / 2);
+  }
+  return split.filter(kappa) * (open_axes == 0   ? 1 / (kappa * kappa)
+                                : open_axes == 1 ? -std::expm1(-kappa * cutoff) / (kappa * kappa)
+                                                 : cutoff * cutoff * screened_disc(kappa * cutoff));
+}
+
+}  // namespace
+
+WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape) {
+  double volume = lattice.volume_in_units_of(split.range);
+  for (int i = 0; i < 3; ++i) {
+    const MeshShape::Axis& along = shape.axes[i];
+    if (along.is_open) volume *= along.period;
+    weights_.nodes[i] = along.nodes;
+    for (int axis = 0; axis < 3 && along.nodes > 1; ++axis) {
+      weights_.steps[i][axis] = 2 * M_PI * lattice.duals[along.of_lattice][axis] *
+                                (along.is_open ? 1 / along.period : split.range);
+    }
+  }
+  weights_.bandwidth = split.bandwidth;
+  weights_.steepness = split.steepness();
+  weights_.screening_squared = square(split.screening);
+  weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
+  add_undamping(Window(split.bandwidth));
+
+  const int open_axes = (split.logarithm ? 2 : 3) - lattice.periodic_axes;
+  const double cutoff = shape.cutoff;
+  const double period = lattice.length(0) / split.range;
+  constant_ = constant_wave(split, open_axes, cutoff, period);
+  if (open_axes == 0) {
+    ends_.resize(ends_.size() + 3, ends_.back());
+    return;
+  }
+  if (open_axes == 2 && split.screening == 0) per_wire_period_ = 1 / period;
+  add_table(shape, false, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * std::hypot(k, split.screening);
+    if (open_axes == 1) return {x > 50 ? 0 : std::exp(-x), 0};
+    return x == 0 ? std::array{std::log(period / cutoff), 1.0} : decaying_bessels(x);
+  });
+  add_table(shape, false, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * std::hypot(k, split.screening);
+    if (k == 0 || x > 50) return {};
+    if (open_axes == 1) return {-square(cutoff) * std::exp(-x) / x, 0};
+    const std::array<double, 2> bessels = decaying_bessels(x);
+    return {-square(cutoff / x) * bessels[1], -square(cutoff) * bessels[0]};
+  });
+  add_table(shape, true, [&](double k) -> std::array<double, 2> {
+    const double x = cutoff * k;
+    if (k > split.bandwidth) return {};
+    return open_axes == 1 ? std::array{-std::round(std::cos(x)), 0.0}
+                          : std::array{x * j1(x), -j0(x)};
+  });
+}
+
+WaveWeights WaveTables::weights(Span<const double> values) const {
+  const auto table = [&](int i) { return values.part(ends_[i], ends_[i + 1] - ends_[i]); };
+  WaveWeights weights = weights_;
+  for (int axis = 0; axis < 3; ++axis) weights.undamping[axis] = table(axis);
+  weights.along = table(3);
+  weights.along_slopes = table(4);
+  weights.across = table(5);
+  return weights;
+}
+
+void WaveTables::add_undamping(const Window& window) {
+  for (const int nodes : weights_.nodes) {
+    for (int i = 0; i < nodes; ++i)
+      values_.push_back(1 / square(window.damping(2 * M_PI * lesser(i, nodes - i) / nodes)));
+    // Room for a pack past the end.
+    values_.resize(values_.size() + Window::most_nodes);
+    ends_.push_back(static_cast<Index>(values_.size()));
+  }
+}
+
+void WaveTables::add_table(const MeshShape& shape, bool of_open_axes,
+                           const std::function<std::array<double, 2>(double)>& entry) {
+  int counts[3];
+  int size = 1;
+  for (int i = 0; i < 3; ++i) {
+    const MeshShape::Axis& axis = shape.axes[i];
+    counts[i] = axis.is_open != of_open_axes ? 1 : i == 2 ? axis.waves + 1 : axis.nodes;
+    weights_.strides[int{of_open_axes}][i] = counts[i] > 1 ? 2 * size : 0;
+    size *= counts[i];
+  }
+  for (int wave = 0; wave < size; ++wave) {
+    double k[3]{};
+    for (int i = 0, rest = wave; i < 3; rest /= counts[i++]) {
+      const int place = rest % counts[i];
+      const int count = 2 * place > weights_.nodes[i] ? place - weights_.nodes[i] : place;
+      for (int axis = 0; axis < 3; ++axis) k[axis] += count * weights_.steps[i][axis];
+    }
+    for (const double x : entry(std::sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2])))
+      values_.push_back(x);
+  }
+  ends_.push_back(static_cast<Index>(values_.size()));
+}
+
+}  // namespace shiftless::detail

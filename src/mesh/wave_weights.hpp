@@ -1,0 +1,113 @@
+// What each wave of the mesh is multiplied by, to turn charges into their potential. This alone
+// knows the cell's shape.
+#pragma once
+
+#include "mesh/mesh_shape.hpp"
+#include "mesh/window.hpp"
+
+namespace shiftless::detail {
+
+template <class P>
+struct Wave {
+  P vector[3];
+  /// The slope is twice the weight's derivative by the square of the vector's periodic part.
+  P weight = 0, slope = 0;
+};
+
+/// Lengths are in units of the range.
+struct WaveWeights {
+  int nodes[3];
+  /// The wave vector of one step along each axis.
+  double steps[3][3];
+  double bandwidth, steepness, screening_squared;
+  /// U over the volume.
+  double factor;
+  /// For each axis and wave: what undoes the window, on the way there and back.
+  Span<const double> undamping[3];
+  /// Cutting the kernel off multiplies a wave by 1 + a0 b0 + a1 b1. These hold a for each wave
+  /// along the periodic axes, and b for each along the open ones. Empty if none is open.
+  Span<const double> along, across;
+  /// Of each a, as a wave's slope is of its weight.
+  Span<const double> along_slopes;
+  /// In those two, of a step along each axis.
+  int strides[2][3];
+
+  /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION Wave<P> at(int x, int first_y, int z) const {
+    using Real = typename P::value_type;
+    const P y = P::generate([](int lane) { return static_cast<Real>(lane); }) + first_y;
+    const P signed_y = y.if_below(0.5 * nodes[1] + 0.25, y, y - nodes[1]);
+    const int signed_x = 2 * x > nodes[0] ? x - nodes[0] : x;
+    Wave<P> wave;
+    P squared = 0;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      wave.vector[axis] =
+          signed_y * steps[1][axis] + (signed_x * steps[0][axis] + z * steps[2][axis]);
+      squared += square(wave.vector[axis]);
+    }
+    const P q2 = squared + screening_squared;
+    const P room = bandwidth * bandwidth - q2;
+    if (P(0).below(room) == 0) return wave;
+    const P root = room.if_below(0, 0, room).sqrt();
+    const P filter = (-steepness * q2 / (bandwidth + root)).exp();
+    const P uncut =
+        filter / q2 *
+        P::generate([&](int lane) { return static_cast<Real>(undamping[1][first_y + lane]); }) *
+        (factor * undamping[0][x] * undamping[2][z]);
+    P weight = uncut;
+    if (!along.empty()) weight = weight * cut<P>(1, along, x, first_y, z);
+    // The filter falls steeply at its very end, where it is as small as the error.
+    P slope = weight * (-2 / q2 - steepness / root.if_below(1, 1, root));
+    if (!along.empty()) slope += uncut * cut<P>(0, along_slopes, x, first_y, z);
+    wave.weight = P(0).if_below(room, P(0).if_below(squared, weight, 0), 0);
+    wave.slope = P(0).if_below(room, P(0).if_below(squared, slope, 0), 0);
+    return wave;
+  }
+
+ private:
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P cut(double plus, Span<const double> of_periodic, int x, int first_y,
+                                    int z) const {
+    return P::generate([&](int lane) {
+      const int y = lesser(first_y + lane, nodes[1] - 1);
+      const int a = x * strides[0][0] + y * strides[0][1] + z * strides[0][2];
+      const int b = x * strides[1][0] + y * strides[1][1] + z * strides[1][2];
+      return static_cast<typename P::value_type>(
+          plus + (of_periodic[a] * across[b] + of_periodic[a + 1] * across[b + 1]));
+    });
+  }
+};
+
+/// The same on the host, with the tables in one piece.
+class WaveTables {
+ public:
+  WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape);
+
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  /// Given a copy of the values.
+  [[nodiscard]] WaveWeights weights(Span<const double> values) const;
+  /// The constant potential of a unit net charge.
+  [[nodiscard]] double of_net_charge() const { return weights_.factor * constant_; }
+  /// Its virial along each periodic axis.
+  [[nodiscard]] double virial_of_net_charge() const {
+    return of_net_charge() / 2 - per_wire_period_;
+  }
+
+ private:
+  void add_undamping(const Window& window);
+  /// Appends a table of two numbers for each wave along the open or the periodic axes alone.
+  void add_table(const MeshShape& shape, bool of_open_axes,
+                 const std::function<std::array<double, 2>(double wavenumber)>& entry);
+
+  WaveWeights weights_{};
+  std::vector<double> values_;
+  /// Where each table ends.
+  std::vector<Index> ends_{0};
+  double constant_ = 0;
+  /// The potential of a charged wire is zero one period away, which moves as that stretches.
+  double per_wire_period_ = 0;
+};
+
+}  // namespace shiftless::detail

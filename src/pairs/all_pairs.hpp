@@ -1,0 +1,29 @@
+// Direct sums over all pairs: for small problems, and as a reference.
+#pragma once
+
+#include "pairs/pair_jobs.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class AllPairs {
+ public:
+  explicit AllPairs(const Exec& exec) : exec_(exec) {}
+
+  /// Exact but for round-off. No coordinate is greater than `reach`.
+  void add_in_double(const PairKernel<Exec>& kernel, const PointSets& points, double reach,
+                     const StrengthColumns& sources, const Fields& fields);
+
+  /// In float if the kernel allows, as within one box: the root.
+  void add_in_float(const PairKernel<Exec>& kernel, const PointSets& points, const Root& root,
+                    double accuracy, const StrengthColumns& sources, const Fields& fields);
+
+ private:
+  void add(const PairKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
+           const Fields& fields);
+
+  Exec exec_;
+  Buffer<Exec, Field> parts_{"shiftless::direct_sum::parts"};
+};
+
+}  // namespace shiftless::detail

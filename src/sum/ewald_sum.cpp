@@ -1,0 +1,110 @@
+#include "sum/ewald_sum.hpp"
+
+#include "support/sum_over_ranks.hpp"
+
+namespace shiftless::detail {
+
+struct GreatestPotential {
+  double value = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const GreatestPotential& other) {
+    value = greater(value, other.value);
+  }
+};
+
+namespace {
+
+template <class Exec>
+double greatest_potential(const Exec& exec, Span<const Field> fields) {
+  const auto body = KOKKOS_LAMBDA(Index i, GreatestPotential & all) {
+    all.join({std::fabs(fields[i].potential)});
+  };
+  return reduce<GreatestPotential>("shiftless::ewald_sum::greatest", exec, 0, fields.size(), body)
+      .value;
+}
+
+/// No source's nearest image is further from a target.
+double farthest_gap(const Lattice& lattice) {
+  double gap = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    gap += axis < lattice.periodic_axes ? lattice.length(axis) / 2 : lattice.thickness(axis);
+  return gap;
+}
+
+}  // namespace
+
+template <class Exec>
+void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& sources,
+                                const StrengthColumns& strengths, const Points& targets,
+                                const Fields& fields, double bandwidth) {
+  const double all_sources = ranks_.sum(static_cast<double>(sources.count));
+  const auto count = static_cast<double>(targets.size());
+  if (all_sources * count == 0) return set_to_zero(exec_, fields, strengths.vectors);
+  const double range =
+      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
+  if (range == 0) refuse_as_too_wide(lattice);
+  Split split(kernel_, range, bandwidth);
+  sum(lattice, split, sources, strengths, targets, fields);
+
+  // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
+  const double decay = std::fmin(kernel_.screening * farthest_gap(lattice), 700);
+  if (1e-14 * std::exp(decay) < tolerance_) return;
+  while (split.screening < decay + split.bandwidth &&
+         is_too_faint(split, all_sources, strengths, fields)) {
+    split = {kernel_, 1.5 * std::fmax(split.screening, split.bandwidth) / kernel_.screening,
+             split.bandwidth};
+    const double images = count * lattice.copies_within(split.range);
+    if (images > 3e7 || images * all_sources > 1e11) {
+      refuse<std::runtime_error>(
+          "the kernel has all but died away at the targets, and summing what is left would take ",
+          images * all_sources, " pairs");
+    }
+    sum(lattice, split, sources, strengths, targets, fields);
+  }
+}
+
+// The targets get the images, since they may be far fewer than the sources.
+template <class Exec>
+void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
+                         const StrengthColumns& strengths, const Points& targets,
+                         const Fields& fields) {
+  ranks_.together([&] {
+    if (!short_range_ || short_range_->split().range != split.range ||
+        short_range_->split().bandwidth != split.bandwidth)
+      short_range_.emplace(exec_, kernel_, split, false);
+    images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
+                 split.range);
+    const Fields at_images =
+        at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.with_gradient,
+                         fields.quantity, fields.with_virial());
+    const bool are_all_own = sources.count == sources.order.size();
+    if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count, false, 0);
+    all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, {}},
+                             lattice.bounds_within(split.range).reach(),
+                             are_all_own ? strengths : own_strengths_.columns(), at_images);
+    set_to_zero(exec_, fields, strengths.vectors);
+    images_.fold(exec_, at_images, fields);
+    mesh_.set_sources(exec_, lattice, split, sources);
+  });
+  sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
+  for (int vector = 0; vector < strengths.vectors; ++vector)
+    mesh_.add_field(exec_, ranks_, strengths.part(vector), targets, fields.part(vector));
+}
+
+template <class Exec>
+bool EwaldSum<Exec>::is_too_faint(const Split& split, double sources,
+                                  const StrengthColumns& strengths, const Fields& fields) const {
+  bool is_faint = false;
+  for (int vector = 0; vector < strengths.vectors; ++vector) {
+    const Magnitudes& greatest = strengths.magnitudes[vector];
+    const double strength = greater(greatest.charge, greatest.dipole * kernel_.screening);
+    const double error = 30 * split.error() * split.unit() * strength *
+                         std::sqrt(sources * static_cast<double>(fields.targets));
+    is_faint = is_faint || error > tolerance_ * greatest_potential<Exec>(exec_, fields.of(vector));
+  }
+  return ranks_.max(is_faint ? 1 : 0) > 0;
+}
+
+SHIFTLESS_COMPILE_CLASS(EwaldSum)
+
+}  // namespace shiftless::detail

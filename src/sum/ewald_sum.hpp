@@ -1,0 +1,52 @@
+// What the direct sum is to open space: Ewald's sum to round-off, with all pairs and no tree.
+#pragma once
+
+#include "geometry/images.hpp"
+#include "mesh/mesh.hpp"
+#include "mesh/short_range.hpp"
+#include "pairs/all_pairs.hpp"
+
+namespace shiftless::detail {
+
+/// Of the sources of all ranks.
+inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits& kernel,
+                                      double sources, double targets, int ranks,
+                                      double bandwidth = Split::full_bandwidth) {
+  constexpr double of_pair = 7, of_image = 100, of_point = 1500;
+  return cheapest_range(lattice, kernel, bandwidth, targets, ranks, [&](double range) {
+    return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +
+           of_point * (sources + targets);
+  });
+}
+
+template <class Exec>
+class EwaldSum {
+ public:
+  /// Each of the ranks has some sources, and all have the same targets.
+  EwaldSum(const Exec& exec, const KernelTraits& kernel, const Ranks& ranks, double tolerance)
+      : exec_(exec), kernel_(kernel), ranks_(ranks), tolerance_(tolerance) {}
+
+  /// Overwrites the fields. A lesser bandwidth gives up digits for speed. Collective.
+  void operator()(const Lattice& lattice, const OwnSources& sources,
+                  const StrengthColumns& strengths, const Points& targets, const Fields& fields,
+                  double bandwidth = Split::full_bandwidth);
+
+ private:
+  void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
+           const StrengthColumns& strengths, const Points& targets, const Fields& fields);
+  [[nodiscard]] bool is_too_faint(const Split& split, double sources,
+                                  const StrengthColumns& strengths, const Fields& fields) const;
+
+  Exec exec_;
+  KernelTraits kernel_;
+  const Ranks& ranks_;
+  double tolerance_;
+  std::optional<ShortRangeKernel<Exec>> short_range_;
+  Images<Exec> images_;
+  Mesh<Exec> mesh_;
+  AllPairs<Exec> all_pairs_{exec_};
+  SourceStrengths<Exec> own_strengths_;
+  Results<Exec> at_images_;
+};
+
+}  // namespace shiftless::detail
