@@ -2,7 +2,7 @@
 // once in each step.
 #pragma once
 
-#include "control/verdict.hpp"
+#include "control/check_result.hpp"
 
 namespace shiftless::detail {
 
@@ -42,7 +42,7 @@ class AccuracyMemory {
   }
 
   /// A sum has ended at this accuracy.
-  void note(const Accuracy& accuracy, const Verdict& verdict) {
+  void note(const Accuracy& accuracy, const CheckResult& result) {
     if (accuracy.differs_from(needed_)) {
       // Each trial that fails costs a second sum, so the next one comes later.
       if (std::exchange(on_trial_, false) || accuracy.insists_on_double())
@@ -50,7 +50,7 @@ class AccuracyMemory {
       needed_ = accuracy;
       greatest_excess_ = 0;
     }
-    greatest_excess_ = std::max(greatest_excess_, verdict.excess);
+    greatest_excess_ = std::max(greatest_excess_, result.excess);
   }
 
  private:

@@ -79,7 +79,7 @@ class CostModel {
         in_box *= std::fmin(share, most);
         around_box *= std::fmin(3 * share, most);
       }
-      // The rest is not harmonic, and its interactions cost several times the usual.
+      // The short-range part is not harmonic, and its interactions cost several times the usual.
       const bool is_split =
           std::fmax(sources * in_box, 1) * std::fmax(targets * in_box, 1) > rule_.most_pairs / 4;
       // A CPU skips the packs that are out of range.

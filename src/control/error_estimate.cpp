@@ -57,9 +57,9 @@ struct WeighPartners {
     const double near =
         square(magnitudes.charge / unit) * source_squares[2 * box] +
         10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
-    // On a faint level only the sources next to a face matter, and nothing behind cancels them.
-    strengths[box] = {near,
-                      greater(moment_squares[box], level.is_faint || level.is_of_split ? near : 0)};
+    // On a decayed level only the sources next to a face matter, and nothing behind cancels them.
+    strengths[box] = {
+        near, greater(moment_squares[box], level.is_decayed || level.is_of_split ? near : 0)};
   }
 };
 
@@ -100,14 +100,14 @@ struct SumExposures {
       return sum;
     }
 
-    const bool is_faint = levels[box.level].is_faint;
+    const bool is_decayed = levels[box.level].is_decayed;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       SHIFTLESS_UNROLL
       for (int upper = 0; upper < 2; ++upper) {
         const double facing = across_face(cousins, box, axis, 4 * upper - 2);
-        sum.bulk += is_faint ? facing : 0;
-        sum.faces[axis][upper] = is_faint ? 0 : at_face * facing;
+        sum.bulk += is_decayed ? facing : 0;
+        sum.faces[axis][upper] = is_decayed ? 0 : at_face * facing;
       }
     }
     return sum;

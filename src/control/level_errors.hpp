@@ -14,7 +14,7 @@ struct LevelError {
   PerOutput far;
   /// The operators resolve little of a kernel that dies away within a box, and what they miss may
   /// sit at any one target. On such a level `far` is a bound, and not a typical error.
-  bool is_faint = false;
+  bool is_decayed = false;
   /// Through the rounding of a near pair.
   PerOutput near;
   /// Whether `far` is the error of a cell's split instead. That acts between nearby boxes of the
@@ -50,9 +50,9 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     const LevelOperators<Exec>& of_level = *operators.levels[level].operators;
     const double allowed = of_level.budget().tolerance * of_level.magnitude();
     error.has_far_field = true;
-    error.is_faint = of_level.kernel().is_faint();
+    error.is_decayed = of_level.kernel().is_decayed();
     const BoxKernel::Peak peak = of_level.kernel().peak();
-    error.far = error.is_faint
+    error.far = error.is_decayed
                     ? PerOutput{lesser(12 * allowed, peak.value) * scale.factor,
                                 lesser(50 * allowed, peak.slope) * scale.factor}
                     : PerOutput{0.7 * allowed * scale.factor, 5 * allowed * scale.factor};

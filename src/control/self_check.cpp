@@ -3,32 +3,33 @@
 namespace shiftless::detail {
 
 template <class Exec>
-Verdict SampleCheck<Exec>::judge(const Evaluation<Exec>& sum, int number,
-                                 const TargetErrors& errors, Outputs wanted, Scrutiny scrutiny) {
-  Findings findings = estimate(sum, errors, wanted);
-  if (scrutiny == Scrutiny::estimate_only) return {{}, findings.worse(findings.estimate)};
+CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int number,
+                                     const TargetErrors& errors, Outputs wanted,
+                                     Sampling sampling) {
+  ErrorNorms norms = estimate(sum, errors, wanted);
+  if (sampling == Sampling::never) return {{}, norms.worse(norms.estimate)};
   const bool in_cell = sum.lattice.periodic_axes > 0;
-  if (in_cell && scrutiny == Scrutiny::usual) {
-    if (const auto verdict = by_precedent(findings, number)) return *verdict;
+  if (in_cell && sampling == Sampling::when_due) {
+    if (const auto result = by_calibration(norms, number)) return *result;
   }
 
-  sample(sum, Findings::small_sample, findings);
-  const bool is_last_word = scrutiny == Scrutiny::last_word;
-  const bool more_may_help =
-      is_last_word || !(findings.excess_seen() > 3 || findings.is_complete());
-  if (more_may_help && !findings.verdict().passes())
-    sample(sum, is_last_word ? sampler_.most : Findings::large_sample, findings);
-  const Verdict verdict = findings.verdict();
-  if (in_cell && verdict.passes()) {
-    precedents_.resize(std::max<std::size_t>(precedents_.size(), number + 1), Precedent{{}, {}, 0});
-    precedents_[number] = {findings.relative(findings.estimate, 0), *verdict.sampled};
+  sample(sum, ErrorNorms::small_sample, norms);
+  const bool is_largest = sampling == Sampling::largest;
+  const bool more_may_help = is_largest || !(norms.excess_seen() > 3 || norms.is_complete());
+  if (more_may_help && !norms.check().passes())
+    sample(sum, is_largest ? sampler_.most : ErrorNorms::large_sample, norms);
+  const CheckResult result = norms.check();
+  if (in_cell && result.passes()) {
+    calibrations_.resize(std::max<std::size_t>(calibrations_.size(), number + 1),
+                         Calibration{{}, {}, 0});
+    calibrations_[number] = {norms.relative(norms.estimate, 0), *result.sampled};
   }
-  return verdict;
+  return result;
 }
 
 template <class Exec>
-Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors errors,
-                                     Outputs wanted) {
+ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors errors,
+                                       Outputs wanted) {
   TargetSums all = sampler_.weigh(errors, sum.results.all, wanted);
   // In units of a result that is all but zero, the squares of the estimate are cut off.
   for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
@@ -46,7 +47,7 @@ Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors e
           all.count,
           root_mean(all.result),
           root_mean(all.error),
-          root_mean(all.faint_error),
+          root_mean(all.decayed_error),
           root_mean(all.near_error),
           {},
           0,
@@ -55,48 +56,48 @@ Findings SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors e
 
 /// The true error follows the estimate closely only among sums that are much alike.
 template <class Exec>
-std::optional<Verdict> SampleCheck<Exec>::by_precedent(const Findings& findings, int number) {
+std::optional<CheckResult> SampleCheck<Exec>::by_calibration(const ErrorNorms& norms, int number) {
   constexpr double alike = 1.25;
-  if (number >= static_cast<int>(precedents_.size()) || precedents_[number].uses_left-- <= 0)
+  if (number >= static_cast<int>(calibrations_.size()) || calibrations_[number].uses_left-- <= 0)
     return {};
-  const Precedent& precedent = precedents_[number];
-  const PerOutput estimate = findings.relative(findings.estimate, 0);
+  const Calibration& calibration = calibrations_[number];
+  const PerOutput estimate = norms.relative(norms.estimate, 0);
   double error = 0;
   for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
     if (estimate.*part == 0) continue;
-    const double growth = estimate.*part / precedent.estimate.*part;
+    const double growth = estimate.*part / calibration.estimate.*part;
     if (!(growth < alike && growth > 1 / alike)) return {};
-    error = std::max(error, growth * precedent.error.*part);
+    error = std::max(error, growth * calibration.error.*part);
   }
-  const double excess = error * Verdict::margin / tolerance_;
-  if (!(excess <= 1) || findings.excess_of_faint_field() > 1) return {};
-  return Verdict{{}, error, excess, excess};
+  const double excess = error * CheckResult::margin / tolerance_;
+  if (!(excess <= 1) || norms.excess_of_decayed_field() > 1) return {};
+  return CheckResult{{}, error, excess, excess};
 }
 
 template <class Exec>
-void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, Findings& findings) {
+void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms) {
   const Sample sample = sampler_.draw(sum.tree.points(), size);
-  findings.sample_size = size;
+  norms.sample_size = size;
   if (may_start_in_float(sum)) {
-    findings.error = sums_.rough_error(sum, sample);
-    if (findings.excess_seen() <= 1) return;
+    norms.error = sums_.rough_error(sum, sample);
+    if (norms.excess_seen() <= 1) return;
   }
-  findings.error = sums_.error(sum, sample);
-  if (findings.excess_seen() > 1 || findings.worse(findings.estimate) > 10 * tolerance_)
-    find_floor(sum, findings);
+  norms.error = sums_.error(sum, sample);
+  if (norms.excess_seen() > 1 || norms.worse(norms.estimate) > 10 * tolerance_)
+    find_floor(sum, norms);
 }
 
 template <class Exec>
-void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findings) {
-  if (findings.uncancelled.potential > 0 || findings.uncancelled.gradient > 0) return;
+void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms) {
+  if (norms.uncancelled.potential > 0 || norms.uncancelled.gradient > 0) return;
   // Random signs would bring the excluded pairs back.
   if (sum.correction) {
-    findings.uncancelled = sum.correction->of(sum.gauge).uncancelled;
+    norms.uncancelled = sum.correction->of(sum.gauge).uncancelled;
     return;
   }
-  const Sample sample = sampler_.draw(sum.tree.points(), Findings::small_sample);
-  findings.uncancelled = sums_.uncancelled(sum, sample, 0);
-  const PerOutput of_result = findings.relative(findings.uncancelled, 0);
+  const Sample sample = sampler_.draw(sum.tree.points(), ErrorNorms::small_sample);
+  norms.uncancelled = sums_.uncancelled(sum, sample, 0);
+  const PerOutput of_result = norms.relative(norms.uncancelled, 0);
   if (std::max(of_result.potential, of_result.gradient) * cancellation_floor(tolerance_) < 0.1)
     return;
   // The floor matters here, and one set of signs may give a few times the usual result.
@@ -104,7 +105,7 @@ void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, Findings& findin
   for (int draw = 1; draw < draws; ++draw) {
     const PerOutput next = sums_.uncancelled(sum, sample, draw);
     for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
-      double& mean = findings.uncancelled.*part;
+      double& mean = norms.uncancelled.*part;
       mean = std::hypot(mean * std::sqrt(draw), next.*part) / std::sqrt(draw + 1);
     }
   }

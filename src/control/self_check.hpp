@@ -3,19 +3,19 @@
 // plan estimates where its error is, samples it there, and sums again more accurately if it has to.
 #pragma once
 
-#include "control/findings.hpp"
+#include "control/error_norms.hpp"
 #include "control/sample_sums.hpp"
 
 namespace shiftless::detail {
 
-/// How hard the self-check looks.
-enum class Scrutiny {
-  estimate_only,
+/// When the self-check takes a sample.
+enum class Sampling {
+  never,
   /// A cell's reference is costly, and is not made again for a sum that is like a checked one.
-  usual,
-  always_sample,
+  when_due,
+  always,
   /// The accuracy cannot be raised, so the largest sample has the last word.
-  last_word
+  largest
 };
 
 template <class Exec>
@@ -28,23 +28,23 @@ class SampleCheck {
         sums_(exec, kernel, ranks, tolerance) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
-  Verdict judge(const Evaluation<Exec>& sum, int number, const TargetErrors& errors, Outputs wanted,
-                Scrutiny scrutiny);
+  CheckResult check(const Evaluation<Exec>& sum, int number, const TargetErrors& errors,
+                    Outputs wanted, Sampling sampling);
 
   /// When the accuracy or the kind of problem changes.
-  void forget() { precedents_.clear(); }
+  void forget() { calibrations_.clear(); }
 
  private:
   /// A sum in a cell that was sampled and passed. All is relative to its result.
-  struct Precedent {
+  struct Calibration {
     PerOutput estimate, error;
     int uses_left = 50;
   };
 
-  Findings estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
-  std::optional<Verdict> by_precedent(const Findings& findings, int number);
-  void sample(const Evaluation<Exec>& sum, int size, Findings& findings);
-  void find_floor(const Evaluation<Exec>& sum, Findings& findings);
+  ErrorNorms estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
+  std::optional<CheckResult> by_calibration(const ErrorNorms& norms, int number);
+  void sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms);
+  void find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
   const Ranks& ranks_;
@@ -52,7 +52,7 @@ class SampleCheck {
   TargetSampler<Exec> sampler_;
   SampleSums<Exec> sums_;
   /// For each gauge of each vector.
-  std::vector<Precedent> precedents_;
+  std::vector<Calibration> calibrations_;
 };
 
 }  // namespace shiftless::detail

@@ -78,8 +78,8 @@ struct TargetErrors {
       return sum;
     }
 
-    /// The parts of each target's squared error that come from faint levels, and from near pairs.
-    PerOutput faint, near;
+    /// The parts of each target's squared error that come from decayed levels, and from near pairs.
+    PerOutput decayed, near;
 
    private:
     /// The share of a face's squared error that is left this many sides from it.
@@ -103,7 +103,7 @@ struct TargetErrors {
         PerOutput of{error.potential * strength, error.gradient * strength * per_length};
         // One more derivative of a polynomial costs about a digit.
         if (all_.gauge.quantity == Quantity::hessian) of = {0, 10 * of.gradient * per_length};
-        // The velocity has the gradient times a lever of a few sides, and both are over 8 pi.
+        // The velocity has the gradient times an arm of a few sides, and both are over 8 pi.
         if (all_.gauge.quantity == Quantity::flow)
           of = {0.05 * of.gradient, 0.04 * (of.potential + of.gradient * level.length)};
         return {squared(of.potential * all_.inverse.potential),
@@ -129,7 +129,7 @@ struct TargetErrors {
       potential_.everywhere += far.potential * everywhere;
       gradient_.everywhere += far.gradient * everywhere;
       near.join({of_pair.potential * exposure.near, of_pair.gradient * exposure.near});
-      if (level.is_faint) faint.join({far.potential * everywhere, far.gradient * everywhere});
+      if (level.is_decayed) decayed.join({far.potential * everywhere, far.gradient * everywhere});
     }
 
     const TargetErrors& all_;

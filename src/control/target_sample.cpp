@@ -33,7 +33,7 @@ struct TermsOfTargets {
       return {wanted.potential ? value.potential * factor : 0,
               wanted.gradient ? value.gradient * factor : 0};
     };
-    return {if_wanted(leaf.over<P>(targets), 1), if_wanted(leaf.faint, count),
+    return {if_wanted(leaf.over<P>(targets), 1), if_wanted(leaf.decayed, count),
             if_wanted(leaf.near, count), if_wanted(result, 1), count};
   }
 

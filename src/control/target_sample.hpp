@@ -8,12 +8,12 @@ namespace shiftless::detail {
 
 /// Sums over targets. Squares are in units of the greatest result.
 struct TargetSums {
-  PerOutput error, faint_error, near_error, result;
+  PerOutput error, decayed_error, near_error, result;
   double count = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const TargetSums& other) {
     error.join(other.error);
-    faint_error.join(other.faint_error);
+    decayed_error.join(other.decayed_error);
     near_error.join(other.near_error);
     result.join(other.result);
     count += other.count;

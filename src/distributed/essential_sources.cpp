@@ -27,7 +27,7 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
   communicator_.combine(summed_points, Ranks::Operation::max);
 
   std::vector<int> used;
-  std::vector<StandIn> of_sums;
+  std::vector<Placeholder> of_sums;
   for (int box = 0; box < static_cast<int>(summed_points.size() / 3) && own_targets > 0; ++box) {
     const double* point = &summed_points[std::size_t{3} * box];
     if (point[0] == -DBL_MAX ||
@@ -39,22 +39,23 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
 
   particles_ = {communicator_, exports_.particle_counts};
   const Pattern boxes(communicator_, exports_.box_counts);
-  const Index first_stand_in = own_ + particles_.rows_received();
-  const Index stand_ins = boxes.rows_received() + static_cast<Index>(used.size());
+  const Index first_placeholder = own_ + particles_.rows_received();
+  const Index placeholders = boxes.rows_received() + static_cast<Index>(used.size());
   communicator_.together([&] {
-    if (first_stand_in + stand_ins >= INT_MAX)
-      refuse<std::length_error>("a rank would hold ", first_stand_in, " sources; use more ranks");
-    points_.grow(exec_, 3 * (first_stand_in + stand_ins));
-    stand_ins_.resize(exec_, stand_ins);
+    if (first_placeholder + placeholders >= INT_MAX)
+      refuse<std::length_error>("a rank would hold ", first_placeholder,
+                                " sources; use more ranks");
+    points_.grow(exec_, 3 * (first_placeholder + placeholders));
+    placeholders_.resize(exec_, placeholders);
     packed_.resize(exec_, 3 * particles_.rows_sent());
-    halo_.set_pattern(boxes, summed, first_far_level, used, static_cast<int>(first_stand_in));
+    halo_.set_pattern(boxes, summed, first_far_level, used, static_cast<int>(first_placeholder));
   });
   copy_from_host(exec_, of_sums.data(),
-                 stand_ins_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
+                 placeholders_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
   start_copies(particles_, exports_.particles(), own_, points_.span(), 3, packed_.span());
-  exchange_.start(boxes, 1, exports_.stand_ins(), stand_ins_.span());
+  exchange_.start(boxes, 1, exports_.placeholders(), placeholders_.span());
   exchange_.wait();
-  place_stand_ins(points_.span().part(3 * first_stand_in, 3 * stand_ins));
+  place_placeholders(points_.span().part(3 * first_placeholder, 3 * placeholders));
 }
 
 template <class Exec>
@@ -118,13 +119,14 @@ void EssentialSources<Exec>::start_copies(const Pattern& pattern, Span<const int
 }
 
 template <class Exec>
-void EssentialSources<Exec>::place_stand_ins(Span<double> coordinates) {
-  const Span<const StandIn> stand_ins = stand_ins_.span();
+void EssentialSources<Exec>::place_placeholders(Span<double> coordinates) {
+  const Span<const Placeholder> placeholders = placeholders_.span();
   const Span<int> levels = halo_.levels();
   for_each(
-      "shiftless::exchange::stand_ins", exec_, 0, stand_ins.size(), KOKKOS_LAMBDA(Index i) {
-        for (int axis = 0; axis < 3; ++axis) coordinates[3 * i + axis] = stand_ins[i].point[axis];
-        levels[i] = stand_ins[i].level;
+      "shiftless::exchange::placeholders", exec_, 0, placeholders.size(), KOKKOS_LAMBDA(Index i) {
+        for (int axis = 0; axis < 3; ++axis)
+          coordinates[3 * i + axis] = placeholders[i].point[axis];
+        levels[i] = placeholders[i].level;
       });
 }
 

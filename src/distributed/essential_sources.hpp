@@ -1,5 +1,5 @@
 // The sources that one rank's targets need: its own, images in a cell, copies of its neighbours'
-// nearest ones, and stand-ins for the boxes that reach it as moments, in that order.
+// nearest ones, and placeholders for the boxes that reach it as moments, in that order.
 #pragma once
 
 #include <climits>
@@ -55,7 +55,7 @@ class EssentialSources {
   void start_copies(const Pattern& pattern, Span<const int> rows, Index first, Span<double> values,
                     int width, Span<double> packed);
 
-  void place_stand_ins(Span<double> coordinates);
+  void place_placeholders(Span<double> coordinates);
 
  private:
   static constexpr int first_far_level = 2;
@@ -86,7 +86,7 @@ class EssentialSources {
   Buffer<Exec, double> points_{"shiftless::essential::points"};
   Buffer<Exec, double> strengths_{"shiftless::essential::strengths"};
   Buffer<Exec, double> packed_{"shiftless::essential::packed"};
-  Buffer<Exec, StandIn> stand_ins_{"shiftless::essential::stand_ins"};
+  Buffer<Exec, Placeholder> placeholders_{"shiftless::essential::placeholders"};
 };
 
 }  // namespace shiftless::detail

@@ -83,7 +83,7 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
       KOKKOS_LAMBDA(Index i, Index & sum, bool) { sum += size_of(i); });
   const Span<int> particles = particles_.append(exec, particle_counts[rank] = total % one_box);
   const Span<int> sent_boxes = boxes_.append(exec, box_counts[rank] = total / one_box);
-  const Span<StandIn> stand_ins = stand_ins_.append(exec, total / one_box);
+  const Span<Placeholder> placeholders = placeholders_.append(exec, total / one_box);
   const Span<const int> order = tree_.sources().order();
   const Points sources = tree_.sources().points();
   scan(
@@ -92,7 +92,7 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
         const int first = boxes[i].sources.begin;
         if (final && sent[i] == Sent::as_moments) {
           sent_boxes[sum / one_box] = static_cast<int>(i);
-          stand_ins[sum / one_box] = {
+          placeholders[sum / one_box] = {
               {sources.axis[0][first], sources.axis[1][first], sources.axis[2][first]},
               boxes[i].level};
         }

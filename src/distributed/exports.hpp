@@ -12,7 +12,7 @@
 namespace shiftless::detail {
 
 /// A point within a box that is sent as moments.
-struct StandIn {
+struct Placeholder {
   double point[3];
   int level;
 };
@@ -40,7 +40,7 @@ class Exports {
   /// Both rank by rank: indices among the own sources, and boxes of the tree.
   [[nodiscard]] Span<const int> particles() const { return particles_.span(); }
   [[nodiscard]] Span<const int> boxes() const { return boxes_.span(); }
-  [[nodiscard]] Span<const StandIn> stand_ins() const { return stand_ins_.span(); }
+  [[nodiscard]] Span<const Placeholder> placeholders() const { return placeholders_.span(); }
 
   std::vector<Index> particle_counts, box_counts;
 
@@ -59,7 +59,7 @@ class Exports {
     box_counts.assign(ranks, 0);
     particles_.resize(exec, 0);
     boxes_.resize(exec, 0);
-    stand_ins_.resize(exec, 0);
+    placeholders_.resize(exec, 0);
   }
 
   /// Ranks must be added in order.
@@ -80,7 +80,7 @@ class Exports {
   Buffer<Exec, Sent> sent_{"shiftless::exports::sent"};
   Buffer<Exec, int> particles_{"shiftless::exports::particles"};
   Buffer<Exec, int> boxes_{"shiftless::exports::boxes"};
-  Buffer<Exec, StandIn> stand_ins_{"shiftless::exports::stand_ins"};
+  Buffer<Exec, Placeholder> placeholders_{"shiftless::exports::placeholders"};
   Buffer<Exec, double> summed_points_{"shiftless::exports::summed_points"};
 };
 

@@ -13,7 +13,7 @@ class MomentHalo final : public Halo<Exec> {
       : exec_(exec), exchange_(exchange), exports_(exports) {}
 
   /// The imports are the moments that `pattern` brings, then the `used` boxes of the summed level.
-  /// Their stand-ins are the sources from `first` on.
+  /// Their placeholders are the sources from `first` on.
   void set_pattern(Pattern pattern, const SummedLevel& summed, int top,
                    const std::vector<int>& used, int first) {
     pattern_ = std::move(pattern);

@@ -33,13 +33,13 @@ void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int
         Box& box = boxes[index];
         if (box.parent >= 0 && !boxes[box.parent].remote) return;
         for (int i = box.sources.begin; i < box.sources.end; ++i) {
-          const int stand_in = order[i] - imports.first;
-          if (stand_in < 0 || imports.levels[stand_in] < box.level) continue;
+          const int placeholder = order[i] - imports.first;
+          if (placeholder < 0 || imports.levels[placeholder] < box.level) continue;
           box.remote = true;
           box.coincident = false;
-          imports.boxes[stand_in] = static_cast<int>(index);
+          imports.boxes[placeholder] = static_cast<int>(index);
           divisions[index - level.begin].opened = 1;
-          if (imports.levels[stand_in] > box.level) break;
+          if (imports.levels[placeholder] > box.level) break;
         }
       });
 }

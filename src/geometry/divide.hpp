@@ -47,7 +47,7 @@ template <class Exec>
 void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
             const KeyedPoints& targets, Span<Division> divisions);
 
-/// Marks the boxes that hold stand-ins, down to each one's level. All are opened, since only
+/// Marks the boxes that hold placeholders, down to each one's level. All are opened, since only
 /// parents keep their moments.
 template <class Exec>
 void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,

@@ -107,7 +107,8 @@ struct SettleLevel {
     LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
     counts.children = count_octants(lists.division_of(target).child_octants());
     counts.families = int{counts.children > 0};
-    if (is_within_range || counts.children == 0) counts.crowd = lists.boxes[target].sources.size();
+    if (is_within_range || counts.children == 0)
+      counts.occupancy = lists.boxes[target].sources.size();
     all.join(counts);
   }
 

@@ -63,7 +63,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
       if (opener) opener(boxes, divisions_.span());
     }
     const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
-    crowd_ = greater(crowd_, counts.crowd);
+    occupancy_ = greater(occupancy_, counts.occupancy);
     const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
     levels_.push_back({range,
                        {first_task, first_task + static_cast<int>(counts.near_tasks)},
@@ -117,7 +117,7 @@ template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   const auto& [sources, targets, matched] = points;
   levels_.clear();
-  crowd_ = 0;
+  occupancy_ = 0;
   softening_ = {};
   matched_ = matched && targets.array.present;
   source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);

@@ -13,9 +13,9 @@
 
 namespace shiftless::detail {
 
-/// Boxes whose sources are on other ranks. A source without charge stands in for each.
+/// Boxes whose sources are on other ranks. A source without charge holds the place of each.
 struct Imports {
-  /// The index of the first stand-in; they come last.
+  /// The index of the first placeholder; they come last.
   int first = 0;
   Span<const int> levels;
   /// The tree writes here which box each one is.
@@ -71,8 +71,8 @@ struct LevelCounts {
   Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0;
   /// Of the next level.
   Index children = 0, families = 0;
-  /// See `Tree::crowd`.
-  Index crowd = 0;
+  /// See `Tree::occupancy`.
+  Index occupancy = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const LevelCounts& other) {
     far_pairs += other.far_pairs;
@@ -81,7 +81,7 @@ struct LevelCounts {
     near_tasks += other.near_tasks;
     children += other.children;
     families += other.families;
-    crowd = greater(crowd, other.crowd);
+    occupancy = greater(occupancy, other.occupancy);
   }
 };
 
@@ -132,7 +132,7 @@ class Tree {
   [[nodiscard]] const std::vector<Level>& levels() const { return levels_; }
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
   /// The most sources in a box that is a leaf, or no wider than the rule's range.
-  [[nodiscard]] Index crowd() const { return crowd_; }
+  [[nodiscard]] Index occupancy() const { return occupancy_; }
   [[nodiscard]] Span<const Box> boxes() const { return boxes_.span(); }
   /// For each family, the box whose children it is, or -1.
   [[nodiscard]] Span<const int> family_parents() const { return family_parents_.span(); }
@@ -155,7 +155,7 @@ class Tree {
   Root root_;
   Softening softening_;
   std::vector<Level> levels_;
-  Index crowd_ = 0;
+  Index occupancy_ = 0;
   bool targets_are_sources_ = true, matched_ = false;
   PointOrder<Exec> sources_, targets_;
   Buffer<Exec, Box> boxes_{"shiftless::boxes"};

@@ -62,7 +62,7 @@ MeshShape MeshShape::required(const Lattice& lattice, const Split& split) {
 
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
                            double copied_points, int ranks,
-                           const std::function<double(double range)>& cost_of_rest) {
+                           const std::function<double(double range)>& cost_of_pairs) {
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
   constexpr double of_node_in_float = 55, of_node_in_double = 130;
@@ -76,7 +76,7 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, d
           (shape->fits_float(split) ? of_node_in_float : of_node_in_double) * shape->size * ranks;
       if (of_mesh >= best.cost) return best;
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
-      const double cost = of_mesh + cost_of_rest(split.range);
+      const double cost = of_mesh + cost_of_pairs(split.range);
       if (cost < best.cost) best = {split.range, cost};
     }
   }

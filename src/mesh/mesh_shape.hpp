@@ -39,9 +39,9 @@ struct MeshShape {
 
   /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
   /// potential, which against the gradient grows with the mesh. And it adds up at the nodes of a
-  /// `crowd`, the most sources within a range.
-  [[nodiscard]] bool fits_float(const Split& split, double crowd = 0) const {
-    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + crowd)) < split.bandwidth * split.error();
+  /// `occupancy`, the most sources within a range.
+  [[nodiscard]] bool fits_float(const Split& split, double occupancy = 0) const {
+    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + occupancy)) < split.bandwidth * split.error();
   }
 };
 
@@ -51,11 +51,11 @@ struct CostedRange {
   double cost = HUGE_VAL;
 };
 
-/// The range at which the mesh and the rest cost least together. It has few bits, so that it stays
+/// The range at which the mesh and the pairs cost least together. It has few bits, so that it stays
 /// while a cell changes, and with it all that depends on it. Each rank has the whole mesh.
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
                            double copied_points, int ranks,
-                           const std::function<double(double range)>& cost_of_rest);
+                           const std::function<double(double range)>& cost_of_pairs);
 
 [[noreturn]] void refuse_as_too_wide(const Lattice& lattice);
 

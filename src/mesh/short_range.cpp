@@ -84,9 +84,9 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
   for (int first = 0; first < count; first += P::width) {
     const P r2 = squared_distances<P>(targets + first, count - first, source) * square(ratio);
     const P whole = split_.logarithm ? Log2D{}.radial(r2) : Yukawa{split_.screening}.radial(r2);
-    const P rest = whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1);
+    const P part = whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1);
     for (int lane = 0; lane < lesser(int{P::width}, count - first); ++lane)
-      values[first + lane] = rest[lane] * (split_.logarithm ? 1 : ratio);
+      values[first + lane] = part[lane] * (split_.logarithm ? 1 : ratio);
   }
 }
 

@@ -1,4 +1,4 @@
-// The rest of a split kernel, which the tree sums as it does any kernel in open space.
+// The short-range part of a split kernel, which the tree sums as it does any kernel in open space.
 #pragma once
 
 #include <array>

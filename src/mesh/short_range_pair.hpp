@@ -1,5 +1,6 @@
-// One pair of a split kernel's rest: the kernel less a polynomial in r^2, and zero beyond the
-// range. One formula serves all kernels, so that the pair sums are compiled only once more.
+// One pair of a split kernel's short-range part: the kernel less a polynomial in r^2, and zero
+// beyond the range. One formula serves all kernels, so that the pair sums are compiled only once
+// more.
 #pragma once
 
 #include "shiftless/detail/kernels/pair_field.hpp"

@@ -1,9 +1,9 @@
-// Ewald's split of a kernel: a smooth part, which is summed as waves, and a rest of short range.
+// Ewald's split of a kernel: a smooth part, which is summed as waves, and a short-range part.
 //
 // A wave of the kernel has the weight U / q^2, where q^2 = k^2 + kappa^2 and U is 4 pi in space and
 // 2 pi for the logarithm. The smooth part has that times about exp(sqrt(c^2 - q^2) - c), in units
-// of the range, and no waves beyond the bandwidth c. The rest is then about exp(-c) beyond the
-// range. A Gaussian would need twice the bandwidth for that.
+// of the range, and no waves beyond the bandwidth c. The short-range part is then about exp(-c)
+// beyond the range. A Gaussian would need twice the bandwidth for that.
 #pragma once
 
 #include <cmath>
@@ -41,7 +41,7 @@ struct Split {
   /// What is left out at the range, in that unit.
   [[nodiscard]] double error() const { return std::exp(-std::fmax(bandwidth, screening)); }
 
-  /// Below one, the rest has already died away a little short of the range.
+  /// Below one, the short-range part has already died away a little short of the range.
   [[nodiscard]] double steepness() const { return 1 - 0.6 / bandwidth; }
   /// The smooth part's share of a wave.
   [[nodiscard]] double filter(double q) const {

@@ -31,7 +31,7 @@ double screened_disc(double x) {
 }
 
 /// The weight of the constant wave, over U. In a closed cell without screening, it takes off the
-/// mean of the short-range rest: that is the uniform background.
+/// mean of the short-range part: that is the uniform background.
 double constant_wave(const Split& split, int open_axes, double cutoff, double period) {
   const double kappa = split.screening;
   if (kappa == 0) {

@@ -32,7 +32,7 @@ BoxKernel::BoxKernel(const KernelShape& kernel, double length)
     return;
   }
   const double allowance = decay_allowance();
-  is_faint_ = allowance > 30 * magnitude_;
+  is_decayed_ = allowance > 30 * magnitude_;
   magnitude_ = std::max(magnitude_, allowance);
 }
 

@@ -21,7 +21,7 @@ class BoxKernel {
   [[nodiscard]] double magnitude() const { return magnitude_; }
 
   /// Whether the kernel dies away within a box, so that the magnitude far exceeds the far field.
-  [[nodiscard]] bool is_faint() const { return is_faint_; }
+  [[nodiscard]] bool is_decayed() const { return is_decayed_; }
 
   /// The most that the kernel and its slope are between two separated boxes.
   struct Peak {
@@ -54,7 +54,7 @@ class BoxKernel {
   KernelTraits traits_;
   double length_;
   double magnitude_ = 0;
-  bool is_faint_ = false;
+  bool is_decayed_ = false;
 };
 
 /// An even number, so that the grid is made of mirror images.

@@ -22,7 +22,7 @@ class LevelOperators {
       : kernel_(kernel),
         budget_(budget),
         order_(modes.order),
-        basis_(kernel, modes, budget.shared_basis, kernel.is_faint(), parallel),
+        basis_(kernel, modes, budget.shared_basis, kernel.is_decayed(), parallel),
         families_(exec, factor_channels(kernel, basis_, modes, budget, parallel), basis_,
                   budget.float_limit) {
     std::vector<ScatteredBlock> blocks = basis_.blocks();

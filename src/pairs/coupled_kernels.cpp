@@ -118,10 +118,10 @@ class SplineKernel final : public CoupledKernel<Exec> {
     with_rule(job, [&](const auto& rule) { sum_coupled(exec, rule, job); });
   }
 
-  void mend_far_pairs(const Exec& exec, const PairJob& job) const override {
+  void soften_far_pairs(const Exec& exec, const PairJob& job) const override {
     with_rule(job, [&](auto rule) {
       for_each_team("shiftless::near_field::wide", exec, job.boxes.size(), 0,
-                    MendWidePairs<Exec, decltype(rule)>{rule, job});
+                    SoftenFarPairs<Exec, decltype(rule)>{rule, job});
     });
   }
 

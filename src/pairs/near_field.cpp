@@ -76,7 +76,7 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<E
   if (job.softening.of_sources.empty()) return;
   job.length = tree.root().side;
   for_each_group(job, sources, fields,
-                 [&](const PairJob& group) { kernel.mend_far_pairs(exec, group); });
+                 [&](const PairJob& group) { kernel.soften_far_pairs(exec, group); });
 }
 
 SHIFTLESS_COMPILE_FUNCTION(add_near_field)

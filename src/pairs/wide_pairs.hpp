@@ -8,7 +8,7 @@ namespace shiftless::detail {
 
 /// A team takes one leaf's targets.
 template <class Exec, class Rule>
-struct MendWidePairs {
+struct SoftenFarPairs {
   Rule rule;
   /// Its length is the root's side.
   PairJob job;
@@ -24,7 +24,7 @@ struct MendWidePairs {
       const double reach = greater(own_reach, job.softening.reaches[at].of_sources);
       const bool matters =
           box.sources.size() > 0 && is_within(leaf, box, reach) && !is_near(index, at);
-      if (matters && box.is_leaf()) mend(team, leaf, box, own_reach);
+      if (matters && box.is_leaf()) soften(team, leaf, box, own_reach);
       at = matters && !box.is_leaf() ? box.children.begin : next_after(at);
     }
   }
@@ -68,11 +68,11 @@ struct MendWidePairs {
     return partner.relation() == Relation::near && partner.box() == index;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void mend(const Team<Exec>& team, const Box& leaf, const Box& box,
-                                        double own_reach) const {
+  KOKKOS_FORCEINLINE_FUNCTION void soften(const Team<Exec>& team, const Box& leaf, const Box& box,
+                                          double own_reach) const {
     const double narrow = narrow_softening(box, side_of(box));
     const double own_narrow = narrow_softening(leaf, side_of(leaf));
-    const auto mend_pair = [&](int target, int source) {
+    const auto soften_pair = [&](int target, int source) {
       const double h = greater(job.softening.of_targets[target], job.softening.of_sources[source]);
       const auto [x, y, z] = separation<3>(job, target, source).along;
       if (square(x / h) + square(y / h) + square(z / h) >= 1 || source == job.source_of(target))
@@ -83,13 +83,13 @@ struct MendWidePairs {
     for (int source = box.sources.begin; source < box.sources.end; ++source) {
       if (job.softening.of_sources[source] <= narrow) continue;
       team_for<Exec>(team, leaf.targets.size(),
-                     [&](int i) { mend_pair(leaf.targets.begin + i, source); });
+                     [&](int i) { soften_pair(leaf.targets.begin + i, source); });
     }
     team_for<Exec>(team, own_reach > 0 ? leaf.targets.size() : 0, [&](int i) {
       const int target = leaf.targets.begin + i;
       if (job.softening.of_targets[target] <= own_narrow) return;
       for (int source = box.sources.begin; source < box.sources.end; ++source) {
-        if (job.softening.of_sources[source] <= narrow) mend_pair(target, source);
+        if (job.softening.of_sources[source] <= narrow) soften_pair(target, source);
       }
     });
   }

@@ -12,11 +12,11 @@ void add_to_flow(const Exec& exec, int part, Span<const Field> coulomb, const Po
   const double side = root.side;
   for_each(
       "shiftless::combine::flow", exec, 0, flow.size(), KOKKOS_LAMBDA(Index i) {
-        const double lever = part == 3 ? side : -center.to(x[i]);
+        const double arm = part == 3 ? side : -center.to(x[i]);
         Field share;
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
-          share.gradient[axis] = lever * coulomb[i].gradient[axis];
+          share.gradient[axis] = arm * coulomb[i].gradient[axis];
           if (axis != part) continue;
           share.gradient[axis] += coulomb[i].potential;
           share.potential = -2 * coulomb[i].gradient[axis];

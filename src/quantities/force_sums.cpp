@@ -41,10 +41,10 @@ ForceMoments sum_force_moments(const Exec& exec, const Ranks& ranks, const Force
     }
     SHIFTLESS_UNROLL
     for (int b = 0; b < 3; ++b) {
-      const double lever = forces.points.targets.axis[b][i] - center.along[b];
-      all.terms[b].add(greatest * lever * charge);
+      const double arm = forces.points.targets.axis[b][i] - center.along[b];
+      all.terms[b].add(greatest * arm * charge);
       SHIFTLESS_UNROLL
-      for (int a = 0; a < 3; ++a) all.products[a][b] -= field.gradient[a] * lever * charge;
+      for (int a = 0; a < 3; ++a) all.products[a][b] -= field.gradient[a] * arm * charge;
     }
   };
   return joined_over_ranks(ranks, reduce<ForceMoments>("shiftless::virial::moments", exec, 0,

@@ -20,9 +20,9 @@ struct Forces {
 
 struct ForceMoments {
   double net[3]{};
-  /// Force along the row times lever along the column.
+  /// Force along the row times arm along the column.
   double products[3][3]{};
-  /// For each axis, of the whole force times the lever along it.
+  /// For each axis, of the whole force times the arm along it.
   Norm terms[3];
 
   KOKKOS_INLINE_FUNCTION void join(const ForceMoments& other) {
@@ -56,7 +56,7 @@ struct ParticleSums {
     pair_virial.join(other.pair_virial);
   }
 
-  /// The point about which the errors of the forces have the least lever.
+  /// The point about which the errors of the forces have the least arm.
   [[nodiscard]] Place center() const {
     Place center;
     for (int axis = 0; axis < 3 && squares.gradient > 0; ++axis)

@@ -81,23 +81,23 @@ void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
 
 template <class Exec>
 void SourceStrengths<Exec>::weigh(const Exec& exec, const StrengthColumns& from,
-                                  const Points& points, const Lever& lever) {
+                                  const Points& points, const MomentArm& arm) {
   take_shape(from);
   charges_.resize(exec, from.all.charges.size());
-  const Span<const double> x = points.axis[lever.axis];
-  const double per_length = 1 / lever.length;
+  const Span<const double> x = points.axis[arm.axis];
+  const double per_length = 1 / arm.length;
   for (int vector = 0; vector < from.vectors; ++vector) {
     const Span<const double> in = from.of(vector).charges;
     const Span<double> out = charges_.span().column(vector, sources_);
-    const double center = lever.centers[vector].along[lever.axis];
+    const double center = arm.centers[vector].along[arm.axis];
     for_each(
-        "shiftless::virial::levers", exec, 0, sources_,
+        "shiftless::virial::moments", exec, 0, sources_,
         KOKKOS_LAMBDA(Index i) { out[i] = in[i] * ((x[i] - center) * per_length); });
   }
 }
 
 template <class Exec>
-void SourceStrengths<Exec>::add_levers(const Exec& exec, const StrengthColumns& from,
+void SourceStrengths<Exec>::add_moment(const Exec& exec, const StrengthColumns& from,
                                        const Points& points, const Root& root) {
   take_shape(from);
   width_ = 4;
@@ -108,7 +108,7 @@ void SourceStrengths<Exec>::add_levers(const Exec& exec, const StrengthColumns& 
     const Span<double> out = (axes == 1 ? charges_ : dipoles_).resize(exec, in.size() / 3 * 4);
     const int count = in.empty() ? 0 : from.vectors;
     for_each(
-        "shiftless::strengths::levers", exec, 0, count > 0 ? size : 0, KOKKOS_LAMBDA(Index i) {
+        "shiftless::strengths::moments", exec, 0, count > 0 ? size : 0, KOKKOS_LAMBDA(Index i) {
           for (int row = 0; row < count * axes; ++row) {
             const auto at = [&](int width, int part) {
               return ((row / axes * width + part) * axes + row % axes) * size + i;

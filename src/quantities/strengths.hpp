@@ -70,7 +70,7 @@ struct GivenStrengths {
 };
 
 /// The distance along an axis from a center, one for each vector, in units of a length.
-struct Lever {
+struct MomentArm {
   int axis = 0;
   std::vector<Place> centers;
   double length = 1;
@@ -99,13 +99,13 @@ class SourceStrengths {
   void copy(const Exec& exec, const StrengthColumns& from, Span<const int> order, Index count,
             bool scrambled, int seed);
 
-  /// Becomes some charges, each times its lever.
+  /// Becomes some charges, each times its arm.
   void weigh(const Exec& exec, const StrengthColumns& from, const Points& points,
-             const Lever& lever);
+             const MomentArm& arm);
 
   /// Becomes the three columns of each flow, and a fourth: their sum, each times the position along
   /// its axis, in sides of the root and from its center.
-  void add_levers(const Exec& exec, const StrengthColumns& from, const Points& points,
+  void add_moment(const Exec& exec, const StrengthColumns& from, const Points& points,
                   const Root& root);
 
  private:

@@ -29,21 +29,20 @@ const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
   corrections_ = std::move(corrections);
   if (ranks_.max(operators_are_whole_ ? 0 : 1) > 0 && !try_accuracy(accuracy_))
     try_accuracy(first_accuracy_);
-  const Verdict verdict = sum_until_accurate(arguments, sources);
+  const CheckResult result = sum_until_accurate(arguments, sources);
   // The next points decide for themselves whether they lack a near field.
-  memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, verdict);
-  report_.estimated_error = verdict.error;
+  memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, result);
+  report_.estimated_error = result.error;
   const Outputs wanted = outputs_of(arguments);
-  if (verdict.sampled && wanted.potential)
-    report_.sampled_potential_error = verdict.sampled->potential;
-  if (verdict.sampled && wanted.gradient)
-    report_.sampled_gradient_error = verdict.sampled->gradient;
+  if (result.sampled && wanted.potential)
+    report_.sampled_potential_error = result.sampled->potential;
+  if (result.sampled && wanted.gradient) report_.sampled_gradient_error = result.sampled->gradient;
   return results_;
 }
 
 template <class Exec>
-Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
-                                             const StrengthColumns& sources) {
+CheckResult CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
+                                                 const StrengthColumns& sources) {
   const Accuracy before = accuracy_;
   while (true) {
     sum_once(arguments, sources);
@@ -54,18 +53,18 @@ Verdict CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
                              outputs_of(arguments, gauge), options_.tolerance);
     }
     if (!has_far_field()) {
-      const Verdict verdict = virial_check_.judge_exact(virials_);
-      if (verdict.excess_at_limit > 1) give_up(verdict);
-      return Verdict::of_exact_sum();
+      const CheckResult result = virial_check_.check_exact(virials_);
+      if (result.excess_at_limit > 1) give_up(result);
+      return CheckResult::of_exact_sum();
     }
-    Verdict verdict = check(arguments, sources, usual_scrutiny());
-    if (verdict.passes()) return verdict;
-    if (improve(verdict)) continue;
+    CheckResult result = check(arguments, sources, usual_sampling());
+    if (result.passes()) return result;
+    if (improve(result)) continue;
 
-    verdict = check(arguments, sources, Scrutiny::last_word);
-    if (verdict.excess_at_limit <= 1) return verdict;
+    result = check(arguments, sources, Sampling::largest);
+    if (result.excess_at_limit <= 1) return result;
     try_accuracy(before);
-    give_up(verdict);
+    give_up(result);
   }
 }
 
@@ -119,37 +118,36 @@ void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields&
 }
 
 template <class Exec>
-Scrutiny CheckedSum<Exec>::usual_scrutiny() const {
-  if (options_.self_check == SelfCheck::never) return Scrutiny::estimate_only;
-  return options_.self_check == SelfCheck::every_evaluation ? Scrutiny::always_sample
-                                                            : Scrutiny::usual;
+Sampling CheckedSum<Exec>::usual_sampling() const {
+  if (options_.self_check == SelfCheck::never) return Sampling::never;
+  return options_.self_check == SelfCheck::every_evaluation ? Sampling::always : Sampling::when_due;
 }
 
 template <class Exec>
-Verdict CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumns& sources,
-                                Scrutiny scrutiny) {
+CheckResult CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumns& sources,
+                                    Sampling sampling) {
   Timings& seconds = report_.seconds;
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
-  Verdict worst;
+  CheckResult worst;
   for (int vector = 0; vector < sources.vectors; ++vector) {
     for (const Gauge& gauge : gauges()) {
       const PerOutput greatest = results_.greatest_over(ranks_, vector, gauge);
       const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
       const bool of_hessian = gauge.quantity == Quantity::hessian;
-      Verdict verdict =
-          self_check_.judge({tree(), layout_.points.lattice, accuracy_.bandwidth(), layout_.reach,
+      CheckResult result =
+          self_check_.check({tree(), layout_.points.lattice, accuracy_.bandwidth(), layout_.reach,
                              sources.part(vector), own_sources_, results_.fields().part(vector),
                              corrections_.empty() ? nullptr : &corrections_[vector], gauge},
                             2 * vector + int{of_hessian},
                             estimate_.of_targets(tree(), sources, vector, gauge, inverse),
-                            outputs_of(arguments, gauge), scrutiny);
+                            outputs_of(arguments, gauge), sampling);
       // The report has that of the gradient.
-      if (of_hessian) verdict.sampled.reset();
-      worst.join(verdict);
+      if (of_hessian) result.sampled.reset();
+      worst.join(result);
     }
   }
-  if (scrutiny == Scrutiny::estimate_only) return worst;
-  return virial_check_.judge(worst, virials_, local_.split(), layout_.points.lattice,
+  if (sampling == Sampling::never) return worst;
+  return virial_check_.check(worst, virials_, local_.split(), layout_.points.lattice,
                              [&] { return better_virials(arguments, sources); });
 }
 
@@ -170,9 +168,9 @@ std::vector<Virial> CheckedSum<Exec>::better_virials(const Arguments& arguments,
 
 /// False if there is no better way to sum.
 template <class Exec>
-bool CheckedSum<Exec>::improve(const Verdict& verdict) {
+bool CheckedSum<Exec>::improve(const CheckResult& result) {
   if (has_expert_accuracy(options_)) return false;
-  const Accuracy higher = verdict.remedy(accuracy_);
+  const Accuracy higher = result.next_accuracy(accuracy_);
   const bool direct_is_faster =
       can_sum_directly() && direct_sum_is_faster(layout_.points, kernel_.traits(), options_, higher,
                                                  layout_.load, ranks_.size(), prepared_);
@@ -205,16 +203,17 @@ bool CheckedSum<Exec>::set_accuracy(const Accuracy& accuracy) {
 }
 
 template <class Exec>
-void CheckedSum<Exec>::give_up(const Verdict& verdict) const {
-  if (verdict.blames_virial) {
-    refuse<std::runtime_error>("the terms of the virial cancel so far that its error may be ",
-                               verdict.excess_at_limit * VirialError::allowance / Verdict::margin,
-                               " times the tolerance of ", options_.tolerance,
-                               ", and no higher accuracy can be reached for this input");
+void CheckedSum<Exec>::give_up(const CheckResult& result) const {
+  if (result.is_due_to_virial) {
+    refuse<std::runtime_error>(
+        "the terms of the virial cancel so far that its error may be ",
+        result.excess_at_limit * VirialError::allowance / CheckResult::margin,
+        " times the tolerance of ", options_.tolerance,
+        ", and no higher accuracy can be reached for this input");
   }
-  const bool is_seen = verdict.error * Verdict::margin > options_.tolerance;
+  const bool is_seen = result.error * CheckResult::margin > options_.tolerance;
   refuse<std::runtime_error>(
-      is_seen ? text("a sample of the results has a relative error of ", verdict.error, ",")
+      is_seen ? text("a sample of the results has a relative error of ", result.error, ",")
               : "the kernel has all but died away at the targets, so that their error may be",
       " above half the tolerance of ", options_.tolerance,
       has_expert_accuracy(options_) ? ": leave order and span automatic, or set self_check to never"
@@ -281,16 +280,17 @@ template <class Exec>
 void CheckedSum<Exec>::choose_operators() {
   operators_are_whole_ = false;
   if (!layout_.direct || layout_.points.in_cell()) require_usable_blas(host_threads(exec_));
-  const double crowd = layout_.range > 0 ? ranks_.max(static_cast<double>(tree().crowd())) : 0;
+  const double occupancy =
+      layout_.range > 0 ? ranks_.max(static_cast<double>(tree().occupancy())) : 0;
   if (has_far_field()) {
     const TimedRegion region(exec_, "shiftless::plan", report_.seconds.plan, Wait::no);
     int order = 0;
     ranks_.together([&] { order = local_.order_for(accuracy_); });
     order = static_cast<int>(ranks_.max(order));
     const std::optional<int> top = halo_ ? std::optional(halo_->top()) : std::nullopt;
-    ranks_.together([&] { local_.set_accuracy(accuracy_, order, crowd, top); });
+    ranks_.together([&] { local_.set_accuracy(accuracy_, order, occupancy, top); });
   } else if (!layout_.direct) {
-    local_.set_accuracy(accuracy_, 0, crowd);
+    local_.set_accuracy(accuracy_, 0, occupancy);
   }
   const PairPrecision of_pairs = accuracy_.of_pairs(kernel_.traits());
   if (!layout_.direct)

@@ -50,21 +50,21 @@ class CheckedSum {
   }
 
  private:
-  Verdict sum_until_accurate(const Arguments& arguments, const StrengthColumns& sources);
+  CheckResult sum_until_accurate(const Arguments& arguments, const StrengthColumns& sources);
   void sum_once(const Arguments& arguments, const StrengthColumns& sources);
   void sum_directly(const StrengthColumns& sources, const Fields& fields);
   void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
-  Verdict check(const Arguments& arguments, const StrengthColumns& sources, Scrutiny scrutiny);
+  CheckResult check(const Arguments& arguments, const StrengthColumns& sources, Sampling sampling);
   std::vector<Virial> better_virials(const Arguments& arguments, const StrengthColumns& sources);
   [[nodiscard]] std::vector<Gauge> gauges() const {
     return gauges_of(results_.fields().quantity, kernel_.traits().dimension);
   }
-  [[nodiscard]] Scrutiny usual_scrutiny() const;
-  bool improve(const Verdict& verdict);
+  [[nodiscard]] Sampling usual_sampling() const;
+  bool improve(const CheckResult& result);
   bool try_accuracy(const Accuracy& accuracy);
   bool set_accuracy(const Accuracy& accuracy);
   void choose_operators();
-  [[noreturn]] void give_up(const Verdict& verdict) const;
+  [[noreturn]] void give_up(const CheckResult& result) const;
   [[nodiscard]] bool can_sum_directly() const;
   [[nodiscard]] bool has_far_field() const {
     return !layout_.direct && method_ != Method::near_field_only;

@@ -12,7 +12,7 @@ void FarSum<Exec>::start(Halo<Exec>* halo, Quantity quantity, Timings& seconds) 
   Derive<Exec> derive;
   if (quantity == Quantity::flow) {
     derive = [&](SourceStrengths<Exec>& room, const StrengthColumns& from, const Points& points) {
-      room.add_levers(exec_, from, points, local_.tree().root());
+      room.add_moment(exec_, from, points, local_.tree().root());
     };
   }
   halo_->start_exchange(local_.operators(), derive, seconds);
@@ -28,8 +28,8 @@ void FarSum<Exec>::finish(const StrengthColumns& sources, const Fields& fields, 
   const auto sum_all = [&] {
     estimate_.clear(tree, sources.vectors);
     if (!local_.has_far_field()) return;
-    if (is_flow) with_levers_.add_levers(exec_, sources, tree.sources().points(), tree.root());
-    const StrengthColumns all = is_flow ? with_levers_.columns() : sources;
+    if (is_flow) with_moment_.add_moment(exec_, sources, tree.sources().points(), tree.root());
+    const StrengthColumns all = is_flow ? with_moment_.columns() : sources;
     for (int column = 0; column < all.vectors * width; ++column) {
       const int vector = column / width;
       const int part = column % width;

@@ -24,7 +24,7 @@ class FarSum {
   LocalSum<Exec>& local_;
   ErrorEstimate<Exec>& estimate_;
   Halo<Exec>* halo_ = nullptr;
-  SourceStrengths<Exec> with_levers_;
+  SourceStrengths<Exec> with_moment_;
   Results<Exec> part_;
 };
 

@@ -1,6 +1,6 @@
 #include "solver/layout.hpp"
 
-#include "control/findings.hpp"
+#include "control/error_norms.hpp"
 #include "sum/ewald_sum.hpp"
 #include "support/errors.hpp"
 
@@ -57,7 +57,7 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
     return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
   // The tree's result would have to be checked against the same sum at a sample.
   PointSummary sample = points;
-  sample.targets = std::fmin(points.targets, Findings::small_sample);
+  sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);
   constexpr double of_launches = 1e7;
   return cost_of_ewald_sum(points, kernel) <
          cost.in_cell(points.lattice, points.sources, points.targets, 1).cost +

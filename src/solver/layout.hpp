@@ -29,7 +29,8 @@ struct Layout {
   Root root;
   /// No coordinate is greater.
   double reach = 0;
-  /// In a cell, the tree sums the kernel's rest of this range, and has the images that are so near.
+  /// In a cell, the tree sums the kernel's short-range part of this range, and has the images that
+  /// are so near.
   double range = 0;
 };
 

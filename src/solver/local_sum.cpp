@@ -14,7 +14,7 @@ void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fiel
   const PairPrecision precision = has_exclusions ? precision_.with_exclusions() : precision_;
   add_near_field(exec_, tree_, pair_kernel(), precision, sources,
                  fields);  // P2P
-  if (rest_) rest_->kernel.add_own_pairs(exec_, tree_.points(), sources, fields);
+  if (short_range_) short_range_->kernel.add_own_pairs(exec_, tree_.points(), sources, fields);
 }
 
 template <class Exec>
@@ -42,7 +42,7 @@ Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
 template <class Exec>
 void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& sources,
                                const Fields& fields, Timings& seconds) {
-  if (!rest_) return;
+  if (!short_range_) return;
   const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
   with_mesh([&](auto& mesh) {
     for (int vector = 0; vector < sources.vectors; ++vector)
@@ -79,20 +79,20 @@ void LocalSum<Exec>::set_points(const RankPoints<Exec>& points, const Layout& la
 
 template <class Exec>
 int LocalSum<Exec>::order_for(const Accuracy& accuracy) {
-  const auto rest = rest_at(accuracy);
+  const auto part = short_range_at(accuracy);
   const auto order_of = [&](OperatorCache<Exec>& cache) {
     return cache.order_for(tree_.root(), tree_.levels(), accuracy.of_operators(kernel_.traits()));
   };
-  return greater(order_of(rest ? rest->operators : of_kernel_),
+  return greater(order_of(part ? part->operators : of_kernel_),
                  of_imaginary_part_ ? order_of(*of_imaginary_part_) : 0);
 }
 
 template <class Exec>
-void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double crowd,
+void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double occupancy,
                                   std::optional<int> top) {
-  const auto rest = rest_at(accuracy);
+  const auto part = short_range_at(accuracy);
   const ErrorBudget budget = accuracy.of_operators(kernel_.traits());
-  FarOperators<Exec> operators = (rest ? rest->operators : of_kernel_)
+  FarOperators<Exec> operators = (part ? part->operators : of_kernel_)
                                      .for_tree(tree_.root(), tree_.levels(), budget, order, top);
   if (of_imaginary_part_) {
     imaginary_.operators = of_imaginary_part_->for_tree(
@@ -101,10 +101,10 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double cr
     imaginary_.memory.set_operators(exec_, tree_, imaginary_.operators);
   }
   const PairPrecision precision = accuracy.of_pairs(kernel_.traits());
-  if (rest) {
-    const Split& split = rest->kernel.split();
+  if (part) {
+    const Split& split = part->kernel.split();
     mesh_is_in_float_ =
-        precision.in_float && MeshShape::required(lattice_, split).fits_float(split, crowd);
+        precision.in_float && MeshShape::required(lattice_, split).fits_float(split, occupancy);
     with_mesh([&](auto& mesh) {
       mesh.set_sources(exec_, lattice_, split,
                        {tree_.sources().points(), tree_.sources().order(), own_sources_});
@@ -112,18 +112,19 @@ void LocalSum<Exec>::set_accuracy(const Accuracy& accuracy, int order, double cr
   }
   real_.memory.set_operators(exec_, tree_, operators);
   real_.operators = std::move(operators);
-  rest_ = rest;
-  rests_.end_round();
+  short_range_ = part;
+  short_ranges_.end_round();
   precision_ = precision;
 }
 
 template <class Exec>
-auto LocalSum<Exec>::rest_at(const Accuracy& accuracy) -> std::shared_ptr<const Rest> {
+auto LocalSum<Exec>::short_range_at(const Accuracy& accuracy)
+    -> std::shared_ptr<const ShortRangePart> {
   if (range_ == 0) return {};
   const Split split(kernel_.traits(), range_, accuracy.bandwidth());
   MeshShape::required(lattice_, split);
-  return rests_.find_or_make({range_, split.bandwidth}, [&] {
-    return std::make_shared<Rest>(exec_, kernel_.traits(), split, options_);
+  return short_ranges_.find_or_make({range_, split.bandwidth}, [&] {
+    return std::make_shared<ShortRangePart>(exec_, kernel_.traits(), split, options_);
   });
 }
 

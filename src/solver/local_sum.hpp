@@ -35,8 +35,9 @@ class LocalSum {
   /// Throws UnresolvedKernel if none is high enough.
   [[nodiscard]] int order_for(const Accuracy& accuracy);
   /// Order zero leaves out the far field. The frames start at level `top`, if it is given. The
-  /// crowd is the greatest of all ranks' trees.
-  void set_accuracy(const Accuracy& accuracy, int order, double crowd, std::optional<int> top = {});
+  /// occupancy is the greatest of all ranks' trees.
+  void set_accuracy(const Accuracy& accuracy, int order, double occupancy,
+                    std::optional<int> top = {});
 
   // The sum, in two halves so that messages can travel during the first.
   void sum_near(const StrengthColumns& sources, const Fields& fields, bool has_exclusions,
@@ -49,19 +50,22 @@ class LocalSum {
   [[nodiscard]] bool has_imaginary_part() const {
     return imaginary_.operators.reach(tree_.depth());
   }
-  /// In a cell, the two halves are of the kernel's short-range rest; this adds its smooth part.
+  /// In a cell, the two halves are of the kernel's short-range part; this adds its smooth part.
   void sum_waves(const Ranks& ranks, const StrengthColumns& sources, const Fields& fields,
                  Timings& seconds);
 
   /// Its range is zero in open space.
-  [[nodiscard]] Split split() const { return rest_ ? rest_->kernel.split() : Split(); }
+  [[nodiscard]] Split split() const {
+    return short_range_ ? short_range_->kernel.split() : Split();
+  }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return real_.operators; }
 
  private:
-  /// A split kernel's rest, with its operators.
-  struct Rest {
-    Rest(const Exec& exec, const KernelTraits& whole, const Split& split, const Options& options)
+  /// A split kernel's short-range part, with its operators.
+  struct ShortRangePart {
+    ShortRangePart(const Exec& exec, const KernelTraits& whole, const Split& split,
+                   const Options& options)
         : kernel(exec, whole, split, true), operators(exec, kernel, options) {}
 
     ShortRangeKernel<Exec> kernel;
@@ -74,7 +78,7 @@ class LocalSum {
   };
 
   [[nodiscard]] const PairKernel<Exec>& pair_kernel() const {
-    if (rest_) return rest_->kernel;
+    if (short_range_) return short_range_->kernel;
     return kernel_;
   }
   template <class Use>
@@ -82,7 +86,7 @@ class LocalSum {
     mesh_is_in_float_ ? use(mesh_in_float_) : use(mesh_in_double_);
   }
   /// Null in open space.
-  std::shared_ptr<const Rest> rest_at(const Accuracy& accuracy);
+  std::shared_ptr<const ShortRangePart> short_range_at(const Accuracy& accuracy);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
@@ -90,14 +94,14 @@ class LocalSum {
   OperatorCache<Exec> of_kernel_{exec_, kernel_, options_};
   std::optional<OperatorCache<Exec>> of_imaginary_part_;
   /// By range and bandwidth.
-  RecentlyUsed<std::pair<double, double>, Rest> rests_;
+  RecentlyUsed<std::pair<double, double>, ShortRangePart> short_ranges_;
 
   Lattice lattice_;
   double range_ = 0;
   Index own_sources_ = 0;
   Tree<Exec> tree_;
   PairPrecision precision_;
-  std::shared_ptr<const Rest> rest_;
+  std::shared_ptr<const ShortRangePart> short_range_;
   SoftenedPoints<Exec> softened_;
   Mesh<Exec, double> mesh_in_double_;
   Mesh<Exec, float> mesh_in_float_;

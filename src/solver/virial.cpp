@@ -32,10 +32,10 @@ Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lat
                  const Split& split, bool has_far_field) {
   const Tensor open = onto_open_axes(lattice);
   const Tensor periodic = Tensor::of([](int a, int b) { return a == b ? 1 : 0; }) - open;
-  const Tensor by_levers = parts.moments.tensor() * open;
+  const Tensor by_moments = parts.moments.tensor() * open;
   const Tensor sum =
       periodic * (Tensor::of(parts.particles.pair_virial) + parts.of_images) * periodic +
-      by_levers + by_levers.transposed() * periodic;
+      by_moments + by_moments.transposed() * periodic;
   const Tensor symmetric = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
   Tensor value = symmetric;
   // The trace of 1 / r is the energy, whose bias is many times smaller.

@@ -2,20 +2,19 @@
 
 namespace shiftless::detail {
 
-Verdict VirialCheck::judge_exact(const std::vector<Virial>& virials) const {
-  Verdict verdict = Verdict::of_exact_sum();
-  for (const Virial& virial : virials)
-    verdict.join(virial.error.verdict(DBL_EPSILON, 1, tolerance_));
-  return verdict;
+CheckResult VirialCheck::check_exact(const std::vector<Virial>& virials) const {
+  CheckResult result = CheckResult::of_exact_sum();
+  for (const Virial& virial : virials) result.join(virial.error.check(DBL_EPSILON, 1, tolerance_));
+  return result;
 }
 
-Verdict VirialCheck::judge(const Verdict& of_forces, const std::vector<Virial>& virials,
-                           const Split& split, const Lattice& lattice, const Better& better) {
+CheckResult VirialCheck::check(const CheckResult& of_forces, const std::vector<Virial>& virials,
+                               const Split& split, const Lattice& lattice, const Better& better) {
   const auto with = [&](double times_bias) {
-    Verdict verdict = of_forces;
+    CheckResult result = of_forces;
     for (const Virial& virial : virials)
-      verdict.join(virial.error.verdict(of_forces.error, times_bias, tolerance_));
-    return verdict;
+      result.join(virial.error.check(of_forces.error, times_bias, tolerance_));
+    return result;
   };
   // Forces that needed a new sample may be of particles that are ordered otherwise.
   if (of_forces.sampled) last_.reset();

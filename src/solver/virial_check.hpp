@@ -18,10 +18,10 @@ class VirialCheck {
   explicit VirialCheck(double tolerance) : tolerance_(tolerance) {}
 
   /// Of a sum in which there is only round-off.
-  [[nodiscard]] Verdict judge_exact(const std::vector<Virial>& virials) const;
-  /// Adds to the verdict on the forces.
-  Verdict judge(const Verdict& of_forces, const std::vector<Virial>& virials, const Split& split,
-                const Lattice& lattice, const Better& better);
+  [[nodiscard]] CheckResult check_exact(const std::vector<Virial>& virials) const;
+  /// Adds to the check of the forces.
+  CheckResult check(const CheckResult& of_forces, const std::vector<Virial>& virials,
+                    const Split& split, const Lattice& lattice, const Better& better);
 
  private:
   struct Measurement {

@@ -47,34 +47,34 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>
 template <class Exec>
 void VirialSum<Exec>::add_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
                                     std::vector<VirialParts>& parts, Timings& seconds) {
-  Lever lever{0, {}, local_.tree().root().side};
-  for (const VirialParts& part : parts) lever.centers.push_back(part.particles.center());
+  MomentArm arm{0, {}, local_.tree().root().side};
+  for (const VirialParts& part : parts) arm.centers.push_back(part.particles.center());
   const auto moments_of = [&](const Fields& fields, int vector) {
     return sum_force_moments(exec_, ranks_, forces_of(sources, fields, vector),
-                             lever.centers[vector]);
+                             arm.centers[vector]);
   };
 
   const Fields plain = sum_far_field(halo, sources, nullptr, seconds);
   for (int vector = 0; vector < sources.vectors; ++vector)
     parts[vector].of_images = parts[vector].of_images + 0.5 * moments_of(plain, vector).tensor();
-  for (lever.axis = 0; lever.axis < kernel_.dimension; ++lever.axis) {
-    const Fields weighed = sum_far_field(halo, sources, &lever, seconds);
+  for (arm.axis = 0; arm.axis < kernel_.dimension; ++arm.axis) {
+    const Fields weighed = sum_far_field(halo, sources, &arm, seconds);
     for (int vector = 0; vector < sources.vectors; ++vector) {
       const ForceMoments moments = moments_of(weighed, vector);
       for (int row = 0; row < 3; ++row)
-        parts[vector].of_images.rows[row][lever.axis] -= 0.5 * lever.length * moments.net[row];
+        parts[vector].of_images.rows[row][arm.axis] -= 0.5 * arm.length * moments.net[row];
     }
   }
 }
 
 template <class Exec>
 Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
-                                      const Lever* lever, Timings& seconds) {
+                                      const MomentArm* arm, Timings& seconds) {
   const PointSets points = local_.tree().points();
   Derive<Exec> weigh;
-  if (lever) {
+  if (arm) {
     weigh = [&](SourceStrengths<Exec>& room, const StrengthColumns& from, const Points& at) {
-      room.weigh(exec_, from, at, *lever);
+      room.weigh(exec_, from, at, *arm);
     };
   }
   ranks_.together([&] {
@@ -84,7 +84,7 @@ Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const StrengthColumns& s
   if (halo) halo->start_exchange(local_.operators(), weigh, seconds);
   const ImportedMoments imported =
       halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
-  const StrengthColumns charges = lever ? weighed_.columns() : sources;
+  const StrengthColumns charges = arm ? weighed_.columns() : sources;
   for (int vector = 0; vector < sources.vectors && local_.has_far_field(); ++vector) {
     local_.sum_far({charges.of(vector), charges.magnitudes[vector], imported[vector]},
                    far_field_.fields().part(vector), seconds);

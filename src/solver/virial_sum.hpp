@@ -21,7 +21,7 @@ class VirialSum {
  private:
   void add_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
                      std::vector<VirialParts>& parts, Timings& seconds);
-  Fields sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources, const Lever* lever,
+  Fields sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources, const MomentArm* arm,
                        Timings& seconds);
   [[nodiscard]] Forces forces_of(const StrengthColumns& sources, const Fields& fields,
                                  int vector) const {

@@ -50,7 +50,7 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   const double decay = std::fmin(kernel_.screening * farthest_gap(lattice), 700);
   if (1e-14 * std::exp(decay) < tolerance_) return;
   while (split.screening < decay + split.bandwidth &&
-         is_too_faint(split, all_sources, strengths, fields)) {
+         is_lost_in_error(split, all_sources, strengths, fields)) {
     split = {kernel_, 1.5 * std::fmax(split.screening, split.bandwidth) / kernel_.screening,
              split.bandwidth};
     const double images = count * lattice.copies_within(split.range);
@@ -92,17 +92,19 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
 }
 
 template <class Exec>
-bool EwaldSum<Exec>::is_too_faint(const Split& split, double sources,
-                                  const StrengthColumns& strengths, const Fields& fields) const {
-  bool is_faint = false;
+bool EwaldSum<Exec>::is_lost_in_error(const Split& split, double sources,
+                                      const StrengthColumns& strengths,
+                                      const Fields& fields) const {
+  bool is_decayed = false;
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Magnitudes& greatest = strengths.magnitudes[vector];
     const double strength = greater(greatest.charge, greatest.dipole * kernel_.screening);
     const double error = 30 * split.error() * split.unit() * strength *
                          std::sqrt(sources * static_cast<double>(fields.targets));
-    is_faint = is_faint || error > tolerance_ * greatest_potential<Exec>(exec_, fields.of(vector));
+    is_decayed =
+        is_decayed || error > tolerance_ * greatest_potential<Exec>(exec_, fields.of(vector));
   }
-  return ranks_.max(is_faint ? 1 : 0) > 0;
+  return ranks_.max(is_decayed ? 1 : 0) > 0;
 }
 
 SHIFTLESS_COMPILE_CLASS(EwaldSum)

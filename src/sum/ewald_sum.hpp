@@ -34,8 +34,8 @@ class EwaldSum {
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
            const StrengthColumns& strengths, const Points& targets, const Fields& fields);
-  [[nodiscard]] bool is_too_faint(const Split& split, double sources,
-                                  const StrengthColumns& strengths, const Fields& fields) const;
+  [[nodiscard]] bool is_lost_in_error(const Split& split, double sources,
+                                      const StrengthColumns& strengths, const Fields& fields) const;
 
   Exec exec_;
   KernelTraits kernel_;

@@ -24,7 +24,7 @@ class PairKernel : public KernelShape {
   virtual void field_at_zero(int /*strength*/, int /*column*/, FieldOf<double>& /*field*/) const {}
   virtual void sum_pairs(const Exec& exec, const PairJob& job) const = 0;
   /// For the pairs in which it is not what the far field takes it for.
-  virtual void mend_far_pairs(const Exec& /*exec*/, const PairJob& /*job*/) const {}
+  virtual void soften_far_pairs(const Exec& /*exec*/, const PairJob& /*job*/) const {}
 };
 
 /// A kernel as the caller gave it, and not a part that a cell has split off.

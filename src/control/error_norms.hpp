@@ -2,12 +2,12 @@
 #pragma once
 
 #include "control/cancellation.hpp"
-#include "control/verdict.hpp"
+#include "control/check_result.hpp"
 
 namespace shiftless::detail {
 
 /// Root mean squares over all targets.
-struct Findings {
+struct ErrorNorms {
   /// The size of a sample that nearly always decides, and that of one that has to.
   static constexpr int small_sample = 40, large_sample = 384;
 
@@ -15,8 +15,8 @@ struct Findings {
   double tolerance = 0;
   double targets = 0;
   PerOutput result, estimate;
-  /// The parts of the estimate that come from faint levels, and from the near field.
-  PerOutput faint_estimate, near_estimate;
+  /// The parts of the estimate that come from decayed levels, and from the near field.
+  PerOutput decayed_estimate, near_estimate;
 
   /// From a sample of this size.
   PerOutput error;
@@ -40,9 +40,9 @@ struct Findings {
     return std::max(ratios.potential, ratios.gradient);
   }
 
-  [[nodiscard]] Verdict verdict() const {
+  [[nodiscard]] CheckResult check() const {
     const auto known_excess = [&](double floor) {
-      return std::max(excess_seen(floor), excess_of_faint_field(floor));
+      return std::max(excess_seen(floor), excess_of_decayed_field(floor));
     };
     return {relative(error, 0), worse(error),
             std::max(known_excess(deepest_cancellation), excess_unseen()),
@@ -50,14 +50,14 @@ struct Findings {
             worse(near_estimate) > 0.7 * worse(estimate)};
   }
 
-  [[nodiscard]] double excess_of_faint_field(double floor = deepest_cancellation) const {
-    return is_complete() ? 0 : worse(faint_estimate, floor) / tolerance;
+  [[nodiscard]] double excess_of_decayed_field(double floor = deepest_cancellation) const {
+    return is_complete() ? 0 : worse(decayed_estimate, floor) / tolerance;
   }
 
   /// Of the error in the sample. A small one is less sure, and needs a wider margin.
   [[nodiscard]] double excess_seen(double floor = deepest_cancellation) const {
     const bool is_small = sample_size <= small_sample && !is_complete();
-    return worse(error, floor) * (is_small ? 2.5 : Verdict::margin) / tolerance;
+    return worse(error, floor) * (is_small ? 2.5 : CheckResult::margin) / tolerance;
   }
 
   /// A sample can overrule the estimate only so far. Targets that hold this fraction of it get a
