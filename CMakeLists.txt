@@ -35,6 +35,7 @@ include(cmake/CompileOptions.cmake)
 include(cmake/ProvideLapack.cmake)
 include(cmake/ProvideKokkos.cmake)
 include(cmake/Dispatch.cmake)
+include(cmake/KernelList.cmake)
 
 set(MPI_CXX_SKIP_MPICXX ON)
 if(NOT DEFINED SHIFTLESS_MPI OR SHIFTLESS_MPI)

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "geometry/tree.hpp"
-#include "shiftless/detail/kernels/pair_field.hpp"
 #include "shiftless/detail/paper/uniform_tree.hpp"
+#include "shiftless/detail/quantities/parts.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::perf {

@@ -6,7 +6,7 @@
 
 #include "benchmarks.hpp"
 #include "control/parameters.hpp"
-#include "shiftless/detail/kernels/pair_field.hpp"
+#include "shiftless/detail/kernels/charge_rule.hpp"
 #include "support/gemm.hpp"
 
 namespace shiftless::perf {
@@ -35,26 +35,25 @@ double peak_pair_rate() {
   const Matrix<Real> out("out", groups, 1);
   const auto body = KOKKOS_LAMBDA(Index group) {
     P at[2][3];
-    P sums[2][4];
+    detail::FieldOf<P> sums[2];
     for (int t = 0; t < 2; ++t) {
       for (int a = 0; a < 3; ++a)
         at[t][a] =
             P::generate([&](int lane) { return static_cast<Real>(2 + t + a + lane + group % 7); });
-      for (int a = 0; a < 4; ++a) sums[t][a] = 0;
     }
     for (int j = 0; j < sources; ++j) {
       SHIFTLESS_UNROLL
       for (int t = 0; t < 2; ++t) {
         const P e[3] = {P::splat(points(0, j)) - at[t][0], P::splat(points(1, j)) - at[t][1],
                         P::splat(points(2, j)) - at[t][2]};
-        const P r2 = e[0] * e[0] + e[1] * e[1] + e[2] * e[2];
-        detail::PairTerms<0, Formula, P> terms;
-        terms.prepare(Formula{}, r2);
-        const auto field = terms.field(Formula{}, e, {P::splat(points(3, j)), {}});
-        sums[t][3] += field.potential;
-        for (int a = 0; a < 3; ++a) sums[t][a] += field.gradient[a];
+        const detail::Distance<P> distance[1] = {{e[0] * e[0] + e[1] * e[1] + e[2] * e[2], 0}};
+        P slopes[1][2];
+        find_slopes(Formula{}, distance, slopes);
+        const detail::PointCharge<P, false> source{P::splat(points(3, j)), {}};
+        detail::add_radial_field<3>(slopes[0], e, source, sums[t]);
       }
     }
+    SHIFTLESS_UNROLL
     for (int a = 0; a < 4; ++a) out(group, 0) += (sums[0][a] + sums[1][a]).sum();
   };
   return static_cast<double>(groups) * sources * 2 * P::width /

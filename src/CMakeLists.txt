@@ -9,21 +9,22 @@ set(solver_sources
     solver/checked_sum.cpp solver/exclusions.cpp solver/far_sum.cpp solver/local_sum.cpp solver/softening_lengths.cpp solver/single_solver.cpp solver/solver_base.cpp
     solver/virial_sum.cpp)
 set(point_sources
-    pairs/all_pairs.cpp passes/combine.cpp quantities/flow_strengths.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
+    pairs/all_pairs.cpp passes/combine.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
 set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
 set(accuracy_sources
     control/error_estimate.cpp control/excluded_rounding.cpp control/sample_sums.cpp control/self_check.cpp
     control/target_sample.cpp)
 set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
-    support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
+    support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
     mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp solver/layout.cpp solver/virial.cpp
     solver/exclusion_lists.cpp solver/virial_check.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
-set(pair_sources pairs/kernels_3d.cpp pairs/kernels_2d.cpp pairs/coupled_kernels.cpp mesh/short_range.cpp)
+shiftless_list_kernels(kernel_sources)
+set(pair_sources ${kernel_sources} mesh/short_range.cpp)
 shiftless_sanitize_quickly(${pair_sources})
 # These depend on the launch shape, and are compiled a second time by the tests.
 set(shaped_sources ${pair_sources} support/gemm.cpp

@@ -34,7 +34,9 @@ std::unique_ptr<Summation> make_paper_solver(const Exec& exec,
 /// It takes no tolerance: the nodes decide the error.
 template <class ExecutionSpace, class Kernel>
 class PaperMethod {
-  static_assert(!detail::is_coupled<Kernel>,
+  static_assert(!detail::Definition<Kernel>::softened &&
+                    detail::Definition<Kernel>::template Rule<false, false>::quantity ==
+                        detail::Quantity::real,
                 "shiftless: the paper's method takes no spline, Helmholtz or Stokes kernel");
 
  public:

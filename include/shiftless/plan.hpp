@@ -71,11 +71,8 @@ class Plan {
   template <class Charges, class Dipoles, class Potential, class Gradient, class Hessian>
   void evaluate(const Charges& charges, const Dipoles& dipoles, const Potential& potential,
                 const Gradient& gradient, const Hessian& hessian) {
-    static_assert(detail::is_writable<Hessian>(), "shiftless: hessian must not be a View of const");
-    detail::Arguments arguments =
-        detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient);
-    arguments.hessian = detail::refer_to<ExecutionSpace, detail::Entries::tensors>(hessian);
-    solver().evaluate(arguments);
+    solver().evaluate(
+        detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient, hessian));
   }
 
   /// For Stokes: overwrites the velocity and the pressure of point forces. Either may be `none`.

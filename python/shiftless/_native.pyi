@@ -47,10 +47,16 @@ class Plan:
         dipoles: Array | None,
         potential: Array | None,
         gradient: Array | None,
-        with_virial: bool,
         hessian: Array | None,
-        is_flow: bool,
+        with_virial: bool,
+    ) -> None: ...
+    def evaluate_flow(
+        self,
+        forces: Array | None,
+        stresslets: Array | None,
         normals: Array | None,
+        pressure: Array | None,
+        velocity: Array | None,
     ) -> None: ...
     def energy(self, vector: int) -> float: ...
     def virial(self, vector: int) -> list[list[float]]: ...

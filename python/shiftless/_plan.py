@@ -264,7 +264,7 @@ class Plan:
         velocity = np.empty((*pressure.shape, 3))
         f, g, n, u = (with_all_axes(array, components=1) for array in (f, g, n, velocity))
         p = with_all_axes(pressure, components=0)
-        self._call(lambda plan: plan.evaluate(f, g, p, u, False, None, True, n))
+        self._call(lambda plan: plan.evaluate_flow(f, g, n, p, u))
         return velocity, pressure
 
     def potential(
@@ -409,7 +409,7 @@ class Plan:
         q, p = with_all_axes(q, components=0), with_all_axes(p, components=1)
         views = [with_all_axes(array, components=axes) for axes, array in enumerate(results)]
         u, g, h = [*views, None, None][:3]
-        self._call(lambda plan: plan.evaluate(q, p, u, g, bool(virial), h, False, None))
+        self._call(lambda plan: plan.evaluate(q, p, u, g, h, bool(virial)))
         return results
 
     def _call(self, work: Callable[[_native.Plan], T]) -> T:

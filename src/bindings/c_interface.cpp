@@ -113,8 +113,8 @@ class Arrays {
 
   /// Without dipoles, null charges are not absent but wrong, unless there are no sources.
   [[nodiscard]] Arguments of(const double* charges, const double* dipoles, double* potential,
-                             double* gradient, int charge_axes = 1) const {
-    ArrayRef first = at_sources(charges, charge_axes);
+                             double* gradient) const {
+    ArrayRef first = at_sources(charges, 1);
     first.present = charges != nullptr || dipoles == nullptr;
     return {first, at_sources(dipoles, plan_.dimension), at_targets(potential, 1, plan_.parts),
             at_targets(gradient, plan_.dimension, plan_.parts)};
@@ -255,9 +255,13 @@ shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, cons
                                          double* velocity, double* pressure) {
   return guarded([&] {
     const Arrays arrays(given(plan, "plan"), vectors);
-    Arguments arguments = arrays.of(forces, stresslets, pressure, velocity, 3);
-    arguments.is_flow = true;
+    Arguments arguments;
+    arguments.forces = arrays.at_sources(forces, 3);
+    arguments.forces.present = forces != nullptr || stresslets == nullptr;
+    arguments.stresslets = arrays.at_sources(stresslets, 3);
     arguments.normals = arrays.at_sources(normals, 3);
+    arguments.pressure = arrays.at_targets(pressure, 1, 1);
+    arguments.velocity = arrays.at_targets(velocity, 3, 1);
     plan->plan.evaluate(arguments);
   });
 }

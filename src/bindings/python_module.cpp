@@ -38,6 +38,11 @@ ArrayRef refer_to(const Buffer& buffer) {
           info.ndim > 3 ? stride(3) : 0};
 }
 
+void evaluate(HostPlan& plan, const detail::Arguments& arguments) {
+  const py::gil_scoped_release released;
+  plan.evaluate(arguments);
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_native, module) {
@@ -93,18 +98,20 @@ PYBIND11_MODULE(_native, module) {
            })
       .def("evaluate",
            [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
-              const Buffer& gradient, bool with_virial, const Buffer& hessian, bool is_flow,
-              const Buffer& normals) {
-             const detail::Arguments arguments{refer_to(charges),
-                                               refer_to(dipoles),
-                                               refer_to(potential),
-                                               refer_to(gradient),
-                                               with_virial,
-                                               refer_to(hessian),
-                                               is_flow,
-                                               refer_to(normals)};
-             const py::gil_scoped_release released;
-             plan.evaluate(arguments);
+              const Buffer& gradient, const Buffer& hessian, bool with_virial) {
+             evaluate(plan, {refer_to(charges), refer_to(dipoles), refer_to(potential),
+                             refer_to(gradient), refer_to(hessian), with_virial});
+           })
+      .def("evaluate_flow",
+           [](HostPlan& plan, const Buffer& forces, const Buffer& stresslets, const Buffer& normals,
+              const Buffer& pressure, const Buffer& velocity) {
+             detail::Arguments arguments;
+             arguments.forces = refer_to(forces);
+             arguments.stresslets = refer_to(stresslets);
+             arguments.normals = refer_to(normals);
+             arguments.pressure = refer_to(pressure);
+             arguments.velocity = refer_to(velocity);
+             evaluate(plan, arguments);
            })
       .def("energy", &HostPlan::energy)
       .def("virial", &HostPlan::virial)

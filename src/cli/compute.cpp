@@ -23,13 +23,16 @@ Solution solve(host::HostPlan& plan, const Problem& problem) {
     return ArrayRef::by_rows(data, targets, axes).with_parts(each);
   };
   detail::Arguments arguments;
-  arguments.charges =
-      ArrayRef::by_rows(problem.strengths.data(), sources, problem.is_flow() ? 3 : 1)
-          .with_parts(parts);
-  arguments.potential = output(1, parts);
-  arguments.gradient = output(dimension, parts);
-  if (problem.with_hessian) arguments.hessian = output(dimension, dimension);
-  arguments.is_flow = problem.is_flow();
+  if (problem.is_flow()) {
+    arguments.forces = ArrayRef::by_rows(problem.strengths.data(), sources, 3);
+    arguments.pressure = output(1, 1);
+    arguments.velocity = output(3, 1);
+  } else {
+    arguments.charges = ArrayRef::by_rows(problem.strengths.data(), sources).with_parts(parts);
+    arguments.potential = output(1, parts);
+    arguments.gradient = output(dimension, parts);
+    if (problem.with_hessian) arguments.hessian = output(dimension, dimension);
+  }
   plan.evaluate(arguments);
   if (problem.has_energy()) solution.energy = plan.energy(0);
   solution.report = plan.report();

@@ -41,8 +41,7 @@ struct CheckResult {
   void join(const CheckResult& other) {
     if (other.sampled) {
       const PerOutput own = sampled.value_or(PerOutput{});
-      sampled = {std::max(own.potential, other.sampled->potential),
-                 std::max(own.gradient, other.sampled->gradient)};
+      sampled = PerOutput::each([&](int i) { return std::max(own[i], (*other.sampled)[i]); });
     }
     if (other.excess > excess)
       is_due_to_pairs = other.is_due_to_pairs, is_due_to_virial = other.is_due_to_virial;

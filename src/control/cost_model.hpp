@@ -17,9 +17,9 @@ namespace shiftless::detail {
 enum class Load { usual, many_vectors, hessian };
 
 inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool in_cell) {
-  if (kernel.quantity != Quantity::plain || kernel.is_spline) return Load::usual;
+  if (kernel.quantity != Quantity::real || kernel.is_spline) return Load::usual;
   // In a cell, smaller leaves would need operators.
-  if (arguments.hessian.present) return in_cell ? Load::usual : Load::hessian;
+  if (outputs_wanted_by(arguments)[2]) return in_cell ? Load::usual : Load::hessian;
   return arguments.charges.columns > 2 && !arguments.dipoles.present ? Load::many_vectors
                                                                      : Load::usual;
 }

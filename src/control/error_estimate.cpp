@@ -7,22 +7,25 @@ namespace {
 
 /// In units of the greatest charge and of the greatest dipole.
 template <class Exec>
-void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Strengths& strengths,
-                        const Magnitudes& greatest, Span<double> squares) {
+void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources& sources,
+                        Span<double> squares) {
+  const Magnitudes& greatest = *sources.magnitudes;
   const Span<const Box> boxes = tree.boxes();
   const double of_charge = 1 / greater(greatest.charge, DBL_MIN);
   const double of_dipole = 1 / greater(greatest.dipole, DBL_MIN);
-  const Index size = tree.sources().order().size();
+  const Index size = sources.count;
+  const Index first_dipole = sources.monopoles() * size;
+  const Span<const double> values = sources.values;
   for_each(
       "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
         if (!boxes[box].is_leaf()) return;
         double charges = 0;
         double dipoles = 0;
         for (Index i = boxes[box].sources.begin; i < boxes[box].sources.end; ++i) {
-          for (Index at = i; at < strengths.charges.size(); at += size)
-            charges += square(strengths.charges[at] * of_charge);
-          for (Index at = i; at < strengths.dipoles.size(); at += size)
-            dipoles += square(strengths.dipoles[at] * of_dipole);
+          for (Index at = i; at < first_dipole; at += size)
+            charges += square(values[at] * of_charge);
+          for (Index at = first_dipole + i; at < values.size(); at += size)
+            dipoles += square(values[at] * of_dipole);
         }
         squares[2 * box] = charges;
         squares[2 * box + 1] = dipoles;
@@ -160,12 +163,12 @@ void ErrorEstimate<Exec>::add(const Tree<Exec>& tree, Span<const MomentSummary> 
 }
 
 template <class Exec>
-TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const StrengthColumns& sources,
-                                             int vector, const Gauge& gauge, PerOutput inverse) {
+TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sources& sources,
+                                             int vector, const FieldParts& parts,
+                                             PerOutput inverse) {
   const Index boxes = tree.boxes().size();
   const Magnitudes& magnitudes = sources.magnitudes[vector];
-  sum_source_squares(exec_, tree, sources.of(vector), magnitudes,
-                     source_squares_.resize(exec_, 2 * boxes));
+  sum_source_squares(exec_, tree, sources.part(vector), source_squares_.resize(exec_, 2 * boxes));
   for_each("shiftless::estimate::partners", exec_, 0, boxes,
            WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
                          source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
@@ -175,7 +178,7 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Stren
       SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
                          strengths_.span(), exposures_.resize(exec_, boxes)});
   return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(),
-          magnitudes,   inverse,           gauge};
+          magnitudes,   inverse,           parts};
 }
 
 SHIFTLESS_COMPILE_CLASS(ErrorEstimate)

@@ -26,8 +26,8 @@ class ErrorEstimate {
   void add(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
 
   /// Valid until the next call. `inverse` is one over the greatest result.
-  TargetErrors of_targets(const Tree<Exec>& tree, const StrengthColumns& sources, int vector,
-                          const Gauge& gauge, PerOutput inverse);
+  TargetErrors of_targets(const Tree<Exec>& tree, const Sources& sources, int vector,
+                          const FieldParts& parts, PerOutput inverse);
 
  private:
   Exec exec_;

@@ -26,18 +26,15 @@ struct ErrorNorms {
 
   /// No result counts as less than `floor` times what it would be without cancellation.
   [[nodiscard]] PerOutput relative(const PerOutput& value, double floor) const {
-    const auto ratio = [&](bool is_wanted, double PerOutput::*part) {
-      if (!is_wanted || value.*part == 0) return 0.0;
-      const double x = value.*part / std::max(result.*part, floor * uncancelled.*part);
+    return PerOutput::each([&](int i) {
+      if (!wanted[i] || value[i] == 0) return 0.0;
+      const double x = value[i] / std::max(result[i], floor * uncancelled[i]);
       return std::isnan(x) ? HUGE_VAL : x;
-    };
-    return {ratio(wanted.potential, &PerOutput::potential),
-            ratio(wanted.gradient, &PerOutput::gradient)};
+    });
   }
 
   [[nodiscard]] double worse(const PerOutput& value, double floor = deepest_cancellation) const {
-    const PerOutput ratios = relative(value, floor);
-    return std::max(ratios.potential, ratios.gradient);
+    return relative(value, floor).greatest();
   }
 
   [[nodiscard]] CheckResult check() const {

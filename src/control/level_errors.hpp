@@ -7,16 +7,21 @@
 
 namespace shiftless::detail {
 
+/// Of a real kernel. Slopes are in units of the length.
+struct ValueAndSlope {
+  double value = 0, slope = 0;
+};
+
 struct LevelError {
   double length = 0;
   bool has_far_field = false;
-  /// Through a far partner. Gradients are in units of the length.
-  PerOutput far;
+  /// Through a far partner.
+  ValueAndSlope far;
   /// The operators resolve little of a kernel that dies away within a box, and what they miss may
   /// sit at any one target. On such a level `far` is a bound, and not a typical error.
   bool is_decayed = false;
   /// Through the rounding of a near pair.
-  PerOutput near;
+  ValueAndSlope near;
   /// Whether `far` is the error of a cell's split instead. That acts between nearby boxes of the
   /// size of its range, and weakly throughout the root.
   bool is_of_split = false;
@@ -53,9 +58,9 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     error.is_decayed = of_level.kernel().is_decayed();
     const BoxKernel::Peak peak = of_level.kernel().peak();
     error.far = error.is_decayed
-                    ? PerOutput{lesser(12 * allowed, peak.value) * scale.factor,
-                                lesser(50 * allowed, peak.slope) * scale.factor}
-                    : PerOutput{0.7 * allowed * scale.factor, 5 * allowed * scale.factor};
+                    ? ValueAndSlope{lesser(12 * allowed, peak.value) * scale.factor,
+                                    lesser(50 * allowed, peak.slope) * scale.factor}
+                    : ValueAndSlope{0.7 * allowed * scale.factor, 5 * allowed * scale.factor};
   }
   return errors;
 }

@@ -7,25 +7,20 @@ namespace shiftless::detail {
 namespace {
 
 template <class Exec>
-FieldNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample,
-                    const Evaluation<Exec>& sum, bool of_difference) {
-  const Span<const Field> sums = exact.all;
-  const Span<const Field> results = of_difference ? sum.results.all : Span<Field>{};
-  const Span<const Field> excluded =
-      of_difference && sum.correction ? sum.correction->fields : Span<const Field>{};
+OutputNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample,
+                     const Evaluation<Exec>& sum, bool of_difference) {
+  const Fields results = of_difference ? sum.results : Fields{};
+  const Fields excluded = of_difference && sum.correction ? sum.correction->fields : Fields{};
   const Span<const int> order = sum.tree.targets().order();
-  const Index drawn = exact.targets;
-  const Gauge gauge = sum.gauge;
-  const auto body = KOKKOS_LAMBDA(Index i, FieldNorms & all) {
-    for (int column = gauge.first; column < gauge.last; ++column) {
-      Field value = sums[column * drawn + sample.own.begin + i];
-      const Index first = column * order.size();
-      if (!excluded.empty()) value.add(excluded[first + order[sample.places[i]]]);
-      if (!results.empty()) value.add(results[first + sample.places[i]], -1);
-      gauge.add(value, column, sample.factors[i], all);
-    }
+  const auto body = KOKKOS_LAMBDA(Index i, OutputNorms & all) {
+    exact.parts.for_each_number([&](int k, int output, double weight) SHIFTLESS_INLINED {
+      double value = exact.number(sample.own.begin + i, 0, k);
+      if (excluded.targets > 0) value += excluded.number(order[sample.places[i]], 0, k);
+      if (results.targets > 0) value -= results.number(sample.places[i], 0, k);
+      all[output].add(sample.factors[i] * weight * value);
+    });
   };
-  return reduce<FieldNorms>("shiftless::self_check::norms", exec, 0, sample.own.size(), body);
+  return reduce<OutputNorms>("shiftless::self_check::norms", exec, 0, sample.own.size(), body);
 }
 
 template <class Exec>
@@ -41,7 +36,7 @@ template <class Exec>
 PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   all_pairs_.add_in_float(kernel_, sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
-  sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
+  sum_over_ranks(exec_, ranks_, exact.values);
   return root_mean_square(exact, sample, sum, true);
 }
 
@@ -57,7 +52,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
                sum.sources, sample.points.targets, exact, bandwidth);
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
-    sum_over_ranks(exec_, ranks_, as_doubles(exact.all));
+    sum_over_ranks(exec_, ranks_, exact.values);
   }
   return root_mean_square(exact, sample, sum, true);
 }
@@ -65,7 +60,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
 template <class Exec>
 PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sample& sample,
                                         int draw) {
-  const StrengthColumns sources = own_strengths(sum, draw);
+  const Sources sources = own_strengths(sum, draw);
   const Fields fields = cleared(sum, sample);
   all_pairs_.add_in_double(kernel_, sample.points, sum.reach, sources, fields);
   if (sum.lattice.periodic_axes > 0) {
@@ -78,36 +73,31 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
     }
     all_pairs_.add_in_double(kernel_, image, sum.reach, sources, fields);
   }
-  sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
+  sum_over_ranks(exec_, ranks_, fields.values);
   return root_mean_square(fields, sample, sum, false);
 }
 
 template <class Exec>
-StrengthColumns SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum,
-                                                std::optional<int> draw) {
+Sources SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw) {
   const Span<const int> order = sum.tree.sources().order();
   if (!draw && sum.own_sources == order.size()) return sum.sources;
-  own_sources_.copy(exec_, sum.sources, order, sum.own_sources, draw.has_value(),
-                    draw.value_or(0) * ranks_.size() + ranks_.rank());
-  return own_sources_.columns();
+  own_sources_.copy(exec_, sum.sources, order, sum.own_sources,
+                    draw ? std::optional(*draw * ranks_.size() + ranks_.rank()) : draw);
+  return own_sources_.view();
 }
 
 template <class Exec>
 Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& sample) {
-  const Index count = sample.points.targets.size();
-  const Quantity quantity = sum.gauge.quantity;
-  const Span<Field> sums = sums_.resize(exec_, TargetSampler<Exec>::most * fields_in(quantity))
-                               .part(0, count * fields_in(quantity));
-  fill(exec_, sums, Field{});
-  return {sums, count, sum.results.with_gradient, {}, nullptr, quantity};
+  // Room for the largest sample spares a later call an allocation.
+  const FieldParts parts = sum.results.parts.without_virial();
+  sums_.resize(exec_, TargetSampler<Exec>::most, 1, parts);
+  return sums_.clear(exec_, sample.points.targets.size(), 1, parts);
 }
 
 template <class Exec>
 PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
                                              const Evaluation<Exec>& sum, bool of_difference) {
-  const FieldNorms norms =
-      joined_over_ranks(ranks_, norms_of(exec_, sums, sample, sum, of_difference));
-  return {norms.potential.value(), norms.gradient.value()};
+  return values_of(joined_over_ranks(ranks_, norms_of(exec_, sums, sample, sum, of_difference)));
 }
 
 SHIFTLESS_COMPILE_CLASS(SampleSums)

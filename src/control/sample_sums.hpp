@@ -16,14 +16,13 @@ struct Evaluation {
   double bandwidth;
   /// No coordinate is greater.
   double reach;
-  StrengthColumns sources;
+  Sources sources;
   /// Sources whose index in the tree's order is not below this are images, or copies from
   /// other ranks.
   Index own_sources;
   Fields results;
   /// Null without exclusions.
   const Correction* correction;
-  Gauge gauge;
 };
 
 /// Each call estimates a root mean square over all targets.
@@ -45,7 +44,7 @@ class SampleSums {
   PerOutput uncancelled(const Evaluation<Exec>& sum, const Sample& sample, int draw);
 
  private:
-  StrengthColumns own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
+  Sources own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
   Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
   /// Of the sums, or of their difference from the evaluation.
   PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>& sum,
@@ -57,7 +56,7 @@ class SampleSums {
   AllPairs<Exec> all_pairs_{exec_};
   EwaldSum<Exec> ewald_sum_;
   SourceStrengths<Exec> own_sources_;
-  Buffer<Exec, Field> sums_{"shiftless::self_check::sums"};
+  Results<Exec> sums_;
   Buffer<Exec, double> image_coordinates_{"shiftless::self_check::image_coordinates"};
 };
 

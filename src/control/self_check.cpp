@@ -3,14 +3,14 @@
 namespace shiftless::detail {
 
 template <class Exec>
-CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int number,
+CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
                                      const TargetErrors& errors, Outputs wanted,
                                      Sampling sampling) {
   ErrorNorms norms = estimate(sum, errors, wanted);
   if (sampling == Sampling::never) return {{}, norms.worse(norms.estimate)};
   const bool in_cell = sum.lattice.periodic_axes > 0;
   if (in_cell && sampling == Sampling::when_due) {
-    if (const auto result = by_calibration(norms, number)) return *result;
+    if (const auto result = by_calibration(norms, vector)) return *result;
   }
 
   sample(sum, ErrorNorms::small_sample, norms);
@@ -20,9 +20,9 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int number,
     sample(sum, is_largest ? sampler_.most : ErrorNorms::large_sample, norms);
   const CheckResult result = norms.check();
   if (in_cell && result.passes()) {
-    calibrations_.resize(std::max<std::size_t>(calibrations_.size(), number + 1),
+    calibrations_.resize(std::max<std::size_t>(calibrations_.size(), vector + 1),
                          Calibration{{}, {}, 0});
-    calibrations_[number] = {norms.relative(norms.estimate, 0), *result.sampled};
+    calibrations_[vector] = {norms.relative(norms.estimate, 0), *result.sampled};
   }
   return result;
 }
@@ -30,17 +30,17 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int number,
 template <class Exec>
 ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors errors,
                                        Outputs wanted) {
-  TargetSums all = sampler_.weigh(errors, sum.results.all, wanted);
+  TargetSums all = sampler_.weigh(errors, sum.results, wanted);
   // In units of a result that is all but zero, the squares of the estimate are cut off.
-  for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
-    while (all.error.*part > 1e100 && errors.inverse.*part > 1e-250) {
-      errors.inverse.*part *= 1e-50;
-      all = sampler_.weigh(errors, sum.results.all, wanted);
+  for (int i = 0; i < max_outputs; ++i) {
+    while (all.error[i] > 1e100 && errors.inverse[i] > 1e-250) {
+      errors.inverse[i] *= 1e-50;
+      all = sampler_.weigh(errors, sum.results, wanted);
     }
   }
-  const auto root_mean = [&](const PerOutput& squares) -> PerOutput {
-    return {std::sqrt(squares.potential / all.count) / errors.inverse.potential,
-            std::sqrt(squares.gradient / all.count) / errors.inverse.gradient};
+  const auto root_mean = [&](const PerOutput& squares) {
+    return PerOutput::each(
+        [&](int i) { return std::sqrt(squares[i] / all.count) / errors.inverse[i]; });
   };
   return {wanted,
           tolerance_,
@@ -56,18 +56,18 @@ ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors
 
 /// The true error follows the estimate closely only among sums that are much alike.
 template <class Exec>
-std::optional<CheckResult> SampleCheck<Exec>::by_calibration(const ErrorNorms& norms, int number) {
+std::optional<CheckResult> SampleCheck<Exec>::by_calibration(const ErrorNorms& norms, int vector) {
   constexpr double alike = 1.25;
-  if (number >= static_cast<int>(calibrations_.size()) || calibrations_[number].uses_left-- <= 0)
+  if (vector >= static_cast<int>(calibrations_.size()) || calibrations_[vector].uses_left-- <= 0)
     return {};
-  const Calibration& calibration = calibrations_[number];
+  const Calibration& calibration = calibrations_[vector];
   const PerOutput estimate = norms.relative(norms.estimate, 0);
   double error = 0;
-  for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
-    if (estimate.*part == 0) continue;
-    const double growth = estimate.*part / calibration.estimate.*part;
+  for (int i = 0; i < max_outputs; ++i) {
+    if (estimate[i] == 0) continue;
+    const double growth = estimate[i] / calibration.estimate[i];
     if (!(growth < alike && growth > 1 / alike)) return {};
-    error = std::max(error, growth * calibration.error.*part);
+    error = std::max(error, growth * calibration.error[i]);
   }
   const double excess = error * CheckResult::margin / tolerance_;
   if (!(excess <= 1) || norms.excess_of_decayed_field() > 1) return {};
@@ -89,24 +89,23 @@ void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, ErrorNorms
 
 template <class Exec>
 void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms) {
-  if (norms.uncancelled.potential > 0 || norms.uncancelled.gradient > 0) return;
+  if (norms.uncancelled.greatest() > 0) return;
   // Random signs would bring the excluded pairs back.
   if (sum.correction) {
-    norms.uncancelled = sum.correction->of(sum.gauge).uncancelled;
+    norms.uncancelled = sum.correction->uncancelled;
     return;
   }
   const Sample sample = sampler_.draw(sum.tree.points(), ErrorNorms::small_sample);
   norms.uncancelled = sums_.uncancelled(sum, sample, 0);
   const PerOutput of_result = norms.relative(norms.uncancelled, 0);
-  if (std::max(of_result.potential, of_result.gradient) * cancellation_floor(tolerance_) < 0.1)
-    return;
+  if (of_result.greatest() * cancellation_floor(tolerance_) < 0.1) return;
   // The floor matters here, and one set of signs may give a few times the usual result.
   constexpr int draws = 4;
   for (int draw = 1; draw < draws; ++draw) {
     const PerOutput next = sums_.uncancelled(sum, sample, draw);
-    for (const auto part : {&PerOutput::potential, &PerOutput::gradient}) {
-      double& mean = norms.uncancelled.*part;
-      mean = std::hypot(mean * std::sqrt(draw), next.*part) / std::sqrt(draw + 1);
+    for (int i = 0; i < max_outputs; ++i) {
+      double& mean = norms.uncancelled[i];
+      mean = std::hypot(mean * std::sqrt(draw), next[i]) / std::sqrt(draw + 1);
     }
   }
 }

@@ -28,7 +28,7 @@ class SampleCheck {
         sums_(exec, kernel, ranks, tolerance) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
-  CheckResult check(const Evaluation<Exec>& sum, int number, const TargetErrors& errors,
+  CheckResult check(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors,
                     Outputs wanted, Sampling sampling);
 
   /// When the accuracy or the kind of problem changes.
@@ -42,7 +42,7 @@ class SampleCheck {
   };
 
   ErrorNorms estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
-  std::optional<CheckResult> by_calibration(const ErrorNorms& norms, int number);
+  std::optional<CheckResult> by_calibration(const ErrorNorms& norms, int vector);
   void sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms);
   void find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
@@ -51,7 +51,7 @@ class SampleCheck {
   double tolerance_;
   TargetSampler<Exec> sampler_;
   SampleSums<Exec> sums_;
-  /// For each gauge of each vector.
+  /// For each vector.
   std::vector<Calibration> calibrations_;
 };
 

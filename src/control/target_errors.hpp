@@ -29,9 +29,9 @@ struct TargetErrors {
   Magnitudes magnitudes;
   /// One over the greatest result.
   PerOutput inverse;
-  Gauge gauge;
+  FieldParts parts;
 
-  /// The errors of a leaf's targets: of the potential, and of the gradient.
+  /// The errors of a leaf's targets.
   class InLeaf {
    public:
     KOKKOS_INLINE_FUNCTION InLeaf(const TargetErrors& all, int leaf) : all_(all) {
@@ -55,12 +55,9 @@ struct TargetErrors {
     /// The sum of the squares over some of its targets, a pack at a time.
     template <class P>
     KOKKOS_FORCEINLINE_FUNCTION PerOutput over(Range targets) const {
-      PerOutput sum{(potential_.everywhere + near.potential) * targets.size(),
-                    (gradient_.everywhere + near.gradient) * targets.size()};
       const P lanes = P::generate([](int lane) { return 1.0 * lane; });
       const Range readable{targets.begin, static_cast<int>(all_.targets.size())};
-      P potential = 0;
-      P gradient = 0;
+      P at_faces[max_outputs] = {0, 0, 0};
       for (int pack = 0; pack * P::width < targets.size(); ++pack) {
         SHIFTLESS_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
@@ -70,18 +67,30 @@ struct TargetErrors {
           const P left = targets.size() - pack * P::width;
           const P lower = falling_off(lanes.if_below(left, 0.5 + x, 1));
           const P upper = falling_off(lanes.if_below(left, 0.5 - x, 1));
-          potential += potential_.at_faces[axis][0] * lower + potential_.at_faces[axis][1] * upper;
-          gradient += gradient_.at_faces[axis][0] * lower + gradient_.at_faces[axis][1] * upper;
+          for_each_output([&](int i) SHIFTLESS_INLINED {
+            at_faces[i] +=
+                errors_[i].at_faces[axis][0] * lower + errors_[i].at_faces[axis][1] * upper;
+          });
         }
       }
-      sum.join({potential.sum(), gradient.sum()});
-      return sum;
+      PerOutput sums;
+      for_each_output([&](int i) SHIFTLESS_INLINED {
+        sums[i] = (errors_[i].everywhere + near[i]) * targets.size() + at_faces[i].sum();
+      });
+      return sums;
     }
 
     /// The parts of each target's squared error that come from decayed levels, and from near pairs.
     PerOutput decayed, near;
 
    private:
+    template <class Visit>
+    KOKKOS_FORCEINLINE_FUNCTION void for_each_output(const Visit& visit) const {
+      visit(0);
+      visit(1);
+      if (all_.parts.outputs() > 2) visit(2);
+    }
+
     /// The share of a face's squared error that is left this many sides from it.
     template <class T>
     KOKKOS_FORCEINLINE_FUNCTION static T falling_off(const T& distance) {
@@ -99,15 +108,16 @@ struct TargetErrors {
       if (exposure.bulk == 0 && exposure.near == 0) return;
       const double strength = all_.magnitudes.at(level.length);
       const double per_length = 1 / level.length;
-      const auto in_result = [&](const PerOutput& error) -> PerOutput {
-        PerOutput of{error.potential * strength, error.gradient * strength * per_length};
+      const auto in_result = [&](const ValueAndSlope& error) SHIFTLESS_INLINED {
+        const double value = error.value * strength;
+        const double slope = error.slope * strength * per_length;
         // One more derivative of a polynomial costs about a digit.
-        if (all_.gauge.quantity == Quantity::hessian) of = {0, 10 * of.gradient * per_length};
+        PerOutput of{value, slope, 10 * slope * per_length};
         // The velocity has the gradient times an arm of a few sides, and both are over 8 pi.
-        if (all_.gauge.quantity == Quantity::flow)
-          of = {0.05 * of.gradient, 0.04 * (of.potential + of.gradient * level.length)};
-        return {squared(of.potential * all_.inverse.potential),
-                squared(of.gradient * all_.inverse.gradient)};
+        if (all_.parts.quantity == Quantity::flow)
+          of = {0.05 * slope, 0.04 * (value + slope * level.length)};
+        for_each_output([&](int i) SHIFTLESS_INLINED { of[i] = squared(of[i] * all_.inverse[i]); });
+        return of;
       };
       const PerOutput far = in_result(level.far);
       const PerOutput of_pair = in_result(level.near);
@@ -122,18 +132,20 @@ struct TargetErrors {
           const double rise = falling_off(gap) - least;
           // A larger box's error falls off more slowly across the leaf than the leaf's own.
           everywhere += face * (least + rise * (1 - side) / 2);
-          potential_.at_faces[axis][upper] += far.potential * face * rise * side;
-          gradient_.at_faces[axis][upper] += far.gradient * face * rise * side;
+          for_each_output([&](int i) SHIFTLESS_INLINED {
+            errors_[i].at_faces[axis][upper] += far[i] * face * rise * side;
+          });
         }
       }
-      potential_.everywhere += far.potential * everywhere;
-      gradient_.everywhere += far.gradient * everywhere;
-      near.join({of_pair.potential * exposure.near, of_pair.gradient * exposure.near});
-      if (level.is_decayed) decayed.join({far.potential * everywhere, far.gradient * everywhere});
+      for_each_output([&](int i) SHIFTLESS_INLINED {
+        errors_[i].everywhere += far[i] * everywhere;
+        near[i] += of_pair[i] * exposure.near;
+        if (level.is_decayed) decayed[i] += far[i] * everywhere;
+      });
     }
 
     const TargetErrors& all_;
-    LeafError potential_, gradient_;
+    LeafError errors_[max_outputs];
     DoubleDouble center_[3];
     double inverse_side_;
   };

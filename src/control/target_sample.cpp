@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "support/mix_bits.hpp"
 #include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
@@ -9,29 +10,23 @@ namespace shiftless::detail {
 /// What some targets of one leaf add to the sums.
 struct TermsOfTargets {
   TargetErrors errors;
-  Span<const Field> results;
+  Fields results;
   Outputs wanted;
 
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION TargetSums over(const TargetErrors::InLeaf& leaf,
                                               Range targets) const {
     const double count = targets.size();
-    const PerOutput inverse = errors.inverse;
     PerOutput result;
-    const Gauge& gauge = errors.gauge;
-    for (int column = gauge.first; column < gauge.last; ++column) {
-      const Span<const Field> fields = results.column(column, errors.targets.size());
-      for (int target = targets.begin; target < targets.end; ++target) {
-        result.potential += square(fields[target].potential * inverse.potential);
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < 3; ++axis)
-          result.gradient +=
-              square(fields[target].gradient[axis] * inverse.gradient * gauge.weight(column, axis));
-      }
+    for (int target = targets.begin; target < targets.end; ++target) {
+      results.parts.for_each_number([&](int k, int output, double weight) SHIFTLESS_INLINED {
+        result[output] += square(results.number(target, 0, k) * errors.inverse[output] * weight);
+      });
     }
-    const auto if_wanted = [&](const PerOutput& value, double factor) -> PerOutput {
-      return {wanted.potential ? value.potential * factor : 0,
-              wanted.gradient ? value.gradient * factor : 0};
+    const auto if_wanted = [&](PerOutput value, double factor) {
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < max_outputs; ++i) value[i] = wanted[i] ? value[i] * factor : 0;
+      return value;
     };
     return {if_wanted(leaf.over<P>(targets), 1), if_wanted(leaf.decayed, count),
             if_wanted(leaf.near, count), if_wanted(result, 1), count};
@@ -51,16 +46,17 @@ class Weight {
   /// The estimate cannot know every cause of error, so it decides only part of the sample.
   explicit Weight(const TargetSums& all) {
     const auto share = [](double part, double total) { return total > 1e-290 ? part / total : 0; };
-    factors_.error = {share(3, all.error.potential), share(3, all.error.gradient)};
-    factors_.result = {share(1, all.result.potential), share(1, all.result.gradient)};
+    factors_.error = PerOutput::each([&](int i) { return share(3, all.error[i]); });
+    factors_.result = PerOutput::each([&](int i) { return share(1, all.result[i]); });
     factors_.count = share(1, all.count);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION double operator()(const TargetSums& of) const {
-    return of.error.potential * factors_.error.potential +
-           of.error.gradient * factors_.error.gradient +
-           of.result.potential * factors_.result.potential +
-           of.result.gradient * factors_.result.gradient + of.count * factors_.count;
+    double sum = of.count * factors_.count;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < max_outputs; ++i)
+      sum += of.error[i] * factors_.error[i] + of.result[i] * factors_.result[i];
+    return sum;
   }
 
  private:
@@ -134,7 +130,7 @@ double accumulate_weights(const Exec& exec, Span<const TargetSums> of_leaves, We
 }  // namespace
 
 template <class Exec>
-TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, Span<const Field> results,
+TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, const Fields& results,
                                       Outputs wanted) {
   errors_ = errors;
   results_ = results;

@@ -39,7 +39,7 @@ class TargetSampler {
   TargetSampler(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
   /// Returns the sums over the targets of all ranks. The arguments must last until the last draw.
-  TargetSums weigh(const TargetErrors& errors, Span<const Field> results, Outputs wanted);
+  TargetSums weigh(const TargetErrors& errors, const Fields& results, Outputs wanted);
 
   /// One target from each of `size` stretches of equal weight; or all, if there are no more.
   Sample draw(const PointSets& points, int size);
@@ -48,7 +48,7 @@ class TargetSampler {
   Exec exec_;
   const Ranks& ranks_;
   TargetErrors errors_{};
-  Span<const Field> results_;
+  Fields results_;
   Outputs wanted_;
   TargetSums all_;
   Buffer<Exec, TargetSums> of_leaves_{"shiftless::sample::of_leaves"};

@@ -45,17 +45,16 @@ class DistributedSolver final : public SolverBase<Exec> {
     exchange_.forget_copies();
     const Index bytes_before = communicator_.bytes_sent();
     if (const auto lengths = this->softening_in(source_route_.order())) {
-      sum.set_softening(essential_.fetch_strengths(*lengths, source_route_.pattern(),
-                                                   sum.tree().sources().order(), report.seconds));
+      sum.set_softening(essential_.fetch_lengths(*lengths, source_route_.pattern(),
+                                                 sum.tree().sources().order(), report.seconds));
     }
-    const StrengthColumns given = this->take(arguments, source_route_.order());
-    const StrengthColumns essential = essential_.fetch_strengths(
+    const Sources given = this->take(arguments, source_route_.order());
+    const Sources essential = essential_.fetch_strengths(
         given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
     Corrections corrections = this->corrections_for(arguments);
-    send_to_owners(corrections, arguments.hessian.present ? Quantity::hessian : Quantity::plain,
-                   report.seconds);
+    send_to_owners(corrections, report.seconds);
     return_results(sum.evaluate(arguments, essential, std::move(corrections)),
-                   sum.tree().targets().order(), given.vectors, report.seconds);
+                   sum.tree().targets().order(), report.seconds);
     returned_.summarise(exec_, arguments, target_route().order(), given,
                         {{}, {}, !has_targets_, {}});
     this->deliver(arguments, target_route().order(), returned_);
@@ -152,40 +151,39 @@ class DistributedSolver final : public SolverBase<Exec> {
     return given;
   }
 
-  void send_to_owners(Corrections& corrections, Quantity quantity, Timings& seconds) {
+  void send_to_owners(Corrections& corrections, Timings& seconds) {
     if (corrections.empty()) return;
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-    const Pattern& pattern = source_route_.pattern();
     const int vectors = static_cast<int>(corrections.size());
-    communicator_.together([&] {
-      returned_.clear(exec_, pattern.rows_sent(), vectors, true, quantity);
-      own_fields_.resize(exec_, pattern.rows_received() * vectors * fields_in(quantity));
-    });
+    make_room_for_fields(vectors, corrections[0].fields.parts);
+    fill_with_zeros(exec_, returned_.fields().values);
     for (int v = 0; v < vectors; ++v) {
-      returned_.add(exec_, v, source_route_.order(), corrections[v].fields);
-      corrections[v].fields = own_fields_.span().column(v, own_fields_.size() / vectors);
+      gather_fields(exec_, corrections[v].fields, source_route_.order(),
+                    returned_.fields().part(v));
+      corrections[v].fields = owned_.fields().part(v);
     }
-    for (int column = 0; column < vectors * fields_in(quantity); ++column) {
-      exchange_.template start<Field>(pattern, 1, returned_.fields().column(column).all,
-                                      own_fields_.span().column(column, pattern.rows_received()));
-    }
-    exchange_.wait();
+    send_fields(source_route_.pattern(), returned_, owned_);
   }
 
-  void return_results(const Results<Exec>& results, Span<const int> order, int vectors,
-                      Timings& seconds) {
+  void return_results(const Results<Exec>& results, Span<const int> order, Timings& seconds) {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-    const Pattern back = target_route().pattern().reversed();
-    const Index rows = back.rows_sent();
-    const int columns = vectors * results.fields().width();
+    make_room_for_fields(results.vectors(), results.fields().parts.without_virial());
+    for (int v = 0; v < results.vectors(); ++v)
+      scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
+    send_fields(target_route().pattern().reversed(), owned_, returned_);
+  }
+
+  void make_room_for_fields(int vectors, const FieldParts& parts) {
     communicator_.together([&] {
-      own_fields_.resize(exec_, rows * columns);
-      returned_.clear(exec_, back.rows_received(), vectors, true, results.fields().quantity);
+      returned_.resize(exec_, target_route().pattern().rows_sent(), vectors, parts);
+      owned_.resize(exec_, target_route().pattern().rows_received(), vectors, parts);
     });
-    results.copy_in_given_order(exec_, order, own_fields_.span());
-    for (int column = 0; column < columns; ++column) {
-      exchange_.template start<Field>(back, 1, own_fields_.span().column(column, rows),
-                                      returned_.fields().column(column).all);
+  }
+
+  void send_fields(const Pattern& pattern, const Results<Exec>& from, const Results<Exec>& to) {
+    for (int v = 0; v < from.vectors(); ++v) {
+      exchange_.template start<double>(pattern, from.fields().stride, from.fields().part(v).values,
+                                       to.fields().part(v).values);
     }
     exchange_.wait();
   }
@@ -203,12 +201,12 @@ class DistributedSolver final : public SolverBase<Exec> {
   Images<Exec> wrapped_sources_, wrapped_targets_, images_;
   Route<Exec> source_route_, target_route_, image_route_;
   EssentialSources<Exec> essential_{exec_, exchange_};
-  Results<Exec> returned_;
+  /// In the order in which the caller's targets are sent, and in that in which the owner got them.
+  Results<Exec> returned_, owned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
   Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};
-  Buffer<Exec, Field> own_fields_{"shiftless::partition::fields"};
 };
 
 template <class Exec>

@@ -59,53 +59,54 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
 }
 
 template <class Exec>
-StrengthColumns EssentialSources<Exec>::fetch_strengths(const StrengthColumns& given,
-                                                        const Pattern& pattern,
-                                                        Span<const int> order, Timings& seconds) {
+Span<const double> EssentialSources<Exec>::fetch_columns(Span<const double> given, Index columns,
+                                                         const Pattern& pattern, Timings& seconds) {
   const Index rows = points_.size() / 3;
-  const Index vectors = Index{given.vectors} * given.width;
-  const Index columns = vectors * (given.has_dipoles ? 4 : 1);
   communicator_.together([&] {
-    fill(exec_, strengths_.resize(exec_, rows * columns), 0.0);
+    fill_with_zeros(exec_, columns_.resize(exec_, rows * columns));
     packed_.resize(exec_,
                    greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
   });
-  const Span<double> all = strengths_.span();
-  const auto array_of = [&](const double* first, Index axes) {
-    ArrayRef array = ArrayRef::by_columns(first, rows, axes, given.vectors);
-    array.parts = given.width;
-    array.part_stride = std::exchange(array.column_stride, array.column_stride * given.width);
-    return array;
-  };
-  const GivenStrengths received{
-      array_of(all.data(), 1),
-      given.has_dipoles ? array_of(all.data() + rows * vectors, 3) : ArrayRef{}, given.width};
-  {
-    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-    for (Index column = 0; column < columns; ++column) {
-      const Span<const double> from =
-          column < vectors ? given.column(static_cast<int>(column)).charges
-                           : given.column(static_cast<int>((column - vectors) / 3))
-                                 .dipoles.column((column - vectors) % 3, pattern.rows_sent());
-      exchange_.start(pattern, 1, from, all.column(column, rows));
-    }
+  const Span<double> all = columns_.span();
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
+  for (Index column = 0; column < columns; ++column)
+    exchange_.start(pattern, 1, given.column(column, pattern.rows_sent()),
+                    all.column(column, rows));
+  exchange_.wait();
+  const auto copy = [&](const Pattern& copies, Span<const int> sent, Index first) {
+    for (Index column = 0; column < columns; ++column)
+      start_copies(copies, sent, first, all.column(column, rows), 1,
+                   packed_.span().column(column, sent.size()));
     exchange_.wait();
-    const auto copy = [&](const Pattern& copies, Span<const int> sent, Index first) {
-      for (Index column = 0; column < columns; ++column)
-        start_copies(copies, sent, first, all.column(column, rows), 1,
-                     packed_.span().column(column, sent.size()));
-      exchange_.wait();
-    };
-    if (image_pattern_) copy(*image_pattern_, imaged_.span(), originals_);
-    copy(particles_, exports_.particles(), own_);
-  }
+  };
+  if (image_pattern_) copy(*image_pattern_, imaged_.span(), originals_);
+  copy(particles_, exports_.particles(), own_);
+  return all;
+}
+
+template <class Exec>
+Sources EssentialSources<Exec>::fetch_strengths(const Sources& given, const Pattern& pattern,
+                                                Span<const int> order, Timings& seconds) {
+  Sources received = given;
+  received.values = fetch_columns(given.values, given.vectors * given.width(), pattern, seconds);
+  received.count = points_.size() / 3;
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
   communicator_.together([&] {
     if (!copies_all_) halo_.take_own_sources(received);
     sorted_.gather(exec_, received, order);
   });
   sorted_.agree_on_magnitudes(communicator_);
-  return sorted_.columns();
+  return sorted_.view();
+}
+
+template <class Exec>
+Span<const double> EssentialSources<Exec>::fetch_lengths(Span<const double> given,
+                                                         const Pattern& pattern,
+                                                         Span<const int> order, Timings& seconds) {
+  const Span<const double> received = fetch_columns(given, 1, pattern, seconds);
+  communicator_.together(
+      [&] { gather_columns(exec_, received, 1, order, lengths_.resize(exec_, order.size())); });
+  return lengths_.span();
 }
 
 template <class Exec>

@@ -10,15 +10,15 @@ void MomentHalo<Exec>::start_exchange(const FarOperators<Exec>& operators,
   size_ = operators.modes().size;
   exchange_.communicator().together([&] {
     const TimedRegion region(exec_, "shiftless::aggregate", seconds.aggregate);
-    if (derive) derive(derived_, sources_.columns(), exports_.tree().sources().points());
-    const StrengthColumns strengths = (derive ? derived_ : sources_).columns();
-    columns_ = strengths.vectors * strengths.width;
+    if (derive) derive(derived_, sources_.view(), exports_.tree().sources().points());
+    const Sources strengths = (derive ? derived_ : sources_).view();
+    columns_ = strengths.real_sums();
     const Index of_a_box = Index{columns_} * size_;
     outgoing_.resize(exec_, pattern_.rows_sent() * of_a_box);
     incoming_.resize(exec_, pattern_.rows_received() * of_a_box);
     fill(exec_, sums_.resize(exec_, summed_.boxes() * of_a_box), 0.0);
     for (int v = 0; v < columns_ && operators.reach(exports_.tree().depth()); ++v)
-      sum_exports(operators, strengths.column(v), v);
+      sum_exports(operators, strengths.of_real_sum(v), v);
   });
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.start_sum(sums_.span());

@@ -29,7 +29,7 @@ class MomentHalo final : public Halo<Exec> {
   [[nodiscard]] Imports imports() const override { return {first_, levels_.span(), boxes_.span()}; }
   [[nodiscard]] int top() const override { return top_; }
 
-  void take_own_sources(const GivenStrengths& given) {
+  void take_own_sources(const Sources& given) {
     sources_.gather(exec_, given, exports_.tree().sources().order());
   }
 

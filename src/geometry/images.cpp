@@ -65,23 +65,6 @@ struct PlaceCopies {
   }
 };
 
-template <class T>
-struct FoldImages {
-  Span<const Index> ends;
-  Index rows;
-  Span<const T> at_all;
-  Span<T> sums;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    const Index point = i % ends.size();
-    const Span<const T> values = at_all.column(i / ends.size(), rows);
-    T sum = values[point];
-    for (Index image = point > 0 ? ends[point - 1] : 0; image < ends[point]; ++image)
-      sum.add(values[ends.size() + image], 1.0);
-    sums[i].add(sum, 1.0);
-  }
-};
-
 template <class Exec>
 Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
   const GivenPoints given{points};
@@ -135,12 +118,21 @@ void Images<Exec>::find_originals(const Exec& exec, Span<const int> rows, Index 
 }
 
 template <class Exec>
-void Images<Exec>::fold(const Exec& exec, const Fields& at_all, const Fields& sums) const {
-  for_each("shiftless::images::fold", exec, 0, sums.all.size(),
-           FoldImages<Field>{ends_.span(), at_all.targets, at_all.all, sums.all});
+void Images<Exec>::fold(const Exec& exec, Span<const double> at_all, int record,
+                        Span<double> sums) const {
+  const Span<const Index> ends = ends_.span();
+  const Index rows = size();
   for_each(
-      "shiftless::images::fold", exec, 0, sums.pair_virials.size(),
-      FoldImages<Symmetric>{ends_.span(), at_all.targets, at_all.pair_virials, sums.pair_virials});
+      "shiftless::images::fold", exec, 0, sums.size() / record, KOKKOS_LAMBDA(Index i) {
+        const Index point = i % ends.size();
+        const Span<const double> values = at_all.column(i / ends.size(), rows * record);
+        for (int k = 0; k < record; ++k) {
+          double sum = values[point * record + k];
+          for (Index image = point > 0 ? ends[point - 1] : 0; image < ends[point]; ++image)
+            sum += values[(ends.size() + image) * record + k];
+          sums[i * record + k] += sum;
+        }
+      });
 }
 
 SHIFTLESS_COMPILE_CLASS(Images)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geometry/lattice.hpp"
-#include "quantities/results.hpp"
+#include "support/buffer.hpp"
 
 namespace shiftless::detail {
 
@@ -27,8 +27,11 @@ class Images {
   /// For each of some rows, counted from `first`: the point that it is, or is an image of.
   void find_originals(const Exec& exec, Span<const int> rows, Index first, Span<int> found) const;
 
-  /// Adds the fields at all rows to those of the given points.
-  void fold(const Exec& exec, const Fields& at_all, const Fields& sums) const;
+  /// For each row, the point that it is, or is an image of.
+  [[nodiscard]] Span<const int> original_of() const { return original_of_.span(); }
+
+  /// Adds the records at all rows to those of the given points, for several vectors of them.
+  void fold(const Exec& exec, Span<const double> at_all, int record, Span<double> sums) const;
 
  private:
   [[nodiscard]] Index originals() const { return ends_.size(); }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "geometry/point_order.hpp"
-#include "shiftless/detail/geometry/softening.hpp"
+#include "shiftless/detail/geometry/point_sets.hpp"
 #include "shiftless/report.hpp"
 
 namespace shiftless::detail {
@@ -93,21 +93,6 @@ struct GivenSets {
   GivenPoints sources, targets{};
   /// Target i is source i, though there may be more sources.
   bool matched = false;
-};
-
-/// Sources and targets, and which of them are one particle.
-struct PointSets {
-  Points sources, targets;
-  bool targets_are_sources = false;
-  /// If the targets are only some of the sources, or in another order: which source each one is.
-  Span<const int> source_of_target;
-  Softening softening{};
-
-  /// The source that is this target, or -1.
-  KOKKOS_INLINE_FUNCTION int source_of(int target) const {
-    if (!targets_are_sources) return -1;
-    return source_of_target.empty() ? target : source_of_target[target];
-  }
 };
 
 template <class Exec>

@@ -1,6 +1,7 @@
 #include "host/host_plan.hpp"
 
 #include <array>
+#include <optional>
 #include <string>
 
 #include "host/erase_choice.hpp"
@@ -69,15 +70,20 @@ void HostPlan::set_exclusions(const detail::GivenExclusions& given) {
 }
 
 void HostPlan::evaluate(const detail::Arguments& arguments) {
-  const Reachable potential(arguments.potential);
-  const Reachable gradient(arguments.gradient);
-  const Reachable hessian(arguments.hessian);
-  solver_->evaluate({Reachable(arguments.charges).array, Reachable(arguments.dipoles).array,
-                     potential.array, gradient.array, arguments.with_virial, hessian.array,
-                     arguments.is_flow, Reachable(arguments.normals).array});
-  hessian.copy_back();
-  potential.copy_back();
-  gradient.copy_back();
+  using detail::Arguments;
+  Arguments reachable = arguments;
+  std::optional<Reachable> copies[10];
+  auto* next = copies;
+  const auto reach = [&](std::initializer_list<ArrayRef Arguments::*> arrays) {
+    for (const auto array : arrays) reachable.*array = (next++)->emplace(arguments.*array).array;
+  };
+  reach({&Arguments::charges, &Arguments::dipoles, &Arguments::forces, &Arguments::stresslets,
+         &Arguments::normals});
+  const auto* outputs = next;
+  reach({&Arguments::potential, &Arguments::gradient, &Arguments::hessian, &Arguments::pressure,
+         &Arguments::velocity});
+  solver_->evaluate(reachable);
+  for (; outputs != next; ++outputs) (*outputs)->copy_back();
 }
 
 double HostPlan::energy(int vector) const { return solver_->energy(vector); }

@@ -52,18 +52,19 @@ void Mesh<Exec, Real>::set_sources(const Exec& exec, const Lattice& lattice, con
 }
 
 template <class Exec, class Real>
-void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks,
-                                 const StrengthColumns& strengths, const Points& targets,
-                                 const Fields& fields) {
+void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,
+                                 const Points& targets, const Fields& fields) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   fill(exec, patch_.values, Real{0});
   if (strengths.has_dipoles) {
-    Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
-        exec);
+    Spread<Exec, Real, true>{patch_,  bins_, sorted_, sources_.points, strengths.of_real_sum(0),
+                             1 / unit}
+        .run(exec);
   } else {
-    Spread<Exec, Real, false>{patch_, bins_, sorted_, sources_.points, strengths.all, 1 / unit}.run(
-        exec);
+    Spread<Exec, Real, false>{patch_,  bins_, sorted_, sources_.points, strengths.of_real_sum(0),
+                              1 / unit}
+        .run(exec);
   }
   sum_over_ranks(exec, ranks, patch_.values);
 
@@ -76,22 +77,22 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks,
                                 shape_.axes[2].waves + 1,
                                 Convolve<Exec, Real>::row_for(nx),
                                 {}};
-  if (fields.with_virial()) convolve.virials = virials_.resize(exec, convolve.virial_parts());
+  if (fields.parts.virial) convolve.virials = virials_.resize(exec, convolve.virial_parts());
   convolve.run(exec);
 
   const double charge =
-      joined_over_ranks(ranks, net_charge(exec, strengths.all.charges, sorted_)).total();
+      joined_over_ranks(ranks, net_charge(exec, strengths.column(0), sorted_)).total();
   const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
-  if (fields.with_hessian()) {
-    Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+  if (fields.parts.hessian) {
+    Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields}.run(
         exec);
   } else {
-    Interpolate<Exec, Real, false>{patch_, targets, unit * split_.unit(), constant, fields.all}.run(
+    Interpolate<Exec, Real, false>{patch_, targets, unit * split_.unit(), constant, fields}.run(
         exec);
   }
-  if (!fields.with_virial()) return;
-  fields.wave_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
-  fields.wave_virials->add_to_diagonal(
+  if (!fields.parts.virial) return;
+  fields.mesh_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
+  fields.mesh_virials->add_to_diagonal(
       charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit() * charge);
 }
 

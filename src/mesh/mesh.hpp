@@ -24,7 +24,7 @@ class Mesh {
                    const OwnSources& sources);
 
   /// Adds the field of the sources of all ranks, for one charge vector. Collective.
-  void add_field(const Exec& exec, const Ranks& ranks, const StrengthColumns& strengths,
+  void add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,
                  const Points& targets, const Fields& fields);
 
   /// Public because CUDA wants that of whatever holds a lambda.

@@ -81,24 +81,23 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
                                     const Displacement& source, double* values) const {
   using P = Pack<double, native_width<double>>;
   const double ratio = length / split_.range;
-  for (int first = 0; first < count; first += P::width) {
-    const P r2 = squared_distances<P>(targets + first, count - first, source) * square(ratio);
+  sample_in_packs<P>(targets, count, source, values, [&](const P& squares) {
+    const P r2 = squares * square(ratio);
     const P whole = split_.logarithm ? Log2D{}.radial(r2) : Yukawa{split_.screening}.radial(r2);
-    const P part = whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1);
-    for (int lane = 0; lane < lesser(int{P::width}, count - first); ++lane)
-      values[first + lane] = part[lane] * (split_.logarithm ? 1 : ratio);
-  }
+    return (whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1)) *
+           (split_.logarithm ? 1 : ratio);
+  });
 }
 
 template <class Exec>
-void ShortRangeKernel<Exec>::field_at_zero(int strength, int column, Field& field) const {
-  field = {};
+FieldsAtZero ShortRangeKernel<Exec>::fields_at_zero() const {
+  FieldsAtZero fields;
   const double slope = at_zero_[1] * split_.unit() / square(split_.range);
-  if (column == 0 && strength == 0)
-    field.potential =
-        -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0);
-  if (column == 0 && strength > 0) field.gradient[strength - 1] = -slope;
-  if (column == 1 && strength == 0) field = {0, {slope, slope, slope}};
+  fields.of[0].potential =
+      -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0);
+  fields.of[0].hessian.add_to_diagonal(slope);
+  for (int axis = 0; axis < 3; ++axis) fields.of[1 + axis].gradient[axis] = -slope;
+  return fields;
 }
 
 template <class Exec>
@@ -116,32 +115,6 @@ void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) con
                  in_double_.span().data() + Index{ShortRange::parts} * terms_[i].begin,
                  in_float_.span().data() + Index{ShortRange::parts} * terms_[i].begin},
       job);
-}
-
-template <class Exec>
-void ShortRangeKernel<Exec>::add_own_pairs(const Exec& exec, const PointSets& points,
-                                           const StrengthColumns& sources,
-                                           const Fields& fields) const {
-  if (!points.targets_are_sources) return;
-  Field units[2];
-  for (const int strength : {0, 1}) field_at_zero(strength, 0, units[strength]);
-  const double of_charge = units[0].potential;
-  const double of_dipole = units[1].gradient[0];
-  const Index targets = fields.targets;
-  for (int vector = 0; vector < sources.vectors; ++vector) {
-    const Strengths strengths = sources.of(vector);
-    const Span<Field> sums = fields.of(vector);
-    for_each(
-        "shiftless::near_field::own", exec, 0, targets, KOKKOS_LAMBDA(Index i) {
-          const int source = points.source_of(static_cast<int>(i));
-          sums[i].potential += of_charge * strengths.charges[source];
-          for (int axis = 0; axis < 3 && sums.size() > targets; ++axis)
-            sums[targets + i].gradient[axis] -= of_dipole * strengths.charges[source];
-          for (int axis = 0; axis < 3 && !strengths.dipoles.empty(); ++axis)
-            sums[i].gradient[axis] +=
-                of_dipole * strengths.dipoles[axis * strengths.charges.size() + source];
-        });
-  }
 }
 
 SHIFTLESS_COMPILE_CLASS(ShortRangeKernel)

@@ -3,10 +3,9 @@
 
 #include <array>
 
-#include "geometry/tree.hpp"
 #include "mesh/split.hpp"
-#include "quantities/results.hpp"
 #include "shiftless/detail/pairs/any_kernel.hpp"
+#include "support/buffer.hpp"
 
 namespace shiftless::detail {
 
@@ -26,12 +25,8 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   /// For boxes of up to half the range. It is not cut off there, and so stays smooth.
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
               double* values) const override;
-  void field_at_zero(int strength, int column, Field& field) const override;
+  [[nodiscard]] FieldsAtZero fields_at_zero() const override;
   void sum_pairs(const Exec& exec, const PairJob& job) const override;
-
-  /// Pair sums leave out a target that is its own source; this adds it.
-  void add_own_pairs(const Exec& exec, const PointSets& points, const StrengthColumns& sources,
-                     const Fields& fields) const;
 
  private:
   /// In ranges. Small boxes see less of the smooth part, and need fewer terms.

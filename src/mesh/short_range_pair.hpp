@@ -3,8 +3,8 @@
 // more.
 #pragma once
 
-#include "shiftless/detail/kernels/pair_field.hpp"
-#include "shiftless/detail/pairs/any_kernel.hpp"
+#include "shiftless/detail/kernels/charge_rule.hpp"
+#include "shiftless/detail/kernels/definition.hpp"
 #include "shiftless/detail/support/launch.hpp"
 
 namespace shiftless::detail {
@@ -19,21 +19,12 @@ struct ShortRange {
   Kind kind = Kind::coulomb;
   double kappa = 0, range = 1;
   /// The smooth part in powers of 2 (r / reach)^2 - 1, from the highest down. Each has four
-  /// numbers: for the value, and for the slopes of `PairTerms`.
+  /// numbers: for the value, and for its slopes.
   double reach = 1;
   int terms = 0;
   const double* in_double = nullptr;
   const float* in_float = nullptr;
 };
-
-template <>
-inline constexpr bool is_radial<ShortRange> = true;
-template <>
-inline constexpr bool is_built_in<ShortRange> = true;
-template <>
-inline constexpr bool has_range<ShortRange> = true;
-
-KOKKOS_FORCEINLINE_FUNCTION double length_at_zero(const ShortRange& kernel) { return kernel.range; }
 
 /// The same in units of some length.
 struct ScaledShortRange {
@@ -46,144 +37,116 @@ struct ScaledShortRange {
 };
 
 template <>
-inline constexpr bool is_radial<ScaledShortRange> = true;
+struct Definition<ShortRange> : BuiltIn<ShortRange> {
+  static constexpr bool has_range = true;
 
-KOKKOS_INLINE_FUNCTION Rescaled<ScaledShortRange> rescale(const ShortRange& kernel, double length) {
-  const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;
-  const double ratio = length / kernel.range;
-  ScaledShortRange scaled{kernel,
-                          kernel.kappa * length,
-                          square(kernel.range / length),
-                          2 * square(length / kernel.reach),
-                          logarithm ? -std::log(ratio) : 0,
-                          {}};
-  double factor = logarithm ? 1 : ratio;
-  SHIFTLESS_UNROLL
-  for (int i = 0; i < ShortRange::parts; ++i) {
-    // Numbers below float's normal range are slow, and these would not count.
-    scaled.factors[i] = factor < 1e-30 ? 0 : factor;
-    factor *= ratio * ratio;
+  KOKKOS_INLINE_FUNCTION static double length_at_zero(const ShortRange& kernel) {
+    return kernel.range;
   }
-  return {scaled, logarithm ? 1 : 1 / length, scaled.kappa < 8 && ratio < 1e3};
-}
 
-template <int extra, class T>
-class PairTerms<extra, ScaledShortRange, T, true> : public RadialTerms<(extra > 0), 3, T> {
-  static constexpr int used = 2 + extra;
-
- public:
-  /// A scalar may be at distance zero. The kernel then counts as nothing in the caller's units,
-  /// which leaves minus the smooth part.
-  KOKKOS_FORCEINLINE_FUNCTION void prepare(const ScaledShortRange& formula, const T& r2) {
-    constexpr bool is_scalar = std::is_floating_point_v<T>;
-    using P = std::conditional_t<is_scalar, Pack<double, 1>, T>;
-    using Terms = PairTerms<extra, ScaledShortRange, P>;
-    Terms terms[1];
-    const P distances[1]{r2};
-    Terms::set_kernel(terms, formula, distances);
-    if constexpr (is_scalar) {
-      const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
-      for (int i = 0; i < used && r2 == 0; ++i)
-        terms[0].parts[i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
-    }
-    Terms::take_off_smooth_part(terms, formula, distances);
+  KOKKOS_INLINE_FUNCTION static Rescaled<ScaledShortRange> rescale(const ShortRange& kernel,
+                                                                   double length) {
+    const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;
+    const double ratio = length / kernel.range;
+    ScaledShortRange scaled{kernel,
+                            kernel.kappa * length,
+                            square(kernel.range / length),
+                            2 * square(length / kernel.reach),
+                            logarithm ? -std::log(ratio) : 0,
+                            {}};
+    double factor = logarithm ? 1 : ratio;
     SHIFTLESS_UNROLL
-    for (int i = 0; i < used; ++i) {
-      if constexpr (is_scalar) {
-        this->parts[i] = terms[0].parts[i][0];
-      } else {
-        this->parts[i] = terms[0].parts[i];
-      }
+    for (int i = 0; i < ShortRange::parts; ++i) {
+      // Numbers below float's normal range are slow, and these would not count.
+      scaled.factors[i] = factor < 1e-30 ? 0 : factor;
+      factor *= ratio * ratio;
     }
-  }
-
-  template <int count>
-  KOKKOS_FORCEINLINE_FUNCTION static void set_kernel(PairTerms (&terms)[count],
-                                                     const ScaledShortRange& formula,
-                                                     const T (&r2)[count]) {
-    const auto for_each_pack = [&](const auto& set) SHIFTLESS_INLINED {
-      SHIFTLESS_UNROLL
-      for (int b = 0; b < count; ++b) {
-        const T inverse = r2[b].rsqrt();
-        terms[b].parts[0] = inverse;
-        set(terms[b].parts, r2[b], inverse * inverse);
-      }
-    };
-    if (__builtin_expect(formula.given.kind == ShortRange::Kind::coulomb, 1)) {
-      for_each_pack([](T(&parts)[4], const T& /*r2*/, const T& inverse_squared) SHIFTLESS_INLINED {
-        parts[1] = parts[0] * inverse_squared;
-        parts[2] = 3 * parts[1] * inverse_squared;
-        parts[3] = 5 * parts[2] * inverse_squared;
-      });
-    } else if (formula.given.kind == ShortRange::Kind::yukawa) {
-      const T kappa = formula.kappa;
-      for_each_pack([&](T(&parts)[4], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
-        const T decay = (-kappa * (r2 * parts[0])).exp();
-        parts[0] = decay * parts[0];
-        parts[1] = (parts[0] + kappa * decay) * inverse_squared;
-        parts[2] = (3 * parts[1] + kappa * (kappa * parts[0])) * inverse_squared;
-        parts[3] = (5 * parts[2] + kappa * (kappa * parts[1])) * inverse_squared;
-      });
-    } else {
-      for_each_pack([&](T(&parts)[4], const T& r2, const T& inverse_squared) SHIFTLESS_INLINED {
-        parts[0] = formula.logarithm_shift - 0.5 * r2.log();
-        parts[1] = inverse_squared;
-        parts[2] = 2 * inverse_squared * inverse_squared;
-        parts[3] = 4 * parts[2] * inverse_squared;
-      });
-    }
-  }
-
-  /// Several packs go through Horner's rule together, so that they share each coefficient.
-  template <int count>
-  KOKKOS_FORCEINLINE_FUNCTION static void take_off_smooth_part(PairTerms (&terms)[count],
-                                                               const ScaledShortRange& formula,
-                                                               const T (&r2)[count]) {
-    const auto* coefficients = coefficients_of(formula.given, typename T::value_type{});
-    T x[count];
-    T sums[count][used];
-    SHIFTLESS_UNROLL
-    for (int b = 0; b < count; ++b) {
-      x[b] = r2[b] * formula.stretch - 1;
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < used; ++i) sums[b][i] = T::splat(coefficients[i]);
-    }
-    for (int term = 1; term < formula.given.terms; ++term) {
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < used; ++i) {
-        const T coefficient = T::splat(coefficients[ShortRange::parts * term + i]);
-        SHIFTLESS_UNROLL
-        for (int b = 0; b < count; ++b) sums[b][i] = sums[b][i] * x[b] + coefficient;
-      }
-    }
-    SHIFTLESS_UNROLL
-    for (int b = 0; b < count; ++b) {
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < used; ++i) {
-        T& part = terms[b].parts[i];
-        part = r2[b].if_below(formula.range_squared, part - sums[b][i] * formula.factors[i], 0);
-      }
-    }
-  }
-
- private:
-  KOKKOS_FORCEINLINE_FUNCTION static const double* coefficients_of(const ShortRange& kernel,
-                                                                   double /*type*/) {
-    return kernel.in_double;
-  }
-  KOKKOS_FORCEINLINE_FUNCTION static const float* coefficients_of(const ShortRange& kernel,
-                                                                  float /*type*/) {
-    return kernel.in_float;
+    return {scaled, logarithm ? 1 : 1 / length, scaled.kappa < 8 && ratio < 1e3};
   }
 };
 
-template <int extra, class T, int count>
-KOKKOS_FORCEINLINE_FUNCTION void prepare_each(PairTerms<extra, ScaledShortRange, T> (&terms)[count],
-                                              const ScaledShortRange& formula,
-                                              const T (&r2)[count]) {
-  using Terms = PairTerms<extra, ScaledShortRange, T>;
-  Terms::set_kernel(terms, formula, r2);
-  Terms::take_off_smooth_part(terms, formula, r2);
+/// Of the whole kernel.
+template <class Distances, int packs, class P>
+KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formula,
+                                                   const Distances (&distances)[packs],
+                                                   P (&slopes)[packs][ShortRange::parts]) {
+  const auto for_each_pack = [&](const auto& set) SHIFTLESS_INLINED {
+    SHIFTLESS_UNROLL
+    for (int b = 0; b < packs; ++b) {
+      const P inverse = slopes[b][0] = distances[b].squared.rsqrt();
+      set(slopes[b], distances[b].squared, inverse * inverse);
+    }
+  };
+  if (__builtin_expect(formula.given.kind == ShortRange::Kind::coulomb, 1)) {
+    for_each_pack([](P(&parts)[4], const P& /*r2*/, const P& inverse_squared) SHIFTLESS_INLINED {
+      parts[1] = parts[0] * inverse_squared;
+      parts[2] = 3 * parts[1] * inverse_squared;
+      parts[3] = 5 * parts[2] * inverse_squared;
+    });
+  } else if (formula.given.kind == ShortRange::Kind::yukawa) {
+    const P kappa = formula.kappa;
+    for_each_pack([&](P(&parts)[4], const P& r2, const P& inverse_squared) SHIFTLESS_INLINED {
+      const P decay = (-kappa * (r2 * parts[0])).exp();
+      parts[0] = decay * parts[0];
+      parts[1] = (parts[0] + kappa * decay) * inverse_squared;
+      parts[2] = (3 * parts[1] + kappa * (kappa * parts[0])) * inverse_squared;
+      parts[3] = (5 * parts[2] + kappa * (kappa * parts[1])) * inverse_squared;
+    });
+  } else {
+    for_each_pack([&](P(&parts)[4], const P& r2, const P& inverse_squared) SHIFTLESS_INLINED {
+      parts[0] = formula.logarithm_shift - 0.5 * r2.log();
+      parts[1] = inverse_squared;
+      parts[2] = 2 * inverse_squared * inverse_squared;
+      parts[3] = 4 * parts[2] * inverse_squared;
+    });
+  }
+}
+
+/// At distance zero the kernel counts as nothing in the caller's units, which leaves minus the
+/// smooth part.
+template <class P, bool may_be_zero, int packs, int count>
+KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
+                                             const Distance<P, may_be_zero> (&distances)[packs],
+                                             P (*slopes)[count]) {
+  P whole[packs][ShortRange::parts];
+  find_whole_slopes(formula, distances, whole);
+  if constexpr (may_be_zero) {
+    const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
+    for (int i = 0; i < count && distances[0].squared[0] == 0; ++i)
+      whole[0][i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
+  }
+
+  // The packs go through Horner's rule together, so that they share each coefficient.
+  const typename P::value_type* coefficients = nullptr;
+  if constexpr (sizeof(*coefficients) == sizeof(float)) {
+    coefficients = formula.given.in_float;
+  } else {
+    coefficients = formula.given.in_double;
+  }
+  P x[packs];
+  P sums[packs][count];
+  SHIFTLESS_UNROLL
+  for (int b = 0; b < packs; ++b) {
+    x[b] = distances[b].squared * formula.stretch - 1;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) sums[b][i] = P::splat(coefficients[i]);
+  }
+  for (int term = 1; term < formula.given.terms; ++term) {
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) {
+      const P coefficient = P::splat(coefficients[ShortRange::parts * term + i]);
+      SHIFTLESS_UNROLL
+      for (int b = 0; b < packs; ++b) sums[b][i] = sums[b][i] * x[b] + coefficient;
+    }
+  }
+  SHIFTLESS_UNROLL
+  for (int b = 0; b < packs; ++b) {
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i) {
+      slopes[b][i] = distances[b].squared.if_below(
+          formula.range_squared, whole[b][i] - sums[b][i] * formula.factors[i], 0);
+    }
+  }
 }
 
 }  // namespace shiftless::detail

@@ -123,7 +123,7 @@ struct Interpolate {
   Patch<Real> patch;
   Points targets;
   double unit, constant;
-  Span<Field> fields;
+  Fields fields;
 
   void run(const Exec& exec) const {
     for_each_team("shiftless::mesh::interpolate", exec,
@@ -138,7 +138,7 @@ struct Interpolate {
       const int count = static_cast<int>(lesser<Index>(end - first, Weights::batch));
       weights.find(team, patch, targets, count, [&](int i) { return first + i; });
       team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
-        add(weights[i], fields[first + i]);
+        add(weights[i], fields.field(first + i));
         if constexpr (with_hessian) add_hessian(weights[i], first + i);
       });
     }
@@ -215,10 +215,9 @@ struct Interpolate {
       double sum = 0;
       SHIFTLESS_UNROLL
       for (int k = 0; k < 9; ++k) {
-        const int part = k / 3 == k % 3 ? k / 3 : 6 - k / 3 - k % 3;
-        sum += unit * sums.parts[part].sum() * patch.slopes[k / 3][a] * patch.slopes[k % 3][b];
+        sum += unit * sums(k / 3, k % 3).sum() * patch.slopes[k / 3][a] * patch.slopes[k % 3][b];
       }
-      fields[(1 + i / 3) * targets.size() + target].gradient[i % 3] += sum;
+      fields.hessian(target).parts[i] += sum;
     }
   }
 };

@@ -5,10 +5,10 @@ namespace shiftless::detail {
 namespace {
 
 template <class Exec>
-void add_parts(const Exec& exec, Span<const Field> parts, Span<Field> sums) {
+void add_parts(const Exec& exec, Span<const double> parts, Span<double> sums) {
   for_each(
       "shiftless::direct_sum::segments", exec, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
-        for (Index part = i; part < parts.size(); part += sums.size()) sums[i].add(parts[part]);
+        for (Index part = i; part < parts.size(); part += sums.size()) sums[i] += parts[part];
       });
 }
 
@@ -16,50 +16,42 @@ void add_parts(const Exec& exec, Span<const Field> parts, Span<Field> sums) {
 
 template <class Exec>
 void AllPairs<Exec>::add_in_double(const PairKernel<Exec>& kernel, const PointSets& points,
-                                   double reach, const StrengthColumns& sources,
-                                   const Fields& fields) {
-  PairJob job = pair_job(kernel, points, fields.with_gradient);
-  job.length = std::exp2(std::ceil(std::log2(greater(reach, 1e-290))));
-  add(kernel, job, sources, fields);
+                                   double reach, const Sources& sources, const Fields& fields) {
+  add(kernel, {points, {}, std::exp2(std::ceil(std::log2(greater(reach, 1e-290))))}, sources,
+      fields);
 }
 
 template <class Exec>
 void AllPairs<Exec>::add_in_float(const PairKernel<Exec>& kernel, const PointSets& points,
-                                  const Root& root, double accuracy, const StrengthColumns& sources,
+                                  const Root& root, double accuracy, const Sources& sources,
                                   const Fields& fields) {
-  PairJob job = pair_job(kernel, points, fields.with_gradient);
-  job.length = root.length_at(0);
-  for (int axis = 0; axis < 3; ++axis) job.center[axis] = root.center[axis];
-  job.may_use_float = true;
-  job.accuracy = accuracy;
+  PairJob job{points, {accuracy, true}, root.length_at(0)};
+  for (int axis = 0; axis < 3; ++axis) job.segments.center[axis] = root.center[axis];
   add(kernel, job, sources, fields);
 }
 
 template <class Exec>
-void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job,
-                         const StrengthColumns& sources, const Fields& fields) {
-  const Points& targets = job.targets;
-  if (targets.size() == 0 || job.sources.size() == 0) return;
-  job.targets_per_team =
-      static_cast<int>(lesser<Index>(greater<Index>(targets.size() / 64, 64), 256));
+void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sources& sources,
+                         const Fields& fields) {
+  if (fields.targets == 0 || sources.count == 0) return;
+  Segments& segments = job.segments;
+  segments.targets_per_team =
+      static_cast<int>(lesser<Index>(greater<Index>(fields.targets / 64, 64), 256));
   // A GPU's thread takes a whole segment by itself.
   constexpr Index shortest_segment = Shape<Exec>::gpu ? 512 : 4096;
   constexpr Index enough_teams = 256;
-  job.segments = static_cast<int>(
-      greater<Index>(1, lesser(job.sources.size() / shortest_segment,
-                               enough_teams * job.targets_per_team / targets.size())));
-  if (fields.with_virial()) job.segments = 1;
-  for_each_group(job, sources, fields, [&](PairJob group) {
-    const Span<Field> sums = group.fields;
-    if (job.segments > 1) {
-      // Room for the most parts that there can be spares a later call an allocation.
-      group.fields =
-          parts_.resize(exec_, enough_teams * job.targets_per_team * group.vectors * fields.width())
-              .part(0, sums.size() * job.segments);
-      fill(exec_, group.fields, Field{});
-    }
+  const Index most_rows = enough_teams * segments.targets_per_team;
+  segments.count = static_cast<int>(
+      greater<Index>(1, lesser(sources.count / shortest_segment, most_rows / fields.targets)));
+  for_each_group(job, kernel, sources, fields, [&](PairJob group) {
+    if (segments.count == 1) return kernel.sum_pairs(exec_, group);
+    const Span<double> sums = group.fields.values;
+    // Room for the most parts that there can be spares a later call an allocation.
+    group.fields.values = parts_.resize(exec_, most_rows * group.sources.vectors * fields.stride)
+                              .part(0, sums.size() * segments.count);
+    fill_with_zeros(exec_, group.fields.values);
     kernel.sum_pairs(exec_, group);
-    if (job.segments > 1) add_parts<Exec>(exec_, group.fields, sums);
+    add_parts<Exec>(exec_, group.fields.values, sums);
   });
 }
 

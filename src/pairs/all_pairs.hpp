@@ -12,18 +12,18 @@ class AllPairs {
 
   /// Exact but for round-off. No coordinate is greater than `reach`.
   void add_in_double(const PairKernel<Exec>& kernel, const PointSets& points, double reach,
-                     const StrengthColumns& sources, const Fields& fields);
+                     const Sources& sources, const Fields& fields);
 
   /// In float if the kernel allows, as within one box: the root.
   void add_in_float(const PairKernel<Exec>& kernel, const PointSets& points, const Root& root,
-                    double accuracy, const StrengthColumns& sources, const Fields& fields);
+                    double accuracy, const Sources& sources, const Fields& fields);
 
  private:
-  void add(const PairKernel<Exec>& kernel, PairJob job, const StrengthColumns& sources,
+  void add(const PairKernel<Exec>& kernel, PairJob job, const Sources& sources,
            const Fields& fields);
 
   Exec exec_;
-  Buffer<Exec, Field> parts_{"shiftless::direct_sum::parts"};
+  Buffer<Exec, double> parts_{"shiftless::direct_sum::parts"};
 };
 
 }  // namespace shiftless::detail

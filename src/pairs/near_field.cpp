@@ -2,41 +2,62 @@
 
 namespace shiftless::detail {
 
+/// For one real vector.
+struct PairsAtZero {
+  FieldsAtZero units;
+  PointSets points;
+  Sources sources;
+  Fields fields;
+
+  /// Adds the field of a source that is at the target.
+  KOKKOS_FORCEINLINE_FUNCTION void add(int target, const double (&strengths)[4]) const {
+    FieldAndHessian<double> field;
+    SHIFTLESS_UNROLL
+    for (int k = 0; k < 4; ++k) {
+      if (k > 0 && !sources.has_dipoles) break;
+      field.add(units.of[k], strengths[k]);
+      if (fields.parts.hessian) field.hessian.add(units.of[k].hessian, strengths[k]);
+    }
+    fields.field(target).add(field);
+    if (fields.parts.hessian) fields.hessian(target).join(field.hessian);
+    if (fields.parts.virial && sources.has_dipoles)
+      add_pair_virial(field, {0.0, 0.0, 0.0}, sources.at(points.source_of(target)),
+                      fields.virial(target));
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
+    const auto [charge, dipole] = sources.at(points.source_of(static_cast<int>(target)));
+    add(static_cast<int>(target), {charge, dipole[0], dipole[1], dipole[2]});
+  }
+};
+
 namespace {
 
 /// All pairs of coincident points are at distance zero, so their total strength is all that counts.
 template <class Exec>
-void add_coincident(const Exec& exec, const PairKernel<Exec>& kernel, const PairJob& job,
+void add_coincident(const Exec& exec, const PairsAtZero& pairs, const NearLists& lists,
                     Range level) {
-  const int columns = job.hessian ? fields_in(Quantity::hessian) : 1;
-  const int kinds = job.strengths.dipoles.empty() ? job.vectors : 4;
-  for (int sum = 0; sum < kinds * columns; ++sum) {
-    const int kind = sum / columns;
-    const bool is_dipole = !job.strengths.dipoles.empty() && kind > 0;
-    const Index size = job.sources.size();
-    const Span<const double> strength = is_dipole ? job.strengths.dipoles.column(kind - 1, size)
-                                                  : job.strengths.charges.column(kind, size);
-    const Span<Field> fields =
-        job.fields.column(is_dipole ? sum % columns : sum, job.targets.size());
-    Field unit;
-    kernel.field_at_zero(is_dipole ? kind : 0, sum % columns, unit);
-    const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-      const Index index = level.begin + team.league_rank();
-      const Box& box = job.boxes[index];
-      if (job.partners[index * Slots::count + Slots::own].relation() != Relation::coincident)
-        return;
-      // In two parts, so that taking a large strength out again leaves the small ones.
-      DoubleDouble total;
-      for (int source = box.sources.begin; source < box.sources.end; ++source)
-        total = total.moved(strength[source]);
-      team_for<Exec>(team, box.targets.size(), [&](int i) {
-        const int target = box.targets.begin + i;
-        fields[target].add(
-            unit, -total.to(job.targets_are_sources ? strength[job.source_of(target)] : 0));
-      });
-    };
-    for_each_team("shiftless::near_field::coincident", exec, level.size(), 0, body);
-  }
+  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+    const Index index = level.begin + team.league_rank();
+    const Box& box = lists.boxes[index];
+    if (lists.partners[index * Slots::count + Slots::own].relation() != Relation::coincident)
+      return;
+    // In two parts, so that taking a large strength out again leaves the small ones.
+    DoubleDouble totals[4];
+    SHIFTLESS_UNROLL
+    for (int k = 0; k < 4; ++k) {
+      for (int source = box.sources.begin; source < box.sources.end && k < pairs.sources.width();
+           ++source)
+        totals[k] = totals[k].moved(pairs.sources.column(k)[source]);
+    }
+    team_for<Exec>(team, box.targets.size(), [&](int i) {
+      const int itself = pairs.points.source_of(box.targets.begin + i);
+      const auto [q, p] = itself < 0 ? PointCharge<double, true>{} : pairs.sources.at(itself);
+      pairs.add(box.targets.begin + i,
+                {-totals[0].to(q), -totals[1].to(p[0]), -totals[2].to(p[1]), -totals[3].to(p[2])});
+    });
+  };
+  for_each_team("shiftless::near_field::coincident", exec, level.size(), 0, body);
 }
 
 /// Whether a level's pairs can be used for both of their points, with a gain.
@@ -52,33 +73,37 @@ bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
 
 template <class Exec>
 void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<Exec>& kernel,
-                    const PairPrecision& precision, const StrengthColumns& sources,
-                    const Fields& fields) {
-  PairJob job = pair_job(kernel, tree.points(), fields.with_gradient);
-  job.boxes = tree.boxes();
-  job.partners = tree.partners();
-  job.may_use_float = precision.in_float;
-  job.accuracy = precision.accuracy;
-  job.has_exclusions = precision.has_exclusions;
+                    const PairPrecision& precision, const Sources& sources, const Fields& fields) {
+  PairJob job{tree.points(), precision};
+  const auto run = [&](const auto& use) { for_each_group(job, kernel, sources, fields, use); };
   for (int level = 0; level <= tree.depth(); ++level) {
     const Level& lists = tree.levels()[level];
-    job.tasks = tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size());
     job.length = tree.root().length_at(level);
-    job.grandparents = is_mutual(exec, tree, level) ? tree.boxes_of(level - 2) : Range{};
+    job.near = {tree.boxes(), tree.partners(),
+                tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size()),
+                is_mutual(exec, tree, level) ? tree.boxes_of(level - 2) : Range{}};
     // Few pairs save no time that would be worth their digits.
-    job.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
-    for_each_group(job, sources, fields, [&](const PairJob& group) {
-      kernel.sum_pairs(exec, group);
-      if (lists.coincident_boxes > 0 && job.finite_at_zero)
-        add_coincident(exec, kernel, group, lists.boxes);
-    });
+    job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
+    run([&](const PairJob& group) { kernel.sum_pairs(exec, group); });
+    if (lists.coincident_boxes == 0 || !kernel.traits().finite_at_zero) continue;
+    for (int v = 0; v < sources.vectors; ++v)
+      add_coincident(exec, {kernel.fields_at_zero(), job.points, sources.part(v), fields.part(v)},
+                     job.near, lists.boxes);
   }
-  if (job.softening.of_sources.empty()) return;
   job.length = tree.root().side;
-  for_each_group(job, sources, fields,
-                 [&](const PairJob& group) { kernel.soften_far_pairs(exec, group); });
+  run([&](const PairJob& group) { kernel.soften_far_pairs(exec, group); });
 }
 
+template <class Exec>
+void add_own_pairs(const Exec& exec, const PointSets& points, const PairKernel<Exec>& kernel,
+                   const Sources& sources, const Fields& fields) {
+  for (int v = 0; v < sources.vectors && points.targets_are_sources; ++v) {
+    for_each("shiftless::near_field::own", exec, 0, fields.targets,
+             PairsAtZero{kernel.fields_at_zero(), points, sources.part(v), fields.part(v)});
+  }
+}
+
+SHIFTLESS_COMPILE_FUNCTION(add_own_pairs)
 SHIFTLESS_COMPILE_FUNCTION(add_near_field)
 
 }  // namespace shiftless::detail

@@ -5,21 +5,13 @@
 
 namespace shiftless::detail {
 
-struct PairPrecision {
-  /// Of any one pair, however close.
-  double accuracy = 0;
-  bool in_float = false;
-  /// Lets 1 / r go by the processor's estimates.
-  bool may_estimate = false;
-  /// Some pairs are taken off again, and must leave less than their own size calls for.
-  bool has_exclusions = false;
-
-  [[nodiscard]] PairPrecision with_exclusions() const { return {accuracy, in_float, false, true}; }
-};
-
 template <class Exec>
 void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<Exec>& kernel,
-                    const PairPrecision& precision, const StrengthColumns& sources,
-                    const Fields& fields);
+                    const PairPrecision& precision, const Sources& sources, const Fields& fields);
+
+/// Pair sums leave out a target that is its own source. This adds it, for a short-range part.
+template <class Exec>
+void add_own_pairs(const Exec& exec, const PointSets& points, const PairKernel<Exec>& kernel,
+                   const Sources& sources, const Fields& fields);
 
 }  // namespace shiftless::detail

@@ -1,6 +1,7 @@
-// Far fields of plain kernels, put together to that of a flow or of a wave.
+// Far fields of real kernels, put together to that of a flow or of a complex kernel.
 #pragma once
 
+#include "geometry/root.hpp"
 #include "quantities/results.hpp"
 
 namespace shiftless::detail {
@@ -10,10 +11,10 @@ namespace shiftless::detail {
 /// where phi_j is Coulomb's sum of the forces' part j, and phi_3 that of y . f.
 /// This adds the share of one of the four. The last has y in units of the root's side.
 template <class Exec>
-void add_to_flow(const Exec& exec, int part, Span<const Field> coulomb, const Points& targets,
-                 const Root& root, Span<Field> flow);
+void add_to_flow(const Exec& exec, int part, const Fields& coulomb, const Points& targets,
+                 const Root& root, const Fields& flow);
 
 template <class Exec>
-void add_times(const Exec& exec, double factor, Span<const Field> from, Span<Field> to);
+void add_times(const Exec& exec, double factor, const Fields& from, const Fields& to);
 
 }  // namespace shiftless::detail

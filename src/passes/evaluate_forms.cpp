@@ -25,14 +25,14 @@ void evaluate_forms(const Exec& exec, const Tree<Exec>& tree, const FarOperators
   const FamilyLaunch launch = launch_for(tree, operators, expansions, Role::target, Members::leaves,
                                          operators.bands.top, tree.depth());
   const Points targets = tree.targets().points();
-  if (fields.with_hessian()) {
-    LeafForms<Exec, 2>{launch, targets, fields.all}.run(exec);
-  } else if (fields.with_gradient) {
+  if (fields.parts.hessian) {
+    LeafForms<Exec, 2>{launch, targets, fields}.run(exec);
+  } else if (fields.parts.gradient) {
     with_fixed_order<Exec>(launch.modes, [&](auto order) {
-      LeafForms<Exec, 1, decltype(order)::value>{launch, targets, fields.all}.run(exec);
+      LeafForms<Exec, 1, decltype(order)::value>{launch, targets, fields}.run(exec);
     });
   } else {
-    LeafForms<Exec, 0>{launch, targets, fields.all}.run(exec);
+    LeafForms<Exec, 0>{launch, targets, fields}.run(exec);
   }
 }
 

@@ -1,9 +1,8 @@
 // A polynomial of bounded total degree and its derivatives, by Horner's rule along each axis.
 #pragma once
 
-#include "shiftless/detail/kernels/pair_field.hpp"
+#include "shiftless/detail/quantities/parts.hpp"
 #include "shiftless/detail/support/launch.hpp"
-#include "shiftless/detail/support/symmetric.hpp"
 
 namespace shiftless::detail {
 
@@ -40,15 +39,10 @@ struct Paired {
   }
 };
 
-template <class T>
-struct CurvedField : FieldOf<T> {
-  SymmetricOf<T> hessian;
-};
-
 /// Coefficients are in the order of `Modes`, and are read from their end. Degrees are positive.
 template <class T, bool unrolled, bool curved = false>
 struct Horner {
-  using Sum = std::conditional_t<curved, CurvedField<T>, FieldOf<T>>;
+  using Sum = std::conditional_t<curved, FieldAndHessian<T>, FieldOf<T>>;
   T x, y, z;
 
   /// Each lower power of `axis` has as its factor a polynomial of one more degree in the axes

@@ -3,6 +3,7 @@
 
 #include "passes/horner.hpp"
 #include "passes/whole_forms.hpp"
+#include "shiftless/detail/quantities/fields.hpp"
 #include "shiftless/detail/support/read_pack.hpp"
 
 namespace shiftless::detail {
@@ -18,7 +19,7 @@ struct LeafForms {
 
   FamilyLaunch launch;
   Points targets;
-  Span<Field> fields;
+  Fields fields;
 
   void run(const Exec& exec) const {
     for_each_team("shiftless::evaluate_far", exec, launch.teams(),
@@ -74,7 +75,7 @@ struct LeafForms {
     for (int i = 0; i < group; ++i) {
       // With one lane certain, the compiler leaves the gradient where it is computed.
       if (i > 0 && i >= part.size()) continue;
-      Field& field = fields[part.begin + i];
+      Field& field = fields.field(part.begin + i);
       field.potential += sum.potential[i];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < (derivatives > 0 ? 3 : 0); ++axis)
@@ -82,7 +83,7 @@ struct LeafForms {
       if constexpr (derivatives == 2) {
         SHIFTLESS_UNROLL
         for (int k = 0; k < 6; ++k)
-          fields[(1 + k / 3) * targets.size() + part.begin + i].gradient[k % 3] +=
+          fields.hessian(part.begin + i).parts[k] +=
               sum.hessian.parts[k][i] * frame.slope() * frame.slope();
       }
     }

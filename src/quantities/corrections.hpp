@@ -1,28 +1,21 @@
 #pragma once
 
-#include "quantities/results.hpp"
-#include "support/tensor.hpp"
+#include <vector>
+
+#include "quantities/per_output.hpp"
 
 namespace shiftless::detail {
 
 /// What excluded pairs change in one charge vector's sum.
 struct Correction {
   /// To be added, in the order in which the targets were given.
-  Span<const Field> fields;
-  /// This and the sizes are of all ranks.
-  Tensor virial;
-
-  struct Sizes {
-    /// A norm over the targets.
-    PerOutput rounding;
-    /// At one target, the least that the other pairs would give if their signs were random.
-    PerOutput uncancelled;
-  };
-  Sizes of_fields, of_hessian;
-
-  [[nodiscard]] const Sizes& of(const Gauge& gauge) const {
-    return gauge.quantity == Quantity::hessian ? of_hessian : of_fields;
-  }
+  Fields fields;
+  // These are of all ranks.
+  Symmetric virial;
+  /// A norm over the targets.
+  PerOutput rounding;
+  /// At one target, the least that the other pairs would give if their signs were random.
+  PerOutput uncancelled;
 };
 
 /// One for each vector, or none at all.

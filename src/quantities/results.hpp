@@ -1,153 +1,82 @@
-// The potentials and gradients in the order of the tree, until they are known to be good.
+// The results in the order of the tree, until they are known to be good.
 #pragma once
 
-#include <algorithm>
-#include <cfloat>
+#include <vector>
 
-#include "geometry/tree.hpp"
-#include "quantities/gauge.hpp"
-#include "quantities/strengths.hpp"
-#include "support/errors.hpp"
+#include "quantities/per_output.hpp"
+#include "shiftless/detail/geometry/point_sets.hpp"
+#include "shiftless/detail/quantities/sources.hpp"
+#include "support/buffer.hpp"
+#include "support/first_bad.hpp"
+#include "support/ranks.hpp"
 
 namespace shiftless::detail {
 
-/// Something of the potential, and the same of the gradient.
-struct PerOutput {
-  double potential = 0, gradient = 0;
-
-  KOKKOS_INLINE_FUNCTION void join(const PerOutput& other) {
-    potential += other.potential;
-    gradient += other.gradient;
-  }
-};
-
-struct Outputs {
-  bool potential = false, gradient = false;
-};
+/// A call with no output asks for the energy. The virial is as good as the forces.
+inline Outputs outputs_wanted_by(const Arguments& arguments) {
+  const auto [scalar, vector, tensor] = arguments.outputs();
+  return {scalar.present || !vector.present, vector.present || arguments.with_virial,
+          tensor.present || (arguments.with_virial && arguments.has_dipoles())};
+}
 
 struct ResultSummary {
   PerOutput greatest;
   double energy = 0;
-  FirstBad bad_potential, bad_gradient;
+  PerOutputOf<FirstBad> bad;
 
   KOKKOS_INLINE_FUNCTION void join(const ResultSummary& other) {
-    greatest = {greater(greatest.potential, other.greatest.potential),
-                greater(greatest.gradient, other.greatest.gradient)};
+    for (int i = 0; i < max_outputs; ++i) greatest[i] = greater(greatest[i], other.greatest[i]);
     energy += other.energy;
-    bad_potential.join(other.bad_potential);
-    bad_gradient.join(other.bad_gradient);
+    bad.join(other.bad);
   }
 };
 
-/// What a pass adds to: the results of one or more vectors, in the order of the tree.
-struct Fields {
-  Span<Field> all;
-  Index targets = 0;
-  bool with_gradient = true;
-  /// For the virial in a cell: a `PairJob`'s sums, and on the host each vector's share of the
-  /// waves.
-  Span<Symmetric> pair_virials{};
-  Symmetric* wave_virials = nullptr;
-  Quantity quantity = Quantity::plain;
-
-  /// The columns of each vector.
-  [[nodiscard]] int width() const { return fields_in(quantity); }
-  [[nodiscard]] bool with_hessian() const { return quantity == Quantity::hessian; }
-  [[nodiscard]] bool with_virial() const { return wave_virials != nullptr; }
-  [[nodiscard]] Fields column(int index) const {
-    return {all.column(index, targets), targets, with_gradient};
-  }
-  [[nodiscard]] Fields part(int first, int count = 1) const {
-    Fields part = *this;
-    part.all = all.part(first * targets * width(), count * targets * width());
-    if (!with_virial()) return part;
-    part.pair_virials = pair_virials.part(first * targets, count * targets);
-    part.wave_virials = wave_virials + first;
-    return part;
-  }
-  [[nodiscard]] Span<Field> of(int vector) const { return part(vector).all; }
-};
-
-inline Span<double> as_doubles(Span<Field> fields) {
-  return {reinterpret_cast<double*>(fields.data()), 4 * fields.size()};
-}
-
+/// Adds results without their virial. Target i of `to` gets target order[i] of `from`.
 template <class Exec>
-void set_to_zero(const Exec& exec, const Fields& fields, int vectors) {
-  fill(exec, fields.all, Field{});
-  fill(exec, fields.pair_virials, Symmetric{});
-  if (fields.with_virial()) std::fill_n(fields.wave_virials, vectors, Symmetric{});
-}
+void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to);
+
+/// The other way round, in place of what `to` has.
+template <class Exec>
+void scatter_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to);
 
 template <class Exec>
 class Results {
  public:
-  /// Makes room, and returns it filled with zeros.
-  Fields clear(const Exec& exec, Index targets, int vectors, bool with_gradient,
-               Quantity quantity = Quantity::plain, bool with_virial = false) {
-    summaries_.resize(static_cast<std::size_t>(vectors) * fields_in(quantity));
-    wave_virials_.resize(vectors);
-    view_ = {fields_.resize(exec, targets * vectors * fields_in(quantity)),
-             targets,
-             with_gradient,
-             pair_virials_.resize(exec, with_virial ? targets * vectors : 0),
-             with_virial ? wave_virials_.data() : nullptr,
-             quantity};
-    set_to_zero(exec, view_, vectors);
+  /// Makes room, and returns it as it is.
+  const Fields& resize(const Exec& exec, Index targets, int vectors, const FieldParts& parts) {
+    summaries_.resize(vectors);
+    mesh_virials_.assign(vectors, {});
+    view_ = {values_.resize(exec, targets * vectors * parts.size()), targets, parts, parts.size(),
+             mesh_virials_.data()};
     return view_;
   }
 
-  [[nodiscard]] Fields fields() const { return view_; }
-  [[nodiscard]] const ResultSummary& summary_of(int vector, int column = 0) const {
-    return summaries_[vector * view_.width() + column];
-  }
-  /// Never zero.
-  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector,
-                                        const Gauge& gauge = {}) const {
-    ResultSummary own;
-    for (int column = gauge.first; column < gauge.last; ++column)
-      own.join(summary_of(vector, column));
-    return {greater(ranks.max(own.greatest.potential), DBL_MIN),
-            greater(ranks.max(own.greatest.gradient), DBL_MIN)};
+  /// The same, filled with zeros.
+  const Fields& clear(const Exec& exec, Index targets, int vectors, const FieldParts& parts) {
+    fill_with_zeros(exec, resize(exec, targets, vectors, parts).values);
+    return view_;
   }
 
-  /// To one vector, from fields that are in the order in which the targets were given.
-  void add(const Exec& exec, int vector, Span<const int> order, Span<const Field> given);
+  [[nodiscard]] const Fields& fields() const { return view_; }
+  [[nodiscard]] int vectors() const { return static_cast<int>(summaries_.size()); }
 
   /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
-                 const StrengthColumns& sources, const PointSets& points);
+                 const Sources& sources, const PointSets& points);
 
-  [[nodiscard]] bool overflows(const Arguments& arguments, Outputs wanted) const {
-    for (int column = 0; column < static_cast<int>(summaries_.size()); ++column) {
-      const bool counts =
-          is_of_hessian(column) || arguments.gradient.present || arguments.with_virial;
-      if ((wanted.potential && summaries_[column].bad_potential.place != FirstBad::nowhere) ||
-          (counts && summaries_[column].bad_gradient.place != FirstBad::nowhere))
-        return true;
-    }
-    return false;
-  }
-
+  [[nodiscard]] double energy(int vector) const { return summaries_[vector].energy; }
+  /// Never zero.
+  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector) const;
+  [[nodiscard]] bool overflows(const Outputs& wanted) const;
   void require_in_range(const Arguments& arguments) const;
-
-  void copy_in_given_order(const Exec& exec, Span<const int> order, Span<Field> to) const;
 
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
 
  private:
-  [[nodiscard]] bool is_of_hessian(int column) const {
-    return view_.with_hessian() && column % view_.width() > 0;
-  }
-  [[nodiscard]] const ArrayRef& gradient_in(int column, const Arguments& arguments) const {
-    return is_of_hessian(column) ? arguments.hessian : arguments.gradient;
-  }
-
   Fields view_;
-  std::vector<Symmetric> wave_virials_;
+  std::vector<Symmetric> mesh_virials_;
   std::vector<ResultSummary> summaries_;
-  Buffer<Exec, Field> fields_{"shiftless::fields"};
-  Buffer<Exec, Symmetric> pair_virials_{"shiftless::pair_virials"};
+  Buffer<Exec, double> values_{"shiftless::fields"};
 };
 
 }  // namespace shiftless::detail

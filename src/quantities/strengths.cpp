@@ -1,55 +1,161 @@
 #include "quantities/strengths.hpp"
 
+#include "support/first_bad.hpp"
+#include "support/look_ahead.hpp"
+#include "support/mix_bits.hpp"
+
 namespace shiftless::detail {
 
-template <class Exec>
-void SourceStrengths<Exec>::gather(const Exec& exec, const GivenStrengths& given,
-                                   Span<const int> order) {
-  const ArrayRef charges = given.charges;
-  const ArrayRef dipoles = given.dipoles;
-  const Index size = sources_ = order.size();
-  const int width = width_ = given.width;
-  has_dipoles_ = dipoles.present;
-  magnitudes_.assign(charges.present ? charges.columns : dipoles.columns, {});
-  const int count = vectors();
-  const Span<double> all_charges = charges_.resize(exec, size * count * width);
-  const Span<double> all_dipoles =
-      dipoles_.resize(exec, dipoles.present ? 3 * all_charges.size() : 0);
+struct GatherCharges {
+  ArrayRef charges, dipoles;
+  Sources shape;
+  Span<const int> order;
+  Span<double> to;
+
   // The order is random, so all of a point's vectors are fetched in one visit.
-  for_each(
-      "shiftless::strengths::gather", exec, 0, size, KOKKOS_LAMBDA(Index i) {
-        look_ahead(charges, order, i);
-        look_ahead(dipoles, order, i);
-        for (int vector = 0, column = 0; vector < count; ++vector) {
-          for (int part = 0; part < width; ++part, ++column) {
-            all_charges[column * size + i] =
-                charges.present && part < charges.parts ? charges(order[i], vector, 0, part) : 0;
-            for (int axis = 0; axis < 3 && dipoles.present; ++axis) {
-              all_dipoles[(3 * column + axis) * size + i] =
-                  axis < dipoles.axes && part < dipoles.parts
-                      ? dipoles(order[i], vector, axis, part)
-                      : 0;
-            }
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+    look_ahead(charges, order, i);
+    look_ahead(dipoles, order, i);
+    Index at = i;
+    for (int vector = 0; vector < shape.vectors; ++vector) {
+      const auto copy = [&](const ArrayRef& from, int axes) SHIFTLESS_INLINED {
+        for (int part = 0; part < shape.monopoles(); ++part) {
+          for (int axis = 0; axis < axes; ++axis, at += shape.count) {
+            const bool is_given = from.present && part < from.parts && axis < from.axes;
+            to[at] = is_given ? from(order[i], vector, axis, part) : 0;
           }
         }
-      });
-  for (int column = 0; column < count * width; ++column) {
-    const Span<const double> q = columns().column(column).charges;
-    const Span<const double> p = columns().column(column).dipoles;
-    const auto body = KOKKOS_LAMBDA(Index i, Magnitudes & all) {
-      all.charge = greater(all.charge, std::fabs(q[i]));
-      all.bad_charge.check(q[i], order[i], 0);
-      for (int axis = 0; axis < 3 && !p.empty(); ++axis) {
-        const double part = p[axis * size + i];
-        all.dipole = greater(all.dipole, std::fabs(part));
-        all.bad_dipole.check(part, order[i], axis);
-      }
-    };
-    Magnitudes& of_vector = magnitudes_[column / width];
-    of_vector.join(reduce<Magnitudes>("shiftless::strengths::magnitudes", exec, 0, size, body));
-    of_vector.bad_charge.require_none("charges", charges, column / width);
-    of_vector.bad_dipole.require_none("dipoles", dipoles, column / width);
+      };
+      copy(charges, 1);
+      if (shape.has_dipoles) copy(dipoles, 3);
+    }
   }
+};
+
+struct GatherForces {
+  ArrayRef forces, stresslets, normals;
+  Sources shape;
+  Span<const int> order;
+  Span<double> to;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+    look_ahead(forces, order, i);
+    for (int vector = 0; vector < shape.vectors; ++vector) {
+      const auto number = [&](int k) -> double& {
+        return to[(vector * shape.width() + k) * shape.count + i];
+      };
+      const auto product = [&](int a, int b) {
+        return stresslets(order[i], vector, a) *
+               normals(order[i], normals.columns > 1 ? vector : 0, b);
+      };
+      for (int a = 0; a < 3; ++a) {
+        number(a) = forces.present ? forces(order[i], vector, a) : 0;
+        if (!shape.has_dipoles) continue;
+        number(3 + a) = -2 * product(a, a);
+        number(6 + a) = -product((a + 1) % 3, (a + 2) % 3) - product((a + 2) % 3, (a + 1) % 3);
+      }
+    }
+  }
+};
+
+struct CheckedMagnitudes {
+  Magnitudes greatest;
+  FirstBad bad_charge, bad_dipole;
+
+  KOKKOS_INLINE_FUNCTION void join(const CheckedMagnitudes& other) {
+    greatest = {greater(greatest.charge, other.greatest.charge),
+                greater(greatest.dipole, other.greatest.dipole)};
+    bad_charge.join(other.bad_charge);
+    bad_dipole.join(other.bad_dipole);
+  }
+};
+
+namespace {
+
+template <class Exec>
+void require_finite_vectors(const Exec& exec, const char* name, const ArrayRef& array) {
+  for (int vector = 0; vector < array.columns && array.present; ++vector) {
+    const auto body = KOKKOS_LAMBDA(Index row, FirstBad & bad) {
+      for (int axis = 0; axis < 3; ++axis) bad.check(array(row, vector, axis), row, axis);
+    };
+    reduce<FirstBad>("shiftless::strengths::check", exec, 0, array.rows, body)
+        .require_none(name, array, vector);
+  }
+}
+
+template <class Exec>
+CheckedMagnitudes magnitudes_of(const Exec& exec, const Sources& one, Span<const int> order) {
+  const int monopoles = one.monopoles();
+  const int width = one.width();
+  const auto body = KOKKOS_LAMBDA(Index i, CheckedMagnitudes & all) {
+    for (int k = 0; k < monopoles; ++k) {
+      const double x = one.values[k * one.count + i];
+      all.greatest.charge = greater(all.greatest.charge, std::fabs(x));
+      all.bad_charge.check(x, order[i], 0);
+    }
+    for (int k = monopoles; k < width; ++k) {
+      const double x = one.values[k * one.count + i];
+      all.greatest.dipole = greater(all.greatest.dipole, std::fabs(x));
+      all.bad_dipole.check(x, order[i], (k - monopoles) % 3);
+    }
+  };
+  return reduce<CheckedMagnitudes>("shiftless::strengths::magnitudes", exec, 0, one.count, body);
+}
+
+}  // namespace
+
+template <class Exec>
+void gather_columns(const Exec& exec, Span<const double> from, Index columns, Span<const int> order,
+                    Span<double> to) {
+  const Index rows = from.size() / greater<Index>(columns, 1);
+  for_each(
+      "shiftless::gather_columns", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
+        for (Index column = 0; column < columns; ++column)
+          to[column * order.size() + i] = from[column * rows + order[i]];
+      });
+}
+
+template <class Exec>
+Span<double> SourceStrengths<Exec>::take_shape(const Exec& exec, Sources shape) {
+  magnitudes_.assign(shape.vectors, {});
+  if (shape.magnitudes != nullptr)
+    std::copy_n(shape.magnitudes, shape.vectors, magnitudes_.begin());
+  shape.magnitudes = magnitudes_.data();
+  shape.values = values_.resize(exec, shape.count * shape.vectors * shape.width());
+  view_ = shape;
+  return values_.span();
+}
+
+template <class Exec>
+void SourceStrengths<Exec>::gather(const Exec& exec, const Arguments& given, Quantity quantity,
+                                   Span<const int> order) {
+  require_finite_vectors(exec, "forces", given.forces);
+  require_finite_vectors(exec, "stresslets", given.stresslets);
+  require_finite_vectors(exec, "normals", given.normals);
+  const Span<double> to =
+      take_shape(exec, {{}, order.size(), given.vectors(), quantity, given.has_dipoles()});
+  const char* label = "shiftless::strengths::gather";
+  if (given.is_flow()) {
+    for_each(label, exec, 0, order.size(),
+             GatherForces{given.forces, given.stresslets, given.normals, view_, order, to});
+  } else {
+    for_each(label, exec, 0, order.size(),
+             GatherCharges{given.charges, given.dipoles, view_, order, to});
+  }
+  for (int vector = 0; vector < view_.vectors; ++vector) {
+    const CheckedMagnitudes found = magnitudes_of(exec, view_.part(vector), order);
+    found.bad_charge.require_none("charges", given.charges, vector);
+    found.bad_dipole.require_none(given.is_flow() ? "stresslets times normals" : "dipoles",
+                                  given.dipoles, vector);
+    magnitudes_[vector] = found.greatest;
+  }
+}
+
+template <class Exec>
+void SourceStrengths<Exec>::gather(const Exec& exec, const Sources& from, Span<const int> order) {
+  Sources shape = from;
+  shape.count = order.size();
+  gather_columns(exec, from.values, from.vectors * from.width(), order, take_shape(exec, shape));
 }
 
 template <class Exec>
@@ -57,74 +163,71 @@ void SourceStrengths<Exec>::agree_on_magnitudes(const Ranks& ranks) {
   std::vector<double> values;
   for (const Magnitudes& own : magnitudes_) values.insert(values.end(), {own.charge, own.dipole});
   ranks.combine(values, Ranks::Operation::max);
-  for (std::size_t vector = 0; vector < magnitudes_.size(); ++vector) {
-    magnitudes_[vector].charge = values[2 * vector];
-    magnitudes_[vector].dipole = values[2 * vector + 1];
-  }
+  for (std::size_t vector = 0; vector < magnitudes_.size(); ++vector)
+    magnitudes_[vector] = {values[2 * vector], values[2 * vector + 1]};
 }
 
 template <class Exec>
-void SourceStrengths<Exec>::copy(const Exec& exec, const StrengthColumns& from,
-                                 Span<const int> order, Index count, bool scrambled, int seed) {
-  take_shape(from);
-  for (const bool dipoles : {false, true}) {
-    const Span<const double> in = dipoles ? from.all.dipoles : from.all.charges;
-    const Span<double> out = (dipoles ? dipoles_ : charges_).resize(exec, in.size());
-    for_each(
-        "shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
-          const Index source = i % order.size();
-          const bool flipped = scrambled && mix_bits(source + (Index{seed} << 32)) % 2 == 1;
-          out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
-        });
-  }
+void SourceStrengths<Exec>::copy(const Exec& exec, const Sources& from, Span<const int> order,
+                                 Index count, std::optional<int> seed) {
+  const Span<const double> in = from.values;
+  const Span<double> out = take_shape(exec, from);
+  const bool scrambled = seed.has_value();
+  const Index first_draw = Index{seed.value_or(0)} << 32;
+  for_each(
+      "shiftless::self_check::copy", exec, 0, in.size(), KOKKOS_LAMBDA(Index i) {
+        const Index source = i % order.size();
+        const bool flipped = scrambled && mix_bits(source + first_draw) % 2 == 1;
+        out[i] = order[source] >= count ? 0 : flipped ? -in[i] : in[i];
+      });
 }
 
 template <class Exec>
-void SourceStrengths<Exec>::weigh(const Exec& exec, const StrengthColumns& from,
-                                  const Points& points, const MomentArm& arm) {
-  take_shape(from);
-  charges_.resize(exec, from.all.charges.size());
+void SourceStrengths<Exec>::weigh(const Exec& exec, const Sources& from, const Points& points,
+                                  const MomentArm& arm) {
+  const Span<double> all = take_shape(exec, from);
   const Span<const double> x = points.axis[arm.axis];
   const double per_length = 1 / arm.length;
   for (int vector = 0; vector < from.vectors; ++vector) {
-    const Span<const double> in = from.of(vector).charges;
-    const Span<double> out = charges_.span().column(vector, sources_);
+    const Span<const double> in = from.part(vector).values;
+    const Span<double> out = all.column(vector, in.size());
     const double center = arm.centers[vector].along[arm.axis];
     for_each(
-        "shiftless::virial::moments", exec, 0, sources_,
-        KOKKOS_LAMBDA(Index i) { out[i] = in[i] * ((x[i] - center) * per_length); });
-  }
-}
-
-template <class Exec>
-void SourceStrengths<Exec>::add_moment(const Exec& exec, const StrengthColumns& from,
-                                       const Points& points, const Root& root) {
-  take_shape(from);
-  width_ = 4;
-  const Index size = sources_;
-  const Root box = root;
-  for (const int axes : {1, 3}) {
-    const Span<const double> in = axes == 1 ? from.all.charges : from.all.dipoles;
-    const Span<double> out = (axes == 1 ? charges_ : dipoles_).resize(exec, in.size() / 3 * 4);
-    const int count = in.empty() ? 0 : from.vectors;
-    for_each(
-        "shiftless::strengths::moments", exec, 0, count > 0 ? size : 0, KOKKOS_LAMBDA(Index i) {
-          for (int row = 0; row < count * axes; ++row) {
-            const auto at = [&](int width, int part) {
-              return ((row / axes * width + part) * axes + row % axes) * size + i;
-            };
-            double sum = 0;
-            SHIFTLESS_UNROLL
-            for (int part = 0; part < 3; ++part) {
-              out[at(4, part)] = in[at(3, part)];
-              sum += in[at(3, part)] * (box.center[part].to(points.axis[part][i]) / box.side);
-            }
-            out[at(4, 3)] = sum;
-          }
+        "shiftless::virial::arms", exec, 0, x.size(), KOKKOS_LAMBDA(Index i) {
+          for (Index at = i; at < in.size(); at += x.size())
+            out[at] = in[at] * ((x[i] - center) * per_length);
         });
   }
 }
 
+template <class Exec>
+void SourceStrengths<Exec>::split_flow(const Exec& exec, const Sources& flow, const Points& points,
+                                       const Root& root) {
+  const Span<double> out =
+      take_shape(exec, {{}, flow.count, 4 * flow.vectors, Quantity::real, flow.has_dipoles});
+  for (int sum = 0; sum < view_.vectors; ++sum) magnitudes_[sum] = flow.magnitudes[sum / 4];
+  const int width = view_.width();
+  for_each(
+      "shiftless::strengths::split_flow", exec, 0, flow.count, KOKKOS_LAMBDA(Index i) {
+        for (int vector = 0; vector < flow.vectors; ++vector) {
+          for (int k = 0; k < width; ++k) {
+            const auto number = [&](int sum) -> double& {
+              return out[((4 * vector + sum) * width + k) * flow.count + i];
+            };
+            double moment = 0;
+            SHIFTLESS_UNROLL
+            for (int j = 0; j < 3; ++j) {
+              // The charge is the force's part j, and the dipole is the stresslet's row j.
+              number(j) = flow.column(k == 0 ? j : 3 + Symmetric::index_of(k - 1, j), vector)[i];
+              moment += number(j) * (root.center[j].to(points.axis[j][i]) / root.side);
+            }
+            number(3) = moment;
+          }
+        }
+      });
+}
+
 SHIFTLESS_COMPILE_CLASS(SourceStrengths)
+SHIFTLESS_COMPILE_FUNCTION(gather_columns)
 
 }  // namespace shiftless::detail

@@ -9,13 +9,6 @@ namespace shiftless::detail {
 
 namespace {
 
-/// A call with no output asks for the energy, and the virial is as good as the gradient.
-Outputs outputs_of(const Arguments& arguments, const Gauge& gauge = {}) {
-  if (gauge.quantity == Quantity::hessian) return {false, true};
-  return {arguments.potential.present || !arguments.gradient.present,
-          arguments.gradient.present || arguments.with_virial};
-}
-
 ProblemKind kind_of(const PointSummary& points) {
   return {points.sources, points.targets, points.lattice.periodic_axes};
 }
@@ -23,8 +16,7 @@ ProblemKind kind_of(const PointSummary& points) {
 }  // namespace
 
 template <class Exec>
-const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
-                                                const StrengthColumns& sources,
+const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments, const Sources& sources,
                                                 Corrections corrections) {
   corrections_ = std::move(corrections);
   if (ranks_.max(operators_are_whole_ ? 0 : 1) > 0 && !try_accuracy(accuracy_))
@@ -33,25 +25,22 @@ const Results<Exec>& CheckedSum<Exec>::evaluate(const Arguments& arguments,
   // The next points decide for themselves whether they lack a near field.
   memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_.accuracy, result);
   report_.estimated_error = result.error;
-  const Outputs wanted = outputs_of(arguments);
-  if (result.sampled && wanted.potential)
-    report_.sampled_potential_error = result.sampled->potential;
-  if (result.sampled && wanted.gradient) report_.sampled_gradient_error = result.sampled->gradient;
+  const Outputs wanted = outputs_wanted_by(arguments);
+  if (result.sampled && wanted[0]) report_.sampled_potential_error = (*result.sampled)[0];
+  if (result.sampled && wanted[1]) report_.sampled_gradient_error = (*result.sampled)[1];
   return results_;
 }
 
 template <class Exec>
 CheckResult CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
-                                                 const StrengthColumns& sources) {
+                                                 const Sources& sources) {
   const Accuracy before = accuracy_;
   while (true) {
     sum_once(arguments, sources);
     // A result that overflows is refused for that.
-    if (ranks_.max(results_.overflows(arguments, outputs_of(arguments)) ? 1 : 0) > 0) return {};
-    for (const Gauge& gauge : gauges()) {
-      require_small_rounding(exec_, ranks_, results_, corrections_, layout_.points.targets, gauge,
-                             outputs_of(arguments, gauge), options_.tolerance);
-    }
+    if (ranks_.max(results_.overflows(outputs_wanted_by(arguments)) ? 1 : 0) > 0) return {};
+    require_small_rounding(exec_, ranks_, results_, corrections_, layout_.points.targets,
+                           outputs_wanted_by(arguments), options_.tolerance);
     if (!has_far_field()) {
       const CheckResult result = virial_check_.check_exact(virials_);
       if (result.excess_at_limit > 1) give_up(result);
@@ -69,16 +58,14 @@ CheckResult CheckedSum<Exec>::sum_until_accurate(const Arguments& arguments,
 }
 
 template <class Exec>
-void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumns& sources) {
+void CheckedSum<Exec>::sum_once(const Arguments& arguments, const Sources& sources) {
   Timings& seconds = report_.seconds;
   const Span<const int> order = tree().targets().order();
-  const Quantity quantity =
-      arguments.hessian.present ? Quantity::hessian : kernel_.traits().quantity;
-  const bool with_gradient = outputs_of(arguments).gradient || sources.has_dipoles;
-  ranks_.together([&] {
-    results_.clear(exec_, order.size(), sources.vectors, with_gradient, quantity,
-                   arguments.with_virial && layout_.points.in_cell());
-  });
+  const KernelTraits traits = kernel_.traits();
+  const Outputs wanted = outputs_wanted_by(arguments);
+  const FieldParts parts{traits.quantity, traits.dimension, wanted[1] || sources.has_dipoles,
+                         wanted[2], arguments.with_virial && layout_.points.in_cell()};
+  ranks_.together([&] { results_.clear(exec_, order.size(), sources.vectors, parts); });
   const Fields fields = results_.fields();
   if (layout_.direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
@@ -89,7 +76,7 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
   {
     const TimedRegion region(exec_, "shiftless::permute", seconds.permute, Wait::no);
     for (int vector = 0; vector < static_cast<int>(corrections_.size()); ++vector)
-      results_.add(exec_, vector, order, corrections_[vector].fields);
+      gather_fields(exec_, corrections_[vector].fields, order, fields.part(vector));
     results_.summarise(exec_, arguments, order, sources, tree().points());
   }
   virials_.clear();
@@ -98,7 +85,7 @@ void CheckedSum<Exec>::sum_once(const Arguments& arguments, const StrengthColumn
 }
 
 template <class Exec>
-void CheckedSum<Exec>::sum_directly(const StrengthColumns& sources, const Fields& fields) {
+void CheckedSum<Exec>::sum_directly(const Sources& sources, const Fields& fields) {
   const PointSets points = tree().points();
   if (!layout_.points.in_cell())
     return all_pairs_.add_in_double(kernel_, points, layout_.reach, sources, fields);
@@ -109,9 +96,9 @@ void CheckedSum<Exec>::sum_directly(const StrengthColumns& sources, const Fields
 }
 
 template <class Exec>
-void CheckedSum<Exec>::sum_by_tree(const StrengthColumns& sources, const Fields& fields) {
+void CheckedSum<Exec>::sum_by_tree(const Sources& sources, const Fields& fields) {
   Timings& seconds = report_.seconds;
-  far_sum_.start(halo_, fields.quantity, seconds);
+  far_sum_.start(halo_, fields.parts.quantity, seconds);
   local_.sum_near(sources, fields, !corrections_.empty(), seconds);
   far_sum_.finish(sources, fields, seconds);
   local_.sum_waves(ranks_, sources, fields, seconds);
@@ -124,27 +111,20 @@ Sampling CheckedSum<Exec>::usual_sampling() const {
 }
 
 template <class Exec>
-CheckResult CheckedSum<Exec>::check(const Arguments& arguments, const StrengthColumns& sources,
+CheckResult CheckedSum<Exec>::check(const Arguments& arguments, const Sources& sources,
                                     Sampling sampling) {
   Timings& seconds = report_.seconds;
   const TimedRegion region(exec_, "shiftless::self_check", seconds.self_check, Wait::no);
   CheckResult worst;
   for (int vector = 0; vector < sources.vectors; ++vector) {
-    for (const Gauge& gauge : gauges()) {
-      const PerOutput greatest = results_.greatest_over(ranks_, vector, gauge);
-      const PerOutput inverse{1 / greatest.potential, 1 / greatest.gradient};
-      const bool of_hessian = gauge.quantity == Quantity::hessian;
-      CheckResult result =
-          self_check_.check({tree(), layout_.points.lattice, accuracy_.bandwidth(), layout_.reach,
-                             sources.part(vector), own_sources_, results_.fields().part(vector),
-                             corrections_.empty() ? nullptr : &corrections_[vector], gauge},
-                            2 * vector + int{of_hessian},
-                            estimate_.of_targets(tree(), sources, vector, gauge, inverse),
-                            outputs_of(arguments, gauge), sampling);
-      // The report has that of the gradient.
-      if (of_hessian) result.sampled.reset();
-      worst.join(result);
-    }
+    const PerOutput greatest = results_.greatest_over(ranks_, vector);
+    const PerOutput inverse = PerOutput::each([&](int i) { return 1 / greatest[i]; });
+    worst.join(self_check_.check(
+        {tree(), layout_.points.lattice, accuracy_.bandwidth(), layout_.reach, sources.part(vector),
+         own_sources_, results_.fields().part(vector),
+         corrections_.empty() ? nullptr : &corrections_[vector]},
+        vector, estimate_.of_targets(tree(), sources, vector, results_.fields().parts, inverse),
+        outputs_wanted_by(arguments), sampling));
   }
   if (sampling == Sampling::never) return worst;
   return virial_check_.check(worst, virials_, local_.split(), layout_.points.lattice,
@@ -154,7 +134,7 @@ CheckResult CheckedSum<Exec>::check(const Arguments& arguments, const StrengthCo
 /// Ten times as accurate, which measures the error to a tenth. The last results are kept.
 template <class Exec>
 std::vector<Virial> CheckedSum<Exec>::better_virials(const Arguments& arguments,
-                                                     const StrengthColumns& sources) {
+                                                     const Sources& sources) {
   const Accuracy own = accuracy_;
   if (own.is_highest() || !set_accuracy(own.raised(Accuracy::steps_per_decade))) return {};
   std::vector<Virial> virials = virials_;

@@ -32,13 +32,12 @@ class CheckedSum {
   void set_points(const RankPoints<Exec>& points, const Layout& layout);
   void choose_first_operators();
   /// For a spline, before each evaluation.
-  void set_softening(const StrengthColumns& lengths) {
-    ranks_.together(
-        [&] { local_.set_softening(lengths.all.charges, layout_.points.softening.least); });
+  void set_softening(Span<const double> lengths) {
+    ranks_.together([&] { local_.set_softening(lengths, layout_.points.softening.least); });
   }
 
   /// The arguments say which results are wanted, and in which type.
-  const Results<Exec>& evaluate(const Arguments& arguments, const StrengthColumns& sources,
+  const Results<Exec>& evaluate(const Arguments& arguments, const Sources& sources,
                                 Corrections corrections);
 
   /// Of the latest evaluation, if it asked for them.
@@ -50,15 +49,12 @@ class CheckedSum {
   }
 
  private:
-  CheckResult sum_until_accurate(const Arguments& arguments, const StrengthColumns& sources);
-  void sum_once(const Arguments& arguments, const StrengthColumns& sources);
-  void sum_directly(const StrengthColumns& sources, const Fields& fields);
-  void sum_by_tree(const StrengthColumns& sources, const Fields& fields);
-  CheckResult check(const Arguments& arguments, const StrengthColumns& sources, Sampling sampling);
-  std::vector<Virial> better_virials(const Arguments& arguments, const StrengthColumns& sources);
-  [[nodiscard]] std::vector<Gauge> gauges() const {
-    return gauges_of(results_.fields().quantity, kernel_.traits().dimension);
-  }
+  CheckResult sum_until_accurate(const Arguments& arguments, const Sources& sources);
+  void sum_once(const Arguments& arguments, const Sources& sources);
+  void sum_directly(const Sources& sources, const Fields& fields);
+  void sum_by_tree(const Sources& sources, const Fields& fields);
+  CheckResult check(const Arguments& arguments, const Sources& sources, Sampling sampling);
+  std::vector<Virial> better_virials(const Arguments& arguments, const Sources& sources);
   [[nodiscard]] Sampling usual_sampling() const;
   bool improve(const CheckResult& result);
   bool try_accuracy(const Accuracy& accuracy);

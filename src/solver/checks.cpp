@@ -33,17 +33,17 @@ void check_extents(const char* name, const ArrayRef& array, Index rows, const ch
 }
 
 void check_flow(const Arguments& arguments, Index sources, Index targets, Index vectors) {
-  if (!arguments.charges.present && !arguments.dipoles.present)
+  if (!arguments.forces.present && !arguments.stresslets.present)
     refuse("pass forces, stresslets or both");
-  if (arguments.dipoles.present != arguments.normals.present)
+  if (arguments.stresslets.present != arguments.normals.present)
     refuse("stresslets and normals must come together");
-  check_extents("forces", arguments.charges, sources, "sources", vectors, 3);
-  check_extents("stresslets", arguments.dipoles, sources, "sources", vectors, 3);
+  check_extents("forces", arguments.forces, sources, "sources", vectors, 3);
+  check_extents("stresslets", arguments.stresslets, sources, "sources", vectors, 3);
   // All vectors may share them.
   check_extents("normals", arguments.normals, sources, "sources",
                 arguments.normals.columns == 1 ? 1 : vectors, 3);
-  check_extents("pressure", arguments.potential, targets, "targets", vectors, 1);
-  check_extents("velocity", arguments.gradient, targets, "targets", vectors, 3);
+  check_extents("pressure", arguments.pressure, targets, "targets", vectors, 1);
+  check_extents("velocity", arguments.velocity, targets, "targets", vectors, 3);
 }
 
 }  // namespace
@@ -91,13 +91,13 @@ void check_point_extents(const char* name, const ArrayRef& points, int dimension
 
 void check_arguments(const Arguments& arguments, Index sources, Index targets,
                      const KernelTraits& kernel) {
-  if (arguments.is_flow != (kernel.quantity == Quantity::flow))
-    refuse(arguments.is_flow ? "a flow needs the Stokes kernel"
-                             : "the Stokes kernel gives flows only: call evaluate_flow");
-  const Index vectors = (arguments.charges.present ? arguments.charges : arguments.dipoles).columns;
-  if (arguments.is_flow) return check_flow(arguments, sources, targets, vectors);
+  if (arguments.is_flow() != (kernel.quantity == Quantity::flow))
+    refuse(arguments.is_flow() ? "a flow needs the Stokes kernel"
+                               : "the Stokes kernel gives flows only: call evaluate_flow");
+  const Index vectors = arguments.vectors();
+  if (arguments.is_flow()) return check_flow(arguments, sources, targets, vectors);
   const int dimension = kernel.dimension;
-  const int parts = fields_in(kernel.quantity);
+  const int parts = kernel.quantity == Quantity::complex ? 2 : 1;
   check_extents("charges", arguments.charges, sources, "sources", vectors, 1, 1, parts);
   check_extents("dipoles", arguments.dipoles, sources, "sources", vectors, dimension, 1, parts);
   check_extents("potential", arguments.potential, targets, "targets", vectors, 1, parts, parts);
@@ -115,7 +115,7 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets,
 
 void check_for_virial(const Arguments& arguments, const KernelTraits& kernel,
                       bool targets_are_sources) {
-  if (kernel.quantity != Quantity::plain) refuse("the virial needs a real scalar kernel");
+  if (kernel.quantity != Quantity::real) refuse("the virial needs a real scalar kernel");
   if (!targets_are_sources) refuse("the virial needs the targets to be the sources");
   if (arguments.dipoles.present) refuse("the virial is for charges alone, but there are dipoles");
   if (!kernel.mirror_symmetric)

@@ -1,5 +1,7 @@
 #include "solver/exclusions.hpp"
 
+#include <numeric>
+
 #include "geometry/nearest_image.hpp"
 #include "support/send_to_ranks.hpp"
 #include "support/sum_over_ranks.hpp"
@@ -16,18 +18,25 @@ struct ReadPairs {
   }
 };
 
-/// Packs some rows of an array, or all.
 struct PackRows {
   ArrayRef from;
   Span<const int> rows;
   Span<double> to;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    const Index row = rows.empty() ? i : rows[i];
-    Index at = i * from.columns * from.axes;
-    for (Index column = 0; column < from.columns; ++column) {
-      for (Index axis = 0; axis < from.axes; ++axis) to[at++] = from(row, column, axis);
-    }
+    to[i] = from(rows[i / from.axes], 0, i % from.axes);
+  }
+};
+
+struct AppendRows {
+  ArrayRef own;
+  Span<const double> packed;
+  ArrayRef to;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index row) const {
+    for (Index axis = 0; axis < own.axes; ++axis)
+      to.set(row, 0, axis,
+             row < own.rows ? own(row, 0, axis) : packed[(row - own.rows) * own.axes + axis]);
   }
 };
 
@@ -92,10 +101,9 @@ std::vector<ExcludedPair> read_pairs(const Exec& exec, const GivenExclusions& gi
   return pairs;
 }
 
-/// The potential, gradient and Hessian of the greatest source, from as far away as two points can
-/// be.
-std::array<double, 3> weakest_field(const KernelShape& kernel, const PointSummary& points,
-                                    const Magnitudes& magnitudes) {
+/// The outputs of the greatest source, from as far away as two points can be.
+PerOutput weakest_field(const KernelShape& kernel, const PointSummary& points,
+                        const Magnitudes& magnitudes) {
   const Bounds bounds = points.in_cell() ? points.lattice.bounds_within(0) : points.bounds;
   double length = 0;
   for (int axis = 0; axis < 3; ++axis)
@@ -106,7 +114,10 @@ std::array<double, 3> weakest_field(const KernelShape& kernel, const PointSummar
   kernel.sample(length, places, 2, {}, values);
   const double factor = kernel.scale(length).factor * magnitudes.at(length);
   const double slope = std::abs(factor * (values[0] - values[1])) / (0.2 * length);
-  return {std::abs(factor * values[0]), slope, slope / length};
+  const double value = std::abs(factor * values[0]);
+  if (kernel.traits().quantity == Quantity::flow)
+    return {2 * per_eight_pi * slope, per_eight_pi * value};
+  return {value, slope, slope / length};
 }
 
 }  // namespace
@@ -133,6 +144,9 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice
       rows_.upload(exec_, lists.rows);
       weights_.upload(exec_, lists.weights);
       lent_.upload(exec_, lists.lent);
+      std::vector<int> in_turn(points.rows);
+      std::iota(in_turn.begin(), in_turn.end(), 0);
+      in_turn_.upload(exec_, in_turn);
       pairs_.resize(exec_, rows_.size());
     });
     lent_counts_ = lists.lent_counts;
@@ -140,7 +154,7 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice
     counts_ = counts;
   }
   for_each("shiftless::exclusions::displacements", exec_, 0, points.rows,
-           FindDisplacements{{with_borrowed(points, vectors_)},
+           FindDisplacements{{with_borrowed(points, columns_)},
                              NearestImage(lattice),
                              starts_.span(),
                              rows_.span(),
@@ -150,60 +164,62 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice
 }
 
 template <class Exec>
-Corrections Exclusions<Exec>::corrections(const Arguments& arguments,
-                                          const StrengthColumns& strengths,
+Corrections Exclusions<Exec>::corrections(const Arguments& arguments, Span<const double> softening,
                                           const PointSummary& points) {
-  const Index targets = starts_.size() - 1;
-  const Index of_vector =
-      targets * fields_in(arguments.hessian.present ? Quantity::hessian : Quantity::plain);
-  ranks_.together([&] { fields_.resize(exec_, of_vector * strengths.vectors); });
-  PairList list{starts_.span(),
-                rows_.span(),
-                weights_.span(),
-                pairs_.span(),
-                with_borrowed(arguments.charges, charges_),
-                with_borrowed(arguments.dipoles, vectors_),
-                0,
-                {},
-                arguments.hessian.present};
+  const KernelTraits traits = kernel_.traits();
+  const Index own = in_turn_.size();
+  ranks_.together([&] {
+    strengths_.gather(exec_, arguments, traits.quantity, in_turn_.span());
+    fields_.resize(exec_, own, arguments.vectors(),
+                   {traits.quantity, traits.dimension, true, outputs_wanted_by(arguments)[2]});
+  });
+  strengths_.agree_on_magnitudes(ranks_);
+  const auto of_all = [&](Span<const double> values, Index columns, Buffer<Exec, double>& room) {
+    const ArrayRef all = with_borrowed(ArrayRef::by_columns(values.data(), own, columns), room);
+    return Span<const double>(static_cast<const double*>(all.data), all.rows * columns);
+  };
+  Sources sources = strengths_.view();
+  const int columns = sources.vectors * sources.width();
+  sources.values = of_all(sources.values, columns, columns_);
+  sources.count = sources.values.size() / greater(columns, 1);
+  if (traits.is_spline) softening = of_all(softening, 1, lengths_);
+
   Corrections corrections;
-  for (; list.vector < strengths.vectors; ++list.vector) {
-    list.fields = fields_.span().column(list.vector, of_vector);
+  for (int vector = 0; vector < sources.vectors; ++vector) {
+    const Fields fields = fields_.fields().part(vector);
     ListedSums sums;
-    kernel_.sum_listed(exec_, list, sums);
+    kernel_.sum_listed(exec_,
+                       {starts_.span(), rows_.span(), weights_.span(), pairs_.span(),
+                        sources.part(vector), softening, fields},
+                       sums);
     sums = joined_over_ranks(ranks_, sums);
-    const auto weakest = weakest_field(kernel_, points, strengths.magnitudes[list.vector]);
-    const double terms = std::sqrt(points.sources);
-    corrections.push_back({list.fields,
-                           Tensor::of([&](int a, int b) { return sums.virial[a][b]; }),
-                           {{sums.potential_rounding.value(), sums.gradient_rounding.value()},
-                            {terms * weakest[0], terms * weakest[1]}},
-                           {{0, sums.hessian_rounding.value()}, {0, terms * weakest[2]}}});
+    const PerOutput weakest = weakest_field(kernel_, points, sources.magnitudes[vector]);
+    corrections.push_back(
+        {fields, sums.virial, PerOutput::each([&](int i) { return sums.rounding[i].value(); }),
+         PerOutput::each([&](int i) { return std::sqrt(points.sources) * weakest[i]; })});
   }
   return corrections;
 }
 
 template <class Exec>
 ArrayRef Exclusions<Exec>::with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room) {
-  if (ranks_.size() == 1 || !own.present) return own;
-  const Index width = own.columns * own.axes;
+  if (ranks_.size() == 1) return own;
   std::vector<double> values;
   std::vector<Index> counts = lent_counts_;
-  for (Index& count : counts) count *= width;
+  for (Index& count : counts) count *= own.axes;
   ranks_.together([&] {
-    for_each("shiftless::exclusions::pack", exec_, 0, lent_.size(),
-             PackRows{own, lent_.span(), packed_.resize(exec_, lent_.size() * width)});
+    for_each("shiftless::exclusions::pack", exec_, 0, lent_.size() * own.axes,
+             PackRows{own, lent_.span(), packed_.resize(exec_, lent_.size() * own.axes)});
     values = download<double>(exec_, packed_.span());
   });
   send_in_order(ranks_, values, counts);
-  const auto borrowed = static_cast<Index>(values.size());
-  ranks_.together([&] { room.resize(exec_, own.rows * width + borrowed); });
-  for_each("shiftless::exclusions::pack", exec_, 0, own.rows, PackRows{own, {}, room.span()});
-  copy_from_host(exec_, values.data(), room.span().part(own.rows * width, borrowed));
-  ArrayRef all = ArrayRef::by_rows(
-      room.span().data(), own.rows + borrowed / greater<Index>(width, 1), own.axes, own.columns);
-  all.row_stride = width;
-  all.column_stride = own.axes;
+  const Index rows = own.rows + static_cast<Index>(values.size()) / greater<Index>(own.axes, 1);
+  ArrayRef all;
+  ranks_.together([&] {
+    all = ArrayRef::by_columns(room.resize(exec_, rows * own.axes).data(), rows, own.axes);
+    for_each("shiftless::exclusions::append", exec_, 0, rows,
+             AppendRows{own, packed_.upload(exec_, values), all});
+  });
   return all;
 }
 

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "quantities/corrections.hpp"
+#include "quantities/results.hpp"
+#include "quantities/strengths.hpp"
 #include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
@@ -28,12 +30,13 @@ class Exclusions {
   /// They are wrapped as the tree's are. Collective.
   void set_points(const ArrayRef& points, const Lattice& lattice);
 
-  /// Valid until the next call. Collective.
-  Corrections corrections(const Arguments& arguments, const StrengthColumns& strengths,
+  /// The softening is empty, or has a length for each source. Valid until the next call.
+  /// Collective.
+  Corrections corrections(const Arguments& arguments, Span<const double> softening,
                           const PointSummary& points);
 
  private:
-  /// The same array, followed by the rows that this rank borrows.
+  /// The same array, followed by the rows that this rank borrows, and then by columns.
   ArrayRef with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room);
 
   Exec exec_;
@@ -51,10 +54,12 @@ class Exclusions {
   Buffer<Exec, int> lent_{"shiftless::exclusions::lent"};
   Buffer<Exec, double> weights_{"shiftless::exclusions::weights"};
   Buffer<Exec, ListedPair> pairs_{"shiftless::exclusions::pairs"};
-  Buffer<Exec, Field> fields_{"shiftless::exclusions::fields"};
+  Buffer<Exec, int> in_turn_{"shiftless::exclusions::in_turn"};
+  SourceStrengths<Exec> strengths_;
+  Results<Exec> fields_;
   Buffer<Exec, double> packed_{"shiftless::exclusions::packed"};
-  Buffer<Exec, double> charges_{"shiftless::exclusions::charges"};
-  Buffer<Exec, double> vectors_{"shiftless::exclusions::vectors"};
+  Buffer<Exec, double> lengths_{"shiftless::exclusions::lengths"};
+  Buffer<Exec, double> columns_{"shiftless::exclusions::columns"};
 };
 
 }  // namespace shiftless::detail

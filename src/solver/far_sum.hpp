@@ -14,7 +14,7 @@ class FarSum {
 
   // In two halves, so that messages can travel in between. Both are collective.
   void start(Halo<Exec>* halo, Quantity quantity, Timings& seconds);
-  void finish(const StrengthColumns& sources, const Fields& fields, Timings& seconds);
+  void finish(const Sources& sources, const Fields& fields, Timings& seconds);
 
  private:
   Fields cleared_part(Index targets);

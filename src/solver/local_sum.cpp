@@ -8,13 +8,13 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void LocalSum<Exec>::sum_near(const StrengthColumns& sources, const Fields& fields,
-                              bool has_exclusions, Timings& seconds) const {
+void LocalSum<Exec>::sum_near(const Sources& sources, const Fields& fields, bool has_exclusions,
+                              Timings& seconds) const {
   const TimedRegion region(exec_, "shiftless::near_field", seconds.near);
   const PairPrecision precision = has_exclusions ? precision_.with_exclusions() : precision_;
   add_near_field(exec_, tree_, pair_kernel(), precision, sources,
                  fields);  // P2P
-  if (short_range_) short_range_->kernel.add_own_pairs(exec_, tree_.points(), sources, fields);
+  if (short_range_) add_own_pairs(exec_, tree_.points(), pair_kernel(), sources, fields);
 }
 
 template <class Exec>
@@ -40,8 +40,8 @@ Span<const MomentSummary> LocalSum<Exec>::sum_far(const VectorSources& sources,
 }
 
 template <class Exec>
-void LocalSum<Exec>::sum_waves(const Ranks& ranks, const StrengthColumns& sources,
-                               const Fields& fields, Timings& seconds) {
+void LocalSum<Exec>::sum_waves(const Ranks& ranks, const Sources& sources, const Fields& fields,
+                               Timings& seconds) {
   if (!short_range_) return;
   const TimedRegion region(exec_, "shiftless::mesh", seconds.interact);
   with_mesh([&](auto& mesh) {

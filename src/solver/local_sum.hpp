@@ -40,7 +40,7 @@ class LocalSum {
                     std::optional<int> top = {});
 
   // The sum, in two halves so that messages can travel during the first.
-  void sum_near(const StrengthColumns& sources, const Fields& fields, bool has_exclusions,
+  void sum_near(const Sources& sources, const Fields& fields, bool has_exclusions,
                 Timings& seconds) const;
   /// For one charge vector, if there is a far field. The summaries of the boxes that have sources
   /// last until the next call.
@@ -51,7 +51,7 @@ class LocalSum {
     return imaginary_.operators.reach(tree_.depth());
   }
   /// In a cell, the two halves are of the kernel's short-range part; this adds its smooth part.
-  void sum_waves(const Ranks& ranks, const StrengthColumns& sources, const Fields& fields,
+  void sum_waves(const Ranks& ranks, const Sources& sources, const Fields& fields,
                  Timings& seconds);
 
   /// Its range is zero in open space.

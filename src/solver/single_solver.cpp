@@ -26,7 +26,7 @@ class SingleSolver final : public SolverBase<Exec> {
     if (needs_other_tree(load, sum)) rebuild_for(load, sum, report.seconds);
     if (const auto lengths = this->softening_in(sum.tree().sources().order()))
       sum.set_softening(*lengths);
-    const StrengthColumns sources =
+    const Sources sources =
         this->take(arguments, sum.layout().points.in_cell() ? originals_.span()
                                                             : sum.tree().sources().order());
     this->deliver(arguments, sum.tree().targets().order(),

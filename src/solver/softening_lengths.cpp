@@ -1,5 +1,7 @@
 #include "solver/softening_lengths.hpp"
 
+#include "support/first_bad.hpp"
+
 namespace shiftless::detail {
 
 struct LengthSummary {
@@ -61,12 +63,12 @@ void SofteningLengths<Exec>::require_count(Index sources) const {
 }
 
 template <class Exec>
-StrengthColumns SofteningLengths<Exec>::in_order(Span<const int> order) {
+Span<const double> SofteningLengths<Exec>::in_order(Span<const int> order) {
   ranks_.together([&] {
     if (!is_given_) fill(exec_, given_.resize(exec_, order.size()), common_);
-    ordered_.gather(exec_, {ArrayRef::by_rows(given_.span().data(), given_.size()), {}}, order);
+    gather_columns<Exec>(exec_, given_.span(), 1, order, ordered_.resize(exec_, order.size()));
   });
-  return ordered_.columns();
+  return ordered_.span();
 }
 
 SHIFTLESS_COMPILE_CLASS(SofteningLengths)

@@ -19,8 +19,8 @@ class SofteningLengths {
   [[nodiscard]] SofteningRange range() const { return range_; }
   void require_count(Index sources) const;
 
-  /// As one vector of charges, so that they can travel as those do.
-  StrengthColumns in_order(Span<const int> order);
+  /// Valid until the next call.
+  Span<const double> in_order(Span<const int> order);
 
  private:
   Exec exec_;
@@ -29,7 +29,7 @@ class SofteningLengths {
   SofteningRange range_;
   bool is_given_ = false;
   Buffer<Exec, double> given_{"shiftless::softening::given"};
-  SourceStrengths<Exec> ordered_;
+  Buffer<Exec, double> ordered_{"shiftless::softening::ordered"};
 };
 
 }  // namespace shiftless::detail

@@ -37,7 +37,7 @@ void SolverBase<Exec>::set_softening(const ArrayRef& lengths) {
 
 template <class Exec>
 void SolverBase<Exec>::set_exclusions(const GivenExclusions& given) {
-  if (traits_.is_spline || traits_.quantity != Quantity::plain)
+  if (traits_.is_spline || traits_.quantity != Quantity::real)
     refuse("the spline, Helmholtz and Stokes kernels take no exclusions");
   const auto points = static_cast<Index>(sum_.layout().points.sources);
   ranks_->together(
@@ -59,7 +59,9 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
   ranks_->require_same("the arrays that are given, their vectors, or whether a virial is wanted",
                        {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
                         vectors_in(arguments.potential), vectors_in(arguments.gradient),
-                        vectors_in(arguments.hessian), arguments.with_virial ? 1.0 : 0.0});
+                        vectors_in(arguments.hessian), vectors_in(arguments.forces),
+                        vectors_in(arguments.stresslets), vectors_in(arguments.pressure),
+                        vectors_in(arguments.velocity), arguments.with_virial ? 1.0 : 0.0});
   Timings& seconds = report_.seconds;
   const double planned = seconds.plan;
   seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
@@ -72,7 +74,7 @@ void SolverBase<Exec>::evaluate(const Arguments& arguments) {
 
 template <class Exec>
 double SolverBase<Exec>::energy(int vector) const {
-  if (traits_.quantity != Quantity::plain)
+  if (traits_.quantity != Quantity::real)
     refuse<std::logic_error>("energy needs a real scalar kernel");
   if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
   if (!targets_are_sources_) refuse<std::logic_error>("energy needs the targets to be the sources");
@@ -132,20 +134,14 @@ void SolverBase<Exec>::forget_points() {
 }
 
 template <class Exec>
-StrengthColumns SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
+Sources SolverBase<Exec>::take(const Arguments& arguments, Span<const int> order) {
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
-  ranks_->together([&] {
-    const GivenStrengths given =
-        arguments.is_flow
-            ? of_flow_.from(exec_, arguments)
-            : GivenStrengths{arguments.charges, arguments.dipoles, strengths_in(traits_.quantity)};
-    given_.gather(exec_, given, order);
-  });
-  return given_.columns();
+  ranks_->together([&] { given_.gather(exec_, arguments, traits_.quantity, order); });
+  return given_.view();
 }
 
 template <class Exec>
-std::optional<StrengthColumns> SolverBase<Exec>::softening_in(Span<const int> order) {
+std::optional<Span<const double>> SolverBase<Exec>::softening_in(Span<const int> order) {
   if (!traits_.is_spline) return {};
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
   return softening_.in_order(order);
@@ -161,8 +157,7 @@ Corrections SolverBase<Exec>::corrections_for(const Arguments& arguments) {
     ranks_->together([&] { sources = given_sources(sum_); });
     exclusions_.set_points(sources, points.lattice);
   }
-  given_.agree_on_magnitudes(*ranks_);
-  return exclusions_.corrections(arguments, given_.columns(), points);
+  return exclusions_.corrections(arguments, {}, points);
 }
 
 template <class Exec>
@@ -171,9 +166,9 @@ void SolverBase<Exec>::deliver(const Arguments& arguments, Span<const int> order
   const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
   ranks_->together([&] { results.require_in_range(arguments); });
   results.scatter(exec_, arguments, order);
-  energies_.resize(given_.vectors());
-  for (int vector = 0; vector < given_.vectors(); ++vector)
-    energies_[vector] = results.summary_of(vector).energy;
+  energies_.resize(results.vectors());
+  for (int vector = 0; vector < results.vectors(); ++vector)
+    energies_[vector] = results.energy(vector);
   ranks_->combine(energies_, Ranks::Operation::sum);
   virials_ = sum_.virials();
 }

@@ -1,7 +1,6 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #pragma once
 
-#include "quantities/flow_strengths.hpp"
 #include "solver/checked_sum.hpp"
 #include "solver/exclusions.hpp"
 #include "solver/softening_lengths.hpp"
@@ -41,9 +40,9 @@ class SolverBase : public Solver {
 
   void forget_points();
   /// Reads the caller's charges and dipoles in the given order.
-  StrengthColumns take(const Arguments& arguments, Span<const int> order);
-  /// If the kernel is a spline: its lengths in the given order, as one vector of charges.
-  std::optional<StrengthColumns> softening_in(Span<const int> order);
+  Sources take(const Arguments& arguments, Span<const int> order);
+  /// If the kernel is a spline: its lengths in the given order.
+  std::optional<Span<const double>> softening_in(Span<const int> order);
   /// For the strengths that were taken, in the caller's order.
   Corrections corrections_for(const Arguments& arguments);
   /// Writes summarised results, which are in the given order, to the caller's arrays.
@@ -69,7 +68,6 @@ class SolverBase : public Solver {
   Report report_;
   CheckedSum<Exec> sum_{exec_, *kernel_, options_, method_, *ranks_, report_};
   SourceStrengths<Exec> given_;
-  FlowStrengths<Exec> of_flow_;
   SofteningLengths<Exec> softening_{exec_, *ranks_, traits_.is_spline ? traits_.softening : 0};
   Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
   bool has_points_ = false, targets_are_sources_ = true;

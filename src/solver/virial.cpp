@@ -21,8 +21,10 @@ void set_bias(const Split& split, const VirialParts& parts, const Lattice& latti
   double within_range = 1;
   for (int axis = 0; axis < 3; ++axis)
     within_range *= std::fmin(split.range / lattice.thickness(axis), 1);
-  const double unit = split.error() * split.unit() * parts.unit_charge * parts.unit_charge;
-  error.bias = 0.45 * unit * split.bandwidth * parts.particles.charge_squares;
+  const double unit = split.error() * split.unit() * parts.unit * parts.unit;
+  error.bias = 0.45 * unit * split.bandwidth *
+               (parts.particles.charge_squares +
+                parts.particles.dipole_squares * square(split.bandwidth / split.range));
   error.of_net_charge = 10 * unit * within_range * square(parts.particles.charge);
 }
 
@@ -32,24 +34,26 @@ Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lat
                  const Split& split, bool has_far_field) {
   const Tensor open = onto_open_axes(lattice);
   const Tensor periodic = Tensor::of([](int a, int b) { return a == b ? 1 : 0; }) - open;
-  const Tensor by_moments = parts.moments.tensor() * open;
+  const Tensor of_dipoles = parts.unit * Tensor::of_rows(parts.moments.of_dipoles);
+  const Tensor by_moments =
+      (parts.unit * Tensor::of_rows(parts.moments.products) - of_dipoles) * open;
   const Tensor sum =
-      periodic * (Tensor::of(parts.particles.pair_virial) + parts.of_images) * periodic +
+      periodic * (0.5 * Tensor::of(parts.particles.pair_virial) + parts.of_images) * periodic +
       by_moments + by_moments.transposed() * periodic;
   const Tensor symmetric = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
   Tensor value = symmetric;
   // The trace of 1 / r is the energy, whose bias is many times smaller.
   if (split.range > 0 && lattice.periodic_axes == 3 && split.screening == 0)
     value = value + (parts.energy - value.trace()) / 3 * periodic;
+  value = value + of_dipoles;
 
-  const auto norm_of = [&](double PerOutput::*part) {
-    return std::sqrt(parts.particles.squares.*part) * parts.greatest.*part * parts.unit_charge;
-  };
-  VirialError error{value.norm(), norm_of(&PerOutput::potential)};
-  error.terms = split.range * norm_of(&PerOutput::gradient);
+  VirialError error{value.norm(),
+                    std::sqrt(parts.particles.energy_squares) * parts.greatest_energy * parts.unit};
+  error.terms =
+      split.range * std::sqrt(parts.particles.force_squares) * parts.greatest_force * parts.unit;
   for (int axis = 0; axis < 3; ++axis) {
     const double share = has_far_field ? 1 : std::sqrt(open(axis, axis));
-    error.terms = std::hypot(error.terms, share * parts.moments.terms[axis].value());
+    error.terms = std::hypot(error.terms, share * parts.unit * parts.moments.terms[axis].value());
   }
   // A constant in the kernel adds to the energies alone.
   if (lattice.periodic_axes == 0) error.uncancelled = std::fmin(error.uncancelled, error.terms);

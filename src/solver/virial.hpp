@@ -2,6 +2,9 @@
 //
 // Along an open axis that is the sum of force times position. Along a periodic one it depends on
 // which image each force comes from, so the pairs, the far field and the waves each give a share.
+//
+// The shares are of a strain that acts on dipoles too, which keeps them symmetric. The result is of
+// one that leaves the dipoles as they are.
 #pragma once
 
 #include "control/virial_error.hpp"
@@ -18,9 +21,10 @@ struct Virial {
 
 /// What is known of one charge vector after a sum, over all ranks.
 struct VirialParts {
-  /// The units of `particles`.
-  double unit_charge = 0;
-  PerOutput greatest;
+  /// Of `particles` and `moments`.
+  double unit = 0;
+  /// In that unit, at any one particle.
+  double greatest_energy = 0, greatest_force = 0;
   ParticleSums particles;
   ForceMoments moments;
   /// The shares that are not among the particles' sums.

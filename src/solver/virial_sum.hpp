@@ -2,6 +2,7 @@
 #pragma once
 
 #include "quantities/corrections.hpp"
+#include "quantities/strengths.hpp"
 #include "solver/local_sum.hpp"
 #include "solver/virial.hpp"
 
@@ -14,18 +15,18 @@ class VirialSum {
       : exec_(exec), kernel_(kernel), ranks_(ranks), local_(local) {}
 
   /// Collective. The results must be summarised.
-  std::vector<Virial> operator()(const Layout& layout, Halo<Exec>* halo,
-                                 const StrengthColumns& sources, const Results<Exec>& results,
-                                 const Corrections& corrections, Timings& seconds);
+  std::vector<Virial> operator()(const Layout& layout, Halo<Exec>* halo, const Sources& sources,
+                                 const Results<Exec>& results, const Corrections& corrections,
+                                 Timings& seconds);
 
  private:
-  void add_far_field(Halo<Exec>* halo, const StrengthColumns& sources,
-                     std::vector<VirialParts>& parts, Timings& seconds);
-  Fields sum_far_field(Halo<Exec>* halo, const StrengthColumns& sources, const MomentArm* arm,
+  void add_far_field(Halo<Exec>* halo, const Sources& sources, std::vector<VirialParts>& parts,
+                     Timings& seconds);
+  Fields sum_far_field(Halo<Exec>* halo, const Sources& sources, const MomentArm* arm,
                        Timings& seconds);
-  [[nodiscard]] Forces forces_of(const StrengthColumns& sources, const Fields& fields,
-                                 int vector) const {
-    return {local_.tree().points(), sources.of(vector).charges, fields.of(vector)};
+  [[nodiscard]] Forces forces_of(const Sources& sources, const Fields& fields, int vector,
+                                 double unit) const {
+    return {local_.tree().points(), sources.part(vector), fields.part(vector), unit};
   }
 
   Exec exec_;

@@ -15,11 +15,11 @@ struct GreatestPotential {
 namespace {
 
 template <class Exec>
-double greatest_potential(const Exec& exec, Span<const Field> fields) {
+double greatest_potential(const Exec& exec, const Fields& fields) {
   const auto body = KOKKOS_LAMBDA(Index i, GreatestPotential & all) {
-    all.join({std::fabs(fields[i].potential)});
+    all.join({std::fabs(fields.field(i).potential)});
   };
-  return reduce<GreatestPotential>("shiftless::ewald_sum::greatest", exec, 0, fields.size(), body)
+  return reduce<GreatestPotential>("shiftless::ewald_sum::greatest", exec, 0, fields.targets, body)
       .value;
 }
 
@@ -35,11 +35,11 @@ double farthest_gap(const Lattice& lattice) {
 
 template <class Exec>
 void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& sources,
-                                const StrengthColumns& strengths, const Points& targets,
+                                const Sources& strengths, const Points& targets,
                                 const Fields& fields, double bandwidth) {
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(targets.size());
-  if (all_sources * count == 0) return set_to_zero(exec_, fields, strengths.vectors);
+  if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
   const double range =
       range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
   if (range == 0) refuse_as_too_wide(lattice);
@@ -66,8 +66,7 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
 // The targets get the images, since they may be far fewer than the sources.
 template <class Exec>
 void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
-                         const StrengthColumns& strengths, const Points& targets,
-                         const Fields& fields) {
+                         const Sources& strengths, const Points& targets, const Fields& fields) {
   ranks_.together([&] {
     if (!short_range_ || short_range_->split().range != split.range ||
         short_range_->split().bandwidth != split.bandwidth)
@@ -75,25 +74,25 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
     images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
                  split.range);
     const Fields at_images =
-        at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.with_gradient,
-                         fields.quantity, fields.with_virial());
+        at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
     const bool are_all_own = sources.count == sources.order.size();
-    if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count, false, 0);
-    all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, {}},
+    if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
+    all_pairs_.add_in_double(*short_range_,
+                             {sources.points, images_.points(), false, images_.original_of()},
                              lattice.bounds_within(split.range).reach(),
-                             are_all_own ? strengths : own_strengths_.columns(), at_images);
-    set_to_zero(exec_, fields, strengths.vectors);
-    images_.fold(exec_, at_images, fields);
+                             are_all_own ? strengths : own_strengths_.view(), at_images);
+    fill_with_zeros(exec_, fields.values);
+    if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
+    images_.fold(exec_, at_images.values, fields.stride, fields.values);
     mesh_.set_sources(exec_, lattice, split, sources);
   });
-  sum_over_ranks(exec_, ranks_, as_doubles(fields.all));
+  sum_over_ranks(exec_, ranks_, fields.values);
   for (int vector = 0; vector < strengths.vectors; ++vector)
     mesh_.add_field(exec_, ranks_, strengths.part(vector), targets, fields.part(vector));
 }
 
 template <class Exec>
-bool EwaldSum<Exec>::is_lost_in_error(const Split& split, double sources,
-                                      const StrengthColumns& strengths,
+bool EwaldSum<Exec>::is_lost_in_error(const Split& split, double sources, const Sources& strengths,
                                       const Fields& fields) const {
   bool is_decayed = false;
   for (int vector = 0; vector < strengths.vectors; ++vector) {
@@ -102,7 +101,7 @@ bool EwaldSum<Exec>::is_lost_in_error(const Split& split, double sources,
     const double error = 30 * split.error() * split.unit() * strength *
                          std::sqrt(sources * static_cast<double>(fields.targets));
     is_decayed =
-        is_decayed || error > tolerance_ * greatest_potential<Exec>(exec_, fields.of(vector));
+        is_decayed || error > tolerance_ * greatest_potential<Exec>(exec_, fields.part(vector));
   }
   return ranks_.max(is_decayed ? 1 : 0) > 0;
 }

@@ -5,6 +5,7 @@
 #include "mesh/mesh.hpp"
 #include "mesh/short_range.hpp"
 #include "pairs/all_pairs.hpp"
+#include "quantities/strengths.hpp"
 
 namespace shiftless::detail {
 
@@ -27,15 +28,15 @@ class EwaldSum {
       : exec_(exec), kernel_(kernel), ranks_(ranks), tolerance_(tolerance) {}
 
   /// Overwrites the fields. A lesser bandwidth gives up digits for speed. Collective.
-  void operator()(const Lattice& lattice, const OwnSources& sources,
-                  const StrengthColumns& strengths, const Points& targets, const Fields& fields,
+  void operator()(const Lattice& lattice, const OwnSources& sources, const Sources& strengths,
+                  const Points& targets, const Fields& fields,
                   double bandwidth = Split::full_bandwidth);
 
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
-           const StrengthColumns& strengths, const Points& targets, const Fields& fields);
-  [[nodiscard]] bool is_lost_in_error(const Split& split, double sources,
-                                      const StrengthColumns& strengths, const Fields& fields) const;
+           const Sources& strengths, const Points& targets, const Fields& fields);
+  [[nodiscard]] bool is_lost_in_error(const Split& split, double sources, const Sources& strengths,
+                                      const Fields& fields) const;
 
   Exec exec_;
   KernelTraits kernel_;

@@ -174,4 +174,13 @@ void fill(const Exec& exec, Span<T> values, const T& value) {
   for_each("shiftless::fill", exec, 0, values.size(), FillValues<T>{values, value});
 }
 
+/// In runs, since a CPU's loop over single indices is not vectorised.
+template <class Exec>
+void fill_with_zeros(const Exec& exec, Span<double> values) {
+  using Run = Kokkos::Array<double, Shape<Exec>::gpu ? 1 : 8>;
+  const Index runs = values.size() / Run::size();
+  fill(exec, Span<Run>(reinterpret_cast<Run*>(values.data()), runs), Run{});
+  fill(exec, values.part(runs * Run::size(), values.size() % Run::size()), 0.0);
+}
+
 }  // namespace shiftless::detail

@@ -19,6 +19,10 @@ struct Tensor {
     return tensor;
   }
 
+  static Tensor of_rows(const double (&rows)[3][3]) {
+    return of([&](int a, int b) { return rows[a][b]; });
+  }
+
   double operator()(int row, int column) const { return rows[row][column]; }
 
   [[nodiscard]] Tensor transposed() const {

@@ -79,6 +79,7 @@ void CoulombSum::sum() {
                    {},
                    ArrayRef::by_rows(potential_.data(), atoms),
                    ArrayRef::by_rows(gradient_.data(), atoms, 3),
+                   {},
                    vflag_global != 0});
 }
 

@@ -27,7 +27,7 @@ struct KernelTraits {
   double screening = 0, softening = 0, wavenumber = 0;
   /// Each particle may then have a softening of its own.
   bool is_spline = false;
-  Quantity quantity = Quantity::plain;
+  Quantity quantity = Quantity::real;
 };
 
 /// Between boxes of side `length`, K(length d) = factor * shape(d) + constant.
@@ -48,16 +48,21 @@ class KernelShape {
                       const Displacement& source, double* values) const = 0;
 };
 
-/// A pack's worth; lanes beyond the count repeat the last.
-template <class P>
-P squared_distances(const Displacement* targets, int count, const Displacement& source) {
-  double squares[P::width]{};
-  for (int lane = 0; lane < P::width; ++lane) {
-    const Displacement& x = targets[lane < count ? lane : count - 1];
-    for (int axis = 0; axis < 3; ++axis)
-      squares[lane] += (x[axis] - source[axis]) * (x[axis] - source[axis]);
+/// Samples a radial kernel, which takes packs of squared distances.
+template <class P, class Radial>
+void sample_in_packs(const Displacement* targets, int count, const Displacement& source,
+                     double* values, const Radial& radial) {
+  for (int first = 0; first < count; first += P::width) {
+    const int lanes = count - first < P::width ? count - first : P::width;
+    double squares[P::width]{};
+    for (int lane = 0; lane < P::width; ++lane) {
+      const Displacement& x = targets[first + (lane < lanes ? lane : 0)];
+      for (int axis = 0; axis < 3; ++axis)
+        squares[lane] += (x[axis] - source[axis]) * (x[axis] - source[axis]);
+    }
+    const P found = radial(P::load(squares));
+    for (int lane = 0; lane < lanes; ++lane) values[first + lane] = found[lane];
   }
-  return P::load(squares);
 }
 
 }  // namespace shiftless::detail

@@ -1,76 +1,113 @@
+// From a kernel's definition to the calls that the solver makes.
 #pragma once
 
-#include <cmath>
-
+#include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/pairs/sum_pairs.hpp"
+#include "shiftless/detail/pairs/wide_pairs.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-template <class Exec, class Kernel>
-class ErasedKernel : public AnyKernel<Exec> {
+template <class Exec, class Kernel, class Interface = KernelShape>
+class ErasedShape : public Interface {
+  using Of = Definition<Kernel>;
   static constexpr int dimension = Kernel::dimension;
 
  public:
-  explicit ErasedKernel(const Kernel& kernel) : kernel_(kernel) {}
-
-  [[nodiscard]] KernelTraits traits() const override {
-    KernelTraits traits;
-    traits.dimension = dimension;
-    traits.self_similar = is_homogeneous<Kernel>;
-    traits.mirror_symmetric = is_mirror_symmetric<Kernel>;
-    traits.radial = is_radial<Kernel>;
-    const double zero = opaque(0.0);
-    traits.finite_at_zero = is_finite(value_at(kernel_, coordinates({zero, zero, zero}, {})));
-    traits.estimated_lanes = has_estimate<Exec, Kernel> ? PackOf<Exec, float>::width : 0;
-    traits.on_gpu = !runs_on_host<Exec>;
-    traits.relative_cost = is_built_in<Kernel> ? 1 : 2;
-    return traits;
+  ErasedShape(const Kernel& kernel, ComplexPart part) : kernel_(kernel), part_(part) {
+    traits_.dimension = dimension;
+    traits_.quantity = Of::template Rule<false, false>::quantity;
+    traits_.self_similar = is_homogeneous<Kernel>;
+    traits_.mirror_symmetric = Of::built_in || is_mirror_symmetric<Kernel>;
+    traits_.radial = Of::radial;
+    traits_.is_spline = Of::softened;
+    traits_.estimated_lanes = has_estimate<Exec, Kernel> ? PackOf<Exec, float>::width : 0;
+    traits_.on_gpu = !runs_on_host<Exec>;
+    Of::describe(kernel, traits_);
   }
 
-  [[nodiscard]] KernelScale scale(double length) const override {
-    return {rescale(kernel_, length).factor, 0};
-  }
-
-  void field_at_zero(int strength, int column, Field& field) const override {
-    Strength<double> source{};
-    (strength == 0 ? source.charge : source.dipole[strength - 1]) = 1;
-    Field fields[3];
-    if (strength == 0) {
-      hessian_of_pair<false>(kernel_, {}, source, fields);
-    } else {
-      hessian_of_pair<true>(kernel_, {}, source, fields);
-    }
-    field = fields[column];
+  [[nodiscard]] KernelTraits traits() const final { return traits_; }
+  [[nodiscard]] KernelScale scale(double length) const final {
+    return Of::shape(kernel_, length, part_).scale;
   }
 
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
-              double* values) const override {
-    const auto formula = rescale(kernel_, length).formula;
-    for (int i = 0; i < count; ++i) values[i] = value_at(formula, coordinates(targets[i], source));
+              double* values) const final {
+    const auto formula = Of::shape(kernel_, length, part_).formula;
+    if constexpr (Of::samples_in_packs) {
+      sample_in_packs<Pack<double, native_width<double>>>(
+          targets, count, source, values, [&](const auto& r2) { return formula.radial(r2); });
+    } else {
+      for (int i = 0; i < count; ++i) {
+        Kokkos::Array<double, dimension> d{};
+        for (int axis = 0; axis < dimension; ++axis)
+          d[axis] = opaque(targets[i][axis] - source[axis]);
+        values[i] = value_at(formula, d);
+      }
+    }
   }
 
-  void sum_pairs(const Exec& exec, const PairJob& job) const override {
-    sum_pairs_of(exec, kernel_, job);
-  }
-
-  void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const override {
-    sums = sum_listed_pairs(exec, kernel_, traits().finite_at_zero, list);
-  }
-
- protected:
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
 
  private:
-  static Kokkos::Array<double, dimension> coordinates(const Displacement& target,
-                                                      const Displacement& source) {
-    Kokkos::Array<double, dimension> d{};
-    for (int axis = 0; axis < dimension; ++axis) d[axis] = opaque(target[axis] - source[axis]);
-    return d;
+  Kernel kernel_;
+  ComplexPart part_;
+  KernelTraits traits_;
+};
+
+template <class Exec, class Kernel>
+class ErasedKernel final : public ErasedShape<Exec, Kernel, AnyKernel<Exec>> {
+  using Base = ErasedShape<Exec, Kernel, AnyKernel<Exec>>;
+  using Of = Definition<Kernel>;
+  static constexpr Quantity quantity = Of::template Rule<false, false>::quantity;
+  using Base::kernel;
+
+ public:
+  explicit ErasedKernel(const Kernel& kernel)
+      : Base(kernel, ComplexPart::real), imaginary_(kernel, ComplexPart::imaginary) {}
+
+  [[nodiscard]] const KernelShape* imaginary_part() const override {
+    return quantity == Quantity::complex ? &imaginary_ : nullptr;
   }
 
-  Kernel kernel_;
+  [[nodiscard]] FieldsAtZero fields_at_zero() const override {
+    FieldsAtZero fields;
+    if constexpr (quantity == Quantity::real && !Of::softened) {
+      for (int unit = 0; unit < 4; ++unit) {
+        const auto number = [=](int i) { return i == unit ? 1.0 : 0.0; };
+        // A slope that does not exist must not spoil the field of a charge.
+        fields.of[unit] =
+            unit == 0 ? exact_field<ChargeRule<Kernel, false, true>>(kernel(), true, {}, 0, number)
+                      : exact_field<ChargeRule<Kernel, true, true>>(kernel(), true, {}, 0, number);
+      }
+    }
+    return fields;
+  }
+
+  void sum_pairs(const Exec& exec, const PairJob& job) const override {
+    sum_pairs_of(exec, kernel(), job);
+  }
+
+  void soften_far_pairs([[maybe_unused]] const Exec& exec,
+                        [[maybe_unused]] const PairJob& job) const override {
+    if constexpr (Of::softened) {
+      with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
+        for_each_team("shiftless::near_field::wide", exec, job.near.boxes.size(), 0,
+                      SoftenFarPairs<Exec, decltype(rule)>{kernel(), job});
+      });
+    }
+  }
+
+  void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const override {
+    with_rule<Kernel>(list.sources.has_dipoles, list.fields.parts.hessian, [&](auto rule) {
+      sums = SumListedPairs<Exec, decltype(rule)>::run(exec, kernel(),
+                                                       this->traits().finite_at_zero, list);
+    });
+  }
+
+ private:
+  ErasedShape<Exec, Kernel> imaginary_;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -1,113 +1,136 @@
-// A target's potential and gradient from a tile, for a kernel that is a function of the
-// displacement.
+// One target's results from a tile: into the tile's units, past its sources, and back.
 #pragma once
 
-#include "shiftless/detail/pairs/pair_teams.hpp"
+#include <cfloat>
+
 #include "shiftless/detail/pairs/range_sum.hpp"
-#include "shiftless/detail/pairs/tile_sum.hpp"
+#include "shiftless/detail/pairs/reactions.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-template <bool dipoles, bool virial, class Kernel>
-SHIFTLESS_OUT_OF_LINE void add_close_pair(const Kernel& kernel, const PairJob& job, int target,
-                                          int source, Span<Field> fields) {
-  const Place between = separation<Kernel::dimension>(job, target, source);
-  const auto& e = between.along;
-  if (e[0] == 0 && e[1] == 0 && e[2] == 0 && !job.finite_at_zero) return;
-  const ExactPair<dipoles, Kernel> pair(kernel, e);
-  for (int vector = 0; vector < job.vectors; ++vector) {
-    const Field field = pair.field(job.strength_of(source, vector));
-    fields[vector * job.targets.size() + target].add(field);
-    if constexpr (virial) job.virials[target].add_product(field.gradient, e);
-  }
+/// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two, and
+/// has just to keep high powers of the distance in range.
+template <class Real>
+double close_distance(const PairPrecision& precision) {
+  if (precision.accuracy == 0) return 1e-20;
+  constexpr bool in_double = std::is_same_v<Real, double>;
+  const double rounding = (in_double ? DBL_EPSILON : FLT_EPSILON) / precision.accuracy;
+  // The error of a force grows as the inverse cube of the distance.
+  const double if_excluded = precision.has_exclusions ? std::cbrt(rounding / 15) : 0;
+  return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
 }
 
-template <class Exec, class Kernel, class Real, Sources kind, bool gradient, bool virial = false,
-          bool picks_sources = false>
+/// The pairs that are too close for a tile's rounded coordinates go by the `Exact` rule.
+template <class Exec, class Real, class Rule, unsigned walk, class Exact = Rule>
 class PairSums {
-  static constexpr int dimension = Kernel::dimension;
-  using Formula = decltype(rescale(std::declval<Kernel>(), 1.0).formula);
-  static constexpr bool mutual = kind == Sources::mutual;
+  using Kernel = typename Rule::Kernel;
 
  public:
-  using SourceTile = Tile<Exec, Real, dimension, kind, picks_sources>;
-
-  static void launch(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-    PairTeams<Exec, PairSums>::launch(exec, PairSums(kernel, job), job);
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int target,
-                                              const SourceTile& tile,
-                                              const Reactions<mutual>& reactions,
-                                              Span<Field> fields) const {
-    const Place at = place_in<dimension>(box, job, target, inverse_length_);
-    const int itself = job.source_of(target);
-    if constexpr (mutual && picks_sources) {
-      // Within its own box, a target has already met those before it.
-      if (const int place = reactions.place_in_first_run(target); place >= 0) tile.retire(place);
-    }
-    Sum sum(tile, rescaled_.formula, job.vectors, at.along,
-            mutual ? job.strengths.charges[itself] / job.strength[0] : 0);
-    sum.run(close_squared_, [&](int place) {
-      if (tile.source(place) == itself) return;
-      add_close_pair<SourceTile::dipoles, virial>(kernel_, job, target, tile.source(place), fields);
-      if constexpr (mutual) {
-        if (const int other = reactions.target_at(place); other >= 0)
-          add_close_pair<false, virial>(kernel_, job, other, itself, fields);
-      }
-    });
-    SHIFTLESS_UNROLL
-    for (int vector = 0; vector < SourceTile::vectors; ++vector) {
-      if (vector >= job.vectors) continue;
-      Field& field = fields[vector * job.targets.size() + target];
-      const double factor = opaque(job.strength[vector] * rescaled_.factor);
-      const auto& [potential, slopes] = sum.sums[vector];
-      Real totals[4];
-      SourceTile::P::sum_each(potential, slopes[0], slopes[1], slopes[2], totals);
-      field.potential += totals[0] * factor;
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < Sum::gradient_axes; ++axis) {
-        field.gradient[axis] += opaque(totals[1 + axis] * factor) * inverse_length_;
-      }
-    }
-    if constexpr (virial) add_virial(job, sum.virial, job.virials[target]);
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION void deliver(const PairJob& job, const SourceTile& tile,
-                                           Reactions<mutual>& reactions, Span<Field> fields) const {
-    reactions.template deliver<Sum::gradient_axes>(tile, opaque(job.strength[0] * rescaled_.factor),
-                                                   inverse_length_, fields);
-  }
-
- private:
-  using Sum = std::conditional_t<picks_sources, RangeSum<SourceTile, Formula, virial>,
-                                 TileSum<SourceTile, Formula, gradient, virial>>;
+  using SourceTile = Tile<Exec, Real, Rule, walk>;
 
   PairSums(const Kernel& kernel, const PairJob& job)
       : kernel_(kernel),
-        rescaled_(rescale(kernel, job.length)),
+        rescaled_(Definition<Kernel>::rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
-        close_squared_(square(close_distance<Real>(job))) {}
+        close_squared_(square(close_distance<Real>(job.precision))) {}
 
-  KOKKOS_FORCEINLINE_FUNCTION void add_virial(const PairJob& job,
-                                              const SymmetricOf<typename SourceTile::P>& lanes,
-                                              Symmetric& sum) const {
-    const double factor = opaque(job.strength[0] * rescaled_.factor);
+  KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int index,
+                                              const SourceTile& tile,
+                                              const Reactions<SourceTile::mutual>& reactions,
+                                              const Fields& fields) const {
+    const Softening& lengths = job.points.softening;
+    const double softening = SourceTile::softened ? lengths.of_targets[index] : 0;
+    const int itself = job.points.source_of(index);
+    const auto on_close = [&](int place) {
+      const int source = tile.source(place);
+      if (source == itself) return;
+      const double of_pair =
+          SourceTile::softened ? greater(softening, lengths.of_sources[source]) : 0;
+      add_exact_pair<Exact>(kernel_, job, index, source, of_pair, 1, fields);
+      if constexpr (SourceTile::mutual) {
+        if (const int other = reactions.target_at(place); other >= 0)
+          add_exact_pair<Exact>(kernel_, job, other, itself, of_pair, 1, fields);
+      }
+    };
+    TileTarget<SourceTile> target{place_in(box, job.points.targets, index),
+                                  softening * inverse_length_, own_strengths(job, index),
+                                  job.sources.vectors};
+    if constexpr (SourceTile::in_records) {
+      // Within its own box, a target has already met those before it.
+      if (const int place = reactions.place_in_first_run(index); place >= 0) tile.retire(place);
+      RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target, reactions.end())
+          .run(close_squared_, on_close);
+    } else {
+      TileSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
+    }
+
     SHIFTLESS_UNROLL
-    for (int first = 0; first < 6; first += 3) {
-      const auto* parts = lanes.parts + first;
-      Real totals[4];
-      SourceTile::P::sum_each(parts[0], parts[1], parts[2], parts[2], totals);
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < 3; ++i) sum.parts[first + i] += totals[i] * factor;
+    for (int vector = 0; vector < SourceTile::vectors; ++vector) {
+      if (vector > 0 && vector >= job.sources.vectors) continue;
+      const double factor = factor_of(job, vector);
+      for_each_total<SourceTile::results>(
+          target.sums[vector], [&](int i, double total) SHIFTLESS_INLINED {
+            fields.number(index, vector, i) +=
+                in_callers_units<typename SourceTile::Result>(total, i, factor, inverse_length_);
+          });
+    }
+    if constexpr (SourceTile::with_virial) {
+      for_each_total<6>(target.virial.parts, [&](int i, double total) SHIFTLESS_INLINED {
+        fields.virial(index).parts[i] += opaque(total * factor_of(job, 0)) * job.units[0];
+      });
     }
   }
 
-  Kernel kernel_;
-  Rescaled<Formula> rescaled_;
-  double inverse_length_;
-  double close_squared_;
+  KOKKOS_FORCEINLINE_FUNCTION void deliver(const PairJob& job, const SourceTile& tile,
+                                           Reactions<true>& reactions, const Fields& fields) const {
+    reactions.deliver(tile, factor_of(job, 0), inverse_length_, fields);
+  }
+
+ private:
+  using P = typename SourceTile::P;
+  using Source = typename SourceTile::Source;
+
+  KOKKOS_FORCEINLINE_FUNCTION double factor_of(const PairJob& job, int vector) const {
+    return opaque(job.units[vector] * rescaled_.factor);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Place place_in(const Box& box, const Points& points,
+                                             int index) const {
+    Place at;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < SourceTile::dimension; ++axis)
+      at.along[axis] = opaque(box.center[axis].to(points.axis[axis][index]) * inverse_length_);
+    return at;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Source own_strengths(const PairJob& job, int index) const {
+    if constexpr (!SourceTile::mutual && !SourceTile::with_virial) return {};
+    const auto number = job.sources.numbers_of(job.points.original_of(index));
+    return Source::read([&](int i) SHIFTLESS_INLINED -> P {
+      return opaque(number(i) / job.units[0]) * (i < Source::monopoles ? 1 : inverse_length_);
+    });
+  }
+
+  /// Calls use(i, the sum of the lanes of packs[i]).
+  template <int count, class Packs, class Use>
+  KOKKOS_FORCEINLINE_FUNCTION static void for_each_total(Packs& packs, const Use& use) {
+    SHIFTLESS_UNROLL
+    for (int first = 0; first < count; first += 4) {
+      const auto pack = [&](int i)
+                            SHIFTLESS_INLINED { return packs[lesser(first + i, count - 1)]; };
+      Real totals[4];
+      P::sum_each(pack(0), pack(1), pack(2), pack(3), totals);
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 4; ++i) {
+        if (first + i < count) use(first + i, totals[i]);
+      }
+    }
+  }
+
+  typename Exact::Kernel kernel_;
+  RescaledOf<Kernel> rescaled_;
+  double inverse_length_, close_squared_;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -1,48 +1,11 @@
 // The near field and the direct sum: a team gathers its sources into tiles, and each of its threads
-// runs a target past them. The few pairs that are too close for a tile's rounded coordinates are
-// done apart, from the caller's own.
+// runs a target past them.
 #pragma once
 
-#include <cfloat>
-
-#include "shiftless/detail/pairs/reactions.hpp"
-#include "shiftless/detail/pairs/tile.hpp"
+#include "shiftless/detail/pairs/pair_sums.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
-
-/// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two, and
-/// has just to keep high powers of the distance in range.
-template <class Real>
-double close_distance(const PairJob& job) {
-  if (job.accuracy == 0) return 1e-20;
-  constexpr bool in_double = std::is_same_v<Real, double>;
-  const double rounding = (in_double ? DBL_EPSILON : FLT_EPSILON) / job.accuracy;
-  // The error of a force grows as the inverse cube of the distance.
-  const double if_excluded = job.has_exclusions ? std::cbrt(rounding / 15) : 0;
-  return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
-}
-
-/// A target relative to its box, in sides.
-template <int dimension>
-KOKKOS_FORCEINLINE_FUNCTION Place place_in(const Box& box, const PairJob& job, int target,
-                                           double inverse_length) {
-  Place at;
-  SHIFTLESS_UNROLL
-  for (int axis = 0; axis < dimension; ++axis)
-    at.along[axis] = opaque(box.center[axis].to(job.targets.axis[axis][target]) * inverse_length);
-  return at;
-}
-
-/// The source minus the target, as the caller gave them.
-template <int dimension>
-KOKKOS_FORCEINLINE_FUNCTION Place separation(const PairJob& job, int target, int source) {
-  Place e;
-  SHIFTLESS_UNROLL
-  for (int axis = 0; axis < dimension; ++axis)
-    e.along[axis] = opaque(job.sources.axis[axis][source] - job.targets.axis[axis][target]);
-  return e;
-}
 
 /// `Sums` runs one target past a tile.
 template <class Exec, class Sums>
@@ -52,43 +15,48 @@ class PairTeams {
 
  public:
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
-    const Index teams = mutual            ? job.grandparents.size()
-                        : job.is_direct() ? job.segments * divide_up<Index>(job.targets.size(),
-                                                                            job.targets_per_team)
-                                          : job.tasks.size();
-    for (int octant = 0; octant < (mutual ? 8 : 1); ++octant) {
-      for_each_team(job.is_direct() ? "shiftless::direct_sum" : "shiftless::near_field", exec,
-                    teams, SourceTile::scratch(), PairTeams(sums, job, octant));
-    }
+    const Index of_segment =
+        divide_up<Index>(job.points.targets.size(), greater(job.segments.targets_per_team, 1));
+    const Index teams = mutual            ? job.near.grandparents.size()
+                        : job.is_direct() ? job.segments.count * of_segment
+                                          : job.near.tasks.size();
+    // A profile shows by these which walk ran.
+    const char* label =
+        job.is_direct() ? "shiftless::direct_sum"
+        : SourceTile::in_records
+            ? mutual ? "shiftless::near_field::in_range::mutual" : "shiftless::near_field::in_range"
+        : mutual ? "shiftless::near_field::mutual"
+                 : "shiftless::near_field";
+    for (int octant = 0; octant < (mutual ? 8 : 1); ++octant)
+      for_each_team(label, exec, teams, SourceTile::scratch(), PairTeams(sums, job, octant));
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     SourceTile tile(team);
     if constexpr (mutual) {
-      const int parent = job_.boxes[job_.grandparents.begin + team.league_rank()].child_in(octant_);
-      const Range boxes = parent < 0 ? Range{} : job_.boxes[parent].children;
+      const int parent =
+          job_.near.boxes[job_.near.grandparents.begin + team.league_rank()].child_in(octant_);
+      const Range boxes = parent < 0 ? Range{} : job_.near.boxes[parent].children;
       for (int box = boxes.begin; box < boxes.end; ++box)
-        run_task(team, {box, job_.boxes[box].targets}, tile);
+        run_task(team, {box, job_.near.boxes[box].targets}, tile);
     } else {
-      run_task(team, job_.is_direct() ? direct_task(team) : job_.tasks[team.league_rank()], tile);
+      run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[team.league_rank()],
+               tile);
     }
   }
 
  private:
   PairTeams(const Sums& sums, const PairJob& job, int octant)
-      : job_(job),
-        sums_(sums),
-        of_segment_(job.fields.size() / greater(job.segments, 1)),
-        octant_(octant) {}
+      : job_(job), sums_(sums), octant_(octant) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
                                             SourceTile& tile) const {
     const bool is_direct = !mutual && job_.is_direct();
-    const Box box = is_direct ? direct_box(team) : job_.boxes[task.box];
-    const Span<Field> fields =
-        job_.fields.column(is_direct ? team.league_rank() % job_.segments : 0, of_segment_);
+    const Box box = is_direct ? direct_box(team) : job_.near.boxes[task.box];
+    const int segment = is_direct ? team.league_rank() % job_.segments.count : 0;
+    const Fields fields = job_.fields.part(segment * job_.sources.vectors, job_.sources.vectors);
     const Span<const Partner> partners =
-        is_direct ? job_.partners : job_.partners.column(task.box, Slots::count);
+        is_direct ? job_.near.partners : job_.near.partners.column(task.box, Slots::count);
     Reactions<mutual> reactions;
 
     for (Pieces pieces = is_direct ? unshared_piece(Slots::own) : pieces_around(box, partners);
@@ -99,7 +67,7 @@ class PairTeams {
       const int slot = reacts ? piece : piece - Slots::count;
       // A GPU keeps a copy in its registers.
       const std::conditional_t<mutual, const Box&, Box> other =
-          is_direct ? box : job_.boxes[partners[slot].box()];
+          is_direct ? box : job_.near.boxes[partners[slot].box()];
       const Offset step = Slots::offset(slot);
       const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
       Range sources = other.sources;
@@ -107,10 +75,10 @@ class PairTeams {
           other.sources.begin + shared_sources(box, other, slot);
       while (sources.size() > 0) {
         const int first_place = tile.size();
-        const int count = tile.add(team, job_, sources, other.center, offset, reacts);
+        const int count = tile.add(team, job_, sources, other.center, offset);
         if (reacts) reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
         for (int i = 0; reacts && i < count; i += 2)
-          prefetch(&fields[other.targets.end - sources.size() + i]);
+          prefetch(&fields.number(other.targets.end - sources.size() + i, 0, 0));
         sources.begin += count;
         if (tile.size() == SourceTile::capacity || (pieces == 0 && sources.size() == 0)) {
           tile.seal(team);
@@ -136,7 +104,7 @@ class PairTeams {
     Pieces pieces = 0;
     for (int slot = 0; slot < Slots::count; ++slot) {
       if (partners[slot].relation() != Relation::near) continue;
-      const Box& other = job_.boxes[partners[slot].box()];
+      const Box& other = job_.near.boxes[partners[slot].box()];
       const int shared = mutual ? shared_sources(box, other, slot) : 0;
       // The lower of two boxes sums the pairs of their targets for both.
       if (shared > 0 && slot >= Slots::own) pieces |= Pieces{1} << slot;
@@ -155,24 +123,24 @@ class PairTeams {
   }
 
   KOKKOS_INLINE_FUNCTION NearTask direct_task(const Team<Exec>& team) const {
-    const Index first = Index{team.league_rank() / job_.segments} * job_.targets_per_team;
-    const Index last = lesser(first + job_.targets_per_team, job_.targets.size());
+    const Index first =
+        Index{team.league_rank() / job_.segments.count} * job_.segments.targets_per_team;
+    const Index last = lesser(first + job_.segments.targets_per_team, job_.points.targets.size());
     return {0, {static_cast<int>(first), static_cast<int>(last)}};
   }
 
   KOKKOS_INLINE_FUNCTION Box direct_box(const Team<Exec>& team) const {
-    const Index segment = team.league_rank() % job_.segments;
+    const Index segment = team.league_rank() % job_.segments.count;
     Box box;
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) box.center[axis] = job_.center[axis];
-    box.sources = {static_cast<int>(job_.sources.size() * segment / job_.segments),
-                   static_cast<int>(job_.sources.size() * (segment + 1) / job_.segments)};
+    for (int axis = 0; axis < 3; ++axis) box.center[axis] = job_.segments.center[axis];
+    box.sources = {static_cast<int>(job_.sources.count * segment / job_.segments.count),
+                   static_cast<int>(job_.sources.count * (segment + 1) / job_.segments.count)};
     return box;
   }
 
   PairJob job_;
   Sums sums_;
-  Index of_segment_;
   int octant_;
 };
 

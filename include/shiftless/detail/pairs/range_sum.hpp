@@ -2,83 +2,75 @@
 // in range of a point, so those sources are first picked out into full packs.
 #pragma once
 
-#include "shiftless/detail/pairs/close_sources.hpp"
 #include "shiftless/detail/pairs/sources_in_range.hpp"
+#include "shiftless/detail/pairs/tile_sum.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
 /// It is used like `TileSum`, for a radial formula that is zero from its `range_squared` on.
-template <class Tile, class Formula, bool with_virial>
+template <class Tile, class Rule>
 class RangeSum {
   using P = typename Tile::P;
+  using Source = typename Tile::Source;
+  using Formula = decltype(RescaledOf<typename Rule::Kernel>::formula);
 
  public:
-  static constexpr int gradient_axes = 3;
-
-  FieldOf<P> sums[Tile::vectors];
-  SymmetricOf<P> virial;
-
-  KOKKOS_FORCEINLINE_FUNCTION RangeSum(const Tile& tile, const Formula& formula, int vectors,
-                                       const double (&target)[3], double target_charge)
-      : tile_(tile),
-        formula_(formula),
-        vectors_(vectors),
-        target_(target),
-        target_charge_(target_charge) {}
+  /// So many of the tile's sources come first that get a reaction.
+  KOKKOS_FORCEINLINE_FUNCTION RangeSum(const Tile& tile, const Formula& formula,
+                                       TileTarget<Tile>& target, int reacting)
+      : tile_(tile), formula_(formula), target_(target), reacting_(reacting) {}
 
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
-    const List list(tile_, target_, formula_.range_squared);
+    const List list(tile_, target_.place.along, formula_.range_squared);
     for (int first = 0; first < list.packs(); first += stretch) {
       const int packs = lesser(list.packs() - first, int{stretch});
       // Short loops overlap more of their latencies, and keep their sums in registers.
       Pairs pairs[stretch];
       P r2[stretch];
+      P terms[stretch][Rule::terms];
       for (int i = 0; i < round_up(packs, int{batch}); ++i) r2[i] = read(list, first + i, pairs[i]);
       for (int i = 0; i < packs; i += batch) {
         const auto on_lane = [&](int lane) { on_close(list.place((first + i) * P::width + lane)); };
-        prepare(r2 + i, close, on_lane, pairs + i);
+        prepare(r2 + i, close, on_lane, terms + i);
       }
-      for (int i = 0; i < packs; ++i) add(list, first + i, pairs[i]);
+      for (int i = 0; i < packs; ++i) add(list, first + i, pairs[i], terms[i]);
     }
   }
 
  private:
   static constexpr int batch = 2, stretch = 16;
-  static constexpr int slopes = Tile::dipoles ? 2 : 1;
   using List = SourcesInRange<Tile>;
-  using Terms = PairTerms<Tile::dipoles, Formula, P>;
 
   struct Pairs {
     /// The source minus the target.
     P e[3];
     P strengths[Tile::strengths];
-    P terms[1 + slopes];
   };
 
   /// Finds the terms of a batch from its squared distances. Those of close pairs are zero.
   template <class OnClose>
-  KOKKOS_FORCEINLINE_FUNCTION void prepare(const P* distances, const P& close,
-                                           const OnClose& on_close, Pairs* pairs) const {
-    P r2[batch];
+  KOKKOS_FORCEINLINE_FUNCTION void prepare(const P* r2, const P& close, const OnClose& on_close,
+                                           P (*terms)[Rule::terms]) const {
+    Distance<P> distances[batch];
     std::uint64_t close_lanes = 0;
     SHIFTLESS_UNROLL
     for (int b = 0; b < batch; ++b) {
-      r2[b] = distances[b];
+      distances[b] = {r2[b], 0};
       close_lanes |= std::uint64_t{r2[b].below(close)} << (b * P::width);
     }
     if (__builtin_expect(close_lanes != 0, 0)) {
-      for (P& x : r2) x = x.if_below(close, formula_.range_squared, x);
+      SHIFTLESS_UNROLL
+      for (int b = 0; b < batch; ++b)
+        distances[b].squared = r2[b].if_below(close, formula_.range_squared, r2[b]);
       for (; close_lanes != 0; close_lanes &= close_lanes - 1) on_close(lowest_bit(close_lanes));
     }
-    Terms terms[batch];
-    prepare_each(terms, formula_, r2);
+    P found[batch][Rule::terms];
+    Rule::prepare(formula_, distances, found);
     SHIFTLESS_UNROLL
-    for (int b = 0; b < batch; ++b) {
-      SHIFTLESS_UNROLL
-      for (int i = 0; i <= slopes; ++i) pairs[b].terms[i] = terms[b].parts[i];
-    }
+    for (int i = 0; i < batch * Rule::terms; ++i)
+      terms[i / Rule::terms][i % Rule::terms] = found[i / Rule::terms][i % Rule::terms];
   }
 
   /// Returns the squared distances.
@@ -90,45 +82,40 @@ class RangeSum {
     SHIFTLESS_UNROLL
     for (int i = 0; i < Tile::strengths; ++i) pairs.strengths[i] = values[(3 + i) / 4][(3 + i) % 4];
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) pairs.e[axis] = values[0][axis] - target_[axis];
+    for (int axis = 0; axis < 3; ++axis)
+      pairs.e[axis] = values[0][axis] - target_.place.along[axis];
     return square(pairs.e[0]) + square(pairs.e[1]) + square(pairs.e[2]);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const List& list, int pack, const Pairs& pairs) {
-    Terms terms{};
-    SHIFTLESS_UNROLL
-    for (int i = 0; i <= slopes; ++i) terms.parts[i] = pairs.terms[i];
-    const auto field_of = [&](const P& charge) SHIFTLESS_INLINED {
-      Strength<P> source{charge, {}};
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < (Tile::dipoles ? 3 : 0); ++axis)
-        source.dipole[axis] = pairs.strengths[1 + axis];
-      return terms.field(formula_, pairs.e, source);
+  KOKKOS_FORCEINLINE_FUNCTION void add(const List& list, int pack, const Pairs& pairs,
+                                       const P* terms) {
+    const P(&e)[3] = pairs.e;
+    const auto source_of = [&](int vector) SHIFTLESS_INLINED {
+      return Source::read([&](int i) SHIFTLESS_INLINED { return pairs.strengths[vector + i]; });
     };
     SHIFTLESS_UNROLL
     for (int vector = 0; vector < Tile::vectors; ++vector) {
-      if (vector > 0 && vector >= vectors_) break;
-      sums[vector].add(field_of(pairs.strengths[vector]));
+      if (vector > 0 && vector >= target_.vectors) break;
+      Rule::add(formula_, terms, e, source_of(vector), target_.sums[vector]);
     }
-    if constexpr (with_virial) {
+    if constexpr (Tile::with_virial) {
       // A pair with a reaction stands for that too.
-      const P& charge = pairs.strengths[0];
-      const P both =
-          Tile::mutual ? list.if_before(pack, tile_.reacting(), charge + charge, charge) : charge;
-      virial.add_product(field_of(both).gradient, pairs.e);
+      const P& own = target_.source.charge;
+      const P both = Tile::mutual ? list.if_before(pack, reacting_, own + own, own) : own;
+      add_pair_virial(field_of<Rule>(formula_, terms, e, {both * pairs.strengths[0], {}}), e,
+                      Source{1, {}}, target_.virial);
     }
     if constexpr (Tile::mutual) {
-      const auto [potential, pull] = field_of(target_charge_);
-      P reaction[4] = {potential, pull[0], pull[1], pull[2]};
+      auto field = field_of<Rule>(formula_, terms, {-e[0], -e[1], -e[2]}, target_.source);
+      P reaction[4] = {field[0], field[1], field[2], field[3]};
       write_records<true>(list.addresses(pack, tile_.reaction(0)), reaction);
     }
   }
 
   Tile tile_;
   Formula formula_;
-  int vectors_;
-  const double (&target_)[3];
-  P target_charge_;
+  TileTarget<Tile>& target_;
+  int reacting_;
 };
 
 }  // namespace SHIFTLESS_ISA

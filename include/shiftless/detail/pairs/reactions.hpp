@@ -1,8 +1,7 @@
 // Which targets the sources in a tile are, so that they can be given their share of each pair.
 #pragma once
 
-#include "shiftless/detail/pairs/pair_job.hpp"
-#include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/pairs/exact_pair.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
@@ -31,20 +30,17 @@ class Reactions {
     return place >= 0 && place < runs_[0].places.end ? place : -1;
   }
 
+  /// The place after the last that gets a reaction.
+  KOKKOS_FORCEINLINE_FUNCTION int end() const {
+    return count_ > 0 ? runs_[count_ - 1].places.end : 0;
+  }
+
   /// Adds what the tile has collected, in units of `factor` and of a length, and starts anew.
-  template <int gradient_axes, class Tile>
-  KOKKOS_FORCEINLINE_FUNCTION void deliver([[maybe_unused]] const Tile& tile,
-                                           [[maybe_unused]] double factor,
-                                           [[maybe_unused]] double inverse_length,
-                                           [[maybe_unused]] Span<Field> fields) {
-    if constexpr (mutual) {
-      for (int i = 0; i < count_; ++i) {
-        const auto [places, shift] = runs_[i];
-        add<gradient_axes>(tile, places, factor, inverse_length,
-                           fields.part(places.begin + shift, places.size()).data());
-      }
-      count_ = 0;
-    }
+  template <class Tile>
+  KOKKOS_FORCEINLINE_FUNCTION void deliver(const Tile& tile, double factor, double inverse_length,
+                                           const Fields& fields) {
+    for (int i = 0; i < count_; ++i) add(tile, runs_[i], factor, inverse_length, fields);
+    count_ = 0;
   }
 
  private:
@@ -53,42 +49,52 @@ class Reactions {
     int shift;
   };
 
-  template <int gradient_axes, class Tile>
-  SHIFTLESS_OUT_OF_LINE static void add(const Tile& tile, Range places, double factor,
-                                        double inverse_length, Field* fields) {
-    const auto* potential = tile.reaction(0);
-    const auto row = tile.reaction(1) - potential;
-    const auto of_length = [&](int part) {
-      return part == 0 ? 1 : part <= gradient_axes ? -inverse_length : 0;
-    };
-    // A field is one pack where the processor has them so wide, and else two.
+  template <class Tile>
+  SHIFTLESS_OUT_OF_LINE static void add(const Tile tile, Run run, double factor,
+                                        double inverse_length, const Fields fields) {
+    using Result = typename Tile::Result;
+    // Four numbers are one pack where the processor has them so wide, and else two.
     constexpr int width = lesser(native_width<double>, 4);
+    constexpr int in_packs = Result::size / width * width;
     using Part = Pack<double, width>;
     using Given = Pack<typename Tile::P::value_type, width>;
-    for (int first = 0; first < 4; first += width) {
-      const Part lengths = Part::generate([&](int lane) { return of_length(first + lane); });
-      const auto add_at = [&](int place, const Given& given) SHIFTLESS_INLINED {
-        double* sums = &fields[place - places.begin].potential + first;
-        (Part::load(sums) + (given.template as<double>() * factor).in_register() * lengths)
-            .store(sums);
+    const auto [begin, end] = run.places;
+    SHIFTLESS_UNROLL
+    for (int first = 0; first < in_packs; first += width) {
+      const auto of_power = [&](int power) {
+        return Part::generate(
+            [&](int lane) { return Result::power_of(first + lane) >= power ? inverse_length : 1; });
       };
-      int place = places.begin;
+      const Part once = of_power(1);
+      const Part twice = of_power(2);
+      const auto add_at = [&](int place, const Given& given) SHIFTLESS_INLINED {
+        double* sums = &fields.number(place + run.shift, 0, first);
+        Part value = opaque(given.template as<double>() * factor);
+        if (Result::power_of(first + width - 1) > 1) value = opaque(value * twice);
+        (Part::load(sums) + value * once).store(sums);
+      };
+      int place = begin;
       if constexpr (width == 4 && !Tile::in_records) {
-        for (; place + 4 <= places.end; place += 4) {
+        for (; place + 4 <= end; place += 4) {
           Given four[4];
           SHIFTLESS_UNROLL
-          for (int part = 0; part < 4; ++part)
-            four[part] = Given::load(potential + part * row + place);
+          for (int i = 0; i < 4; ++i) four[i] = Given::load(tile.reaction(first + i) + place);
           Given::transpose(four);
           SHIFTLESS_UNROLL
           for (int i = 0; i < 4; ++i) add_at(place + i, four[i]);
         }
       }
-      for (; place < places.end; ++place) {
-        const auto of_row = [&](int lane) { return potential[(first + lane) * row + place]; };
-        add_at(place, Tile::in_records ? Given::load(potential + 4 * place + first)
+      for (; place < end; ++place) {
+        const auto of_row = [&](int lane) { return tile.reaction(first + lane)[place]; };
+        add_at(place, Tile::in_records ? Given::load(tile.reaction(0) + 4 * place + first)
                                        : Given::generate(of_row));
       }
+    }
+    for (int place = begin; place < end && in_packs < Result::size; ++place) {
+      SHIFTLESS_UNROLL
+      for (int i = in_packs; i < Result::size; ++i)
+        fields.number(place + run.shift, 0, i) +=
+            in_callers_units<Result, double>(tile.reaction(i)[place], i, factor, inverse_length);
     }
   }
 

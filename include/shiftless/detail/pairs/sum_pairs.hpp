@@ -1,77 +1,95 @@
-// Chooses among the variants of the pair sums, and so compiles them all for one kernel.
+// Chooses a rule and a walk for a job, and so compiles them all for one kernel.
 #pragma once
 
-#include "shiftless/detail/pairs/hessian_rule.hpp"
-#include "shiftless/detail/pairs/pair_sums.hpp"
+#include "shiftless/detail/pairs/pair_teams.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
+/// Calls use(rule) with the kernel's rule for these inputs and outputs.
+template <class Kernel, class Use>
+void with_rule(bool dipoles, bool hessian, const Use& use) {
+  using Of = Definition<Kernel>;
+  if (dipoles && hessian) return use(typename Of::template Rule<true, true>{});
+  if (dipoles) return use(typename Of::template Rule<true, false>{});
+  if (hessian) return use(typename Of::template Rule<false, true>{});
+  use(typename Of::template Rule<false, false>{});
+}
+
 template <class Exec, class Kernel>
 inline constexpr bool has_estimate =
-    std::is_same_v<Kernel, InverseDistance<Kernel::dimension>> && !Shape<Exec>::gpu;
+    !std::is_void_v<typename Definition<Kernel>::Rough> && !Shape<Exec>::gpu;
 
-template <class Real, Sources kind, class Exec, class Kernel>
-void launch_pairs(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-  // The threads of a GPU would gain nothing by picking, since they go in step.
-  constexpr bool may_pick = has_range<Kernel> && PackOf<Exec, Real>::width > 1;
-  if constexpr (has_range<Kernel> && kind != Sources::many_vectors && kind != Sources::dipoles) {
-    if (!job.virials.empty())
-      return PairSums<Exec, Kernel, Real, kind, true, true, may_pick>::launch(exec, kernel, job);
-  }
-  if constexpr (may_pick) {
-    // In smaller boxes nearly all sources are in range.
-    if (kernel.range < 1.5 * job.length)
-      return PairSums<Exec, Kernel, Real, kind, true, false, true>::launch(exec, kernel, job);
-  }
-  // The energy of dipoles needs the gradient, so a variant without it would hardly be used.
-  if (job.gradient || kind == Sources::dipoles) {
-    PairSums<Exec, Kernel, Real, kind, true>::launch(exec, kernel, job);
-  } else if constexpr (kind != Sources::dipoles) {
-    PairSums<Exec, Kernel, Real, kind, false>::launch(exec, kernel, job);
-  }
-}
+template <class Exec, class Real, class Rule, class Exact = Rule>
+struct ChooseWalk {
+  using Kernel = typename Rule::Kernel;
+  using Source = typename Rule::template Source<double>;
+  static constexpr bool has_range = Definition<Kernel>::has_range;
+  static constexpr bool has_dipoles = Source::size > Source::monopoles;
+  /// The threads of a GPU would gain nothing by picking, since they go in step.
+  static constexpr bool may_pick = has_range && Rule::is_light && PackOf<Exec, Real>::width > 1;
+  /// An estimated pair is too cheap to pay for the way back of its reaction.
+  static constexpr bool may_be_mutual =
+      Definition<Kernel>::radial && !has_dipoles && Rule::template Result<double>::size == 4 &&
+      Rule::quantity == Quantity::real && std::is_same_v<Rule, Exact> && !Shape<Exec>::gpu;
 
-template <class Real, class Exec, class Kernel>
-void sum_charges(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-  // An estimated pair is too cheap to pay for the way back of its reaction.
-  if constexpr (is_radial<Kernel> && !std::is_same_v<Kernel, Estimated<Kernel::dimension>> &&
-                !Shape<Exec>::gpu) {
-    if (job.vectors == 1 && job.grandparents.size() > 0)
-      return launch_pairs<Real, Sources::mutual>(exec, kernel, job);
-  }
-  if (job.vectors > 1) {
-    launch_pairs<Real, Sources::many_vectors>(exec, kernel, job);
-  } else {
-    launch_pairs<Real, Sources::charges>(exec, kernel, job);
-  }
-}
+  const Exec& exec;
+  const Kernel& kernel;
+  const PairJob& job;
 
-template <class Real, class Exec, class Kernel>
-void sum_pairs_in(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-  if (!job.strengths.dipoles.empty()) {
-    launch_pairs<Real, Sources::dipoles>(exec, kernel, job);
-  } else {
-    sum_charges<Real>(exec, kernel, job);
+  void operator()() const {
+    if constexpr (Rule::is_light && !has_dipoles) {
+      if (job.sources.vectors > 1) return with_outputs<Walk::many_vectors>();
+    }
+    if constexpr (may_be_mutual) {
+      if (job.near.grandparents.size() > 0) return with_outputs<Walk::mutual>();
+    }
+    with_outputs<Walk::plain>();
   }
-}
+
+ private:
+  template <unsigned walk>
+  void with_outputs() const {
+    if constexpr (has_range && Rule::has_virial && walk != Walk::many_vectors) {
+      if (job.fields.parts.virial)
+        return launch<Walk::virial | (may_pick ? walk | Walk::in_range : Walk::plain)>();
+    }
+    if constexpr (may_pick) {
+      // In smaller boxes nearly all sources are in range.
+      if (kernel.range < 1.5 * job.length) return launch<walk | Walk::in_range>();
+    }
+    // The energy of dipoles needs the gradient, so a walk without it would hardly be used.
+    if constexpr (Rule::is_light && !has_dipoles) {
+      if (!job.fields.parts.gradient) return launch<walk | Walk::potential_only>();
+    }
+    launch<walk>();
+  }
+
+  template <unsigned walk>
+  void launch() const {
+    using Sums = PairSums<Exec, Real, Rule, walk, Exact>;
+    PairTeams<Exec, Sums>::launch(exec, Sums(kernel, job), job);
+  }
+};
 
 template <class Exec, class Kernel>
 void sum_pairs_of(const Exec& exec, const Kernel& kernel, const PairJob& job) {
-  if (job.hessian) {
-    if (job.strengths.dipoles.empty())
-      return sum_coupled(exec, HessianRule<Kernel, false>{{}, kernel}, job);
-    return sum_coupled(exec, HessianRule<Kernel, true>{{}, kernel}, job);
-  }
+  using Of = Definition<Kernel>;
   if constexpr (has_estimate<Exec, Kernel>) {
-    if (job.may_estimate && job.strengths.dipoles.empty())
-      return sum_charges<float>(exec, Estimated<Kernel::dimension>{}, job);
+    using Rough = ChargeRule<typename Of::Rough, false, false>;
+    if (job.precision.may_estimate && !job.sources.has_dipoles && !job.fields.parts.hessian)
+      return ChooseWalk<Exec, float, Rough, ChargeRule<Kernel, false, false>>{exec, {}, job}();
   }
-  if constexpr (is_homogeneous<Kernel> || is_built_in<Kernel>) {
-    if (job.may_use_float && rescale(kernel, job.length).fits_float)
-      return sum_pairs_in<float>(exec, kernel, job);
-  }
-  sum_pairs_in<double>(exec, kernel, job);
+  with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
+    using Rule = decltype(rule);
+    if constexpr (Rule::suits_float && (is_homogeneous<Kernel> || Of::built_in)) {
+      // Slopes within a greater softening would leave float's range.
+      if (job.precision.in_float && Of::rescale(kernel, job.length).fits_float &&
+          job.points.softening.least < 1e4 * job.length)
+        return ChooseWalk<Exec, float, Rule>{exec, kernel, job}();
+    }
+    ChooseWalk<Exec, double, Rule>{exec, kernel, job}();
+  });
 }
 
 }  // namespace SHIFTLESS_ISA

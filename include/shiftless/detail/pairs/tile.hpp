@@ -1,6 +1,7 @@
 // Sources copied into team scratch, relative to the target box and in units of its side.
 #pragma once
 
+#include "shiftless/detail/kernels/definition.hpp"
 #include "shiftless/detail/pairs/close_sources.hpp"
 #include "shiftless/detail/pairs/pair_job.hpp"
 #include "shiftless/detail/support/launch.hpp"
@@ -9,33 +10,41 @@
 
 namespace shiftless::detail {
 
-/// A number for each source, and what it is multiplied by in a tile.
-struct TileRow {
-  Span<const double> values;
-  double factor = 0;
-};
-
-struct NoRule {
-  static constexpr int rows = 0;
-};
-
 inline namespace SHIFTLESS_ISA {
 
-/// Mutual sources are charges that also collect the field of the targets: their reaction.
-enum class Sources { charges, mutual, dipoles, many_vectors };
+/// How a walk goes through the pairs of a rule.
+struct Walk {
+  enum : unsigned {
+    plain = 0,
+    /// The sources also collect the field of the targets: their reaction.
+    mutual = 1,
+    /// Several vectors of charges share the field of a unit charge.
+    many_vectors = 2,
+    potential_only = 4,
+    /// The sources in range of each target are picked out first.
+    in_range = 8,
+    virial = 16
+  };
+};
 
-/// With a rule, the sources have the rows that it names in place of their charges. A sum that picks
-/// out single sources gets them, and leaves its reactions, in records.
-template <class Exec, class Real, int dimension, Sources kind, bool with_records,
-          class Rule = NoRule>
+/// A walk that picks out single sources gets them, and leaves its reactions, in records.
+template <class Exec, class Real, class Rule, unsigned walk>
 class Tile {
  public:
   using P = PackOf<Exec, Real>;
-  static constexpr bool dipoles = kind == Sources::dipoles;
-  static constexpr bool mutual = kind == Sources::mutual;
-  static constexpr bool in_records = with_records;
-  static constexpr int vectors = kind == Sources::many_vectors ? PairJob::max_vectors : 1;
-  static constexpr int strengths = Rule::rows > 0 ? Rule::rows : dipoles ? 1 + dimension : vectors;
+  using Source = typename Rule::template Source<P>;
+  using Result = typename Rule::template Result<P>;
+  static constexpr int dimension = Rule::Kernel::dimension;
+  static constexpr bool mutual = (walk & Walk::mutual) != 0;
+  static constexpr bool in_records = (walk & Walk::in_range) != 0;
+  static constexpr bool with_virial = (walk & Walk::virial) != 0;
+  static constexpr bool softened = Definition<typename Rule::Kernel>::softened;
+  static constexpr int vectors = (walk & Walk::many_vectors) != 0 ? PairJob::max_vectors : 1;
+  static constexpr int strengths = vectors * Source::size + int{softened};
+  /// So many numbers of a result are wanted. What a walk ignores, the compiler drops.
+  static constexpr int results = (walk & Walk::potential_only) != 0 ? 1
+                                 : Result::size == 4                ? 1 + dimension
+                                                                    : Result::size;
   /// Of each source: its position, and then its strengths.
   static constexpr int records = in_records ? divide_up(dimension + strengths, 4) : 0;
   /// Packs that are worked on together, so that their latencies overlap.
@@ -56,7 +65,7 @@ class Tile {
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return size_; }
   KOKKOS_FORCEINLINE_FUNCTION int source(int i) const { return static_cast<int>(source_[i]); }
   KOKKOS_FORCEINLINE_FUNCTION P position(int axis, Index i) const { return P::load(row(axis) + i); }
-  /// Row 0 is the charge; further rows are the dipole, or the charges of further vectors.
+  /// The numbers of each vector's sources in turn, and then their softening.
   KOKKOS_FORCEINLINE_FUNCTION P strength(int index, int i) const {
     return P::load(row(dimension + index) + i);
   }
@@ -67,41 +76,29 @@ class Tile {
   KOKKOS_FORCEINLINE_FUNCTION void retire(int i) const { row(dimension)[i] = HUGE_VAL; }
   KOKKOS_FORCEINLINE_FUNCTION Real* record(int index) const { return row(rows + 4 * index); }
 
-  /// So many sources come first that get a reaction.
-  KOKKOS_FORCEINLINE_FUNCTION int reacting() const { return reacting_; }
-  /// Row 0 is the potential, and the others minus the gradient.
+  /// A row for each number of a result.
   KOKKOS_FORCEINLINE_FUNCTION Real* reaction(int index) const {
     return record(records) + index * row_length;
-  }
-  KOKKOS_FORCEINLINE_FUNCTION FieldOf<P> reaction_at(int i) const {
-    return {P::load(reaction(0) + i),
-            {P::load(reaction(1) + i), P::load(reaction(2) + i), P::load(reaction(3) + i)}};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION void set_reaction(int i, const FieldOf<P>& field) const {
-    field.potential.store(reaction(0) + i);
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) field.gradient[axis].store(reaction(1 + axis) + i);
   }
 
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
-                                const DoubleDouble (&center)[3], const double (&offset)[3],
-                                bool reacts) {
+                                const DoubleDouble (&center)[3], const double (&offset)[3]) {
     const int count = lesser(sources.size(), capacity - size_);
     // Copies, which the stores to the tile cannot change.
     const Tile tile = *this;
     const double inverse = 1 / job.length;
     Axis axes[dimension];
-    TileRow weights[strengths];
+    Weight weights[strengths];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < dimension; ++axis)
-      axes[axis] = {job.sources.axis[axis], center[axis], offset[axis]};
+      axes[axis] = {job.points.sources.axis[axis], center[axis], offset[axis]};
     SHIFTLESS_UNROLL
     for (int index = 0; index < strengths; ++index) weights[index] = weight(job, index);
 
     // Whole packs are copied. What comes next overwrites the lanes past the last source.
-    const Range rest{sources.begin, static_cast<int>(job.sources.size())};
+    const Range rest{sources.begin, static_cast<int>(job.sources.count)};
     team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       const int place = tile.size_ + pack * Wide::width;
       Narrow values[dimension + strengths];
@@ -124,7 +121,6 @@ class Tile {
       (lanes + Indices::splat(rest.begin + pack * Wide::width)).store(tile.source_ + place);
     });
     size_ += count;
-    if (reacts) reacting_ = size_;
     return count;
   }
 
@@ -142,7 +138,7 @@ class Tile {
     });
     for (int i = 0; i < (mutual ? end : 0); i += P::width) {
       SHIFTLESS_UNROLL
-      for (int index = 0; index < 4; ++index)
+      for (int index = 0; index < Result::size; ++index)
         P(0).store(in_records ? tile.reaction(0) + 4 * i + index * P::width
                               : tile.reaction(index) + i);
     }
@@ -151,14 +147,14 @@ class Tile {
 
   KOKKOS_FORCEINLINE_FUNCTION void clear(const Team<Exec>& team) {
     barrier<Exec>(team);
-    size_ = reacting_ = 0;
+    size_ = 0;
   }
 
  private:
   using Wide = PackOf<Exec, double>;
   using Narrow = Pack<Real, Wide::width>;
   static constexpr int rows = dimension + (in_records ? 1 : strengths);
-  static constexpr int all_rows = rows + 4 * (records + int{mutual});
+  static constexpr int all_rows = rows + 4 * records + (mutual ? Result::size : 0);
   // Room for a batch past the end. Rows a power of two apart would also compete for cache sets, and
   // a load would wait for a recent store to the same place of another page.
   static constexpr int row_length = capacity + (mutual || in_records ? 512 : 64) / sizeof(Real);
@@ -169,15 +165,18 @@ class Tile {
     double offset = 0;
   };
 
-  KOKKOS_FORCEINLINE_FUNCTION static TileRow weight(const PairJob& job, int index) {
-    if constexpr (Rule::rows > 0) return Rule::row(job, index, job.length, job.strength[0]);
-    const Index size = job.sources.size();
-    if (dipoles && index > 0)
-      return {job.strengths.dipoles.column(index - 1, size),
-              opaque(1 / job.length) / job.strength[0]};
+  struct Weight {
+    Span<const double> values;
+    double factor = 0;
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION static Weight weight(const PairJob& job, int index) {
+    const double inverse = opaque(1 / job.length);
+    if (softened && index == strengths - 1) return {job.points.softening.of_sources, inverse};
     // Rows past the last vector repeat it; their sums are dropped.
-    const int vector = vectors == 1 ? 0 : lesser(index, job.vectors - 1);
-    return {job.strengths.charges.column(vector, size), 1 / job.strength[index]};
+    if (vectors > 1)
+      return {job.sources.column(0, lesser(index, job.sources.vectors - 1)), 1 / job.units[index]};
+    return {job.sources.column(index), (index < Source::monopoles ? 1 : inverse) / job.units[0]};
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void store(const Narrow (&values)[dimension + strengths],
@@ -203,7 +202,7 @@ class Tile {
 
   Real* rows_;
   unsigned* source_;
-  int size_ = 0, reacting_ = 0;
+  int size_ = 0;
 };
 
 }  // namespace SHIFTLESS_ISA

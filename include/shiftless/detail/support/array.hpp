@@ -1,6 +1,7 @@
 // A strided array of double or float. This header needs no Kokkos, so that bindings can use it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #if defined(__CUDACC__) || defined(__HIPCC__)
@@ -71,12 +72,25 @@ struct ArrayRef {
 
 /// The arguments of one evaluation.
 struct Arguments {
-  ArrayRef charges, dipoles, potential, gradient;
+  ArrayRef charges{}, dipoles{}, potential{}, gradient{}, hessian{};
   bool with_virial = false;
-  ArrayRef hessian{};
-  /// The arrays above are then the forces, the stresslets, the pressure and the velocity.
-  bool is_flow = false;
-  ArrayRef normals{};
+  ArrayRef forces{}, stresslets{}, normals{}, pressure{}, velocity{};
+
+  [[nodiscard]] bool is_flow() const { return !charges.present && !dipoles.present; }
+  [[nodiscard]] bool has_dipoles() const { return dipoles.present || stresslets.present; }
+  [[nodiscard]] int vectors() const {
+    return static_cast<int>((charges.present   ? charges
+                             : dipoles.present ? dipoles
+                             : forces.present  ? forces
+                                               : stresslets)
+                                .columns);
+  }
+
+  /// In the order of a result's `output_of`.
+  [[nodiscard]] std::array<ArrayRef, 3> outputs() const {
+    if (is_flow()) return {pressure, velocity, {}};
+    return {potential, gradient, hessian};
+  }
 };
 
 }  // namespace shiftless::detail

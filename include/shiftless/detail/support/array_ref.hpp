@@ -82,16 +82,19 @@ constexpr bool is_writable() {
   }
 }
 
-template <class Exec, class Charges, class Dipoles, class Potential, class Gradient>
+template <class Exec, class Charges, class Dipoles, class Potential, class Gradient,
+          class Hessian = None>
 Arguments refer_to_arguments(const Charges& charges, const Dipoles& dipoles,
-                             const Potential& potential, const Gradient& gradient) {
+                             const Potential& potential, const Gradient& gradient,
+                             const Hessian& hessian = {}) {
+  static_assert(is_writable<Hessian>(), "shiftless: hessian must not be a View of const");
   static_assert(is_writable<Potential>() && is_writable<Gradient>(),
                 "shiftless: potential and gradient must not be Views of const");
   static_assert(!std::is_same_v<Charges, None> || !std::is_same_v<Dipoles, None>,
                 "shiftless: pass charges, dipoles or both");
   return {refer_to<Exec, Entries::scalars>(charges), refer_to<Exec, Entries::components>(dipoles),
           refer_to<Exec, Entries::scalars>(potential),
-          refer_to<Exec, Entries::components>(gradient)};
+          refer_to<Exec, Entries::components>(gradient), refer_to<Exec, Entries::tensors>(hessian)};
 }
 
 template <class Exec, class Forces, class Stresslets, class Normals, class Velocity, class Pressure>
@@ -99,14 +102,13 @@ Arguments refer_to_flow(const Forces& forces, const Stresslets& stresslets, cons
                         const Velocity& velocity, const Pressure& pressure) {
   static_assert(is_writable<Velocity>() && is_writable<Pressure>(),
                 "shiftless: velocity and pressure must not be Views of const");
-  return {refer_to<Exec, Entries::components>(forces),
-          refer_to<Exec, Entries::components>(stresslets),
-          refer_to<Exec, Entries::scalars>(pressure),
-          refer_to<Exec, Entries::components>(velocity),
-          false,
-          {},
-          true,
-          refer_to<Exec, Entries::components>(normals)};
+  Arguments arguments;
+  arguments.forces = refer_to<Exec, Entries::components>(forces);
+  arguments.stresslets = refer_to<Exec, Entries::components>(stresslets);
+  arguments.normals = refer_to<Exec, Entries::components>(normals);
+  arguments.pressure = refer_to<Exec, Entries::scalars>(pressure);
+  arguments.velocity = refer_to<Exec, Entries::components>(velocity);
+  return arguments;
 }
 
 }  // namespace shiftless::detail

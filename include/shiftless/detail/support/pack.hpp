@@ -287,6 +287,13 @@ struct Pack {
   }
 };
 
+using detail::opaque;
+
+template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> opaque(Pack<Real, Width> x) {
+  return x.in_register();
+}
+
 }  // namespace SHIFTLESS_ISA
 }  // namespace shiftless::detail
 

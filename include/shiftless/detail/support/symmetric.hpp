@@ -10,7 +10,7 @@ struct SymmetricOf {
   /// xx, yy, zz, and then yz, zx, xy.
   T parts[6]{0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
 
-  /// Adds the outer product of two parallel vectors.
+  /// Adds an outer product that is symmetric, or is one term of a sum that is.
   KOKKOS_FORCEINLINE_FUNCTION void add_product(const T (&a)[3], const T (&b)[3]) {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
@@ -31,8 +31,11 @@ struct SymmetricOf {
 
   KOKKOS_INLINE_FUNCTION void join(const SymmetricOf& other) { add(other, 1.0); }
 
-  const T& operator()(int row, int column) const {
-    return parts[row == column ? row : 6 - row - column];
+  KOKKOS_FORCEINLINE_FUNCTION static constexpr int index_of(int row, int column) {
+    return row == column ? row : 6 - row - column;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION const T& operator()(int row, int column) const {
+    return parts[index_of(row, column)];
   }
 };
 using Symmetric = SymmetricOf<double>;

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "shiftless/detail/support/launch.hpp"
+#include <cmath>
+
+#include "shiftless/detail/support/kokkos_versions.hpp"
 
 namespace shiftless::detail {
 
@@ -9,20 +11,11 @@ struct SineAndCosine {
   T sine, cosine;
 };
 
-template <class T>
-struct RealOf {
-  using type = T;
-};
-template <class Real, int width>
-struct RealOf<Pack<Real, width>> {
-  using type = Real;
-};
-
-/// Of an angle in turns, for scalars and packs. Beyond 1e6 turns in float, or 1e15 in double, no
+/// Of an angle in turns, for packs. Beyond 1e6 turns in float, or 1e15 in double, no
 /// digit of the angle's fraction is left.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION SineAndCosine<T> of_turns(const T& turns) {
-  constexpr bool in_float = sizeof(typename RealOf<T>::type) == sizeof(float);
+  constexpr bool in_float = sizeof(typename T::value_type) == sizeof(float);
   constexpr double without_fraction = in_float ? 0x1.8p23 : 0x1.8p52;
   // Taylor's series of the half angle, which stays within a right angle.
   const T half = (turns - ((turns + without_fraction) - without_fraction)) * M_PI;

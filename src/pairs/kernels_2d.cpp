@@ -1,6 +1,0 @@
-#include "pairs/built_in_kernel.hpp"
-
-#define SHIFTLESS_COMPILE(Exec, unused) \
-  SHIFTLESS_COMPILE_KERNEL(Exec, Coulomb2D) SHIFTLESS_COMPILE_KERNEL(Exec, Log2D)
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE, )
-#undef SHIFTLESS_COMPILE

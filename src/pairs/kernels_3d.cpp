@@ -1,7 +1,0 @@
-#include "pairs/built_in_kernel.hpp"
-
-#define SHIFTLESS_COMPILE(Exec, unused)   \
-  SHIFTLESS_COMPILE_KERNEL(Exec, Coulomb) \
-  SHIFTLESS_COMPILE_KERNEL(Exec, Yukawa) SHIFTLESS_COMPILE_KERNEL(Exec, Softened)
-SHIFTLESS_FOR_EACH_SPACE(SHIFTLESS_COMPILE, )
-#undef SHIFTLESS_COMPILE
