@@ -43,6 +43,9 @@ shiftless_status shiftless_finalize(void);
 /* The message of this thread's latest failure. */
 const char* shiftless_last_error(void);
 
+/* The number of a kernel, by the name that the command has for it. */
+shiftless_status shiftless_find_kernel(const char* name, int* kernel);
+
 /* `parameter` is Yukawa's kappa, the softening length or the wavenumber, and is otherwise ignored.
  */
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_points
 from ._cell import Periodic
-from ._plan import Kernel, Plan
+from ._kernels import parameter_of
+from ._plan import Plan
 
 
 @overload
@@ -19,14 +20,11 @@ def evaluate(
     tol: float = 1e-6,
     *,
     dipoles: ArrayLike | None = None,
-    kernel: Kernel = "coulomb",
-    kappa: float | None = None,
-    epsilon: float | None = None,
+    kernel: str = "coulomb",
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
-    softening: ArrayLike | None = None,
-    wavenumber: float | None = None,
     hessian: Literal[False] = False,
+    **parameter: Any,
 ) -> tuple[Array, Array]: ...
 
 
@@ -38,14 +36,11 @@ def evaluate(
     tol: float = 1e-6,
     *,
     dipoles: ArrayLike | None = None,
-    kernel: Kernel = "coulomb",
-    kappa: float | None = None,
-    epsilon: float | None = None,
+    kernel: str = "coulomb",
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
-    softening: ArrayLike | None = None,
-    wavenumber: float | None = None,
     hessian: bool,
+    **parameter: Any,
 ) -> tuple[Array, ...]: ...
 
 
@@ -56,14 +51,11 @@ def evaluate(
     tol: float = 1e-6,
     *,
     dipoles: ArrayLike | None = None,
-    kernel: Kernel = "coulomb",
-    kappa: float | None = None,
-    epsilon: float | None = None,
+    kernel: str = "coulomb",
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
-    softening: ArrayLike | None = None,
-    wavenumber: float | None = None,
     hessian: bool = False,
+    **parameter: Any,
 ) -> tuple[Array, ...]:
     """Returns the potential and its gradient at the targets, or at the sources. See `Plan`.
 
@@ -72,15 +64,9 @@ def evaluate(
     ([4.0], [[0.0, 0.0, -2.0]])
     """
     points = as_points("sources", sources)
-    plan = Plan(
-        tol,
-        kernel=kernel,
-        dimension=points.shape[1],
-        kappa=kappa,
-        epsilon=epsilon,
-        softening=softening,
-        wavenumber=wavenumber,
-    )
+    # A plan's own keywords are none of this call's.
+    parameter_of(kernel, parameter)
+    plan = Plan(tol, kernel=kernel, dimension=points.shape[1], **parameter)
     plan._arrange(points, targets, cell, periodic)
     return plan.evaluate(charges, dipoles, hessian=hessian)
 

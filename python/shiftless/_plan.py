@@ -11,26 +11,17 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, as_complex, as_pairs, as_points, as_real, with_all_axes
 from ._cell import Periodic, cell_of
+from ._kernels import KERNELS, parameter_of
 from ._worker import worker
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
 T = TypeVar("T")
-Kernel = Literal["coulomb", "log", "yukawa", "softened", "spline", "helmholtz", "stokes"]
 _Points = tuple[Array, Array, _native.Cell]
 SelfCheck = Literal["first_evaluation", "every_evaluation", "never"]
 
-# In the order of the library's own enumerations, each kernel with the parameter that it takes.
-_KERNELS = {
-    "coulomb": None,
-    "log": None,
-    "yukawa": "kappa",
-    "softened": "epsilon",
-    "spline": "softening",
-    "helmholtz": "wavenumber",
-    "stokes": None,
-}
+# In the order of the library's own enumeration.
 _SELF_CHECKS = ("first_evaluation", "every_evaluation", "never")
 
 
@@ -55,47 +46,17 @@ class Plan:
         self,
         tol: float = 1e-6,
         *,
-        kernel: Kernel = "coulomb",
+        kernel: str = "coulomb",
         dimension: int = 3,
-        kappa: float | None = None,
-        epsilon: float | None = None,
-        softening: ArrayLike | None = None,
-        wavenumber: float | None = None,
         self_check: SelfCheck = "first_evaluation",
+        **parameter: ArrayLike | None,
     ) -> None:
-        kind = _index_of("kernel", kernel, list(_KERNELS))
-        given = {
-            "kappa": kappa,
-            "epsilon": epsilon,
-            "softening": softening,
-            "wavenumber": wavenumber,
-        }
-        for name, value in given.items():
-            if (value is not None) != (_KERNELS[kernel] == name):
-                verb = "needs" if value is None else "takes no"
-                raise ValueError(f"shiftless: the kernel {kernel} {verb} {name}")
-        if np.iscomplexobj(wavenumber or 0):
-            raise ValueError("shiftless: wavenumber must be real")
-        lengths = as_real(
-            "softening", 0 if softening is None else softening, {0: "one number", 1: "(n,)"}
-        )
-        settings = (
-            kind,
-            float(kappa or epsilon or wavenumber or (0 if lengths.ndim else lengths)),
-            dimension,
-            float(tol),
-            _index_of("self_check", self_check, _SELF_CHECKS),
-        )
-        self._arguments = (
-            tol,
-            kernel,
-            dimension,
-            {
-                name: float(0 if np.ndim(value) else settings[1])
-                for name, value in given.items()
-                if value is not None
-            },
-        )
+        given = parameter_of(kernel, parameter)
+        number, keyword, self._is_complex, _ = KERNELS[kernel]
+        value = float(0 if given.ndim else given)
+        check = _index_of("self_check", self_check, _SELF_CHECKS)
+        settings = (number, value, dimension, float(tol), check)
+        self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
         self._self_check = self_check
         self._has_lengths = False
         # With separate targets, rmatvec makes a second plan when it is first called.
@@ -103,14 +64,13 @@ class Plan:
         self._transposed: Plan | None = None
         key = self._key = object()
         self._dimension = dimension
-        self._is_complex = kernel == "helmholtz"
         if self._is_complex:
             self.dtype = np.dtype(np.complex128)
         self._shape: tuple[int, int] | None = None
         weakref.finalize(self, worker.release, key)
         worker.call(lambda: worker.plans.update({key: _native.Plan(*settings)}))
-        if lengths.ndim:
-            self.set_softening(lengths)
+        if given.ndim:
+            self.set_softening(given)
 
     def prepare(self) -> None:
         """Declares that the plan will be used many times, and builds its operators now.

@@ -159,14 +159,21 @@ shiftless_status shiftless_finalize() {
 
 const char* shiftless_last_error() { return last_error.data(); }
 
+shiftless_status shiftless_find_kernel(const char* name, int* kernel) {
+  return guarded([&] {
+    const auto* found = shiftless::host::find_kernel(&given(name, "name"));
+    if (found == nullptr) refuse("there is no kernel named '", name, "'");
+    given(kernel, "kernel") = found->number;
+  });
+}
+
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
                                   double parameter, double tolerance) {
   return guarded([&] {
     given(plan, "plan") = nullptr;
-    *plan = new shiftless_plan{
-        {{static_cast<KernelChoice::Kind>(kernel), parameter, dimension}, {tolerance}},
-        dimension,
-        kernel == SHIFTLESS_HELMHOLTZ ? 2 : 1};
+    const KernelChoice choice{kernel, parameter, dimension};
+    const bool is_complex = choice.listed().quantity == shiftless::detail::Quantity::complex;
+    *plan = new shiftless_plan{{choice, {tolerance}}, dimension, is_complex ? 2 : 1};
     ++lifetime.plans;
   });
 }
@@ -278,6 +285,15 @@ shiftless_status shiftless_virial(const shiftless_plan* plan, int vector, double
     for (int i = 0; i < dimension * dimension; ++i) virial[i] = rows[i / dimension][i % dimension];
   });
 }
+
+extern "C" int shiftless_detail_needs_parameter(int kernel) {
+  for (const auto& listed : shiftless::host::built_in_kernels()) {
+    if (listed.number == kernel) return *listed.parameter != 0 && !listed.softened ? 1 : 0;
+  }
+  return 0;
+}
+
+extern "C" int shiftless_detail_parts(const shiftless_plan* plan) { return plan->parts; }
 
 /// Lets the Fortran module report what only it can see, such as the shape of an array.
 extern "C" shiftless_status shiftless_detail_refuse(const char* message) {

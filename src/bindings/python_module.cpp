@@ -14,7 +14,6 @@ namespace py = pybind11;
 using namespace shiftless;
 using host::ArrayRef;
 using host::HostPlan;
-using host::KernelChoice;
 
 namespace {
 
@@ -68,14 +67,23 @@ PYBIND11_MODULE(_native, module) {
       .def(py::init([] { return std::make_unique<Request>(false); }))
       .def("set", [](Request& request) { request = true; });
   module.def("watch", &host::Runtime::watch);
+  module.def("kernels", [] {
+    py::dict by_name;
+    for (const host::ListedKernel& kernel : host::built_in_kernels()) {
+      by_name[kernel.name] =
+          py::make_tuple(kernel.number, kernel.parameter,
+                         kernel.quantity == detail::Quantity::complex, kernel.softened);
+    }
+    return by_name;
+  });
   python::add_files(module);
   py::class_<Cell>(module, "Cell")
       .def_static("orthorhombic", &Cell::orthorhombic)
       .def_static("triclinic", &Cell::triclinic);
   py::class_<HostPlan>(module, "Plan")
-      .def(
-          py::init([](int kind, double parameter, int dimension, double tolerance, int self_check) {
-            return HostPlan({static_cast<KernelChoice::Kind>(kind), parameter, dimension},
+      .def(py::init(
+          [](int kernel, double parameter, int dimension, double tolerance, int self_check) {
+            return HostPlan({kernel, parameter, dimension},
                             {tolerance, static_cast<SelfCheck>(self_check)});
           }))
       .def("prepare", &HostPlan::prepare, py::call_guard<py::gil_scoped_release>())

@@ -4,6 +4,7 @@ module shiftless
   implicit none
   private
   public :: shiftless_plan, shiftless_initialize, shiftless_finalize, shiftless_last_error
+  public :: shiftless_find_kernel
 
   integer, parameter, public :: shiftless_success = 0, shiftless_invalid_argument = 1, &
     shiftless_out_of_order = 2, shiftless_out_of_memory = 3, shiftless_failure = 4
@@ -40,6 +41,19 @@ module shiftless
     integer(c_int) function c_refuse(message) bind(c, name='shiftless_detail_refuse')
       import
       character(kind=c_char), intent(in) :: message(*)
+    end function
+    integer(c_int) function c_parts(plan) bind(c, name='shiftless_detail_parts')
+      import
+      type(c_ptr), value :: plan
+    end function
+    integer(c_int) function c_needs_parameter(kernel) bind(c, name='shiftless_detail_needs_parameter')
+      import
+      integer(c_int), value :: kernel
+    end function
+    integer(c_int) function c_find_kernel(name, kernel) bind(c, name='shiftless_find_kernel')
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int), intent(inout) :: kernel
     end function
     integer(c_size_t) function strlen(text) bind(c)
       import
@@ -128,6 +142,16 @@ module shiftless
 
 contains
 
+  ! The number of a kernel, by the name that the command has for it.
+  integer function shiftless_find_kernel(name, kernel) result(status)
+    character(*), intent(in) :: name
+    integer, intent(inout) :: kernel
+    integer(c_int) :: found
+    found = 0
+    status = c_find_kernel(trim(name)//c_null_char, found)
+    if (status == shiftless_success) kernel = found
+  end function
+
   ! Every status is a default integer, whatever its width.
   integer function shiftless_initialize()
     shiftless_initialize = c_initialize()
@@ -153,16 +177,16 @@ contains
     status = self%destroy()
     if (status /= shiftless_success) return
     self%dimension = dimension
-    self%is_complex = kernel == shiftless_helmholtz
     if (present(parameter)) then
       status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
                                 parameter, tolerance)
-    else if (any(kernel == [shiftless_yukawa, shiftless_softened, shiftless_helmholtz])) then
+    else if (c_needs_parameter(int(kernel, c_int)) /= 0) then
       status = c_refuse('this kernel needs a parameter'//c_null_char)
     else
       status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
                                 0.0_c_double, tolerance)
     end if
+    if (status == shiftless_success) self%is_complex = c_parts(self%handle) == 2
   end function
 
   integer function destroy(self) result(status)

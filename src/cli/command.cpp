@@ -9,6 +9,7 @@
 #include <new>
 
 #include "cli/commands.hpp"
+#include "cli/flags.hpp"
 #include "cli/launcher.hpp"
 #include "io/lines.hpp"
 #include "io/output_file.hpp"
@@ -31,7 +32,7 @@ Exit status: 0, or 1 if a check failed, or 2 for bad input.)";
 
 CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
   CLI::App* command = app.add_subcommand("eval", "Sum the potential and its gradient");
-  const auto add = [&](const char* name, auto& value, const char* type, const char* help) {
+  const auto add = [&](const char* name, auto& value, const char* type, const std::string& help) {
     return command->add_option(name, value, help)->type_name(type);
   };
   add("FILE", s.sources, "",
@@ -39,10 +40,7 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
       "gzipped; - is standard input")
       ->required();
   add("--tol", s.options.tolerance, "T", "Relative L2 error, down to 1e-12 (default 1e-6)");
-  add("--kernel", s.kernel, "NAME",
-      "coulomb (default), yukawa:KAPPA, softened:EPS, spline:H, spline:COLUMN, helmholtz:K, "
-      "stokes, "
-      "or with --dim 2, log");
+  add("--kernel", s.kernel, "NAME", "One of " + kernel_flags() + "; the default is coulomb");
   add("--check", s.check, "K", "Compare K targets with a direct sum")
       ->check(CLI::Range(std::int64_t{1}, INT64_MAX).description(""));
   add("--threads", s.threads, "N", "Of each process (default: OMP_NUM_THREADS, or all)")

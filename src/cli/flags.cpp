@@ -58,30 +58,31 @@ std::array<bool, 3> parse_axes(const std::string& text, std::size_t dimension) {
 
 }  // namespace
 
+std::string kernel_flags() {
+  std::string flags;
+  for (const host::ListedKernel& kernel : host::built_in_kernels()) {
+    if (host::find_kernel(kernel.name) != &kernel) continue;
+    flags += detail::text(flags.empty() ? "" : ", ", kernel.name, *kernel.symbol != 0 ? ":" : "",
+                          kernel.symbol);
+    if (kernel.softened) flags += detail::text(", ", kernel.name, ":COLUMN");
+    if (kernel.dimension == 2) flags += " (with --dim 2)";
+  }
+  return flags;
+}
+
 KernelFlag parse_kernel(const std::string& text, int dimension) {
-  using Kind = host::KernelChoice::Kind;
-  if (text == "coulomb") return {{Kind::coulomb, 0, dimension}};
-  if (text == "log") {
-    if (dimension != 2) refuse("--kernel log needs --dim 2");
-    return {{Kind::log, 0, dimension}};
-  }
   const auto [name, after] = name_and_parameter(text);
+  const host::ListedKernel* listed = host::find_kernel(name, dimension);
   const std::optional<double> number = io::parse_number(after);
-  KernelFlag kernel;
-  if (text == "stokes") {
-    kernel = {{Kind::stokes}, {{"fx"}, {"fy"}, {"fz"}}};
-  } else if (name == "helmholtz" && number) {
-    kernel = {{Kind::helmholtz, *number}, {{"q_im", true}}};
-  } else if (name == "spline" && !after.empty()) {
-    kernel = number ? KernelFlag{{Kind::spline, *number}} : KernelFlag{{Kind::spline}, {{after}}};
-  } else if ((name == "yukawa" || name == "softened") && number) {
-    kernel = {{name == "yukawa" ? Kind::yukawa : Kind::softened, *number}};
-  } else {
-    refuse("--kernel is '", text,
-           "', but must be coulomb, log, yukawa:KAPPA, softened:EPS, "
-           "spline:H, spline:COLUMN, helmholtz:K or stokes");
-  }
-  if (dimension != 3) refuse("--kernel ", name, " needs --dim 3");
+  const bool names_column = listed != nullptr && listed->softened && !number && !after.empty();
+  if (listed == nullptr || (*listed->symbol == 0 ? text != name : !number && !names_column))
+    refuse("--kernel is '", text, "', but must be one of ", kernel_flags());
+  if (listed->dimension != dimension) refuse("--kernel ", name, " needs --dim ", listed->dimension);
+
+  KernelFlag kernel{{listed->number, number.value_or(0), dimension}};
+  if (names_column) kernel.columns = {{after}};
+  if (listed->quantity == detail::Quantity::complex) kernel.columns = {{"q_im", true}};
+  if (listed->quantity == detail::Quantity::flow) kernel.columns = {{"fx"}, {"fy"}, {"fz"}};
   return kernel;
 }
 

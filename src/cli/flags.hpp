@@ -14,6 +14,8 @@ struct KernelFlag {
   std::vector<io::Wanted> columns{};
 };
 KernelFlag parse_kernel(const std::string& text, int dimension);
+/// All that it takes, as a list to read.
+std::string kernel_flags();
 
 struct Units {
   /// Of the potential, its derivatives and the energy.

@@ -16,10 +16,10 @@ struct Outline {
   bool has_targets = false, has_softening = false, with_hessian = false, is_one_of_many = false;
 
   [[nodiscard]] int dimension() const { return kernel.dimension; }
-  [[nodiscard]] bool is_flow() const { return kernel.kind == host::KernelChoice::Kind::stokes; }
-  /// Of each number: two for waves.
+  [[nodiscard]] bool is_flow() const { return kernel.listed().quantity == detail::Quantity::flow; }
+  /// Of each number: two for a complex kernel.
   [[nodiscard]] int parts() const {
-    return kernel.kind == host::KernelChoice::Kind::helmholtz ? 2 : 1;
+    return kernel.listed().quantity == detail::Quantity::complex ? 2 : 1;
   }
   [[nodiscard]] int strength_width() const { return is_flow() ? 3 : parts(); }
   [[nodiscard]] bool has_energy() const { return !has_targets && strength_width() == 1; }
