@@ -5,9 +5,8 @@ set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
 set(solver_sources
-    operators/operator_cache.cpp
-    solver/checked_sum.cpp solver/exclusions.cpp solver/far_sum.cpp solver/local_sum.cpp solver/softening_lengths.cpp solver/single_solver.cpp solver/solver_base.cpp
-    solver/virial_sum.cpp)
+    operators/operator_cache.cpp sum/far_term.cpp sum/sum.cpp sum/virial_sum.cpp control/error_control.cpp control/tuner.cpp
+    solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)
 set(point_sources
     pairs/all_pairs.cpp passes/combine.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
 set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
@@ -18,8 +17,8 @@ set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_t
 set(host_sources
     support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
-    mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp solver/layout.cpp solver/virial.cpp
-    solver/exclusion_lists.cpp solver/virial_check.cpp paper/lagrange.cpp)
+    mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp control/choose_layout.cpp sum/virial.cpp
+    solver/exclusion_lists.cpp control/virial_check.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()

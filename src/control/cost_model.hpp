@@ -7,7 +7,7 @@
 #include "control/parameters.hpp"
 #include "geometry/tree.hpp"
 #include "mesh/mesh_shape.hpp"
-#include "shiftless/detail/pairs/any_kernel.hpp"
+#include "quantities/results.hpp"
 #include "shiftless/options.hpp"
 
 namespace shiftless::detail {

@@ -145,33 +145,15 @@ void ErrorEstimate<Exec>::set_operators(const Tree<Exec>& tree, const FarOperato
 }
 
 template <class Exec>
-void ErrorEstimate<Exec>::clear(const Tree<Exec>& tree, int vectors) {
-  fill(exec_, moment_squares_.resize(exec_, tree.boxes().size() * vectors), 0.0);
-}
-
-template <class Exec>
-void ErrorEstimate<Exec>::add(const Tree<Exec>& tree, Span<const MomentSummary> moments,
-                              int vector) {
-  const Span<const Box> boxes = tree.boxes();
-  const Span<const LevelError> levels = levels_.span();
-  const Span<double> squares = moment_squares_.span().column(vector, boxes.size());
-  for_each(
-      "shiftless::estimate::moments", exec_, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
-        if (levels[boxes[i].level].has_far_field && boxes[i].sources.size() > 0)
-          squares[i] += moments[i].mean_square;
-      });
-}
-
-template <class Exec>
 TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sources& sources,
-                                             int vector, const FieldParts& parts,
-                                             PerOutput inverse) {
+                                             Span<const double> moment_squares,
+                                             const FieldParts& parts, PerOutput inverse) {
   const Index boxes = tree.boxes().size();
-  const Magnitudes& magnitudes = sources.magnitudes[vector];
-  sum_source_squares(exec_, tree, sources.part(vector), source_squares_.resize(exec_, 2 * boxes));
+  const Magnitudes& magnitudes = *sources.magnitudes;
+  sum_source_squares(exec_, tree, sources, source_squares_.resize(exec_, 2 * boxes));
   for_each("shiftless::estimate::partners", exec_, 0, boxes,
-           WeighPartners{tree.boxes(), levels_.span(), moment_squares_.span().column(vector, boxes),
-                         source_squares_.span(), magnitudes, strengths_.resize(exec_, boxes)});
+           WeighPartners{tree.boxes(), levels_.span(), moment_squares, source_squares_.span(),
+                         magnitudes, strengths_.resize(exec_, boxes)});
   for_each_team(
       "shiftless::estimate::exposures", exec_, tree.family_parents().size(),
       scratch_bytes<double>(CousinGrid::size),

@@ -20,21 +20,15 @@ class ErrorEstimate {
   void set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
                      const PairPrecision& precision, const Split& split);
 
-  /// Before each sum.
-  void clear(const Tree<Exec>& tree, int vectors);
-  /// For each column of a vector.
-  void add(const Tree<Exec>& tree, Span<const MomentSummary> moments, int vector);
-
-  /// Valid until the next call. `inverse` is one over the greatest result.
-  TargetErrors of_targets(const Tree<Exec>& tree, const Sources& sources, int vector,
-                          const FieldParts& parts, PerOutput inverse);
+  /// For one vector. Valid until the next call. `inverse` is one over the greatest result.
+  TargetErrors of_targets(const Tree<Exec>& tree, const Sources& sources,
+                          Span<const double> moment_squares, const FieldParts& parts,
+                          PerOutput inverse);
 
  private:
   Exec exec_;
   const KernelShape& kernel_;
   Buffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
-  /// For each vector and box: the mean square of its moments, in which a unit charge counts as one.
-  Buffer<Exec, double> moment_squares_{"shiftless::estimate::moment_squares"};
   /// For each box: the sums of its charges' and its dipoles' squares.
   Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};
   Buffer<Exec, PartnerStrength> strengths_{"shiftless::estimate::strengths"};

@@ -14,7 +14,6 @@ struct ValueAndSlope {
 
 struct LevelError {
   double length = 0;
-  bool has_far_field = false;
   /// Through a far partner.
   ValueAndSlope far;
   /// The operators resolve little of a kernel that dies away within a box, and what they miss may
@@ -54,7 +53,6 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     if (!operators.frames || !operators.levels[level].operators) continue;
     const LevelOperators<Exec>& of_level = *operators.levels[level].operators;
     const double allowed = of_level.budget().tolerance * of_level.magnitude();
-    error.has_far_field = true;
     error.is_decayed = of_level.kernel().is_decayed();
     const BoxKernel::Peak peak = of_level.kernel().peak();
     error.far = error.is_decayed

@@ -11,7 +11,7 @@ OutputNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample
                      const Evaluation<Exec>& sum, bool of_difference) {
   const Fields results = of_difference ? sum.results : Fields{};
   const Fields excluded = of_difference && sum.correction ? sum.correction->fields : Fields{};
-  const Span<const int> order = sum.tree.targets().order();
+  const Span<const int> order = sum.geometry.tree().targets().order();
   const auto body = KOKKOS_LAMBDA(Index i, OutputNorms & all) {
     exact.parts.for_each_number([&](int k, int output, double weight) SHIFTLESS_INLINED {
       double value = exact.number(sample.own.begin + i, 0, k);
@@ -35,7 +35,8 @@ void shift(const Exec& exec, Span<const double> from, double step, Span<double> 
 template <class Exec>
 PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
-  all_pairs_.add_in_float(kernel_, sample.points, sum.tree.root(), 2e-5, own_strengths(sum), exact);
+  all_pairs_.add_in_float(kernel_, sample.points, sum.geometry.tree().root(), 2e-5,
+                          own_strengths(sum), exact);
   sum_over_ranks(exec_, ranks_, exact.values);
   return root_mean_square(exact, sample, sum, true);
 }
@@ -43,15 +44,16 @@ PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sampl
 template <class Exec>
 PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
-  if (sum.lattice.periodic_axes > 0) {
+  if (sum.geometry.in_cell()) {
     // Three more digits tell the error. What screening leaves of a result may need them all.
     const double bandwidth = kernel_.traits().screening > 0
                                  ? Split::full_bandwidth
                                  : lesser(sum.bandwidth + 7, double{Split::full_bandwidth});
-    ewald_sum_(sum.lattice, {sample.points.sources, sum.tree.sources().order(), sum.own_sources},
-               sum.sources, sample.points.targets, exact, bandwidth);
+    ewald_sum_(sum.geometry.lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
+               exact, bandwidth);
   } else {
-    all_pairs_.add_in_double(kernel_, sample.points, sum.reach, own_strengths(sum), exact);
+    all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
+                             own_strengths(sum), exact);
     sum_over_ranks(exec_, ranks_, exact.values);
   }
   return root_mean_square(exact, sample, sum, true);
@@ -62,16 +64,16 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
                                         int draw) {
   const Sources sources = own_strengths(sum, draw);
   const Fields fields = cleared(sum, sample);
-  all_pairs_.add_in_double(kernel_, sample.points, sum.reach, sources, fields);
-  if (sum.lattice.periodic_axes > 0) {
+  all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach, sources, fields);
+  if (sum.geometry.in_cell()) {
     PointSets image{sample.points.sources, {}, false, {}};
     const Span<double> moved = image_coordinates_.resize(exec_, 3 * fields.targets);
     for (int axis = 0; axis < 3; ++axis) {
-      shift(exec_, sample.points.targets.axis[axis], sum.lattice.vectors[0][axis],
+      shift(exec_, sample.points.targets.axis[axis], sum.geometry.lattice().vectors[0][axis],
             moved.column(axis, fields.targets));
       image.targets.axis[axis] = moved.column(axis, fields.targets);
     }
-    all_pairs_.add_in_double(kernel_, image, sum.reach, sources, fields);
+    all_pairs_.add_in_double(kernel_, image, sum.geometry.layout().reach, sources, fields);
   }
   sum_over_ranks(exec_, ranks_, fields.values);
   return root_mean_square(fields, sample, sum, false);
@@ -79,9 +81,9 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
 
 template <class Exec>
 Sources SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw) {
-  const Span<const int> order = sum.tree.sources().order();
-  if (!draw && sum.own_sources == order.size()) return sum.sources;
-  own_sources_.copy(exec_, sum.sources, order, sum.own_sources,
+  const Span<const int> order = sum.geometry.tree().sources().order();
+  if (!draw && sum.geometry.own_sources().count == order.size()) return sum.sources;
+  own_sources_.copy(exec_, sum.sources, order, sum.geometry.own_sources().count,
                     draw ? std::optional(*draw * ranks_.size() + ranks_.rank()) : draw);
   return own_sources_.view();
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/target_sample.hpp"
+#include "geometry/geometry.hpp"
 #include "quantities/corrections.hpp"
 #include "sum/ewald_sum.hpp"
 
@@ -10,16 +11,10 @@ namespace shiftless::detail {
 /// What the self-check reads of one charge vector's evaluation on this rank.
 template <class Exec>
 struct Evaluation {
-  const Tree<Exec>& tree;
-  Lattice lattice;
+  const Geometry<Exec>& geometry;
   /// Of the cell's split.
   double bandwidth;
-  /// No coordinate is greater.
-  double reach;
   Sources sources;
-  /// Sources whose index in the tree's order is not below this are images, or copies from
-  /// other ranks.
-  Index own_sources;
   Fields results;
   /// Null without exclusions.
   const Correction* correction;

@@ -8,7 +8,7 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
                                      Sampling sampling) {
   ErrorNorms norms = estimate(sum, errors, wanted);
   if (sampling == Sampling::never) return {{}, norms.worse(norms.estimate)};
-  const bool in_cell = sum.lattice.periodic_axes > 0;
+  const bool in_cell = sum.geometry.in_cell();
   if (in_cell && sampling == Sampling::when_due) {
     if (const auto result = by_calibration(norms, vector)) return *result;
   }
@@ -76,7 +76,7 @@ std::optional<CheckResult> SampleCheck<Exec>::by_calibration(const ErrorNorms& n
 
 template <class Exec>
 void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms) {
-  const Sample sample = sampler_.draw(sum.tree.points(), size);
+  const Sample sample = sampler_.draw(sum.geometry.points(), size);
   norms.sample_size = size;
   if (may_start_in_float(sum)) {
     norms.error = sums_.rough_error(sum, sample);
@@ -95,7 +95,7 @@ void SampleCheck<Exec>::find_floor(const Evaluation<Exec>& sum, ErrorNorms& norm
     norms.uncancelled = sum.correction->uncancelled;
     return;
   }
-  const Sample sample = sampler_.draw(sum.tree.points(), ErrorNorms::small_sample);
+  const Sample sample = sampler_.draw(sum.geometry.points(), ErrorNorms::small_sample);
   norms.uncancelled = sums_.uncancelled(sum, sample, 0);
   const PerOutput of_result = norms.relative(norms.uncancelled, 0);
   if (of_result.greatest() * cancellation_floor(tolerance_) < 0.1) return;
@@ -114,8 +114,8 @@ template <class Exec>
 bool SampleCheck<Exec>::may_start_in_float(const Evaluation<Exec>& sum) const {
   // In a deeper tree, too many pairs could be too close for float.
   constexpr int deepest = 10;
-  return Accuracy(tolerance_).is_loose() && sum.lattice.periodic_axes == 0 && !sum.correction &&
-         ranks_.max(sum.tree.depth()) <= deepest;
+  return Accuracy(tolerance_).is_loose() && !sum.geometry.in_cell() && !sum.correction &&
+         ranks_.max(sum.geometry.tree().depth()) <= deepest;
 }
 
 SHIFTLESS_COMPILE_CLASS(SampleCheck)

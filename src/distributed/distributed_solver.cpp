@@ -1,68 +1,75 @@
 // A plan on many ranks: points go to their owners, which sum, and results come back.
+#include "control/describe.hpp"
 #include "distributed/essential_sources.hpp"
 #include "distributed/work.hpp"
 #include "shiftless/distributed_plan.hpp"
 #include "solver/checks.hpp"
-#include "solver/solver_base.hpp"
+#include "solver/placement.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
 template <class Exec>
-class DistributedSolver final : public SolverBase<Exec> {
-  using Base = SolverBase<Exec>;
+class Partition final : public Placement<Exec> {
   using Weights = std::optional<Span<const double>>;
 
  public:
-  DistributedSolver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
-                    const Options& options, std::unique_ptr<Communicator> communicator, bool staged)
-      : Base(exec, std::move(kernel), options, Method::fastest, std::move(communicator)),
-        exec_(exec),
-        communicator_(static_cast<Communicator&>(this->ranks())),
-        exchange_(exec, communicator_, staged) {}
+  Partition(const Exec& exec, Communicator& communicator, bool staged)
+      : exec_(exec), communicator_(communicator), exchange_(exec, communicator, staged) {}
 
- private:
-  void arrange(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& summary,
-               CheckedSum<Exec>& sum, Report& report) override {
-    const Layout layout = sum.layout_for(summary, Load::usual);
-    this->forget_points();
+  void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
+             Geometry<Exec>& geometry, Report& report) override {
     has_targets_ = targets.present;
-    exchange_.forget_copies();
-    const Index bytes_before = communicator_.bytes_sent();
+    start_call();
     const GivenPoints wrapped_sources = wrapped(sources, layout, wrapped_sources_);
     const GivenPoints wrapped_targets = wrapped(targets, layout, wrapped_targets_);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     constexpr double tolerable_imbalance = 1.1;
-    distribute(wrapped_sources, wrapped_targets, layout, {}, sum, report.seconds);
+    distribute(wrapped_sources, wrapped_targets, layout, {}, geometry, report.seconds);
+    describe_tree(geometry.tree(), layout.direct, layout.cost, report);
     if (!layout.direct && communicator_.max(report.work) > tolerable_imbalance *
                                                                communicator_.sum(report.work) /
                                                                communicator_.size()) {
-      distribute(wrapped_sources, wrapped_targets, layout, fetch_weights(sum), sum, report.seconds);
+      distribute(wrapped_sources, wrapped_targets, layout,
+                 fetch_weights(geometry.tree(), layout.cost), geometry, report.seconds);
     }
-    report.set_points_bytes = communicator_.bytes_sent() - bytes_before;
+    report.set_points_bytes = communicator_.bytes_sent() - bytes_before_;
   }
 
-  void run(const Arguments& arguments, CheckedSum<Exec>& sum, Report& report) override {
-    exchange_.forget_copies();
-    const Index bytes_before = communicator_.bytes_sent();
-    if (const auto lengths = this->softening_in(source_route_.order())) {
-      sum.set_softening(essential_.fetch_lengths(*lengths, source_route_.pattern(),
-                                                 sum.tree().sources().order(), report.seconds));
-    }
-    const Sources given = this->take(arguments, source_route_.order());
-    const Sources essential = essential_.fetch_strengths(
-        given, source_route_.pattern(), sum.tree().sources().order(), report.seconds);
-    Corrections corrections = this->corrections_for(arguments);
-    send_to_owners(corrections, report.seconds);
-    return_results(sum.evaluate(arguments, essential, std::move(corrections)),
-                   sum.tree().targets().order(), report.seconds);
-    returned_.summarise(exec_, arguments, target_route().order(), given,
-                        {{}, {}, !has_targets_, {}});
-    this->deliver(arguments, target_route().order(), returned_);
-    report.evaluate_bytes = communicator_.bytes_sent() - bytes_before;
-  }
-
-  ArrayRef given_sources(const CheckedSum<Exec>& /*sum*/) override {
+  ArrayRef given_sources(const Geometry<Exec>& /*geometry*/) override {
     return source_route_.unpack(exec_, given_sources_);
+  }
+
+  [[nodiscard]] Span<const int> source_order(const Geometry<Exec>& /*geometry*/) const override {
+    return source_route_.order();
+  }
+  [[nodiscard]] Span<const int> target_order(const Geometry<Exec>& /*geometry*/) const override {
+    return target_route().order();
+  }
+
+  void to_tree(Request& request, std::optional<Span<const double>>& softening,
+               const Geometry<Exec>& geometry, Report& report) override {
+    start_call();
+    const Pattern& pattern = source_route_.pattern();
+    const Span<const int> order = geometry.tree().sources().order();
+    if (softening) softening = essential_.fetch_lengths(*softening, pattern, order, report.seconds);
+    request.sources = essential_.fetch_strengths(request.sources, pattern, order, report.seconds);
+    send_to_owners(request.corrections, report.seconds);
+  }
+
+  const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,
+                                 const Geometry<Exec>& geometry, Report& report) override {
+    return_results(results, geometry.tree().targets().order(), report.seconds);
+    returned_.summarise(exec_, taken.arguments, target_route().order(), taken.sources,
+                        {{}, {}, !has_targets_});
+    report.evaluate_bytes = communicator_.bytes_sent() - bytes_before_;
+    return returned_;
+  }
+
+ private:
+  void start_call() {
+    exchange_.forget_copies();
+    bytes_before_ = communicator_.bytes_sent();
   }
 
   GivenPoints wrapped(const ArrayRef& points, const Layout& layout, Images<Exec>& copy) {
@@ -71,9 +78,9 @@ class DistributedSolver final : public SolverBase<Exec> {
     return {copy.wrapped()};
   }
 
-  void distribute(const GivenPoints& sources, const GivenPoints& targets, const Layout& layout,
-                  const Weights& weights, CheckedSum<Exec>& sum, Timings& seconds) {
-    const CostModel cost = sum.cost(layout);
+  void distribute(const GivenPoints& sources, const GivenPoints& targets, const TunedLayout& layout,
+                  const Weights& weights, Geometry<Exec>& geometry, Timings& seconds) {
+    const CostModel& cost = layout.cost;
     const Curve curve(layout.root);
     const std::vector<Key> cuts =
         layout.direct ? std::vector<Key>{} : choose_cuts(sources, targets, curve, cost, weights);
@@ -88,12 +95,15 @@ class DistributedSolver final : public SolverBase<Exec> {
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
     const Index own_targets = target_route().pattern().rows_received();
     essential_.connect(layout, cuts, own_targets, static_cast<int>(cost.leaf_size()), seconds);
+    const ArrayRef own = has_targets_ ? ArrayRef::by_rows(targets_.span().data(), own_targets, 3)
+                                      : essential_.original_points();
+    MomentHalo<Exec>* halo = essential_.halo();
     communicator_.together([&] {
-      sum.set_points({essential_.points(),
-                      has_targets_ ? ArrayRef::by_rows(targets_.span().data(), own_targets, 3)
-                                   : essential_.original_points(),
-                      essential_.originals(), !has_targets_, essential_.halo()},
-                     layout);
+      geometry.move({{{essential_.points()}, {own}, !has_targets_},
+                     essential_.originals(),
+                     halo ? halo->imports() : Imports{},
+                     halo},
+                    layout, seconds);
     });
   }
 
@@ -137,15 +147,14 @@ class DistributedSolver final : public SolverBase<Exec> {
   }
 
   /// Of the caller's targets, in the order in which they were sent.
-  Span<const double> fetch_weights(const CheckedSum<Exec>& sum) {
+  Span<const double> fetch_weights(const Tree<Exec>& tree, const CostModel& cost) {
     const Pattern back = target_route().pattern().reversed();
-    const Index boxes = sum.tree().boxes().size();
+    const Index boxes = tree.boxes().size();
     communicator_.together(
         [&] { weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received()); });
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, sum.tree(), sum.cost(sum.layout()).of_family(),
-                  weights_.span().part(0, boxes), own);
+    weigh_targets(exec_, tree, cost.of_family(), weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();
     return given;
@@ -196,6 +205,7 @@ class DistributedSolver final : public SolverBase<Exec> {
   Communicator& communicator_;
   Exchange<Exec> exchange_;
   bool has_targets_ = false;
+  Index bytes_before_ = 0;
   /// Where this rank's points go for a direct sum.
   int direct_rank_ = 0;
   Images<Exec> wrapped_sources_, wrapped_targets_, images_;
@@ -232,9 +242,10 @@ std::unique_ptr<Solver> make_distributed_solver(
       "the kernel", {1.0 * traits.dimension, static_cast<double>(traits.periodic), traits.screening,
                      traits.softening, traits.wavenumber, static_cast<double>(traits.quantity),
                      traits.is_spline ? 1.0 : 0.0});
-  return std::make_unique<DistributedSolver<Exec>>(exec, std::move(kernel), options,
-                                                   std::move(communicator),
-                                                   !runs_on_host<Exec> && !mpi_options.gpu_aware);
+  auto partition = std::make_unique<Partition<Exec>>(exec, *communicator,
+                                                     !runs_on_host<Exec> && !mpi_options.gpu_aware);
+  return make_placed_solver<Exec>(exec, std::move(kernel), options, Method::fastest,
+                                  std::move(communicator), std::move(partition));
 }
 
 SHIFTLESS_COMPILE_FUNCTION(make_distributed_solver)

@@ -7,7 +7,7 @@
 #include "distributed/moment_halo.hpp"
 #include "distributed/partition.hpp"
 #include "geometry/images.hpp"
-#include "solver/layout.hpp"
+#include "geometry/layout.hpp"
 
 namespace shiftless::detail {
 
@@ -25,7 +25,7 @@ class EssentialSources {
   [[nodiscard]] ArrayRef points() const {
     return ArrayRef::by_rows(points_.span().data(), points_.size() / 3, 3);
   }
-  [[nodiscard]] Halo<Exec>* halo() { return copies_all_ ? nullptr : &halo_; }
+  [[nodiscard]] MomentHalo<Exec>* halo() { return copies_all_ ? nullptr : &halo_; }
 
   Span<double> room_for_own(Index count) {
     own_ = originals_ = count;

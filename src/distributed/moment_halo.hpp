@@ -2,7 +2,7 @@
 #pragma once
 
 #include "distributed/exports.hpp"
-#include "solver/halo.hpp"
+#include "sum/halo.hpp"
 
 namespace shiftless::detail {
 
@@ -26,7 +26,7 @@ class MomentHalo final : public Halo<Exec> {
   }
 
   [[nodiscard]] Span<int> levels() const { return levels_.span(); }
-  [[nodiscard]] Imports imports() const override { return {first_, levels_.span(), boxes_.span()}; }
+  [[nodiscard]] Imports imports() const { return {first_, levels_.span(), boxes_.span()}; }
   [[nodiscard]] int top() const override { return top_; }
 
   void take_own_sources(const Sources& given) {

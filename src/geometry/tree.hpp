@@ -95,6 +95,14 @@ struct GivenSets {
   bool matched = false;
 };
 
+/// The sources that count, which are wrapped: those whose index in `order` is below `count`. The
+/// others are images, or copies from other ranks.
+struct OwnSources {
+  Points points;
+  Span<const int> order;
+  Index count = 0;
+};
+
 template <class Exec>
 class Tree {
  public:

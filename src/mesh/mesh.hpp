@@ -2,19 +2,12 @@
 // waves are weighed, and the targets read the result.
 #pragma once
 
+#include "geometry/tree.hpp"
 #include "mesh/spread.hpp"
 #include "mesh/wave_weights.hpp"
 #include "support/fourier_line.hpp"
 
 namespace shiftless::detail {
-
-/// The sources that count, which are wrapped: those whose index in `order` is below `count`. The
-/// others are images, or copies from other ranks.
-struct OwnSources {
-  Points points;
-  Span<const int> order;
-  Index count = 0;
-};
 
 /// `Real` is that of the nodes and waves.
 template <class Exec, class Real = double>

@@ -2,6 +2,7 @@
 // worked out here, in the caller's order and on the caller's rank.
 #pragma once
 
+#include "geometry/layout.hpp"
 #include "quantities/corrections.hpp"
 #include "quantities/results.hpp"
 #include "quantities/strengths.hpp"
@@ -9,7 +10,6 @@
 #include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
 #include "solver/exclusion_lists.hpp"
-#include "solver/layout.hpp"
 
 namespace shiftless::detail {
 

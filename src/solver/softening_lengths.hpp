@@ -1,8 +1,8 @@
 // The spline's lengths, as the caller gave them.
 #pragma once
 
+#include "geometry/layout.hpp"
 #include "quantities/strengths.hpp"
-#include "solver/layout.hpp"
 
 namespace shiftless::detail {
 

@@ -23,6 +23,14 @@ double greatest_potential(const Exec& exec, const Fields& fields) {
       .value;
 }
 
+template <class Exec>
+void find_imaged_sources(const Exec& exec, const PointSets& points, Span<const int> target_of,
+                         Span<int> sources) {
+  for_each(
+      "shiftless::ewald_sum::imaged", exec, 0, sources.size(),
+      KOKKOS_LAMBDA(Index i) { sources[i] = points.source_of(target_of[i]); });
+}
+
 /// No source's nearest image is further from a target.
 double farthest_gap(const Lattice& lattice) {
   double gap = 0;
@@ -35,16 +43,16 @@ double farthest_gap(const Lattice& lattice) {
 
 template <class Exec>
 void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& sources,
-                                const Sources& strengths, const Points& targets,
+                                const Sources& strengths, const PointSets& points,
                                 const Fields& fields, double bandwidth) {
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
-  const auto count = static_cast<double>(targets.size());
+  const auto count = static_cast<double>(fields.targets);
   if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
   const double range =
       range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
   if (range == 0) refuse_as_too_wide(lattice);
   Split split(kernel_, range, bandwidth);
-  sum(lattice, split, sources, strengths, targets, fields);
+  sum(lattice, split, sources, strengths, points, fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
   const double decay = std::fmin(kernel_.screening * farthest_gap(lattice), 700);
@@ -59,14 +67,15 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
           "the kernel has all but died away at the targets, and summing what is left would take ",
           images * all_sources, " pairs");
     }
-    sum(lattice, split, sources, strengths, targets, fields);
+    sum(lattice, split, sources, strengths, points, fields);
   }
 }
 
 // The targets get the images, since they may be far fewer than the sources.
 template <class Exec>
 void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
-                         const Sources& strengths, const Points& targets, const Fields& fields) {
+                         const Sources& strengths, const PointSets& points, const Fields& fields) {
+  const Points& targets = points.targets;
   ranks_.together([&] {
     if (!short_range_ || short_range_->split().range != split.range ||
         short_range_->split().bandwidth != split.bandwidth)
@@ -75,10 +84,11 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
                  split.range);
     const Fields at_images =
         at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
+    const Span<int> imaged = imaged_.resize(exec_, fields.parts.virial ? at_images.targets : 0);
+    find_imaged_sources(exec_, points, images_.original_of(), imaged);
     const bool are_all_own = sources.count == sources.order.size();
     if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
-    all_pairs_.add_in_double(*short_range_,
-                             {sources.points, images_.points(), false, images_.original_of()},
+    all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, imaged},
                              lattice.bounds_within(split.range).reach(),
                              are_all_own ? strengths : own_strengths_.view(), at_images);
     fill_with_zeros(exec_, fields.values);

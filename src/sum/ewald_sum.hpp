@@ -27,14 +27,15 @@ class EwaldSum {
   EwaldSum(const Exec& exec, const KernelTraits& kernel, const Ranks& ranks, double tolerance)
       : exec_(exec), kernel_(kernel), ranks_(ranks), tolerance_(tolerance) {}
 
-  /// Overwrites the fields. A lesser bandwidth gives up digits for speed. Collective.
+  /// Overwrites the fields at the targets of `points`. A lesser bandwidth gives up digits for
+  /// speed. Collective.
   void operator()(const Lattice& lattice, const OwnSources& sources, const Sources& strengths,
-                  const Points& targets, const Fields& fields,
+                  const PointSets& points, const Fields& fields,
                   double bandwidth = Split::full_bandwidth);
 
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
-           const Sources& strengths, const Points& targets, const Fields& fields);
+           const Sources& strengths, const PointSets& points, const Fields& fields);
   [[nodiscard]] bool is_lost_in_error(const Split& split, double sources, const Sources& strengths,
                                       const Fields& fields) const;
 
@@ -48,6 +49,7 @@ class EwaldSum {
   AllPairs<Exec> all_pairs_{exec_};
   SourceStrengths<Exec> own_strengths_;
   Results<Exec> at_images_;
+  Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"};
 };
 
 }  // namespace shiftless::detail

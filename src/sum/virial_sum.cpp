@@ -1,24 +1,23 @@
-#include "solver/virial_sum.hpp"
+#include "sum/virial_sum.hpp"
 
 #include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 
 template <class Exec>
-std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>* halo,
+std::vector<Virial> VirialSum<Exec>::operator()(const Geometry<Exec>& geometry, const Split& split,
                                                 const Sources& sources,
                                                 const Results<Exec>& results,
-                                                const Corrections& corrections, Timings& seconds) {
-  const Lattice& lattice = layout.points.lattice;
-  const bool has_far_images =
-      layout.points.in_cell() && !layout.direct && local_.operators().frames;
+                                                const Corrections& corrections) {
+  const Lattice& lattice = geometry.lattice();
+  const bool has_far_images = split.range > 0 && far_.operators().frames;
   std::vector<VirialParts> parts(sources.vectors);
   for (int vector = 0; vector < sources.vectors; ++vector) {
     VirialParts& part = parts[vector];
     const Fields fields = results.fields().part(vector);
     const Magnitudes& strengths = sources.magnitudes[vector];
-    part.unit = strengths.at(greater(layout.reach, DBL_MIN));
-    const Forces forces = forces_of(sources, results.fields(), vector, part.unit);
+    part.unit = strengths.at(greater(geometry.layout().reach, DBL_MIN));
+    const Forces forces{geometry.points(), sources.part(vector), fields, part.unit};
     const PerOutput greatest = results.greatest_over(ranks_, vector);
     part.greatest_energy = greatest[0] + strengths.dipole / part.unit * greatest[1];
     part.greatest_force = greatest[1] + strengths.dipole / part.unit * greatest[2];
@@ -35,29 +34,30 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Layout& layout, Halo<Exec>
     part.of_images = part.of_images + 0.5 * Tensor::of(corrections[vector].virial);
     part.least_energies = corrections[vector].uncancelled[0] * part.unit;
   }
-  if (has_far_images) add_far_field(halo, sources, parts, seconds);
+  if (has_far_images) add_far_field(geometry, sources, parts);
 
   std::vector<Virial> virials;
   virials.reserve(parts.size());
   for (const VirialParts& part : parts) {
-    virials.push_back(virial_of(part, kernel_, lattice, layout.direct ? Split() : local_.split(),
-                                has_far_images));
+    virials.push_back(virial_of(part, kernel_, lattice, split, has_far_images));
   }
   return virials;
 }
 
-// Half the sum of force times (target - source). The sources' positions go into their charges.
+// Half the sum of force times (target - source). The sources' positions go into their strengths.
 template <class Exec>
-void VirialSum<Exec>::add_far_field(Halo<Exec>* halo, const Sources& sources,
-                                    std::vector<VirialParts>& parts, Timings& seconds) {
-  MomentArm arm{0, {}, local_.tree().root().side};
+void VirialSum<Exec>::add_far_field(const Geometry<Exec>& geometry, const Sources& sources,
+                                    std::vector<VirialParts>& parts) {
+  MomentArm arm{0, {}, geometry.tree().root().side};
   for (const VirialParts& part : parts) arm.centers.push_back(part.particles.center());
   const auto moments_of = [&](const Fields& fields, int vector) {
-    return sum_force_moments(exec_, ranks_, forces_of(sources, fields, vector, parts[vector].unit),
-                             arm.centers[vector]);
+    return sum_force_moments(
+        exec_, ranks_,
+        {geometry.points(), sources.part(vector), fields.part(vector), parts[vector].unit},
+        arm.centers[vector]);
   };
 
-  const Fields plain = sum_far_field(halo, sources, nullptr, seconds);
+  const Fields plain = sum_far_field(geometry, sources, nullptr);
   for (int vector = 0; vector < sources.vectors; ++vector) {
     const ForceMoments moments = moments_of(plain, vector);
     parts[vector].of_images =
@@ -65,7 +65,7 @@ void VirialSum<Exec>::add_far_field(Halo<Exec>* halo, const Sources& sources,
                                                         Tensor::of_rows(moments.of_dipoles));
   }
   for (arm.axis = 0; arm.axis < kernel_.dimension; ++arm.axis) {
-    const Fields weighed = sum_far_field(halo, sources, &arm, seconds);
+    const Fields weighed = sum_far_field(geometry, sources, &arm);
     for (int vector = 0; vector < sources.vectors; ++vector) {
       const ForceMoments moments = moments_of(weighed, vector);
       for (int row = 0; row < 3; ++row)
@@ -76,9 +76,9 @@ void VirialSum<Exec>::add_far_field(Halo<Exec>* halo, const Sources& sources,
 }
 
 template <class Exec>
-Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const Sources& sources,
-                                      const MomentArm* arm, Timings& seconds) {
-  const PointSets points = local_.tree().points();
+Fields VirialSum<Exec>::sum_far_field(const Geometry<Exec>& geometry, const Sources& sources,
+                                      const MomentArm* arm) {
+  const PointSets points = geometry.points();
   Derive<Exec> weigh;
   if (arm) {
     weigh = [&](SourceStrengths<Exec>& room, const Sources& from, const Points& at) {
@@ -90,14 +90,8 @@ Fields VirialSum<Exec>::sum_far_field(Halo<Exec>* halo, const Sources& sources,
     far_field_.clear(exec_, points.targets.size(), sources.vectors,
                      {Quantity::real, kernel_.dimension, true, sources.has_dipoles});
   });
-  if (halo) halo->start_exchange(local_.operators(), weigh, seconds);
-  const ImportedMoments imported =
-      halo ? halo->finish_exchange(seconds) : ImportedMoments(sources.vectors);
-  const Sources charges = arm ? weighed_.view() : sources;
-  for (int vector = 0; vector < sources.vectors && local_.has_far_field(); ++vector) {
-    local_.sum_far({charges.of_real_sum(vector), charges.magnitudes[vector], imported[vector]},
-                   far_field_.fields().part(vector), seconds);
-  }
+  far_.start(geometry, sources.quantity, weigh);
+  far_.add(geometry, arm ? weighed_.view() : sources, far_field_.fields());
   return far_field_.fields();
 }
 

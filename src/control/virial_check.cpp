@@ -1,10 +1,31 @@
-#include "solver/virial_check.hpp"
+#include "control/virial_check.hpp"
+
+#include "control/cancellation.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+CheckResult check_one(const VirialError& of, double error_of_forces, double times_bias,
+                      double tolerance) {
+  const double error =
+      std::max(error_of_forces * of.terms, 2 * of.torque) + times_bias * of.bias + of.of_net_charge;
+  // A virial that overflows is refused for that.
+  if (error == 0 || !std::isfinite(of.size)) return {};
+  const auto excess = [&](double floor) {
+    return error * CheckResult::margin / std::max(of.size, floor * of.uncancelled) /
+           (VirialCheck::allowance * tolerance);
+  };
+  CheckResult result{{}, 0, excess(deepest_cancellation), excess(cancellation_floor(tolerance))};
+  result.is_due_to_virial = true;
+  return result;
+}
+
+}  // namespace
 
 CheckResult VirialCheck::check_exact(const std::vector<Virial>& virials) const {
   CheckResult result = CheckResult::of_exact_sum();
-  for (const Virial& virial : virials) result.join(virial.error.check(DBL_EPSILON, 1, tolerance_));
+  for (const Virial& virial : virials)
+    result.join(check_one(virial.error, DBL_EPSILON, 1, tolerance_));
   return result;
 }
 
@@ -13,7 +34,7 @@ CheckResult VirialCheck::check(const CheckResult& of_forces, const std::vector<V
   const auto with = [&](double times_bias) {
     CheckResult result = of_forces;
     for (const Virial& virial : virials)
-      result.join(virial.error.check(of_forces.error, times_bias, tolerance_));
+      result.join(check_one(virial.error, of_forces.error, times_bias, tolerance_));
     return result;
   };
   // Forces that needed a new sample may be of particles that are ordered otherwise.

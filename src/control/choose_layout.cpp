@@ -1,4 +1,4 @@
-#include "solver/layout.hpp"
+#include "control/choose_layout.hpp"
 
 #include "control/error_norms.hpp"
 #include "sum/ewald_sum.hpp"
@@ -70,14 +70,15 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
                           : points.sources * points.targets <= pairs_in_double;
 }
 
-Layout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-               const Accuracy& accuracy, Load load, int ranks, bool direct) {
+TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
+                    const Accuracy& accuracy, Load load, int ranks, bool direct) {
   const auto& [sources, targets, bounds, lattice, softening] = points;
-  Layout layout{points, load, accuracy, direct, {}, bounds.reach()};
-  if (direct) return layout;
   const CostModel cost(kernel, options, accuracy, load);
+  TunedLayout layout{{points, direct, bounds.reach(), cost.rule()}, load, accuracy, cost};
+  if (direct) return layout;
+  layout.rule.least_side = softening.least;
   if (points.in_cell()) {
-    layout.range = cost.in_cell(lattice, sources, targets, ranks).range;
+    layout.range = layout.rule.range = cost.in_cell(lattice, sources, targets, ranks).range;
     if (layout.range == 0) refuse_as_too_wide(lattice);
     // A box with both points and images cannot use its pairs for both of their points.
     layout.root = place_root_over(

@@ -1,3 +1,6 @@
+// A virial is one sum over all particles, so no sample of targets can check it. Its error is
+// modelled on that of the forces, and seen in the torque that they leave.
+//
 // The error of a cell's split repeats from one particle to the next as far as they are ordered, and
 // then adds up in the virial. That hangs on where the Bragg peaks lie, so it has to be measured.
 #pragma once
@@ -6,12 +9,16 @@
 #include <optional>
 #include <vector>
 
-#include "solver/virial.hpp"
+#include "control/check_result.hpp"
+#include "sum/virial.hpp"
 
 namespace shiftless::detail {
 
 class VirialCheck {
  public:
+  /// The promise, in tolerances.
+  static constexpr double allowance = 10;
+
   /// The virials of a more accurate sum, or none if there is no such sum.
   using Better = std::function<std::vector<Virial>()>;
 

@@ -7,12 +7,24 @@
 // one that leaves the dipoles as they are.
 #pragma once
 
-#include "control/virial_error.hpp"
 #include "geometry/lattice.hpp"
 #include "mesh/split.hpp"
 #include "quantities/force_sums.hpp"
 
 namespace shiftless::detail {
+
+/// The sizes from which the error control models a virial's error.
+struct VirialError {
+  /// The norm of the virial, and what that would be if each particle's share had a random sign.
+  double size = 0, uncancelled = 0;
+  /// The norm of the terms that it is summed from: force times arm.
+  double terms = 0;
+  /// The norm of its antisymmetric part, where that should be zero.
+  double torque = 0;
+  /// A cell's split errs with the same sign at all particles: this much if they are disordered, and
+  /// this much more for their net charge.
+  double bias = 0, of_net_charge = 0;
+};
 
 struct Virial {
   Tensor value;

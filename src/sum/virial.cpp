@@ -1,4 +1,4 @@
-#include "solver/virial.hpp"
+#include "sum/virial.hpp"
 
 namespace shiftless::detail {
 namespace {

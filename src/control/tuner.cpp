@@ -1,0 +1,137 @@
+#include "control/tuner.hpp"
+
+#include "control/describe.hpp"
+#include "support/blas_guards.hpp"
+#include "support/timed_region.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+ProblemKind kind_of(const PointSummary& points) {
+  return {points.sources, points.targets, points.lattice.periodic_axes};
+}
+
+}  // namespace
+
+template <class Exec>
+void Tuner<Exec>::prepare() {
+  prepared_ = true;
+  const TimedRegion region(setup_.exec, "shiftless::plan", setup_.report.seconds.plan, Wait::no);
+  require_usable_blas(host_threads(setup_.exec));
+  sum_.prepare(Accuracy(setup_.options.tolerance).of_operators(kernel_));
+}
+
+template <class Exec>
+TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load) const {
+  const Accuracy accuracy = memory_.for_points(kind_of(points));
+  const int ranks = setup_.ranks.size();
+  const bool direct =
+      setup_.method == Method::direct ||
+      direct_sum_is_faster(points, kernel_, setup_.options, accuracy, load, ranks, prepared_);
+  return lay_out(points, kernel_, setup_.options, accuracy, load, ranks, direct);
+}
+
+template <class Exec>
+void Tuner<Exec>::start(const TunedLayout& layout) {
+  const ProblemKind kind = kind_of(layout.points);
+  if (!memory_.knows(kind) || layout.accuracy.differs_from(accuracy_)) ++changes_.of_problem;
+  memory_.start(kind, layout.accuracy);
+  accuracy_ = layout.accuracy;
+  layout_ = layout;
+  describe_tree(setup_.geometry.tree(), layout.direct, layout.cost, setup_.report);
+
+  // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
+  // usual size gives each target hundreds of pairs.
+  constexpr double few_pairs = 20;
+  const bool lacks_near_field = has_far_field() && !has_expert_accuracy(setup_.options) &&
+                                setup_.ranks.sum(static_cast<double>(setup_.report.near_pairs)) <
+                                    few_pairs * layout.points.targets;
+  const Accuracy least =
+      Accuracy(setup_.options.tolerance).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
+  // What the last points needed may be more than the kernel allows at these.
+  if (accuracy_.steps() >= least.steps() && accuracy_.differs_from(least)) {
+    first_accuracy_ = accuracy_;
+    if (set_accuracy(first_accuracy_)) return;
+    ++changes_.of_problem;
+  }
+  accuracy_ = first_accuracy_ = least;
+  set_parameters();
+}
+
+template <class Exec>
+void Tuner<Exec>::recover() {
+  if (setup_.ranks.max(parameters_are_set_ ? 0 : 1) > 0 && !try_accuracy(accuracy_))
+    try_accuracy(first_accuracy_);
+}
+
+template <class Exec>
+void Tuner<Exec>::note(const CheckResult& result) {
+  // The next points decide for themselves whether they lack a near field.
+  memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_->accuracy, result);
+}
+
+template <class Exec>
+bool Tuner<Exec>::improve(const CheckResult& result) {
+  if (has_expert_accuracy(setup_.options)) return false;
+  const Accuracy higher = result.next_accuracy(accuracy_);
+  const bool can_sum_directly =
+      setup_.ranks.size() == 1 && direct_sum_is_affordable(layout_->points, kernel_);
+  const bool direct_is_faster =
+      can_sum_directly && direct_sum_is_faster(layout_->points, kernel_, setup_.options, higher,
+                                               layout_->load, 1, prepared_);
+  if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
+  if (!can_sum_directly) return false;
+  setup_.geometry.give_up_tree();
+  describe_tree(setup_.geometry.tree(), true, layout_->cost, setup_.report);
+  return try_accuracy(higher);
+}
+
+template <class Exec>
+bool Tuner<Exec>::try_accuracy(const Accuracy& accuracy) {
+  ++changes_.of_problem;
+  return set_accuracy(accuracy);
+}
+
+template <class Exec>
+bool Tuner<Exec>::set_accuracy(const Accuracy& accuracy) {
+  const Accuracy before = std::exchange(accuracy_, accuracy);
+  const bool were_set = parameters_are_set_;
+  try {
+    set_parameters();
+  } catch (const UnresolvedKernel&) {
+    accuracy_ = before;
+    parameters_are_set_ = were_set;
+    return false;
+  }
+  return true;
+}
+
+template <class Exec>
+Parameters Tuner<Exec>::parameters() const {
+  return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt,
+          accuracy_.of_pairs(kernel_), accuracy_.bandwidth()};
+}
+
+template <class Exec>
+void Tuner<Exec>::set_parameters() {
+  const Geometry<Exec>& geometry = setup_.geometry;
+  const bool direct = geometry.layout().direct;
+  Report& report = setup_.report;
+  parameters_are_set_ = false;
+  ++changes_.of_parameters;
+  if (!direct || geometry.in_cell()) require_usable_blas(host_threads(setup_.exec));
+  {
+    double untimed = 0;
+    const TimedRegion region(setup_.exec, "shiftless::plan",
+                             has_far_field() ? report.seconds.plan : untimed, Wait::no);
+    sum_.set_parameters(geometry, parameters());
+  }
+  report.tightenings = direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
+  report.near_field_in_float = has_far_field() && parameters().pairs.in_float;
+  describe_operators(geometry.tree(), direct ? FarOperators<Exec>{} : sum_.operators(), report);
+  parameters_are_set_ = true;
+}
+
+SHIFTLESS_COMPILE_CLASS(Tuner)
+
+}  // namespace shiftless::detail

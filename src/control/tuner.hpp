@@ -1,0 +1,73 @@
+// Chooses the layout and the parameters of a sum, and keeps the report up to date with them.
+#pragma once
+
+#include "control/accuracy_memory.hpp"
+#include "control/choose_layout.hpp"
+#include "shiftless/detail/solver/solver.hpp"
+#include "sum/sum.hpp"
+
+namespace shiftless::detail {
+
+/// What the parts of one plan share.
+template <class Exec>
+struct Setup {
+  Exec exec;
+  const AnyKernel<Exec>& kernel;
+  Options options;
+  Method method;
+  const Ranks& ranks;
+  Geometry<Exec>& geometry;
+  Report& report;
+};
+
+/// All calls that change it are collective.
+template <class Exec>
+class Tuner {
+ public:
+  /// They count up, so that others can tell when what they know is out of date.
+  struct Changes {
+    std::uint64_t of_parameters = 0;
+    /// Of the accuracy, or of the kind of points.
+    std::uint64_t of_problem = 0;
+  };
+
+  Tuner(const Setup<Exec>& setup, Sum<Exec>& sum) : setup_(setup), sum_(sum) {}
+
+  void prepare();
+  [[nodiscard]] TunedLayout layout_for(const PointSummary& points, Load load) const;
+  /// Once the geometry has moved to that layout.
+  void start(const TunedLayout& layout);
+
+  /// From an evaluation that failed while it changed the parameters.
+  void recover();
+  /// A sum has ended with this result.
+  void note(const CheckResult& result);
+
+  // False if there is no such way to sum; nothing has changed then.
+  bool improve(const CheckResult& result);
+  bool try_accuracy(const Accuracy& accuracy);
+  /// The same for a moment, so that it is no change of the problem.
+  bool set_accuracy(const Accuracy& accuracy);
+
+  [[nodiscard]] const Accuracy& accuracy() const { return accuracy_; }
+  [[nodiscard]] Parameters parameters() const;
+  [[nodiscard]] Changes changes() const { return changes_; }
+  [[nodiscard]] bool has_far_field() const {
+    return !setup_.geometry.layout().direct && setup_.method != Method::near_field_only;
+  }
+
+ private:
+  void set_parameters();
+
+  Setup<Exec> setup_;
+  Sum<Exec>& sum_;
+  KernelTraits kernel_ = setup_.kernel.traits();
+  bool prepared_ = false, parameters_are_set_ = false;
+  std::optional<TunedLayout> layout_;
+  /// The present one, and the one that these points started with.
+  Accuracy accuracy_{setup_.options.tolerance}, first_accuracy_ = accuracy_;
+  AccuracyMemory memory_{setup_.options.tolerance};
+  Changes changes_;
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,66 @@
+// All that the terms of a sum know of the points. It lasts from one move to the next.
+#pragma once
+
+#include "geometry/layout.hpp"
+#include "geometry/softened_points.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+class Halo;
+
+/// One rank's points.
+template <class Exec>
+struct RankPoints {
+  GivenSets given;
+  /// This rank's own sources come first; the others are images in a cell, or copies from other
+  /// ranks.
+  Index own_sources = 0;
+  /// For the sources that other ranks send as moments.
+  Imports imports{};
+  Halo<Exec>* halo = nullptr;
+};
+
+template <class Exec>
+class Geometry {
+ public:
+  explicit Geometry(const Exec& exec) : exec_(exec) {}
+
+  void move(const RankPoints<Exec>& points, const Layout& layout, Timings& seconds) {
+    layout_ = layout;
+    own_sources_ = points.own_sources;
+    halo_ = points.halo;
+    if (layout.direct) return tree_.keep_unsorted(exec_, points.given);
+    SplitRule rule = layout.rule;
+    rule.imports = points.imports;
+    tree_.build(exec_, points.given, layout.root, rule, seconds);
+  }
+
+  /// The points keep their order, but all their pairs are summed from now on.
+  void give_up_tree() { layout_.direct = true; }
+
+  /// For a spline: those of the tree's sources, in its order.
+  void soften(Span<const double> lengths) {
+    tree_.soften(softened_.set(exec_, tree_, lengths, layout_.points.softening.least));
+  }
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const Lattice& lattice() const { return layout_.points.lattice; }
+  [[nodiscard]] bool in_cell() const { return layout_.points.in_cell(); }
+  [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
+  [[nodiscard]] PointSets points() const { return tree_.points(); }
+  [[nodiscard]] OwnSources own_sources() const {
+    return {tree_.sources().points(), tree_.sources().order(), own_sources_};
+  }
+  [[nodiscard]] Halo<Exec>* halo() const { return halo_; }
+
+ private:
+  Exec exec_;
+  Layout layout_;
+  Index own_sources_ = 0;
+  Halo<Exec>* halo_ = nullptr;
+  Tree<Exec> tree_;
+  SoftenedPoints<Exec> softened_;
+};
+
+}  // namespace shiftless::detail

@@ -1,0 +1,35 @@
+// What is decided before the points are sorted: whether there is a tree, and where it stands.
+#pragma once
+
+#include "geometry/lattice.hpp"
+#include "geometry/tree.hpp"
+
+namespace shiftless::detail {
+
+/// Of a spline.
+struct SofteningRange {
+  double least = 0, greatest = 0;
+};
+
+/// Of the points of all ranks.
+struct PointSummary {
+  double sources = 0, targets = 0;
+  Bounds bounds;
+  Lattice lattice;
+  SofteningRange softening{};
+
+  [[nodiscard]] bool in_cell() const { return lattice.periodic_axes > 0; }
+};
+
+struct Layout {
+  PointSummary points;
+  bool direct = false;
+  /// No coordinate is greater.
+  double reach = 0;
+  SplitRule rule{};
+  Root root{};
+  /// In a cell, the tree sums the kernel's short-range part, and has the images that are so near.
+  double range = 0;
+};
+
+}  // namespace shiftless::detail

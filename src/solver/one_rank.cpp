@@ -1,0 +1,58 @@
+// A plan on one process, whose tree has the caller's own points, and in a cell their images.
+#include "solver/checks.hpp"
+#include "solver/placement.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+template <class Exec>
+class OneRank final : public Placement<Exec> {
+ public:
+  explicit OneRank(const Exec& exec) : exec_(exec) {}
+
+  void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
+             Geometry<Exec>& geometry, Report& report) override {
+    if (!layout.points.in_cell())
+      return geometry.move({{{sources}, {targets}}, sources.rows}, layout, report.seconds);
+    images_.make(exec_, layout.points.lattice, sources, layout.range);
+    if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
+    const GivenSets all{
+        {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
+    geometry.move({all, sources.rows}, layout, report.seconds);
+    const Span<const int> order = geometry.tree().sources().order();
+    images_.find_originals(exec_, order, 0, originals_.resize(exec_, order.size()));
+  }
+
+  ArrayRef given_sources(const Geometry<Exec>& geometry) override {
+    if (geometry.in_cell()) return images_.wrapped();
+    return geometry.tree().sources().copy_in_given_order(exec_, sources_);
+  }
+
+  [[nodiscard]] Span<const int> source_order(const Geometry<Exec>& geometry) const override {
+    return geometry.in_cell() ? originals_.span() : geometry.tree().sources().order();
+  }
+  [[nodiscard]] Span<const int> target_order(const Geometry<Exec>& geometry) const override {
+    return geometry.tree().targets().order();
+  }
+
+ private:
+  Exec exec_;
+  Images<Exec> images_, of_targets_;
+  /// In a cell: for each of the tree's sources, the caller's index.
+  Buffer<Exec, int> originals_{"shiftless::images::originals"};
+  Buffer<Exec, double> sources_{"shiftless::given_sources"};
+};
+
+}  // namespace
+
+template <class Exec>
+std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
+                                    const Options& options, Method method) {
+  check_options(options);
+  return make_placed_solver<Exec>(exec, std::move(kernel), options, method,
+                                  std::make_unique<Ranks>(), std::make_unique<OneRank<Exec>>(exec));
+}
+
+SHIFTLESS_COMPILE_FUNCTION(make_solver)
+
+}  // namespace shiftless::detail

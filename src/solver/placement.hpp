@@ -1,0 +1,42 @@
+// The way from the caller's arrays to the tree that sums them, and back.
+#pragma once
+
+#include "control/tuner.hpp"
+
+namespace shiftless::detail {
+
+/// On several ranks, its calls are collective.
+template <class Exec>
+class Placement {
+ public:
+  virtual ~Placement() = default;
+
+  /// Moves the geometry to these points. Absent targets are the sources.
+  virtual void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
+                     Geometry<Exec>& geometry, Report& report) = 0;
+  /// This rank's sources as they were given, but wrapped.
+  virtual ArrayRef given_sources(const Geometry<Exec>& geometry) = 0;
+
+  /// The caller's indices, in the order in which sources are taken and results delivered.
+  [[nodiscard]] virtual Span<const int> source_order(const Geometry<Exec>& geometry) const = 0;
+  [[nodiscard]] virtual Span<const int> target_order(const Geometry<Exec>& geometry) const = 0;
+
+  /// From that order to the tree's.
+  virtual void to_tree(Request& /*request*/, std::optional<Span<const double>>& /*softening*/,
+                       const Geometry<Exec>& /*geometry*/, Report& /*report*/) {}
+
+  /// And back, summarised with the sources that were taken.
+  virtual const Results<Exec>& to_caller(const Results<Exec>& results, const Request& /*taken*/,
+                                         const Geometry<Exec>& /*geometry*/, Report& /*report*/) {
+    return results;
+  }
+};
+
+template <class Exec>
+std::unique_ptr<Solver> make_placed_solver(const Exec& exec,
+                                           std::unique_ptr<AnyKernel<Exec>> kernel,
+                                           const Options& options, Method method,
+                                           std::unique_ptr<Ranks> ranks,
+                                           std::unique_ptr<Placement<Exec>> placement);
+
+}  // namespace shiftless::detail

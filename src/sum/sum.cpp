@@ -1,0 +1,109 @@
+#include "sum/sum.hpp"
+
+#include "support/timed_region.hpp"
+
+namespace shiftless::detail {
+
+template <class Exec>
+void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Request& request,
+                          const Fields& fields, Span<double> moment_squares) {
+  const Sources& sources = request.sources;
+  if (geometry.layout().direct) {
+    const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
+    return ranks_.together([&] { direct_.add(geometry, sources, fields); });
+  }
+  const PairKernel<Exec>& whole = kernel_;
+  const NearTerm<Exec> near{
+      exec_, short_range_ ? short_range_->kernel : whole,
+      request.corrections.empty() ? precision_ : precision_.with_exclusions()};
+
+  // Messages travel while the near field is summed.
+  far_.start(geometry, sources.quantity);
+  {
+    const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
+    near.add(geometry, sources, fields);
+  }
+  far_.add(geometry, sources, fields, moment_squares);
+  if (geometry.in_cell()) {
+    const TimedRegion region(exec_, "shiftless::mesh", seconds_.interact);
+    mesh_.add(geometry, sources, fields);
+  }
+}
+
+template <class Exec>
+void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
+                         Outcome<Exec>& outcome) {
+  const Arguments& arguments = request.arguments;
+  const Sources& sources = request.sources;
+  const Span<const int> order = geometry.tree().targets().order();
+  const Outputs wanted = outputs_wanted_by(arguments);
+  const FieldParts parts{sources.quantity, kernel_.traits().dimension,
+                         wanted[1] || sources.has_dipoles, wanted[2],
+                         arguments.with_virial && geometry.in_cell()};
+  ranks_.together([&] {
+    outcome.results.clear(exec_, order.size(), sources.vectors, parts);
+    fill(exec_,
+         outcome.moment_squares.resize(exec_, geometry.tree().boxes().size() * sources.vectors),
+         0.0);
+  });
+  const Fields fields = outcome.results.fields();
+  add_terms(geometry, request, fields, outcome.moment_squares.span());
+  {
+    const TimedRegion region(exec_, "shiftless::permute", seconds_.permute, Wait::no);
+    for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)
+      gather_fields(exec_, request.corrections[v].fields, order, fields.part(v));
+    outcome.results.summarise(exec_, arguments, order, sources, geometry.points());
+  }
+  outcome.virials.clear();
+  if (arguments.with_virial)
+    outcome.virials = virial_(geometry, split(), sources, outcome.results, request.corrections);
+}
+
+template <class Exec>
+Sum<Exec>::Sum(const Exec& exec, const AnyKernel<Exec>& kernel, const Options& options,
+               double direct_accuracy, const Ranks& ranks, Timings& seconds)
+    : exec_(exec),
+      kernel_(kernel),
+      options_(options),
+      ranks_(ranks),
+      seconds_(seconds),
+      direct_(exec, kernel, ranks.size() == 1, direct_accuracy) {
+  const KernelShape* part = kernel.imaginary_part();
+  if (part != nullptr && kernel.traits().wavenumber != 0)
+    of_imaginary_part_.emplace(exec_, *part, options_);
+}
+
+template <class Exec>
+void Sum<Exec>::prepare(const ErrorBudget& budget) {
+  if (!kernel_.traits().self_similar) return;
+  const Root unit{{}, 1};
+  const std::vector<Level> one_level{{{}, {}, 1}};
+  of_kernel_.for_tree(unit, one_level, budget, of_kernel_.order_for(unit, one_level, budget));
+}
+
+template <class Exec>
+void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters& parameters) {
+  if (geometry.layout().direct) return short_range_.reset();
+  std::shared_ptr<const ShortRangePart> part;
+  if (geometry.in_cell()) {
+    ranks_.together([&] {
+      const Split split(kernel_.traits(), geometry.layout().range, parameters.bandwidth);
+      MeshShape::required(geometry.lattice(), split);
+      part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
+        return std::make_shared<ShortRangePart>(exec_, kernel_.traits(), split, options_);
+      });
+    });
+  }
+  if (parameters.operators) {
+    far_.set_operators(geometry, part ? part->operators : of_kernel_,
+                       of_imaginary_part_ ? &*of_imaginary_part_ : nullptr, *parameters.operators);
+  }
+  if (part) mesh_.set_split(geometry, part->kernel.split(), parameters.pairs.in_float);
+  short_range_ = part;
+  short_ranges_.end_round();
+  precision_ = parameters.pairs;
+}
+
+SHIFTLESS_COMPILE_CLASS(Sum)
+
+}  // namespace shiftless::detail

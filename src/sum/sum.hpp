@@ -1,0 +1,90 @@
+// A sum of a few terms, at fixed parameters. It knows nothing of tolerances.
+#pragma once
+
+#include "quantities/corrections.hpp"
+#include "sum/terms.hpp"
+#include "sum/virial_sum.hpp"
+
+namespace shiftless::detail {
+
+struct Parameters {
+  /// Without it, there is no far field.
+  std::optional<ErrorBudget> operators;
+  PairPrecision pairs;
+  /// Of a cell's split.
+  double bandwidth = 0;
+};
+
+/// What one evaluation is to sum, in the order of the tree.
+struct Request {
+  /// They say which results are wanted, and in which type.
+  const Arguments& arguments;
+  Sources sources;
+  Corrections corrections;
+};
+
+template <class Exec>
+struct Outcome {
+  Results<Exec> results;
+  /// For each vector, if they were asked for.
+  std::vector<Virial> virials;
+  /// For each vector and box: the mean square of its moments, in which a unit charge counts as one.
+  Buffer<Exec, double> moment_squares{"shiftless::far::moment_squares"};
+};
+
+/// Its calls are collective.
+template <class Exec>
+class Sum {
+ public:
+  /// Of the options, the operators take the order and the span.
+  Sum(const Exec& exec, const AnyKernel<Exec>& kernel, const Options& options,
+      double direct_accuracy, const Ranks& ranks, Timings& seconds);
+
+  /// Builds what does not depend on the points.
+  void prepare(const ErrorBudget& budget);
+
+  /// After each move. Throws UnresolvedKernel, with nothing changed, if they cannot be reached.
+  void set_parameters(const Geometry<Exec>& geometry, const Parameters& parameters);
+
+  void evaluate(const Geometry<Exec>& geometry, const Request& request, Outcome<Exec>& outcome);
+
+  /// Its range is zero unless a tree sums a cell.
+  [[nodiscard]] Split split() const {
+    return short_range_ ? short_range_->kernel.split() : Split();
+  }
+  [[nodiscard]] const FarOperators<Exec>& operators() const { return far_.operators(); }
+
+ private:
+  /// What a cell leaves to the tree, with its operators.
+  struct ShortRangePart {
+    ShortRangePart(const Exec& exec, const KernelTraits& whole, const Split& split,
+                   const Options& options)
+        : kernel(exec, whole, split, true), operators(exec, kernel, options) {}
+
+    ShortRangeKernel<Exec> kernel;
+    mutable OperatorCache<Exec> operators;
+  };
+
+  void add_terms(const Geometry<Exec>& geometry, const Request& request, const Fields& fields,
+                 Span<double> moment_squares);
+
+  Exec exec_;
+  const AnyKernel<Exec>& kernel_;
+  Options options_;
+  const Ranks& ranks_;
+  Timings& seconds_;
+
+  OperatorCache<Exec> of_kernel_{exec_, kernel_, options_};
+  std::optional<OperatorCache<Exec>> of_imaginary_part_;
+  /// By range and bandwidth.
+  RecentlyUsed<std::pair<double, double>, ShortRangePart> short_ranges_;
+  std::shared_ptr<const ShortRangePart> short_range_;
+  PairPrecision precision_;
+
+  FarTerm<Exec> far_{exec_, ranks_, seconds_};
+  MeshTerm<Exec> mesh_{exec_, ranks_};
+  DirectTerm<Exec> direct_;
+  VirialSum<Exec> virial_{exec_, kernel_.traits(), ranks_, far_};
+};
+
+}  // namespace shiftless::detail

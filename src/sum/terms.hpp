@@ -1,0 +1,92 @@
+// The terms of a sum, beside the far field. Each adds its share of some sources' fields.
+#pragma once
+
+#include "geometry/geometry.hpp"
+#include "pairs/near_field.hpp"
+#include "sum/ewald_sum.hpp"
+
+namespace shiftless::detail {
+
+/// P2P.
+template <class Exec>
+struct NearTerm {
+  Exec exec;
+  const PairKernel<Exec>& kernel;
+  PairPrecision precision;
+
+  void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) const {
+    add_near_field(exec, geometry.tree(), kernel, precision, sources, fields);
+    if (geometry.in_cell()) add_own_pairs(exec, geometry.points(), kernel, sources, fields);
+  }
+};
+
+/// In a cell: the smooth part of the kernel, over all images.
+template <class Exec>
+class MeshTerm {
+ public:
+  MeshTerm(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
+
+  /// Collective.
+  void set_split(const Geometry<Exec>& geometry, const Split& split, bool may_use_float) {
+    const double occupancy = ranks_.max(static_cast<double>(geometry.tree().occupancy()));
+    uses_float_ = may_use_float &&
+                  MeshShape::required(geometry.lattice(), split).fits_float(split, occupancy);
+    ranks_.together([&] {
+      with_mesh([&](auto& mesh) {
+        mesh.set_sources(exec_, geometry.lattice(), split, geometry.own_sources());
+      });
+    });
+  }
+
+  /// Collective.
+  void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
+    with_mesh([&](auto& mesh) {
+      for (int v = 0; v < sources.vectors; ++v)
+        mesh.add_field(exec_, ranks_, sources.part(v), geometry.points().targets, fields.part(v));
+    });
+  }
+
+ private:
+  template <class Use>
+  void with_mesh(const Use& use) {
+    uses_float_ ? use(in_float_) : use(in_double_);
+  }
+
+  Exec exec_;
+  const Ranks& ranks_;
+  Mesh<Exec, double> in_double_;
+  Mesh<Exec, float> in_float_;
+  bool uses_float_ = false;
+};
+
+/// Takes the place of all others where there is no tree. Each rank then has all sources.
+template <class Exec>
+class DirectTerm {
+ public:
+  /// A screened kernel in a cell is summed further until it is this accurate.
+  DirectTerm(const Exec& exec, const AnyKernel<Exec>& kernel, bool is_alone, double accuracy)
+      : kernel_(kernel),
+        is_alone_(is_alone),
+        all_pairs_(exec),
+        ewald_sum_(exec, kernel.traits(), alone_, accuracy) {}
+
+  /// The fields must be zero.
+  void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
+    if (!geometry.in_cell())
+      return all_pairs_.add_in_double(kernel_, geometry.points(), geometry.layout().reach, sources,
+                                      fields);
+    // Only one rank alone turns to a direct sum when its points already have images.
+    OwnSources originals = geometry.own_sources();
+    if (!is_alone_) originals.count = sources.count;
+    ewald_sum_(geometry.lattice(), originals, sources, geometry.points(), fields);
+  }
+
+ private:
+  const AnyKernel<Exec>& kernel_;
+  bool is_alone_;
+  Ranks alone_;
+  AllPairs<Exec> all_pairs_;
+  EwaldSum<Exec> ewald_sum_;
+};
+
+}  // namespace shiftless::detail
