@@ -94,8 +94,16 @@ class Plan {
   template <class Charges, class Potential, class Gradient = None>
   void evaluate_with_virial(const Charges& charges, const Potential& potential,
                             const Gradient& gradient = {}) {
+    evaluate_with_virial(charges, none, potential, gradient);
+  }
+
+  /// The same with dipoles, and perhaps with the Hessian.
+  template <class Charges, class Dipoles, class Potential, class Gradient, class Hessian = None>
+  void evaluate_with_virial(const Charges& charges, const Dipoles& dipoles,
+                            const Potential& potential, const Gradient& gradient,
+                            const Hessian& hessian = {}) {
     detail::Arguments arguments =
-        detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient);
+        detail::refer_to_arguments<ExecutionSpace>(charges, dipoles, potential, gradient, hessian);
     arguments.with_virial = true;
     solver().evaluate(arguments);
   }
@@ -104,7 +112,8 @@ class Plan {
   /// its charge vectors. The targets must be the sources.
   [[nodiscard]] double energy(int vector = 0) const { return solver().energy(vector); }
 
-  /// Minus that energy's derivative by strain, if the latest evaluation was with the virial.
+  /// Minus that energy's derivative by strain, if the latest evaluation was with the virial. The
+  /// strain leaves dipoles as they are.
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector = 0) const {
     return solver().virial(vector);
   }

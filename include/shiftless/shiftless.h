@@ -81,7 +81,7 @@ shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, c
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient);
 
-/* The same, and the virial too. That is for charges alone, where the targets are the sources. */
+/* The same, and the virial too. The targets must be the sources. */
 shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
                                                 const double* charges, const double* dipoles,
                                                 double* potential, double* gradient);
@@ -91,6 +91,13 @@ shiftless_status shiftless_evaluate_with_hessian(shiftless_plan* plan, int vecto
                                                  const double* charges, const double* dipoles,
                                                  double* potential, double* gradient,
                                                  double* hessian);
+
+/* All of the last two. */
+shiftless_status shiftless_evaluate_with_hessian_and_virial(shiftless_plan* plan, int vectors,
+                                                            const double* charges,
+                                                            const double* dipoles,
+                                                            double* potential, double* gradient,
+                                                            double* hessian);
 
 /* For Stokes. The pressure is [vectors][n], and the others are [vectors][n][3]. The forces may be
  * null, or the stresslets and their normals, and so may any output. */

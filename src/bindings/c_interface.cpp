@@ -111,15 +111,6 @@ class Arrays {
     if (vectors < 1) refuse("vectors is ", vectors, ", but must be at least 1");
   }
 
-  /// Without dipoles, null charges are not absent but wrong, unless there are no sources.
-  [[nodiscard]] Arguments of(const double* charges, const double* dipoles, double* potential,
-                             double* gradient) const {
-    ArrayRef first = at_sources(charges, 1);
-    first.present = charges != nullptr || dipoles == nullptr;
-    return {first, at_sources(dipoles, plan_.dimension), at_targets(potential, 1, plan_.parts),
-            at_targets(gradient, plan_.dimension, plan_.parts)};
-  }
-
   [[nodiscard]] ArrayRef at_sources(const double* data, int axes) const {
     return array(data, plan_.sources, axes, plan_.parts);
   }
@@ -137,6 +128,24 @@ class Arrays {
   const shiftless_plan& plan_;
   int vectors_;
 };
+
+shiftless_status evaluate(shiftless_plan* plan, int vectors, const double* charges,
+                          const double* dipoles, double* potential, double* gradient,
+                          double* hessian, bool with_virial) {
+  return guarded([&] {
+    const Arrays arrays(given(plan, "plan"), vectors);
+    const int dimension = plan->dimension;
+    Arguments arguments{arrays.at_sources(charges, 1),
+                        arrays.at_sources(dipoles, dimension),
+                        arrays.at_targets(potential, 1, plan->parts),
+                        arrays.at_targets(gradient, dimension, plan->parts),
+                        arrays.at_targets(hessian, dimension, dimension),
+                        with_virial};
+    // Without dipoles, null charges are not absent but wrong, unless there are no sources.
+    arguments.charges.present = charges != nullptr || dipoles == nullptr;
+    plan->plan.evaluate(arguments);
+  });
+}
 
 }  // namespace
 
@@ -228,33 +237,28 @@ shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, c
 
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient) {
-  return guarded([&] {
-    const Arrays arrays(given(plan, "plan"), vectors);
-    plan->plan.evaluate(arrays.of(charges, dipoles, potential, gradient));
-  });
+  return evaluate(plan, vectors, charges, dipoles, potential, gradient, nullptr, false);
 }
 
 shiftless_status shiftless_evaluate_with_virial(shiftless_plan* plan, int vectors,
                                                 const double* charges, const double* dipoles,
                                                 double* potential, double* gradient) {
-  return guarded([&] {
-    Arguments arguments =
-        Arrays(given(plan, "plan"), vectors).of(charges, dipoles, potential, gradient);
-    arguments.with_virial = true;
-    plan->plan.evaluate(arguments);
-  });
+  return evaluate(plan, vectors, charges, dipoles, potential, gradient, nullptr, true);
 }
 
 shiftless_status shiftless_evaluate_with_hessian(shiftless_plan* plan, int vectors,
                                                  const double* charges, const double* dipoles,
                                                  double* potential, double* gradient,
                                                  double* hessian) {
-  return guarded([&] {
-    const Arrays arrays(given(plan, "plan"), vectors);
-    Arguments arguments = arrays.of(charges, dipoles, potential, gradient);
-    arguments.hessian = arrays.at_targets(hessian, plan->dimension, plan->dimension);
-    plan->plan.evaluate(arguments);
-  });
+  return evaluate(plan, vectors, charges, dipoles, potential, gradient, hessian, false);
+}
+
+shiftless_status shiftless_evaluate_with_hessian_and_virial(shiftless_plan* plan, int vectors,
+                                                            const double* charges,
+                                                            const double* dipoles,
+                                                            double* potential, double* gradient,
+                                                            double* hessian) {
+  return evaluate(plan, vectors, charges, dipoles, potential, gradient, hessian, true);
 }
 
 shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,

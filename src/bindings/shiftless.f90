@@ -102,10 +102,10 @@ module shiftless
       type(c_ptr), value :: plan, charges, dipoles, potential, gradient
       integer(c_int), value :: vectors
     end function
-    integer(c_int) function shiftless_evaluate_with_virial(plan, vectors, charges, dipoles, &
-                                                           potential, gradient) bind(c)
+    integer(c_int) function shiftless_evaluate_with_hessian_and_virial(plan, vectors, charges, &
+        dipoles, potential, gradient, hessian) bind(c)
       import
-      type(c_ptr), value :: plan, charges, dipoles, potential, gradient
+      type(c_ptr), value :: plan, charges, dipoles, potential, gradient, hessian
       integer(c_int), value :: vectors
     end function
     integer(c_int) function shiftless_evaluate_with_hessian(plan, vectors, charges, dipoles, &
@@ -283,8 +283,6 @@ contains
     with_virial = .false.
     if (present(virial)) with_virial = virial
     if (self%is_complex) seen%status = c_refuse('this kernel needs evaluate_waves'//c_null_char)
-    if (with_virial .and. present(hessian)) &
-      seen%status = c_refuse('one evaluation gives a Hessian or a virial, not both'//c_null_char)
     q = address(seen, 'charges', [self%sources], charges)
     p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
     u = address(seen, 'potential', [self%targets], potential)
@@ -293,7 +291,7 @@ contains
     status = seen%status
     if (status /= shiftless_success) return
     if (with_virial) then
-      status = shiftless_evaluate_with_virial(self%handle, seen%vectors, q, p, u, g)
+      status = shiftless_evaluate_with_hessian_and_virial(self%handle, seen%vectors, q, p, u, g, h)
     else
       status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, h)
     end if

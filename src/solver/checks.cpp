@@ -106,18 +106,15 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets,
   const ArrayRef& hessian = arguments.hessian;
   if (!hessian.present) return;
   if (parts > 1) refuse("a Hessian needs a real kernel");
-  if (arguments.with_virial) refuse("one evaluation gives a Hessian or a virial, not both");
   if (hessian.parts != hessian.axes)
     refuse("hessian is ", hessian.axes, " x ", hessian.parts,
            " at each target, but must be square");
   check_extents("hessian", hessian, targets, "targets", vectors, dimension, dimension, dimension);
 }
 
-void check_for_virial(const Arguments& arguments, const KernelTraits& kernel,
-                      bool targets_are_sources) {
+void check_for_virial(const KernelTraits& kernel, bool targets_are_sources) {
   if (kernel.quantity != Quantity::real) refuse("the virial needs a real scalar kernel");
   if (!targets_are_sources) refuse("the virial needs the targets to be the sources");
-  if (arguments.dipoles.present) refuse("the virial is for charges alone, but there are dipoles");
   if (!kernel.mirror_symmetric)
     refuse("the virial needs a kernel that is radial or mirror_symmetric");
 }

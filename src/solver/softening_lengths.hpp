@@ -19,6 +19,8 @@ class SofteningLengths {
   [[nodiscard]] SofteningRange range() const { return range_; }
   void require_count(Index sources) const;
 
+  /// In the caller's order, once `in_order` has been called.
+  [[nodiscard]] Span<const double> given() const { return given_.span(); }
   /// Valid until the next call.
   Span<const double> in_order(Span<const int> order);
 

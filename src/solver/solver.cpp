@@ -57,8 +57,6 @@ class PlacedSolver final : public Solver {
   }
 
   void set_exclusions(const GivenExclusions& given) override {
-    if (traits_.is_spline || traits_.quantity != Quantity::real)
-      refuse("the spline, Helmholtz and Stokes kernels take no exclusions");
     const auto points = static_cast<Index>(geometry_.layout().points.sources);
     ranks_->together(
         [&] { exclusions_.set(given, has_points_ ? std::optional(points) : std::nullopt); });
@@ -70,7 +68,7 @@ class PlacedSolver final : public Solver {
       refuse("exclusions need the targets to be the sources");
     ranks_->together([&] {
       check_arguments(arguments, source_count_, target_count_, traits_);
-      if (arguments.with_virial) check_for_virial(arguments, traits_, targets_are_sources_);
+      if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
     });
     const auto vectors_in = [](const ArrayRef& array) {
       return array.present ? static_cast<double>(array.columns) : -1;
@@ -150,7 +148,7 @@ class PlacedSolver final : public Solver {
       ranks_->together([&] { sources = placement_->given_sources(geometry_); });
       exclusions_.set_points(sources, geometry_.lattice());
     }
-    return exclusions_.corrections(arguments, {}, geometry_.layout().points);
+    return exclusions_.corrections(arguments, softening_.given(), geometry_.layout().points);
   }
 
   [[nodiscard]] PointSummary checked_summary(const ArrayRef& sources, const ArrayRef& targets,

@@ -11,7 +11,11 @@ void check_together(const Kernel& kernel, const Coupled& whole, Spread spread) {
   Coupled own = whole;
   own.sources = own_part(whole.sources, spread);
   if (whole.targets) own.targets = own_part(*whole.targets, spread);
+  own.excluded = {};
   auto plan = plan_for(tolerance, kernel, SelfCheck::first_evaluation);
+  // All ranks take part, though some may have no pairs.
+  if (!whole.excluded.pairs.empty())
+    renumbered(whole.excluded, whole.sources.size(), spread).give_to(plan);
   Outputs outputs = solve(plan, own);
 
   const Outputs exact = sum_pairs(pair_of(kernel), whole);
@@ -33,12 +37,14 @@ void check_together(const Kernel& kernel, const Coupled& whole, Spread spread) {
 TEST_CASE("Hessians, flows, waves and splines across ranks", "[distributed]") {
   const Spread spread =
       GENERATE(from_range(either({Spread::dealt, Spread::none_on_first}, {Spread::dealt})));
-  CAPTURE(spread);
+  const bool with_exclusions = spread == Spread::dealt && GENERATE(false, true);
+  CAPTURE(spread, with_exclusions);
   Coupled problem(samples::points("sphere", either(1200, 500)));
   if (spread == Spread::none_on_first) {
     problem.targets = samples::points("cube", 600, 3);
     problem.has_dipoles = true;
   }
+  if (with_exclusions) problem.exclude_some();
   check_together(Coulomb{}, problem, spread);
   check_together(Stokes{}, problem, spread);
   check_together(Helmholtz{3}, problem, spread);

@@ -6,23 +6,10 @@
 namespace shiftless::tests {
 namespace {
 
-/// This rank's share of the pairs, in the numbers that the particles have once they are spread.
-Excluded renumbered(const Excluded& all, std::size_t particles, Spread spread) {
-  std::vector<std::int64_t> numbers(particles);
-  std::int64_t next = 0;
-  for (int rank = 0; rank < world.size; ++rank) {
-    for (std::size_t i = 0; i < particles; ++i) {
-      if (holder_of(i, spread) == rank) numbers[i] = next++;
-    }
-  }
-  Excluded own{own_part(all.pairs, Spread::dealt), own_part(all.scales, Spread::dealt)};
-  for (auto& pair : own.pairs) pair = {numbers[pair[0]], numbers[pair[1]]};
-  return own;
-}
-
 std::vector<double> virial_together(DistributedPlan<Exec, Coulomb>& plan, const Problem& whole,
                                     Spread spread) {
   Problem own(own_part(whole.sources, spread), own_part(whole.charges, spread));
+  own.dipoles = own_part(whole.dipoles, spread);
   own.cell = whole.cell;
   return virial_by(plan, own);
 }
@@ -51,6 +38,7 @@ TEST_CASE("The virial of a clump whose far field crosses ranks and faces", "[dis
   Problem problem(moved(samples::points("plummer", either(2000, 300)), 0.01, {0.6, 0.6, 0.6}),
                   Signs::equal);
   problem.cell = Cell::orthorhombic({1, 1, 1});
+  if (GENERATE(false, true)) problem.dipoles = random_dipoles(problem.sources.size(), 3e-4);
   const double tolerance = either(1e-4, 1e-2);
   auto plan = plan_for(tolerance);
   DirectSum direct(Exec(), Coulomb{});

@@ -3,7 +3,7 @@
 
 #include <shiftless/distributed_plan.hpp>
 
-#include "harness/problem.hpp"
+#include "harness/molecules.hpp"
 
 namespace shiftless::tests {
 
@@ -66,6 +66,20 @@ template <class Kernel = Coulomb>
 DistributedPlan<Exec, Kernel> plan_for(double tolerance, const Kernel& kernel = {},
                                        SelfCheck check = SelfCheck::never) {
   return {MPI_COMM_WORLD, Exec(), kernel, {tolerance, check, 0, 0, 40}};
+}
+
+/// This rank's share of the pairs, in the numbers that the particles have once they are spread.
+inline Excluded renumbered(const Excluded& all, std::size_t particles, Spread spread) {
+  std::vector<std::int64_t> numbers(particles);
+  std::int64_t next = 0;
+  for (int rank = 0; rank < world.size; ++rank) {
+    for (std::size_t i = 0; i < particles; ++i) {
+      if (holder_of(i, spread) == rank) numbers[i] = next++;
+    }
+  }
+  Excluded own{own_part(all.pairs, Spread::dealt), own_part(all.scales, Spread::dealt)};
+  for (auto& pair : own.pairs) pair = {numbers[pair[0]], numbers[pair[1]]};
+  return own;
 }
 
 }  // namespace shiftless::tests

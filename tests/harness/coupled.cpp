@@ -1,6 +1,7 @@
 #include "harness/coupled.hpp"
 
 #include <complex>
+#include <map>
 #include <random>
 
 namespace shiftless::tests {
@@ -75,6 +76,16 @@ Coupled::Coupled(const std::vector<Point>& points, int dimension) {
   }
 }
 
+void Coupled::exclude_some() {
+  const auto count = static_cast<std::int64_t>(sources.size());
+  for (std::int64_t i = 0; i + 1 < count / 2; i += 2) {
+    excluded.pairs.insert(excluded.pairs.end(), {{i, i + 1}, {i + count / 2, i}});
+    excluded.scales.insert(excluded.scales.end(), {0, 0.5});
+    // A bond outweighs all other pairs.
+    sources[i + 1].position = moved({sources[i].normal}, 3e-3, sources[i].position)[0];
+  }
+}
+
 PairOutputs hessian_pair(const Formula& formula, int dimension) {
   return [=](const Point& d, const Source& source, double /*softening*/) {
     return with_hessian(formula(std::sqrt(inner(d, d))), d, source, dimension);
@@ -128,6 +139,11 @@ PairOutputs pair_of(Stokes /*kernel*/) {
 
 Outputs sum_pairs(const PairOutputs& pair, const Coupled& problem) {
   Outputs exact;
+  std::vector<std::map<std::size_t, double>> scales(problem.target_count());
+  for (std::size_t k = 0; k < problem.excluded.pairs.size(); ++k) {
+    const auto [i, j] = problem.excluded.pairs[k];
+    scales[i][j] = scales[j][i] = problem.excluded.scales[k];
+  }
   for (std::size_t i = 0; i < problem.target_count(); ++i) {
     const Point& x = problem.targets ? (*problem.targets)[i] : problem.sources[i].position;
     Terms sum{};
@@ -139,7 +155,8 @@ Outputs sum_pairs(const PairOutputs& pair, const Coupled& problem) {
       const Terms terms = pair({x[0] - y[0], x[1] - y[1], x[2] - y[2]}, source,
                                problem.targets ? 0 : problem.sources[i].softening);
       sum.widths = terms.widths;
-      for (std::size_t k = 0; k < sum.values.size(); ++k) sum.values[k] += terms.values[k];
+      const double scale = scales[i].count(j) > 0 ? scales[i][j] : 1;
+      for (std::size_t k = 0; k < sum.values.size(); ++k) sum.values[k] += scale * terms.values[k];
     }
     exact.resize(sum.widths[2] > 0 ? 3 : 2);
     const double* next = sum.values.data();

@@ -1,7 +1,7 @@
 // Hessians, splines, waves and flows: their input, their exact sums, and the way through a plan.
 #pragma once
 
-#include "harness/problem.hpp"
+#include "harness/molecules.hpp"
 
 namespace shiftless::tests {
 
@@ -21,6 +21,11 @@ struct Coupled {
   Cell cell;
   /// In a flow, the dipoles are stresslets.
   bool has_dipoles = false;
+  /// In open space.
+  Excluded excluded;
+
+  /// Scales the pairs of each second source with the next, and with one far along the list.
+  void exclude_some();
 
   [[nodiscard]] std::size_t target_count() const {
     return targets ? targets->size() : sources.size();
@@ -73,6 +78,7 @@ Outputs solve(Summation<Exec, Kernel>& summation, const Coupled& problem) {
   const auto table = [&](Point Source::*member) { return to_view(problem.all(member), dimension); };
   if constexpr (std::is_same_v<Kernel, Spline>)
     summation.set_softening(to_view(problem.all(&Source::softening)));
+  if (!problem.excluded.pairs.empty()) problem.excluded.give_to(summation);
   if (problem.targets) {
     summation.set_points(table(&Source::position), to_view(*problem.targets, dimension),
                          problem.cell);

@@ -10,21 +10,21 @@ using Energy = std::function<double(const Problem&)>;
 inline double energy_of(const Problem& problem, const Exact& exact) {
   REQUIRE(exact.step == 1);
   long double energy = 0;
-  for (std::size_t i = 0; i < problem.charges.size(); ++i)
+  for (std::size_t i = 0; i < problem.charges.size(); ++i) {
     energy += problem.charges[i] * exact.fields.potential[i] / 2;
+    const std::size_t dimension = exact.fields.gradient.size() / problem.charges.size();
+    for (std::size_t axis = 0; axis < dimension && !problem.dipoles.empty(); ++axis)
+      energy += problem.dipoles[i][axis] * exact.fields.gradient[dimension * i + axis] / 2;
+  }
   return static_cast<double>(energy);
 }
 
-/// Minus the derivative by each symmetric strain, from central differences. Good for 8 digits.
+/// Minus the derivative by each strain, from central differences. Good for 8 digits.
 inline std::vector<double> virial_by_strain(const Energy& energy, const Problem& problem,
                                             int dimension = 3) {
   constexpr double step = 2e-5;
   const auto strained = [&](int a, int b, double strain) {
-    const auto deform = [&](Point& x) {
-      const Point before = x;
-      x[a] += strain / 2 * before[b];
-      x[b] += strain / 2 * before[a];
-    };
+    const auto deform = [&](Point& x) { x[a] += strain * x[b]; };
     Problem result = problem;
     std::for_each(result.sources.begin(), result.sources.end(), deform);
     Vectors vectors{problem.cell.vector(0), problem.cell.vector(1), problem.cell.vector(2)};
@@ -36,9 +36,11 @@ inline std::vector<double> virial_by_strain(const Energy& energy, const Problem&
   };
   std::vector<double> virial(9);
   for (int a = 0; a < dimension; ++a) {
-    for (int b = 0; b <= a; ++b) {
-      virial[3 * a + b] = virial[3 * b + a] =
-          (strained(a, b, -step) - strained(a, b, step)) / (2 * step);
+    for (int b = 0; b < dimension; ++b) {
+      // Only dipoles feel a rotation.
+      const bool is_known = b < a && problem.dipoles.empty();
+      virial[3 * a + b] = is_known ? virial[3 * b + a]
+                                   : (strained(a, b, -step) - strained(a, b, step)) / (2 * step);
     }
   }
   return virial;
@@ -75,6 +77,7 @@ inline Problem supercell(const Problem& unit, int copies) {
       whole.sources =
           joined(whole.sources, moved(row.sources, 1, moved({unit.cell.vector(axis)}, copy)[0]));
       whole.charges.insert(whole.charges.end(), row.charges.begin(), row.charges.end());
+      whole.dipoles.insert(whole.dipoles.end(), row.dipoles.begin(), row.dipoles.end());
     }
   }
   whole.cell = Cell::triclinic(vectors, periodic);
@@ -95,7 +98,12 @@ inline std::vector<double> flat(const Vectors& tensor) {
 template <template <class, class> class Summation, class Kernel>
 std::vector<double> virial_by(Summation<Exec, Kernel>& summation, const Problem& problem) {
   summation.set_points(to_view(problem.sources, Kernel::dimension), problem.cell);
-  summation.evaluate_with_virial(to_view(problem.charges), none);
+  if (problem.dipoles.empty()) {
+    summation.evaluate_with_virial(to_view(problem.charges), none);
+  } else {
+    summation.evaluate_with_virial(to_view(problem.charges),
+                                   to_view(problem.dipoles, Kernel::dimension), none, none);
+  }
   return flat(summation.virial());
 }
 

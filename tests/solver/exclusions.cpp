@@ -1,4 +1,4 @@
-#include "harness/molecules.hpp"
+#include "harness/coupled.hpp"
 #include "harness/strain.hpp"
 
 namespace shiftless::tests {
@@ -152,6 +152,26 @@ TEST_CASE("Bad pairs are refused by their index", "[exclusions][small]") {
   CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) == Mention{"round-off"});
   problem.targets = problem.sources;
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"the targets to be the sources"});
+}
+
+TEST_CASE("Hessians, splines, waves and flows leave out the same pairs", "[exclusions]") {
+  Coupled problem(samples::points("cube", either(900, 240)));
+  problem.has_dipoles = GENERATE(false, true);
+  problem.exclude_some();
+  for (std::size_t i = 0; i < problem.sources.size(); ++i)
+    problem.sources[i].softening = 0.002 * static_cast<double>(i % 5);
+  const auto check = [&](auto kernel) {
+    auto plan = tree_plan(either(1e-5, 1e-2), kernel, 8);
+    DirectSum direct(Exec(), kernel);
+    const Outputs exact = sum_pairs(pair_of(kernel), problem);
+    check_within(solve(plan, problem), exact, either(1e-5, 1e-2));
+    CHECK(plan.report().far_pairs > 0);
+    check_within(solve(direct, problem), exact, 1e-8);
+  };
+  check(Coulomb{});
+  check(Spline{});
+  check(Helmholtz{2});
+  check(Stokes{});
 }
 
 }  // namespace

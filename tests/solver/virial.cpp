@@ -1,3 +1,4 @@
+#include "harness/molecules.hpp"
 #include "harness/strain.hpp"
 
 namespace shiftless::tests {
@@ -36,7 +37,7 @@ TEST_CASE("The virial in open space is that of the pairs", "[virial]") {
   check(Log2D{}, Problem(samples::points("cube", count, 1, 2)));
 }
 
-TEST_CASE("The virial of two clusters far apart is not lost in their levers", "[virial]") {
+TEST_CASE("The virial of two clusters far apart is not lost in their moments", "[virial]") {
   const auto cluster = samples::points("cube", either(700, 200));
   const Problem problem(joined(cluster, moved(cluster, 1, {3e4, 1e4, 0})));
   auto plan = tree_plan(1e-4);
@@ -105,11 +106,81 @@ TEST_CASE("A clump across a cell's corner has a virial from its far field", "[vi
   Problem problem(moved(samples::points("plummer", either(3000, 400)), 0.01, {0.6, 0.6, 0.6}),
                   Signs::equal);
   problem.cell = Cell::triclinic({{{1, 0, 0}, {0, 1, 0}, {0.1, 0, 1}}});
+  if (GENERATE(false, true)) problem.dipoles = random_dipoles(problem.sources.size(), 3e-4);
   DirectSum direct(Exec(), Coulomb{});
   const double tolerance = either(1e-5, 1e-2);
   auto plan = tree_plan(tolerance, Coulomb{}, 20);
   check_virial(virial_by(plan, problem), virial_by(direct, problem), tolerance);
   CHECK(plan.report().far_pairs > 0);
+}
+
+TEST_CASE("The virial of dipoles in open space is the derivative of their energy",
+          "[virial][small]") {
+  const auto check = [](auto kernel, const std::string& shape) {
+    constexpr int dimension = decltype(kernel)::dimension;
+    Problem problem(samples::points(shape, 343, 1, dimension));
+    problem.dipoles = random_dipoles(343, 0.2, dimension);
+    const auto energy = [&](const Problem& strained) {
+      return energy_of(strained, sum_exactly(kernel, strained, 343));
+    };
+    auto plan = tree_plan(either(1e-5, 1e-2), kernel, 5);
+    check_virial(virial_by(plan, problem), virial_by_strain(energy, problem, dimension),
+                 either(1e-5, 1e-2));
+    CHECK(plan.report().far_pairs > 0);
+  };
+  check(Coulomb{}, "lattice");
+  check(Log2D{}, "cube");
+}
+
+TEST_CASE("And in cells, slabs and wires", "[virial]") {
+  const auto with_dipoles = [](Problem problem, int dimension = 3) {
+    problem.dipoles = random_dipoles(problem.sources.size(), 0.3, dimension);
+    return problem;
+  };
+  check_cell_and_crystal(Coulomb{}, with_dipoles(filling(skew, xyz, 7)), ewald_energy);
+  if (is_light()) return;
+  check_cell_and_crystal(
+      Yukawa{2}, with_dipoles(filling(skew, xyz, 7)),
+      [](const Problem& problem) { return energy_of(problem, sum_by_ewald(problem, 3, 2, 7)); });
+  check_cell_and_crystal(
+      Log2D{}, with_dipoles(filling({{{1, 0.2, 0}, {-0.3, 1.2, 0}, {}}}, xy, 8, 2), 2),
+      [](const Problem& problem) { return energy_of(problem, sum_by_ewald(problem, 2, 0, 8)); });
+  for (const Axes& periodic : {xy, Axes{false, true, false}}) {
+    check_cell_and_crystal(
+        Coulomb{}, with_dipoles(filling(skew, periodic, 6)), [](const Problem& problem) {
+          return energy_of(problem, sum_by_extrapolation(formula_of(Coulomb{}), problem, 3, 6));
+        });
+  }
+}
+
+TEST_CASE("And with excluded and coincident pairs", "[virial]") {
+  Molecules given = molecules(2, skew, xyz, 0.3, 0.5);
+  Problem& problem = given.problem;
+  problem.dipoles = random_dipoles(problem.sources.size(), 0.1);
+  problem.sources[6] = problem.sources[3];
+  DirectSum whole(Exec(), Coulomb{});
+  const auto energy = [&](const Problem& strained) {
+    return energy_of(strained, without({solve(whole, strained)}, given.excluded, strained));
+  };
+  auto plan = tree_plan(either(1e-6, 1e-2), Coulomb{}, 1);
+  given.excluded.give_to(plan);
+  check_virial(virial_by(plan, problem), virial_by_strain(energy, problem), either(1e-6, 1e-2));
+}
+
+TEST_CASE("One evaluation gives a Hessian and a virial", "[virial][small]") {
+  Problem problem = filling(skew, GENERATE(xyz, Axes{}), 60);
+  const Scalars charges = to_view(problem.charges);
+  const Kokkos::View<double***> hessian("hessian", 60, 3, 3);
+  DirectSum direct(Exec(), Coulomb{});
+  const std::vector<double> virial = virial_by(direct, problem);
+  direct.evaluate(charges, none, none, none, hessian);
+  const std::vector<double> exact = to_host(hessian);
+  Kokkos::deep_copy(hessian, 0);
+  auto plan = tree_plan(1e-3, Coulomb{}, 5);
+  plan.set_points(to_view(problem.sources), problem.cell);
+  plan.evaluate_with_virial(charges, none, none, none, hessian);
+  check_virial(flat(plan.virial()), virial, 1e-3);
+  CHECK(relative_error(to_host(hessian), exact) <= 1e-3);
 }
 
 TEST_CASE("Each charge vector has its virial, and the fields stay right", "[virial][small]") {
