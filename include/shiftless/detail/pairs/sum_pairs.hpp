@@ -29,9 +29,8 @@ struct ChooseWalk {
   /// The threads of a GPU would gain nothing by picking, since they go in step.
   static constexpr bool may_pick = has_range && Rule::is_light && PackOf<Exec, Real>::width > 1;
   /// An estimated pair is too cheap to pay for the way back of its reaction.
-  static constexpr bool may_be_mutual =
-      Definition<Kernel>::radial && !has_dipoles && Rule::template Result<double>::size == 4 &&
-      Rule::quantity == Quantity::real && std::is_same_v<Rule, Exact> && !Shape<Exec>::gpu;
+  static constexpr bool may_be_mutual = Definition<Kernel>::radial && !has_dipoles &&
+                                        std::is_same_v<Rule, Exact> && !Shape<Exec>::gpu;
 
   const Exec& exec;
   const Kernel& kernel;
