@@ -21,12 +21,16 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support harness/coupled.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
+add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
 add_test_objects(library_tests control/hard_layouts.cpp control/self_check.cpp control/tolerances.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/lattices.cpp mesh/open_axes.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0)
+
+# These see the library's inside, and so serve only the one whose launch shape they have.
+add_test_objects(component_tests geometry/lists.cpp mesh/spread.cpp pairs/walks.cpp passes/each_pass.cpp support/fourier_line.cpp)
+target_compile_options(component_tests PRIVATE -O0)
 
 function(add_test_program name)
   cmake_parse_arguments(PARSE_ARGV 1 given "" "" "SOURCES;LINK")
@@ -44,7 +48,7 @@ function(add_topics program threads filter)
   endforeach()
 endfunction()
 
-add_test_program(unit_tests SOURCES operators/custom_kernels.cpp LINK shiftless library_tests test_support)
+add_test_program(unit_tests SOURCES operators/custom_kernels.cpp LINK shiftless component_tests library_tests test_support)
 add_test_program(io_tests SOURCES io/readers.cpp LINK shiftless_io ZLIB::ZLIB)
 add_topics(io_tests 1 "" io)
 if(SHIFTLESS_SANITIZE)
@@ -54,7 +58,7 @@ endif()
 # The longest come first, so that none is left to run alone.
 add_topics(unit_tests 1 "" periodic accuracy hard self_check kernels sources degenerate virial exclusions custom
            hessian stokes helmholtz spline)
-add_topics(unit_tests 2 "" bilinear embedding errors properties views)
+add_topics(unit_tests 2 "" bilinear components embedding errors properties views)
 
 if(for_cpu)
   add_topics(unit_tests 1 "" pack)

@@ -24,6 +24,13 @@ std::vector<Point> random_dipoles(std::size_t count, double size, int dimension)
   return moved(samples::points("sphere", static_cast<std::int64_t>(count), 77, dimension), size);
 }
 
+std::vector<Point> with_twins(std::vector<Point> points, std::size_t step, double gap) {
+  const std::vector<Point> steps = random_dipoles(points.size(), gap);
+  for (std::size_t i = step - 1; i < points.size(); i += step)
+    points[i] = moved({points[i - 1]}, 1, steps[i])[0];
+  return points;
+}
+
 Problem rock_salt(int side) {
   Problem crystal;
   for (int i = 0; i < side * side * side; ++i) {

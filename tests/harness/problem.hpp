@@ -46,6 +46,8 @@ std::vector<Point> moved(std::vector<Point> points, double scale, const Point& s
 std::vector<Point> joined(std::vector<Point> first, const std::vector<Point>& second);
 /// Random, with no component above `size`.
 std::vector<Point> random_dipoles(std::size_t count, double size, int dimension = 3);
+/// Moves the last point of each `step` to within `gap` of the one before it, along each axis.
+std::vector<Point> with_twins(std::vector<Point> points, std::size_t step, double gap);
 /// A cube of side^3 ions, one apart.
 Problem rock_salt(int side);
 

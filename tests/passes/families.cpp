@@ -1,9 +1,12 @@
 // What only trees of some size or order reach.
+#include "harness/events.hpp"
 #include "harness/ewald.hpp"
 #include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {
+
+constexpr const char* picking = "::in_range";
 
 TEST_CASE("A full tree has all pairs of cousins that are not neighbours", "[properties][small]") {
   const int depth = either(3, 2);
@@ -24,14 +27,11 @@ TEST_CASE("The highest order outgrows a GPU's fast memory, and still sums", "[pr
 // On a few threads of a CPU, levels of this many boxes use each pair for both of its points.
 TEST_CASE("Both points of a near pair get their share", "[sources][slow]") {
   const double tolerance = GENERATE(from_range(either({1e-5, 1e-7}, {1e-4})));
-  Problem problem(samples::points("cube", either(50000, 600)));
   // Twins are too close for a tile's coordinates, and some of them lie across a face.
-  const auto steps = random_dipoles(problem.sources.size(), 1e-3);
-  for (std::size_t i = 1; i < problem.sources.size(); i += 2)
-    problem.sources[i] = moved({problem.sources[i - 1]}, 1, steps[i])[0];
+  const Problem problem(with_twins(samples::points("cube", either(50000, 600)), 2, 1e-3));
   // In double, the neighbours of such a leaf fill more than one tile.
   auto plan = tree_plan(tolerance, Coulomb{}, either(250, 20));
-  check_plan(plan, problem, sum_exactly(Coulomb{}, problem), tolerance);
+  check_mutual([&] { check_plan(plan, problem, sum_exactly(Coulomb{}, problem), tolerance); });
   CHECK(plan.report().tightenings <= 1);
 }
 
@@ -43,24 +43,22 @@ TEST_CASE("They do beside the images of a cell, too", "[sources][slow]") {
     problem.sources[i] = moved({problem.sources[i]}, 0.05)[0];
   problem.cell = Cell::orthorhombic({1, 1, 3});
   auto plan = tree_plan(either(1e-4, 1e-2), Coulomb{}, 20);
-  check_plan(plan, problem, sum_by_ewald(problem, 3, 0, 10), either(1e-4, 1e-2));
+  const Exact exact = sum_by_ewald(problem, 3, 0, 10);
+  check_mutual([&] { check_plan(plan, problem, exact, either(1e-4, 1e-2)); }, picking);
 }
 
 TEST_CASE("And within one box of a cell, though it fills several tiles", "[sources][slow]") {
-  Problem problem(samples::points("cube", either(16002, 306)));
   // A third of the points make the crowd. Half of the others are twins, too close for a tile.
-  const auto steps = random_dipoles(problem.sources.size(), 3e-5);
-  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
-    if (i % 3 == 0) problem.sources[i] = moved({problem.sources[i]}, 0.02, {0.3, 0.3, 0.3})[0];
-    if (i % 6 == 2) problem.sources[i] = moved({problem.sources[i - 1]}, 1, steps[i])[0];
-  }
+  Problem problem(with_twins(samples::points("cube", either(16002, 306)), 6, 3e-5));
+  for (std::size_t i = 0; i < problem.sources.size(); i += 3)
+    problem.sources[i] = moved({problem.sources[i]}, 0.02, {0.3, 0.3, 0.3})[0];
   problem.cell = Cell::orthorhombic({1, 1, 1});
   const Exact exact = sum_by_ewald(problem, 3, 0, 18);
   for (const double tolerance : either({1e-4, 1e-8}, {1e-2})) {
     Options options{tolerance, SelfCheck::never};
     options.leaf_size = 20000;
     Plan plan(Exec(), Coulomb{}, options);
-    check_within(solve(plan, problem), exact, tolerance);
+    check_mutual([&] { check_within(solve(plan, problem), exact, tolerance); }, picking);
     CHECK(plan.report().far_pairs == 0);
   }
 }

@@ -1,4 +1,5 @@
 #include "harness/coupled.hpp"
+#include "harness/events.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -53,18 +54,17 @@ TEST_CASE("One softening length serves all sources", "[spline][small]") {
 
 // On a few threads of a CPU, levels of this many boxes use each pair for both of its points.
 TEST_CASE("Both points of a softened pair get their share", "[spline]") {
-  Coupled problem = softened_by(samples::points("cube", either(6000, 500)), 0.08);
   // Twins are too close for a tile's coordinates, and some of them lie across a face.
-  const auto steps = random_dipoles(problem.sources.size(), 2e-3);
-  for (std::size_t i = 1; i < problem.sources.size(); i += 2)
-    problem.sources[i].position = moved({problem.sources[i - 1].position}, 1, steps[i])[0];
+  const Coupled problem =
+      softened_by(with_twins(samples::points("cube", either(6000, 500)), 2, 2e-3), 0.08);
   Outputs exact = sum_pairs(pair_of(Spline{}), problem);
   exact.pop_back();
   for (const double tolerance : either({1e-5, 1e-7}, {1e-3})) {
     auto plan = tree_plan(tolerance, Spline{}, 20);
     plan.set_softening(to_view(problem.all(&Source::softening)));
-    const Fields fields =
-        solve(plan, Problem(problem.all(&Source::position), to_host(real_charges(problem))));
+    const Problem charges(problem.all(&Source::position), to_host(real_charges(problem)));
+    Fields fields;
+    check_mutual([&] { fields = solve(plan, charges); });
     check_within({fields.potential, fields.gradient}, exact, tolerance);
     CHECK(plan.report().tightenings <= 1);
   }

@@ -6,75 +6,12 @@
 
 #include <cstdio>
 #include <future>
-#include <mutex>
-#include <set>
 
+#include "harness/events.hpp"
 #include "harness/problem.hpp"
 
 namespace shiftless::tests {
 namespace {
-
-namespace tools = Kokkos::Tools::Experimental;
-
-struct Events {
-  std::set<std::string> labels;
-  std::set<std::uint32_t> instances;
-  int kernels = 0, allocations = 0, open_regions = 0, global_fences = 0;
-  std::int64_t live_bytes = 0;
-  std::uint64_t bytes_copied = 0;
-};
-
-Events* recording = nullptr;  // The hooks are plain functions.
-std::mutex allocating;        // Kokkos 3.4 allocates each thread's scratch memory on that thread.
-
-template <class Work>
-Events events_of(const Work& work) {
-  Events events;
-  recording = &events;
-  const auto on_kernel = [](const char* label, std::uint32_t instance, std::uint64_t*) {
-    recording->labels.insert(label);
-    recording->instances.insert(instance);
-    ++recording->kernels;
-  };
-  tools::set_begin_parallel_for_callback(on_kernel);
-  tools::set_begin_parallel_reduce_callback(on_kernel);
-  tools::set_begin_parallel_scan_callback(on_kernel);
-  tools::set_push_region_callback([](const char* label) {
-    recording->labels.insert(label);
-    ++recording->open_regions;
-  });
-  tools::set_pop_region_callback([] { --recording->open_regions; });
-  tools::set_allocate_data_callback(
-      [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
-        const std::lock_guard lock(allocating);
-        recording->labels.insert(label);
-        // Kokkos 5 asks for a scratch space of no bytes at each launch of teams.
-        // Threads allocates its own scratch memory anew as reductions and teams alternate.
-        const bool is_of_threads = std::string(label) == "Kokkos::thread_scratch";
-        recording->allocations += int{bytes > 0 && !is_of_threads};
-        if (std::string(label) == Mention{"shiftless::"})
-          recording->live_bytes += static_cast<std::int64_t>(bytes);
-      });
-  tools::set_deallocate_data_callback(
-      [](Kokkos_Profiling_SpaceHandle, const char* label, const void*, std::uint64_t bytes) {
-        if (std::string(label) == Mention{"shiftless::"})
-          recording->live_bytes -= static_cast<std::int64_t>(bytes);
-      });
-  tools::set_begin_deep_copy_callback(
-      [](Kokkos_Profiling_SpaceHandle, const char*, const void*, Kokkos_Profiling_SpaceHandle,
-         const char*, const void*, std::uint64_t bytes) { recording->bytes_copied += bytes; });
-  // Kokkos 3.4 has the hook, but never calls it.
-  tools::set_begin_fence_callback([](const char* name, std::uint32_t instance, std::uint64_t*) {
-    // Kokkos itself fences around these hooks.
-    if (std::string(name) == Mention{"Tool Fence"}) return;
-    // The low bits of a global fence's identifier are zero; those of an instance's are not.
-    recording->global_fences += int{instance % (1U << 17U) == 0};
-  });
-  work();
-  tools::set_callbacks({});
-  recording = nullptr;
-  return events;
-}
 
 /// Any instance but the default one, where Kokkos can make such.
 Exec own_instance() {
@@ -135,10 +72,10 @@ TEST_CASE("All work is labelled, on the caller's instance, and gives its memory 
                         label.rfind("Kokkos::Impl::host_space_deepcopy", 0) == 0;
     CHECK((label.rfind("shiftless::", 0) == 0 || theirs));
   }
-  std::set<std::uint32_t> allowed{tools::device_id(exec)};
+  std::set<std::uint32_t> allowed{Kokkos::Tools::Experimental::device_id(exec)};
   // The operators of a GPU are built on the host.
   if (!Kokkos::SpaceAccessibility<Exec, Kokkos::HostSpace>::accessible) {
-    allowed.insert(tools::device_id(Kokkos::DefaultHostExecutionSpace()));
+    allowed.insert(Kokkos::Tools::Experimental::device_id(Kokkos::DefaultHostExecutionSpace()));
   }
   CHECK(std::includes(allowed.begin(), allowed.end(), events.instances.begin(),
                       events.instances.end()));
