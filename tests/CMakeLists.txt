@@ -108,19 +108,22 @@ if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   set(pytest "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider)
   if(TARGET shiftless_lammps AND SHIFTLESS_LMP)
-    add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py")
+    add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py"
+                                 "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_lammps.py")
     set_tests_properties(lammps PROPERTIES PROCESSORS 2 ENVIRONMENT
                          "LMP=${SHIFTLESS_LMP};LAMMPS_PLUGIN_PATH=$<TARGET_FILE_DIR:shiftless_lammps>;PYTHONPATH=${PROJECT_SOURCE_DIR}/perf")
   endif()
   if(TARGET shiftless_cli)
-    add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py")
+    add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py"
+                                               "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_command_line.py")
     add_test(NAME files COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/cli")
     add_test(NAME manual COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/consumer/test_manual.py")
     set_tests_properties(files manual release.command_line PROPERTIES
                          ENVIRONMENT "OMP_NUM_THREADS=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
   endif()
   add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
-                               "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py")
+                               "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py"
+                               "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_python.py")
   set_tests_properties(python PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 

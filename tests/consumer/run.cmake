@@ -28,13 +28,14 @@ if(ROUTE STREQUAL "package")
   build_consumer(cxx cxx.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DWITH_MPI=${with_mpi})
   build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
   build_consumer(wide others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_Fortran_FLAGS=-fdefault-integer-8)
-  foreach(program cxx/own_kokkos others/quantities_c others/quantities_fortran wide/from_fortran wide/quantities_fortran
+  foreach(program cxx/own_kokkos others/release/release_2_c others/release/release_2_fortran wide/from_fortran wide/release/release_2_fortran
                   others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
-                  cxx/release/release_1_cxx)
+                  cxx/release/release_1_cxx cxx/release/release_2_cxx)
     run(${LAUNCHER} ${program})
   endforeach()
   if(with_mpi)
     run(${MPI_LAUNCHER} 2 ${LAUNCHER} cxx/release/release_1_mpi)
+    run(${MPI_LAUNCHER} 2 ${LAUNCHER} cxx/release/release_2_mpi)
   endif()
 else()
   # A repository of the files as they are now, committed or not.

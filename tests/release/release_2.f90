@@ -1,11 +1,13 @@
-! One pair of each further quantity, through the Fortran module.
-program quantities
+! What release 2 added to the Fortran module. Never edit this file.
+program release_2
   use, intrinsic :: iso_c_binding, only: dp => c_double
   use shiftless
   implicit none
   real(dp), parameter :: pi = acos(-1.0_dp)
   real(dp) :: source(3, 1) = 0, probe(3, 1) = reshape([0, 0, 2], [3, 1])
   real(dp) :: scalar(1), vector(3, 1), hessian(3, 3, 1)
+  real(dp) :: chain(3, 2) = reshape([0, 0, 0, 0, 0, 1], [3, 2]), energy, tensor(3, 3)
+  real(dp) :: vectors(3, 3) = reshape([0, 0, 2, 1, 0, 0, 0, 1, 0], [3, 3])
   complex(dp) :: wave(1), slope(3, 1)
   type(shiftless_plan) :: plan
 
@@ -30,6 +32,17 @@ program quantities
   call succeeds(plan%set_points(source, probe))
   call succeeds(plan%evaluate_flow(reshape([8.0_dp, 0.0_dp, 8.0_dp], [3, 1]), velocity=vector, pressure=scalar))
   call expect([vector(:, 1), scalar], [0.5_dp, 0.0_dp, 1.0_dp, 0.5_dp]/pi)
+  vector(:, 1) = [0, 0, 8]
+  call succeeds(plan%evaluate_flow(stresslets=vector, normals=vector, pressure=scalar))
+  call expect(scalar, [-8/pi])
+
+  call succeeds(plan%create(3, shiftless_coulomb, 1e-11_dp))
+  call succeeds(plan%set_points(chain, vectors=vectors, periodic=[.true., .false., .false.]))
+  call succeeds(plan%set_exclusions(reshape([1, 2], [2, 1]), scales=0.25_dp))
+  call succeeds(plan%evaluate([1.0_dp, -1.0_dp], virial=.true.))
+  call succeeds(plan%energy(energy))
+  call succeeds(plan%virial(tensor, vector=1))
+  call expect([energy, tensor(3, 3)], [1, 1]*(0.75_dp - 2*log(2.0_dp)))
   call succeeds(plan%destroy())
   call succeeds(shiftless_finalize())
 
