@@ -51,13 +51,14 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   const double wavelengths = wavelengths_across(points, kernel);
   if (wavelengths > most_wavelengths(options.tolerance))
     return direct_sum_is_affordable(points, kernel);
-  const int steps_of_waves = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
-  const CostModel cost(kernel, options, accuracy.raised(steps_of_waves), load);
+  const int steps_of_wavelengths = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
+  const CostModel cost(kernel, options, accuracy.raised(steps_of_wavelengths), load);
   if (!points.in_cell())
     return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
   // The tree's result would have to be checked against the same sum at a sample.
   PointSummary sample = points;
   sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);
+  // An estimate, in pairs, of the tree's many small launches.
   constexpr double of_launches = 1e7;
   return cost_of_ewald_sum(points, kernel) <
          cost.in_cell(points.lattice, points.sources, points.targets, 1).cost +
@@ -65,6 +66,7 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
 }
 
 bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel) {
+  // A choice: some seconds on a few cores.
   constexpr double pairs_in_double = 5e9;
   return points.in_cell() ? cost_of_ewald_sum(points, kernel) <= 4 * pairs_in_double
                           : points.sources * points.targets <= pairs_in_double;

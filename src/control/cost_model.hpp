@@ -1,5 +1,6 @@
-// What the parts of the method cost, counted in pairs of points. The figures are fitted to
-// perf/benchmark on a CPU; they steer speed alone, never accuracy.
+// What the parts of the method cost, counted in pairs of points. The figures are fitted to the
+// phases of `benchmark sum`, `small`, `features` and `cells` on the CPU of docs/performance.md.
+// They steer speed alone, never accuracy.
 #pragma once
 
 #include <cmath>

@@ -67,7 +67,7 @@ struct WeighPartners {
 };
 
 /// Sums each box's exposure over its lists; a team takes one family. The weights are fitted to true
-/// errors on hard layouts.
+/// errors on the layouts of `unit_tests [hard]`.
 template <class Exec>
 struct SumExposures {
   Span<const Box> boxes;

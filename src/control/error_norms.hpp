@@ -8,7 +8,9 @@ namespace shiftless::detail {
 
 /// Root mean squares over all targets.
 struct ErrorNorms {
-  /// The size of a sample that nearly always decides, and that of one that has to.
+  /// The size of a sample that nearly always decides, and that of one that has to. They and the
+  /// margins below are choices, between the cost in `benchmark control` and the misses in
+  /// `unit_tests [hard]`.
   static constexpr int small_sample = 40, large_sample = 384;
 
   Outputs wanted;

@@ -26,6 +26,8 @@ struct LevelError {
   bool is_of_split = false;
 };
 
+/// A pair's error is that of the processor's estimate, of float or of double. The other factors are
+/// empirical: `unit_tests [hard]` holds the estimate that they give against true errors.
 template <class Exec>
 std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>& tree,
                                      const FarOperators<Exec>& operators,

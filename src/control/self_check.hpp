@@ -38,6 +38,7 @@ class SampleCheck {
   /// A sum in a cell that was sampled and passed. All is relative to its result.
   struct Calibration {
     PerOutput estimate, error;
+    /// A sample costs about a time step, so this adds a fiftieth.
     int uses_left = 50;
   };
 

@@ -87,7 +87,8 @@ struct FindNeighbours {
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(double pairs, const Division& targets,
                                                       const Division& sources) const {
-    // A split parts a clump or a line from most of its neighbours, and so pays sooner.
+    // A split parts a clump or a line from most of its neighbours, and so pays sooner. `benchmark
+    // sum` with each shape shows the effect of these factors.
     const bool is_thin = lesser(targets.target_octants, sources.source_octants) <= 2;
     const bool is_surface = greater(targets.target_octants, sources.source_octants) < 6;
     return pairs > rule.most_pairs * (is_thin ? 0.25 : is_surface ? rule.on_surfaces : 1);

@@ -65,6 +65,7 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, d
                            const std::function<double(double range)>& cost_of_pairs) {
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
+  // In the cost model's pairs, and fitted with it.
   constexpr double of_node_in_float = 55, of_node_in_double = 130;
   CostedRange best;
   for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {

@@ -38,8 +38,9 @@ struct MeshShape {
   static MeshShape required(const Lattice& lattice, const Split& split);
 
   /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
-  /// potential, which against the gradient grows with the mesh. And it adds up at the nodes of a
-  /// `occupancy`, the most sources within a range.
+  /// potential, which against the gradient grows with the mesh. And it grows with the `occupancy`,
+  /// the most sources within a range: the factor covers the 5e-4 that a million equal charges in
+  /// one place left.
   [[nodiscard]] bool fits_float(const Split& split, double occupancy = 0) const {
     return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + occupancy)) < split.bandwidth * split.error();
   }

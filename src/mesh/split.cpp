@@ -35,6 +35,7 @@ void integrate(double end, const std::function<void(double, double)>& add) {
 std::vector<double> Split::smooth_part(double reach) const {
   if (!has_waves()) return {0};
   const double last = greatest_wavenumber();
+  // J_2j(z) dies away soon after j = z / 2.
   const std::size_t terms = static_cast<std::size_t>(0.6 * last * reach) + 16;
   std::vector<double> series(terms);
   std::vector<double> bessel(2 * terms + 8);

@@ -15,7 +15,7 @@
 namespace shiftless::detail {
 
 struct Split {
-  /// Leaves nothing but round-off.
+  /// Leaves nothing but round-off: exp(-35.5) is 4e-16.
   static constexpr double full_bandwidth = 35.5;
 
   bool logarithm = false;
@@ -42,6 +42,7 @@ struct Split {
   [[nodiscard]] double error() const { return std::exp(-std::fmax(bandwidth, screening)); }
 
   /// Below one, the short-range part has already died away a little short of the range.
+  /// The 0.6 is empirical; `benchmark cells` shows the errors that it leads to.
   [[nodiscard]] double steepness() const { return 1 - 0.6 / bandwidth; }
   /// The smooth part's share of a wave.
   [[nodiscard]] double filter(double q) const {

@@ -31,7 +31,8 @@ std::vector<double> interpolate(const Matrix& values) {
 
 }  // namespace
 
-// Waves of the mesh are mistaken for shorter ones by about exp(-shape).
+// Waves of the mesh are mistaken for shorter ones by about exp(-shape). The two constants are
+// empirical; `benchmark cells` shows their errors and their cost.
 Window::Window(double bandwidth) {
   constexpr double usual_oversampling = 1.3;
   const double wanted = bandwidth - 1.5;

@@ -32,6 +32,7 @@ BoxKernel::BoxKernel(const KernelShape& kernel, double length)
     return;
   }
   const double allowance = decay_allowance();
+  // The factor is a choice: it picks the estimate's formula, which the hard layouts test.
   is_decayed_ = allowance > 30 * magnitude_;
   magnitude_ = std::max(magnitude_, allowance);
 }

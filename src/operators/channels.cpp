@@ -209,6 +209,7 @@ std::vector<Channel> factor_channels(const BoxKernel& kernel, const SharedBasis&
     const Block& block = orbits[i].block;
     Channel channel = channel_of(block, traits.mirror_symmetric);
     const int classes = static_cast<int>(channel.classes.size());
+    // An empirical guess at the rank. One that is too low only costs a second try.
     const int guess = basis.size() * (classes >> block.direction.squared()) *
                           (19 + 9 * block.direction.squared()) / 100 +
                       3;

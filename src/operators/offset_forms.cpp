@@ -14,6 +14,7 @@ Factors decompose(const BoxKernel& kernel, const SharedBasis& basis,
   });
   // The error counts with each source function scaled to the share that a source can have in it.
   form.scale([&](int, int j) { return basis.norm(j) / kernel.magnitude(); });
+  // The guess at the rank is empirical, and only saves time.
   Svd svd = truncated_svd(form, error,
                           static_cast<int>(basis.size() * 0.8 / std::pow(offset.squared(), 0.7)));
   svd.right.scale([&](int r, int j) { return svd.values[r] / basis.norm(j); });

@@ -39,6 +39,7 @@ void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sour
       static_cast<int>(lesser<Index>(greater<Index>(fields.targets / 64, 64), 256));
   // A GPU's thread takes a whole segment by itself.
   constexpr Index shortest_segment = Shape<Exec>::gpu ? 512 : 4096;
+  // Four for each of 64 threads.
   constexpr Index enough_teams = 256;
   const Index most_rows = enough_teams * segments.targets_per_team;
   segments.count = static_cast<int>(

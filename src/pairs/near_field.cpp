@@ -82,7 +82,7 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<E
     job.near = {tree.boxes(), tree.partners(),
                 tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size()),
                 is_mutual(exec, tree, level) ? tree.boxes_of(level - 2) : Range{}};
-    // Few pairs save no time that would be worth their digits.
+    // Some microseconds of pairs save no time that would be worth their digits.
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     run([&](const PairJob& group) { kernel.sum_pairs(exec, group); });
     if (lists.coincident_boxes == 0 || !kernel.traits().finite_at_zero) continue;

@@ -108,6 +108,7 @@ bool EwaldSum<Exec>::is_lost_in_error(const Split& split, double sources, const 
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Magnitudes& greatest = strengths.magnitudes[vector];
     const double strength = greater(greatest.charge, greatest.dipole * kernel_.screening);
+    // The errors of all pairs at random, with a margin of choice.
     const double error = 30 * split.error() * split.unit() * strength *
                          std::sqrt(sources * static_cast<double>(fields.targets));
     is_decayed =

@@ -13,6 +13,7 @@ namespace shiftless::detail {
 inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits& kernel,
                                       double sources, double targets, int ranks,
                                       double bandwidth = Split::full_bandwidth) {
+  // In the cost model's pairs. They are estimates, and steer speed alone.
   constexpr double of_pair = 7, of_image = 100, of_point = 1500;
   return cheapest_range(lattice, kernel, bandwidth, targets, ranks, [&](double range) {
     return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +

@@ -19,7 +19,8 @@ struct KernelTraits {
   /// At a loose tolerance, this many pairs at once go by the processor's estimates, if any.
   int estimated_lanes = 0;
   bool on_gpu = false;
-  /// Nanoseconds for a pair, relative to 1 / r.
+  /// The time of a pair over that of its far field, relative to 1 / r. Each kernel's is a rough
+  /// figure, which sets the size of a leaf; `benchmark features` and `quantities` show the effect.
   double relative_cost = 1;
 
   enum class Periodic { unsupported, inverse_distance, logarithm };

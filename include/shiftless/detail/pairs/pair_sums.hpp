@@ -16,7 +16,8 @@ double close_distance(const PairPrecision& precision) {
   if (precision.accuracy == 0) return 1e-20;
   constexpr bool in_double = std::is_same_v<Real, double>;
   const double rounding = (in_double ? DBL_EPSILON : FLT_EPSILON) / precision.accuracy;
-  // The error of a force grows as the inverse cube of the distance.
+  // The error of a force grows as the inverse cube of the distance. The factor is empirical;
+  // `unit_tests [exclusions]` has the short bonds that it must serve.
   const double if_excluded = precision.has_exclusions ? std::cbrt(rounding / 15) : 0;
   return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
 }

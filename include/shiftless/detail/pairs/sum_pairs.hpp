@@ -54,7 +54,7 @@ struct ChooseWalk {
         return launch<Walk::virial | (may_pick ? walk | Walk::in_range : Walk::plain)>();
     }
     if constexpr (may_pick) {
-      // In smaller boxes nearly all sources are in range.
+      // In smaller boxes nearly all sources are in range. A range is a power of two sides.
       if (kernel.range < 1.5 * job.length) return launch<walk | Walk::in_range>();
     }
     // The energy of dipoles needs the gradient, so a walk without it would hardly be used.

@@ -25,9 +25,10 @@ ArrayRef refer_to(const View& view) {
     static_assert(Kokkos::is_view<View>::value, "shiftless: arrays must be Kokkos::Views");
     using Value = typename View::non_const_value_type;
     using Layout = typename View::array_layout;
-    static_assert(std::is_same_v<Value, double> || std::is_same_v<Value, float> ||
-                      (is_complex<Value> && entries != Entries::tensors),
-                  "shiftless: Views must hold double or float, or for waves their Kokkos::complex");
+    static_assert(
+        std::is_same_v<Value, double> || std::is_same_v<Value, float> ||
+            (is_complex<Value> && entries != Entries::tensors),
+        "shiftless: Views must hold double or float, or for Helmholtz their Kokkos::complex");
     static_assert(Kokkos::SpaceAccessibility<Exec, typename View::memory_space>::accessible,
                   "shiftless: Views must be in memory that the execution space can reach");
     static_assert(std::is_same_v<Layout, Kokkos::LayoutLeft> ||
