@@ -3,7 +3,7 @@
 
 #include "control/accuracy_memory.hpp"
 #include "control/choose_layout.hpp"
-#include "shiftless/detail/solver/solver.hpp"
+#include "shiftless/detail/control/method.hpp"
 #include "sum/sum.hpp"
 
 namespace shiftless::detail {

@@ -11,7 +11,6 @@ struct NearbyCopies {
   double margins[3]{};
 
   struct OfPoint {
-    double wrapped[3];
     int first[3], count[3];
 
     KOKKOS_FORCEINLINE_FUNCTION Index images() const {
@@ -20,11 +19,11 @@ struct NearbyCopies {
   };
 
   KOKKOS_FORCEINLINE_FUNCTION OfPoint operator()(const Place& wrapped) const {
-    OfPoint copies{{wrapped.along[0], wrapped.along[1], wrapped.along[2]}, {}, {1, 1, 1}};
+    OfPoint copies{{}, {1, 1, 1}};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       if (margins[axis] == 0) continue;
-      const double given = lattice.coordinate(axis, copies.wrapped) - Lattice::start;
+      const double given = lattice.coordinate(axis, wrapped.along) - Lattice::start;
       const double within = lesser(greater(given, 0.0), 1.0);
       copies.first[axis] = -static_cast<int>(margins[axis] + within);
       copies.count[axis] = static_cast<int>(margins[axis] + (1 - within)) - copies.first[axis] + 1;
@@ -49,9 +48,9 @@ struct PlaceCopies {
       for (int j = copies.first[1]; j < copies.first[1] + copies.count[1]; ++j) {
         for (int i = copies.first[0]; i < copies.first[0] + copies.count[0]; ++i) {
           if (i == 0 && j == 0 && k == 0) continue;
-          double image[3] = {copies.wrapped[0], copies.wrapped[1], copies.wrapped[2]};
-          nearby.lattice.move(image, {1.0 * i, 1.0 * j, 1.0 * k});
-          place(row++, point, image);
+          Place image = wrapped[point];
+          nearby.lattice.move(image.along, {1.0 * i, 1.0 * j, 1.0 * k});
+          place(row++, point, image.along);
         }
       }
     }

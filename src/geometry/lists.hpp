@@ -44,13 +44,12 @@ struct FindNeighbours {
     for (int i = 0; i < rows_together; ++i) {
       const int row = static_cast<int>(part % parts) + i;
       SHIFTLESS_UNROLL
-      for (int x = -1; x <= 1; ++x) {
-        const Offset step{x, row % 3 - 1, row / 3 - 1};
-        const int slot = Slots::at(step);
+      for (int x = 0; x < 3; ++x) {
+        const int slot = 3 * row + x;
         const int of_root = slot == Slots::own ? 0 : -1;
         const int source = box.targets.size() == 0 ? -1
                            : box.parent < 0        ? of_root
-                                                   : cousin(box, step);
+                                                   : cousin(box, Slots::offset(slot));
         slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
       }
     }

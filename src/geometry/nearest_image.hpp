@@ -9,12 +9,14 @@ class NearestImage {
   explicit NearestImage(const Lattice& lattice)
       : lattice_(lattice), per_period_(lattice.periodic_axes > 0 ? 1 / lattice.length(0) : 0) {}
 
+  /// A quick test, which spares a caller most calls of `shorten`.
   KOKKOS_FORCEINLINE_FUNCTION bool may_shorten(const double (&e)[3]) const {
     return lattice_.periodic_axes > 0 && squared_length(e) > 0.25;
   }
 
   /// Adds the lattice vector that leaves a displacement shortest. False if that is zero.
   KOKKOS_FORCEINLINE_FUNCTION bool shorten(double (&e)[3]) const {
+    if (!may_shorten(e)) return false;
     double steps[3];
     SHIFTLESS_UNROLL
     for (int i = 0; i < 3; ++i)

@@ -79,10 +79,7 @@ Particles read_section_of_atoms(Lines& lines, std::size_t count, const Request& 
   Particles particles = columns.start();
   std::size_t rows = 0;
   for (; has_row; ++rows, has_row = next_words(lines, words) && !is_heading(words)) {
-    if (words.size() != width) {
-      lines.refuse("expected " + std::to_string(width) + " columns, found " +
-                   std::to_string(words.size()));
-    }
+    if (words.size() != width) lines.refuse_width(width, words.size());
     columns.add(particles, words, lines);
   }
   if (rows != count) {

@@ -45,6 +45,9 @@ class Lines {
 
   [[nodiscard]] std::string message(const std::string& cause) const;
   [[noreturn]] void refuse(const std::string& cause) const;
+  [[noreturn]] void refuse_width(std::size_t expected, std::size_t found) const {
+    refuse("expected " + std::to_string(expected) + " columns, found " + std::to_string(found));
+  }
 
   /// A finite number, or a refusal.
   [[nodiscard]] double number(std::string_view word) const;

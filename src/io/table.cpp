@@ -59,10 +59,8 @@ Particles read_table(Lines lines, const Request& request) {
       if (joined == longest_cell_in_lines || !lines.extend())
         last.refuse("a quote is never closed");
     }
-    if (cells.size() < layout->width || filled_cells(cells) > layout->width) {
-      lines.refuse("expected " + std::to_string(layout->width) + " columns, found " +
-                   std::to_string(filled_cells(cells)));
-    }
+    if (cells.size() < layout->width || filled_cells(cells) > layout->width)
+      lines.refuse_width(layout->width, filled_cells(cells));
     layout->columns.add(particles, cells, lines,
                         [&](std::string_view cell) { return decimals.read(cell, lines); });
   }

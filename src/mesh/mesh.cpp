@@ -37,8 +37,8 @@ Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
 
 template <class Exec, class Real>
 void Mesh<Exec, Real>::set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
-                                   const OwnSources& sources) {
-  shape_ = MeshShape::required(lattice, split);
+                                   const MeshShape& shape, const OwnSources& sources) {
+  shape_ = shape;
   if (split.bandwidth != split_.bandwidth) {
     const std::vector<double> polynomials = Window(split.bandwidth).polynomials();
     patch_.polynomials = polynomials_.upload(exec, {polynomials.begin(), polynomials.end()});

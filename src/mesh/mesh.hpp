@@ -14,7 +14,7 @@ template <class Exec, class Real = double>
 class Mesh {
  public:
   void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
-                   const OwnSources& sources);
+                   const MeshShape& shape, const OwnSources& sources);
 
   /// Adds the field of the sources of all ranks, for one charge vector. Collective.
   void add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,

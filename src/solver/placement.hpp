@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/tuner.hpp"
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless::detail {
 

@@ -94,7 +94,7 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
     fill_with_zeros(exec_, fields.values);
     if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
     images_.fold(exec_, at_images.values, fields.stride, fields.values);
-    mesh_.set_sources(exec_, lattice, split, sources);
+    mesh_.set_sources(exec_, lattice, split, MeshShape::required(lattice, split), sources);
   });
   sum_over_ranks(exec_, ranks_, fields.values);
   for (int vector = 0; vector < strengths.vectors; ++vector)

@@ -85,10 +85,11 @@ template <class Exec>
 void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters& parameters) {
   if (geometry.layout().direct) return short_range_.reset();
   std::shared_ptr<const ShortRangePart> part;
+  MeshShape shape;
   if (geometry.in_cell()) {
     ranks_.together([&] {
       const Split split(kernel_.traits(), geometry.layout().range, parameters.bandwidth);
-      MeshShape::required(geometry.lattice(), split);
+      shape = MeshShape::required(geometry.lattice(), split);
       part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
         return std::make_shared<ShortRangePart>(exec_, kernel_.traits(), split, options_);
       });
@@ -98,7 +99,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
     far_.set_operators(geometry, part ? part->operators : of_kernel_,
                        of_imaginary_part_ ? &*of_imaginary_part_ : nullptr, *parameters.operators);
   }
-  if (part) mesh_.set_split(geometry, part->kernel.split(), parameters.pairs.in_float);
+  if (part) mesh_.set_split(geometry, part->kernel.split(), shape, parameters.pairs.in_float);
   short_range_ = part;
   short_ranges_.end_round();
   precision_ = parameters.pairs;

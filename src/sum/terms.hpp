@@ -27,13 +27,13 @@ class MeshTerm {
   MeshTerm(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
   /// Collective.
-  void set_split(const Geometry<Exec>& geometry, const Split& split, bool may_use_float) {
+  void set_split(const Geometry<Exec>& geometry, const Split& split, const MeshShape& shape,
+                 bool may_use_float) {
     const double occupancy = ranks_.max(static_cast<double>(geometry.tree().occupancy()));
-    uses_float_ = may_use_float &&
-                  MeshShape::required(geometry.lattice(), split).fits_float(split, occupancy);
+    uses_float_ = may_use_float && shape.fits_float(split, occupancy);
     ranks_.together([&] {
       with_mesh([&](auto& mesh) {
-        mesh.set_sources(exec_, geometry.lattice(), split, geometry.own_sources());
+        mesh.set_sources(exec_, geometry.lattice(), split, shape, geometry.own_sources());
       });
     });
   }

@@ -112,7 +112,7 @@ TEST_CASE("The mesh sums the filtered waves", "[components][small]") {
                    sources.order);
   detail::Results<Exec> results;
   detail::Mesh<Exec> mesh;
-  mesh.set_sources(Exec(), lattice, split, sources);
+  mesh.set_sources(Exec(), lattice, split, detail::MeshShape::required(lattice, split), sources);
   mesh.add_field(Exec(), {}, strengths.view(), sources.points, results.clear(Exec(), 4, 1, {}));
   // A slope has an error of the bandwidth times exp(-14).
   CHECK(relative_error(downloaded(results.fields().values), exact) < 2e-5);

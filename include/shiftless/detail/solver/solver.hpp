@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "shiftless/cell.hpp"
+#include "shiftless/detail/control/method.hpp"
 #include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/solver/refer_to_exclusions.hpp"
 #include "shiftless/detail/support/array_ref.hpp"
@@ -29,8 +30,6 @@ class Solver : public Summation {
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
 };
-
-enum class Method { fastest, direct, near_field_only };
 
 template <class Exec>
 std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
