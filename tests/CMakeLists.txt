@@ -29,7 +29,7 @@ add_test_objects(library_tests control/hard_layouts.cpp control/self_check.cpp c
 target_compile_options(library_tests PRIVATE -O0)
 
 # These see the library's inside, and so serve only the one whose launch shape they have.
-add_test_objects(component_tests geometry/lists.cpp mesh/spread.cpp pairs/walks.cpp passes/each_pass.cpp support/fourier_line.cpp)
+add_test_objects(component_tests geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp passes/each_pass.cpp support/fourier_line.cpp)
 target_compile_options(component_tests PRIVATE -O0)
 
 function(add_test_program name)

@@ -26,6 +26,15 @@ def test_exclusions_and_virial_equal_the_pairs():
     assert plan.potential(q) == pytest.approx((1 - np.eye(60)) / r @ q)
 
 
+def test_two_dipoles_have_a_hessian_and_a_virial():
+    plan = shiftless.Plan(1e-9)
+    plan.set_points([[0, 0, 0], [0, 0, 2]])
+    *_, hessian = plan.evaluate([0, 0], [[0, 0, 1], [0, 0, 4]], hessian=True, virial=True)
+    # Head to tail, the energy is -2 p q / r^3, and the first one's potential is p / z^2.
+    assert plan.virial() == pytest.approx(np.diag([0, 0, -3]), abs=1e-12)
+    assert hessian[1, 2, 2] == pytest.approx(6 / 2**4)
+
+
 def test_the_virial_of_the_plane_is_two_by_two():
     plan = shiftless.Plan(kernel="log", dimension=2)
     plan.set_points([[0, 0], [3, 4]])

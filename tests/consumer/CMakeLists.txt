@@ -26,6 +26,8 @@ else()
   target_link_libraries(from_c PRIVATE shiftless::c m)
   add_executable(from_fortran "${examples}/from_fortran.f90")
   target_link_libraries(from_fortran PRIVATE shiftless::fortran)
+  add_executable(by_name by_name.f90)
+  target_link_libraries(by_name PRIVATE shiftless::fortran)
 endif()
 
 if(NOT REPOSITORY)

@@ -29,7 +29,7 @@ if(ROUTE STREQUAL "package")
   build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
   build_consumer(wide others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_Fortran_FLAGS=-fdefault-integer-8)
   foreach(program cxx/own_kokkos others/release/release_2_c others/release/release_2_fortran wide/from_fortran wide/release/release_2_fortran
-                  others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
+                  others/by_name wide/by_name others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
                   cxx/release/release_1_cxx cxx/release/release_2_cxx)
     run(${LAUNCHER} ${program})
   endforeach()

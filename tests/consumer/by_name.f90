@@ -1,0 +1,35 @@
+! Finds a kernel by its name, and takes a Hessian and a virial in one call. Both go through C.
+program by_name
+  use, intrinsic :: iso_c_binding, only: dp => c_double
+  use shiftless
+  implicit none
+  real(dp) :: pair(3, 2) = reshape([0, 0, 0, 0, 0, 2], [3, 2])
+  real(dp) :: potential(2), hessian(3, 3, 2), virial(3, 3)
+  type(shiftless_plan) :: plan
+  integer :: kernel = -1
+
+  call succeeds(shiftless_initialize())
+  if (shiftless_find_kernel('gravity', kernel) /= shiftless_invalid_argument) error stop 'found'
+  if (index(shiftless_last_error(), 'gravity') == 0) error stop 'no cause'
+  call succeeds(shiftless_find_kernel('yukawa', kernel))
+  if (kernel /= shiftless_yukawa) error stop 'wrong kernel'
+  if (plan%create(3, kernel, 1e-9_dp) /= shiftless_invalid_argument) error stop 'no parameter'
+
+  call succeeds(plan%create(3, kernel, 1e-9_dp, 0.0_dp))
+  call succeeds(plan%set_points(pair))
+  call succeeds(plan%evaluate([8.0_dp, 1.0_dp], potential, hessian=hessian, virial=.true.))
+  call succeeds(plan%virial(virial))
+  if (.not. abs(hessian(3, 3, 2) - 2) + abs(virial(3, 3) - 4) < 1e-12_dp) error stop 'wrong sum'
+  call succeeds(plan%destroy())
+  call succeeds(shiftless_finalize())
+
+contains
+
+  subroutine succeeds(status)
+    integer, intent(in) :: status
+    if (status == shiftless_success) return
+    print *, shiftless_last_error()
+    error stop
+  end subroutine
+
+end program
