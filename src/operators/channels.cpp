@@ -71,7 +71,7 @@ class BlockOperator final : public LinearMap {
       const auto& [sending, receiving] = forms_[offset.index()];
       const Matrix by_rank = product(plain ? sending : receiving, Use::plain,
                                      given[plain ? source : target], Use::plain);
-      add_product(plain ? receiving : sending, Use::transposed, by_rank,
+      add_product(plain ? receiving : sending, Use::transposed, by_rank, Use::plain,
                   sums[plain ? target : source]);
     });
     Matrix result(rows(), x.columns());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <random>
 
 #include "support/errors.hpp"
@@ -73,63 +74,65 @@ Svd full_svd(const Matrix& matrix) {
   return svd;
 }
 
-struct Qr {
-  Matrix orthonormal, triangle;
+/// Householder's QR of a tall matrix. This form works in matrix products alone, where the usual one
+/// is mostly products with vectors.
+class Qr {
+ public:
+  explicit Qr(Matrix matrix) : packed_(std::move(matrix)) {
+    int info = 0;
+    dgeqrt_(&m_, &n_, &block_, packed_.column(0), &m_, reflectors_.column(0), &block_,
+            work_.column(0), &info);
+    require_success("dgeqrt", info);
+  }
+
+  [[nodiscard]] Matrix triangle() const {
+    return Matrix::generate(n_, n_, [&](int i, int j) { return i <= j ? packed_(i, j) : 0; });
+  }
+
+  /// Taken last to first, a block of reflectors changes only the columns from its own on.
+  Matrix orthonormal() {
+    Matrix q = Matrix::identity(m_, n_);
+    for (int first = (n_ - 1) / block_ * block_; first >= 0; first -= block_) {
+      const int rows = m_ - first;
+      const int columns = n_ - first;
+      const int count = std::min(block_, columns);
+      int info = 0;
+      dgemqrt_("L", "N", &rows, &columns, &count, &count, &packed_(first, first), &m_,
+               reflectors_.column(first), &block_, &q(first, first), &m_, work_.column(0), &info, 1,
+               1);
+      require_success("dgemqrt", info);
+    }
+    return q;
+  }
+
+ private:
+  Matrix packed_;
+  int m_ = packed_.rows(), n_ = packed_.columns(), block_ = std::min(n_, 32);
+  Matrix reflectors_{block_, n_}, work_{block_, n_};
 };
 
-/// Of a tall matrix. This form works in matrix products alone, where the usual one is mostly
-/// products with vectors.
-Qr qr_of(Matrix matrix) {
-  const int m = matrix.rows();
-  const int n = matrix.columns();
-  const int block = std::min(n, 32);
-  Matrix reflectors(block, n);
-  Matrix work(block, n);
-  int info = 0;
-  dgeqrt_(&m, &n, &block, matrix.column(0), &m, reflectors.column(0), &block, work.column(0),
-          &info);
-  require_success("dgeqrt", info);
-  Qr qr{Matrix(m, n),
-        Matrix::generate(n, n, [&](int i, int j) { return i <= j ? matrix(i, j) : 0; })};
-  for (int i = 0; i < n; ++i) qr.orthonormal(i, i) = 1;
-  dgemqrt_("L", "N", &m, &n, &n, &block, matrix.column(0), &m, reflectors.column(0), &block,
-           qr.orthonormal.column(0), &m, work.column(0), &info, 1, 1);
-  require_success("dgemqrt", info);
-  return qr;
+int count_above(const std::vector<double>& values, double cut) {
+  return static_cast<int>(
+      std::count_if(values.begin(), values.end(), [=](double x) { return x > cut; }));
 }
 
-/// The SVD within the range of a few random combinations of the columns.
-Svd sketched_svd(const LinearMap& map, int samples) {
+/// The SVD within the range of a few random combinations of the columns, if they are enough. After
+/// Halko, Martinsson and Tropp, SIAM Review 53, 217 (2011).
+std::optional<Svd> sketched_svd(const LinearMap& map, double cut, int samples) {
   std::minstd_rand random(samples);
   const Matrix mixes = Matrix::generate(map.columns(), samples, [&](int, int) {
     return static_cast<double>(random()) / std::minstd_rand::max() - 0.5;
   });
-  const Matrix range = qr_of(map.times(mixes, Use::plain)).orthonormal;
-  const Qr rows = qr_of(map.times(range, Use::transposed));
-  const Svd small = full_svd(rows.triangle);
-  return {product(range, Use::plain, small.right, Use::transposed), small.values,
-          product(small.left, Use::transposed, rows.orthonormal, Use::transposed)};
-}
-
-Matrix identity(int size) {
-  return Matrix::generate(size, size, [](int i, int j) { return i == j ? 1 : 0; });
-}
-
-/// `whole` gives the map's matrix, for when most of it is needed.
-template <class Whole>
-Svd truncate(const LinearMap& map, const Whole& whole, double cut, int guess) {
-  const int most = std::min(map.rows(), map.columns());
-  if (most == 0) return {Matrix(map.rows(), 0), {}, Matrix(0, map.columns())};
-  for (int samples = guess + guess / 4 + 8;; samples += samples / 2) {
-    const bool is_whole = 3 * samples > 2 * most;
-    Svd svd = is_whole ? full_svd(whole()) : sketched_svd(map, samples);
-    const int rank = static_cast<int>(
-        std::count_if(svd.values.begin(), svd.values.end(), [=](double x) { return x > cut; }));
-    if (!is_whole && rank + rank / 8 + 5 > samples) continue;
-    svd.values.resize(rank);
-    return {Matrix::generate(map.rows(), rank, svd.left), svd.values,
-            Matrix::generate(rank, map.columns(), svd.right)};
-  }
+  const Matrix range = Qr(map.times(mixes, Use::plain)).orthonormal();
+  const Matrix rows = map.times(range, Use::transposed);
+  Svd small = full_svd(Qr(rows).triangle());
+  const int rank = count_above(small.values, cut);
+  if (rank + rank / 8 + 5 > samples) return {};
+  small.values.resize(rank);
+  Matrix kept = Matrix::generate(rank, samples, small.right);
+  Matrix left = product(range, Use::plain, kept, Use::transposed);
+  kept.scale([&](int r, int) { return 1 / small.values[r]; });
+  return Svd{std::move(left), small.values, product(kept, Use::plain, rows, Use::transposed)};
 }
 
 class DenseMap final : public LinearMap {
@@ -169,15 +172,15 @@ void multiply(int m, int n, int k, const float* a, const float* b, int b_stride,
   multiply_by(sgemm_, m, n, k, a, b, b_stride, c, c_stride);
 }
 
-void add_product(const Matrix& a, Use use_a, const Matrix& b, Matrix& c) {
-  const int m = use_a == Use::plain ? a.rows() : a.columns();
-  const int k = use_a == Use::plain ? a.columns() : a.rows();
-  const int n = b.columns();
-  if (m == 0 || n == 0 || k == 0) return;
-  const double one = 1;
+void add_product(const Matrix& a, Use use_a, const Matrix& b, Use use_b, Matrix& c) {
   const std::array<int, 3> strides{a.rows(), b.rows(), c.rows()};
-  dgemm_(use_a == Use::plain ? "N" : "T", "N", &m, &n, &k, &one, a.column(0), strides.data(),
-         b.column(0), &strides[1], &one, c.column(0), &strides[2], 1, 1);
+  const int n = c.columns();
+  const int k = use_a == Use::plain ? a.columns() : a.rows();
+  if (c.rows() == 0 || n == 0 || k == 0) return;
+  const double one = 1;
+  dgemm_(use_a == Use::plain ? "N" : "T", use_b == Use::plain ? "N" : "T", &strides[2], &n, &k,
+         &one, a.column(0), strides.data(), b.column(0), &strides[1], &one, c.column(0),
+         &strides[2], 1, 1);
 }
 
 Matrix transposed(const Matrix& matrix) {
@@ -194,28 +197,27 @@ Matrix transposed(const Matrix& matrix) {
 }
 
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b) {
-  const int m = use_a == Use::plain ? a.rows() : a.columns();
-  const int k = use_a == Use::plain ? a.columns() : a.rows();
-  const int n = use_b == Use::plain ? b.columns() : b.rows();
-  Matrix c(m, n);
-  if (m == 0 || n == 0 || k == 0) return c;
-  const double one = 1;
-  const double zero = 0;
-  const int a_rows = a.rows();
-  const int b_rows = b.rows();
-  dgemm_(use_a == Use::plain ? "N" : "T", use_b == Use::plain ? "N" : "T", &m, &n, &k, &one,
-         a.column(0), &a_rows, b.column(0), &b_rows, &zero, c.column(0), &m, 1, 1);
+  Matrix c(use_a == Use::plain ? a.rows() : a.columns(),
+           use_b == Use::plain ? b.columns() : b.rows());
+  add_product(a, use_a, b, use_b, c);
   return c;
 }
 
 Svd truncated_svd(const Matrix& matrix, double cut, int guess) {
-  return truncate(
-      DenseMap(matrix), [&]() -> const Matrix& { return matrix; }, cut, guess);
+  return truncated_svd(DenseMap(matrix), cut, guess);
 }
 
 Svd truncated_svd(const LinearMap& map, double cut, int guess) {
-  return truncate(
-      map, [&] { return map.times(identity(map.columns()), Use::plain); }, cut, guess);
+  const int most = std::min(map.rows(), map.columns());
+  if (most == 0) return {Matrix(map.rows(), 0), {}, Matrix(0, map.columns())};
+  for (int samples = guess + guess / 4 + 8; 3 * samples <= 2 * most; samples += samples / 2) {
+    if (std::optional<Svd> svd = sketched_svd(map, cut, samples)) return std::move(*svd);
+  }
+  Svd svd = full_svd(map.times(Matrix::identity(map.columns(), map.columns()), Use::plain));
+  const int rank = count_above(svd.values, cut);
+  svd.values.resize(rank);
+  return {Matrix::generate(map.rows(), rank, svd.left), svd.values,
+          Matrix::generate(rank, map.columns(), svd.right)};
 }
 
 std::vector<int> independent_columns(Matrix matrix) {
@@ -238,7 +240,7 @@ Matrix left_inverse(Matrix matrix) {
   const int m = matrix.rows();
   const int n = matrix.columns();
   if (n == 0) return {0, m};
-  Matrix solution = identity(m);
+  Matrix solution = Matrix::identity(m, m);
   require_success("dgels", with_workspace([&](double* work, int* size, int* info) {
                     dgels_("N", &m, &n, &m, matrix.column(0), &m, solution.column(0), &m, work,
                            size, info, 1);

@@ -34,6 +34,12 @@ class Matrix {
     return matrix;
   }
 
+  static Matrix identity(int rows, int columns) {
+    Matrix matrix(rows, columns);
+    for (int i = 0; i < rows && i < columns; ++i) matrix(i, i) = 1;
+    return matrix;
+  }
+
   /// Multiplies each entry by factor(i, j).
   template <class Factor>
   void scale(const Factor& factor) {
@@ -70,7 +76,7 @@ void multiply(int m, int n, int k, const float* a, const float* b, int b_stride,
 
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b);
 /// c += a * b
-void add_product(const Matrix& a, Use use_a, const Matrix& b, Matrix& c);
+void add_product(const Matrix& a, Use use_a, const Matrix& b, Use use_b, Matrix& c);
 Matrix transposed(const Matrix& matrix);
 
 /// A matrix that is known by its products alone.
