@@ -15,7 +15,7 @@ class PairTeams {
 
  public:
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
-    const Index of_segment =
+    const auto of_segment =
         divide_up<Index>(job.points.targets.size(), greater(job.segments.targets_per_team, 1));
     const Index teams = mutual            ? job.near.grandparents.size()
                         : job.is_direct() ? job.segments.count * of_segment

@@ -39,7 +39,9 @@ class Reactions {
   template <class Tile>
   KOKKOS_FORCEINLINE_FUNCTION void deliver(const Tile& tile, double factor, double inverse_length,
                                            const Fields& fields) {
-    for (int i = 0; i < count_; ++i) add(tile, runs_[i], factor, inverse_length, fields);
+    for (int i = 0; i < count_; ++i)
+      add<typename Tile::Rows, typename Tile::Result>(tile, runs_[i], factor, inverse_length,
+                                                      fields);
     count_ = 0;
   }
 
@@ -49,15 +51,14 @@ class Reactions {
     int shift;
   };
 
-  template <class Tile>
-  SHIFTLESS_OUT_OF_LINE static void add(const Tile tile, Run run, double factor,
+  template <class Rows, class Result>
+  SHIFTLESS_OUT_OF_LINE static void add(const Rows tile, Run run, double factor,
                                         double inverse_length, const Fields fields) {
-    using Result = typename Tile::Result;
     // Four numbers are one pack where the processor has them so wide, and else two.
     constexpr int width = lesser(native_width<double>, 4);
     constexpr int in_packs = Result::size / width * width;
     using Part = Pack<double, width>;
-    using Given = Pack<typename Tile::P::value_type, width>;
+    using Given = Pack<typename Rows::P::value_type, width>;
     const auto [begin, end] = run.places;
     SHIFTLESS_UNROLL
     for (int first = 0; first < in_packs; first += width) {
@@ -74,7 +75,7 @@ class Reactions {
         (Part::load(sums) + value * once).store(sums);
       };
       int place = begin;
-      if constexpr (width == 4 && !Tile::in_records) {
+      if constexpr (width == 4 && !Rows::in_records) {
         for (; place + 4 <= end; place += 4) {
           Given four[4];
           SHIFTLESS_UNROLL
@@ -86,7 +87,7 @@ class Reactions {
       }
       for (; place < end; ++place) {
         const auto of_row = [&](int lane) { return tile.reaction(first + lane)[place]; };
-        add_at(place, Tile::in_records ? Given::load(tile.reaction(0) + 4 * place + first)
+        add_at(place, Rows::in_records ? Given::load(tile.reaction(0) + 4 * place + first)
                                        : Given::generate(of_row));
       }
     }

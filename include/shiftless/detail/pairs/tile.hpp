@@ -9,42 +9,20 @@
 #include "shiftless/detail/support/records.hpp"
 
 namespace shiftless::detail {
-
 inline namespace SHIFTLESS_ISA {
 
-/// How a walk goes through the pairs of a rule.
-struct Walk {
-  enum : unsigned {
-    plain = 0,
-    /// The sources also collect the field of the targets: their reaction.
-    mutual = 1,
-    /// Several vectors of charges share the field of a unit charge.
-    many_vectors = 2,
-    potential_only = 4,
-    /// The sources in range of each target are picked out first.
-    in_range = 8,
-    virial = 16
-  };
-};
-
-/// A walk that picks out single sources gets them, and leaves its reactions, in records.
-template <class Exec, class Real, class Rule, unsigned walk>
-class Tile {
+/// A source has `numbers` for each of the `vectors`, and collects `reactions` numbers. A walk that
+/// picks out single sources gets them, and leaves its reactions, in records. Many kernels and walks
+/// share a tile, and so the code that fills it.
+template <class Exec, class Real, int dimension_of_space, int monopoles, int numbers,
+          int vectors_of_charges, bool with_softening, int reactions, bool with_records>
+class SourceRows {
  public:
   using P = PackOf<Exec, Real>;
-  using Source = typename Rule::template Source<P>;
-  using Result = typename Rule::template Result<P>;
-  static constexpr int dimension = Rule::Kernel::dimension;
-  static constexpr bool mutual = (walk & Walk::mutual) != 0;
-  static constexpr bool in_records = (walk & Walk::in_range) != 0;
-  static constexpr bool with_virial = (walk & Walk::virial) != 0;
-  static constexpr bool softened = Definition<typename Rule::Kernel>::softened;
-  static constexpr int vectors = (walk & Walk::many_vectors) != 0 ? PairJob::max_vectors : 1;
-  static constexpr int strengths = vectors * Source::size + int{softened};
-  /// So many numbers of a result are wanted. What a walk ignores, the compiler drops.
-  static constexpr int results = (walk & Walk::potential_only) != 0 ? 1
-                                 : Result::size == 4                ? 1 + dimension
-                                                                    : Result::size;
+  static constexpr int dimension = dimension_of_space, vectors = vectors_of_charges;
+  static constexpr bool mutual = reactions > 0, softened = with_softening,
+                        in_records = with_records;
+  static constexpr int strengths = vectors * numbers + int{softened};
   /// Of each source: its position, and then its strengths.
   static constexpr int records = in_records ? divide_up(dimension + strengths, 4) : 0;
   /// Packs that are worked on together, so that their latencies overlap.
@@ -58,7 +36,7 @@ class Tile {
     return scratch_bytes<Real>(all_rows * row_length) + scratch_bytes<unsigned>(row_length);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION explicit Tile(const Team<Exec>& team)
+  KOKKOS_FORCEINLINE_FUNCTION explicit SourceRows(const Team<Exec>& team)
       : rows_(take_scratch<Exec, Real>(team, all_rows * row_length)),
         source_(take_scratch<Exec, unsigned>(team, row_length)) {}
 
@@ -87,7 +65,7 @@ class Tile {
                                 const DoubleDouble (&center)[3], const double (&offset)[3]) {
     const int count = lesser(sources.size(), capacity - size_);
     // Copies, which the stores to the tile cannot change.
-    const Tile tile = *this;
+    const SourceRows tile = *this;
     const double inverse = 1 / job.length;
     Axis axes[dimension];
     Weight weights[strengths];
@@ -127,7 +105,7 @@ class Tile {
   /// Fills the last batch with sources of no strength, outside any target box. Records always get
   /// one such.
   SHIFTLESS_OUT_OF_LINE void seal(const Team<Exec>& team) const {
-    const Tile tile = *this;
+    const SourceRows tile = *this;
     const int end = round_up(size_ + int{in_records}, int{batch_size});
     Narrow nothing[dimension + strengths];
     SHIFTLESS_UNROLL
@@ -138,7 +116,7 @@ class Tile {
     });
     for (int i = 0; i < (mutual ? end : 0); i += P::width) {
       SHIFTLESS_UNROLL
-      for (int index = 0; index < Result::size; ++index)
+      for (int index = 0; index < reactions; ++index)
         P(0).store(in_records ? tile.reaction(0) + 4 * i + index * P::width
                               : tile.reaction(index) + i);
     }
@@ -154,7 +132,7 @@ class Tile {
   using Wide = PackOf<Exec, double>;
   using Narrow = Pack<Real, Wide::width>;
   static constexpr int rows = dimension + (in_records ? 1 : strengths);
-  static constexpr int all_rows = rows + 4 * records + (mutual ? Result::size : 0);
+  static constexpr int all_rows = rows + 4 * records + reactions;
   // Room for a batch past the end. Rows a power of two apart would also compete for cache sets, and
   // a load would wait for a recent store to the same place of another page.
   static constexpr int row_length = capacity + (mutual || in_records ? 512 : 64) / sizeof(Real);
@@ -176,7 +154,7 @@ class Tile {
     // Rows past the last vector repeat it; their sums are dropped.
     if (vectors > 1)
       return {job.sources.column(0, lesser(index, job.sources.vectors - 1)), 1 / job.units[index]};
-    return {job.sources.column(index), (index < Source::monopoles ? 1 : inverse) / job.units[0]};
+    return {job.sources.column(index), (index < monopoles ? 1 : inverse) / job.units[0]};
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void store(const Narrow (&values)[dimension + strengths],
@@ -203,6 +181,42 @@ class Tile {
   Real* rows_;
   unsigned* source_;
   int size_ = 0;
+};
+
+/// How a walk goes through the pairs of a rule.
+struct Walk {
+  enum : unsigned {
+    plain = 0,
+    /// The sources also collect the field of the targets: their reaction.
+    mutual = 1,
+    /// Several vectors of charges share the field of a unit charge.
+    many_vectors = 2,
+    potential_only = 4,
+    /// The sources in range of each target are picked out first.
+    in_range = 8,
+    virial = 16
+  };
+};
+
+/// The rows as one rule and one walk see them.
+template <class Exec, class Real, class Rule, unsigned walk,
+          class SourceType = typename Rule::template Source<PackOf<Exec, Real>>,
+          class ResultType = typename Rule::template Result<PackOf<Exec, Real>>>
+struct Tile
+    : SourceRows<Exec, Real, Rule::Kernel::dimension, SourceType::monopoles, SourceType::size,
+                 (walk & Walk::many_vectors) != 0 ? PairJob::max_vectors : 1,
+                 Definition<typename Rule::Kernel>::softened,
+                 (walk & Walk::mutual) != 0 ? ResultType::size : 0, (walk & Walk::in_range) != 0> {
+  using Rows = typename Tile::SourceRows;
+  using Source = SourceType;
+  using Result = ResultType;
+  static constexpr bool with_virial = (walk & Walk::virial) != 0;
+  /// So many numbers of a result are wanted. What a walk ignores, the compiler drops.
+  static constexpr int results = (walk & Walk::potential_only) != 0 ? 1
+                                 : Result::size == 4                ? 1 + Rows::dimension
+                                                                    : Result::size;
+
+  KOKKOS_FORCEINLINE_FUNCTION explicit Tile(const Team<Exec>& team) : Rows(team) {}
 };
 
 }  // namespace SHIFTLESS_ISA

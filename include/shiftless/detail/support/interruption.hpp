@@ -17,16 +17,4 @@ inline void stop_if_requested() {
   if (is_raised(watched_request)) throw std::runtime_error("shiftless: the call was interrupted");
 }
 
-/// Skips what is left of a launch on the host.
-template <class Body>
-struct UntilRequested {
-  Body body;
-  const std::atomic<bool>* request = watched_request;
-
-  template <class Item>
-  void operator()(const Item& item) const {
-    if (!is_raised(request)) body(item);
-  }
-};
-
 }  // namespace shiftless::detail

@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 
 #include "shiftless/detail/support/array_ref.hpp"
 #include "shiftless/detail/support/interruption.hpp"
@@ -136,6 +137,18 @@ KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count
   return reinterpret_cast<T*>(memory + (scratch_alignment - excess) % scratch_alignment);
 }
 
+/// A team's work on the host, which is skipped once a stop is requested. It hides the body's type,
+/// so that Kokkos's launch is compiled once.
+template <class Exec>
+struct HostTeamBody {
+  std::function<void(const Team<Exec>&)> body;
+  const std::atomic<bool>* request = watched_request;
+
+  void operator()(const Team<Exec>& team) const {
+    if (!is_raised(request)) body(team);
+  }
+};
+
 template <class Exec, class Body>
 void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t scratch,
                    const Body& body) {
@@ -149,7 +162,8 @@ void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t
   policy.set_chunk_size(1);
   policy.set_scratch_size(Shape<Exec>::scratch_level(scratch), Kokkos::PerTeam(scratch));
   if constexpr (runs_on_host<Exec>) {
-    Kokkos::parallel_for(label, policy, UntilRequested<Body>{body});
+    // A launch on the host waits, so the body outlives it.
+    Kokkos::parallel_for(label, policy, HostTeamBody<Exec>{std::cref(body)});
   } else {
     Kokkos::parallel_for(label, policy, body);
   }
