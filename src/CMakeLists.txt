@@ -13,7 +13,7 @@ set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
 set(accuracy_sources
     control/error_estimate.cpp control/excluded_rounding.cpp control/sample_sums.cpp control/self_check.cpp
     control/target_sample.cpp)
-set(paper_sources paper/plain_sums.cpp paper/stored_matrices.cpp paper/uniform_tree.cpp)
+set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp

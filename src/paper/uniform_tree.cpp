@@ -1,7 +1,6 @@
 #include "shiftless/detail/paper/uniform_tree.hpp"
 
 #include "geometry/tree.hpp"
-#include "paper/plain_sums.hpp"
 #include "solver/checks.hpp"
 #include "support/errors.hpp"
 
@@ -18,6 +17,36 @@ Index number_pairs(const Exec& exec, Span<const Box> boxes, Span<const Partner> 
         for_each_cousin(boxes, partners, boxes[box],
                         [&](int, Offset offset) { sum += int{!offset.adjacent()}; });
       });
+}
+
+/// Within a frame, a box's moments are the plain sum of its children's.
+template <class Exec>
+void sum_moments(const Exec& exec, Span<const Box> boxes, Range level, Span<double> moments,
+                 int size) {
+  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+    const int box = level.begin + team.league_rank();
+    const Range children = boxes[box].children;
+    const Span<double> sum = moments.column(box, size);
+    for (int child = children.begin; child < children.end; ++child) {
+      const Span<const double> part = moments.column(child, size);
+      const bool is_first = child == children.begin;
+      team_for<Exec>(team, size, [&](int i) { sum[i] = is_first ? part[i] : sum[i] + part[i]; });
+    }
+  };
+  for_each_team("shiftless::aggregate::children", exec, level.size(), 0, body);
+}
+
+/// And its form starts from its parent's.
+template <class Exec>
+void copy_parents(const Exec& exec, Span<const Box> boxes, Range level, Span<double> forms,
+                  int size) {
+  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+    const int box = level.begin + team.league_rank();
+    const Span<double> form = forms.column(box, size);
+    const Span<const double> parent = forms.column(boxes[box].parent, size);
+    team_for<Exec>(team, size, [&](int i) { form[i] = parent[i]; });
+  };
+  for_each_team("shiftless::accumulate::parent", exec, level.size(), 0, body);
 }
 
 template <class Exec>
@@ -53,15 +82,12 @@ class UniformTreeOn final : public UniformTree {
   }
 
   void sum_children(int level) override {
-    detail::sum_children(exec_, data.boxes, levels[level], data.moments, size_);
+    sum_moments(exec_, data.boxes, levels[level], data.moments, size_);
   }
 
   void inherit_forms(int level) override {
-    if (level == 0) {
-      fill(exec_, data.forms.column(0, size_), 0.0);
-    } else {
-      detail::inherit_forms(exec_, data.boxes, levels[level], data.forms, size_);
-    }
+    if (level == 0) return fill(exec_, data.forms.column(0, size_), 0.0);
+    copy_parents(exec_, data.boxes, levels[level], data.forms, size_);
   }
 
  private:

@@ -1,5 +1,4 @@
-#include "passes/accumulate.hpp"
-
+#include "passes/passes.hpp"
 #include "passes/whole_forms.hpp"
 
 namespace shiftless::detail {

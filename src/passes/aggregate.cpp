@@ -1,7 +1,6 @@
-#include "passes/aggregate.hpp"
-
 #include "passes/change_basis.hpp"
 #include "passes/leaf_moments.hpp"
+#include "passes/passes.hpp"
 
 namespace shiftless::detail {
 

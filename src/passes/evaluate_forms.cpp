@@ -1,6 +1,5 @@
-#include "passes/evaluate_forms.hpp"
-
 #include "passes/leaf_forms.hpp"
+#include "passes/passes.hpp"
 
 namespace shiftless::detail {
 namespace {

@@ -1,7 +1,6 @@
-#include "passes/interact.hpp"
-
 #include "passes/constants.hpp"
 #include "passes/messages.hpp"
+#include "passes/passes.hpp"
 
 namespace shiftless::detail {
 namespace {

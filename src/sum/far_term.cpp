@@ -1,9 +1,7 @@
 #include "sum/far_term.hpp"
 
-#include "passes/accumulate.hpp"
 #include "passes/combine.hpp"
-#include "passes/evaluate_forms.hpp"
-#include "passes/interact.hpp"
+#include "passes/passes.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -14,18 +12,18 @@ Span<const MomentSummary> FarTerm<Exec>::add_real_sum(const Tree<Exec>& tree, Pa
                                                       const Fields& fields) {
   const FarOperators<Exec>& operators = part.operators;
   auto [expansions, scratch] = part.memory.lay_out(exec_, tree, operators);
-  Laps laps(exec_);
+  std::optional<TimedRegion<Exec>> lap;
 
-  laps.start("shiftless::aggregate", seconds_.aggregate);
+  lap.emplace(exec_, "shiftless::aggregate", seconds_.aggregate);
   aggregate(exec_, tree, operators, sources, expansions);  // P2M, and M2M as a plain sum
 
-  laps.start("shiftless::interact", seconds_.interact);
+  lap.emplace(exec_, "shiftless::interact", seconds_.interact);
   interact(exec_, tree, operators, scratch, expansions);  // M2L
 
-  laps.start("shiftless::accumulate", seconds_.accumulate);
+  lap.emplace(exec_, "shiftless::accumulate", seconds_.accumulate);
   accumulate(exec_, tree, operators, expansions);  // L2L as a plain sum
 
-  laps.start("shiftless::evaluate_far", seconds_.evaluate_far);
+  lap.emplace(exec_, "shiftless::evaluate_far", seconds_.evaluate_far);
   evaluate_forms(exec_, tree, operators, expansions, fields);  // L2P
   return expansions.summaries;
 }

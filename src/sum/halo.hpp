@@ -1,7 +1,7 @@
 // One rank's part of a sum that several share.
 #pragma once
 
-#include "passes/aggregate.hpp"
+#include "passes/passes.hpp"
 
 namespace shiftless::detail {
 

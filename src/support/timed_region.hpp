@@ -3,7 +3,6 @@
 #include <Kokkos_Core.hpp>
 
 #include <chrono>
-#include <optional>
 
 #include "shiftless/detail/support/kokkos_versions.hpp"
 
@@ -39,19 +38,6 @@ class TimedRegion {
   double& seconds_;
   Wait wait_;
   Clock::time_point start_ = Clock::now();
-};
-
-/// Timed regions that follow each other.
-template <class Exec>
-class Laps {
- public:
-  explicit Laps(const Exec& exec) : exec_(exec) {}
-
-  void start(const char* label, double& seconds) { region_.emplace(exec_, label, seconds); }
-
- private:
-  const Exec& exec_;
-  std::optional<TimedRegion<Exec>> region_;
 };
 
 }  // namespace shiftless::detail

@@ -2,10 +2,7 @@
 #include "control/parameters.hpp"
 #include "harness/boxes.hpp"
 #include "operators/operator_cache.hpp"
-#include "passes/accumulate.hpp"
-#include "passes/aggregate.hpp"
-#include "passes/evaluate_forms.hpp"
-#include "passes/interact.hpp"
+#include "passes/passes.hpp"
 
 namespace shiftless::tests {
 namespace {
