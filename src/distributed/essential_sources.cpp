@@ -104,8 +104,7 @@ Span<const double> EssentialSources<Exec>::fetch_lengths(Span<const double> give
                                                          const Pattern& pattern,
                                                          Span<const int> order, Timings& seconds) {
   const Span<const double> received = fetch_columns(given, 1, pattern, seconds);
-  communicator_.together(
-      [&] { gather_columns(exec_, received, 1, order, lengths_.resize(exec_, order.size())); });
+  communicator_.together([&] { gather_columns(exec_, received, 1, order, lengths_); });
   return lengths_.span();
 }
 

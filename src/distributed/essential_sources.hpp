@@ -36,8 +36,8 @@ class EssentialSources {
   /// Once the own sources are here: those that `route` sends are some of `images`.
   Span<double> room_for_images(const Images<Exec>& images, const Route<Exec>& route) {
     image_pattern_ = route.pattern();
-    images.find_originals(exec_, route.order(), originals_,
-                          imaged_.resize(exec_, route.order().size()));
+    gather_columns(exec_, images.original_of().part(originals_, images.images().rows), 1,
+                   route.order(), imaged_);
     own_ += image_pattern_->rows_received();
     return points_.append(exec_, 3 * image_pattern_->rows_received());
   }

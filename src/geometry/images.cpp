@@ -108,15 +108,6 @@ void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef
 }
 
 template <class Exec>
-void Images<Exec>::find_originals(const Exec& exec, Span<const int> rows, Index first,
-                                  Span<int> found) const {
-  const Span<const int> original_of = original_of_.span();
-  for_each(
-      "shiftless::images::originals", exec, 0, rows.size(),
-      KOKKOS_LAMBDA(Index i) { found[i] = original_of[first + rows[i]]; });
-}
-
-template <class Exec>
 void Images<Exec>::fold(const Exec& exec, Span<const double> at_all, int record,
                         Span<double> sums) const {
   const Span<const Index> ends = ends_.span();

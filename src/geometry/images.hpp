@@ -24,9 +24,6 @@ class Images {
     return {{x.column(0, size()), x.column(1, size()), x.column(2, size())}};
   }
 
-  /// For each of some rows, counted from `first`: the point that it is, or is an image of.
-  void find_originals(const Exec& exec, Span<const int> rows, Index first, Span<int> found) const;
-
   /// For each row, the point that it is, or is an image of.
   [[nodiscard]] Span<const int> original_of() const { return original_of_.span(); }
 

@@ -98,17 +98,6 @@ void PointOrder<Exec>::lead_with(const Exec& exec, const PointOrder& followers,
 }
 
 template <class Exec>
-void PointOrder<Exec>::gather(const Exec& exec, const Points& all, Span<const int> places) {
-  const Span<double> coordinates = coordinates_.resize(exec, 3 * places.size());
-  for_each(
-      "shiftless::sort::pick", exec, 0, places.size(), KOKKOS_LAMBDA(Index i) {
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < 3; ++axis)
-          coordinates[axis * places.size() + i] = all.axis[axis][places[i]];
-      });
-}
-
-template <class Exec>
 void PointOrder<Exec>::gather(const Exec& exec, const GivenPoints& given) {
   const Span<const int> order = order_.span();
   const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());

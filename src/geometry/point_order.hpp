@@ -81,7 +81,9 @@ class PointOrder {
 
   void gather(const Exec& exec, const GivenPoints& given);
 
-  void gather(const Exec& exec, const Points& all, Span<const int> places);
+  void gather(const Exec& exec, const PointOrder& all, Span<const int> places) {
+    gather_columns<double>(exec, all.coordinates_.span(), 3, places, coordinates_);
+  }
 
   ArrayRef copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const;
 

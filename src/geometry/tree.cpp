@@ -134,7 +134,7 @@ template <class Exec>
 void Tree<Exec>::gather(const Exec& exec, const GivenSets& points) {
   sources_.gather(exec, points.sources);
   if (matched_) {
-    targets_.gather(exec, sources_.points(), source_of_target_.span());
+    targets_.gather(exec, sources_, source_of_target_.span());
   } else if (!targets_are_sources_) {
     targets_.gather(exec, points.targets);
   }

@@ -105,17 +105,6 @@ CheckedMagnitudes magnitudes_of(const Exec& exec, const Sources& one, Span<const
 }  // namespace
 
 template <class Exec>
-void gather_columns(const Exec& exec, Span<const double> from, Index columns, Span<const int> order,
-                    Span<double> to) {
-  const Index rows = from.size() / greater<Index>(columns, 1);
-  for_each(
-      "shiftless::gather_columns", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-        for (Index column = 0; column < columns; ++column)
-          to[column * order.size() + i] = from[column * rows + order[i]];
-      });
-}
-
-template <class Exec>
 Span<double> SourceStrengths<Exec>::take_shape(const Exec& exec, Sources shape) {
   magnitudes_.assign(shape.vectors, {});
   if (shape.magnitudes != nullptr)
@@ -155,7 +144,8 @@ template <class Exec>
 void SourceStrengths<Exec>::gather(const Exec& exec, const Sources& from, Span<const int> order) {
   Sources shape = from;
   shape.count = order.size();
-  gather_columns(exec, from.values, from.vectors * from.width(), order, take_shape(exec, shape));
+  take_shape(exec, shape);
+  gather_columns(exec, from.values, from.vectors * from.width(), order, values_);
 }
 
 template <class Exec>
@@ -228,6 +218,5 @@ void SourceStrengths<Exec>::split_flow(const Exec& exec, const Sources& flow, co
 }
 
 SHIFTLESS_COMPILE_CLASS(SourceStrengths)
-SHIFTLESS_COMPILE_FUNCTION(gather_columns)
 
 }  // namespace shiftless::detail

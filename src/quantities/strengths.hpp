@@ -12,11 +12,6 @@
 
 namespace shiftless::detail {
 
-/// Row i of each column of `to` becomes row order[i] of that of `from`.
-template <class Exec>
-void gather_columns(const Exec& exec, Span<const double> from, Index columns, Span<const int> order,
-                    Span<double> to);
-
 /// The distance along an axis from a center, one for each vector, in units of a length.
 struct MomentArm {
   int axis = 0;

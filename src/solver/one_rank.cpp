@@ -19,8 +19,7 @@ class OneRank final : public Placement<Exec> {
     const GivenSets all{
         {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
     geometry.move({all, sources.rows}, layout, report.seconds);
-    const Span<const int> order = geometry.tree().sources().order();
-    images_.find_originals(exec_, order, 0, originals_.resize(exec_, order.size()));
+    gather_columns(exec_, images_.original_of(), 1, geometry.tree().sources().order(), originals_);
   }
 
   ArrayRef given_sources(const Geometry<Exec>& geometry) override {

@@ -66,7 +66,7 @@ template <class Exec>
 Span<const double> SofteningLengths<Exec>::in_order(Span<const int> order) {
   ranks_.together([&] {
     if (!is_given_) fill(exec_, given_.resize(exec_, order.size()), common_);
-    gather_columns<Exec>(exec_, given_.span(), 1, order, ordered_.resize(exec_, order.size()));
+    gather_columns<double>(exec_, given_.span(), 1, order, ordered_);
   });
   return ordered_.span();
 }

@@ -4,23 +4,12 @@
 
 namespace shiftless::detail {
 
-struct GreatestPotential {
-  double value = 0;
-
-  KOKKOS_INLINE_FUNCTION void join(const GreatestPotential& other) {
-    value = greater(value, other.value);
-  }
-};
-
 namespace {
 
 template <class Exec>
 double greatest_potential(const Exec& exec, const Fields& fields) {
-  const auto body = KOKKOS_LAMBDA(Index i, GreatestPotential & all) {
-    all.join({std::fabs(fields.field(i).potential)});
-  };
-  return reduce<GreatestPotential>("shiftless::ewald_sum::greatest", exec, 0, fields.targets, body)
-      .value;
+  const auto body = KOKKOS_LAMBDA(Index i, Norm & all) { all.add(fields.field(i).potential); };
+  return reduce<Norm>("shiftless::ewald_sum::greatest", exec, 0, fields.targets, body).unit;
 }
 
 template <class Exec>

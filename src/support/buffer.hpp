@@ -174,6 +174,29 @@ void fill(const Exec& exec, Span<T> values, const T& value) {
   for_each("shiftless::fill", exec, 0, values.size(), FillValues<T>{values, value});
 }
 
+template <class T>
+struct GatherColumns {
+  Span<const T> from;
+  Index rows, columns;
+  Span<const int> order;
+  Span<T> to;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
+    for (Index column = 0; column < columns; ++column)
+      to[column * order.size() + i] = from[column * rows + order[i]];
+  }
+};
+
+/// Row i of each column of `to` becomes row order[i] of that of `from`.
+template <class T, class Exec>
+Span<T> gather_columns(const Exec& exec, Span<const T> from, Index columns, Span<const int> order,
+                       Buffer<Exec, T>& to) {
+  for_each("shiftless::gather_columns", exec, 0, order.size(),
+           GatherColumns<T>{from, from.size() / greater<Index>(columns, 1), columns, order,
+                            to.resize(exec, columns * order.size())});
+  return to.span();
+}
+
 /// In runs, since a CPU's loop over single indices is not vectorised.
 template <class Exec>
 void fill_with_zeros(const Exec& exec, Span<double> values) {
