@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "shiftless/detail/solver/solver.hpp"
+#include "shiftless/plan.hpp"
 
 namespace shiftless {
 

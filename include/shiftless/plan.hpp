@@ -3,6 +3,8 @@
 #include <memory>
 #include <stdexcept>
 
+#include "shiftless/detail/pairs/any_kernel.hpp"
+#include "shiftless/detail/solver/refer_to_exclusions.hpp"
 #include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless {

@@ -97,7 +97,7 @@ void set_points(shiftless_plan& plan, std::int64_t source_count, const double* s
   if (source_count < 0 || target_count < 0)
     refuse(source_count < 0 ? "source_count" : "target_count", " is negative");
   const bool has_targets = targets != nullptr || target_count > 0;
-  plan.plan.set_points(
+  plan.plan->set_points(
       ArrayRef::by_rows(sources, source_count, plan.dimension),
       has_targets ? ArrayRef::by_rows(targets, target_count, plan.dimension) : ArrayRef{}, cell);
   plan.sources = source_count;
@@ -143,7 +143,7 @@ shiftless_status evaluate(shiftless_plan* plan, int vectors, const double* charg
                         with_virial};
     // Without dipoles, null charges are not absent but wrong, unless there are no sources.
     arguments.charges.present = charges != nullptr || dipoles == nullptr;
-    plan->plan.evaluate(arguments);
+    plan->plan->evaluate(arguments);
   });
 }
 
@@ -182,7 +182,7 @@ shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kern
     given(plan, "plan") = nullptr;
     const KernelChoice choice{kernel, parameter, dimension};
     const bool is_complex = choice.listed().quantity == shiftless::detail::Quantity::complex;
-    *plan = new shiftless_plan{{choice, {tolerance}}, dimension, is_complex ? 2 : 1};
+    *plan = new shiftless_plan{host_plan(choice, {tolerance}), dimension, is_complex ? 2 : 1};
     ++lifetime.plans;
   });
 }
@@ -197,7 +197,7 @@ shiftless_status shiftless_destroy(shiftless_plan* plan) {
 }
 
 shiftless_status shiftless_prepare(shiftless_plan* plan) {
-  return guarded([&] { given(plan, "plan").plan.prepare(); });
+  return guarded([&] { given(plan, "plan").plan->prepare(); });
 }
 
 shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count,
@@ -223,7 +223,7 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
 shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
                                          const double* lengths) {
   return guarded(
-      [&] { given(plan, "plan").plan.set_softening(ArrayRef::by_rows(lengths, count)); });
+      [&] { given(plan, "plan").plan->set_softening(ArrayRef::by_rows(lengths, count)); });
 }
 
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
@@ -231,7 +231,7 @@ shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, c
   return guarded([&] {
     shiftless::detail::GivenExclusions exclusions{pairs, true, count};
     if (scales != nullptr) exclusions.scales = ArrayRef::by_rows(scales, count);
-    given(plan, "plan").plan.set_exclusions(exclusions);
+    given(plan, "plan").plan->set_exclusions(exclusions);
   });
 }
 
@@ -273,17 +273,17 @@ shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, cons
     arguments.normals = arrays.at_sources(normals, 3);
     arguments.pressure = arrays.at_targets(pressure, 1, 1);
     arguments.velocity = arrays.at_targets(velocity, 3, 1);
-    plan->plan.evaluate(arguments);
+    plan->plan->evaluate(arguments);
   });
 }
 
 shiftless_status shiftless_energy(const shiftless_plan* plan, int vector, double* energy) {
-  return guarded([&] { given(energy, "energy") = given(plan, "plan").plan.energy(vector); });
+  return guarded([&] { given(energy, "energy") = given(plan, "plan").plan->energy(vector); });
 }
 
 shiftless_status shiftless_virial(const shiftless_plan* plan, int vector, double* virial) {
   return guarded([&] {
-    const auto rows = given(plan, "plan").plan.virial(vector);
+    const auto rows = given(plan, "plan").plan->virial(vector);
     const int dimension = plan->dimension;
     given(virial, "virial");
     for (int i = 0; i < dimension * dimension; ++i) virial[i] = rows[i / dimension][i % dimension];

@@ -12,8 +12,8 @@
 
 namespace py = pybind11;
 using namespace shiftless;
+using detail::Solver;
 using host::ArrayRef;
-using host::HostPlan;
 
 namespace {
 
@@ -37,7 +37,7 @@ ArrayRef refer_to(const Buffer& buffer) {
           info.ndim > 3 ? stride(3) : 0};
 }
 
-void evaluate(HostPlan& plan, const detail::Arguments& arguments) {
+void evaluate(Solver& plan, const detail::Arguments& arguments) {
   const py::gil_scoped_release released;
   plan.evaluate(arguments);
 }
@@ -80,23 +80,23 @@ PYBIND11_MODULE(_native, module) {
   py::class_<Cell>(module, "Cell")
       .def_static("orthorhombic", &Cell::orthorhombic)
       .def_static("triclinic", &Cell::triclinic);
-  py::class_<HostPlan>(module, "Plan")
+  py::class_<Solver>(module, "Plan")
       .def(py::init(
           [](int kernel, double parameter, int dimension, double tolerance, int self_check) {
-            return HostPlan({kernel, parameter, dimension},
-                            {tolerance, static_cast<SelfCheck>(self_check)});
+            return host::host_plan({kernel, parameter, dimension},
+                                   {tolerance, static_cast<SelfCheck>(self_check)});
           }))
-      .def("prepare", &HostPlan::prepare, py::call_guard<py::gil_scoped_release>())
+      .def("prepare", &Solver::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
-           [](HostPlan& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {
+           [](Solver& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {
              const std::array arrays{refer_to(sources), refer_to(targets)};
              const py::gil_scoped_release released;
              plan.set_points(arrays[0], arrays[1], cell);
            })
       .def("set_softening",
-           [](HostPlan& plan, const Buffer& lengths) { plan.set_softening(refer_to(lengths)); })
+           [](Solver& plan, const Buffer& lengths) { plan.set_softening(refer_to(lengths)); })
       .def("set_exclusions",
-           [](HostPlan& plan, const py::buffer& pairs, const Buffer& scales) {
+           [](Solver& plan, const py::buffer& pairs, const Buffer& scales) {
              // Contiguous int64.
              const py::buffer_info info = pairs.request();
              detail::GivenExclusions given{info.ptr, true, info.shape.at(0)};
@@ -105,13 +105,13 @@ PYBIND11_MODULE(_native, module) {
              plan.set_exclusions(given);
            })
       .def("evaluate",
-           [](HostPlan& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
+           [](Solver& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
               const Buffer& gradient, const Buffer& hessian, bool with_virial) {
              evaluate(plan, {refer_to(charges), refer_to(dipoles), refer_to(potential),
                              refer_to(gradient), refer_to(hessian), with_virial});
            })
       .def("evaluate_flow",
-           [](HostPlan& plan, const Buffer& forces, const Buffer& stresslets, const Buffer& normals,
+           [](Solver& plan, const Buffer& forces, const Buffer& stresslets, const Buffer& normals,
               const Buffer& pressure, const Buffer& velocity) {
              detail::Arguments arguments;
              arguments.forces = refer_to(forces);
@@ -121,9 +121,9 @@ PYBIND11_MODULE(_native, module) {
              arguments.velocity = refer_to(velocity);
              evaluate(plan, arguments);
            })
-      .def("energy", &HostPlan::energy)
-      .def("virial", &HostPlan::virial)
-      .def("report", [](const HostPlan& plan) {
+      .def("energy", &Solver::energy)
+      .def("virial", &Solver::virial)
+      .def("report", [](const Solver& plan) {
         io::Json json;
         io::add_report(json, plan.report());
         return json.dump();

@@ -32,8 +32,7 @@ std::vector<double> pick(const std::vector<double>& values, const std::vector<st
 using Outputs = std::vector<std::vector<double>>;
 
 Outputs sum_directly(const Problem& problem) {
-  host::HostPlan plan = host::HostPlan::direct(problem.kernel);
-  return solve(plan, problem).outputs;
+  return solve(*host::host_plan(problem.kernel, {}, detail::Method::direct), problem).outputs;
 }
 
 /// A pair takes the greater of its two lengths, so each target needs a sum of its own.

@@ -2,7 +2,7 @@
 
 namespace shiftless::cli {
 
-Solution solve(host::HostPlan& plan, const Problem& problem) {
+Solution solve(detail::Solver& plan, const Problem& problem) {
   using host::ArrayRef;
   const int dimension = problem.dimension();
   const int parts = problem.parts();

@@ -14,7 +14,7 @@ struct Solution {
   Report report;
 };
 
-Solution solve(host::HostPlan& plan, const Problem& problem);
+Solution solve(detail::Solver& plan, const Problem& problem);
 
 /// Of the outputs.
 std::array<const char*, 3> names_of_outputs(const Outline& problem);

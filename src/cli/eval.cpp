@@ -9,7 +9,7 @@ namespace shiftless::cli {
 ExitStatus eval(const EvalSettings& settings, const World& world) {
   Progress progress;
   std::optional<host::Runtime> runtime;
-  std::optional<host::HostPlan> plan;
+  host::HostPlan plan;
   std::optional<Input> input;
   std::optional<Problem> latest;
   Solution solution;
@@ -34,7 +34,7 @@ ExitStatus eval(const EvalSettings& settings, const World& world) {
     latest = std::move(problem);
     if (!plan) {
       runtime.emplace(settings.threads);
-      plan.emplace(world.plan(latest->kernel, settings.options));
+      plan = world.plan(latest->kernel, settings.options);
       if (latest->is_one_of_many) plan->prepare();
     }
     solution = solve(*plan, *latest);

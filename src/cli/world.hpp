@@ -26,7 +26,7 @@ class World {
 
   [[nodiscard]] virtual host::HostPlan plan(const host::KernelChoice& kernel,
                                             const Options& options) const {
-    return {kernel, options};
+    return host::host_plan(kernel, options);
   }
 };
 

@@ -45,7 +45,7 @@ class MpiWorld final : public World {
 
   [[nodiscard]] host::HostPlan plan(const host::KernelChoice& kernel,
                                     const Options& options) const override {
-    return size_ > 1 ? host::mpi_plan(processes_, kernel, options) : World::plan(kernel, options);
+    return host::mpi_plan(processes_, kernel, options);
   }
 
  private:

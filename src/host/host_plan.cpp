@@ -1,11 +1,9 @@
 #include "host/host_plan.hpp"
 
 #include <array>
-#include <optional>
 #include <string>
 
 #include "host/erase_choice.hpp"
-#include "shiftless/detail/solver/solver.hpp"
 #include "support/buffer.hpp"
 
 namespace shiftless::host {
@@ -13,13 +11,11 @@ namespace {
 
 using detail::Index;
 
-/// A host array where the execution space can reach it. Only a GPU needs a copy for that.
+/// A copy of a host array, where a GPU can reach it.
 class Reachable {
  public:
   explicit Reachable(const ArrayRef& on_host) : array(on_host) {
-    if (detail::runs_on_host<Exec> || array.data == nullptr ||
-        array.rows * array.columns * array.axes == 0)
-      return;
+    if (array.data == nullptr || array.rows * array.columns * array.axes == 0) return;
     const Index item = array.is_float ? sizeof(float) : sizeof(double);
     Index lowest = 0;
     Index highest = 0;
@@ -42,55 +38,56 @@ class Reachable {
   detail::Buffer<Exec, char> copy_{"shiftless::host_array"};
 };
 
+class OnHostArrays final : public detail::Solver {
+ public:
+  explicit OnHostArrays(std::unique_ptr<Solver> solver) : solver_(std::move(solver)) {}
+
+  void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
+    solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
+  }
+
+  void set_softening(const ArrayRef& lengths) override {
+    solver_->set_softening(Reachable(lengths).array);
+  }
+
+  void evaluate(const detail::Arguments& arguments) override {
+    detail::Arguments reachable = arguments;
+    auto& [charges, dipoles, potential, gradient, hessian, with_virial, forces, stresslets, normals,
+           pressure, velocity] = reachable;
+    std::vector<Reachable> inputs;
+    std::vector<Reachable> outputs;
+    for (ArrayRef* array : {&charges, &dipoles, &forces, &stresslets, &normals})
+      *array = inputs.emplace_back(*array).array;
+    for (ArrayRef* array : {&potential, &gradient, &hessian, &pressure, &velocity})
+      *array = outputs.emplace_back(*array).array;
+    solver_->evaluate(reachable);
+    for (const Reachable& output : outputs) output.copy_back();
+  }
+
+  void prepare() override { solver_->prepare(); }
+  void set_exclusions(const detail::GivenExclusions& given) override {
+    solver_->set_exclusions(given);
+  }
+  [[nodiscard]] double energy(int vector) const override { return solver_->energy(vector); }
+  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const override {
+    return solver_->virial(vector);
+  }
+  [[nodiscard]] const Report& report() const override { return solver_->report(); }
+
+ private:
+  std::unique_ptr<Solver> solver_;
+};
+
 }  // namespace
 
-HostPlan::HostPlan(const KernelChoice& kernel, const Options& options)
-    : HostPlan(detail::make_solver(Exec(), erase(kernel), options, detail::Method::fastest)) {}
-
-HostPlan HostPlan::direct(const KernelChoice& kernel) {
-  return HostPlan(detail::make_solver(Exec(), erase(kernel), {}, detail::Method::direct));
+HostPlan on_host_arrays(std::unique_ptr<detail::Solver> solver) {
+  if (detail::runs_on_host<Exec>) return solver;
+  return std::make_unique<OnHostArrays>(std::move(solver));
 }
 
-HostPlan::HostPlan(std::unique_ptr<detail::Solver> solver) : solver_(std::move(solver)) {}
-HostPlan::HostPlan(HostPlan&& other) noexcept = default;
-HostPlan::~HostPlan() = default;
-
-void HostPlan::prepare() { solver_->prepare(); }
-
-void HostPlan::set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) {
-  solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
+HostPlan host_plan(const KernelChoice& kernel, const Options& options, detail::Method method) {
+  return on_host_arrays(detail::make_solver(Exec(), erase(kernel), options, method));
 }
-
-void HostPlan::set_softening(const ArrayRef& lengths) {
-  solver_->set_softening(Reachable(lengths).array);
-}
-
-void HostPlan::set_exclusions(const detail::GivenExclusions& given) {
-  solver_->set_exclusions(given);
-}
-
-void HostPlan::evaluate(const detail::Arguments& arguments) {
-  using detail::Arguments;
-  Arguments reachable = arguments;
-  std::optional<Reachable> copies[10];
-  auto* next = copies;
-  const auto reach = [&](std::initializer_list<ArrayRef Arguments::*> arrays) {
-    for (const auto array : arrays) reachable.*array = (next++)->emplace(arguments.*array).array;
-  };
-  reach({&Arguments::charges, &Arguments::dipoles, &Arguments::forces, &Arguments::stresslets,
-         &Arguments::normals});
-  const auto* outputs = next;
-  reach({&Arguments::potential, &Arguments::gradient, &Arguments::hessian, &Arguments::pressure,
-         &Arguments::velocity});
-  solver_->evaluate(reachable);
-  for (; outputs != next; ++outputs) (*outputs)->copy_back();
-}
-
-double HostPlan::energy(int vector) const { return solver_->energy(vector); }
-std::array<std::array<double, 3>, 3> HostPlan::virial(int vector) const {
-  return solver_->virial(vector);
-}
-const Report& HostPlan::report() const { return solver_->report(); }
 
 Runtime::Runtime(int threads) : started_here_(!Kokkos::is_initialized()) {
   if (!started_here_) return;

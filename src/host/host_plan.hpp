@@ -3,43 +3,20 @@
 #pragma once
 
 #include <atomic>
-#include <functional>
-#include <memory>
 
 #include "host/kernel_choice.hpp"
-#include "shiftless/cell.hpp"
-#include "shiftless/detail/solver/given_exclusions.hpp"
-#include "shiftless/options.hpp"
-#include "shiftless/report.hpp"
-
-namespace shiftless::detail {
-class Solver;
-}
+#include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless::host {
 
 using detail::ArrayRef;
 
-class HostPlan {
- public:
-  HostPlan(const KernelChoice& kernel, const Options& options);
-  explicit HostPlan(std::unique_ptr<detail::Solver> solver);
-  static HostPlan direct(const KernelChoice& kernel);
-  HostPlan(HostPlan&& other) noexcept;
-  ~HostPlan();
+using HostPlan = std::unique_ptr<detail::Solver>;
 
-  void prepare();
-  void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell);
-  void set_softening(const ArrayRef& lengths);
-  void set_exclusions(const detail::GivenExclusions& given);
-  void evaluate(const detail::Arguments& arguments);
-  [[nodiscard]] double energy(int vector) const;
-  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const;
-  [[nodiscard]] const Report& report() const;
-
- private:
-  std::unique_ptr<detail::Solver> solver_;
-};
+HostPlan host_plan(const KernelChoice& kernel, const Options& options,
+                   detail::Method method = detail::Method::fastest);
+/// From a solver that takes arrays in the execution space's memory.
+HostPlan on_host_arrays(std::unique_ptr<detail::Solver> solver);
 
 /// Starts Kokkos unless it runs already, and if it did, finishes it in the end.
 class Runtime {

@@ -6,7 +6,7 @@
 namespace shiftless::host {
 
 HostPlan mpi_plan(MPI_Comm communicator, const KernelChoice& kernel, const Options& options) {
-  return HostPlan(detail::make_distributed_solver<Exec>(
+  return on_host_arrays(detail::make_distributed_solver<Exec>(
       communicator, Exec(), [&] { return erase(kernel); }, options, {}));
 }
 

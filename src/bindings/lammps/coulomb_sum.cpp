@@ -35,9 +35,7 @@ void CoulombSum::settings(int count, char** words) {
   accuracy_relative = tolerance_;
   guarded([&] {
     static const host::Runtime runtime;
-    // A plan of one rank can fall back on the direct sum.
-    plan_.emplace(comm->nprocs == 1 ? host::HostPlan({}, {tolerance_})
-                                    : host::mpi_plan(world, {}, {tolerance_}));
+    plan_ = host::mpi_plan(world, {}, {tolerance_});
     plan_->prepare();
   });
 }

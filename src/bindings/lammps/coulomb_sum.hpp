@@ -3,6 +3,7 @@
 
 #include <kspace.h>
 
+#include <functional>
 #include <optional>
 
 #include "bindings/lammps/special_pairs.hpp"
@@ -26,7 +27,7 @@ class CoulombSum final : public LAMMPS_NS::KSpace {
   void guarded(const std::function<void()>& work);
 
   double tolerance_ = 0;
-  std::optional<host::HostPlan> plan_;
+  host::HostPlan plan_;
   /// Absent until the first sum of a run.
   std::optional<SpecialPairs> special_pairs_;
   std::vector<double> potential_, gradient_;

@@ -1,17 +1,18 @@
-// The compiled library, as the public templates see it.
+// The compiled library, as the public templates see it. It needs no Kokkos, so bindings use it too.
 #pragma once
 
 #include <memory>
 
 #include "shiftless/cell.hpp"
 #include "shiftless/detail/control/method.hpp"
-#include "shiftless/detail/pairs/any_kernel.hpp"
-#include "shiftless/detail/solver/refer_to_exclusions.hpp"
-#include "shiftless/detail/support/array_ref.hpp"
+#include "shiftless/detail/solver/given_exclusions.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
 
 namespace shiftless::detail {
+
+template <class Exec>
+class AnyKernel;
 
 class Summation {
  public:
