@@ -28,6 +28,7 @@ module shiftless
     logical :: is_first = .true.
   end type
 
+  ! Each by itself: gfortran 12 passes arguments wrongly through a shared abstract interface.
   interface
     integer(c_int) function c_initialize() bind(c, name='shiftless_initialize')
       import
@@ -95,12 +96,6 @@ module shiftless
       integer(c_int64_t), value :: m
       integer(c_int64_t), intent(in) :: pairs(*)
       real(c_double), intent(in) :: scales(*)
-    end function
-    integer(c_int) function shiftless_evaluate(plan, vectors, charges, dipoles, potential, &
-                                               gradient) bind(c)
-      import
-      type(c_ptr), value :: plan, charges, dipoles, potential, gradient
-      integer(c_int), value :: vectors
     end function
     integer(c_int) function shiftless_evaluate_with_hessian_and_virial(plan, vectors, charges, &
         dipoles, potential, gradient, hessian) bind(c)
@@ -311,7 +306,8 @@ contains
     u = address(seen, 'potential', [self%targets], potential)
     g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
     status = seen%status
-    if (status == shiftless_success) status = shiftless_evaluate(self%handle, seen%vectors, q, p, u, g)
+    if (status == shiftless_success) &
+      status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, c_null_ptr)
   end function
 
   ! For Stokes. The pressure is (n), and the others are (3, n); vectors add a last axis to all.
