@@ -10,7 +10,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/flags.hpp"
-#include "cli/launcher.hpp"
+#include "cli/world.hpp"
 #include "io/lines.hpp"
 #include "io/output_file.hpp"
 #include "shiftless_commands_facts.hpp"

@@ -1,7 +1,7 @@
-#include "cli/launcher.hpp"
-
 #include <cstdlib>
 #include <stdexcept>
+
+#include "cli/world.hpp"
 
 namespace shiftless::cli {
 namespace {

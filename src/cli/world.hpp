@@ -30,6 +30,10 @@ class World {
   }
 };
 
+/// Starts MPI if `--mpi` says so, or else under an MPI launcher, so that one process does not wait
+/// for it. This comes before the flags are parsed, since only one process may speak of them.
+std::unique_ptr<World> join_world(const std::vector<std::string>& arguments);
+
 /// All the processes that a launcher has started, or each alone if their arguments differ. Defined
 /// only in a build with MPI.
 std::unique_ptr<World> join_launched_processes(const std::vector<std::string>& arguments);

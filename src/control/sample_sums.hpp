@@ -30,9 +30,8 @@ class SampleSums {
         ranks_(ranks),
         ewald_sum_(exec, kernel.traits(), ranks, tolerance) {}
 
-  /// Against a direct sum in float, which is faster and may overstate the error.
-  PerOutput rough_error(const Evaluation<Exec>& sum, const Sample& sample);
-  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample);
+  /// A rough one is against a direct sum in float, which is faster and may overstate the error.
+  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample, bool is_rough = false);
 
   /// The result if each source had a random sign; each `draw` gives other signs. A periodic cell
   /// adds one image, without which a lone particle would have no field at all.

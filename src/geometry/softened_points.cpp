@@ -29,8 +29,6 @@ template <class Exec>
 Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
                                     Span<const double> lengths, double least) {
   const PointSets points = tree.points();
-  for_each("shiftless::softening::sources", exec, 0, lengths.size(),
-           CopyValues<double>{lengths, of_sources_.resize(exec, lengths.size())});
   const Span<double> of_targets = of_targets_.resize(exec, points.targets.size());
   for_each(
       "shiftless::softening::targets", exec, 0, of_targets.size(), KOKKOS_LAMBDA(Index i) {
@@ -38,7 +36,7 @@ Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
         of_targets[i] = source < 0 ? 0 : lengths[source];
       });
   const Span<Reach> reaches = reaches_.resize(exec, tree.boxes().size());
-  const Softening softening{of_sources_.span(), of_targets, reaches, least};
+  const Softening softening{lengths, of_targets, reaches, least};
   for (int level = tree.depth(); level >= 0; --level) {
     const Range boxes = tree.boxes_of(level);
     for_each("shiftless::softening::reaches", exec, boxes.begin, boxes.end,

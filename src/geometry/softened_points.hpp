@@ -9,11 +9,10 @@ namespace shiftless::detail {
 template <class Exec>
 class SoftenedPoints {
  public:
-  /// The lengths are those of the tree's sources, in its order. Valid until the next call.
+  /// The lengths are those of the tree's sources, in its order. The result refers to them.
   Softening set(const Exec& exec, const Tree<Exec>& tree, Span<const double> lengths, double least);
 
  private:
-  Buffer<Exec, double> of_sources_{"shiftless::softening::of_sources"};
   Buffer<Exec, double> of_targets_{"shiftless::softening::of_targets"};
   Buffer<Exec, Reach> reaches_{"shiftless::softening::reaches"};
 };

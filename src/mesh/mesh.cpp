@@ -57,14 +57,11 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   fill(exec, patch_.values, Real{0});
+  const Strengths real = strengths.of_real_sum(0);
   if (strengths.has_dipoles) {
-    Spread<Exec, Real, true>{patch_,  bins_, sorted_, sources_.points, strengths.of_real_sum(0),
-                             1 / unit}
-        .run(exec);
+    Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, real, 1 / unit}.run(exec);
   } else {
-    Spread<Exec, Real, false>{patch_,  bins_, sorted_, sources_.points, strengths.of_real_sum(0),
-                              1 / unit}
-        .run(exec);
+    Spread<Exec, Real, false>{patch_, bins_, sorted_, sources_.points, real, 1 / unit}.run(exec);
   }
   sum_over_ranks(exec, ranks, patch_.values);
 
@@ -83,15 +80,14 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   const double charge =
       joined_over_ranks(ranks, net_charge(exec, strengths.column(0), sorted_)).total();
   const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
+  const double factor = unit * split_.unit();
   if (fields.parts.hessian) {
-    Interpolate<Exec, Real, true>{patch_, targets, unit * split_.unit(), constant, fields}.run(
-        exec);
+    Interpolate<Exec, Real, true>{patch_, targets, factor, constant, fields}.run(exec);
   } else {
-    Interpolate<Exec, Real, false>{patch_, targets, unit * split_.unit(), constant, fields}.run(
-        exec);
+    Interpolate<Exec, Real, false>{patch_, targets, factor, constant, fields}.run(exec);
   }
   if (!fields.parts.virial) return;
-  fields.mesh_virials->add(total_of<Exec>(exec, convolve.virials), unit * split_.unit() * unit);
+  fields.mesh_virials->add(total_of<Exec>(exec, convolve.virials), factor * unit);
   fields.mesh_virials->add_to_diagonal(
       charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit() * charge);
 }

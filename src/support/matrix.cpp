@@ -148,29 +148,22 @@ class DenseMap final : public LinearMap {
   const Matrix& matrix_;
 };
 
+}  // namespace
+
 // Straight to BLAS: this runs inside parallel loops, where KokkosBlas may not be called.
-template <class Real, class Routine>
-void multiply_by(Routine routine, int m, int n, int k, const Real* a, const Real* b, int b_stride,
-                 Real* c, int c_stride) {
-  if (m == 0) return;
+template <class Real>
+void multiply(int m, int n, int k, const Real* a, const Real* b, int b_stride, Real* c,
+              int c_stride) {
+  const auto gemm = std::get<std::is_same_v<Real, double>>(std::pair(&sgemm_, &dgemm_));
   const Real one = 1;
   const Real zero = 0;
   // Not every BLAS clears the result of a product that has no terms.
   for (int j = 0; j < n && k == 0; ++j) std::fill_n(c + std::ptrdiff_t{j} * c_stride, m, zero);
-  if (k > 0) routine("N", "N", &m, &n, &k, &one, a, &m, b, &b_stride, &zero, c, &c_stride, 1, 1);
+  if (m > 0 && k > 0)
+    gemm("N", "N", &m, &n, &k, &one, a, &m, b, &b_stride, &zero, c, &c_stride, 1, 1);
 }
-
-}  // namespace
-
-void multiply(int m, int n, int k, const double* a, const double* b, int b_stride, double* c,
-              int c_stride) {
-  multiply_by(dgemm_, m, n, k, a, b, b_stride, c, c_stride);
-}
-
-void multiply(int m, int n, int k, const float* a, const float* b, int b_stride, float* c,
-              int c_stride) {
-  multiply_by(sgemm_, m, n, k, a, b, b_stride, c, c_stride);
-}
+template decltype(multiply<float>) multiply<float>;
+template decltype(multiply<double>) multiply<double>;
 
 void add_product(const Matrix& a, Use use_a, const Matrix& b, Use use_b, Matrix& c) {
   const std::array<int, 3> strides{a.rows(), b.rows(), c.rows()};

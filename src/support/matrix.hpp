@@ -69,9 +69,8 @@ enum class Use { plain, transposed };
 
 /// c = a * b, for an m x k matrix `a` and n columns, which in `b` and `c` are the given strides
 /// apart.
-void multiply(int m, int n, int k, const double* a, const double* b, int b_stride, double* c,
-              int c_stride);
-void multiply(int m, int n, int k, const float* a, const float* b, int b_stride, float* c,
+template <class Real>
+void multiply(int m, int n, int k, const Real* a, const Real* b, int b_stride, Real* c,
               int c_stride);
 
 Matrix product(const Matrix& a, Use use_a, const Matrix& b, Use use_b);

@@ -36,17 +36,12 @@ struct ArrayRef {
 
   /// The same layout, in which each entry has contiguous parts.
   [[nodiscard]] ArrayRef with_parts(Index count) const {
-    return {present,
-            is_float,
-            data,
-            rows,
-            columns,
-            axes,
-            count * row_stride,
-            count * column_stride,
-            count * axis_stride,
-            count,
-            1};
+    ArrayRef array = *this;
+    for (Index* stride : {&array.row_stride, &array.column_stride, &array.axis_stride})
+      *stride *= count;
+    array.parts = count;
+    array.part_stride = 1;
+    return array;
   }
 
   [[nodiscard]] SHIFTLESS_ANYWHERE Index offset_of(Index row, Index column, Index axis,
