@@ -73,6 +73,10 @@ void VirialSum<Exec>::add_far_field(const Geometry<Exec>& geometry, const Source
             0.5 * arm.length * moments.net[row] * parts[vector].unit;
     }
   }
+  // The torque on dipoles is no error here: the near field has the other side of some pairs.
+  for (VirialParts& part : parts) {
+    if (sources.has_dipoles) part.of_images = 0.5 * (part.of_images + part.of_images.transposed());
+  }
 }
 
 template <class Exec>

@@ -114,6 +114,20 @@ TEST_CASE("A clump across a cell's corner has a virial from its far field", "[vi
   CHECK(plan.report().far_pairs > 0);
 }
 
+// Across a face, one side of a pair may be near and the other far.
+TEST_CASE("So has a clump of dipoles, with no check to make up for a fault", "[virial]") {
+  const Axes periodic = GENERATE(xyz, xy, Axes{false, true, false});
+  const std::string shape = periodic == xy ? "sphere" : "plummer";
+  Problem problem(moved(samples::points(shape, either(1200, 300)), 0.01, {0.6, 0.6, 0.6}));
+  problem.cell = Cell::triclinic({{{1, 0, 0}, {0, 1, 0}, {0.1, 0, 1}}}, periodic);
+  problem.dipoles = random_dipoles(problem.sources.size(), 0.01);
+  DirectSum direct(Exec(), Coulomb{});
+  const double tolerance = either(1e-5, 1e-2);
+  Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::never, 0, 0, 4});
+  check_virial(virial_by(plan, problem), virial_by(direct, problem), tolerance / 10);
+  CHECK(plan.report().far_pairs > 0);
+}
+
 TEST_CASE("The virial of dipoles in open space is the derivative of their energy",
           "[virial][small]") {
   const auto check = [](auto kernel, const std::string& shape) {

@@ -123,17 +123,22 @@ KOKKOS_FORCEINLINE_FUNCTION T energy_slope(const FieldAndHessian<T>& field,
 }
 
 /// Adds twice a target's share of the virial of a radial pair, whose source is `e` from it. The
-/// strain acts on dipoles as on displacements, which keeps the sum symmetric.
+/// strain acts on dipoles as on displacements, which keeps the sum of both shares symmetric.
 template <class Result, class T, bool with_dipole>
 KOKKOS_FORCEINLINE_FUNCTION void add_pair_virial(const Result& field, const T (&e)[3],
                                                  const PointCharge<T, with_dipole>& target,
                                                  SymmetricOf<T>& virial) {
   const T slope[3] = {energy_slope(field, target, 0), energy_slope(field, target, 1),
                       energy_slope(field, target, 2)};
-  virial.add_product(slope, e);
   if constexpr (with_dipole) {
+    // One share alone is not symmetric, and the other may be in the far field.
     const auto& [x, y, z] = target.dipole;
-    virial.add_product(field.gradient, {-2 * x, -2 * y, -2 * z});
+    const T half[3] = {0.5 * e[0], 0.5 * e[1], 0.5 * e[2]};
+    virial.add_product(slope, half), virial.add_product(half, slope);
+    virial.add_product(field.gradient, {-x, -y, -z}),
+        virial.add_product({-x, -y, -z}, field.gradient);
+  } else {
+    virial.add_product(slope, e);
   }
 }
 
