@@ -31,12 +31,12 @@ struct WeightedSoftened {
 /// Within the softening it leaves out the value at zero, which would drown the gradient, and is
 /// divided by a.
 struct SoftenedShape {
-  static constexpr int dimension = 3;
   WeightedSoftened whole;
   bool is_within;
 
-  [[nodiscard]] double radial(double r2) const {
-    const double root = std::sqrt(whole.a * r2 + whole.b);
+  template <class P>
+  [[nodiscard]] P radial(const P& r2) const {
+    const P root = (whole.a * r2 + whole.b).sqrt();
     return is_within ? -r2 / (root * (1 + root)) : 1 / root;
   }
 };
@@ -44,6 +44,7 @@ struct SoftenedShape {
 template <>
 struct Definition<Softened> : BuiltIn<Softened> {
   static constexpr Listing listing{3, "softened", "epsilon", "EPS"};
+  static constexpr bool samples_in_packs = true;
 
   static void describe(const Softened& kernel, KernelTraits& traits) {
     require_length("Softened::epsilon", kernel.epsilon);
