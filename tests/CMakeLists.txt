@@ -3,7 +3,12 @@ shiftless_require(ZLIB zlib1g-dev)
 
 add_library(test_runner OBJECT harness/main.cpp)
 target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(test_runner PUBLIC Catch2::Catch2)
+if(TARGET Catch2::Catch2WithMain)
+  target_link_libraries(test_runner PUBLIC Catch2::Catch2WithMain)
+else()
+  target_link_libraries(test_runner PUBLIC Catch2::Catch2)
+  target_compile_definitions(test_runner PRIVATE CATCH_CONFIG_MAIN)
+endif()
 shiftless_compile_quickly(harness/main.cpp cli/command_line.cpp io/readers.cpp)
 shiftless_sanitize_quickly(operators/custom_kernels.cpp)
 
@@ -22,6 +27,8 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
 endif()
 
 add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
+# Lets the reference sums be vectorised, and changes none of their results.
+target_compile_options(test_support PRIVATE -fno-trapping-math)
 add_test_objects(library_tests control/hard_layouts.cpp control/self_check.cpp control/tolerances.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/lattices.cpp mesh/open_axes.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
@@ -111,7 +118,7 @@ if(SHIFTLESS_PYTHON)
     add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py"
                                  "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_lammps.py")
     set_tests_properties(lammps PROPERTIES PROCESSORS 2 ENVIRONMENT
-                         "LMP=${SHIFTLESS_LMP};LAMMPS_PLUGIN_PATH=$<TARGET_FILE_DIR:shiftless_lammps>;PYTHONPATH=${PROJECT_SOURCE_DIR}/perf")
+                         "LMP=${SHIFTLESS_LMP};LAMMPS_PLUGIN_PATH=$<TARGET_FILE_DIR:shiftless_lammps>;PYTHONPATH=${PROJECT_SOURCE_DIR}/perf;OMPI_MCA_btl=self,vader")
   endif()
   if(TARGET shiftless_cli)
     add_test(NAME release.command_line COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_command_line.py"
@@ -138,6 +145,6 @@ if(TARGET shiftless_cli AND TARGET shiftless_c)
                      "-DKokkosKernels_DIR=${KokkosKernels_DIR}" "-DCMAKE_CPACK_COMMAND=${CMAKE_CPACK_COMMAND}"
                      "-DLAUNCHER=${test_launcher}" "-DMPI_LAUNCHER=${mpi_launcher}"
                      -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
-    set_tests_properties(consumer.${route} PROPERTIES PROCESSORS 2)
   endforeach()
+  set_tests_properties(consumer.package PROPERTIES PROCESSORS 2)
 endif()
