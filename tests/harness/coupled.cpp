@@ -30,8 +30,7 @@ Derivatives of_spline(double r, double h) {
 
 Terms with_hessian(const Derivatives& f, const Point& d, const Source& source, int dimension) {
   const double r = std::sqrt(inner(d, d));
-  const auto field =
-      field_of_pair([&](double) { return f; }, d, {}, source.charge.real(), source.dipole);
+  const auto field = field_of_pair(f, d, source.charge.real(), source.dipole);
   Terms terms{{1, dimension, dimension * dimension}, {field[0], field[1], field[2], field[3]}};
   const bool acts = std::isfinite(f.value);
   const double a = r > 0 ? f.first / r : acts ? f.second : 0;
@@ -155,7 +154,8 @@ Outputs sum_pairs(const PairOutputs& pair, const Coupled& problem) {
       const Terms terms = pair({x[0] - y[0], x[1] - y[1], x[2] - y[2]}, source,
                                problem.targets ? 0 : problem.sources[i].softening);
       sum.widths = terms.widths;
-      const double scale = scales[i].count(j) > 0 ? scales[i][j] : 1;
+      const auto scaled = scales[i].find(j);
+      const double scale = scaled == scales[i].end() ? 1 : scaled->second;
       for (std::size_t k = 0; k < sum.values.size(); ++k) sum.values[k] += scale * terms.values[k];
     }
     exact.resize(sum.widths[2] > 0 ? 3 : 2);

@@ -1,6 +1,6 @@
 #include "harness/ewald.hpp"
 
-#include <complex>
+#include <map>
 
 namespace shiftless::tests {
 namespace {
@@ -43,6 +43,37 @@ Fields sum_images(const Formula& formula, const Problem& problem, int dimension,
   return sum_exactly(formula, images, dimension, images.targets->size() + 1).fields;
 }
 
+/// exp(i k . x) at some points, as the product of one factor for each of the three waves that k is
+/// a sum of.
+class PlaneWaves {
+ public:
+  using Complex = Kokkos::complex<double>;
+
+  PlaneWaves(const Vectors& waves, const std::array<int, 3>& counts,
+             const std::vector<Point>& points, std::size_t step) {
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int n = -counts[axis]; n <= counts[axis]; ++n) {
+        for (std::size_t j = 0; j < points.size(); j += step) {
+          const double phase = n * dot(waves[axis], points[j]);
+          factors_[axis][n].emplace_back(std::cos(phase), std::sin(phase));
+        }
+      }
+    }
+  }
+
+  template <class Visit>
+  void for_each(const Point& multiples, const Visit& visit) {
+    const auto along = [&](int axis) -> const auto& {
+      return factors_[axis][static_cast<int>(multiples[axis])];
+    };
+    const std::vector<Complex>&x = along(0), &y = along(1), &z = along(2);
+    for (std::size_t j = 0; j < x.size(); ++j) visit(j, x[j] * y[j] * z[j]);
+  }
+
+ private:
+  std::array<std::map<int, std::vector<Complex>>, 3> factors_;
+};
+
 Formula short_range(int dimension, double alpha, double kappa, double cutoff) {
   return [=](double r) -> Derivatives {
     if (r == 0) return {INFINITY, 0, 0};
@@ -52,7 +83,8 @@ Formula short_range(int dimension, double alpha, double kappa, double cutoff) {
       return {-std::expint(-alpha * alpha * r * r) / 2, -gauss / r,
               gauss * (2 * alpha * alpha + 1 / (r * r))};
     const double grows = std::exp(kappa * r) * std::erfc(alpha * r + kappa / (2 * alpha)) / 2;
-    const double falls = std::exp(-kappa * r) * std::erfc(alpha * r - kappa / (2 * alpha)) / 2;
+    const double falls =
+        kappa == 0 ? grows : std::exp(-kappa * r) * std::erfc(alpha * r - kappa / (2 * alpha)) / 2;
     const double peak = 2 * alpha / std::sqrt(M_PI) * gauss;
     const double value = (grows + falls) / r;
     const double first = (kappa * (grows - falls) - peak - value) / r;
@@ -84,24 +116,26 @@ Exact sum_by_ewald(const Problem& problem, int dimension, double kappa, std::siz
                             dimension, lattice(periods, shift_counts), exact.step);
 
   const double charge_unit = (dimension == 3 ? 4 : 2) * M_PI / volume;
-  for (const Point& k : lattice(waves, wave_counts)) {
+  using Complex = PlaneWaves::Complex;
+  PlaneWaves at_sources(waves, wave_counts, problem.sources, 1);
+  PlaneWaves at_targets(waves, wave_counts, targets, exact.step);
+  for (const Point& multiples : lattice({{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}, wave_counts)) {
+    const Point k = in_basis(multiples, waves);
     const double k2 = dot(k, k) + kappa * kappa;
     if (dot(k, k) > std::pow(2 * alpha * widths, 2)) continue;
     const double weight = charge_unit * (k2 == 0 ? -1 / (4 * alpha * alpha)
                                                  : std::exp(-k2 / (4 * alpha * alpha)) / k2);
-    std::complex<double> structure = 0;
-    for (std::size_t j = 0; j < problem.sources.size(); ++j) {
-      const std::complex<double> strength(
-          problem.charges[j], problem.dipoles.empty() ? 0 : -dot(k, problem.dipoles[j]));
-      structure += strength * std::polar(1.0, -dot(k, problem.sources[j]));
-    }
-    for (std::size_t i = 0; i * exact.step < targets.size(); ++i) {
-      const std::complex<double> wave =
-          weight * structure * std::polar(1.0, dot(k, targets[i * exact.step]));
+    Complex structure = 0;
+    at_sources.for_each(multiples, [&](std::size_t j, const Complex& phase) {
+      const double of_dipole = problem.dipoles.empty() ? 0 : -dot(k, problem.dipoles[j]);
+      structure += Complex(problem.charges[j], of_dipole) * Kokkos::conj(phase);
+    });
+    at_targets.for_each(multiples, [&](std::size_t i, const Complex& phase) {
+      const Complex wave = weight * structure * phase;
       exact.fields.potential[i] += wave.real();
       for (int axis = 0; axis < dimension; ++axis)
         exact.fields.gradient[i * dimension + axis] -= k[axis] * wave.imag();
-    }
+    });
   }
 
   // The waves include each particle's own smooth part.

@@ -83,28 +83,6 @@ void draw_strengths(Dice& dice, const Pieces& sources, int dimension, Problem& p
 }
 
 /// A plain double loop over all targets.
-void sum_all(const Formula& formula, int dimension, HardSources& call) {
-  const Problem& problem = call.problem;
-  std::array<long double, 2> squares{};
-  for (std::size_t i = 0; i < problem.target_points().size(); ++i) {
-    std::array<long double, 4> sums{};
-    for (std::size_t j = 0; j < problem.sources.size(); ++j) {
-      const Point dipole = problem.dipoles.empty() ? Point{} : problem.dipoles[j];
-      if ((!problem.targets && i == j) || (problem.charges[j] == 0 && dipole == Point{})) continue;
-      const auto terms = field_of_pair(formula, problem.target_points()[i], problem.sources[j],
-                                       problem.charges[j], dipole);
-      for (int part = 0; part < 4; ++part) {
-        sums[part] += terms[part];
-        squares[part == 0 ? 0 : 1] += static_cast<long double>(terms[part]) * terms[part];
-      }
-    }
-    call.exact.potential.push_back(static_cast<double>(sums[0]));
-    call.exact.gradient.insert(call.exact.gradient.end(), &sums[1], &sums[1] + dimension);
-  }
-  call.uncancelled = {static_cast<double>(std::sqrt(squares[0])),
-                      static_cast<double>(std::sqrt(squares[1]))};
-}
-
 void draw_kernel(Dice& dice, HardDraw& draw) {
   using Kind = HardDraw::Kind;
   const std::array<Kind, 10> kinds{Kind::coulomb, Kind::coulomb,    Kind::coulomb,   Kind::coulomb,
@@ -165,9 +143,12 @@ HardDraw hard_draw(int seed, int size) {
   const Formula formula = draw.with_kernel([](auto kernel) { return formula_of(kernel); });
   for (int call = 0; call < 2; ++call) {
     draw_strengths(dice, sources, dimension, problem);
-    sum_all(formula, dimension, draw.calls.emplace_back(HardSources{problem, {}}));
-    if (is_periodic)
-      draw.calls.back().exact = sum_by_ewald(problem, 3, 0, problem.target_points().size()).fields;
+    const std::size_t all = problem.target_points().size() + 1;
+    const Exact open = sum_exactly(formula, problem, dimension, all);
+    REQUIRE(std::isfinite(open.uncancelled[0] + open.uncancelled[1]));
+    draw.calls.push_back({problem,
+                          is_periodic ? sum_by_ewald(problem, 3, 0, all).fields : open.fields,
+                          {open.uncancelled[0], open.uncancelled[1]}});
   }
   return draw;
 }

@@ -1,5 +1,7 @@
 #include "harness/problem.hpp"
 
+#include <cfloat>
+
 namespace shiftless::tests {
 
 Problem::Problem(std::vector<Point> sources, std::vector<double> charges)
@@ -67,43 +69,133 @@ Formula formula_of(Softened kernel) {
   };
 }
 
+namespace {
+
+/// Free of branches, so that a loop over pairs is vectorised.
+template <bool has_dipole>
+[[gnu::always_inline]] inline std::array<double, 4> terms_of_pair(const Derivatives& f, double r,
+                                                                  const Point& d, double charge,
+                                                                  const Point& p, double counts) {
+  // At distance zero, only a kernel that is finite acts.
+  const double size = counts == 0 ? HUGE_VAL : r > 0 ? 0 : std::abs(f.value);
+  const double value = size <= DBL_MAX ? f.value : 0;
+  const double second = size <= DBL_MAX ? f.second : 0;
+  const double first = counts * r > 0 ? f.first : 0;
+  const double inverse = r > 0 ? 1 / r : 0;
+  const double along = has_dipole ? (p[0] * d[0] + p[1] * d[1] + p[2] * d[2]) * inverse : 0;
+  const double across = r > 0 ? first * inverse : second;
+  const auto slope = [&](int axis) {
+    const double unit = d[axis] * inverse;
+    return charge * first * unit -
+           (has_dipole ? second * along * unit + across * (p[axis] - along * unit) : 0);
+  };
+  return {charge * value - along * first, slope(0), slope(1), slope(2)};
+}
+
+constexpr int block = Formula::block;
+
+/// The last one is filled up with sources that do not count.
+struct SourceBlock {
+  double position[3][block], dipole[3][block], charge[block], counts[block];
+};
+
+std::vector<SourceBlock> blocks_of(const Problem& problem) {
+  std::vector<SourceBlock> blocks((problem.sources.size() + block - 1) / block);
+  for (std::size_t j = 0; j < problem.sources.size(); ++j) {
+    SourceBlock& to = blocks[j / block];
+    const Point dipole = problem.dipoles.empty() ? Point{} : problem.dipoles[j];
+    to.charge[j % block] = problem.charges[j];
+    to.counts[j % block] = problem.charges[j] != 0 || dipole != Point{} ? 1 : 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      to.position[axis][j % block] = problem.sources[j][axis];
+      to.dipole[axis][j % block] = dipole[axis];
+    }
+  }
+  return blocks;
+}
+
+/// Keeps the squares of a kernel that has all but died away from underflowing.
+constexpr double lift = 1e100;
+
+/// One target's, for each place in a block. Knuth's two-sum keeps what rounding takes from each.
+struct RunningSums {
+  double high[4][block], low[4][block], squares[4][block];
+};
+
+template <bool has_dipoles>
+void add_block(const Formula& formula, const Point& x, const SourceBlock& __restrict from,
+               int itself, RunningSums& __restrict sums) {
+  const auto apart = [&](int j) {
+    return Point{x[0] - from.position[0][j], x[1] - from.position[1][j],
+                 x[2] - from.position[2][j]};
+  };
+  Formula::Columns at;
+  for (int j = 0; j < block; ++j) {
+    const Point d = apart(j);
+    at.r[j] = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
+  }
+  formula(at);
+  double terms[4][block];
+  for (int j = 0; j < block; ++j) {
+    const auto [u, gx, gy, gz] = terms_of_pair<has_dipoles>(
+        {at.value[j], at.first[j], at.second[j]}, at.r[j], apart(j), from.charge[j],
+        {from.dipole[0][j], from.dipole[1][j], from.dipole[2][j]}, from.counts[j]);
+    terms[0][j] = u, terms[1][j] = gx, terms[2][j] = gy, terms[3][j] = gz;
+  }
+  for (int part = 0; part < 4; ++part) {
+    if (itself >= 0) terms[part][itself] = 0;
+    for (int j = 0; j < block; ++j) {
+      const double term = terms[part][j];
+      const double sum = sums.high[part][j] + term;
+      const double taken = sum - sums.high[part][j];
+      sums.low[part][j] += (sums.high[part][j] - (sum - taken)) + (term - taken);
+      sums.high[part][j] = sum;
+      sums.squares[part][j] += (lift * term) * (lift * term);
+    }
+  }
+}
+
+}  // namespace
+
+std::array<double, 4> field_of_pair(const Derivatives& f, const Point& d, double charge,
+                                    const Point& dipole) {
+  const double r = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
+  return dipole == Point{} ? terms_of_pair<false>(f, r, d, charge, dipole, 1)
+                           : terms_of_pair<true>(f, r, d, charge, dipole, 1);
+}
+
 std::array<double, 4> field_of_pair(const Formula& formula, const Point& target,
                                     const Point& source, double charge, const Point& dipole) {
   const Point d{target[0] - source[0], target[1] - source[1], target[2] - source[2]};
-  const double r = std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
-  const Derivatives f = formula(r);
-  if (r == 0) {
-    if (!std::isfinite(f.value)) return {};
-    return {charge * f.value, -f.second * dipole[0], -f.second * dipole[1], -f.second * dipole[2]};
-  }
-  const double along = (dipole[0] * d[0] + dipole[1] * d[1] + dipole[2] * d[2]) / r;
-  std::array<double, 4> field{charge * f.value - along * f.first};
-  for (int axis = 0; axis < 3; ++axis) {
-    const double unit = d[axis] / r;
-    field[1 + axis] = charge * f.first * unit;
-    if (dipole != Point{})
-      field[1 + axis] -= f.second * along * unit + f.first / r * (dipole[axis] - along * unit);
-  }
-  return field;
+  return field_of_pair(formula(std::sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2])), d, charge,
+                       dipole);
 }
 
 Exact sum_exactly(const Formula& formula, const Problem& problem, int dimension,
                   std::size_t samples) {
   const std::vector<Point>& targets = problem.target_points();
+  const std::vector<SourceBlock> blocks = blocks_of(problem);
+  const auto add = problem.dipoles.empty() ? add_block<false> : add_block<true>;
   // An odd step does not fall in with the rows of a lattice.
   Exact exact{{}, targets.size() / samples | 1U};
+  std::array<double, 2> squares{};
   for (std::size_t i = 0; i < targets.size(); i += exact.step) {
-    std::array<long double, 4> sums{};
-    for (std::size_t j = 0; j < problem.sources.size(); ++j) {
-      if (!problem.targets && i == j) continue;
-      const auto terms = field_of_pair(formula, targets[i], problem.sources[j], problem.charges[j],
-                                       problem.dipoles.empty() ? Point{} : problem.dipoles[j]);
-      for (int part = 0; part < 4; ++part) sums[part] += terms[part];
+    RunningSums sums{};
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+      const bool has_itself = !problem.targets && b == i / block;
+      add(formula, targets[i], blocks[b], has_itself ? static_cast<int>(i % block) : -1, sums);
     }
-    exact.fields.potential.push_back(static_cast<double>(sums[0]));
-    for (int axis = 0; axis < dimension; ++axis)
-      exact.fields.gradient.push_back(static_cast<double>(sums[1 + axis]));
+    for (int part = 0; part <= dimension; ++part) {
+      long double total = 0;
+      for (int j = 0; j < block; ++j) {
+        total = total + sums.high[part][j] + sums.low[part][j];
+        squares[part == 0 ? 0 : 1] += sums.squares[part][j];
+      }
+      (part == 0 ? exact.fields.potential : exact.fields.gradient)
+          .push_back(static_cast<double>(total));
+    }
   }
+  exact.uncancelled = {std::sqrt(squares[0]) / lift, std::sqrt(squares[1]) / lift};
   return exact;
 }
 

@@ -55,7 +55,31 @@ Problem rock_salt(int side);
 struct Derivatives {
   double value, first, second, third = 0;
 };
-using Formula = std::function<Derivatives(double r)>;
+
+/// Takes one distance, or a block of them in a loop that the compiler can vectorise.
+class Formula {
+ public:
+  static constexpr int block = 64;
+  struct Columns {
+    double r[block], value[block], first[block], second[block];
+  };
+
+  template <class Function, class = std::enable_if_t<std::is_invocable_v<Function, double>>>
+  Formula(const Function& function)  // NOLINT(google-explicit-constructor)
+      : of_one_(function), of_block_([function](Columns& at) {
+          for (int i = 0; i < block; ++i) {
+            const Derivatives f = function(at.r[i]);
+            at.value[i] = f.value, at.first[i] = f.first, at.second[i] = f.second;
+          }
+        }) {}
+
+  Derivatives operator()(double r) const { return of_one_(r); }
+  void operator()(Columns& at) const { of_block_(at); }
+
+ private:
+  std::function<Derivatives(double r)> of_one_;
+  std::function<void(Columns&)> of_block_;
+};
 Formula formula_of(Coulomb kernel);
 Formula formula_of(Coulomb2D kernel);
 Formula formula_of(Log2D kernel);
@@ -66,10 +90,16 @@ Formula formula_of(Softened kernel);
 std::array<double, 4> field_of_pair(const Formula& formula, const Point& target,
                                     const Point& source, double charge, const Point& dipole);
 
+/// The same from the derivatives at `d`, the target minus the source.
+std::array<double, 4> field_of_pair(const Derivatives& f, const Point& d, double charge,
+                                    const Point& dipole);
+
 /// Exact results at every `step`th target.
 struct Exact {
   Fields fields;
   std::size_t step = 1;
+  /// Of the potential and the gradient there: the norm of all pairs' terms.
+  std::array<double, 2> uncancelled{};
 };
 
 /// A plain double loop that shares nothing with the library.
