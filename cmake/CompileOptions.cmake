@@ -22,7 +22,7 @@ function(shiftless_compile_options target)
   endif()
   if(SHIFTLESS_SANITIZE)
     target_compile_options(${target} PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all)
-    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+    target_link_options(${target} PUBLIC -fsanitize=address,undefined)
   endif()
 endfunction()
 
@@ -31,12 +31,14 @@ function(shiftless_compile_quickly)
   set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS -O0)
 endfunction()
 
-# For the unrolled pair sums, where these checks would triple the time to compile. Every access is
-# still checked against the bounds of its array.
+# For the unrolled pair sums and the tests' own code, where these checks would triple the time to compile. Every access
+# is still checked against the bounds of its array.
+if(SHIFTLESS_SANITIZE)
+  set(shiftless_quick_sanitizing -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr -fno-sanitize-address-use-after-scope)
+endif()
 function(shiftless_sanitize_quickly)
   if(SHIFTLESS_SANITIZE)
-    set_source_files_properties(${ARGN} PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS
-      "-fno-sanitize=null,alignment,object-size,pointer-overflow,vptr;-fno-sanitize-address-use-after-scope")
+    set_source_files_properties(${ARGN} PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_OPTIONS "${shiftless_quick_sanitizing}")
   endif()
 endfunction()
 

@@ -1,5 +1,5 @@
 # Reads the built-in kernels from the headers that shiftless/kernels.hpp includes: each `Definition` there is one.
-# Writes a source that compiles each, and kernel_list.hpp with all their types.
+# Writes the sources that compile them, and kernel_list.hpp with all their types.
 function(shiftless_list_kernels sources_variable)
   set(include "${PROJECT_SOURCE_DIR}/include")
   set(out "${PROJECT_BINARY_DIR}/kernels")
@@ -17,14 +17,15 @@ function(shiftless_list_kernels sources_variable)
     list(APPEND kernels ${found})
   endforeach()
 
-  set(sources "")
+  # Two sources keep two cores busy, and read Kokkos's headers only twice.
+  set(sources "${out}/kernels_0.cpp" "${out}/kernels_1.cpp")
+  set(group 0)
   foreach(kernel IN LISTS kernels)
-    file(CONFIGURE OUTPUT "${out}/${kernel}.cpp" CONTENT "#include \"pairs/built_in.hpp\"\nSHIFTLESS_COMPILE_KERNEL(${kernel})\n")
-    # Two groups keep two cores busy, and read Kokkos's headers only twice.
-    list(LENGTH sources count)
-    math(EXPR group "${count} % 2")
-    set_source_files_properties("${out}/${kernel}.cpp" PROPERTIES UNITY_GROUP kernels_${group})
-    list(APPEND sources "${out}/${kernel}.cpp")
+    string(APPEND text_${group} "SHIFTLESS_COMPILE_KERNEL(${kernel})\n")
+    math(EXPR group "1 - ${group}")
+  endforeach()
+  foreach(group 0 1)
+    file(CONFIGURE OUTPUT "${out}/kernels_${group}.cpp" CONTENT "#include \"pairs/built_in.hpp\"\n${text_${group}}")
   endforeach()
   list(JOIN kernels ", " types)
   file(CONFIGURE OUTPUT "${out}/kernel_list.hpp" CONTENT "#pragma once\n#define SHIFTLESS_BUILT_IN_KERNELS ${types}\n")

@@ -9,6 +9,7 @@ else()
   target_link_libraries(test_runner PUBLIC Catch2::Catch2)
   target_compile_definitions(test_runner PRIVATE CATCH_CONFIG_MAIN)
 endif()
+target_compile_definitions(test_runner PUBLIC CATCH_CONFIG_FAST_COMPILE)
 shiftless_compile_quickly(harness/main.cpp cli/command_line.cpp io/readers.cpp)
 shiftless_sanitize_quickly(operators/custom_kernels.cpp)
 
@@ -27,17 +28,17 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
 endif()
 
 add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
-# Lets the reference sums be vectorised, and changes none of their results.
-target_compile_options(test_support PRIVATE -fno-trapping-math)
+# The reference sums hold nothing of the library, and take long unless they are vectorised.
+target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests control/hard_layouts.cpp control/self_check.cpp control/tolerances.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/lattices.cpp mesh/open_axes.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
-target_compile_options(library_tests PRIVATE -O0)
+target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
 # These see the library's inside, and so serve only the one whose launch shape they have.
 add_test_objects(component_tests geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp passes/each_pass.cpp support/fourier_line.cpp)
-target_compile_options(component_tests PRIVATE -O0)
+target_compile_options(component_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
 function(add_test_program name)
   cmake_parse_arguments(PARSE_ARGV 1 given "" "" "SOURCES;LINK")

@@ -1,4 +1,4 @@
-// Compiles a built-in kernel. The build makes a source for each that calls the macro.
+// Compiles a built-in kernel. The build writes the sources that call the macro for each.
 #pragma once
 
 #include "shiftless/detail/pairs/erased_kernel.hpp"

@@ -1,4 +1,5 @@
-# Builds and runs the outside project by one ROUTE: package or fetch.
+# Sets up the outside project by one ROUTE: package or fetch. The first also builds and runs it, which for the second is
+# left to scripts/sanitize, since it compiles the library again.
 set(work "${BUILD}/consumer_${ROUTE}")
 file(REMOVE_RECURSE "${work}")
 file(MAKE_DIRECTORY "${work}")
@@ -7,8 +8,12 @@ function(run)
   execute_process(COMMAND ${ARGV} WORKING_DIRECTORY "${work}" COMMAND_ERROR_IS_FATAL ANY)
 endfunction()
 
-function(build_consumer name languages)
+function(configure_consumer name languages)
   run("${CMAKE_COMMAND}" -S "${CMAKE_CURRENT_LIST_DIR}" -B ${name} -G "${GENERATOR}" -C "${languages}" ${ARGN})
+endfunction()
+
+function(build_consumer name)
+  configure_consumer(${ARGV})
   cmake_host_system_information(RESULT jobs QUERY NUMBER_OF_LOGICAL_CORES)
   run("${CMAKE_COMMAND}" --build ${name} --parallel ${jobs})
 endfunction()
@@ -28,7 +33,7 @@ if(ROUTE STREQUAL "package")
   build_consumer(cxx cxx.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DWITH_MPI=${with_mpi})
   build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
   build_consumer(wide others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_Fortran_FLAGS=-fdefault-integer-8)
-  foreach(program cxx/own_kokkos others/release/release_2_c others/release/release_2_fortran wide/from_fortran wide/release/release_2_fortran
+  foreach(program cxx/from_cxx cxx/own_kokkos others/release/release_2_c others/release/release_2_fortran wide/from_fortran wide/release/release_2_fortran
                   others/by_name wide/by_name others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
                   cxx/release/release_1_cxx cxx/release/release_2_cxx)
     run(${LAUNCHER} ${program})
@@ -43,10 +48,9 @@ else()
   run(git init -q -b main origin)
   run(git -C origin add .)
   run(git -C origin -c user.name=test -c user.email=test@example.invalid commit -q -m snapshot)
-  build_consumer(cxx cxx.cmake "-DREPOSITORY=file://${work}/origin" -DCMAKE_BUILD_TYPE=None
-                 -DSHIFTLESS_MPI=OFF "-DKokkos_DIR=${Kokkos_DIR}" "-DKokkosKernels_DIR=${KokkosKernels_DIR}")
+  configure_consumer(cxx cxx.cmake "-DREPOSITORY=file://${work}/origin" -DCMAKE_BUILD_TYPE=None
+                     -DSHIFTLESS_MPI=OFF "-DKokkos_DIR=${Kokkos_DIR}" "-DKokkosKernels_DIR=${KokkosKernels_DIR}")
 endif()
-run(${LAUNCHER} cxx/from_cxx)
 
 file(STRINGS "${work}/cxx/compile_commands.json" command REGEX "\"command\".*consumer/main.cpp")
 if(NOT command OR command MATCHES "-march|-Wall|-Werror|-ffp-contract|-DSHIFTLESS| -O")
