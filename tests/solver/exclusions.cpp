@@ -9,7 +9,7 @@ constexpr Axes no_axes{};
 TEST_CASE("The tolerance applies to what the exclusions leave", "[exclusions]") {
   // The short bonds are those of Drude particles, whose forces are 1e4 times the rest.
   const double bond = GENERATE(0.3, 0.03);
-  const Axes periodic = GENERATE(no_axes, xyz);
+  const Axes periodic = GENERATE(as<Axes>{}, no_axes, xyz);
   CAPTURE(bond, periodic);
   const auto [problem, excluded] = molecules(either(9, 5), skew, periodic, bond);
   const Exact exact =

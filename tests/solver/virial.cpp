@@ -65,7 +65,7 @@ TEST_CASE("The same for the other kernels, slabs and wires", "[virial]") {
 
 // It has no sum of images, so the plan's own energy says what it means.
 TEST_CASE("The virial of a slab or a wire with a net charge", "[virial]") {
-  const Problem problem = filling(skew, GENERATE(xy, Axes{false, true, false}), 21);
+  const Problem problem = filling(skew, GENERATE(as<Axes>{}, xy, Axes{false, true, false}), 21);
   DirectSum direct(Exec(), Coulomb{});
   const std::vector<double> exact = virial_by_strain(
       [&](const Problem& strained) { return energy_of(strained, {solve(direct, strained)}); },
@@ -116,7 +116,7 @@ TEST_CASE("A clump across a cell's corner has a virial from its far field", "[vi
 
 // Across a face, one side of a pair may be near and the other far.
 TEST_CASE("So has a clump of dipoles, with no check to make up for a fault", "[virial]") {
-  const Axes periodic = GENERATE(xyz, xy, Axes{false, true, false});
+  const Axes periodic = GENERATE(as<Axes>{}, xyz, xy, Axes{false, true, false});
   const std::string shape = periodic == xy ? "sphere" : "plummer";
   Problem problem(moved(samples::points(shape, either(1200, 300)), 0.01, {0.6, 0.6, 0.6}));
   problem.cell = Cell::triclinic({{{1, 0, 0}, {0, 1, 0}, {0.1, 0, 1}}}, periodic);
@@ -182,7 +182,7 @@ TEST_CASE("And with excluded and coincident pairs", "[virial]") {
 }
 
 TEST_CASE("One evaluation gives a Hessian and a virial", "[virial][small]") {
-  Problem problem = filling(skew, GENERATE(xyz, Axes{}), 60);
+  Problem problem = filling(skew, GENERATE(as<Axes>{}, xyz, Axes{}), 60);
   const Scalars charges = to_view(problem.charges);
   const Kokkos::View<double***> hessian("hessian", 60, 3, 3);
   DirectSum direct(Exec(), Coulomb{});
