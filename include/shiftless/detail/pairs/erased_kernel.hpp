@@ -56,6 +56,11 @@ class ErasedShape : public Interface {
   KernelTraits traits_;
 };
 
+struct UnitSource {
+  int unit;
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int i) const { return i == unit ? 1 : 0; }
+};
+
 template <class Exec, class Kernel>
 class ErasedKernel final : public ErasedShape<Exec, Kernel, AnyKernel<Exec>> {
   using Base = ErasedShape<Exec, Kernel, AnyKernel<Exec>>;
@@ -75,7 +80,7 @@ class ErasedKernel final : public ErasedShape<Exec, Kernel, AnyKernel<Exec>> {
     FieldsAtZero fields;
     if constexpr (quantity == Quantity::real && !Of::softened) {
       for (int unit = 0; unit < 4; ++unit) {
-        const auto number = [=](int i) { return i == unit ? 1.0 : 0.0; };
+        const UnitSource number{unit};
         // A slope that does not exist must not spoil the field of a charge.
         fields.of[unit] =
             unit == 0 ? exact_field<ChargeRule<Kernel, false, true>>(kernel(), true, {}, 0, number)
