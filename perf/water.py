@@ -120,7 +120,9 @@ def finalists(water: Water, error: float) -> list[Setting]:
     starts = [*sorted(seconds, key=seconds.__getitem__)[:2], ours]
     best = [found for start in starts if (found := water.loosest(start, error, large=True))]
     # The plugin's error is the same on threads as on ranks.
-    return best + [replace(one, ranks=1, threads=2, suffix="/omp") for one in best if not one.cutoff]
+    return best + [
+        replace(one, ranks=1, threads=2, suffix="/omp") for one in best if not one.cutoff
+    ]
 
 
 def in_turns(water: Water, settings: list[Setting], turns: int) -> dict[str, Any]:
