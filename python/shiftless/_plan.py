@@ -222,9 +222,10 @@ class Plan:
             raise ValueError("shiftless: pass forces, stresslets or both")
         pressure = np.empty((self.shape[0], *first.shape[1:-1]))
         velocity = np.empty((*pressure.shape, 3))
-        f, g, n, u = (with_all_axes(array, components=1) for array in (f, g, n, velocity))
-        p = with_all_axes(pressure, components=0)
-        self._call(lambda plan: plan.evaluate_flow(f, g, n, p, u))
+        vectors = {"forces": f, "stresslets": g, "normals": n, "velocity": velocity}
+        arrays = {name: with_all_axes(array, components=1) for name, array in vectors.items()}
+        arrays["pressure"] = with_all_axes(pressure, components=0)
+        self._call(lambda plan: plan.evaluate(False, **arrays))
         return velocity, pressure
 
     def potential(
@@ -366,10 +367,13 @@ class Plan:
             np.empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
             for axes in range(derivatives + 1)
         )
-        q, p = with_all_axes(q, components=0), with_all_axes(p, components=1)
-        views = [with_all_axes(array, components=axes) for axes, array in enumerate(results)]
-        u, g, h = [*views, None, None][:3]
-        self._call(lambda plan: plan.evaluate(q, p, u, g, h, bool(virial)))
+        arrays = {
+            "charges": with_all_axes(q, components=0),
+            "dipoles": with_all_axes(p, components=1),
+        }
+        for axes, name in enumerate(("potential", "gradient", "hessian")[: derivatives + 1]):
+            arrays[name] = with_all_axes(results[axes], components=axes)
+        self._call(lambda plan: plan.evaluate(bool(virial), **arrays))
         return results
 
     def _call(self, work: Callable[[_native.Plan], T]) -> T:

@@ -37,7 +37,14 @@ ArrayRef refer_to(const Buffer& buffer) {
           info.ndim > 3 ? stride(3) : 0};
 }
 
-void evaluate(Solver& plan, const detail::Arguments& arguments) {
+void evaluate(Solver& plan, bool with_virial, const py::kwargs& arrays) {
+  const auto array = [&](const char* name) {
+    return arrays.contains(name) ? refer_to(arrays[name].cast<Buffer>()) : ArrayRef{};
+  };
+  const detail::Arguments arguments{array("charges"),  array("dipoles"),    array("potential"),
+                                    array("gradient"), array("hessian"),    with_virial,
+                                    array("forces"),   array("stresslets"), array("normals"),
+                                    array("pressure"), array("velocity")};
   const py::gil_scoped_release released;
   plan.evaluate(arguments);
 }
@@ -104,23 +111,7 @@ PYBIND11_MODULE(_native, module) {
              const py::gil_scoped_release released;
              plan.set_exclusions(given);
            })
-      .def("evaluate",
-           [](Solver& plan, const Buffer& charges, const Buffer& dipoles, const Buffer& potential,
-              const Buffer& gradient, const Buffer& hessian, bool with_virial) {
-             evaluate(plan, {refer_to(charges), refer_to(dipoles), refer_to(potential),
-                             refer_to(gradient), refer_to(hessian), with_virial});
-           })
-      .def("evaluate_flow",
-           [](Solver& plan, const Buffer& forces, const Buffer& stresslets, const Buffer& normals,
-              const Buffer& pressure, const Buffer& velocity) {
-             detail::Arguments arguments;
-             arguments.forces = refer_to(forces);
-             arguments.stresslets = refer_to(stresslets);
-             arguments.normals = refer_to(normals);
-             arguments.pressure = refer_to(pressure);
-             arguments.velocity = refer_to(velocity);
-             evaluate(plan, arguments);
-           })
+      .def("evaluate", evaluate)
       .def("energy", &Solver::energy)
       .def("virial", &Solver::virial)
       .def("report", [](const Solver& plan) {
