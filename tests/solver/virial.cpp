@@ -116,7 +116,7 @@ TEST_CASE("A clump across a cell's corner has a virial from its far field", "[vi
 
 // Across a face, one side of a pair may be near and the other far.
 TEST_CASE("So has a clump of dipoles, with no check to make up for a fault", "[virial]") {
-  const Axes periodic = GENERATE(as<Axes>{}, xyz, xy, Axes{false, true, false});
+  const Axes periodic = GENERATE(from_range(either({xyz, xy, Axes{false, true, false}}, {xy})));
   const std::string shape = periodic == xy ? "sphere" : "plummer";
   Problem problem(moved(samples::points(shape, either(1200, 300)), 0.01, {0.6, 0.6, 0.6}));
   problem.cell = Cell::triclinic({{{1, 0, 0}, {0, 1, 0}, {0.1, 0, 1}}}, periodic);
@@ -176,7 +176,7 @@ TEST_CASE("And with excluded and coincident pairs", "[virial]") {
   const auto energy = [&](const Problem& strained) {
     return energy_of(strained, without({solve(whole, strained)}, given.excluded, strained));
   };
-  auto plan = tree_plan(either(1e-6, 1e-2), Coulomb{}, 1);
+  auto plan = tree_plan(either(1e-6, 1e-2), Coulomb{}, 30);
   given.excluded.give_to(plan);
   check_virial(virial_by(plan, problem), virial_by_strain(energy, problem), either(1e-6, 1e-2));
 }
@@ -190,7 +190,7 @@ TEST_CASE("One evaluation gives a Hessian and a virial", "[virial][small]") {
   direct.evaluate(charges, none, none, none, hessian);
   const std::vector<double> exact = to_host(hessian);
   Kokkos::deep_copy(hessian, 0);
-  auto plan = tree_plan(1e-3, Coulomb{}, 5);
+  auto plan = tree_plan(1e-3, Coulomb{}, either(5, 30));
   plan.set_points(to_view(problem.sources), problem.cell);
   plan.evaluate_with_virial(charges, none, none, none, hessian);
   check_virial(flat(plan.virial()), virial, 1e-3);
