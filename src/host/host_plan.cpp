@@ -52,14 +52,11 @@ class OnHostArrays final : public detail::Solver {
 
   void evaluate(const detail::Arguments& arguments) override {
     detail::Arguments reachable = arguments;
-    auto& [charges, dipoles, potential, gradient, hessian, with_virial, forces, stresslets, normals,
-           pressure, velocity] = reachable;
     std::vector<Reachable> inputs;
     std::vector<Reachable> outputs;
-    for (ArrayRef* array : {&charges, &dipoles, &forces, &stresslets, &normals})
-      *array = inputs.emplace_back(*array).array;
-    for (ArrayRef* array : {&potential, &gradient, &hessian, &pressure, &velocity})
-      *array = outputs.emplace_back(*array).array;
+    reachable.for_each_array([&](ArrayRef& array, bool is_output) {
+      array = (is_output ? outputs : inputs).emplace_back(array).array;
+    });
     solver_->evaluate(reachable);
     for (const Reachable& output : outputs) output.copy_back();
   }

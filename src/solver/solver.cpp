@@ -70,15 +70,11 @@ class PlacedSolver final : public Solver {
       check_arguments(arguments, source_count_, target_count_, traits_);
       if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
     });
-    const auto vectors_in = [](const ArrayRef& array) {
-      return array.present ? static_cast<double>(array.columns) : -1;
-    };
+    double given_as_bits = arguments.with_virial ? 1 : 0;
+    Arguments(arguments).for_each_array(
+        [&](const ArrayRef& one, bool) { given_as_bits = 2 * given_as_bits + int{one.present}; });
     ranks_->require_same("the arrays that are given, their vectors, or whether a virial is wanted",
-                         {vectors_in(arguments.charges), vectors_in(arguments.dipoles),
-                          vectors_in(arguments.potential), vectors_in(arguments.gradient),
-                          vectors_in(arguments.hessian), vectors_in(arguments.forces),
-                          vectors_in(arguments.stresslets), vectors_in(arguments.pressure),
-                          vectors_in(arguments.velocity), arguments.with_virial ? 1.0 : 0.0});
+                         {given_as_bits, 1.0 * arguments.vectors()});
     Timings& seconds = report_.seconds;
     const double planned = seconds.plan;
     seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};

@@ -81,6 +81,13 @@ struct Arguments {
                                 .columns);
   }
 
+  /// Calls visit(array, whether it is an output).
+  template <class Visit>
+  void for_each_array(const Visit& visit) {
+    for (ArrayRef* in : {&charges, &dipoles, &forces, &stresslets, &normals}) visit(*in, false);
+    for (ArrayRef* out : {&potential, &gradient, &hessian, &pressure, &velocity}) visit(*out, true);
+  }
+
   /// In the order of a result's `output_of`.
   [[nodiscard]] std::array<ArrayRef, 3> outputs() const {
     if (is_flow()) return {pressure, velocity, {}};
