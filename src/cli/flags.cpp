@@ -1,6 +1,5 @@
 #include "cli/flags.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <map>

@@ -2,29 +2,6 @@
 
 namespace shiftless::detail {
 
-struct FindReaches {
-  Span<const Box> boxes;
-  Softening softening;
-  double side;
-  Span<Reach> reaches;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index index) const {
-    const Box& box = boxes[index];
-    Reach reach;
-    if (box.is_leaf()) {
-      const auto of = [&](Span<const double> lengths, Range points) {
-        double greatest = 0;
-        for (int i = points.begin; i < points.end; ++i) greatest = greater(greatest, lengths[i]);
-        return greatest > narrow_softening(box, side) ? greatest : 0;
-      };
-      reach = {of(softening.of_sources, box.sources), of(softening.of_targets, box.targets)};
-    }
-    for (int child = box.children.begin; child < box.children.end; ++child)
-      reach.of_sources = greater(reach.of_sources, reaches[child].of_sources);
-    reaches[index] = reach;
-  }
-};
-
 template <class Exec>
 Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
                                     Span<const double> lengths, double least) {
@@ -36,13 +13,26 @@ Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
         of_targets[i] = source < 0 ? 0 : lengths[source];
       });
   const Span<Reach> reaches = reaches_.resize(exec, tree.boxes().size());
-  const Softening softening{lengths, of_targets, reaches, least};
+  const Span<const Box> boxes = tree.boxes();
   for (int level = tree.depth(); level >= 0; --level) {
-    const Range boxes = tree.boxes_of(level);
-    for_each("shiftless::softening::reaches", exec, boxes.begin, boxes.end,
-             FindReaches{tree.boxes(), softening, tree.root().length_at(level), reaches});
+    const double side = tree.root().length_at(level);
+    const auto body = KOKKOS_LAMBDA(Index index) {
+      const Box& box = boxes[index];
+      const auto of = [&](Span<const double> own, Range members) {
+        double greatest = 0;
+        for (int i = members.begin; i < members.end; ++i) greatest = greater(greatest, own[i]);
+        return greatest > narrow_softening(box, side) ? greatest : 0;
+      };
+      Reach reach;
+      if (box.is_leaf()) reach = {of(lengths, box.sources), of(of_targets, box.targets)};
+      for (int child = box.children.begin; child < box.children.end; ++child)
+        reach.of_sources = greater(reach.of_sources, reaches[child].of_sources);
+      reaches[index] = reach;
+    };
+    const Range of_level = tree.boxes_of(level);
+    for_each("shiftless::softening::reaches", exec, of_level.begin, of_level.end, body);
   }
-  return softening;
+  return {lengths, of_targets, reaches, least};
 }
 
 SHIFTLESS_COMPILE_CLASS(SoftenedPoints)

@@ -1,5 +1,4 @@
 // A data file of LAMMPS: a title, a header with the box, and sections, of which one has the atoms.
-#include <algorithm>
 #include <cmath>
 
 #include "io/columns.hpp"

@@ -1,7 +1,6 @@
 // Builds operators when a tree first needs them, and keeps them while trees go on doing so.
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <utility>
 

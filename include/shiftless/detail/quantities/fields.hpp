@@ -1,8 +1,6 @@
 // The results at all targets, as a record for each: a result of `parts.hpp`, and perhaps a virial.
 #pragma once
 
-#include <cmath>
-
 #include "shiftless/detail/quantities/parts.hpp"
 #include "shiftless/detail/quantities/quantity.hpp"
 #include "shiftless/detail/support/span.hpp"

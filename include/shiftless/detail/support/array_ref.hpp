@@ -3,7 +3,6 @@
 
 #include <Kokkos_Core.hpp>
 
-#include <cstdint>
 #include <type_traits>
 
 #include "shiftless/detail/support/array.hpp"

@@ -3,8 +3,6 @@
 
 #include <Kokkos_Core.hpp>
 
-#include <type_traits>
-
 #ifdef KOKKOS_ENABLE_SERIAL
 #define SHIFTLESS_IF_SERIAL(X, with) X(Kokkos::Serial, with)
 #else
