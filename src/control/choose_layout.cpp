@@ -78,7 +78,7 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
   const CostModel cost(kernel, options, accuracy, load);
   TunedLayout layout{{points, direct, bounds.reach(), cost.rule()}, load, accuracy, cost};
   if (direct) return layout;
-  layout.rule.least_side = softening.least;
+  layout.rule.least_side = greater(softening.least, 2 * lattice.coincidence.distance);
   if (points.in_cell()) {
     layout.range = layout.rule.range = cost.in_cell(lattice, sources, targets, ranks).range;
     if (layout.range == 0) refuse_as_too_wide(lattice);

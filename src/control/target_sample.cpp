@@ -198,7 +198,8 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
       {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
   Softening softening = points.softening;
   softening.of_targets = coordinates.column(3, count);
-  return {{points.sources, targets, points.targets_are_sources, source_of, softening},
+  return {{points.sources, targets, points.targets_are_sources, source_of, softening,
+           points.coincidence},
           own,
           places,
           factors};

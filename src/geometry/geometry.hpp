@@ -30,6 +30,7 @@ class Geometry {
     layout_ = layout;
     own_sources_ = points.own_sources;
     halo_ = points.halo;
+    tree_.set_coincidence(lattice().coincidence);
     if (layout.direct) return tree_.keep_unsorted(exec_, points.given);
     SplitRule rule = layout.rule;
     rule.imports = points.imports;

@@ -78,6 +78,33 @@ Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef&
   return reduce<Bounds>("shiftless::images::bounds", exec, 0, points.rows, body);
 }
 
+Coincidence MovedPoints::coincidence_in(const Lattice& lattice) const {
+  double period = 0;
+  double exact_within = least;
+  for (int axis = 0; axis < lattice.periodic_axes; ++axis) {
+    period = greater(period, lattice.length(axis));
+    // Images lie outside the cell, and so further from zero than this along some axis.
+    exact_within = lesser(exact_within, -Lattice::start / 2 * lattice.thickness(axis));
+  }
+  // The caller, the wrap and an image each add up to three multiples of vectors. A stray point far
+  // beyond the most periods must not make one place of the others.
+  constexpr double roundings = 8, most_periods = 1e6;
+  return {roundings * DBL_EPSILON * lesser(greatest + period, most_periods * period), exact_within};
+}
+
+template <class Exec>
+MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
+  const GivenPoints given{points};
+  const auto body = KOKKOS_LAMBDA(Index i, MovedPoints & all) {
+    const double x[3] = {given(i, 0), given(i, 1), given(i, 2)};
+    double y[3] = {x[0], x[1], x[2]};
+    lattice.wrap(y);
+    if (x[0] != y[0] || x[1] != y[1] || x[2] != y[2])
+      all.join({Coincidence::size_of(x), Coincidence::size_of(y)});
+  };
+  return reduce<MovedPoints>("shiftless::images::moved", exec, 0, points.rows, body);
+}
+
 template <class Exec>
 void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
                         double distance) {
@@ -127,5 +154,6 @@ void Images<Exec>::fold(const Exec& exec, Span<const double> at_all, int record,
 
 SHIFTLESS_COMPILE_CLASS(Images)
 SHIFTLESS_COMPILE_FUNCTION(bounds_in_basis)
+SHIFTLESS_COMPILE_FUNCTION(find_moved)
 
 }  // namespace shiftless::detail

@@ -1,6 +1,8 @@
 // Points wrapped into a cell, followed by their images within some distance of it.
 #pragma once
 
+#include <cfloat>
+
 #include "geometry/lattice.hpp"
 #include "support/buffer.hpp"
 
@@ -9,6 +11,20 @@ namespace shiftless::detail {
 /// Of the points' coordinates in the lattice's basis.
 template <class Exec>
 Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
+
+/// The points that wrapping moves.
+struct MovedPoints {
+  /// The sizes of the greatest before, and of the least after.
+  double greatest = 0, least = DBL_MAX;
+
+  KOKKOS_INLINE_FUNCTION void join(const MovedPoints& other) {
+    *this = {greater(greatest, other.greatest), lesser(least, other.least)};
+  }
+  [[nodiscard]] Coincidence coincidence_in(const Lattice& lattice) const;
+};
+
+template <class Exec>
+MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
 
 template <class Exec>
 class Images {

@@ -3,6 +3,7 @@
 
 #include "geometry/root.hpp"
 #include "shiftless/cell.hpp"
+#include "shiftless/detail/geometry/coincidence.hpp"
 
 namespace shiftless::detail {
 
@@ -18,6 +19,7 @@ struct Lattice {
   double duals[3][3]{};
   /// Those coordinates of all points lie within this, once they are wrapped.
   Bounds filled{{}, {}};
+  Coincidence coincidence;
 
   Lattice() = default;
   explicit Lattice(const Cell& cell);

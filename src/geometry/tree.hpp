@@ -33,7 +33,8 @@ struct SplitRule {
   /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
   /// ones are always opened.
   double range = HUGE_VAL;
-  /// Smaller boxes would have all their far partners within the softening.
+  /// Smaller boxes would have all their far partners within the softening, or part points that are
+  /// in one place.
   double least_side = 0;
 };
 
@@ -113,12 +114,17 @@ class Tree {
              Timings& seconds, const Opener& opener = {});
 
   [[nodiscard]] PointSets points() const {
-    return {sources().points(), targets().points(), targets_are_sources_ || matched_,
-            matched_ ? source_of_target_.span() : Span<int>{}, softening_};
+    return {sources().points(),
+            targets().points(),
+            targets_are_sources_ || matched_,
+            matched_ ? source_of_target_.span() : Span<int>{},
+            softening_,
+            coincidence_};
   }
 
   /// It must last as long as the points.
   void soften(const Softening& softening) { softening_ = softening; }
+  void set_coincidence(const Coincidence& coincidence) { coincidence_ = coincidence; }
 
   [[nodiscard]] Range boxes_of(int level) const { return levels_[level].boxes; }
   [[nodiscard]] const Root& root() const { return root_; }
@@ -146,6 +152,7 @@ class Tree {
                            Timings& seconds);
 
   Root root_;
+  Coincidence coincidence_;
   Softening softening_;
   std::vector<Level> levels_;
   Index occupancy_ = 0;

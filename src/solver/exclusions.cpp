@@ -43,6 +43,7 @@ struct AppendRows {
 struct FindDisplacements {
   GivenPoints points;
   NearestImage nearest;
+  Coincidence coincidence;
   Span<const int> starts, rows;
   int first_of_higher_ranks;
   Span<ListedPair> pairs;
@@ -51,9 +52,10 @@ struct FindDisplacements {
     const double at[3] = {points(target, 0), points(target, 1), points(target, 2)};
     for (int i = starts[target]; i < starts[target + 1]; ++i) {
       const int source = rows[i];
-      ListedPair pair{
-          {points(source, 0) - at[0], points(source, 1) - at[1], points(source, 2) - at[2]}, 2};
+      const double other[3] = {points(source, 0), points(source, 1), points(source, 2)};
+      ListedPair pair{{other[0] - at[0], other[1] - at[1], other[2] - at[2]}, 2};
       if (nearest.may_shorten(pair.displacement)) pair = with_nearest_image(pair, target, source);
+      coincidence.apply(at, other, pair.displacement);
       pairs[i] = pair;
     }
   }
@@ -156,6 +158,7 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice
   for_each("shiftless::exclusions::displacements", exec_, 0, points.rows,
            FindDisplacements{{with_borrowed(points, columns_)},
                              NearestImage(lattice),
+                             lattice.coincidence,
                              starts_.span(),
                              rows_.span(),
                              first_of_higher_ranks_,

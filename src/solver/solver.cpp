@@ -167,6 +167,11 @@ class PlacedSolver final : public Solver {
       filled.join(bounds_in_basis(exec_, lattice, targets));
       lattice.fill_open_axes(joined_over_ranks(*ranks_, filled));
     }
+    if (lattice.periodic_axes > 0) {
+      MovedPoints moved = find_moved(exec_, lattice, sources);
+      moved.join(find_moved(exec_, lattice, targets));
+      lattice.coincidence = joined_over_ranks(*ranks_, moved).coincidence_in(lattice);
+    }
     const PointSummary summary{
         ranks_->sum(static_cast<double>(sources.rows)),
         ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),

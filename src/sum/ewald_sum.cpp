@@ -77,9 +77,10 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
     find_imaged_sources(exec_, points, images_.original_of(), imaged);
     const bool are_all_own = sources.count == sources.order.size();
     if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
-    all_pairs_.add_in_double(*short_range_, {sources.points, images_.points(), false, imaged},
-                             lattice.bounds_within(split.range).reach(),
-                             are_all_own ? strengths : own_strengths_.view(), at_images);
+    all_pairs_.add_in_double(
+        *short_range_, {sources.points, images_.points(), false, imaged, {}, lattice.coincidence},
+        lattice.bounds_within(split.range).reach(), are_all_own ? strengths : own_strengths_.view(),
+        at_images);
     fill_with_zeros(exec_, fields.values);
     if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
     images_.fold(exec_, at_images.values, fields.stride, fields.values);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "shiftless/detail/geometry/coincidence.hpp"
 #include "shiftless/detail/geometry/softening.hpp"
 
 namespace shiftless::detail {
@@ -12,6 +13,7 @@ struct PointSets {
   /// Targets that are images have this too, though they are not those sources.
   Span<const int> source_of_target{};
   Softening softening{};
+  Coincidence coincidence{};
 
   /// The source whose strengths a target has.
   KOKKOS_FORCEINLINE_FUNCTION int original_of(int target) const {
@@ -25,10 +27,14 @@ struct PointSets {
   /// The source minus the target, as the caller gave them.
   template <int dimension>
   KOKKOS_FORCEINLINE_FUNCTION Place separation(int target, int source) const {
-    Place e;
+    Place from, to, e;
     SHIFTLESS_UNROLL
-    for (int axis = 0; axis < dimension; ++axis)
-      e.along[axis] = opaque(sources.axis[axis][source] - targets.axis[axis][target]);
+    for (int axis = 0; axis < dimension; ++axis) {
+      from.along[axis] = targets.axis[axis][target];
+      to.along[axis] = sources.axis[axis][source];
+      e.along[axis] = opaque(to.along[axis] - from.along[axis]);
+    }
+    coincidence.apply(from.along, to.along, e.along);
     return e;
   }
 };
