@@ -86,7 +86,7 @@ io::Json time_against_peaks(const Settings& settings) {
   const Report& report = plan.report();
   std::map<std::string, std::vector<double>> rounds;
   for (int round = 0; round < settings.rounds; ++round) {
-    const double pairs = detail::Accuracy(settings.tolerance).is_loose()
+    const double pairs = detail::Accuracy(Options{settings.tolerance}).is_loose()
                              ? peak_pair_rate<float, detail::Estimated<3>>()
                          : report.near_field_in_float ? peak_pair_rate<float>()
                                                       : peak_pair_rate<double>();

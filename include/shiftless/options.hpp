@@ -10,6 +10,13 @@ enum class SelfCheck {
   never
 };
 
+enum class Precision {
+  /// Float wherever its rounding is within the tolerance.
+  mixed,
+  /// Double throughout, at an accuracy that is never lowered, so that results can be differenced.
+  all_double
+};
+
 struct Options {
   /// Bound on the relative L2 error of the potential, and on that of the gradient.
   double tolerance = 1e-6;
@@ -25,6 +32,8 @@ struct Options {
   int leaf_size = 0;
   /// Levels below the root of a uniform tree, to use in place of the adaptive one.
   int depth = 0;
+
+  Precision precision = Precision::mixed;
 };
 
 inline constexpr double tightest_tolerance = 1e-12;

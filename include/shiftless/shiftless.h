@@ -34,6 +34,8 @@ enum {
   SHIFTLESS_STOKES = 6
 };
 
+enum { SHIFTLESS_MIXED = 0, SHIFTLESS_DOUBLE = 1 };
+
 /* Once each, before the first plan and after the last. They start and finish the library's own
  * Kokkos, which a program's does not disturb. If both use one shared Kokkos that already runs, they
  * leave it alone. All calls must come from the thread that made the first. */
@@ -50,6 +52,9 @@ shiftless_status shiftless_find_kernel(const char* name, int* kernel);
  */
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
                                   double parameter, double tolerance);
+/* That plan is SHIFTLESS_MIXED. With SHIFTLESS_DOUBLE, nothing is rounded to float. */
+shiftless_status shiftless_create_with_precision(shiftless_plan** plan, int dimension, int kernel,
+                                                 double parameter, double tolerance, int precision);
 shiftless_status shiftless_destroy(shiftless_plan* plan);
 
 /* Declares that the plan will be used many times. */

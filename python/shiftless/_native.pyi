@@ -36,7 +36,13 @@ class Cell:
 
 class Plan:
     def __init__(
-        self, kernel: int, parameter: float, dimension: int, tolerance: float, self_check: int
+        self,
+        kernel: int,
+        parameter: float,
+        dimension: int,
+        tolerance: float,
+        self_check: int,
+        precision: int,
     ) -> None: ...
     def prepare(self) -> None: ...
     def set_points(self, sources: Array, targets: Array | None, cell: Cell) -> None: ...

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, as_points
 from ._cell import Periodic
 from ._kernels import parameter_of
-from ._plan import Plan
+from ._plan import Plan, Precision
 
 
 @overload
@@ -24,6 +24,7 @@ def evaluate(
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
     hessian: Literal[False] = False,
+    precision: Precision = "mixed",
     **parameter: Any,
 ) -> tuple[Array, Array]: ...
 
@@ -40,6 +41,7 @@ def evaluate(
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
     hessian: bool,
+    precision: Precision = "mixed",
     **parameter: Any,
 ) -> tuple[Array, ...]: ...
 
@@ -55,6 +57,7 @@ def evaluate(
     cell: ArrayLike | None = None,
     periodic: Periodic = None,
     hessian: bool = False,
+    precision: Precision = "mixed",
     **parameter: Any,
 ) -> tuple[Array, ...]:
     """Returns the potential and its gradient at the targets, or at the sources. See `Plan`.
@@ -66,7 +69,7 @@ def evaluate(
     points = as_points("sources", sources)
     # A plan's own keywords are none of this call's.
     parameter_of(kernel, parameter)
-    plan = Plan(tol, kernel=kernel, dimension=points.shape[1], **parameter)
+    plan = Plan(tol, kernel=kernel, dimension=points.shape[1], precision=precision, **parameter)
     plan._arrange(points, targets, cell, periodic)
     return plan.evaluate(charges, dipoles, hessian=hessian)
 
@@ -79,6 +82,7 @@ def stokes(
     *,
     stresslets: ArrayLike | None = None,
     normals: ArrayLike | None = None,
+    precision: Precision = "mixed",
 ) -> tuple[Array, Array]:
     """Returns the velocity and the pressure, at unit viscosity. See `Plan.flow`.
 
@@ -86,6 +90,6 @@ def stokes(
     >>> u.round(9).tolist(), p.round(9).tolist()
     ([[1.0, 0.0, 0.0]], [0.5])
     """
-    plan = Plan(tol, kernel="stokes")
+    plan = Plan(tol, kernel="stokes", precision=precision)
     plan._arrange(sources, targets, None, None)
     return plan.flow(forces, stresslets, normals)

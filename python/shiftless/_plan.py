@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 _Points = tuple[Array, Array, _native.Cell]
 SelfCheck = Literal["first_evaluation", "every_evaluation", "never"]
+Precision = Literal["mixed", "double"]
 
-# In the order of the library's own enumeration.
+# In the order of the library's own enumerations.
 _SELF_CHECKS = ("first_evaluation", "every_evaluation", "never")
+_PRECISIONS = ("mixed", "double")
 
 
 def _index_of(name: str, value: str, choices: Sequence[str]) -> int:
@@ -37,6 +39,7 @@ class Plan:
     `tol` bounds the relative L2 error of the potential and that of the gradient. The kernels are
     1/r, -ln r (two dimensions), exp(-kappa r)/r, 1/sqrt(r^2 + epsilon^2), a spline with one
     `softening` or one for each source, exp(i wavenumber r)/r, and Stokes's for `flow`.
+    With `precision="double"` nothing is rounded to float, as finite differences need.
 
     >>> Plan(1e-4, kernel="yukawa", kappa=2)
     <shiftless.Plan: kernel='yukawa', kappa=2, tol=0.0001, no points>
@@ -49,15 +52,17 @@ class Plan:
         kernel: str = "coulomb",
         dimension: int = 3,
         self_check: SelfCheck = "first_evaluation",
+        precision: Precision = "mixed",
         **parameter: ArrayLike | None,
     ) -> None:
         given = parameter_of(kernel, parameter)
         number, keyword, self._is_complex, _ = KERNELS[kernel]
         value = float(0 if given.ndim else given)
         check = _index_of("self_check", self_check, _SELF_CHECKS)
-        settings = (number, value, dimension, float(tol), check)
+        rounding = _index_of("precision", precision, _PRECISIONS)
+        settings = (number, value, dimension, float(tol), check, rounding)
         self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
-        self._self_check = self_check
+        self._self_check, self._precision = self_check, precision
         self._has_lengths = False
         # With separate targets, rmatvec makes a second plan when it is first called.
         self._swapped: _Points | None = None
@@ -308,7 +313,12 @@ class Plan:
         if self._swapped and not self._transposed:
             tol, kernel, dimension, parameter = self._arguments
             plan = Plan(
-                tol, kernel=kernel, dimension=dimension, self_check=self._self_check, **parameter
+                tol,
+                kernel=kernel,
+                dimension=dimension,
+                self_check=self._self_check,
+                precision=self._precision,
+                **parameter,
             )
             plan._set_points(*self._swapped)
             self._transposed = plan

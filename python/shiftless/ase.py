@@ -9,7 +9,7 @@ from ase import Atoms
 from ase.calculators.calculator import Calculator, PropertyNotImplementedError, all_changes
 from ase.units import Bohr, Hartree
 
-from ._plan import Plan
+from ._plan import Plan, Precision
 
 __all__ = ["Shiftless"]
 
@@ -30,15 +30,17 @@ class Shiftless(Calculator):
     implemented_properties = ["energy", "free_energy", "energies", "forces", "stress"]  # noqa: RUF012
     discard_results_on_any_change = True
 
-    def __init__(self, tol: float = 1e-6) -> None:
+    def __init__(self, tol: float = 1e-6, precision: Precision = "mixed") -> None:
         self._wants_stress = False
-        super().__init__(tol=tol)
+        super().__init__(tol=tol, precision=precision)
 
     def set(self, **parameters: Any) -> dict[str, Any]:
-        if unknown := sorted(parameters.keys() - {"tol"}):
-            raise TypeError(f"shiftless: the only parameter is tol, not {', '.join(unknown)}")
-        if "tol" in parameters:
-            self.plan = Plan(parameters["tol"])
+        if unknown := sorted(parameters.keys() - {"tol", "precision"}):
+            raise TypeError(
+                f"shiftless: the only parameters are tol and precision, not {', '.join(unknown)}"
+            )
+        if parameters:
+            self.plan = Plan(**{**self.parameters, **parameters})
         return dict(super().set(**parameters))
 
     def calculate(

@@ -178,11 +178,20 @@ shiftless_status shiftless_find_kernel(const char* name, int* kernel) {
 
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
                                   double parameter, double tolerance) {
+  return shiftless_create_with_precision(plan, dimension, kernel, parameter, tolerance,
+                                         SHIFTLESS_MIXED);
+}
+
+shiftless_status shiftless_create_with_precision(shiftless_plan** plan, int dimension, int kernel,
+                                                 double parameter, double tolerance,
+                                                 int precision) {
   return guarded([&] {
+    shiftless::Options options{tolerance};
+    options.precision = static_cast<shiftless::Precision>(precision);
     given(plan, "plan") = nullptr;
     const KernelChoice choice{kernel, parameter, dimension};
     const bool is_complex = choice.listed().quantity == shiftless::detail::Quantity::complex;
-    *plan = new shiftless_plan{host_plan(choice, {tolerance}), dimension, is_complex ? 2 : 1};
+    *plan = new shiftless_plan{host_plan(choice, options), dimension, is_complex ? 2 : 1};
     ++lifetime.plans;
   });
 }

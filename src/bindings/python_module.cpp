@@ -88,11 +88,12 @@ PYBIND11_MODULE(_native, module) {
       .def_static("orthorhombic", &Cell::orthorhombic)
       .def_static("triclinic", &Cell::triclinic);
   py::class_<Solver>(module, "Plan")
-      .def(py::init(
-          [](int kernel, double parameter, int dimension, double tolerance, int self_check) {
-            return host::host_plan({kernel, parameter, dimension},
-                                   {tolerance, static_cast<SelfCheck>(self_check)});
-          }))
+      .def(py::init([](int kernel, double parameter, int dimension, double tolerance,
+                       int self_check, int precision) {
+        Options options{tolerance, static_cast<SelfCheck>(self_check)};
+        options.precision = static_cast<Precision>(precision);
+        return host::host_plan({kernel, parameter, dimension}, options);
+      }))
       .def("prepare", &Solver::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
            [](Solver& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {

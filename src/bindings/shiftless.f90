@@ -10,6 +10,7 @@ module shiftless
     shiftless_out_of_order = 2, shiftless_out_of_memory = 3, shiftless_failure = 4
   integer, parameter, public :: shiftless_coulomb = 0, shiftless_log = 1, shiftless_yukawa = 2, &
     shiftless_softened = 3, shiftless_spline = 4, shiftless_helmholtz = 5, shiftless_stokes = 6
+  integer, parameter, public :: shiftless_mixed = 0, shiftless_double = 1
 
   ! Each function returns a status.
   type :: shiftless_plan
@@ -60,10 +61,11 @@ module shiftless
       import
       type(c_ptr), value :: text
     end function
-    integer(c_int) function shiftless_create(plan, dimension, kernel, parameter, tolerance) bind(c)
+    integer(c_int) function shiftless_create_with_precision(plan, dimension, kernel, parameter, &
+                                                            tolerance, precision) bind(c)
       import
       type(c_ptr), intent(inout) :: plan
-      integer(c_int), value :: dimension, kernel
+      integer(c_int), value :: dimension, kernel, precision
       real(c_double), value :: parameter, tolerance
     end function
     integer(c_int) function shiftless_destroy(plan) bind(c)
@@ -164,23 +166,28 @@ contains
     if (size(letters) > 0) message = transfer(letters, message)
   end function
 
-  integer function create(self, dimension, kernel, tolerance, parameter) result(status)
+  integer function create(self, dimension, kernel, tolerance, parameter, precision) result(status)
     class(shiftless_plan), intent(inout) :: self
     integer, intent(in) :: dimension, kernel
     real(c_double), intent(in) :: tolerance
     real(c_double), intent(in), optional :: parameter
+    integer, intent(in), optional :: precision
+    real(c_double) :: value
+    integer(c_int) :: chosen
     status = self%destroy()
     if (status /= shiftless_success) return
     self%dimension = dimension
+    value = 0
+    chosen = shiftless_mixed
+    if (present(precision)) chosen = int(precision, c_int)
     if (present(parameter)) then
-      status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
-                                parameter, tolerance)
+      value = parameter
     else if (c_needs_parameter(int(kernel, c_int)) /= 0) then
       status = c_refuse('this kernel needs a parameter'//c_null_char)
-    else
-      status = shiftless_create(self%handle, int(dimension, c_int), int(kernel, c_int), &
-                                0.0_c_double, tolerance)
+      return
     end if
+    status = shiftless_create_with_precision(self%handle, int(dimension, c_int), &
+                                             int(kernel, c_int), value, tolerance, chosen)
     if (status == shiftless_success) self%is_complex = c_parts(self%handle) == 2
   end function
 

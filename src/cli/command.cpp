@@ -40,6 +40,9 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
       "gzipped; - is standard input")
       ->required();
   add("--tol", s.options.tolerance, "T", "Relative L2 error, down to 1e-12 (default 1e-6)");
+  add("--precision", s.options.precision, "P",
+      "mixed (default), or double to round nothing to float")
+      ->transform(parse_precision);
   add("--kernel", s.kernel, "NAME", "One of " + kernel_flags() + "; the default is coulomb");
   add("--check", s.check, "K", "Compare K targets with a direct sum")
       ->check(CLI::Range(std::int64_t{1}, INT64_MAX).description(""));

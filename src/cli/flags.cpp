@@ -6,6 +6,7 @@
 
 #include "io/cells.hpp"
 #include "io/output_file.hpp"
+#include "shiftless/options.hpp"
 #include "support/errors.hpp"
 
 namespace shiftless::cli {
@@ -83,6 +84,13 @@ KernelFlag parse_kernel(const std::string& text, int dimension) {
   if (listed->quantity == detail::Quantity::complex) kernel.columns = {{"q_im", true}};
   if (listed->quantity == detail::Quantity::flow) kernel.columns = {{"fx"}, {"fy"}, {"fz"}};
   return kernel;
+}
+
+std::string parse_precision(const std::string& text) {
+  if (text != "mixed" && text != "double")
+    refuse("--precision is '", text, "', but must be mixed or double");
+  return std::to_string(
+      static_cast<int>(text == "mixed" ? Precision::mixed : Precision::all_double));
 }
 
 Units parse_units(const std::string& text) {

@@ -17,6 +17,9 @@ KernelFlag parse_kernel(const std::string& text, int dimension);
 /// All that it takes, as a list to read.
 std::string kernel_flags();
 
+/// To the number of its `Precision`.
+std::string parse_precision(const std::string& text);
+
 struct Units {
   /// Of the potential, its derivatives and the energy.
   double factor = 1;

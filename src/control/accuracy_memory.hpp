@@ -20,21 +20,22 @@ struct ProblemKind {
 
 class AccuracyMemory {
  public:
-  explicit AccuracyMemory(double tolerance) : plain_(tolerance), needed_(tolerance) {}
+  explicit AccuracyMemory(const Accuracy& plain) : plain_(plain), needed_(plain) {}
 
   [[nodiscard]] bool knows(const ProblemKind& kind) const { return kind.is_like(kind_); }
 
-  /// What new points start with: less than before, if all sums had room for that.
+  /// What new points start with: less than before, if all sums had room for that. Who asks for
+  /// double wants no such jumps.
   [[nodiscard]] Accuracy for_points(const ProblemKind& kind) const {
     if (!knows(kind)) return plain_;
-    if (wait_ > 0 || greatest_excess_ == 0) return needed_;
+    if (!plain_.allows_float() || wait_ > 0 || greatest_excess_ == 0) return needed_;
     const double spare = std::clamp(Accuracy::steps_for(0.5 / greatest_excess_), 0.0, 100.0);
     // Only a trial can tell whether float will do again.
     return plain_.raised(needed_.raised(-static_cast<int>(spare)).steps());
   }
 
   void start(const ProblemKind& kind, const Accuracy& accuracy) {
-    if (!knows(kind)) *this = AccuracyMemory(plain_.tolerance());
+    if (!knows(kind)) *this = AccuracyMemory(plain_);
     kind_ = kind;
     on_trial_ = accuracy.differs_from(std::exchange(needed_, accuracy));
     wait_ = std::max(wait_ - 1, 0);

@@ -34,8 +34,8 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
   if (wavelengths <= most || points.sources * points.targets == 0) return;
   // The phase of the farthest pair is rounded.
   const bool has_digits = 20 * wavelengths * DBL_EPSILON < options.tolerance;
-  if (has_digits && direct_sum_is_faster(points, kernel, options, Accuracy(options.tolerance),
-                                         Load::usual, ranks, false))
+  if (has_digits &&
+      direct_sum_is_faster(points, kernel, options, Accuracy(options), Load::usual, ranks, false))
     return;
   refuse("the points span ", wavelengths, " wavelengths, but at a tolerance of ", options.tolerance,
          " the limit is ", most);

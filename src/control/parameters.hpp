@@ -9,6 +9,7 @@
 #include "control/back_end_costs.hpp"
 #include "operators/error_budget.hpp"
 #include "pairs/near_field.hpp"
+#include "shiftless/options.hpp"
 
 namespace shiftless::detail {
 
@@ -19,7 +20,9 @@ class Accuracy {
   static constexpr double limit = 1e-13;
   static constexpr int steps_per_decade = 2;
 
-  explicit Accuracy(double tolerance) : given_(std::min(tolerance, 1e-2)) {}
+  explicit Accuracy(const Options& options)
+      : given_(std::min(options.tolerance, 1e-2)),
+        allows_float_(options.precision == Precision::mixed) {}
 
   [[nodiscard]] int steps() const { return steps_; }
   [[nodiscard]] double tolerance() const {
@@ -35,6 +38,7 @@ class Accuracy {
     return result;
   }
 
+  [[nodiscard]] bool allows_float() const { return allows_float_; }
   [[nodiscard]] bool insists_on_double() const { return insists_on_double_; }
   [[nodiscard]] Accuracy with_pairs_in_double() const {
     Accuracy result = *this;
@@ -65,7 +69,8 @@ class Accuracy {
     budget.box_rank = 0.12 * std::max(aim, limit);
     budget.family_rank = aim;
     // A flow's sums cancel by the ratio of the root's side to a box's, but their rounding does not.
-    budget.float_limit = (kernel.quantity == Quantity::flow ? 0.003 : 0.1) * aim / FLT_EPSILON;
+    if (allows_float_)
+      budget.float_limit = (kernel.quantity == Quantity::flow ? 0.003 : 0.1) * aim / FLT_EPSILON;
     return budget;
   }
 
@@ -82,7 +87,8 @@ class Accuracy {
 
   /// Steps are taken for the far field's sake, so the pairs stay in float for another decade.
   [[nodiscard]] bool near_field_in_float() const {
-    return given_ >= float_pairs && tolerance() >= float_pairs / 10 && !insists_on_double_;
+    return allows_float_ && given_ >= float_pairs && tolerance() >= float_pairs / 10 &&
+           !insists_on_double_;
   }
   /// Lets 1 / r go by the processor's estimates, and the self-check start in float.
   [[nodiscard]] bool is_loose() const { return tolerance() >= 1e-3; }
@@ -92,6 +98,7 @@ class Accuracy {
   static constexpr double float_pairs = 8 * FLT_EPSILON;
 
   double given_;
+  bool allows_float_;
   int steps_ = 0;
   bool insists_on_double_ = false;
 };

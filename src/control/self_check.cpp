@@ -114,7 +114,7 @@ template <class Exec>
 bool SampleCheck<Exec>::may_start_in_float(const Evaluation<Exec>& sum) const {
   // In a deeper tree, too many pairs could be too close for float.
   constexpr int deepest = 10;
-  return Accuracy(tolerance_).is_loose() && !sum.geometry.in_cell() && !sum.correction &&
+  return Accuracy(Options{tolerance_}).is_loose() && !sum.geometry.in_cell() && !sum.correction &&
          ranks_.max(sum.geometry.tree().depth()) <= deepest;
 }
 

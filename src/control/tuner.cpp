@@ -18,7 +18,7 @@ void Tuner<Exec>::prepare() {
   prepared_ = true;
   const TimedRegion region(setup_.exec, "shiftless::plan", setup_.report.seconds.plan, Wait::no);
   require_usable_blas(host_threads(setup_.exec));
-  sum_.prepare(Accuracy(setup_.options.tolerance).of_operators(kernel_));
+  sum_.prepare(Accuracy(setup_.options).of_operators(kernel_));
 }
 
 template <class Exec>
@@ -47,7 +47,7 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
                                 setup_.ranks.sum(static_cast<double>(setup_.report.near_pairs)) <
                                     few_pairs * layout.points.targets;
   const Accuracy least =
-      Accuracy(setup_.options.tolerance).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
+      Accuracy(setup_.options).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
   // What the last points needed may be more than the kernel allows at these.
   if (accuracy_.steps() >= least.steps() && accuracy_.differs_from(least)) {
     first_accuracy_ = accuracy_;
@@ -66,8 +66,9 @@ void Tuner<Exec>::recover() {
 
 template <class Exec>
 void Tuner<Exec>::note(const CheckResult& result) {
-  // The next points decide for themselves whether they lack a near field.
-  memory_.note(accuracy_.differs_from(first_accuracy_) ? accuracy_ : layout_->accuracy, result);
+  // The next points decide for themselves whether they lack a near field, if the accuracy may fall.
+  const bool stays = accuracy_.differs_from(first_accuracy_) || !accuracy_.allows_float();
+  memory_.note(stays ? accuracy_ : layout_->accuracy, result);
 }
 
 template <class Exec>

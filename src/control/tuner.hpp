@@ -65,8 +65,8 @@ class Tuner {
   bool prepared_ = false, parameters_are_set_ = false;
   std::optional<TunedLayout> layout_;
   /// The present one, and the one that these points started with.
-  Accuracy accuracy_{setup_.options.tolerance}, first_accuracy_ = accuracy_;
-  AccuracyMemory memory_{setup_.options.tolerance};
+  Accuracy accuracy_{setup_.options}, first_accuracy_ = accuracy_;
+  AccuracyMemory memory_{accuracy_};
   Changes changes_;
 };
 

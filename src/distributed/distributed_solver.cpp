@@ -234,9 +234,10 @@ std::unique_ptr<Solver> make_distributed_solver(
   });
   if (communicator->size() == 1)
     return make_solver(exec, std::move(kernel), options, Method::fastest);
-  communicator->require_same("the options",
-                             {options.tolerance, static_cast<double>(options.self_check),
-                              1.0 * options.order, 1.0 * options.span, 1.0 * options.leaf_size});
+  communicator->require_same(
+      "the options",
+      {options.tolerance, static_cast<double>(options.self_check), 1.0 * options.order,
+       1.0 * options.span, 1.0 * options.leaf_size, static_cast<double>(options.precision)});
   const KernelTraits traits = kernel->traits();
   communicator->require_same(
       "the kernel", {1.0 * traits.dimension, static_cast<double>(traits.periodic), traits.screening,

@@ -67,6 +67,8 @@ void check_options(const Options& options) {
   if (options.self_check < SelfCheck::first_evaluation || options.self_check > SelfCheck::never) {
     refuse("self_check is none of the values of SelfCheck");
   }
+  if (options.precision != Precision::mixed && options.precision != Precision::all_double)
+    refuse("precision is neither mixed nor double");
 }
 
 void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options) {

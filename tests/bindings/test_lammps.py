@@ -55,6 +55,12 @@ def test_threads_give_the_same_without_warnings(liquid):
     check_same(run, lammps.snapshot(liquid, OURS))
 
 
+def test_double_gives_other_last_digits(liquid):
+    run, mixed = (lammps.snapshot(liquid, style) for style in (f"{OURS} double", OURS))
+    check_same(run, mixed)
+    assert (run.atoms != mixed.atoms).any()
+
+
 def test_ions_without_bonds_in_other_units():
     ions = """
         units metal
@@ -142,6 +148,7 @@ def test_constant_pressure_keeps_pppms_density(liquid):
         ("kspace_modify force 1e-4", "kspace_modify force"),
         ("kspace_style shiftless 2", "tolerance is 2"),
         ("kspace_style shiftless", "takes one number"),
+        ("kspace_style shiftless 1e-4 single", "the word double"),
         ("compute s all stress/atom NULL\ndump s all custom 1 s.dump c_s[1]", "no per-atom stress"),
     ],
 )

@@ -183,3 +183,11 @@ def test_too_little_memory_ends_the_command(megabytes):
     run("generate cube 1e6 -o in.npy")
     limit = f"ulimit -v {1024 * megabytes}; OMP_NUM_THREADS=2"
     assert "memory" in run("eval in.npy -o out.npy", 2, limit).stderr
+
+
+def test_double_leaves_no_float():
+    run("generate cube 20000 -o cube.npy")
+    for precision, in_float in (("mixed", True), ("double", False)):
+        run(f"eval cube.npy --tol 1e-3 --precision {precision} --report r.json -o out.npy")
+        assert json.loads(Path("r.json").read_text())["near_field_in_float"] is in_float
+    assert "mixed or double" in run("eval cube.npy --precision 1", status=2).stderr

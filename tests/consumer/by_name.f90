@@ -1,4 +1,4 @@
-! Finds a kernel by its name, and takes a Hessian and a virial in one call. Both go through C.
+! Finds a kernel by its name, asks for double, and takes a Hessian and a virial in one call. All go through C.
 program by_name
   use, intrinsic :: iso_c_binding, only: dp => c_double
   use shiftless
@@ -14,8 +14,9 @@ program by_name
   call succeeds(shiftless_find_kernel('yukawa', kernel))
   if (kernel /= shiftless_yukawa) error stop 'wrong kernel'
   if (plan%create(3, kernel, 1e-9_dp) /= shiftless_invalid_argument) error stop 'no parameter'
+  if (plan%create(3, kernel, 1e-9_dp, 0.0_dp, 2) /= shiftless_invalid_argument) error stop 'precision'
 
-  call succeeds(plan%create(3, kernel, 1e-9_dp, 0.0_dp))
+  call succeeds(plan%create(3, kernel, 1e-9_dp, 0.0_dp, precision=shiftless_double))
   call succeeds(plan%set_points(pair))
   call succeeds(plan%evaluate([8.0_dp, 1.0_dp], potential, hessian=hessian, virial=.true.))
   call succeeds(plan%virial(virial))

@@ -14,7 +14,7 @@ class Passes {
   static constexpr double tolerance = 1e-3;
 
   explicit Passes(int span) : cache_(Exec(), *kernel_, {tolerance, SelfCheck::never, 0, span}) {
-    const auto budget = detail::Accuracy(tolerance).of_operators(kernel_->traits());
+    const auto budget = detail::Accuracy(Options{tolerance}).of_operators(kernel_->traits());
     const int order = cache_.order_for(tree.root(), tree.levels(), budget);
     operators = cache_.for_tree(tree.root(), tree.levels(), budget, order);
     degrees = detail::Modes(3, order).degrees;

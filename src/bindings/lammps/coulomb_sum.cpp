@@ -29,13 +29,19 @@ Cell cell_of(const LAMMPS_NS::Domain& box) {
 CoulombSum::CoulombSum(LAMMPS_NS::LAMMPS* lammps) : KSpace(lammps) { scale = 1; }
 
 void CoulombSum::settings(int count, char** words) {
-  if (count != 1) error->all(FLERR, "kspace_style shiftless takes one number, the tolerance");
+  const bool in_double = count == 2 && std::string(words[1]) == "double";
+  if (count != 1 && !in_double)
+    error->all(
+        FLERR,
+        "kspace_style shiftless takes one number, the tolerance, and perhaps the word double");
   tolerance_ = LAMMPS_NS::utils::numeric(FLERR, words[0], false, lmp);
   // Others read this as the error of a force, relative to that of two charges.
   accuracy_relative = tolerance_;
   guarded([&] {
     static const host::Runtime runtime;
-    plan_ = host::mpi_plan(world, {}, {tolerance_});
+    Options options{tolerance_};
+    if (in_double) options.precision = Precision::all_double;
+    plan_ = host::mpi_plan(world, {}, options);
     plan_->prepare();
   });
 }
