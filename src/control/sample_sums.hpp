@@ -18,6 +18,8 @@ struct Evaluation {
   Fields results;
   /// Null without exclusions.
   const Correction* correction;
+  /// Null without a mesh, and for separate targets, of which the waves know nothing.
+  const Spectrum* spectrum;
 };
 
 /// Each call estimates a root mean square over all targets.

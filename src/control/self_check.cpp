@@ -8,9 +8,16 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
                                      Sampling sampling) {
   ErrorNorms norms = estimate(sum, errors, wanted);
   if (sampling == Sampling::never) return {{}, norms.worse(norms.estimate)};
-  const bool in_cell = sum.geometry.in_cell();
-  if (in_cell && sampling == Sampling::when_due) {
-    if (const auto result = by_calibration(norms, vector)) return *result;
+  calibrations_.resize(std::max<std::size_t>(calibrations_.size(), vector + 1));
+  Calibration& calibration = calibrations_[vector];
+  if (sum.spectrum == nullptr) {
+    calibration = {};
+  } else {
+    const Tree<Exec>& tree = sum.geometry.tree();
+    const double finer = sum.geometry.layout().range / tree.root().length_at(tree.depth());
+    const auto predicted = calibration.predict(norms, *sum.spectrum, finer);
+    // Each rank has a tree of its own depth, and its own rounding of the waves.
+    if (sampling == Sampling::when_due && ranks_.max(predicted ? 0 : 1) == 0) return *predicted;
   }
 
   sample(sum, ErrorNorms::small_sample, norms);
@@ -19,11 +26,7 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
   if (more_may_help && !norms.check().passes())
     sample(sum, is_largest ? sampler_.most : ErrorNorms::large_sample, norms);
   const CheckResult result = norms.check();
-  if (in_cell && result.passes()) {
-    calibrations_.resize(std::max<std::size_t>(calibrations_.size(), vector + 1),
-                         Calibration{{}, {}, 0});
-    calibrations_[vector] = {norms.relative(norms.estimate, 0), *result.sampled};
-  }
+  if (result.passes()) calibration.set(norms);
   return result;
 }
 
@@ -52,26 +55,6 @@ ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors
           {},
           0,
           {}};
-}
-
-/// The true error follows the estimate closely only among sums that are much alike.
-template <class Exec>
-std::optional<CheckResult> SampleCheck<Exec>::by_calibration(const ErrorNorms& norms, int vector) {
-  constexpr double alike = 1.25;
-  if (vector >= static_cast<int>(calibrations_.size()) || calibrations_[vector].uses_left-- <= 0)
-    return {};
-  const Calibration& calibration = calibrations_[vector];
-  const PerOutput estimate = norms.relative(norms.estimate, 0);
-  double error = 0;
-  for (int i = 0; i < max_outputs; ++i) {
-    if (estimate[i] == 0) continue;
-    const double growth = estimate[i] / calibration.estimate[i];
-    if (!(growth < alike && growth > 1 / alike)) return {};
-    error = std::max(error, growth * calibration.error[i]);
-  }
-  const double excess = error * CheckResult::margin / tolerance_;
-  if (!(excess <= 1) || norms.excess_of_decayed_field() > 1) return {};
-  return CheckResult{{}, error, excess, excess};
 }
 
 template <class Exec>

@@ -3,7 +3,7 @@
 // plan estimates where its error is, samples it there, and sums again more accurately if it has to.
 #pragma once
 
-#include "control/error_norms.hpp"
+#include "control/calibration.hpp"
 #include "control/sample_sums.hpp"
 
 namespace shiftless::detail {
@@ -35,15 +35,7 @@ class SampleCheck {
   void forget() { calibrations_.clear(); }
 
  private:
-  /// A sum in a cell that was sampled and passed. All is relative to its result.
-  struct Calibration {
-    PerOutput estimate, error;
-    /// A sample costs about a time step, so this adds a fiftieth.
-    int uses_left = 50;
-  };
-
   ErrorNorms estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
-  std::optional<CheckResult> by_calibration(const ErrorNorms& norms, int vector);
   void sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms);
   void find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "mesh/patch.hpp"
+#include "mesh/spectrum.hpp"
 #include "mesh/wave_weights.hpp"
 #include "support/fourier_line.hpp"
 
@@ -21,14 +22,15 @@ struct Convolve {
   /// For each wave along z and each y: a row of real parts, and one of imaginary parts.
   Span<Real> waves;
   int planes = 0, row = 0;
-  /// If not empty, it gets the waves' virial in `virial_parts` parts.
-  Span<Symmetric> virials;
+  /// If not empty, they get the waves' virial and their sketch, each in so many `parts`.
+  Span<Symmetric> virials{};
+  Span<Sketch::Share> sketches{};
   Step step = Step::z_to_waves;
 
   static constexpr int parts_of_team = Shape<Exec>::gpu ? 16 : 1;
 
   static int row_for(int nodes) { return round_up(nodes, 2 * P::width); }
-  [[nodiscard]] Index virial_parts() const { return lines_along_x() * parts_of_team; }
+  [[nodiscard]] Index parts() const { return lines_along_x() * parts_of_team; }
 
   void run(const Exec& exec) {
     const int(&nodes)[3] = weights.nodes;
@@ -136,6 +138,7 @@ struct Convolve {
     });
     line.transform(team);
     if (!virials.empty()) sum_virial(team, line, y, z);
+    if (!sketches.empty()) sum_sketch(team, line, y, z);
     team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
       const P weight = weights.at<P>(x, y, z).weight;
       line[x] = {line[x].imaginary * weight, line[x].real * weight};
@@ -167,6 +170,30 @@ struct Convolve {
       for (int i = 0; i < 6; ++i)
         virials[Index{team.league_rank()} * parts_of_team + part].parts[i] =
             sum.parts[i].sum() * (z > 0 ? 1 : 0.5);
+    });
+    barrier<Exec>(team);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void sum_sketch(const Team<Exec>& team, Line& line, int y,
+                                              int z) const {
+    team_for<Exec>(team, parts_of_team, [&](int part) SHIFTLESS_INLINED {
+      P real = 0, imaginary = 0, power = 0, peak = 0;
+      for (int x = part; x < weights.nodes[0]; x += parts_of_team) {
+        const P weight = weights.to_spectrum<P>(x, y, z);
+        const Complex<P> wave{weight * line[x].real, weight * line[x].imaginary};
+        const P squared = square(wave.real) + square(wave.imaginary);
+        real += wave.real * Sketch::factor(x, 0);
+        imaginary += wave.imaginary * Sketch::factor(x, 0);
+        power += squared;
+        peak = peak.if_below(squared, squared, peak);
+      }
+      Sketch::Share share{};
+      for (int lane = 0; lane < lesser(weights.nodes[1] - y, int{P::width}); ++lane) {
+        const double factor = Sketch::factor(y + lane, 1);
+        share = {share.real + factor * real[lane], share.imaginary + factor * imaginary[lane],
+                 share.power + power[lane], greater<double>(share.peak, peak[lane])};
+      }
+      sketches[Index{team.league_rank()} * parts_of_team + part] = share;
     });
     barrier<Exec>(team);
   }

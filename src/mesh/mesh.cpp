@@ -33,6 +33,19 @@ Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
   return reduce<Symmetric>("shiftless::mesh::virial", exec, 0, parts.size(), body);
 }
 
+template <class Exec>
+Sketch sketch_of(const Exec& exec, Span<const Sketch::Share> parts) {
+  const auto body = KOKKOS_LAMBDA(Index i, Sketch & sketch) {
+    constexpr int pairs = Sketch::size / 2;
+    const auto pair = static_cast<int>(mix_bits(i) / 2048 % pairs);
+    sketch.parts[pair] += Sketch::factor(i, 2) * parts[i].real;
+    sketch.parts[pairs + pair] += Sketch::factor(i, 2) * parts[i].imaginary;
+    sketch.power += parts[i].power;
+    sketch.peak = greater(sketch.peak, parts[i].peak);
+  };
+  return reduce<Sketch>("shiftless::mesh::sketch", exec, 0, parts.size(), body);
+}
+
 }  // namespace
 
 template <class Exec, class Real>
@@ -53,7 +66,7 @@ void Mesh<Exec, Real>::set_sources(const Exec& exec, const Lattice& lattice, con
 
 template <class Exec, class Real>
 void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,
-                                 const Points& targets, const Fields& fields) {
+                                 const Points& targets, const Fields& fields, Spectrum* spectrum) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   fill(exec, patch_.values, Real{0});
@@ -72,10 +85,17 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
                                 {roots.part(0, nx), roots.part(nx, ny), roots.part(nx + ny, nz)},
                                 waves_.span(),
                                 shape_.axes[2].waves + 1,
-                                Convolve<Exec, Real>::row_for(nx),
-                                {}};
-  if (fields.parts.virial) convolve.virials = virials_.resize(exec, convolve.virial_parts());
+                                Convolve<Exec, Real>::row_for(nx)};
+  if (fields.parts.virial) convolve.virials = virials_.resize(exec, convolve.parts());
+  if (spectrum != nullptr) convolve.sketches = sketches_.resize(exec, convolve.parts());
   convolve.run(exec);
+  if (spectrum != nullptr) {
+    spectrum->sketch = sketch_of<Exec>(exec, convolve.sketches);
+    for (int i = 0; i < 3; ++i) {
+      for (int axis = 0; axis < 3; ++axis)
+        spectrum->last_waves[i][axis] = weights_.steps[i][axis] * weights_.nodes[i] / 2;
+    }
+  }
 
   const double charge =
       joined_over_ranks(ranks, net_charge(exec, strengths.column(0), sorted_)).total();

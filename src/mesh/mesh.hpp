@@ -3,6 +3,7 @@
 #pragma once
 
 #include "geometry/tree.hpp"
+#include "mesh/spectrum.hpp"
 #include "mesh/spread.hpp"
 #include "mesh/wave_weights.hpp"
 #include "support/fourier_line.hpp"
@@ -16,9 +17,10 @@ class Mesh {
   void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
                    const MeshShape& shape, const OwnSources& sources);
 
-  /// Adds the field of the sources of all ranks, for one charge vector. Collective.
+  /// Adds the field of the sources of all ranks, for one charge vector, and finds their spectrum if
+  /// it is wanted. Collective.
   void add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,
-                 const Points& targets, const Fields& fields);
+                 const Points& targets, const Fields& fields, Spectrum* spectrum = nullptr);
 
   /// Public because CUDA wants that of whatever holds a lambda.
   void sort_into_bins(const Exec& exec);
@@ -44,6 +46,7 @@ class Mesh {
   Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
   Buffer<Exec, Real> waves_{"shiftless::mesh::waves"};
   Buffer<Exec, Symmetric> virials_{"shiftless::mesh::virials"};
+  Buffer<Exec, Sketch::Share> sketches_{"shiftless::mesh::sketches"};
 };
 
 }  // namespace shiftless::detail

@@ -35,27 +35,14 @@ struct WaveWeights {
   /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION Wave<P> at(int x, int first_y, int z) const {
-    using Real = typename P::value_type;
-    const P y = P::generate([](int lane) { return static_cast<Real>(lane); }) + first_y;
-    const P signed_y = y.if_below(0.5 * nodes[1] + 0.25, y, y - nodes[1]);
-    const int signed_x = 2 * x > nodes[0] ? x - nodes[0] : x;
     Wave<P> wave;
-    P squared = 0;
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) {
-      wave.vector[axis] =
-          signed_y * steps[1][axis] + (signed_x * steps[0][axis] + z * steps[2][axis]);
-      squared += square(wave.vector[axis]);
-    }
+    const P squared = find_vector(x, first_y, z, wave.vector);
     const P q2 = squared + screening_squared;
     const P room = bandwidth * bandwidth - q2;
     if (P(0).below(room) == 0) return wave;
     const P root = room.if_below(0, 0, room).sqrt();
     const P filter = (-steepness * q2 / (bandwidth + root)).exp();
-    const P uncut =
-        filter / q2 *
-        P::generate([&](int lane) { return static_cast<Real>(undamping[1][first_y + lane]); }) *
-        (factor * undamping[0][x] * undamping[2][z]);
+    const P uncut = filter / q2 * undamping_of<P>(x, first_y, z) * factor;
     P weight = uncut;
     if (!along.empty()) weight = weight * cut<P>(1, along, x, first_y, z);
     // The filter falls steeply at its very end, where it is as small as the error.
@@ -66,7 +53,41 @@ struct WaveWeights {
     return wave;
   }
 
+  /// Turns the mesh's wave into the charges' own, times the wavenumber. Zero past the last one.
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P to_spectrum(int x, int first_y, int z) const {
+    P vector[3];
+    const P squared = find_vector(x, first_y, z, vector);
+    return squared
+        .if_below(bandwidth * bandwidth - screening_squared,
+                  squared * undamping_of<P>(x, first_y, z), 0)
+        .sqrt();
+  }
+
  private:
+  /// Returns its square.
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P find_vector(int x, int first_y, int z, P (&vector)[3]) const {
+    using Real = typename P::value_type;
+    const P y = P::generate([](int lane) { return static_cast<Real>(lane); }) + first_y;
+    const P signed_y = y.if_below(0.5 * nodes[1] + 0.25, y, y - nodes[1]);
+    const int signed_x = 2 * x > nodes[0] ? x - nodes[0] : x;
+    P squared = 0;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      vector[axis] = signed_y * steps[1][axis] + (signed_x * steps[0][axis] + z * steps[2][axis]);
+      squared += square(vector[axis]);
+    }
+    return squared;
+  }
+
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P undamping_of(int x, int first_y, int z) const {
+    using Real = typename P::value_type;
+    return P::generate([&](int lane) { return static_cast<Real>(undamping[1][first_y + lane]); }) *
+           (undamping[0][x] * undamping[2][z]);
+  }
+
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION P cut(double plus, Span<const double> of_periodic, int x, int first_y,
                                     int z) const {

@@ -48,6 +48,8 @@ void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
   });
   const Fields fields = outcome.results.fields();
   add_terms(geometry, request, fields, outcome.moment_squares.span());
+  outcome.spectra =
+      short_range_ && !geometry.layout().direct ? mesh_.spectra() : std::vector<Spectrum>{};
   {
     const TimedRegion region(exec_, "shiftless::permute", seconds_.permute, Wait::no);
     for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)

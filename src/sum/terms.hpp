@@ -40,11 +40,16 @@ class MeshTerm {
 
   /// Collective.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
+    spectra_.assign(sources.vectors, {});
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v)
-        mesh.add_field(exec_, ranks_, sources.part(v), geometry.points().targets, fields.part(v));
+        mesh.add_field(exec_, ranks_, sources.part(v), geometry.points().targets, fields.part(v),
+                       &spectra_[v]);
     });
   }
+
+  /// For each vector of the latest sources.
+  [[nodiscard]] const std::vector<Spectrum>& spectra() const { return spectra_; }
 
  private:
   template <class Use>
@@ -57,6 +62,7 @@ class MeshTerm {
   Mesh<Exec, double> in_double_;
   Mesh<Exec, float> in_float_;
   bool uses_float_ = false;
+  std::vector<Spectrum> spectra_;
 };
 
 /// Takes the place of all others where there is no tree. Each rank then has all sources.

@@ -73,6 +73,8 @@ TEST_CASE("Nor do they in a cell, where a check stands for later sums like it", 
   auto plan = tree_plan(1e-2);
   solve(plan, mixed);
   CHECK(plan.report().sampled_gradient_error.has_value());
+  // A raised accuracy gives the next points another mesh, and so other errors.
+  solve(plan, mixed);
   check_within(solve(plan, mixed), sum_by_ewald(mixed, 3), 1e-2);
   CHECK(!plan.report().sampled_gradient_error.has_value());
   CHECK(plan.report().estimated_error > 0);
