@@ -49,19 +49,23 @@ void require_independent(const Cell& cell) {
     refuse("the cell is singular: its three vectors lie in one plane");
 }
 
-/// Takes the nearest multiple of a step from a vector, if that makes it shorter.
-bool shorten(Vector& vector, const Vector& step) {
-  const Vector other = plus(vector, -std::round(dot(vector, step) / dot(step, step)), step);
-  const bool is_shorter = dot(other, other) < (1 - 1e-9) * dot(vector, vector);
-  if (is_shorter) vector = other;
-  return is_shorter;
-}
-
-/// Minkowski's reduction: no sum of the others shortens any vector.
-void reduce_basis(std::vector<Vector>& basis) {
+/// Minkowski's reduction: no sum of the others shortens any vector's square by more than `slack`.
+void reduce_basis(std::vector<Vector>& basis, double slack) {
+  const auto is_shorter = [=](const Vector& a, const Vector& b) {
+    return dot(a, a) < (1 - slack) * dot(b, b);
+  };
+  const auto shorten = [&](Vector& vector, const Vector& step) {
+    const Vector other = plus(vector, -std::round(dot(vector, step) / dot(step, step)), step);
+    const bool gains = is_shorter(other, vector);
+    if (gains) vector = other;
+    return gains;
+  };
   for (bool changed = true; changed;) {
-    std::stable_sort(basis.begin(), basis.end(),
-                     [](const Vector& a, const Vector& b) { return dot(a, a) < dot(b, b); });
+    // With slack this is no strict order, which std::sort would need.
+    for (std::size_t last = 1; last < basis.size(); ++last) {
+      for (std::size_t i = last; i > 0 && is_shorter(basis[i], basis[i - 1]); --i)
+        std::swap(basis[i], basis[i - 1]);
+    }
     changed = basis.size() > 1 && shorten(basis[1], basis[0]);
     if (changed || basis.size() < 3) continue;
     changed = shorten(basis[2], basis[1]) || shorten(basis[2], basis[0]) ||
@@ -82,13 +86,13 @@ double norm_of(const double (&x)[3]) { return std::hypot(std::hypot(x[0], x[1]),
 
 }  // namespace
 
-Lattice::Lattice(const Cell& cell) : periodic_axes(cell.periodic_axes()) {
+Lattice::Lattice(const Cell& cell, double slack) : periodic_axes(cell.periodic_axes()) {
   if (periodic_axes == 0) return;
   std::vector<Vector> basis;
   for (int axis = 0; axis < 3; ++axis) {
     if (cell.period(axis) > 0) basis.push_back(vector_of(cell, axis));
   }
-  reduce_basis(basis);
+  reduce_basis(basis, slack);
   add_open_axes(basis);
   for (int i = 0; i < 3; ++i) {
     const Vector normal = cross(unit(basis[(i + 1) % 3]), unit(basis[(i + 2) % 3]));
@@ -98,6 +102,14 @@ Lattice::Lattice(const Cell& cell) : periodic_axes(cell.periodic_axes()) {
     }
     if (i < periodic_axes) filled.low[i] = start, filled.high[i] = start + 1;
   }
+}
+
+Lattice Lattice::in_shortest_basis() const {
+  if (periodic_axes == 0) return *this;
+  std::array<std::array<double, 3>, 3> rows{};
+  for (int i = 0; i < periodic_axes; ++i) std::copy_n(vectors[i], 3, rows[i].begin());
+  // Rounding must not make two equally short vectors take turns.
+  return Lattice(Cell::triclinic(rows, {true, periodic_axes > 1, periodic_axes > 2}), 1e-9);
 }
 
 double Lattice::length(int axis) const { return norm_of(vectors[axis]); }

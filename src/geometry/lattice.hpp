@@ -1,4 +1,4 @@
-// A cell's lattice in its shortest basis, and where the points lie in it.
+// A cell's lattice in a basis of short vectors, and where the points lie in it.
 #pragma once
 
 #include "geometry/root.hpp"
@@ -22,7 +22,11 @@ struct Lattice {
   Coincidence coincidence;
 
   Lattice() = default;
-  explicit Lattice(const Cell& cell);
+  /// Squared lengths within `slack` of each other count as equal. A cell with several equally short
+  /// vectors so keeps its basis, and with it its mesh, while it is strained a little.
+  explicit Lattice(const Cell& cell, double slack = 0.02);
+  /// The same lattice without that slack.
+  [[nodiscard]] Lattice in_shortest_basis() const;
 
   void fill_open_axes(const Bounds& in_basis) {
     for (int axis = periodic_axes; axis < 3 && in_basis.low[0] <= in_basis.high[0]; ++axis)

@@ -7,7 +7,8 @@ namespace shiftless::detail {
 class NearestImage {
  public:
   explicit NearestImage(const Lattice& lattice)
-      : lattice_(lattice), per_period_(lattice.periodic_axes > 0 ? 1 / lattice.length(0) : 0) {}
+      : lattice_(lattice.in_shortest_basis()),
+        per_period_(lattice.periodic_axes > 0 ? 1 / lattice_.length(0) : 0) {}
 
   /// A quick test, which spares a caller most calls of `shorten`.
   KOKKOS_FORCEINLINE_FUNCTION bool may_shorten(const double (&e)[3]) const {

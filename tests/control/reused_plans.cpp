@@ -66,6 +66,19 @@ TEST_CASE("A sample stands for no other order of the charges, nor for other targ
   }
 }
 
+TEST_CASE("A sample outlasts a slight strain of a cell with equally short vectors",
+          "[self_check]") {
+  const Vectors equal =
+      GENERATE(as<Vectors>{}, straight({1, 1, 1}), Vectors{{{0, 1, 1}, {1, 0, 1}, {1, 1, 0}}});
+  auto plan = tree_plan(1e-2);
+  for (int call = 0; call < 5; ++call) {
+    Vectors vectors = equal;
+    for (double& x : vectors[call % 3]) x *= 1 + 1e-4;
+    solve(plan, filling(vectors, xyz, 512, 3, "lattice"));
+    if (call > 1) CHECK(!has_sampled(plan));
+  }
+}
+
 TEST_CASE("The time steps of a melt are seldom sampled", "[self_check][slow]") {
   Problem problem = filling(straight({1, 1, 1}), xyz, 8000, 3, "lattice");
   const std::vector<Point> sites = problem.sources;
