@@ -33,8 +33,16 @@ void shift(const Exec& exec, Span<const double> from, double step, Span<double> 
 }  // namespace
 
 template <class Exec>
-PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample,
-                                  bool is_rough) {
+PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
+  const Fields exact = cleared(sum, sample);
+  all_pairs_.add_in_float(kernel_, sample.points, sum.geometry.tree().root(), 2e-5,
+                          own_strengths(sum), exact);
+  sum_over_ranks(exec_, ranks_, exact.values);
+  return root_mean_square(exact, sample, sum, true);
+}
+
+template <class Exec>
+PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.geometry.in_cell()) {
     // Three more digits tell the error. What screening leaves of a result may need them all.
@@ -44,11 +52,8 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
     ewald_sum_(sum.geometry.lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
                exact, bandwidth);
   } else {
-    const Sources own = own_strengths(sum);
-    is_rough
-        ? all_pairs_.add_in_float(kernel_, sample.points, sum.geometry.tree().root(), 2e-5, own,
-                                  exact)
-        : all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach, own, exact);
+    all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
+                             own_strengths(sum), exact);
     sum_over_ranks(exec_, ranks_, exact.values);
   }
   return root_mean_square(exact, sample, sum, true);

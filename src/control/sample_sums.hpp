@@ -18,7 +18,7 @@ struct Evaluation {
   Fields results;
   /// Null without exclusions.
   const Correction* correction;
-  /// Null without a mesh, and for separate targets, of which the waves know nothing.
+  /// Null without a mesh, and for separate targets.
   const Spectrum* spectrum;
 };
 
@@ -32,8 +32,9 @@ class SampleSums {
         ranks_(ranks),
         ewald_sum_(exec, kernel.traits(), ranks, tolerance) {}
 
-  /// A rough one is against a direct sum in float, which is faster and may overstate the error.
-  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample, bool is_rough = false);
+  /// Against a direct sum in float, which is faster and may overstate the error. Open space only.
+  PerOutput rough_error(const Evaluation<Exec>& sum, const Sample& sample);
+  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample);
 
   /// The result if each source had a random sign; each `draw` gives other signs. A periodic cell
   /// adds one image, without which a lone particle would have no field at all.

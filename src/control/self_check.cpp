@@ -62,7 +62,7 @@ void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, ErrorNorms
   const Sample sample = sampler_.draw(sum.geometry.points(), size);
   norms.sample_size = size;
   if (may_start_in_float(sum)) {
-    norms.error = sums_.error(sum, sample, /*is_rough=*/true);
+    norms.error = sums_.rough_error(sum, sample);
     if (norms.excess_seen() <= 1) return;
   }
   norms.error = sums_.error(sum, sample);
