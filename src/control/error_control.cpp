@@ -61,7 +61,6 @@ CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling)
   if (changes.of_problem != seen_.of_problem) sample_check_.forget();
   seen_ = changes;
 
-  const bool has_spectra = !outcome_.spectra.empty() && geometry.points().targets_are_sources;
   CheckResult worst;
   for (int v = 0; v < request.sources.vectors; ++v) {
     const Evaluation<Exec> one{geometry,
@@ -69,7 +68,7 @@ CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling)
                                request.sources.part(v),
                                outcome_.results.fields().part(v),
                                request.corrections.empty() ? nullptr : &request.corrections[v],
-                               has_spectra ? &outcome_.spectra[v] : nullptr};
+                               outcome_.spectra.empty() ? nullptr : &outcome_.spectra[v]};
     const PerOutput greatest = outcome_.results.greatest_over(setup_.ranks, v);
     const TargetErrors errors = estimate_.of_targets(
         geometry.tree(), one.sources,

@@ -28,7 +28,7 @@ struct Outcome {
   Results<Exec> results;
   /// For each vector, if they were asked for.
   std::vector<Virial> virials;
-  /// For each vector, if a mesh had a part in the sum.
+  /// For each vector, if a mesh had a part in the sum and found them.
   std::vector<Spectrum> spectra;
   /// For each vector and box: the mean square of its moments, in which a unit charge counts as one.
   Buffer<Exec, double> moment_squares{"shiftless::far::moment_squares"};

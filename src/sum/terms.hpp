@@ -40,15 +40,16 @@ class MeshTerm {
 
   /// Collective.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
-    spectra_.assign(sources.vectors, {});
+    spectra_.assign(geometry.points().targets_are_sources ? sources.vectors : 0, {});
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v)
         mesh.add_field(exec_, ranks_, sources.part(v), geometry.points().targets, fields.part(v),
-                       &spectra_[v]);
+                       spectra_.empty() ? nullptr : &spectra_[v]);
     });
   }
 
-  /// For each vector of the latest sources.
+  /// For each vector of the latest sources. None for separate targets, of which the waves know
+  /// nothing.
   [[nodiscard]] const std::vector<Spectrum>& spectra() const { return spectra_; }
 
  private:
