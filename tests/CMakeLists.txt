@@ -27,7 +27,7 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/problem.cpp)
+add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/molecules.cpp harness/problem.cpp)
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp

@@ -45,6 +45,15 @@ inline Molecules molecules(int side, const Vectors& vectors, const Axes& periodi
   return result;
 }
 
+struct Reference {
+  Exact exact;
+  std::vector<double> virial;
+};
+
+/// Coulomb's sum at all sources, in which no excluded pair is ever whole. In a cell with three
+/// periods it is Ewald's, and the pairs must be within half of the cell. Charges only.
+Reference sum_leaving_out(const Problem& problem, const Excluded& excluded);
+
 /// Takes the pairs, as they lie, off a sum that has them whole.
 inline Exact without(Exact exact, const Excluded& excluded, const Problem& problem,
                      const Formula& formula = formula_of(Coulomb{})) {
