@@ -111,6 +111,8 @@ struct DrawTargets {
       coordinates[axis * source_of.size() + draw] = points.targets.axis[axis][target];
     const Span<const double> softening = points.softening.of_targets;
     coordinates[3 * source_of.size() + draw] = softening.empty() ? 0 : softening[target];
+    const Span<const double> labels = points.left_out.of_targets;
+    coordinates[4 * source_of.size() + draw] = labels.empty() ? 0 : labels[target];
   }
 };
 
@@ -174,8 +176,8 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
   const Span<int> places = places_.resize(exec_, most).part(0, own.size());
   const Span<double> factors = factors_.resize(exec_, most).part(0, own.size());
   const Span<int> source_of = source_of_.resize(exec_, most).part(0, count);
-  // The fourth is the softening.
-  const Span<double> coordinates = coordinates_.resize(exec_, 4 * most).part(0, 4 * count);
+  // The last two are the softening and the label.
+  const Span<double> coordinates = coordinates_.resize(exec_, 5 * most).part(0, 5 * count);
   if (own.size() < count) {
     fill(exec_, source_of, -1);
     fill(exec_, coordinates, 0.0);
@@ -198,8 +200,10 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
       {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};
   Softening softening = points.softening;
   softening.of_targets = coordinates.column(3, count);
+  LeftOut left_out = points.left_out;
+  left_out.of_targets = coordinates.column(4, count);
   return {{points.sources, targets, points.targets_are_sources, source_of, softening,
-           points.coincidence},
+           points.coincidence, left_out},
           own,
           places,
           factors};

@@ -47,14 +47,23 @@ class Partition final : public Placement<Exec> {
     return target_route().order();
   }
 
-  void to_tree(Request& request, std::optional<Span<const double>>& softening,
-               const Geometry<Exec>& geometry, Report& report) override {
+  void to_tree(Request& request, const Geometry<Exec>& geometry, Report& report) override {
     start_call();
-    const Pattern& pattern = source_route_.pattern();
-    const Span<const int> order = geometry.tree().sources().order();
-    if (softening) softening = essential_.fetch_lengths(*softening, pattern, order, report.seconds);
-    request.sources = essential_.fetch_strengths(request.sources, pattern, order, report.seconds);
+    request.sources = essential_.fetch_strengths(request.sources, source_route_.pattern(),
+                                                 geometry.tree().sources().order(), report.seconds);
     send_to_owners(request.corrections, report.seconds);
+  }
+
+  Span<const double> columns_to_tree(Span<const double> given, int columns,
+                                     Buffer<Exec, double>& room, const Geometry<Exec>& geometry,
+                                     Report& report) override {
+    const auto gather = [&](Span<const double> from, Span<const int> order) {
+      communicator_.together([&] { gather_columns(exec_, from, columns, order, room); });
+      return room.span();
+    };
+    return gather(essential_.fetch_columns(gather(given, source_route_.order()), columns,
+                                           source_route_.pattern(), report.seconds),
+                  geometry.tree().sources().order());
   }
 
   const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,

@@ -100,15 +100,6 @@ Sources EssentialSources<Exec>::fetch_strengths(const Sources& given, const Patt
 }
 
 template <class Exec>
-Span<const double> EssentialSources<Exec>::fetch_lengths(Span<const double> given,
-                                                         const Pattern& pattern,
-                                                         Span<const int> order, Timings& seconds) {
-  const Span<const double> received = fetch_columns(given, 1, pattern, seconds);
-  communicator_.together([&] { gather_columns(exec_, received, 1, order, lengths_); });
-  return lengths_.span();
-}
-
-template <class Exec>
 void EssentialSources<Exec>::start_copies(const Pattern& pattern, Span<const int> rows, Index first,
                                           Span<double> values, int width, Span<double> packed) {
   for_each(

@@ -51,9 +51,9 @@ class EssentialSources {
   Sources fetch_strengths(const Sources& given, const Pattern& pattern, Span<const int> order,
                           Timings& seconds);
 
-  /// The same for softening lengths.
-  Span<const double> fetch_lengths(Span<const double> given, const Pattern& pattern,
-                                   Span<const int> order, Timings& seconds);
+  /// The same for any columns, but in the order of the points. Valid until the next call.
+  Span<const double> fetch_columns(Span<const double> given, Index columns, const Pattern& pattern,
+                                   Timings& seconds);
 
   /// Starts sending some rows of an array, and receiving others' from the row `first` on.
   void start_copies(const Pattern& pattern, Span<const int> rows, Index first, Span<double> values,
@@ -71,9 +71,6 @@ class EssentialSources {
     return summed;
   }
 
-  /// In the order of the points.
-  Span<const double> fetch_columns(Span<const double> given, Index columns, const Pattern& pattern,
-                                   Timings& seconds);
   std::vector<double> choose_exports(const std::vector<Key>& cuts, const SummedLevel& summed,
                                      const std::vector<double>& targets, int leaf_size);
 
@@ -92,7 +89,6 @@ class EssentialSources {
   SourceStrengths<Exec> sorted_;
   Buffer<Exec, double> points_{"shiftless::essential::points"};
   Buffer<Exec, double> columns_{"shiftless::essential::columns"};
-  Buffer<Exec, double> lengths_{"shiftless::essential::lengths"};
   Buffer<Exec, double> packed_{"shiftless::essential::packed"};
   Buffer<Exec, Placeholder> placeholders_{"shiftless::essential::placeholders"};
 };

@@ -45,6 +45,15 @@ class Geometry {
     tree_.soften(softened_.set(exec_, tree_, lengths, layout_.points.softening.least));
   }
 
+  /// With the labels of the tree's sources, in its order.
+  void leave_out(LeftOut pairs) {
+    const Span<const int> sources = points().source_of_target;
+    pairs.of_targets = pairs.labels;
+    if (pairs.columns > 0 && !sources.empty())
+      pairs.of_targets = gather_columns(exec_, pairs.labels, 1, sources, target_labels_);
+    tree_.leave_out(pairs);
+  }
+
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const Lattice& lattice() const { return layout_.points.lattice; }
   [[nodiscard]] bool in_cell() const { return layout_.points.in_cell(); }
@@ -62,6 +71,7 @@ class Geometry {
   Halo<Exec>* halo_ = nullptr;
   Tree<Exec> tree_;
   SoftenedPoints<Exec> softened_;
+  Buffer<Exec, double> target_labels_{"shiftless::left_out::of_targets"};
 };
 
 }  // namespace shiftless::detail

@@ -119,6 +119,7 @@ void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   levels_.clear();
   occupancy_ = 0;
   softening_ = {};
+  left_out_ = {};
   matched_ = matched && targets.array.present;
   source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);
   boxes_.resize(exec, 0);

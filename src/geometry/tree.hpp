@@ -119,11 +119,13 @@ class Tree {
             targets_are_sources_ || matched_,
             matched_ ? source_of_target_.span() : Span<int>{},
             softening_,
-            coincidence_};
+            coincidence_,
+            left_out_};
   }
 
-  /// It must last as long as the points.
+  // Their arrays must last as long as the points.
   void soften(const Softening& softening) { softening_ = softening; }
+  void leave_out(const LeftOut& left_out) { left_out_ = left_out; }
   void set_coincidence(const Coincidence& coincidence) { coincidence_ = coincidence; }
 
   [[nodiscard]] Range boxes_of(int level) const { return levels_[level].boxes; }
@@ -154,6 +156,7 @@ class Tree {
   Root root_;
   Coincidence coincidence_;
   Softening softening_;
+  LeftOut left_out_;
   std::vector<Level> levels_;
   Index occupancy_ = 0;
   bool targets_are_sources_ = true, matched_ = false;

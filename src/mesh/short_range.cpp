@@ -55,7 +55,7 @@ ShortRangeKernel<Exec>::ShortRangeKernel(const Exec& exec, const KernelTraits& w
                                          const Split& split, bool for_tree)
     : traits_(whole), split_(split), terms_(for_tree ? reaches.size() : 1) {
   traits_.self_similar = false;
-  traits_.finite_at_zero = true;
+  traits_.finite_at_zero = traits_.is_short_range = true;
   if (for_tree) {
     for_samples_ = split.smooth_part(farthest_partner / 2);
     for_samples_.resize(terms_for(for_samples_, 1e-3 * split.error()));

@@ -24,6 +24,8 @@ struct ShortRange {
   int terms = 0;
   const double* in_double = nullptr;
   const float* in_float = nullptr;
+  /// For one pair that is excluded.
+  bool is_left_out = false;
 };
 
 /// The same in units of some length.
@@ -102,8 +104,8 @@ KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formu
   }
 }
 
-/// At distance zero the kernel counts as nothing in the caller's units, which leaves minus the
-/// smooth part.
+/// At distance zero, and for a pair that is left out, the kernel counts as nothing in the caller's
+/// units. That leaves minus the smooth part.
 template <class P, bool may_be_zero, int packs, int count>
 KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
                                              const Distance<P, may_be_zero> (&distances)[packs],
@@ -112,7 +114,8 @@ KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
   find_whole_slopes(formula, distances, whole);
   if constexpr (may_be_zero) {
     const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
-    for (int i = 0; i < count && distances[0].squared[0] == 0; ++i)
+    const bool is_nothing = formula.given.is_left_out || distances[0].squared[0] == 0;
+    for (int i = 0; i < count && is_nothing; ++i)
       whole[0][i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
   }
 

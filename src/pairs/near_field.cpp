@@ -51,10 +51,22 @@ void add_coincident(const Exec& exec, const PairsAtZero& pairs, const NearLists&
         totals[k] = totals[k].moved(pairs.sources.column(k)[source]);
     }
     team_for<Exec>(team, box.targets.size(), [&](int i) {
-      const int itself = pairs.points.source_of(box.targets.begin + i);
-      const auto [q, p] = itself < 0 ? PointCharge<double, true>{} : pairs.sources.at(itself);
-      pairs.add(box.targets.begin + i,
-                {-totals[0].to(q), -totals[1].to(p[0]), -totals[2].to(p[1]), -totals[3].to(p[2])});
+      const int target = box.targets.begin + i;
+      const int itself = pairs.points.source_of(target);
+      const LeftOut& left_out = pairs.points.left_out;
+      const bool has_partners = left_out.has_partners(itself);
+      double others[4]{};
+      SHIFTLESS_UNROLL
+      for (int k = 0; k < 4; ++k) {
+        if (k >= pairs.sources.width()) break;
+        const auto strengths = pairs.sources.column(k);
+        DoubleDouble total = totals[k];
+        for (int source = box.sources.begin; source < box.sources.end && has_partners; ++source) {
+          if (left_out.has(target, source, {})) total = total.moved(-strengths[source]);
+        }
+        others[k] = -total.to(itself < 0 ? 0 : strengths[itself]);
+      }
+      pairs.add(target, others);
     });
   };
   for_each_team("shiftless::near_field::coincident", exec, level.size(), 0, body);
@@ -86,8 +98,11 @@ void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<E
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     run([&](const PairJob& group) { kernel.sum_pairs(exec, group); });
     if (lists.coincident_boxes == 0 || !kernel.traits().finite_at_zero) continue;
+    PointSets points = job.points;
+    // At distance zero, a short-range part has nothing more to leave out.
+    if (kernel.traits().is_short_range) points.left_out = {};
     for (int v = 0; v < sources.vectors; ++v)
-      add_coincident(exec, {kernel.fields_at_zero(), job.points, sources.part(v), fields.part(v)},
+      add_coincident(exec, {kernel.fields_at_zero(), points, sources.part(v), fields.part(v)},
                      job.near, lists.boxes);
   }
   job.length = tree.root().side;

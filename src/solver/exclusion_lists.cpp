@@ -119,12 +119,15 @@ PartnerLists list_partners(Ranks& ranks, const std::vector<ExcludedPair>& pairs,
     };
     lists.first_of_higher_ranks = static_cast<int>(borrowed_row(start));
     lists.rows.resize(halves.size());
-    lists.weights.resize(halves.size());
+    lists.scales.resize(halves.size());
     for (const auto& [first, second, scale] : halves) {
       const int entry = --lists.starts[first - start];
       lists.rows[entry] = static_cast<int>(is_own(second) ? second - start : borrowed_row(second));
-      lists.weights[entry] = scale - 1;
+      lists.scales[entry] = scale;
     }
+    lists.labels.resize(own);
+    std::iota(lists.labels.begin(), lists.labels.end(), static_cast<double>(start + 1));
+    for (const Index index : borrowed) lists.labels.push_back(static_cast<double>(index + 1));
   });
 
   lists.lent_counts =

@@ -22,8 +22,9 @@ void check_pairs(Ranks& ranks, const std::vector<ExcludedPair>& pairs, std::opti
 struct PartnerLists {
   /// Particle i has the entries from starts[i] to starts[i + 1].
   std::vector<int> starts, rows;
-  /// The scale less one, which is what has to be added of the pair.
-  std::vector<double> weights;
+  std::vector<double> scales;
+  /// For each row, its number among the particles of all ranks, counted from one.
+  std::vector<double> labels;
   /// The borrowed rows below this come from lower ranks.
   int first_of_higher_ranks = 0;
   /// The own rows that others borrow, rank after rank, and how many each does.

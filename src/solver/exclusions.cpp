@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "geometry/nearest_image.hpp"
+#include "solver/excluded_distances.hpp"
 #include "support/send_to_ranks.hpp"
 #include "support/sum_over_ranks.hpp"
 
@@ -37,44 +37,6 @@ struct AppendRows {
     for (Index axis = 0; axis < own.axes; ++axis)
       to.set(row, 0, axis,
              row < own.rows ? own(row, 0, axis) : packed[(row - own.rows) * own.axes + axis]);
-  }
-};
-
-struct FindDisplacements {
-  GivenPoints points;
-  NearestImage nearest;
-  Coincidence coincidence;
-  Span<const int> starts, rows;
-  int first_of_higher_ranks;
-  Span<ListedPair> pairs;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
-    const double at[3] = {points(target, 0), points(target, 1), points(target, 2)};
-    for (int i = starts[target]; i < starts[target + 1]; ++i) {
-      const int source = rows[i];
-      const double other[3] = {points(source, 0), points(source, 1), points(source, 2)};
-      ListedPair pair{{other[0] - at[0], other[1] - at[1], other[2] - at[2]}, 2};
-      if (nearest.may_shorten(pair.displacement)) pair = with_nearest_image(pair, target, source);
-      coincidence.apply(at, other, pair.displacement);
-      pairs[i] = pair;
-    }
-  }
-
- private:
-  KOKKOS_INLINE_FUNCTION ListedPair with_nearest_image(ListedPair pair, Index target,
-                                                       int source) const {
-    // Where two images are equally near, both particles must choose the same.
-    const Index own = starts.size() - 1;
-    const bool leads = source < own ? target < source : source >= first_of_higher_ranks;
-    auto& e = pair.displacement;
-    const double unwrapped = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
-    for (double& x : e) x = leads ? x : -x;
-    const bool is_image = nearest.shorten(e);
-    for (double& x : e) x = leads ? x : -x;
-    // The position of an image is rounded in units of the cell.
-    const double distance = std::fabs(e[0]) + std::fabs(e[1]) + std::fabs(e[2]);
-    if (is_image && distance > 0) pair.rounding += unwrapped / distance;
-    return pair;
   }
 };
 
@@ -131,12 +93,13 @@ void Exclusions<Exec>::set(const GivenExclusions& given, std::optional<Index> po
   check_pairs(ranks_, pairs, points);
   given_ = std::move(pairs);
   has_pairs_ = ranks_.max(given_.empty() ? 0 : 1) > 0;
-  has_points_ = false;
+  forget_points();
   counts_.clear();
 }
 
 template <class Exec>
-void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice) {
+void Exclusions<Exec>::set_points(const ArrayRef& points, const Geometry<Exec>& geometry,
+                                  double tolerance) {
   const std::vector<double> counts = ranks_.of_each(static_cast<double>(points.rows));
   if (counts != counts_) {
     const PartnerLists lists = list_partners(ranks_, given_, counts);
@@ -144,25 +107,47 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Lattice& lattice
     ranks_.together([&] {
       starts_.upload(exec_, lists.starts);
       rows_.upload(exec_, lists.rows);
-      weights_.upload(exec_, lists.weights);
+      scales_.upload(exec_, lists.scales);
+      row_labels_.upload(exec_, lists.labels);
       lent_.upload(exec_, lists.lent);
       std::vector<int> in_turn(points.rows);
       std::iota(in_turn.begin(), in_turn.end(), 0);
       in_turn_.upload(exec_, in_turn);
       pairs_.resize(exec_, rows_.size());
+      weights_.resize(exec_, rows_.size());
     });
     lent_counts_ = lists.lent_counts;
     first_of_higher_ranks_ = lists.first_of_higher_ranks;
     counts_ = counts;
   }
-  for_each("shiftless::exclusions::displacements", exec_, 0, points.rows,
-           FindDisplacements{{with_borrowed(points, columns_)},
-                             NearestImage(lattice),
-                             lattice.coincidence,
-                             starts_.span(),
-                             rows_.span(),
-                             first_of_higher_ranks_,
-                             pairs_.span()});
+  const Lattice& lattice = geometry.lattice();
+  const FindDisplacements find{{with_borrowed(points, columns_)},
+                               NearestImage(lattice),
+                               lattice.coincidence,
+                               -ranks_.max(-tight_distance(geometry, tolerance)),
+                               starts_.span(),
+                               rows_.span(),
+                               first_of_higher_ranks_,
+                               scales_.span(),
+                               pairs_.span(),
+                               weights_.span()};
+  const TightPairs tight = joined_over_ranks(
+      ranks_,
+      reduce<TightPairs>("shiftless::exclusions::displacements", exec_, 0, points.rows, find));
+  left_out_ = {};
+  if (tight.most_of_one_particle > 0) {
+    const int columns = 1 + static_cast<int>(tight.most_of_one_particle);
+    ranks_.together([&] {
+      for_each("shiftless::exclusions::labels", exec_, 0, points.rows,
+               LabelTightPairs{starts_.span(), rows_.span(), pairs_.span(), row_labels_.span(),
+                               labels_.resize(exec_, columns * points.rows)});
+    });
+    // The walks see images, whose positions are rounded.
+    const double rounding = geometry.in_cell() ? 2 * lattice.coincidence.distance +
+                                                     64 * DBL_EPSILON * geometry.layout().reach
+                                               : 0;
+    left_out_ = {1.75 * (tight.longest + rounding), labels_.span(), columns};
+  }
   has_points_ = true;
 }
 

@@ -1,8 +1,8 @@
-// Pairs that count only in part. The sum has them whole, so the rest is taken off again. That is
+// Pairs that count only in part. The sum has each of them whole or not at all, and the rest is
 // worked out here, in the caller's order and on the caller's rank.
 #pragma once
 
-#include "geometry/layout.hpp"
+#include "geometry/geometry.hpp"
 #include "quantities/corrections.hpp"
 #include "quantities/results.hpp"
 #include "quantities/strengths.hpp"
@@ -25,10 +25,15 @@ class Exclusions {
   /// On all ranks.
   [[nodiscard]] bool empty() const { return !has_pairs_; }
 
-  void forget_points() { has_points_ = false; }
+  void forget_points() {
+    has_points_ = false;
+    left_out_ = {};
+  }
   [[nodiscard]] bool has_points() const { return has_points_; }
   /// They are wrapped as the tree's are. Collective.
-  void set_points(const ArrayRef& points, const Lattice& lattice);
+  void set_points(const ArrayRef& points, const Geometry<Exec>& geometry, double tolerance);
+  /// With the labels in the caller's order.
+  [[nodiscard]] const LeftOut& left_out() const { return left_out_; }
 
   /// The softening is empty, or has a length for each source. Valid until the next call.
   /// Collective.
@@ -52,6 +57,10 @@ class Exclusions {
   Buffer<Exec, int> starts_{"shiftless::exclusions::starts"};
   Buffer<Exec, int> rows_{"shiftless::exclusions::rows"};
   Buffer<Exec, int> lent_{"shiftless::exclusions::lent"};
+  Buffer<Exec, double> scales_{"shiftless::exclusions::scales"};
+  Buffer<Exec, double> row_labels_{"shiftless::exclusions::row_labels"};
+  Buffer<Exec, double> labels_{"shiftless::exclusions::labels"};
+  LeftOut left_out_;
   Buffer<Exec, double> weights_{"shiftless::exclusions::weights"};
   Buffer<Exec, ListedPair> pairs_{"shiftless::exclusions::pairs"};
   Buffer<Exec, int> in_turn_{"shiftless::exclusions::in_turn"};

@@ -24,11 +24,12 @@ class LeafFit {
     sources_ = targets_ = {};
   }
 
-  void suit(const Arguments& arguments) {
+  /// Whether it has built another tree.
+  bool suit(const Arguments& arguments) {
     Geometry<Exec>& geometry = setup_.geometry;
     const PointSummary points = geometry.layout().points;
     const Load load = load_of(arguments, setup_.kernel.traits(), points.in_cell());
-    if (setup_.ranks.size() > 1 || !needs_other_tree(load, points)) return;
+    if (setup_.ranks.size() > 1 || !needs_other_tree(load, points)) return false;
     Timings& seconds = setup_.report.seconds;
     Timings outside = seconds;
     const TunedLayout layout = tuner_.layout_for(points, load);
@@ -42,6 +43,7 @@ class LeafFit {
     seconds = outside;
     tuner_.start(layout);
     suited_to_ = load;
+    return true;
   }
 
  private:

@@ -34,6 +34,12 @@ class OneRank final : public Placement<Exec> {
     return geometry.tree().targets().order();
   }
 
+  Span<const double> columns_to_tree(Span<const double> given, int columns,
+                                     Buffer<Exec, double>& room, const Geometry<Exec>& geometry,
+                                     Report& /*report*/) override {
+    return gather_columns(exec_, given, columns, source_order(geometry), room);
+  }
+
  private:
   Exec exec_;
   Images<Exec> images_, of_targets_;

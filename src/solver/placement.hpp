@@ -23,8 +23,12 @@ class Placement {
   [[nodiscard]] virtual Span<const int> target_order(const Geometry<Exec>& geometry) const = 0;
 
   /// From that order to the tree's.
-  virtual void to_tree(Request& /*request*/, std::optional<Span<const double>>& /*softening*/,
-                       const Geometry<Exec>& /*geometry*/, Report& /*report*/) {}
+  virtual void to_tree(Request& /*request*/, const Geometry<Exec>& /*geometry*/,
+                       Report& /*report*/) {}
+  /// After that, further columns of the sources, from the caller's order to the tree's.
+  virtual Span<const double> columns_to_tree(Span<const double> given, int columns,
+                                             Buffer<Exec, double>& room,
+                                             const Geometry<Exec>& geometry, Report& report) = 0;
 
   /// And back, summarised with the sources that were taken.
   virtual const Results<Exec>& to_caller(const Results<Exec>& results, const Request& /*taken*/,

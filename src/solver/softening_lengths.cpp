@@ -63,12 +63,9 @@ void SofteningLengths<Exec>::require_count(Index sources) const {
 }
 
 template <class Exec>
-Span<const double> SofteningLengths<Exec>::in_order(Span<const int> order) {
-  ranks_.together([&] {
-    if (!is_given_) fill(exec_, given_.resize(exec_, order.size()), common_);
-    gather_columns<double>(exec_, given_.span(), 1, order, ordered_);
-  });
-  return ordered_.span();
+Span<const double> SofteningLengths<Exec>::of_sources(Index count) {
+  if (!is_given_) ranks_.together([&] { fill(exec_, given_.resize(exec_, count), common_); });
+  return given_.span();
 }
 
 SHIFTLESS_COMPILE_CLASS(SofteningLengths)

@@ -19,10 +19,8 @@ class SofteningLengths {
   [[nodiscard]] SofteningRange range() const { return range_; }
   void require_count(Index sources) const;
 
-  /// In the caller's order, once `in_order` has been called.
-  [[nodiscard]] Span<const double> given() const { return given_.span(); }
-  /// Valid until the next call.
-  Span<const double> in_order(Span<const int> order);
+  /// In the caller's order. Collective.
+  Span<const double> of_sources(Index count);
 
  private:
   Exec exec_;
@@ -31,7 +29,6 @@ class SofteningLengths {
   SofteningRange range_;
   bool is_given_ = false;
   Buffer<Exec, double> given_{"shiftless::softening::given"};
-  Buffer<Exec, double> ordered_{"shiftless::softening::ordered"};
 };
 
 }  // namespace shiftless::detail

@@ -109,17 +109,21 @@ class PlacedSolver final : public Solver {
 
  private:
   void run(const Arguments& arguments) {
-    leaf_fit_.suit(arguments);
-    std::optional<Span<const double>> softening;
+    if (leaf_fit_.suit(arguments)) exclusions_.forget_points();
     {
       const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
       const Span<const int> order = placement_->source_order(geometry_);
       ranks_->together([&] { taken_.gather(exec_, arguments, traits_.quantity, order); });
-      if (traits_.is_spline) softening = softening_.in_order(order);
     }
-    Request request{arguments, taken_.view(), corrections_for(arguments)};
-    placement_->to_tree(request, softening, geometry_, report_);
-    if (softening) ranks_->together([&] { geometry_.soften(*softening); });
+    const Span<const double> softening =
+        traits_.is_spline ? softening_.of_sources(source_count_) : Span<const double>{};
+    Request request{arguments, taken_.view(), corrections_for(arguments, softening)};
+    placement_->to_tree(request, geometry_, report_);
+    if (traits_.is_spline) {
+      const auto lengths = placement_->columns_to_tree(softening, 1, lengths_, geometry_, report_);
+      ranks_->together([&] { geometry_.soften(lengths); });
+    }
+    leave_out(exclusions_.left_out());
 
     const Outcome<Exec>& outcome = control_.evaluate(request);
 
@@ -136,15 +140,22 @@ class PlacedSolver final : public Solver {
   }
 
   /// In the caller's order.
-  Corrections corrections_for(const Arguments& arguments) {
+  Corrections corrections_for(const Arguments& arguments, Span<const double> softening) {
     if (exclusions_.empty()) return {};
     const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
     if (!exclusions_.has_points()) {
       ArrayRef sources;
       ranks_->together([&] { sources = placement_->given_sources(geometry_); });
-      exclusions_.set_points(sources, geometry_.lattice());
+      exclusions_.set_points(sources, geometry_, setup_.options.tolerance);
     }
-    return exclusions_.corrections(arguments, softening_.given(), geometry_.layout().points);
+    return exclusions_.corrections(arguments, softening, geometry_.layout().points);
+  }
+
+  void leave_out(LeftOut pairs) {
+    if (pairs.columns == 0) return geometry_.leave_out({});
+    pairs.labels =
+        placement_->columns_to_tree(pairs.labels, pairs.columns, labels_, geometry_, report_);
+    ranks_->together([&] { geometry_.leave_out(pairs); });
   }
 
   [[nodiscard]] PointSummary checked_summary(const ArrayRef& sources, const ArrayRef& targets,
@@ -210,6 +221,9 @@ class PlacedSolver final : public Solver {
   SourceStrengths<Exec> taken_;
   SofteningLengths<Exec> softening_{exec_, *ranks_, traits_.is_spline ? traits_.softening : 0};
   Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
+  /// In the tree's order.
+  Buffer<Exec, double> lengths_{"shiftless::softening::sources"},
+      labels_{"shiftless::left_out::labels"};
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;
   std::vector<double> energies_;

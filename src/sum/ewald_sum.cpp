@@ -40,7 +40,7 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   const double range =
       range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
   if (range == 0) refuse_as_too_wide(lattice);
-  Split split(kernel_, range, bandwidth);
+  Split split(kernel_, greater(range, points.left_out.distance), bandwidth);
   sum(lattice, split, sources, strengths, points, fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
@@ -77,8 +77,13 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
     find_imaged_sources(exec_, points, images_.original_of(), imaged);
     const bool are_all_own = sources.count == sources.order.size();
     if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
+    LeftOut left_out = points.left_out;
+    if (left_out.columns > 0)
+      left_out.of_targets =
+          gather_columns(exec_, left_out.of_targets, 1, images_.original_of(), labels_);
     all_pairs_.add_in_double(
-        *short_range_, {sources.points, images_.points(), false, imaged, {}, lattice.coincidence},
+        *short_range_,
+        {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
         lattice.bounds_within(split.range).reach(), are_all_own ? strengths : own_strengths_.view(),
         at_images);
     fill_with_zeros(exec_, fields.values);

@@ -51,6 +51,7 @@ class EwaldSum {
   SourceStrengths<Exec> own_strengths_;
   Results<Exec> at_images_;
   Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"};
+  Buffer<Exec, double> labels_{"shiftless::ewald_sum::labels"};
 };
 
 }  // namespace shiftless::detail

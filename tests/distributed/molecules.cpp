@@ -34,6 +34,22 @@ TEST_CASE("Exclusions and the virial, with molecules torn between ranks", "[dist
   check_virial(virial_together(plan, problem, spread), virial_by(direct, problem), tolerance);
 }
 
+TEST_CASE("Tight pairs are left out, whichever ranks hold and sum them", "[distributed]") {
+  const Axes periodic = GENERATE(Axes{}, xyz);
+  const int side = GENERATE(from_range(either({2, 5, 8}, {2, 5})));
+  CAPTURE(periodic, side);
+  auto [problem, excluded] = molecules(side, skew, periodic, 1e-10);
+  for (std::size_t i = 0; i < problem.charges.size(); i += 3)
+    problem.charges[i] += std::sin(static_cast<double>(i * i));
+  const double tolerance = either(1e-4, 1e-2);
+  DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{},
+                       {tolerance, SelfCheck::every_evaluation, 0, 0, side > 2 ? 40 : 0});
+  renumbered(excluded, problem.sources.size(), Spread::dealt).give_to(plan);
+  const Reference reference = sum_leaving_out(problem, excluded);
+  check_within(solve_together(plan, problem, Spread::dealt), reference.exact, tolerance);
+  check_virial(virial_together(plan, problem, Spread::dealt), reference.virial, tolerance);
+}
+
 TEST_CASE("The virial of a clump whose far field crosses ranks and faces", "[distributed]") {
   Problem problem(moved(samples::points("plummer", either(2000, 300)), 0.01, {0.6, 0.6, 0.6}),
                   Signs::equal);

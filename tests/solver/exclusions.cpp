@@ -148,8 +148,6 @@ TEST_CASE("Bad pairs are refused by their index", "[exclusions][small]") {
   Excluded{{{0, 9}}, {0}}.give_to(plan);
   CHECK(refusal([&] { solve(plan, Problem(samples::points("cube", 9))); }) ==
         Mention{"pairs(0, 1) is 9, but there are 9"});
-  problem.sources[9] = moved({problem.sources[0]}, 1, {1e-9, 0, 0})[0];
-  CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) == Mention{"round-off"});
   problem.targets = problem.sources;
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"the targets to be the sources"});
 }

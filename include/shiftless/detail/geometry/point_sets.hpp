@@ -1,6 +1,6 @@
 #pragma once
 
-#include "shiftless/detail/geometry/coincidence.hpp"
+#include "shiftless/detail/geometry/left_out.hpp"
 #include "shiftless/detail/geometry/softening.hpp"
 
 namespace shiftless::detail {
@@ -14,6 +14,7 @@ struct PointSets {
   Span<const int> source_of_target{};
   Softening softening{};
   Coincidence coincidence{};
+  LeftOut left_out{};
 
   /// The source whose strengths a target has.
   KOKKOS_FORCEINLINE_FUNCTION int original_of(int target) const {

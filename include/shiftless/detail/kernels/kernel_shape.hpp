@@ -28,6 +28,8 @@ struct KernelTraits {
   double screening = 0, softening = 0, wavenumber = 0;
   /// Each particle may then have a softening of its own.
   bool is_spline = false;
+  /// What is left of a cell's kernel without its smooth part.
+  bool is_short_range = false;
   Quantity quantity = Quantity::real;
 };
 

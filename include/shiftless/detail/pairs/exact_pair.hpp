@@ -51,7 +51,7 @@ KOKKOS_FORCEINLINE_FUNCTION auto exact_field(const typename Rule::Kernel& kernel
                                              double softening, const Number& number) {
   using P = Pack<double, 1>;
   typename Rule::template Result<double> field;
-  const double distance = greater(greater(std::fabs(e[0]), std::fabs(e[1])), std::fabs(e[2]));
+  const double distance = Coincidence::size_of(e);
   const double length = greater(distance, softening);
   if (length == 0 && !finite_at_zero) return field;
   const double unit = length == 0 ? Definition<typename Rule::Kernel>::length_at_zero(kernel)
@@ -66,10 +66,19 @@ KOKKOS_FORCEINLINE_FUNCTION auto exact_field(const typename Rule::Kernel& kernel
 
 /// Adds a pair of a job, times a weight, from the caller's own coordinates.
 template <class Rule>
-SHIFTLESS_OUT_OF_LINE void add_exact_pair(const typename Rule::Kernel& kernel, const PairJob& job,
+SHIFTLESS_OUT_OF_LINE void add_exact_pair(typename Rule::Kernel kernel, const PairJob& job,
                                           int target, int source, double softening, double weight,
                                           const Fields& fields) {
   const Place e = job.points.separation<Rule::Kernel::dimension>(target, source);
+  if (job.points.left_out.has(target, source, e.along)) {
+    if constexpr (!Definition<typename Rule::Kernel>::has_range) {
+      return;
+    } else {
+      // The waves still have its smooth part, whose length is the range.
+      kernel.is_left_out = true;
+      softening = kernel.range;
+    }
+  }
   for (int vector = 0; vector < job.sources.vectors; ++vector) {
     auto field = exact_field<Rule>(kernel, job.finite_at_zero, e.along, softening,
                                    job.sources.numbers_of(source, vector));

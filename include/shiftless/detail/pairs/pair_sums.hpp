@@ -35,7 +35,8 @@ class PairSums {
         rescaled_(Definition<Kernel>::rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
         close_squared_(square(greater(close_distance<Real>(job.precision),
-                                      2 * job.points.coincidence.distance / job.length))) {}
+                                      2 * job.points.coincidence.distance / job.length) +
+                              job.points.left_out.distance / job.length)) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int index,
                                               const SourceTile& tile,
