@@ -1,6 +1,6 @@
 # Each list is compiled as one file, which saves reading Kokkos's headers again and again.
 set(tree_sources
-    support/radix_sort.cpp geometry/bounds.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/tree.cpp)
+    support/radix_sort.cpp geometry/bounds.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/survey.cpp geometry/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
@@ -17,7 +17,7 @@ set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
-    mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp control/choose_layout.cpp sum/virial.cpp
+    mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp control/cell_costs.cpp control/choose_layout.cpp sum/virial.cpp
     solver/exclusion_lists.cpp control/virial_check.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})

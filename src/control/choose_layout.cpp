@@ -7,8 +7,10 @@
 namespace shiftless::detail {
 namespace {
 
-double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel) {
-  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets, 1).cost;
+double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel,
+                         double bandwidth = Split::full_bandwidth) {
+  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets, 1, bandwidth)
+      .cost;
 }
 
 double wavelengths_across(const PointSummary& points, const KernelTraits& kernel) {
@@ -35,7 +37,7 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
   // The phase of the farthest pair is rounded.
   const bool has_digits = 20 * wavelengths * DBL_EPSILON < options.tolerance;
   if (has_digits &&
-      direct_sum_is_faster(points, kernel, options, Accuracy(options), Load::usual, ranks, false))
+      direct_sum_is_faster(points, kernel, options, Accuracy(options), Load::usual, ranks, {}))
     return;
   refuse("the points span ", wavelengths, " wavelengths, but at a tolerance of ", options.tolerance,
          " the limit is ", most);
@@ -43,7 +45,7 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
 
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
                           const Options& options, const Accuracy& accuracy, Load load, int ranks,
-                          bool prepared) {
+                          const Outlook& outlook) {
   if (points.sources * points.targets == 0) return true;
   if (has_expert_accuracy(options) || has_expert_tree(options)) return false;
   // A direct sum on several ranks copies all sources to each, which only the smallest may do.
@@ -54,15 +56,20 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   const int steps_of_wavelengths = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
   const CostModel cost(kernel, options, accuracy.raised(steps_of_wavelengths), load);
   if (!points.in_cell())
-    return cost.direct_is_faster(points.sources, points.targets, prepared || ranks > 1);
+    return cost.direct_is_faster(points.sources, points.targets,
+                                 outlook.is_prepared || ranks > 1 ? 0 : 1 / outlook.sums(1));
   // The tree's result would have to be checked against the same sum at a sample.
   PointSummary sample = points;
   sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);
-  // An estimate, in pairs, of the tree's many small launches.
-  constexpr double of_launches = 1e7;
+  const double of_sample =
+      cost_of_ewald_sum(sample, kernel, bandwidth_of_sample(kernel, cost.bandwidth()));
+  // Among sources, one sample stands for some sums.
+  const double sampled = points.has_targets ? 1 : std::fmax(1 / outlook.sums(1), 0.25);
+  // In pairs: the tree's many small launches, and the tables of its split.
+  constexpr double of_launches = 5e5, of_tables = 5e6;
   return cost_of_ewald_sum(points, kernel) <
-         cost.in_cell(points.lattice, points.sources, points.targets, 1).cost +
-             cost_of_ewald_sum(sample, kernel) + of_launches;
+         cheapest_split(points, kernel, cost, outlook, 1, true).cost + sampled * of_sample +
+             of_launches + of_tables / outlook.sums(1);
 }
 
 bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel) {
@@ -73,14 +80,24 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
 }
 
 TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-                    const Accuracy& accuracy, Load load, int ranks, bool direct) {
-  const auto& [sources, targets, bounds, lattice, softening] = points;
+                    const Accuracy& accuracy, Load load, int ranks, const Outlook& outlook,
+                    bool direct) {
+  const Bounds& bounds = points.bounds;
+  const Lattice& lattice = points.lattice;
   const CostModel cost(kernel, options, accuracy, load);
   TunedLayout layout{{points, direct, bounds.reach(), cost.rule()}, load, accuracy, cost};
   if (direct) return layout;
-  layout.rule.least_side = greater(softening.least, 2 * lattice.coincidence.distance);
+  layout.rule.least_side = greater(points.softening.least, 2 * lattice.coincidence.distance);
   if (points.in_cell()) {
-    layout.range = layout.rule.range = cost.in_cell(lattice, sources, targets, ranks).range;
+    // Ranks send each other the moments of all full boxes.
+    const bool may_stop = ranks == 1 && !has_expert_tree(options);
+    const CellChoice choice = layout.in_cell =
+        cheapest_split(points, kernel, cost, outlook, ranks, may_stop);
+    layout.range = layout.rule.range = choice.range;
+    layout.rule.least_side = greater(layout.rule.least_side, choice.least_side);
+    layout.rule.least_far_side = choice.least_far_side;
+    // A few strays beside a clump are not worth the operators of their level.
+    if (may_stop) layout.rule.least_points = 16;
     if (layout.range == 0) refuse_as_too_wide(lattice);
     // A box with both points and images cannot use its pairs for both of their points.
     layout.root = place_root_over(
@@ -90,7 +107,8 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
   } else {
     // The largest boxes set the order that a wave needs.
     const bool must_be_tight = options.depth > 0 || wavelengths_across(points, kernel) > 1;
-    const double leaves = must_be_tight ? 0 : std::sqrt(sources * targets) / cost.best_occupancy();
+    const double leaves =
+        must_be_tight ? 0 : std::sqrt(points.sources * points.targets) / cost.best_occupancy();
     layout.root = place_root(bounds, {leaves, !kernel.self_similar});
   }
   return layout;

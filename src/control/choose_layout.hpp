@@ -1,8 +1,7 @@
 // Chooses between a tree and a direct sum, and where the tree stands.
 #pragma once
 
-#include "control/cost_model.hpp"
-#include "geometry/layout.hpp"
+#include "control/cell_costs.hpp"
 
 namespace shiftless::detail {
 
@@ -11,6 +10,7 @@ struct TunedLayout : Layout {
   Load load;
   Accuracy accuracy;
   CostModel cost;
+  CellChoice in_cell{};
 };
 
 inline bool has_expert_accuracy(const Options& options) {
@@ -20,10 +20,14 @@ inline bool has_expert_tree(const Options& options) {
   return options.leaf_size > 0 || options.depth > 0;
 }
 
-/// `prepared` says that the cost of operators does not count.
+/// Whether the layout depends on how crowded the points are.
+inline bool needs_survey(const PointSummary& points, const Options& options) {
+  return points.in_cell() && !has_expert_tree(options);
+}
+
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
                           const Options& options, const Accuracy& accuracy, Load load, int ranks,
-                          bool prepared);
+                          const Outlook& outlook);
 
 /// Refuses a problem that has too many wavelengths for a tree, unless it is summed directly.
 void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
@@ -33,6 +37,7 @@ void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
 bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& kernel);
 
 TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
-                    const Accuracy& accuracy, Load load, int ranks, bool direct);
+                    const Accuracy& accuracy, Load load, int ranks, const Outlook& outlook,
+                    bool direct);
 
 }  // namespace shiftless::detail

@@ -32,7 +32,10 @@ class CostModel {
         children_(1 << kernel.dimension),
         digits_(-std::log10(accuracy.tolerance())),
         bandwidth_(accuracy.bandwidth()),
-        of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)) {
+        of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)),
+        too_close_for_float_(accuracy.near_field_in_float()
+                                 ? std::fmax(1e-3, FLT_EPSILON / accuracy.of_pairs(kernel).accuracy)
+                                 : 0) {
     rule_.uniform_depth = options.depth;
     rule_.most_pairs =
         options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
@@ -61,45 +64,25 @@ class CostModel {
     return std::pow(3, kernel_.dimension) * best_occupancy();
   }
 
-  [[nodiscard]] bool direct_is_faster(double sources, double targets,
-                                      bool operators_are_free) const {
+  /// In open space, where a sum bears this share of the operators' cost.
+  [[nodiscard]] bool direct_is_faster(double sources, double targets, double share) const {
     return sources * targets < (sources + targets) * of_any_point() +
                                    std::fmin(sources, targets) * of_paired_point() +
-                                   (operators_are_free ? 0 : of_operators());
+                                   share * of_level_operators() * (kernel_.self_similar ? 1 : 2);
   }
 
-  /// The range at which to split the kernel in a cell, if the points filled it evenly.
-  [[nodiscard]] CostedRange in_cell(const Lattice& lattice, double sources, double targets,
-                                    int ranks) const {
-    return cheapest_range(lattice, kernel_, bandwidth_, sources, ranks, [&](double range) {
-      double in_box = 1;
-      double around_box = 1;
-      for (int axis = 0; axis < 3; ++axis) {
-        const double share = range / lattice.thickness(axis);
-        const double most = axis < lattice.periodic_axes ? HUGE_VAL : 1;
-        in_box *= std::fmin(share, most);
-        around_box *= std::fmin(3 * share, most);
-      }
-      // The short-range part is not harmonic, and its interactions cost several times the usual.
-      const bool is_split =
-          std::fmax(sources * in_box, 1) * std::fmax(targets * in_box, 1) > rule_.most_pairs / 4;
-      // A CPU skips the packs that are out of range.
-      const double in_range = kernel_.on_gpu ? 1 : 0.6;
-      const double of_target = is_split ? 8 * of_paired_point() * of_short_range_pair_
-                                        : sources * around_box * in_range * of_short_range_pair_;
-      constexpr double of_box = 7000, of_point = 250;
-      const double of_boxes = of_box * std::fmin(targets, 1 / in_box);
-      return of_point * (sources * lattice.copies_within(range) + targets) + targets * of_target +
-             of_boxes + (is_split ? 4 * of_operators() : 0);
-    });
+  [[nodiscard]] double of_level_operators() const {
+    return (kernel_.dimension == 3 ? 4e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
+           (kernel_.mirror_symmetric ? 1 : 4);
   }
+
+  // Of a cell's split.
+  [[nodiscard]] double bandwidth() const { return bandwidth_; }
+  [[nodiscard]] double of_short_range_pair() const { return of_short_range_pair_; }
+  /// In sides of a box. Such pairs are done one by one.
+  [[nodiscard]] double too_close_for_float() const { return too_close_for_float_; }
 
  private:
-  [[nodiscard]] double of_operators() const {
-    return (kernel_.dimension == 3 ? 4e5 * std::pow(digits_, 3.7) : 1e6 + 5e4 * digits_ * digits_) *
-           (kernel_.self_similar ? 1 : 2) * (kernel_.mirror_symmetric ? 1 : 4);
-  }
-
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
   [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
     const double in_float =
@@ -125,7 +108,7 @@ class CostModel {
   }
 
   KernelTraits kernel_;
-  double children_, digits_, bandwidth_, of_short_range_pair_;
+  double children_, digits_, bandwidth_, of_short_range_pair_, too_close_for_float_;
   SplitRule rule_;
 };
 

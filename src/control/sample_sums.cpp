@@ -45,12 +45,8 @@ template <class Exec>
 PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.geometry.in_cell()) {
-    // Three more digits tell the error. What screening leaves of a result may need them all.
-    const double bandwidth = kernel_.traits().screening > 0
-                                 ? Split::full_bandwidth
-                                 : lesser(sum.bandwidth + 7, double{Split::full_bandwidth});
     ewald_sum_(sum.geometry.lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
-               exact, bandwidth);
+               exact, bandwidth_of_sample(kernel_.traits(), sum.bandwidth));
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
                              own_strengths(sum), exact);

@@ -15,7 +15,7 @@ ProblemKind kind_of(const PointSummary& points) {
 
 template <class Exec>
 void Tuner<Exec>::prepare() {
-  prepared_ = true;
+  outlook_.is_prepared = true;
   const TimedRegion region(setup_.exec, "shiftless::plan", setup_.report.seconds.plan, Wait::no);
   require_usable_blas(host_threads(setup_.exec));
   sum_.prepare(Accuracy(setup_.options).of_operators(kernel_));
@@ -27,8 +27,8 @@ TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load) const
   const int ranks = setup_.ranks.size();
   const bool direct =
       setup_.method == Method::direct ||
-      direct_sum_is_faster(points, kernel_, setup_.options, accuracy, load, ranks, prepared_);
-  return lay_out(points, kernel_, setup_.options, accuracy, load, ranks, direct);
+      direct_sum_is_faster(points, kernel_, setup_.options, accuracy, load, ranks, outlook_);
+  return lay_out(points, kernel_, setup_.options, accuracy, load, ranks, outlook_, direct);
 }
 
 template <class Exec>
@@ -38,6 +38,8 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   memory_.start(kind, layout.accuracy);
   accuracy_ = layout.accuracy;
   layout_ = layout;
+  outlook_.range = layout.range;
+  outlook_.least_far_side = layout.rule.least_far_side;
   describe_tree(setup_.geometry.tree(), layout.direct, layout.cost, setup_.report);
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
@@ -79,7 +81,7 @@ bool Tuner<Exec>::improve(const CheckResult& result) {
       setup_.ranks.size() == 1 && direct_sum_is_affordable(layout_->points, kernel_);
   const bool direct_is_faster =
       can_sum_directly && direct_sum_is_faster(layout_->points, kernel_, setup_.options, higher,
-                                               layout_->load, 1, prepared_);
+                                               layout_->load, 1, outlook_);
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly) return false;
   setup_.geometry.give_up_tree();
@@ -109,8 +111,12 @@ bool Tuner<Exec>::set_accuracy(const Accuracy& accuracy) {
 
 template <class Exec>
 Parameters Tuner<Exec>::parameters() const {
-  return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt,
-          accuracy_.of_pairs(kernel_), accuracy_.bandwidth()};
+  const CellChoice& in_cell = layout_->in_cell;
+  PairPrecision pairs =
+      (in_cell.pairs_in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
+  pairs.is_mostly_in_range = in_cell.is_mostly_in_range;
+  return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt, pairs,
+          accuracy_.bandwidth()};
 }
 
 template <class Exec>

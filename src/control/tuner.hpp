@@ -34,6 +34,8 @@ class Tuner {
   Tuner(const Setup<Exec>& setup, Sum<Exec>& sum) : setup_(setup), sum_(sum) {}
 
   void prepare();
+  /// Before each new set of points. Who asks for double wants no jump to a less exact way.
+  void count_move() { outlook_.moves += int{accuracy_.allows_float() && outlook_.moves < 1 << 30}; }
   [[nodiscard]] TunedLayout layout_for(const PointSummary& points, Load load) const;
   /// Once the geometry has moved to that layout.
   void start(const TunedLayout& layout);
@@ -62,7 +64,8 @@ class Tuner {
   Setup<Exec> setup_;
   Sum<Exec>& sum_;
   KernelTraits kernel_ = setup_.kernel.traits();
-  bool prepared_ = false, parameters_are_set_ = false;
+  Outlook outlook_;
+  bool parameters_are_set_ = false;
   std::optional<TunedLayout> layout_;
   /// The present one, and the one that these points started with.
   Accuracy accuracy_{setup_.options}, first_accuracy_ = accuracy_;

@@ -1,6 +1,7 @@
 // What is decided before the points are sorted: whether there is a tree, and where it stands.
 #pragma once
 
+#include "geometry/crowding.hpp"
 #include "geometry/lattice.hpp"
 #include "geometry/tree.hpp"
 
@@ -17,6 +18,9 @@ struct PointSummary {
   Bounds bounds;
   Lattice lattice;
   SofteningRange softening{};
+  /// Other than the sources.
+  bool has_targets = false;
+  Crowding crowding{};
 
   [[nodiscard]] bool in_cell() const { return lattice.periodic_axes > 0; }
 };

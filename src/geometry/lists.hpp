@@ -77,11 +77,17 @@ struct FindNeighbours {
     if (slot == Slots::own && box.coincident && !no_shortcut) return {source, Relation::coincident};
     Division& mine = lists.division_of(target);
     Division& theirs = lists.division_of(source);
-    if (lists.may_split && (no_shortcut || splits_all || is_worth_splitting(pairs, mine, theirs))) {
+    const bool is_worth = lesser(points_in(box), points_in(other)) >= rule.least_points &&
+                          is_worth_splitting(pairs, mine, theirs);
+    if (lists.may_split && (no_shortcut || splits_all || is_worth)) {
       Kokkos::atomic_fetch_or(&mine.opened, 1);
       Kokkos::atomic_fetch_or(&theirs.opened, 1);
     }
     return {source, Relation::near};
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static int points_in(const Box& box) {
+    return greater(box.sources.size(), box.targets.size());
   }
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(double pairs, const Division& targets,

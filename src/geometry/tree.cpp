@@ -63,6 +63,11 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
       if (opener) opener(boxes, divisions_.span());
     }
     const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
+    if (counts.far_pairs > 0 && root.length_at(level) < rule.least_far_side) {
+      SplitRule shallower = rule;
+      shallower.least_side = root.length_at(level - 1);
+      return build(exec, points, root, shallower, seconds, opener);
+    }
     occupancy_ = greater(occupancy_, counts.occupancy);
     const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
     levels_.push_back({range,

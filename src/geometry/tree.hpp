@@ -33,9 +33,13 @@ struct SplitRule {
   /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
   /// ones are always opened.
   double range = HUGE_VAL;
-  /// Smaller boxes would have all their far partners within the softening, or part points that are
-  /// in one place.
+  /// Smaller boxes would have all their far partners within the softening, part points that are in
+  /// one place, or not repay their operators.
   double least_side = 0;
+  /// Smaller boxes are made only as long as they have no far partners, and so need no operators.
+  double least_far_side = 0;
+  /// A box with fewer points opens none of its neighbours.
+  int least_points = 0;
 };
 
 struct Level {

@@ -17,10 +17,9 @@ class LeafFit {
   [[nodiscard]] Load expected_load() const { return expected_; }
 
   /// New points have a tree for the expected load.
-  void start(bool has_targets) {
+  void start() {
     suited_to_ = expected_;
     is_first_sum_ = true;
-    has_targets_ = has_targets;
     sources_ = targets_ = {};
   }
 
@@ -59,7 +58,7 @@ class LeafFit {
   }
 
   void keep_points(const Geometry<Exec>& geometry) {
-    if (has_targets_)
+    if (geometry.layout().points.has_targets)
       targets_ = geometry.tree().targets().copy_in_given_order(setup_.exec, kept_targets_);
     sources_ = geometry.tree().sources().copy_in_given_order(setup_.exec, kept_sources_);
     // A cell's images come last, and are made anew.
@@ -71,7 +70,7 @@ class LeafFit {
   Placement<Exec>& placement_;
   Load expected_ = Load::usual;
   std::optional<Load> suited_to_;
-  bool is_first_sum_ = true, has_targets_ = false;
+  bool is_first_sum_ = true;
   ArrayRef sources_, targets_;
   Buffer<Exec, double> kept_sources_{"shiftless::kept_sources"};
   Buffer<Exec, double> kept_targets_{"shiftless::kept_targets"};

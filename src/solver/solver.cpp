@@ -1,5 +1,6 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #include "control/error_control.hpp"
+#include "geometry/survey.hpp"
 #include "solver/checks.hpp"
 #include "solver/exclusions.hpp"
 #include "solver/leaf_fit.hpp"
@@ -32,6 +33,7 @@ class PlacedSolver final : public Solver {
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
     ranks_->together([&] {
       double seconds = 0;
+      tuner_.count_move();
       std::optional<TunedLayout> layout;
       {
         const TimedRegion region(exec_, "shiftless::set_points", seconds);
@@ -44,7 +46,7 @@ class PlacedSolver final : public Solver {
       target_count_ = targets.present ? targets.rows : sources.rows;
       targets_are_sources_ = !targets.present;
       report_.seconds.set_points = seconds;
-      leaf_fit_.start(targets.present);
+      leaf_fit_.start();
       tuner_.start(*layout);
     });
     has_points_ = true;
@@ -159,7 +161,7 @@ class PlacedSolver final : public Solver {
   }
 
   [[nodiscard]] PointSummary checked_summary(const ArrayRef& sources, const ArrayRef& targets,
-                                             const Cell& cell) const {
+                                             const Cell& cell) {
     Bounds bounds;
     ranks_->together([&] {
       check_cell(cell, traits_, setup_.options);
@@ -183,12 +185,17 @@ class PlacedSolver final : public Solver {
       moved.join(find_moved(exec_, lattice, targets));
       lattice.coincidence = joined_over_ranks(*ranks_, moved).coincidence_in(lattice);
     }
-    const PointSummary summary{
+    PointSummary summary{
         ranks_->sum(static_cast<double>(sources.rows)),
         ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
-        joined_over_ranks(*ranks_, bounds), lattice, softening_.range()};
+        joined_over_ranks(*ranks_, bounds),
+        lattice,
+        softening_.range(),
+        targets.present};
     if (setup_.method != Method::direct)
       check_wavelengths(summary, traits_, setup_.options, ranks_->size());
+    if (setup_.method != Method::direct && needs_survey(summary, setup_.options))
+      summary.crowding = survey_(sources, targets, summary);
     return summary;
   }
 
@@ -212,6 +219,7 @@ class PlacedSolver final : public Solver {
   Geometry<Exec> geometry_{exec_};
   Setup<Exec> setup_;
 
+  Survey<Exec> survey_{exec_, *ranks_};
   Sum<Exec> sum_;
   Tuner<Exec> tuner_{setup_, sum_};
   ErrorControl<Exec> control_{setup_, sum_, tuner_};

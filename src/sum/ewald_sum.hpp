@@ -14,11 +14,19 @@ inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits
                                       double sources, double targets, int ranks,
                                       double bandwidth = Split::full_bandwidth) {
   // In the cost model's pairs. They are estimates, and steer speed alone.
-  constexpr double of_pair = 7, of_image = 100, of_point = 1500;
+  constexpr double of_pair = 7, of_image = 100;
+  const double of_point = 400 + 2000 * std::pow(bandwidth / Split::full_bandwidth, 3);
   return cheapest_range(lattice, kernel, bandwidth, targets, ranks, [&](double range) {
     return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +
            of_point * (sources + targets);
   });
+}
+
+/// For telling the error of a sum with a lesser one. Three more digits do that, but what screening
+/// leaves of a result may need them all.
+inline double bandwidth_of_sample(const KernelTraits& kernel, double bandwidth) {
+  return kernel.screening > 0 ? Split::full_bandwidth
+                              : std::fmin(bandwidth + 7, Split::full_bandwidth);
 }
 
 template <class Exec>

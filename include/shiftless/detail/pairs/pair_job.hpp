@@ -15,8 +15,12 @@ struct PairPrecision {
   bool may_estimate = false;
   /// Some pairs are taken off again, so the accuracy is relative to a pair that is a side apart.
   bool has_exclusions = false;
+  /// In a cell's clumps, so many neighbours are in range that picking them out does not pay.
+  bool is_mostly_in_range = false;
 
-  [[nodiscard]] PairPrecision with_exclusions() const { return {accuracy, in_float, false, true}; }
+  [[nodiscard]] PairPrecision with_exclusions() const {
+    return {accuracy, in_float, false, true, is_mostly_in_range};
+  }
 };
 
 /// The near field of one level.

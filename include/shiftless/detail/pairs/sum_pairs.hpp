@@ -55,7 +55,8 @@ struct ChooseWalk {
     }
     if constexpr (may_pick) {
       // In smaller boxes nearly all sources are in range. A range is a power of two sides.
-      if (kernel.range < 1.5 * job.length) return launch<walk | Walk::in_range>();
+      if (kernel.range < 1.5 * job.length && !job.precision.is_mostly_in_range)
+        return launch<walk | Walk::in_range>();
     }
     // The energy of dipoles needs the gradient, so a walk without it would hardly be used.
     if constexpr (Rule::is_light && !has_dipoles) {

@@ -1,0 +1,144 @@
+#include "control/cell_costs.hpp"
+
+namespace shiftless::detail {
+namespace {
+
+class CellCosts {
+ public:
+  CellCosts(const PointSummary& points, const KernelTraits& kernel, const CostModel& cost,
+            const Outlook& outlook, double sums, bool may_stop)
+      : points_(points),
+        kernel_(kernel),
+        cost_(cost),
+        outlook_(outlook),
+        may_stop_(may_stop),
+        of_operators_(1.8 * cost.of_level_operators() / sums) {
+    for (int axis = 0; axis < 3; ++axis) thickness_[axis] = points.lattice.thickness(axis);
+  }
+
+  /// All but the mesh, at the best depth.
+  [[nodiscard]] CellChoice at(double range) const {
+    constexpr double of_box = 7000, of_point = 250;
+    const double targets = points_.targets;
+    const double fixed =
+        of_point * (points_.sources * points_.lattice.copies_within(range) + targets) +
+        of_box * std::fmin(targets, points_.sources / if_even(range));
+    const double all = neighbours(range);
+    // A CPU picks out the sources in range, which are a sixth if the points are even.
+    const double in_range = std::fmax(within(range) / all, 1.0 / 6);
+    const bool is_uneven = all > if_even(3 * range) || in_range > 0.25;
+    CellChoice best =
+        with_leaves(range, all * (kernel_.on_gpu ? 1 : std::fmin(0.4 + 1.2 * in_range, 1)));
+    best.least_far_side = range;
+
+    double of_levels = 0;
+    double far_side = range;
+    for (double side = range / 2; side > 1e-12 * range && is_full(2 * side); side /= 2) {
+      if (has_far_pairs(side)) of_levels += of_level(far_side = side, range);
+      CellChoice deeper =
+          with_leaves(side, std::fmax(neighbours(side), std::fmin(all, cost_.of_paired_point())));
+      deeper.cost += of_levels;
+      deeper.least_far_side = far_side;
+      if (deeper.cost <= best.cost || !may_stop_) best = deeper;
+    }
+    best.range = range;
+    best.is_mostly_in_range = in_range > 0.5;
+    best.cost += fixed;
+    // A sample can miss a clump that is worth a level of so large a sum.
+    if (!may_stop_ || of_operators_ < 0.02 * best.cost) best = {{range, best.cost}};
+    // The sample's chance must not change the range back and forth.
+    if (is_uneven && range == outlook_.range) best.cost *= 0.8;
+    return best;
+  }
+
+ private:
+  /// The near field, where each target has so many pairs.
+  [[nodiscard]] CellChoice with_leaves(double side, double pairs) const {
+    constexpr double of_close_pair = 150;
+    const double usual = pairs * cost_.of_short_range_pair();
+    // The sample has too few such pairs itself.
+    const double of_close = of_close_pair * within(2 * cost_.too_close_for_float() * side) / 5;
+    const double of_double = 1.5 * usual;
+    return {{0, points_.targets * (usual + std::fmin(of_close, of_double))},
+            side,
+            0,
+            of_close > of_double};
+  }
+
+  /// The sources near a target, with all their images.
+  [[nodiscard]] double within(double distance) const {
+    double sources = points_.crowding.within(distance);
+    for (int axis = 0; axis < points_.lattice.periodic_axes; ++axis)
+      sources *= std::fmax(1.7 * distance / thickness_[axis], 1);
+    return sources;
+  }
+
+  /// The sources in a box of this side, with all their images.
+  [[nodiscard]] double if_even(double side) const {
+    double sources = points_.sources;
+    for (int axis = 0; axis < 3; ++axis)
+      sources *= axis < points_.lattice.periodic_axes || side < thickness_[axis]
+                     ? side / thickness_[axis]
+                     : 1;
+    return sources;
+  }
+
+  /// The sources in a target's box and those around it. This ball holds about as many, be they on
+  /// a line, a sheet or in space.
+  [[nodiscard]] double neighbours(double side) const {
+    return std::fmax(if_even(3 * side), within(1.75 * side));
+  }
+  [[nodiscard]] double in_box(double side) const {
+    return std::fmax(if_even(side), within(side / 2));
+  }
+
+  [[nodiscard]] bool is_full(double side) const {
+    const double sources = in_box(side);
+    return std::fmax(sources, 1) * std::fmax(sources * points_.targets / points_.sources, 1) >
+           cost_.rule().most_pairs / 4;
+  }
+
+  /// Boxes that are larger than a lone clump have none.
+  [[nodiscard]] bool has_far_pairs(double side) const {
+    const Crowding& crowding = points_.crowding;
+    return 3.5 * side > thickness_[0] || crowding.within(5 * side) >= 1.02 * crowding.within(side);
+  }
+
+  [[nodiscard]] double of_level(double side, double range) const {
+    // The short-range part is far from harmonic near the range, and nearly so well within it.
+    const double weight = 1 + 2.7 * std::pow(2 * side / range, 1.7);
+    const double families = points_.sources / std::fmax(in_box(2 * side), cost_.leaf_size());
+    const bool is_built = range == outlook_.range && side >= outlook_.least_far_side;
+    return weight * (families * cost_.of_family() + (is_built ? 0 : of_operators_));
+  }
+
+  const PointSummary& points_;
+  const KernelTraits& kernel_;
+  const CostModel& cost_;
+  const Outlook& outlook_;
+  bool may_stop_;
+  /// One sum's share of a level's.
+  double of_operators_;
+  double thickness_[3]{};
+};
+
+}  // namespace
+
+CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel,
+                          const CostModel& cost, const Outlook& outlook, int ranks, bool may_stop) {
+  const auto cheapest_over = [&](double sums) {
+    const CellCosts costs(points, kernel, cost, outlook, sums, may_stop);
+    const CostedRange best =
+        cheapest_range(points.lattice, kernel, cost.bandwidth(), points.sources, ranks,
+                       [&](double range) { return costs.at(range).cost; });
+    CellChoice choice = best.range > 0 ? costs.at(best.range) : CellChoice{};
+    choice.cost = best.cost;
+    return choice;
+  };
+  // A first call is seldom the last. One that is slowed by operators anyway provides for a few
+  // more.
+  const CellChoice choice = cheapest_over(outlook.sums(2));
+  return may_stop && choice.least_far_side < choice.range ? cheapest_over(outlook.sums(5)) : choice;
+}
+
+}  // namespace shiftless::detail

@@ -1,0 +1,62 @@
+// What a plan chooses where points crowd, and as it is used again and again.
+#include "harness/molecules.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+Problem droplet(int count, double width) {
+  Problem problem(moved(samples::points("cube", count), width, {0.1, 0.2, 0.15}));
+  problem.cell = Cell::orthorhombic({1, 1, 1});
+  return problem;
+}
+
+TEST_CASE("One call on a few crowded points builds no operators", "[uneven]") {
+  Problem problem =
+      droplet(either(2000, 500), GENERATE(from_range(either({0.25, 0.03, 1e-3}, {0.03}))));
+  // Vapour, which a sample hardly sees.
+  if (GENERATE(false, true))
+    std::copy_n(samples::points("cube", 10, 2).begin(), 10, problem.sources.begin());
+  const double tolerance = either(1e-6, 1e-4);
+  Plan plan(Exec(), Coulomb{}, tolerance);
+  check_within(solve(plan, problem), sum_by_ewald(problem, 3), tolerance);
+  CHECK(!plan.report().direct);
+  CHECK(plan.report().far_pairs == 0);
+}
+
+TEST_CASE("Nor does one on a slab with a stray atom", "[uneven][slow]") {
+  Problem problem = filling(straight({1, 1, 0.3}), xy, 4000);
+  problem.sources[0][2] = GENERATE(3, -20);
+  Plan plan(Exec(), Coulomb{}, 1e-5);
+  DirectSum direct(Exec(), Coulomb{});
+  check_within(solve(plan, problem), {solve(direct, problem), 1}, 1e-5);
+  CHECK(plan.report().far_pairs == 0);
+}
+
+TEST_CASE("A loop comes to build operators, unless it must stay smooth", "[uneven][slow]") {
+  const Problem in_cell = droplet(either(5000, 1500), 0.02);
+  const bool is_periodic = GENERATE(false, true);
+  const Problem problem =
+      is_periodic ? in_cell : Problem(samples::points("cube", either(3000, 1500)));
+  const Exact exact = is_periodic ? sum_by_ewald(problem, 3) : sum_exactly(Coulomb{}, problem);
+  Options options{either(1e-4, 1e-2)};
+  options.precision = GENERATE(Precision::mixed, Precision::all_double);
+  Plan plan(Exec(), Coulomb{}, options);
+  solve(plan, problem);
+  CHECK(plan.report().far_pairs == 0);
+  for (int step = 0; step < 60; ++step) plan.set_points(to_view(problem.sources), problem.cell);
+  check_within(evaluate(plan, problem), exact, options.tolerance);
+  CHECK((plan.report().far_pairs > 0) == (options.precision == Precision::mixed));
+}
+
+TEST_CASE("A loop on a small cell leaves Ewald's sum for the mesh", "[uneven][small]") {
+  const Problem problem = filling(skew, xyz, 100);
+  Plan plan(Exec(), Coulomb{}, 1e-4);
+  solve(plan, problem);
+  CHECK(plan.report().direct);
+  plan.prepare();
+  check_within(solve(plan, problem), sum_by_ewald(problem, 3), 1e-4);
+  CHECK(!plan.report().direct);
+}
+
+}  // namespace
+}  // namespace shiftless::tests
