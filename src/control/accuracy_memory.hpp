@@ -42,11 +42,11 @@ class AccuracyMemory {
     greatest_excess_ = 0;
   }
 
-  /// A sum has ended at this accuracy.
-  void note(const Accuracy& accuracy, const CheckResult& result) {
+  /// A sum has ended at this accuracy. A trial `is_dear` if each level would need new operators.
+  void note(const Accuracy& accuracy, const CheckResult& result, bool is_dear) {
     if (accuracy.differs_from(needed_)) {
       // Each trial that fails costs a second sum, so the next one comes later.
-      if (std::exchange(on_trial_, false) || accuracy.insists_on_double())
+      if (std::exchange(on_trial_, false) || accuracy.insists_on_double() || is_dear)
         wait_ = patience_ = std::min(4 * patience_, 1024);
       needed_ = accuracy;
       greatest_excess_ = 0;

@@ -42,7 +42,7 @@ class CellCosts {
       if (deeper.cost <= best.cost || !may_stop_) best = deeper;
     }
     best.range = range;
-    best.is_mostly_in_range = in_range > 0.5;
+    best.pairs.is_mostly_in_range = in_range > 0.5;
     best.cost += fixed;
     // A sample can miss a clump that is worth a level of so large a sum.
     if (!may_stop_ || of_operators_ < 0.02 * best.cost) best = {{range, best.cost}};
@@ -54,15 +54,13 @@ class CellCosts {
  private:
   /// The near field, where each target has so many pairs.
   [[nodiscard]] CellChoice with_leaves(double side, double pairs) const {
-    constexpr double of_close_pair = 150;
     const double usual = pairs * cost_.of_short_range_pair();
-    // The sample has too few such pairs itself.
-    const double of_close = of_close_pair * within(2 * cost_.too_close_for_float() * side) / 5;
+    const double of_close = cost_.of_close_pairs(points_.crowding, side);
     const double of_double = 1.5 * usual;
     return {{0, points_.targets * (usual + std::fmin(of_close, of_double))},
             side,
             0,
-            of_close > of_double};
+            {of_close > of_double}};
   }
 
   /// The sources near a target, with all their images.

@@ -10,11 +10,9 @@
 namespace shiftless::detail {
 
 struct CellChoice : CostedRange {
-  /// See `SplitRule`.
+  /// Of the tree's boxes, and of those that have operators.
   double least_side = 0, least_far_side = 0;
-  /// Whether so many pairs are too close for float that double is faster.
-  bool pairs_in_double = false;
-  bool is_mostly_in_range = false;
+  PairChoice pairs{};
 };
 
 /// Unless `may_stop`, the tree splits all boxes that are full.

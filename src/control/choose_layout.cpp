@@ -27,6 +27,42 @@ double most_wavelengths(double tolerance) {
   return std::round(10 * std::fmin(15 - digits, 17 - 4 * digits / 3)) / 10;
 }
 
+/// So few beside a clump are not worth the operators of their level.
+constexpr int few_strays = 16;
+
+void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
+  const Lattice& lattice = layout.points.lattice;
+  if (choice.range == 0) refuse_as_too_wide(lattice);
+  layout.range = layout.rule.range = choice.range;
+  layout.rule.least_side = greater(choice.least_side, 2 * lattice.coincidence.distance);
+  layout.rule.without_far_pairs.below = choice.least_far_side;
+  layout.pairs = choice.pairs;
+  // A box with both points and images cannot use its pairs for both of their points.
+  layout.root = place_root_over(
+      lattice.bounds_within(layout.range), layout.range,
+      {lattice.repeats_along(0), lattice.repeats_along(1), lattice.repeats_along(2)});
+  layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
+}
+
+/// The tree ends at the softening, unless a core has collapsed below a common one.
+void suit_spline(double tolerance, TunedLayout& layout) {
+  const PointSummary& points = layout.points;
+  const double softening = points.softening.least;
+  const double softened = points.crowding.within(2 * softening);
+  if (!points.softening.is_common() || softened < 3 * layout.cost.of_paired_point()) {
+    layout.rule.least_side = softening;
+    layout.pairs.in_double =
+        layout.cost.of_close_pairs(points.crowding, 1.5 * softening) > 4 * softened;
+    return;
+  }
+  layout.follows_softening = true;
+  layout.root = place_root_over(points.bounds, softening, {});
+  layout.rule.least_points = few_strays;
+  // Operators across the joints of the spline take seconds at this tolerance, and a minute at the
+  // next.
+  if (tolerance < 1e-6) layout.rule.without_far_pairs = {softening, softening / 14};
+}
+
 }  // namespace
 
 void check_wavelengths(const PointSummary& points, const KernelTraits& kernel,
@@ -56,8 +92,9 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   const int steps_of_wavelengths = static_cast<int>(Accuracy::steps_per_decade * wavelengths);
   const CostModel cost(kernel, options, accuracy.raised(steps_of_wavelengths), load);
   if (!points.in_cell())
-    return cost.direct_is_faster(points.sources, points.targets,
-                                 outlook.is_prepared || ranks > 1 ? 0 : 1 / outlook.sums(1));
+    return cost.direct_is_faster(
+        points.sources, points.targets,
+        outlook.is_prepared || outlook.had_tree || ranks > 1 ? 0 : 1 / outlook.sums(1));
   // The tree's result would have to be checked against the same sum at a sample.
   PointSummary sample = points;
   sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);
@@ -82,35 +119,25 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
 TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
                     const Accuracy& accuracy, Load load, int ranks, const Outlook& outlook,
                     bool direct) {
-  const Bounds& bounds = points.bounds;
-  const Lattice& lattice = points.lattice;
   const CostModel cost(kernel, options, accuracy, load);
-  TunedLayout layout{{points, direct, bounds.reach(), cost.rule()}, load, accuracy, cost};
+  TunedLayout layout{{points, direct, points.bounds.reach(), cost.rule()}, load, accuracy, cost};
   if (direct) return layout;
-  layout.rule.least_side = greater(points.softening.least, 2 * lattice.coincidence.distance);
   if (points.in_cell()) {
     // Ranks send each other the moments of all full boxes.
     const bool may_stop = ranks == 1 && !has_expert_tree(options);
-    const CellChoice choice = layout.in_cell =
-        cheapest_split(points, kernel, cost, outlook, ranks, may_stop);
-    layout.range = layout.rule.range = choice.range;
-    layout.rule.least_side = greater(layout.rule.least_side, choice.least_side);
-    layout.rule.least_far_side = choice.least_far_side;
-    // A few strays beside a clump are not worth the operators of their level.
-    if (may_stop) layout.rule.least_points = 16;
-    if (layout.range == 0) refuse_as_too_wide(lattice);
-    // A box with both points and images cannot use its pairs for both of their points.
-    layout.root = place_root_over(
-        lattice.bounds_within(layout.range), layout.range,
-        {lattice.repeats_along(0), lattice.repeats_along(1), lattice.repeats_along(2)});
-    layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
-  } else {
-    // The largest boxes set the order that a wave needs.
-    const bool must_be_tight = options.depth > 0 || wavelengths_across(points, kernel) > 1;
-    const double leaves =
-        must_be_tight ? 0 : std::sqrt(points.sources * points.targets) / cost.best_occupancy();
-    layout.root = place_root(bounds, {leaves, !kernel.self_similar});
+    place_in_cell(cheapest_split(points, kernel, cost, outlook, ranks, may_stop), layout);
+    if (may_stop) layout.rule.least_points = few_strays;
+    return layout;
   }
+  // The largest boxes set the order that a wave needs.
+  const bool must_be_tight = options.depth > 0 || wavelengths_across(points, kernel) > 1;
+  // Another root would need other operators, unless all sizes share them.
+  const CostModel for_root =
+      kernel.self_similar ? cost : CostModel(kernel, options, Accuracy(options), load);
+  const double leaves =
+      must_be_tight ? 0 : std::sqrt(points.sources * points.targets) / for_root.best_occupancy();
+  layout.root = place_root(points.bounds, {leaves, !kernel.self_similar});
+  if (points.softening.least > 0) suit_spline(options.tolerance, layout);
   return layout;
 }
 

@@ -10,7 +10,7 @@ struct TunedLayout : Layout {
   Load load;
   Accuracy accuracy;
   CostModel cost;
-  CellChoice in_cell{};
+  PairChoice pairs{};
 };
 
 inline bool has_expert_accuracy(const Options& options) {
@@ -20,9 +20,14 @@ inline bool has_expert_tree(const Options& options) {
   return options.leaf_size > 0 || options.depth > 0;
 }
 
+inline double least_softening(const PointSummary& points, const KernelTraits& kernel) {
+  return kernel.is_spline ? points.softening.least : kernel.softening;
+}
+
 /// Whether the layout depends on how crowded the points are.
-inline bool needs_survey(const PointSummary& points, const Options& options) {
-  return points.in_cell() && !has_expert_tree(options);
+inline bool needs_survey(const PointSummary& points, const KernelTraits& kernel,
+                         const Options& options) {
+  return (points.in_cell() || least_softening(points, kernel) > 0) && !has_expert_tree(options);
 }
 
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "control/parameters.hpp"
+#include "geometry/crowding.hpp"
 #include "geometry/tree.hpp"
 #include "mesh/mesh_shape.hpp"
 #include "quantities/results.hpp"
@@ -24,6 +25,11 @@ inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool
   return arguments.charges.columns > 2 && !arguments.dipoles.present ? Load::many_vectors
                                                                      : Load::usual;
 }
+
+/// What crowded points change about the fastest walk over pairs.
+struct PairChoice {
+  bool in_double = false, is_mostly_in_range = false;
+};
 
 class CostModel {
  public:
@@ -79,8 +85,14 @@ class CostModel {
   // Of a cell's split.
   [[nodiscard]] double bandwidth() const { return bandwidth_; }
   [[nodiscard]] double of_short_range_pair() const { return of_short_range_pair_; }
-  /// In sides of a box. Such pairs are done one by one.
-  [[nodiscard]] double too_close_for_float() const { return too_close_for_float_; }
+
+  /// Of one target's pairs that are too close for float in boxes of this side, and are done one by
+  /// one.
+  [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side) const {
+    constexpr double of_each = 150;
+    // A sample has too few of them, and about five times as many within twice the distance.
+    return of_each * crowding.within(2 * too_close_for_float_ * side) / 5;
+  }
 
  private:
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.

@@ -57,7 +57,8 @@ CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling)
   const Parameters parameters = tuner_.parameters();
   const auto changes = tuner_.changes();
   if (changes.of_parameters != seen_.of_parameters)
-    estimate_.set_operators(geometry.tree(), sum_.operators(), parameters.pairs, sum_.split());
+    estimate_.set_operators(sum_.kernel(), geometry.tree(), sum_.operators(), parameters.pairs,
+                            sum_.split());
   if (changes.of_problem != seen_.of_problem) sample_check_.forget();
   seen_ = changes;
 

@@ -30,7 +30,7 @@ class ErrorControl {
   Outcome<Exec> outcome_, reference_;
   /// The tuner's, when the estimate and the sample last saw them.
   typename Tuner<Exec>::Changes seen_;
-  ErrorEstimate<Exec> estimate_{setup_.exec, setup_.kernel};
+  ErrorEstimate<Exec> estimate_{setup_.exec};
   SampleCheck<Exec> sample_check_{setup_.exec, setup_.kernel, setup_.ranks,
                                   setup_.options.tolerance};
   VirialCheck virial_check_{setup_.options.tolerance};

@@ -139,9 +139,10 @@ struct SumExposures {
 };
 
 template <class Exec>
-void ErrorEstimate<Exec>::set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+void ErrorEstimate<Exec>::set_operators(const KernelShape& kernel, const Tree<Exec>& tree,
+                                        const FarOperators<Exec>& operators,
                                         const PairPrecision& precision, const Split& split) {
-  levels_.upload(exec_, level_errors(kernel_, tree, operators, precision, split));
+  levels_.upload(exec_, level_errors(kernel, tree, operators, precision, split));
 }
 
 template <class Exec>

@@ -14,11 +14,12 @@ struct PartnerStrength {
 template <class Exec>
 class ErrorEstimate {
  public:
-  ErrorEstimate(const Exec& exec, const KernelShape& kernel) : exec_(exec), kernel_(kernel) {}
+  explicit ErrorEstimate(const Exec& exec) : exec_(exec) {}
 
   /// After new points or new operators.
-  void set_operators(const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-                     const PairPrecision& precision, const Split& split);
+  void set_operators(const KernelShape& kernel, const Tree<Exec>& tree,
+                     const FarOperators<Exec>& operators, const PairPrecision& precision,
+                     const Split& split);
 
   /// For one vector. Valid until the next call. `inverse` is one over the greatest result.
   TargetErrors of_targets(const Tree<Exec>& tree, const Sources& sources,
@@ -27,7 +28,6 @@ class ErrorEstimate {
 
  private:
   Exec exec_;
-  const KernelShape& kernel_;
   Buffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
   /// For each box: the sums of its charges' and its dipoles' squares.
   Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};

@@ -25,10 +25,12 @@ template <class Exec>
 TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load) const {
   const Accuracy accuracy = memory_.for_points(kind_of(points));
   const int ranks = setup_.ranks.size();
+  Outlook outlook = outlook_;
+  outlook.had_tree = outlook.had_tree && memory_.knows(kind_of(points));
   const bool direct =
       setup_.method == Method::direct ||
-      direct_sum_is_faster(points, kernel_, setup_.options, accuracy, load, ranks, outlook_);
-  return lay_out(points, kernel_, setup_.options, accuracy, load, ranks, outlook_, direct);
+      direct_sum_is_faster(points, kernel_, setup_.options, accuracy, load, ranks, outlook);
+  return lay_out(points, kernel_, setup_.options, accuracy, load, ranks, outlook, direct);
 }
 
 template <class Exec>
@@ -39,15 +41,18 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   accuracy_ = layout.accuracy;
   layout_ = layout;
   outlook_.range = layout.range;
-  outlook_.least_far_side = layout.rule.least_far_side;
+  outlook_.least_far_side = layout.rule.without_far_pairs.below;
   describe_tree(setup_.geometry.tree(), layout.direct, layout.cost, setup_.report);
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
-  // usual size gives each target hundreds of pairs.
+  // usual size gives each target hundreds of pairs, but a softening may take their strength.
   constexpr double few_pairs = 20;
-  const bool lacks_near_field = has_far_field() && !has_expert_accuracy(setup_.options) &&
-                                setup_.ranks.sum(static_cast<double>(setup_.report.near_pairs)) <
-                                    few_pairs * layout.points.targets;
+  const PointSummary& points = layout.points;
+  const bool lacks_near_field =
+      has_far_field() && !has_expert_accuracy(setup_.options) &&
+      (points.crowding.within(least_softening(points, kernel_)) > few_pairs ||
+       setup_.ranks.sum(static_cast<double>(setup_.report.near_pairs)) <
+           few_pairs * points.targets);
   const Accuracy least =
       Accuracy(setup_.options).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
   // What the last points needed may be more than the kernel allows at these.
@@ -70,7 +75,10 @@ template <class Exec>
 void Tuner<Exec>::note(const CheckResult& result) {
   // The next points decide for themselves whether they lack a near field, if the accuracy may fall.
   const bool stays = accuracy_.differs_from(first_accuracy_) || !accuracy_.allows_float();
-  memory_.note(stays ? accuracy_ : layout_->accuracy, result);
+  const bool is_dear =
+      !sum_.kernel().traits().self_similar || (layout_->range > 0 && setup_.report.order > 0);
+  outlook_.had_tree = has_far_field();
+  memory_.note(stays ? accuracy_ : layout_->accuracy, result, is_dear);
 }
 
 template <class Exec>
@@ -79,9 +87,11 @@ bool Tuner<Exec>::improve(const CheckResult& result) {
   const Accuracy higher = result.next_accuracy(accuracy_);
   const bool can_sum_directly =
       setup_.ranks.size() == 1 && direct_sum_is_affordable(layout_->points, kernel_);
+  // A sum that was worth one set of operators is taken to be part of a loop.
+  const Outlook outlook{outlook_.is_prepared, greater(outlook_.moves, Outlook::loop + 1)};
   const bool direct_is_faster =
       can_sum_directly && direct_sum_is_faster(layout_->points, kernel_, setup_.options, higher,
-                                               layout_->load, 1, outlook_);
+                                               layout_->load, 1, outlook);
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly) return false;
   setup_.geometry.give_up_tree();
@@ -111,10 +121,10 @@ bool Tuner<Exec>::set_accuracy(const Accuracy& accuracy) {
 
 template <class Exec>
 Parameters Tuner<Exec>::parameters() const {
-  const CellChoice& in_cell = layout_->in_cell;
+  const PairChoice& choice = layout_->pairs;
   PairPrecision pairs =
-      (in_cell.pairs_in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
-  pairs.is_mostly_in_range = in_cell.is_mostly_in_range;
+      (choice.in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
+  pairs.is_mostly_in_range = choice.is_mostly_in_range;
   return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt, pairs,
           accuracy_.bandwidth()};
 }

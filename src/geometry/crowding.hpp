@@ -16,7 +16,7 @@ struct Crowding {
   std::array<float, steps> at_steps{};
 
   [[nodiscard]] double within(double distance) const {
-    if (unit == 0) return 0;
+    if (unit == 0 || distance == 0) return 0;
     int exponent = 0;
     const double ratio = std::fmin(std::fmax(distance / unit, 1e-30), 1);
     const double share = 2 * std::frexp(ratio * ratio, &exponent) - 1;

@@ -10,6 +10,8 @@ namespace shiftless::detail {
 /// Of a spline.
 struct SofteningRange {
   double least = 0, greatest = 0;
+
+  [[nodiscard]] bool is_common() const { return least > 0 && least == greatest; }
 };
 
 /// Of the points of all ranks.
@@ -34,6 +36,8 @@ struct Layout {
   Root root{};
   /// In a cell, the tree sums the kernel's short-range part, and has the images that are so near.
   double range = 0;
+  /// The far field is that of a spline with one length, and not that of 1 / r.
+  bool follows_softening = false;
 };
 
 }  // namespace shiftless::detail

@@ -63,7 +63,8 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
       if (opener) opener(boxes, divisions_.span());
     }
     const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
-    if (counts.far_pairs > 0 && root.length_at(level) < rule.least_far_side) {
+    const auto [below, above] = rule.without_far_pairs;
+    if (counts.far_pairs > 0 && root.length_at(level) < below && root.length_at(level) > above) {
       SplitRule shallower = rule;
       shallower.least_side = root.length_at(level - 1);
       return build(exec, points, root, shallower, seconds, opener);

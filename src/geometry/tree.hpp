@@ -36,8 +36,10 @@ struct SplitRule {
   /// Smaller boxes would have all their far partners within the softening, part points that are in
   /// one place, or not repay their operators.
   double least_side = 0;
-  /// Smaller boxes are made only as long as they have no far partners, and so need no operators.
-  double least_far_side = 0;
+  /// The tree ends above the first level between these sides that would need operators.
+  struct {
+    double below = 0, above = 0;
+  } without_far_pairs{};
   /// A box with fewer points opens none of its neighbours.
   int least_points = 0;
 };

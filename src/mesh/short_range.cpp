@@ -91,13 +91,9 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
 
 template <class Exec>
 FieldsAtZero ShortRangeKernel<Exec>::fields_at_zero() const {
-  FieldsAtZero fields;
-  const double slope = at_zero_[1] * split_.unit() / square(split_.range);
-  fields.of[0].potential =
-      -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0);
-  fields.of[0].hessian.add_to_diagonal(slope);
-  for (int axis = 0; axis < 3; ++axis) fields.of[1 + axis].gradient[axis] = -slope;
-  return fields;
+  return FieldsAtZero::of_radial(
+      -at_zero_[0] * split_.unit() + (split_.logarithm ? std::log(split_.range) : 0),
+      -at_zero_[1] * split_.unit() / square(split_.range));
 }
 
 template <class Exec>

@@ -13,6 +13,11 @@ struct ErrorBudget {
   double box_rank = 0, family_rank = 0;
   /// Singular values below this are applied in float.
   double float_limit = 0;
+
+  [[nodiscard]] ErrorBudget times(double factor) const {
+    return {factor * tolerance, factor * truncation,  factor * shared_basis,
+            factor * box_rank,  factor * family_rank, factor * float_limit};
+  }
 };
 
 }  // namespace shiftless::detail

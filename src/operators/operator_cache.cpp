@@ -45,7 +45,7 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
     const BoxKey box = key_of(root, level, budget);
     const auto operators = operators_.find_or_make({box, order}, [&] {
       return std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, box.second), modes,
-                                                    budget, host_loop(exec_));
+                                                    budget_for(box, budget), host_loop(exec_));
     });
     far.levels[level] = {operators, kernel_.scale(root.length_at(level))};
   }
@@ -58,13 +58,23 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
 template <class Exec>
 auto OperatorCache<Exec>::key_of(const Root& root, int level, const ErrorBudget& budget) const
     -> BoxKey {
-  return {budget.tolerance, kernel_.traits().self_similar ? 1 : root.length_at(level)};
+  return {budget.tolerance, kernel_.like(root.length_at(level))};
+}
+
+/// Well within the softening, no near field outweighs the far one. But the kernel is all but a
+/// parabola there, and more digits cost little.
+template <class Exec>
+ErrorBudget OperatorCache<Exec>::budget_for(const BoxKey& key, const ErrorBudget& budget) const {
+  const KernelTraits traits = kernel_.traits();
+  const bool is_within = !traits.self_similar && 14 * key.second < traits.softening;
+  return is_within ? budget.times(std::clamp(1e-12 / budget.tolerance, 0.01, 1.0)) : budget;
 }
 
 /// Zero if nothing is left of the kernel.
 template <class Exec>
-int OperatorCache<Exec>::order_of(const BoxKey& key, const ErrorBudget& budget) {
+int OperatorCache<Exec>::order_of(const BoxKey& key, const ErrorBudget& given) {
   return *orders_.find_or_make(key, [&] {
+    const ErrorBudget budget = budget_for(key, given);
     const BoxKernel kernel(kernel_, key.second);
     if (kernel.magnitude() == 0) return std::make_shared<int>(0);
     // Round-off hides errors below this; two more degrees then go as far as it allows.

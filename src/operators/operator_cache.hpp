@@ -33,6 +33,7 @@ class OperatorCache {
   std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels,
                                       const ErrorBudget& budget);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const ErrorBudget& budget) const;
+  [[nodiscard]] ErrorBudget budget_for(const BoxKey& key, const ErrorBudget& budget) const;
   int order_of(const BoxKey& key, const ErrorBudget& budget);
 
   Exec exec_;

@@ -194,7 +194,7 @@ class PlacedSolver final : public Solver {
         targets.present};
     if (setup_.method != Method::direct)
       check_wavelengths(summary, traits_, setup_.options, ranks_->size());
-    if (setup_.method != Method::direct && needs_survey(summary, setup_.options))
+    if (setup_.method != Method::direct && needs_survey(summary, traits_, setup_.options))
       summary.crowding = survey_(sources, targets, summary);
     return summary;
   }

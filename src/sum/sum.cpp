@@ -12,9 +12,8 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Request& request
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     return ranks_.together([&] { direct_.add(geometry, sources, fields); });
   }
-  const PairKernel<Exec>& whole = kernel_;
   const NearTerm<Exec> near{
-      exec_, short_range_ ? short_range_->kernel : whole,
+      exec_, short_range_ ? short_range_->kernel : kernel(),
       request.corrections.empty() ? precision_ : precision_.with_exclusions()};
 
   // Messages travel while the near field is summed.
@@ -93,17 +92,29 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
       const Split split(kernel_.traits(), geometry.layout().range, parameters.bandwidth);
       shape = MeshShape::required(geometry.lattice(), split);
       part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
-        return std::make_shared<ShortRangePart>(exec_, kernel_.traits(), split, options_);
+        return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
+                                                true);
       });
     });
   }
+  std::shared_ptr<const InCore> spline;
+  if (geometry.layout().follows_softening) {
+    const double softening = geometry.layout().points.softening.least;
+    spline = splines_.find_or_make(
+        softening, [&] { return std::make_shared<InCore>(exec_, options_, kernel_, softening); });
+  }
   if (parameters.operators) {
-    far_.set_operators(geometry, part ? part->operators : of_kernel_,
+    far_.set_operators(geometry,
+                       part     ? part->operators
+                       : spline ? spline->operators
+                                : of_kernel_,
                        of_imaginary_part_ ? &*of_imaginary_part_ : nullptr, *parameters.operators);
   }
   if (part) mesh_.set_split(geometry, part->kernel.split(), shape, parameters.pairs.in_float);
   short_range_ = part;
   short_ranges_.end_round();
+  spline_ = spline;
+  splines_.end_round();
   precision_ = parameters.pairs;
 }
 

@@ -1,6 +1,7 @@
 // A sum of a few terms, at fixed parameters. It knows nothing of tolerances.
 #pragma once
 
+#include "pairs/common_spline.hpp"
 #include "quantities/corrections.hpp"
 #include "sum/terms.hpp"
 #include "sum/virial_sum.hpp"
@@ -55,17 +56,25 @@ class Sum {
     return short_range_ ? short_range_->kernel.split() : Split();
   }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return far_.operators(); }
+  /// The whole kernel, as the far field takes it.
+  [[nodiscard]] const PairKernel<Exec>& kernel() const {
+    if (spline_) return spline_->kernel;
+    return kernel_;
+  }
 
  private:
-  /// What a cell leaves to the tree, with its operators.
-  struct ShortRangePart {
-    ShortRangePart(const Exec& exec, const KernelTraits& whole, const Split& split,
-                   const Options& options)
-        : kernel(exec, whole, split, true), operators(exec, kernel, options) {}
+  /// What the tree sums in place of the caller's kernel, with its operators.
+  template <class Kernel>
+  struct StandIn {
+    template <class... Arguments>
+    StandIn(const Exec& exec, const Options& options, const Arguments&... arguments)
+        : kernel(arguments...), operators(exec, kernel, options) {}
 
-    ShortRangeKernel<Exec> kernel;
+    Kernel kernel;
     mutable OperatorCache<Exec> operators;
   };
+  using ShortRangePart = StandIn<ShortRangeKernel<Exec>>;
+  using InCore = StandIn<CommonSpline<Exec>>;
 
   void add_terms(const Geometry<Exec>& geometry, const Request& request, const Fields& fields,
                  Span<double> moment_squares);
@@ -81,6 +90,9 @@ class Sum {
   /// By range and bandwidth.
   RecentlyUsed<std::pair<double, double>, ShortRangePart> short_ranges_;
   std::shared_ptr<const ShortRangePart> short_range_;
+  /// By softening.
+  RecentlyUsed<double, InCore> splines_;
+  std::shared_ptr<const InCore> spline_;
   PairPrecision precision_;
 
   FarTerm<Exec> far_{exec_, ranks_, seconds_};

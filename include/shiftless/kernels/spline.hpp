@@ -13,6 +13,12 @@ struct Spline {
 
 namespace detail {
 
+/// Within half of a unit softening: the potential less that at zero, over the squared distance.
+template <class P>
+KOKKOS_FORCEINLINE_FUNCTION P spline_core(const P& u2, const P& u) {
+  return -16.0 / 3 + u2 * (48.0 / 5 - 32.0 / 5 * u);
+}
+
 /// The source is a ball of radius h, which may be zero (Monaghan and Lattanzio 1985; Springel,
 /// Yoshida and White 2001).
 template <class P, int count>
@@ -40,7 +46,7 @@ KOKKOS_FORCEINLINE_FUNCTION void find_spline_slopes(const P& r2, const P& h, P (
                       within * parts[2] - density * y2,
                       within * parts[3] - (5 * density * y + 192 * (v * v) * (w2 * w2)) * (y2 * y)};
   const P u2 = u * u;
-  const P inner[4] = {(14.0 / 5 + u2 * (-16.0 / 3 + u2 * (48.0 / 5 - 32.0 / 5 * u))) * w,
+  const P inner[4] = {(14.0 / 5 + u2 * spline_core(u2, u)) * w,
                       (32.0 / 3 + u2 * (-192.0 / 5 + 32 * u)) * w3,
                       (384.0 / 5 - 96 * u) * (w3 * w2), 96 * y * (w3 * w3)};
   SHIFTLESS_UNROLL

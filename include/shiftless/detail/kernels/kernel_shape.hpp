@@ -46,6 +46,10 @@ class KernelShape {
   virtual ~KernelShape() = default;
   [[nodiscard]] virtual KernelTraits traits() const = 0;
   [[nodiscard]] virtual KernelScale scale(double length) const = 0;
+  /// A length at which the shape is the same. Levels that agree in it share their operators.
+  [[nodiscard]] virtual double like(double length) const {
+    return traits().self_similar ? 1 : length;
+  }
   /// Writes shape(target - source) for each of `count` targets.
   virtual void sample(double length, const Displacement* targets, int count,
                       const Displacement& source, double* values) const = 0;

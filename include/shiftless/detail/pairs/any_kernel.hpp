@@ -15,6 +15,15 @@ struct PairList;
 /// axis.
 struct FieldsAtZero {
   FieldAndHessian<double> of[4];
+
+  /// The slope is minus the derivative by r, over r.
+  static FieldsAtZero of_radial(double value, double slope) {
+    FieldsAtZero fields;
+    fields.of[0].potential = value;
+    fields.of[0].hessian.add_to_diagonal(-slope);
+    for (int axis = 0; axis < 3; ++axis) fields.of[1 + axis].gradient[axis] = slope;
+    return fields;
+  }
 };
 
 template <class Exec>

@@ -1,0 +1,50 @@
+// Cores that have collapsed below their softening, which the far field has to follow.
+#include "harness/coupled.hpp"
+
+namespace shiftless::tests {
+namespace {
+
+constexpr double softening = 0.01;
+
+/// Two thirds of a Plummer sphere, shrunk to so many softenings.
+std::vector<Point> with_core(int count, double radius) {
+  return joined(
+      samples::points("plummer", count / 3),
+      moved(samples::points("plummer", count - count / 3, 2), radius * softening, {0.1, 0.2, 0.3}));
+}
+
+TEST_CASE("A collapsed core is not summed pair by pair", "[uneven]") {
+  const double radius = GENERATE(from_range(either({0.3, 0.03, 1e-5, 0.0}, {0.03})));
+  const double tolerance = either(1e-3, 1e-2);
+  CAPTURE(radius);
+  const int count = either(4500, 1500);
+  Coupled problem(with_core(count, radius));
+  problem.has_dipoles = radius == 0.03;
+  for (Source& source : problem.sources) source.charge = 1, source.softening = softening;
+  const auto check = [&](auto kernel) {
+    Plan plan(Exec(), kernel, tolerance);
+    plan.prepare();
+    DirectSum direct(Exec(), kernel);
+    check_within(solve(plan, problem), solve(direct, problem), tolerance);
+    const int in_core = count - count / 3;
+    CHECK(plan.report().near_pairs < in_core * in_core);
+  };
+  check(Spline{});
+  check(Softened{softening});
+}
+
+TEST_CASE("At a tight tolerance, a spline's far field stays clear of its joints",
+          "[uneven][slow]") {
+  const int count = 24000;
+  const double width = GENERATE(0.05, 0.8);
+  Problem problem(moved(samples::points("cube", count), width * softening), Signs::equal);
+  problem.targets = moved(samples::points("cube", 2000, 2), width * softening);
+  Plan plan(Exec(), Spline{softening}, 5e-7);
+  plan.prepare();
+  DirectSum direct(Exec(), Spline{softening});
+  check_within(solve(plan, problem), {solve(direct, problem), 1}, 5e-7);
+  CHECK((plan.report().far_pairs > 0) == (width < 0.1));
+}
+
+}  // namespace
+}  // namespace shiftless::tests
