@@ -27,10 +27,10 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
   set(cpu_sources support/pack.cpp)
 endif()
 
-add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/molecules.cpp harness/problem.cpp)
+add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/matter.cpp harness/molecules.cpp harness/problem.cpp)
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
-add_test_objects(library_tests control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
+add_test_objects(library_tests control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
                  support/radix_sort.cpp)
@@ -64,7 +64,7 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 # The longest come first, so that none is left to run alone.
-add_topics(unit_tests 1 "" periodic accuracy hard self_check uneven kernels sources degenerate virial exclusions custom
+add_topics(unit_tests 1 "" periodic accuracy hard changing self_check uneven kernels sources degenerate virial exclusions custom
            hessian stokes helmholtz spline)
 add_topics(unit_tests 2 "" bilinear components embedding errors properties views)
 

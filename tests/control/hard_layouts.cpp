@@ -1,8 +1,8 @@
 // The promise on seeded hard layouts, at all targets. SHIFTLESS_DRAWS=FIRST:COUNT picks the seeds.
 #include <cstdio>
-#include <cstdlib>
 #include <map>
 
+#include "harness/dice.hpp"
 #include "harness/hard_draws.hpp"
 
 namespace shiftless::tests {
@@ -41,10 +41,7 @@ void run_draw(Plan<Exec, Kernel>& plan, const HardDraw& draw, int seed, Tally& t
 }
 
 TEST_CASE("No hard layout misses the tolerance", "[hard]") {
-  int first = 0;
-  int count = either(80, 3);
-  const char* asked = std::getenv("SHIFTLESS_DRAWS");
-  if (asked != nullptr) REQUIRE(std::sscanf(asked, "%d:%d", &first, &count) == 2);
+  const auto [first, count] = seeds_or(either(80, 3));
 
   std::tuple<std::map<double, Plan<Exec, Coulomb>>, std::map<double, Plan<Exec, Yukawa>>,
              std::map<double, Plan<Exec, Softened>>, std::map<double, Plan<Exec, Coulomb2D>>,

@@ -1,31 +1,10 @@
 #include "harness/hard_draws.hpp"
 
-#include <random>
-
+#include "harness/dice.hpp"
 #include "harness/ewald.hpp"
 
 namespace shiftless::tests {
 namespace {
-
-class Dice {
- public:
-  explicit Dice(int seed) : random_(seed) {}
-
-  double between(double low, double high) {
-    return low + (high - low) * std::ldexp(static_cast<double>(random_() >> 11U), -53);
-  }
-  double power_of_ten(double low, double high) { return std::pow(10, between(low, high)); }
-  int below(int count) { return static_cast<int>(random_() % count); }
-  bool one_in(int count) { return below(count) == 0; }
-  Point in_cube(double half, int dimension) {
-    Point point{};
-    for (int axis = 0; axis < dimension; ++axis) point[axis] = between(-half, half);
-    return point;
-  }
-
- private:
-  std::mt19937_64 random_;
-};
 
 /// Points, and for each the piece that it belongs to.
 struct Pieces {

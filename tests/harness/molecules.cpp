@@ -126,9 +126,36 @@ class LeavingOut {
   std::array<double, 2> squares_{};
 };
 
+/// As a cell with a wide gap, less the field between its layers (Yeh and Berkowitz 1999).
+Reference sum_slab(Problem problem, const Excluded& excluded) {
+  double reach = 0;
+  std::array<double, 3> moments{};
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
+    const double z = problem.sources[i][2];
+    reach = std::max(reach, std::abs(z - problem.sources[0][2]));
+    for (int power = 0; power < 3; ++power)
+      moments[power] += problem.charges[i] * std::pow(z, power);
+  }
+  REQUIRE(std::abs(moments[0]) < 1e-10);
+  const double width = problem.cell.period(0);
+  const double depth = problem.cell.period(1);
+  const double height = 2 * reach + 4.5 * std::max(width, depth);
+  problem.cell = Cell::orthorhombic({width, depth, height});
+  Reference sum = sum_leaving_out(problem, excluded);
+  const double factor = 2 * M_PI / (width * depth * height);
+  for (std::size_t i = 0; i < problem.sources.size(); ++i) {
+    sum.exact.fields.potential[i] += factor * (2 * moments[1] * problem.sources[i][2] - moments[2]);
+    sum.exact.fields.gradient[3 * i + 2] += 2 * factor * moments[1];
+  }
+  for (const int k : {0, 4, 8})
+    sum.virial[k] += (k == 8 ? -1 : 1) * factor * moments[1] * moments[1];
+  return sum;
+}
+
 }  // namespace
 
 Reference sum_leaving_out(const Problem& problem, const Excluded& excluded) {
+  if (problem.cell.period(0) > 0 && problem.cell.period(2) == 0) return sum_slab(problem, excluded);
   LeavingOut sum(problem);
   sum.add_pairs(excluded);
   sum.add_waves();

@@ -50,8 +50,9 @@ struct Reference {
   std::vector<double> virial;
 };
 
-/// Coulomb's sum at all sources, in which no excluded pair is ever whole. In a cell with three
-/// periods it is Ewald's, and the pairs must be within half of the cell. Charges only.
+/// Coulomb's sum at all sources, in which no excluded pair is ever whole. In a cell it is
+/// Ewald's, and the pairs must be within half of the cell. Charges only. A slab must be neutral,
+/// and repeat along x and y.
 Reference sum_leaving_out(const Problem& problem, const Excluded& excluded);
 
 /// Takes the pairs, as they lie, off a sum that has them whole.
