@@ -72,7 +72,7 @@ std::vector<Arrangement> with_cores(std::int64_t n) {
 template <class Kernel>
 void time_each(const char* name, const Kernel& kernel, const std::vector<Arrangement>& all,
                samples::Signs signs, const Settings& settings, io::Json& rows) {
-  constexpr std::array<int, 3> timed{0, 1, 39};
+  constexpr std::array<int, 3> timed{0, 1, 19};
   std::vector<std::array<std::vector<double>, 3>> seconds(all.size());
   Particles particles("cube", settings.n, signs);
   for (int round = 0; round < settings.rounds; ++round) {
@@ -95,7 +95,7 @@ void time_each(const char* name, const Kernel& kernel, const std::vector<Arrange
     DirectSum direct(Exec(), kernel);
     particles.points = samples::to_view(all[i].points);
     // Beyond that, it takes minutes.
-    if (settings.n <= 20000 && all[i].cell.period(0) > 0)
+    if (settings.n <= 5000 && all[i].cell.period(0) > 0)
       row["call_1_over_direct"] =
           median(seconds[i][0]) / seconds_of([&] { particles.sum_with(direct, all[i].cell); });
     rows.push_back(row);

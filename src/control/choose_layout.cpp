@@ -93,8 +93,7 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   const CostModel cost(kernel, options, accuracy.raised(steps_of_wavelengths), load);
   if (!points.in_cell())
     return cost.direct_is_faster(
-        points.sources, points.targets,
-        outlook.is_prepared || outlook.had_tree || ranks > 1 ? 0 : 1 / outlook.sums(1));
+        points, outlook.is_prepared || outlook.had_tree || ranks > 1 ? 0 : 1 / outlook.sums(1));
   // The tree's result would have to be checked against the same sum at a sample.
   PointSummary sample = points;
   sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);

@@ -6,8 +6,7 @@
 #include <cmath>
 
 #include "control/parameters.hpp"
-#include "geometry/crowding.hpp"
-#include "geometry/tree.hpp"
+#include "geometry/layout.hpp"
 #include "mesh/mesh_shape.hpp"
 #include "quantities/results.hpp"
 #include "shiftless/options.hpp"
@@ -71,10 +70,14 @@ class CostModel {
   }
 
   /// In open space, where a sum bears this share of the operators' cost.
-  [[nodiscard]] bool direct_is_faster(double sources, double targets, double share) const {
-    return sources * targets < (sources + targets) * of_any_point() +
-                                   std::fmin(sources, targets) * of_paired_point() +
-                                   share * of_level_operators() * (kernel_.self_similar ? 1 : 2);
+  [[nodiscard]] bool direct_is_faster(const PointSummary& points, double share) const {
+    const double sources = points.sources;
+    const double targets = points.targets;
+    // Those in one place are done one by one.
+    const double pairs = targets * (sources + of_close_pair * points.crowding.in_one_place());
+    return pairs < (sources + targets) * of_any_point() +
+                       std::fmin(sources, targets) * of_paired_point() +
+                       share * of_level_operators() * (kernel_.self_similar ? 1 : 2);
   }
 
   [[nodiscard]] double of_level_operators() const {
@@ -89,12 +92,13 @@ class CostModel {
   /// Of one target's pairs that are too close for float in boxes of this side, and are done one by
   /// one.
   [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side) const {
-    constexpr double of_each = 150;
     // A sample has too few of them, and about five times as many within twice the distance.
-    return of_each * crowding.within(2 * too_close_for_float_ * side) / 5;
+    return of_close_pair * crowding.within(2 * too_close_for_float_ * side) / 5;
   }
 
  private:
+  static constexpr double of_close_pair = 150;
+
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
   [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
     const double in_float =

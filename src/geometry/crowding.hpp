@@ -15,6 +15,8 @@ struct Crowding {
   /// Entry i is for the distance whose square is 2^-i square units.
   std::array<float, steps> at_steps{};
 
+  [[nodiscard]] double in_one_place() const { return at_steps.back(); }
+
   [[nodiscard]] double within(double distance) const {
     if (unit == 0 || distance == 0) return 0;
     int exponent = 0;

@@ -33,6 +33,14 @@ TEST_CASE("A collapsed core is not summed pair by pair", "[uneven]") {
   check(Softened{softening});
 }
 
+TEST_CASE("A core in one place gets a tree, also in a single call", "[uneven]") {
+  const Problem problem(with_core(either(4500, 1500), 0), Signs::equal);
+  Plan plan(Exec(), Softened{softening}, 1e-2);
+  DirectSum direct(Exec(), Softened{softening});
+  check_within(solve(plan, problem), {solve(direct, problem), 1}, 1e-2);
+  CHECK(!plan.report().direct);
+}
+
 TEST_CASE("At a tight tolerance, a spline's far field stays clear of its joints",
           "[uneven][slow]") {
   const int count = 24000;
