@@ -38,12 +38,19 @@ int main(int argc, char** argv) try {
   using namespace shiftless;
   using namespace shiftless::perf;
   const std::map<std::string, io::Json (*)(const Settings&)> benchmarks{
-      {"sum", time_one_sum},           {"portability", time_phases},
-      {"small", time_small_problems},  {"features", time_features},
-      {"rates", time_against_peaks},   {"products", time_products},
-      {"accuracy", sweep_accuracy},    {"span", sweep_span},
-      {"control", time_error_control}, {"cells", time_cells},
-      {"quantities", time_quantities}, {"uneven", time_uneven_layouts}};
+      {"sum", time_one_sum},
+      {"portability", time_phases},
+      {"small", time_small_problems},
+      {"features", time_features},
+      {"rates", time_against_peaks},
+      {"products", time_products},
+      {"accuracy", sweep_accuracy},
+      {"span", sweep_span},
+      {"control", time_error_control},
+      {"cells", time_cells},
+      {"quantities", time_quantities},
+      {"uneven", time_uneven_layouts},
+      {"steps", time_steps}};
   const auto chosen = benchmarks.find(argc > 1 ? argv[1] : "");
   if (chosen == benchmarks.end()) {
     std::string names;

@@ -14,6 +14,7 @@ io::Json time_small_problems(const Settings& settings);
 io::Json time_error_control(const Settings& settings);
 io::Json time_features(const Settings& settings);
 io::Json time_cells(const Settings& settings);
+io::Json time_steps(const Settings& settings);
 io::Json time_uneven_layouts(const Settings& settings);
 io::Json time_quantities(const Settings& settings);
 io::Json time_against_peaks(const Settings& settings);
