@@ -1,5 +1,5 @@
 // What a plan chooses where points crowd, and as it is used again and again.
-#include "harness/molecules.hpp"
+#include "harness/strain.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -30,6 +30,21 @@ TEST_CASE("Nor does one on a slab with a stray atom", "[uneven][slow]") {
   DirectSum direct(Exec(), Coulomb{});
   check_within(solve(plan, problem), {solve(direct, problem), 1}, 1e-5);
   CHECK(plan.report().far_pairs == 0);
+}
+
+TEST_CASE("A virial leaves the fields right where all of a tile's padding is in range",
+          "[uneven]") {
+  const int count = GENERATE(from_range(either({300, 333, 420, 505}, {300})));
+  const Problem problem = droplet(count, 1.5 / count);
+  const Reference reference = sum_leaving_out(problem, {});
+  Options options{1e-4};
+  options.self_check = SelfCheck::never;
+  options.precision = GENERATE(Precision::mixed, Precision::all_double);
+  options.leaf_size = 200;
+  Plan plan(Exec(), Coulomb{}, options);
+  check_virial(virial_by(plan, problem), reference.virial, options.tolerance);
+  CHECK(plan.energy() == Approx(energy_of(problem, reference.exact)).epsilon(options.tolerance));
+  CHECK(plan.report().depth > 4);
 }
 
 TEST_CASE("A loop comes to build operators, unless it must stay smooth", "[uneven][slow]") {

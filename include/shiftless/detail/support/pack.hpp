@@ -69,6 +69,12 @@ struct Pack {
 
   Native lanes;
 
+  /// In place of memcpy, by which GCC 12.2 with AVX-512 stores a constant (2, 2, 2, 0) as four
+  /// twos.
+  struct [[gnu::packed, gnu::may_alias]] InMemory {
+    Native lanes;
+  };
+
   Pack() = default;
 
   // Implicit, so that formulas can mix packs and constants.
@@ -87,9 +93,7 @@ struct Pack {
     if constexpr (Width == 1) {
       return of(*from);
     } else {
-      Native lanes;
-      std::memcpy(&lanes, from, sizeof lanes);
-      return of(lanes);
+      return of(reinterpret_cast<const InMemory*>(from)->lanes);
     }
   }
 
@@ -97,7 +101,7 @@ struct Pack {
     if constexpr (Width == 1) {
       *to = lanes;
     } else {
-      std::memcpy(to, &lanes, sizeof lanes);
+      reinterpret_cast<InMemory*>(to)->lanes = lanes;
     }
   }
 
