@@ -27,7 +27,8 @@ class Plan {
       : Plan(exec, kernel, Options{tolerance}) {}
 
   /// Declares that the plan will be used many times: builds the operators now where they do not
-  /// depend on the points, and stops counting their cost against the tree on small problems.
+  /// depend on the points, and chooses for the speed of later sums from the first on. Without it,
+  /// a plan does so from its ninth set of points.
   void prepare() { solver().prepare(); }
 
   /// Takes N x dimension points that are both sources and targets.
