@@ -35,11 +35,13 @@ io::Json time_steps(const Settings& settings) {
   plan.set_exclusions(water.exclusions());
   std::mt19937_64 random(along);
   std::vector<double> seconds;
+  int sampled = 0;
   for (int step = 0; step <= steps; ++step) {
     water.move(random);
     particles.points = samples::to_view(water.points);
     seconds.push_back(
         seconds_of([&] { particles.sum_with(plan, Cell::triclinic(water.vectors)); }));
+    sampled += int{plan.report().sampled_gradient_error.has_value()};
   }
   const std::vector<double> later(seconds.begin() + 1, seconds.end());
   io::Json row{{"atoms", water.points.size()},
@@ -47,6 +49,7 @@ io::Json time_steps(const Settings& settings) {
                {"first_step_s", seconds[0]},
                {"mean_step_s", std::accumulate(later.begin(), later.end(), 0.0) / steps},
                {"median_step_s", median(later)},
+               {"sampled_steps", sampled},
                {"peak_bytes", peak_bytes()}};
   io::add_report(row, plan.report());
   row.update(errors_of(particles, water, settings.tolerance));
