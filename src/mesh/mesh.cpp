@@ -132,9 +132,11 @@ void Mesh<Exec, Real>::place_patch(const Exec& exec, const Lattice& lattice) {
     patch_.nodes[i] =
         patch_.widths[i] + static_cast<int>(per_step * (lattice.filled.high[j] - low));
   }
-  patch_.row = round_up(patch_.nodes[0], pack) + 2 * pack;
-  const Index rows = Index{patch_.nodes[1]} * patch_.nodes[2] + pack - 1;
-  patch_.values = nodes_.resize(exec, rows * patch_.row);
+  // With odd strides, the rows of one point do not compete for the same sets of a cache.
+  constexpr int line = 64 / sizeof(Real);
+  patch_.row = Index{divide_up(patch_.nodes[0] + 2 * pack, line) | 1} * line;
+  patch_.plane = (patch_.nodes[1] | 1) * patch_.row;
+  patch_.values = nodes_.resize(exec, patch_.nodes[2] * patch_.plane + (pack - 1) * patch_.row);
   // Bins overlap less the wider they are, but each colour has to keep all threads busy.
   const double nodes_in_bin = shape_.size / (8 * 6 * exec.concurrency());
   constexpr int unit = greater(pack, 8);

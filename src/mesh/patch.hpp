@@ -12,7 +12,8 @@ template <class Real>
 struct Patch {
   /// x runs fastest, in rows with room for some packs past the end. Some rows follow the last.
   Span<Real> values;
-  int nodes[3]{}, row = 0;
+  int nodes[3]{};
+  Index row = 0, plane = 0;
   /// How many nodes a point touches along each axis.
   int widths[3]{};
   /// A point's place along an axis, in spacings, is its product with that slope, less the offset.
@@ -21,7 +22,7 @@ struct Patch {
   Span<const Real> polynomials;
 
   KOKKOS_FORCEINLINE_FUNCTION Real* at(int x, int y, int z) const {
-    return &values[(Index{z} * nodes[1] + y) * row + x];
+    return &values[z * plane + y * row + x];
   }
 
   /// Fused here, so that all kernels find the same first node.
@@ -47,8 +48,6 @@ class PointWeights {
  public:
   /// A CPU needs its first cache for the nodes.
   static constexpr int batch = Shape<Exec>::gpu ? 32 : 4;
-  /// So many rows may be read at once, to overlap their latencies. Those past the last weigh zero.
-  static constexpr int rows_together = lesser(int{P::width}, 4);
 
   struct OfPoint {
     /// The weights along each axis, then their derivatives. Zeros fill the last pack.

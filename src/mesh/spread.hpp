@@ -50,6 +50,10 @@ struct Spread {
     const Weights weights(team);
     for (int first = members.begin; first < members.end; first += Weights::batch) {
       const int count = lesser(members.end - first, int{Weights::batch});
+      for (int i = first + 2 * count; i < lesser(first + 3 * count, members.end); ++i) {
+        for (const auto& axis : sources.axis) prefetch(&axis[sorted[i].point]);
+        prefetch(&strengths.charges[sorted[i].point]);
+      }
       weights.find(team, patch, sources, count, [&](int i) { return sorted[first + i].point; });
       for (int i = 0; i < count; ++i) add(team, weights[i], sorted[first + i].point);
     }
@@ -82,7 +86,7 @@ struct Spread {
                                           per_unit * patch.slopes[axis][i]);
     }
     const Index row = patch.row;
-    const Index plane = patch.nodes[1] * row;
+    const Index plane = patch.plane;
     Real* const corner = patch.at(point.first[0], point.first[1], point.first[2]);
     const int widths[3] = {patch.widths[0], patch.widths[1], patch.widths[2]};
     const auto add_line = [&](int x, int z) SHIFTLESS_INLINED {
@@ -138,17 +142,23 @@ struct Interpolate {
       const int count = static_cast<int>(lesser<Index>(end - first, Weights::batch));
       weights.find(team, patch, targets, count, [&](int i) { return first + i; });
       team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
-        add(weights[i], fields.field(first + i));
+        // Rows past the last weigh zero, and are wasted.
+        if (P::width >= 4 && round_up(patch.widths[1], 5) < round_up(patch.widths[1], 4)) {
+          add<lesser(int{P::width} + 1, 5)>(weights[i], fields.field(first + i));
+        } else {
+          add<lesser(int{P::width}, 4)>(weights[i], fields.field(first + i));
+        }
         if constexpr (with_hessian) add_hessian(weights[i], first + i);
       });
     }
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION void add(const typename Weights::OfPoint& point, Field& field) const {
-    constexpr int rows = Weights::rows_together;
+  /// It reads some rows at once, to overlap their latencies. In line, their sums would be spilled.
+  template <int rows>
+  SHIFTLESS_OUT_OF_LINE void add(const typename Weights::OfPoint& point, Field& field) const {
     const Index row = patch.row;
-    const Index plane = patch.nodes[1] * row;
+    const Index plane = patch.plane;
     FieldOf<P> sum;
     for (int x = 0; x < patch.widths[0]; x += P::width) {
       P value = 0;

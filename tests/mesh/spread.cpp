@@ -25,6 +25,7 @@ struct UnitPatch {
     patch.row = 48;
     patch.polynomials = uploads.of(window.polynomials());
     const int side = patch.nodes[0];
+    patch.plane = side * patch.row;
     at_nodes.resize(std::size_t{48} * (side * side + 16));
     const auto place = [&](int node) { return (node + 1 - window.nodes() / 2.0) / spacings; };
     for (int row = 0; row < side * side; ++row) {
