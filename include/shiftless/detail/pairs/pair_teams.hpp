@@ -109,8 +109,20 @@ class PairTeams {
       // The lower of two boxes sums the pairs of their targets for both.
       if (shared > 0 && slot >= Slots::own) pieces |= Pieces{1} << slot;
       if (!mutual || shared < other.sources.size()) pieces |= unshared_piece(slot);
+      ask_for({other.sources.begin + (slot < Slots::own ? shared : 0), other.sources.end});
+      prefetch(other.center);
     }
     return pieces;
+  }
+
+  /// A small box ends before a processor has noticed that it is being read.
+  KOKKOS_FORCEINLINE_FUNCTION void ask_for(Range sources) const {
+    constexpr int line = 8;
+    for (int i = sources.begin; i < lesser(sources.end, sources.begin + 4 * line); i += line) {
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) prefetch(&job_.points.sources.axis[axis][i]);
+      prefetch(&job_.sources.values[i]);
+    }
   }
 
   /// How many of a partner's sources come first whose pairs with this box serve both sides. Within
