@@ -98,7 +98,7 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
   PointSummary sample = points;
   sample.targets = std::fmin(points.targets, ErrorNorms::small_sample);
   const double of_sample =
-      cost_of_ewald_sum(sample, kernel, bandwidth_of_sample(kernel, cost.bandwidth()));
+      cost_of_ewald_sum(sample, kernel, bandwidth_of_sample(kernel, cost.mesh().bandwidth));
   // Among sources, one sample stands for some sums.
   const double sampled = points.has_targets ? 1 : std::fmax(1 / outlook.sums(1), 0.25);
   // In pairs: the tree's many small launches, and the tables of its split.

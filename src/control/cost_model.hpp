@@ -36,7 +36,7 @@ class CostModel {
       : kernel_(kernel),
         children_(1 << kernel.dimension),
         digits_(-std::log10(accuracy.tolerance())),
-        bandwidth_(accuracy.bandwidth()),
+        mesh_(accuracy.of_mesh()),
         of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)),
         too_close_for_float_(accuracy.near_field_in_float()
                                  ? std::fmax(1e-3, FLT_EPSILON / accuracy.of_pairs(kernel).accuracy)
@@ -86,7 +86,7 @@ class CostModel {
   }
 
   // Of a cell's split.
-  [[nodiscard]] double bandwidth() const { return bandwidth_; }
+  [[nodiscard]] const MeshAccuracy& mesh() const { return mesh_; }
   [[nodiscard]] double of_short_range_pair() const { return of_short_range_pair_; }
 
   /// Of one target's pairs that are too close for float in boxes of this side, and are done one by
@@ -124,7 +124,9 @@ class CostModel {
   }
 
   KernelTraits kernel_;
-  double children_, digits_, bandwidth_, of_short_range_pair_, too_close_for_float_;
+  double children_, digits_;
+  MeshAccuracy mesh_;
+  double of_short_range_pair_, too_close_for_float_;
   SplitRule rule_;
 };
 

@@ -65,7 +65,7 @@ CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling)
   CheckResult worst;
   for (int v = 0; v < request.sources.vectors; ++v) {
     const Evaluation<Exec> one{geometry,
-                               parameters.bandwidth,
+                               parameters.mesh.bandwidth,
                                request.sources.part(v),
                                outcome_.results.fields().part(v),
                                request.corrections.empty() ? nullptr : &request.corrections[v],

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "control/back_end_costs.hpp"
+#include "mesh/mesh_shape.hpp"
 #include "operators/error_budget.hpp"
 #include "pairs/near_field.hpp"
 #include "shiftless/options.hpp"
@@ -74,10 +75,11 @@ class Accuracy {
     return budget;
   }
 
-  /// Of a cell's split, whose gradient errs by a factor of the bandwidth more. Fitted to water.
-  [[nodiscard]] double bandwidth() const {
-    const double of_potential = -std::log(tolerance());
-    return of_potential + std::log(1.7 * of_potential);
+  /// Rounding may err as much as the split. Like the pairs, the mesh stays in float for another
+  /// decade.
+  [[nodiscard]] MeshAccuracy of_mesh() const {
+    const double lower = raised(-steps_per_decade).bandwidth();
+    return {bandwidth(), near_field_in_float() ? lower * std::exp(-lower) : 0};
   }
 
   [[nodiscard]] PairPrecision of_pairs(const KernelTraits& kernel) const {
@@ -94,6 +96,12 @@ class Accuracy {
   [[nodiscard]] bool is_loose() const { return tolerance() >= 1e-3; }
 
  private:
+  /// Of a cell's split, whose gradient errs by a factor of the bandwidth more. Fitted to water.
+  [[nodiscard]] double bandwidth() const {
+    const double of_potential = -std::log(tolerance());
+    return of_potential + std::log(1.7 * of_potential);
+  }
+
   /// What the worst pair in float is good for.
   static constexpr double float_pairs = 8 * FLT_EPSILON;
 

@@ -60,8 +60,8 @@ MeshShape MeshShape::required(const Lattice& lattice, const Split& split) {
   return *shape;
 }
 
-CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
-                           double copied_points, int ranks,
+CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
+                           const MeshAccuracy& accuracy, double copied_points, int ranks,
                            const std::function<double(double range)>& cost_of_pairs) {
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
@@ -70,11 +70,11 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, d
   CostedRange best;
   for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
-      const Split split(kernel, std::ldexp(sixteenths, exponent - 4), bandwidth);
+      const Split split(kernel, std::ldexp(sixteenths, exponent - 4), accuracy.bandwidth);
       const auto shape = MeshShape::of(lattice, split);
       if (!shape || shape->size > most_nodes) return best;
-      const double of_mesh =
-          (shape->fits_float(split) ? of_node_in_float : of_node_in_double) * shape->size * ranks;
+      const double of_mesh = (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) *
+                             shape->size * ranks;
       if (of_mesh >= best.cost) return best;
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
       const double cost = of_mesh + cost_of_pairs(split.range);

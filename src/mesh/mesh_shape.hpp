@@ -10,6 +10,13 @@
 
 namespace shiftless::detail {
 
+struct MeshAccuracy {
+  /// Of the split.
+  double bandwidth = 0;
+  /// By how much the gradient may be rounded. Zero asks for double.
+  double rounding = 0;
+};
+
 /// An open axis is given a period too. The kernel is cut off along it, beyond the farthest pair and
 /// short of the nearest false image.
 struct MeshShape {
@@ -37,12 +44,12 @@ struct MeshShape {
   /// Throws UnresolvedKernel if there is none, or it would be too large.
   static MeshShape required(const Lattice& lattice, const Split& split);
 
-  /// Whether float's rounding stays below the split's own error. It acts on the whole smooth
+  /// Whether float's rounding stays below what is allowed. It acts on the whole smooth
   /// potential, which against the gradient grows with the mesh. And it grows with the `occupancy`,
   /// the most sources within a range: the factor covers the 5e-4 that a million equal charges in
   /// one place left.
-  [[nodiscard]] bool fits_float(const Split& split, double occupancy = 0) const {
-    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + occupancy)) < split.bandwidth * split.error();
+  [[nodiscard]] bool fits_float(const MeshAccuracy& accuracy, double occupancy = 0) const {
+    return FLT_EPSILON * (20 + 0.1 * (axes[0].nodes + occupancy)) < accuracy.rounding;
   }
 };
 
@@ -54,8 +61,8 @@ struct CostedRange {
 
 /// The range at which the mesh and the pairs cost least together. It has few bits, so that it stays
 /// while a cell changes, and with it all that depends on it. Each rank has the whole mesh.
-CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel, double bandwidth,
-                           double copied_points, int ranks,
+CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
+                           const MeshAccuracy& accuracy, double copied_points, int ranks,
                            const std::function<double(double range)>& cost_of_pairs);
 
 [[noreturn]] void refuse_as_too_wide(const Lattice& lattice);

@@ -89,7 +89,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
   MeshShape shape;
   if (geometry.in_cell()) {
     ranks_.together([&] {
-      const Split split(kernel_.traits(), geometry.layout().range, parameters.bandwidth);
+      const Split split(kernel_.traits(), geometry.layout().range, parameters.mesh.bandwidth);
       shape = MeshShape::required(geometry.lattice(), split);
       part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
         return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
@@ -110,7 +110,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
                                 : of_kernel_,
                        of_imaginary_part_ ? &*of_imaginary_part_ : nullptr, *parameters.operators);
   }
-  if (part) mesh_.set_split(geometry, part->kernel.split(), shape, parameters.pairs.in_float);
+  if (part) mesh_.set_split(geometry, part->kernel.split(), shape, parameters.mesh);
   short_range_ = part;
   short_ranges_.end_round();
   spline_ = spline;

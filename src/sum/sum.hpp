@@ -12,8 +12,7 @@ struct Parameters {
   /// Without it, there is no far field.
   std::optional<ErrorBudget> operators;
   PairPrecision pairs;
-  /// Of a cell's split.
-  double bandwidth = 0;
+  MeshAccuracy mesh;
 };
 
 /// What one evaluation is to sum, in the order of the tree.

@@ -28,9 +28,9 @@ class MeshTerm {
 
   /// Collective.
   void set_split(const Geometry<Exec>& geometry, const Split& split, const MeshShape& shape,
-                 bool may_use_float) {
+                 const MeshAccuracy& accuracy) {
     const double occupancy = ranks_.max(static_cast<double>(geometry.tree().occupancy()));
-    uses_float_ = may_use_float && shape.fits_float(split, occupancy);
+    uses_float_ = shape.fits_float(accuracy, occupancy);
     ranks_.together([&] {
       with_mesh([&](auto& mesh) {
         mesh.set_sources(exec_, geometry.lattice(), split, shape, geometry.own_sources());
