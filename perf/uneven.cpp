@@ -68,35 +68,42 @@ std::vector<Arrangement> with_cores(std::int64_t n) {
           {"core in one place", core(0), {}}};
 }
 
-/// Each round has new plans. Of their calls it times the first, the second, and one of a long loop.
+/// Of a new plan's calls: the first, the second, the median of a loop's, and the worst but the
+/// first.
+const std::array<std::string, 4> figures{"first", "second", "loop", "worst_later"};
+
+template <class Call>
+std::array<double, 4> time_calls(const Call& call) {
+  std::vector<double> seconds(20);
+  for (double& time : seconds) time = seconds_of(call);
+  return {seconds[0], seconds[1], median({seconds.begin() + 10, seconds.end()}),
+          *std::max_element(seconds.begin() + 1, seconds.end())};
+}
+
 template <class Kernel>
 void time_each(const char* name, const Kernel& kernel, const std::vector<Arrangement>& all,
                samples::Signs signs, const Settings& settings, io::Json& rows) {
-  constexpr std::array<int, 3> timed{0, 1, 19};
-  std::vector<std::array<std::vector<double>, 3>> seconds(all.size());
+  std::vector<std::array<std::vector<double>, 4>> seconds(all.size());
   Particles particles("cube", settings.n, signs);
   for (int round = 0; round < settings.rounds; ++round) {
     for (std::size_t i = 0; i < all.size(); ++i) {
       particles.points = samples::to_view(all[i].points);
       Plan plan(Exec(), kernel, settings.tolerance);
-      for (int call = 0, next = 0; next < 3; ++call) {
-        const double time = seconds_of([&] { particles.sum_with(plan, all[i].cell); });
-        if (call == timed[next]) seconds[i][next++].push_back(time);
-      }
+      const auto times = time_calls([&] { particles.sum_with(plan, all[i].cell); });
+      for (std::size_t k = 0; k < figures.size(); ++k) seconds[i][k].push_back(times[k]);
     }
   }
   for (std::size_t i = 0; i < all.size(); ++i) {
     io::Json row{{"kernel", name}, {"layout", all[i].name}};
-    for (int k = 0; k < 3; ++k) {
-      const std::string call = "call_" + std::to_string(timed[k] + 1);
-      row[call + "_s"] = median(seconds[i][k]);
-      row[call + "_over_even"] = median(seconds[i][k]) / median(seconds[0][k]);
+    for (std::size_t k = 0; k < figures.size(); ++k) {
+      row[figures[k] + "_s"] = median(seconds[i][k]);
+      row[figures[k] + "_over_even"] = median(seconds[i][k]) / median(seconds[0][k]);
     }
     DirectSum direct(Exec(), kernel);
     particles.points = samples::to_view(all[i].points);
     // Beyond that, it takes minutes.
     if (settings.n <= 5000 && all[i].cell.period(0) > 0)
-      row["call_1_over_direct"] =
+      row["first_over_direct"] =
           median(seconds[i][0]) / seconds_of([&] { particles.sum_with(direct, all[i].cell); });
     rows.push_back(row);
   }
