@@ -48,7 +48,8 @@ void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
 void suit_spline(double tolerance, TunedLayout& layout) {
   const PointSummary& points = layout.points;
   const double softening = points.softening.least;
-  const double softened = points.crowding.within(2 * softening);
+  const double softened =
+      points.crowding.within(2 * softening) + CostModel::of_coincident_pairs(points.crowding);
   if (!points.softening.is_common() || softened < 3 * layout.cost.of_paired_point()) {
     layout.rule.least_side = softening;
     layout.pairs.in_double =

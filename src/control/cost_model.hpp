@@ -73,8 +73,7 @@ class CostModel {
   [[nodiscard]] bool direct_is_faster(const PointSummary& points, double share) const {
     const double sources = points.sources;
     const double targets = points.targets;
-    // Those in one place are done one by one.
-    const double pairs = targets * (sources + of_close_pair * points.crowding.in_one_place());
+    const double pairs = targets * (sources + of_coincident_pairs(points.crowding));
     return pairs < (sources + targets) * of_any_point() +
                        std::fmin(sources, targets) * of_paired_point() +
                        share * of_level_operators() * (kernel_.self_similar ? 1 : 2);
@@ -94,6 +93,11 @@ class CostModel {
   [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side) const {
     // A sample has too few of them, and about five times as many within twice the distance.
     return of_close_pair * crowding.within(2 * too_close_for_float_ * side) / 5;
+  }
+
+  /// The same of those in one place, unless a tree sums them as one.
+  [[nodiscard]] static double of_coincident_pairs(const Crowding& crowding) {
+    return of_close_pair * crowding.in_one_place();
   }
 
  private:

@@ -1,5 +1,6 @@
 // Cores that have collapsed below their softening, which the far field has to follow.
 #include "harness/coupled.hpp"
+#include "harness/events.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -39,6 +40,17 @@ TEST_CASE("A core in one place gets a tree, also in a single call", "[uneven]") 
   DirectSum direct(Exec(), Softened{softening});
   check_within(solve(plan, problem), {solve(direct, problem), 1}, 1e-2);
   CHECK(!plan.report().direct);
+}
+
+TEST_CASE("A spline's small core in one place is not put right pair by pair", "[uneven]") {
+  const Problem problem(with_core(1200, 0), Signs::equal);
+  Plan plan(Exec(), Spline{softening}, 1e-2);
+  plan.prepare();
+  DirectSum direct(Exec(), Spline{softening});
+  const Exact exact{solve(direct, problem), 1};
+  const Events events = events_of([&] { check_within(solve(plan, problem), exact, 1e-2); });
+  CHECK(!plan.report().direct);
+  CHECK(events.labels.count("shiftless::near_field::wide") == 0);
 }
 
 TEST_CASE("At a tight tolerance, a spline's far field stays clear of its joints",
