@@ -83,7 +83,7 @@ struct Water {
 
   /// The three pairs of each molecule.
   [[nodiscard]] auto exclusions() const {
-    const Kokkos::View<int* [2], Kokkos::HostSpace> pairs("pairs", points.size());
+    Kokkos::View<int* [2], Kokkos::HostSpace> pairs("pairs", points.size());
     for (int i = 0; i < static_cast<int>(points.size()); ++i)
       pairs(i, 0) = i, pairs(i, 1) = i / 3 * 3 + (i + 1) % 3;
     return pairs;

@@ -77,7 +77,7 @@ Crowding Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targe
     const ArrayRef& own = half == 1 && targets.present ? targets : sources;
     const std::vector<double> counts = ranks_.of_each(static_cast<double>(own.rows));
     const auto before = [&](int rank) {
-      return std::accumulate(counts.begin(), counts.begin() + rank, Index{0});
+      return static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + rank, 0.0));
     };
     for_each(
         "shiftless::survey", exec_, half * draws, (half + 1) * draws,

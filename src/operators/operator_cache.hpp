@@ -34,7 +34,7 @@ class OperatorCache {
                                       const ErrorBudget& budget);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const ErrorBudget& budget) const;
   [[nodiscard]] ErrorBudget budget_for(const BoxKey& key, const ErrorBudget& budget) const;
-  int order_of(const BoxKey& key, const ErrorBudget& budget);
+  int order_of(const BoxKey& key, const ErrorBudget& given);
 
   Exec exec_;
   const KernelShape& kernel_;

@@ -6,7 +6,6 @@ Matter::Matter(int seed, int size)
     : dice_(seed),
       kind_(static_cast<Kind>(dice_.below(5))),
       periodic_(std::array{xyz, xyz, xyz, xy, Axes{}}[dice_.below(5)]),
-      side_(0),
       unit_(dice_.one_in(3) ? dice_.power_of_ten(-9, 9) : 2.8) {
   if (dice_.one_in(2)) bond_ = 0;
   const double sites =

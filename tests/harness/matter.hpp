@@ -26,7 +26,7 @@ class Matter {
   Dice dice_;
   Kind kind_;
   Axes periodic_;
-  int side_;
+  int side_ = 0;
   /// In units of the spacing. A negative bond stands for none.
   double shake_ = 0, bond_ = -1;
   /// Between the layers, or the share of the cell that is filled.
