@@ -55,5 +55,25 @@ TEST_CASE("Hessians, flows, waves and splines across ranks", "[distributed]") {
   check_together(Spline{}, problem, spread);
 }
 
+TEST_CASE("A collapsed core across ranks", "[distributed]") {
+  constexpr double softening = 0.01;
+  const double tolerance = either(1e-3, 1e-2);
+  const double radius = GENERATE(from_range(either({3e-4, 0.0}, {0.0})));
+  const int count = either(1500, 400);
+  const Problem problem(joined(samples::points("plummer", count),
+                               moved(samples::points("plummer", 2 * count, 2), radius)),
+                        Signs::equal);
+  const auto check = [&](auto kernel) {
+    DistributedPlan plan(MPI_COMM_WORLD, Exec(), kernel, tolerance);
+    plan.prepare();
+    DirectSum direct(Exec(), kernel);
+    check_within(solve_together(plan, problem, Spread::dealt), {solve(direct, problem), 1},
+                 tolerance);
+    CHECK(!plan.report().direct);
+  };
+  check(Spline{softening});
+  check(Softened{softening});
+}
+
 }  // namespace
 }  // namespace shiftless::tests
