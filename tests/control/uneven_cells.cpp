@@ -48,7 +48,7 @@ TEST_CASE("A virial leaves the fields right where all of a tile's padding is in 
 }
 
 TEST_CASE("A loop comes to build operators, unless it must stay smooth", "[uneven][slow]") {
-  const Problem in_cell = droplet(either(5000, 1500), 0.02);
+  const Problem in_cell = droplet(either(5000, 2500), 0.02);
   const bool is_periodic = GENERATE(false, true);
   const Problem problem =
       is_periodic ? in_cell : Problem(samples::points("cube", either(3000, 1500)));
