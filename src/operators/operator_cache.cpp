@@ -39,7 +39,9 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
     return std::make_shared<Frames<Exec>>(exec_, modes,
                                           options_.span > 0 ? options_.span : span_for(order));
   });
-  far.bands = {top ? *top : interacting.front(), far.frames->span()};
+  // The order may be that of another rank, and no level interact here.
+  const int first = interacting.empty() ? static_cast<int>(levels.size()) : interacting.front();
+  far.bands = {top.value_or(first), far.frames->span()};
   far.levels.resize(levels.size());
   for (const int level : interacting) {
     const BoxKey box = key_of(root, level, budget);

@@ -55,6 +55,24 @@ TEST_CASE("Hessians, flows, waves and splines across ranks", "[distributed]") {
   check_together(Spline{}, problem, spread);
 }
 
+TEST_CASE("A softening too wide for moments, where some rank has no far field", "[distributed]") {
+  Coupled problem(samples::points("cube", either(3000, 1200)));
+  for (Source& source : problem.sources) source.softening = 0.2;
+  const auto check = [&] { check_together(Spline{}, problem, Spread::dealt); };
+  SECTION("with one target") {
+    problem.targets = {{0.1, 0.1, 0.1}};
+    check();
+  }
+  SECTION("with many in one place") {
+    problem.targets = std::vector<Point>(600, {0.9, 0.2, 0.4});
+    check();
+  }
+  SECTION("with two") {
+    problem.targets = {{0.1, 0.1, 0.1}, {0.9, 0.9, 0.9}};
+    check();
+  }
+}
+
 TEST_CASE("A collapsed core across ranks", "[distributed]") {
   constexpr double softening = 0.01;
   const double tolerance = either(1e-3, 1e-2);
