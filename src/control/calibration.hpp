@@ -1,6 +1,6 @@
 // A cell's sample costs about a time step, so it stands for the next sums of one charge vector. The
-// error is a smooth function of the spectrum, and is sampled along its path as an integrator would
-// step: in short strides, which double for as long as the error stays the same.
+// error mostly follows the spectrum, and is sampled along its path as an integrator would step: in
+// short strides, which double for as long as the error stays the same.
 #pragma once
 
 #include "control/error_norms.hpp"
@@ -26,11 +26,14 @@ class Calibration {
         spectrum.strain_from(sampled_) > greatest_strain)
       return {};
     const PerOutput estimate = norms.relative(norms.estimate, 0);
+    const PerOutput jump = norms.relative(spectrum.greatest_jump, 0);
     double error = 0;
     for (int i = 0; i < max_outputs; ++i) {
       if (estimate[i] == 0) continue;
       const double growth = estimate[i] / estimate_[i];
       if (!(growth < alike && growth > 1 / alike)) return {};
+      const double in_order = square(jump[i]) - square(jump_in_disorder * estimate[i]);
+      if (!(growth * error_[i] + std::sqrt(std::max(in_order, 0.0)) <= norms.tolerance)) return {};
       error = std::max(error, growth * error_[i]);
     }
     const double excess = error * CheckResult::margin / norms.tolerance;
@@ -61,6 +64,9 @@ class Calibration {
   static constexpr double shortest_stride = 0.05, greatest_step = 0.3, greatest_strain = 0.2;
   /// Layers have about so many. A liquid of some thousand atoms has enough for any stride.
   static constexpr double few_waves = 16;
+  /// In estimates. Random charges come to 4 to 11, but do not jump together. Layers have several
+  /// times that.
+  static constexpr double jump_in_disorder = 11;
   /// In tolerances. An error of 0.4 that gained this much, in squares, stays below one for another
   /// stride of twice the length.
   static constexpr double steady = 0.25;

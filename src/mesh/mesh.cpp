@@ -1,6 +1,7 @@
 #include "mesh/mesh.hpp"
 
 #include "mesh/convolve.hpp"
+#include "mesh/error_jump.hpp"
 #include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
@@ -89,7 +90,10 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   if (fields.parts.virial) convolve.virials = virials_.resize(exec, convolve.parts());
   if (spectrum != nullptr) convolve.sketches = sketches_.resize(exec, convolve.parts());
   convolve.run(exec);
+  const double factor = unit * split_.unit();
   if (spectrum != nullptr) {
+    spectrum->greatest_jump =
+        greatest_jump(split_, factor * gradient_about(exec, patch_, targets, fields.targets));
     spectrum->sketch = sketch_of<Exec>(exec, convolve.sketches);
     for (int i = 0; i < 3; ++i) {
       for (int axis = 0; axis < 3; ++axis)
@@ -100,7 +104,6 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   const double charge =
       joined_over_ranks(ranks, net_charge(exec, strengths.column(0), sorted_)).total();
   const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
-  const double factor = unit * split_.unit();
   if (fields.parts.hessian) {
     Interpolate<Exec, Real, true>{patch_, targets, factor, constant, fields}.run(exec);
   } else {

@@ -2,6 +2,7 @@
 // them. They depend neither on the order of the points nor on their ranks.
 #pragma once
 
+#include "quantities/per_output.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "support/mix_bits.hpp"
 
@@ -38,6 +39,8 @@ struct Spectrum {
   Sketch sketch;
   /// The mesh's last wave vector along each of its axes, in units of the range.
   double last_waves[3][3]{};
+  /// By how much the error at this rank's targets may change while the waves hardly do.
+  PerOutput greatest_jump;
 
   /// A few for layers and crystals, and hundreds for a liquid.
   [[nodiscard]] double strong_waves() const {

@@ -39,6 +39,28 @@ TEST_CASE("A capacitor's gap widens, in jumps and by degrees", "[self_check]") {
   CHECK(!plan.report().direct);
 }
 
+TEST_CASE("A capacitor's plate creeps past a node of the mesh, or out of range", "[self_check]") {
+  struct Creep {
+    int side;
+    double height, gap, step, tolerance;
+  };
+  const Creep creep = GENERATE(from_range(either<Creep>({{42, 84.7, 11.2, 0.005, 1e-3},
+                                                         {30, 102.5, 13.1, 0.014, 1e-2},
+                                                         {41, 90.1, 13.95, 0.003, 1e-4},
+                                                         {43, 160.1, 8.5, 0.004, 1e-4}},
+                                                        {{12, 84.7, 11.2, 0.005, 1e-2}})));
+  auto plan = is_light() ? tree_plan(creep.tolerance) : Plan(Exec(), Coulomb{}, creep.tolerance);
+  plan.prepare();
+  double worst = 0;
+  for (int call = 0; call < either(50, 2); ++call) {
+    const Capacitor given(creep.side, creep.gap + creep.step * call, creep.height);
+    worst = std::max(worst, relative_error(solve(plan, given.problem).gradient, given.gradient));
+  }
+  CAPTURE(creep.side);
+  CHECK(worst <= creep.tolerance);
+  CHECK(!plan.report().direct);
+}
+
 TEST_CASE("A sample stands for no other order of the charges, nor for other targets",
           "[self_check]") {
   const int side = either(12, 6);

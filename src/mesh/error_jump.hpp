@@ -1,0 +1,51 @@
+// All points of a layer pass a node of the mesh at once, or out of each other's range. Their error
+// then jumps, by an amount that goes with the smooth part of the field.
+#pragma once
+
+#include "mesh/patch.hpp"
+#include "mesh/split.hpp"
+#include "quantities/per_output.hpp"
+
+namespace shiftless::detail {
+
+struct SquaredSlopes {
+  double sum = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const SquaredSlopes& other) { sum += other.sum; }
+};
+
+/// A root mean square, from the differences to either side of a node, which do not cancel on a
+/// charged sheet.
+template <class Exec, class Real>
+double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
+                      Index count) {
+  // A choice: any layer that matters has some of these.
+  const Index taken = lesser(count, Index{2048});
+  const auto body = KOKKOS_LAMBDA(Index i, SquaredSlopes & squares) {
+    int middle[3];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis)
+      middle[axis] = patch.first_node(patch.place(targets, i * count / taken, axis), axis) +
+                     patch.widths[axis] / 2;
+    const Real* const node = patch.at(middle[0], middle[1], middle[2]);
+    const Index strides[3]{1, patch.row, patch.plane};
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      if (patch.widths[axis] == 1) continue;
+      const double* const slope = patch.slopes[axis];
+      squares.sum += (square(slope[0]) + square(slope[1]) + square(slope[2])) *
+                     (square(node[strides[axis]] - *node) + square(node[-strides[axis]] - *node));
+    }
+  };
+  const auto all = reduce<SquaredSlopes>("shiftless::mesh::gradient", exec, 0, taken, body);
+  return taken == 0 ? 0 : std::sqrt(all.sum / static_cast<double>(2 * taken));
+}
+
+/// The factor is the most that the whole error came to, on some hundred moving capacitors.
+inline PerOutput greatest_jump(const Split& split, double smooth_gradient) {
+  const double of_gradient = 40 * split.error() * smooth_gradient;
+  const double wavenumber = split.bandwidth / split.range;
+  return {{of_gradient / wavenumber, of_gradient, of_gradient * wavenumber}};
+}
+
+}  // namespace shiftless::detail
