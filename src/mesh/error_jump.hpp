@@ -14,14 +14,14 @@ struct SquaredSlopes {
   KOKKOS_INLINE_FUNCTION void join(const SquaredSlopes& other) { sum += other.sum; }
 };
 
-/// A root mean square, from the differences to either side of a node, which do not cancel on a
-/// charged sheet.
-template <class Exec, class Real>
-double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
-                      Index count) {
-  // A choice: any layer that matters has some of these.
-  const Index taken = lesser(count, Index{2048});
-  const auto body = KOKKOS_LAMBDA(Index i, SquaredSlopes & squares) {
+/// From the differences to either side of a node, which do not cancel on a charged sheet.
+template <class Real>
+struct AddSquaredSlopes {
+  Patch<Real> patch;
+  Points targets;
+  Index count, taken;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i, SquaredSlopes& squares) const {
     int middle[3];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis)
@@ -36,8 +36,17 @@ double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& 
       squares.sum += (square(slope[0]) + square(slope[1]) + square(slope[2])) *
                      (square(node[strides[axis]] - *node) + square(node[-strides[axis]] - *node));
     }
-  };
-  const auto all = reduce<SquaredSlopes>("shiftless::mesh::gradient", exec, 0, taken, body);
+  }
+};
+
+/// A root mean square.
+template <class Exec, class Real>
+double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
+                      Index count) {
+  // A choice: any layer that matters has some of these.
+  const Index taken = lesser(count, Index{2048});
+  const auto all = reduce<SquaredSlopes>("shiftless::mesh::gradient", exec, 0, taken,
+                                         AddSquaredSlopes<Real>{patch, targets, count, taken});
   return taken == 0 ? 0 : std::sqrt(all.sum / static_cast<double>(2 * taken));
 }
 
