@@ -37,7 +37,8 @@ add_test_objects(library_tests control/changing_layouts.cpp control/cores.cpp co
 target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
 # These see the library's inside, and so serve only the one whose launch shape they have.
-add_test_objects(component_tests geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp passes/each_pass.cpp support/fourier_line.cpp)
+add_test_objects(component_tests control/cell_costs.cpp geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp
+                 passes/each_pass.cpp support/fourier_line.cpp)
 target_compile_options(component_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
 function(add_test_program name)

@@ -6,13 +6,14 @@ namespace {
 class CellCosts {
  public:
   CellCosts(const PointSummary& points, const KernelTraits& kernel, const CostModel& cost,
-            const Outlook& outlook, double sums, bool may_stop)
+            const Outlook& outlook, double sums, int ranks, bool may_stop)
       : points_(points),
         kernel_(kernel),
         cost_(cost),
         outlook_(outlook),
+        ranks_(ranks),
         may_stop_(may_stop),
-        of_operators_(1.8 * cost.of_level_operators() / sums) {
+        of_operators_(1.8 * cost.of_level_operators() * ranks / sums) {
     for (int axis = 0; axis < 3; ++axis) thickness_[axis] = points.lattice.thickness(axis);
   }
 
@@ -107,15 +108,21 @@ class CellCosts {
     const double weight = 1 + 2.7 * std::pow(2 * side / range, 1.7);
     const double families = points_.sources / std::fmax(in_box(2 * side), cost_.leaf_size());
     const bool is_built = range == outlook_.range && side >= outlook_.least_far_side;
-    return weight * (families * cost_.of_family() + (is_built ? 0 : of_operators_));
+    return weight * (with_halos(families) * cost_.of_family() + (is_built ? 0 : of_operators_));
+  }
+
+  /// Each of several ranks also works on a layer of boxes around its own.
+  [[nodiscard]] double with_halos(double boxes) const {
+    return ranks_ == 1 ? boxes : ranks_ * std::pow(std::cbrt(boxes / ranks_) + 2, 3);
   }
 
   const PointSummary& points_;
   const KernelTraits& kernel_;
   const CostModel& cost_;
   const Outlook& outlook_;
+  int ranks_;
   bool may_stop_;
-  /// One sum's share of a level's.
+  /// One sum's share of a level's, which each rank builds.
   double of_operators_;
   double thickness_[3]{};
 };
@@ -125,7 +132,7 @@ class CellCosts {
 CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel,
                           const CostModel& cost, const Outlook& outlook, int ranks, bool may_stop) {
   const auto cheapest_over = [&](double sums) {
-    const CellCosts costs(points, kernel, cost, outlook, sums, may_stop);
+    const CellCosts costs(points, kernel, cost, outlook, sums, ranks, may_stop);
     const CostedRange best =
         cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, ranks,
                        [&](double range) { return costs.at(range).cost; });
