@@ -102,8 +102,10 @@ bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel
       cost_of_ewald_sum(sample, kernel, bandwidth_of_sample(kernel, cost.mesh().bandwidth));
   // Among sources, one sample stands for some sums.
   const double sampled = points.has_targets ? 1 : std::fmax(1 / outlook.sums(1), 0.25);
-  // In pairs: the tree's many small launches, and the tables of its split.
-  constexpr double of_launches = 5e5, of_tables = 5e6;
+  // In pairs: the tree's many small launches, and the tables of its split. They are fitted to where
+  // the two take equally long, at 1e-3 to 1e-11.
+  constexpr double of_launches = 5e5;
+  const double of_tables = 1.8e5 * square(cost.mesh().bandwidth);
   return cost_of_ewald_sum(points, kernel) <
          cheapest_split(points, kernel, cost, outlook, 1, true).cost + sampled * of_sample +
              of_launches + of_tables / outlook.sums(1);
