@@ -1,5 +1,7 @@
 #include "geometry/point_order.hpp"
 
+#include "support/runs.hpp"
+
 namespace shiftless::detail {
 
 template <class Exec>
@@ -101,12 +103,11 @@ template <class Exec>
 void PointOrder<Exec>::gather(const Exec& exec, const GivenPoints& given) {
   const Span<const int> order = order_.span();
   const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());
-  for_each(
-      "shiftless::sort::gather", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-        look_ahead(given.array, order, i);
-        SHIFTLESS_UNROLL
+  for_each_run_of(
+      "shiftless::sort::gather", exec, order.size(), KOKKOS_LAMBDA(Range run) {
+        look_ahead(given.array, order, run);
         for (int axis = 0; axis < 3; ++axis)
-          coordinates[axis * order.size() + i] = given(order[i], axis);
+          read_rows(given.array, 0, axis, 0, order, run, coordinates.column(axis, order.size()));
       });
 }
 

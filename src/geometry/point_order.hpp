@@ -5,7 +5,6 @@
 #pragma once
 
 #include "geometry/root.hpp"
-#include "support/look_ahead.hpp"
 #include "support/radix_sort.hpp"
 
 namespace shiftless::detail {
@@ -64,6 +63,8 @@ class PointOrder {
     const Index size = order_.size();
     return {{all.column(0, size), all.column(1, size), all.column(2, size)}};
   }
+
+  [[nodiscard]] Span<double> coordinates() { return coordinates_.span(); }
 
   void start(const Exec& exec, Index size);
 

@@ -1,6 +1,6 @@
 #include "quantities/results.hpp"
 
-#include "support/look_ahead.hpp"
+#include "support/runs.hpp"
 
 namespace shiftless::detail {
 
@@ -11,32 +11,45 @@ struct ScatterResults {
   Span<const int> order;
   int vectors;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    look_ahead(scalar, order, i);
-    look_ahead(vector, order, i);
-    look_ahead(tensor, order, i);
+  KOKKOS_INLINE_FUNCTION void operator()(Range run) const {
+    look_ahead(scalar, order, run);
+    look_ahead(vector, order, run);
+    look_ahead(tensor, order, run);
     for (int v = 0; v < vectors; ++v) {
-      const double* record = &fields.number(i, v, 0);
       for (int part = 0; part < scalar.parts && scalar.present; ++part)
-        scalar.set(order[i], v, 0, record[Field::size * part], part);
+        write(scalar, v, 0, part, Field::size * part, run);
       for (int part = 0; part < vector.parts && vector.present; ++part) {
         for (int axis = 0; axis < vector.axes; ++axis)
-          vector.set(order[i], v, axis, record[Field::size * part + 1 + axis], part);
+          write(vector, v, axis, part, Field::size * part + 1 + axis, run);
       }
       for (int a = 0; a < tensor.axes && tensor.present; ++a) {
         for (int b = 0; b < tensor.axes; ++b)
-          tensor.set(order[i], v, a, fields.part(v).hessian(i)(a, b), b);
+          write(tensor, v, a, b, Field::size + Symmetric::index_of(a, b), run);
       }
     }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void write(const ArrayRef& to, int v, int axis, int part, int number,
+                                         Range run) const {
+    const Index stride = to.row_stride;
+    with_entries(to, v, axis, part, [&](auto* entries) SHIFTLESS_INLINED {
+      using Entry = std::remove_pointer_t<decltype(entries)>;
+      for (int i = run.begin; i < run.end; ++i)
+        entries[order[i] * stride] = static_cast<Entry>(opaque(fields.number(i, v, number)));
+    });
   }
 };
 
 template <class Exec>
 void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to) {
-  for_each(
-      "shiftless::gather_fields", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-        to.parts.for_each_number(
-            [&](int k, int, double) { to.number(i, 0, k) += from.number(order[i], 0, k); });
+  for_each_run_of(
+      "shiftless::gather_fields", exec, order.size(), KOKKOS_LAMBDA(Range run) {
+        for (int i = run.begin; i < run.end; ++i) to.field(i).add(from.field(order[i]));
+        for (int k = Field::size; k < to.parts.results(); ++k) {
+          for (int i = run.begin; i < run.end; ++i)
+            to.number(i, 0, k) += from.number(order[i], 0, k);
+        }
       });
 }
 
@@ -59,19 +72,22 @@ void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span
   for (int vector = 0; vector < vectors(); ++vector) {
     const Fields fields = view_.part(vector);
     const Sources own = sources.part(vector);
-    const auto body = KOKKOS_LAMBDA(Index i, ResultSummary & all) {
+    const auto body = KOKKOS_LAMBDA(Range run, ResultSummary & all) {
       fields.parts.for_each_number([&](int k, int output, double) SHIFTLESS_INLINED {
-        const double x = fields.number(i, 0, k);
-        all.bad[output].check(x, order[i], 0, limits[output]);
-        all.greatest[output] = greater(all.greatest[output], std::fabs(x));
+        const double greatest = all.bad[output].checked_greatest(
+            run, order, 0, limits[output], [&](int i) { return fields.number(i, 0, k); });
+        all.greatest[output] = greater(all.greatest[output], greatest);
       });
-      const int source = points.source_of(static_cast<int>(i));
       // Each number of a source meets the one in the same place of its field.
-      for (int k = 0; k < (!has_energy ? 0 : own.has_dipoles ? 4 : 1); ++k)
-        all.energy += own.values[k * own.count + source] * fields.number(i, 0, k) / 2;
+      for (int k = 0; k < (!has_energy ? 0 : own.has_dipoles ? 4 : 1); ++k) {
+        double energy = 0;
+        for (int i = run.begin; i < run.end; ++i)
+          energy += own.values[k * own.count + points.original_of(i)] * fields.number(i, 0, k) / 2;
+        all.energy += energy;
+      }
     };
     summaries_[vector] =
-        reduce<ResultSummary>("shiftless::summarise_results", exec, 0, fields.targets, body);
+        reduce_runs_of<ResultSummary>("shiftless::summarise_results", exec, fields.targets, body);
   }
 }
 
@@ -111,8 +127,8 @@ template <class Exec>
 void Results<Exec>::scatter(const Exec& exec, const Arguments& arguments,
                             Span<const int> order) const {
   const auto [scalar, vector, tensor] = arguments.outputs();
-  for_each("shiftless::scatter_results", exec, 0, order.size(),
-           ScatterResults{scalar, vector, tensor, view_, order, vectors()});
+  for_each_run_of("shiftless::scatter_results", exec, order.size(),
+                  ScatterResults{scalar, vector, tensor, view_, order, vectors()});
 }
 
 SHIFTLESS_COMPILE_CLASS(Results)

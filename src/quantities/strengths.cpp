@@ -1,8 +1,8 @@
 #include "quantities/strengths.hpp"
 
 #include "support/first_bad.hpp"
-#include "support/look_ahead.hpp"
 #include "support/mix_bits.hpp"
+#include "support/runs.hpp"
 
 namespace shiftless::detail {
 
@@ -13,17 +13,15 @@ struct GatherCharges {
   Span<double> to;
 
   // The order is random, so all of a point's vectors are fetched in one visit.
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    look_ahead(charges, order, i);
-    look_ahead(dipoles, order, i);
-    Index at = i;
+  KOKKOS_INLINE_FUNCTION void operator()(Range run) const {
+    look_ahead(charges, order, run);
+    look_ahead(dipoles, order, run);
+    Index column = 0;
     for (int vector = 0; vector < shape.vectors; ++vector) {
       const auto copy = [&](const ArrayRef& from, int axes) SHIFTLESS_INLINED {
         for (int part = 0; part < shape.monopoles(); ++part) {
-          for (int axis = 0; axis < axes; ++axis, at += shape.count) {
-            const bool is_given = from.present && part < from.parts && axis < from.axes;
-            to[at] = is_given ? from(order[i], vector, axis, part) : 0;
-          }
+          for (int axis = 0; axis < axes; ++axis)
+            read_rows(from, vector, axis, part, order, run, to.column(column++, shape.count));
         }
       };
       copy(charges, 1);
@@ -38,8 +36,13 @@ struct GatherForces {
   Span<const int> order;
   Span<double> to;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    look_ahead(forces, order, i);
+  KOKKOS_INLINE_FUNCTION void operator()(Range run) const {
+    look_ahead(forces, order, run);
+    for (int i = run.begin; i < run.end; ++i) gather(i);
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void gather(Index i) const {
     for (int vector = 0; vector < shape.vectors; ++vector) {
       const auto number = [&](int k) -> double& {
         return to[(vector * shape.width() + k) * shape.count + i];
@@ -87,19 +90,18 @@ template <class Exec>
 CheckedMagnitudes magnitudes_of(const Exec& exec, const Sources& one, Span<const int> order) {
   const int monopoles = one.monopoles();
   const int width = one.width();
-  const auto body = KOKKOS_LAMBDA(Index i, CheckedMagnitudes & all) {
-    for (int k = 0; k < monopoles; ++k) {
-      const double x = one.values[k * one.count + i];
-      all.greatest.charge = greater(all.greatest.charge, std::fabs(x));
-      all.bad_charge.check(x, order[i], 0);
-    }
-    for (int k = monopoles; k < width; ++k) {
-      const double x = one.values[k * one.count + i];
-      all.greatest.dipole = greater(all.greatest.dipole, std::fabs(x));
-      all.bad_dipole.check(x, order[i], (k - monopoles) % 3);
+  const auto body = KOKKOS_LAMBDA(Range run, CheckedMagnitudes & all) {
+    for (int k = 0; k < width; ++k) {
+      const bool is_monopole = k < monopoles;
+      double& greatest = is_monopole ? all.greatest.charge : all.greatest.dipole;
+      FirstBad& bad = is_monopole ? all.bad_charge : all.bad_dipole;
+      greatest = greater(
+          greatest, bad.checked_greatest(run, order, is_monopole ? 0 : (k - monopoles) % 3, DBL_MAX,
+                                         [&](int i) { return one.values[k * one.count + i]; }));
     }
   };
-  return reduce<CheckedMagnitudes>("shiftless::strengths::magnitudes", exec, 0, one.count, body);
+  return reduce_runs_of<CheckedMagnitudes>("shiftless::strengths::magnitudes", exec, one.count,
+                                           body);
 }
 
 }  // namespace
@@ -125,11 +127,11 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const Arguments& given, Qua
       take_shape(exec, {{}, order.size(), given.vectors(), quantity, given.has_dipoles()});
   const char* label = "shiftless::strengths::gather";
   if (given.is_flow()) {
-    for_each(label, exec, 0, order.size(),
-             GatherForces{given.forces, given.stresslets, given.normals, view_, order, to});
+    for_each_run_of(label, exec, order.size(),
+                    GatherForces{given.forces, given.stresslets, given.normals, view_, order, to});
   } else {
-    for_each(label, exec, 0, order.size(),
-             GatherCharges{given.charges, given.dipoles, view_, order, to});
+    for_each_run_of(label, exec, order.size(),
+                    GatherCharges{given.charges, given.dipoles, view_, order, to});
   }
   for (int vector = 0; vector < view_.vectors; ++vector) {
     const CheckedMagnitudes found = magnitudes_of(exec, view_.part(vector), order);

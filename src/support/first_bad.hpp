@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "shiftless/detail/support/launch.hpp"
+#include "shiftless/detail/support/span.hpp"
 #include "support/errors.hpp"
 
 namespace shiftless::detail {
@@ -20,6 +21,19 @@ struct FirstBad {
 
   KOKKOS_FORCEINLINE_FUNCTION void check(double x, Index row, int axis, double limit = DBL_MAX) {
     if (!(std::fabs(x) <= limit)) join({row * 3 + axis, x});
+  }
+
+  /// Checks value(i) of the rows order[i], and returns the greatest magnitude.
+  template <class Value>
+  KOKKOS_FORCEINLINE_FUNCTION double checked_greatest(Range run, Span<const int> order, int axis,
+                                                      double limit, const Value& value_at) {
+    double greatest = 0;
+    for (int i = run.begin; i < run.end; ++i) {
+      const double x = value_at(i);
+      if (__builtin_expect(!(std::fabs(x) <= limit), 0)) join({Index{order[i]} * 3 + axis, x});
+      greatest = greater(greatest, std::fabs(x));
+    }
+    return greatest;
   }
 
   KOKKOS_INLINE_FUNCTION void join(const FirstBad& other) {
