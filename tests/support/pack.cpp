@@ -87,9 +87,7 @@ void check_records() {
   for (int i = 0; i < 4 * P::width; ++i) CHECK(four[i % 4][i / 4] == start(i / 4) + i % 4);
 
   P negated[4] = {-four[0], -four[1], -four[2], -four[3]};
-  detail::write_records<true>(address, four);
-  for (int i = 0; i < 8 * P::width; ++i) CHECK(values[i] == (i % 8 < 4 ? 2 * i : i));
-  detail::write_records<false>(address, negated);
+  detail::write_records(address, negated);
   for (int i = 0; i < 8 * P::width; ++i) CHECK(values[i] == (i % 8 < 4 ? -i : i));
 }
 

@@ -226,6 +226,12 @@ struct Pack {
   KOKKOS_FORCEINLINE_FUNCTION void operator+=(const Pack& other) { lanes += other.lanes; }
   // clang-format on
 
+  /// With one rounding, wherever it is compiled.
+  KOKKOS_FORCEINLINE_FUNCTION Pack times_plus(const Pack& factor, const Pack& term) const;
+  KOKKOS_FORCEINLINE_FUNCTION Pack clamped(const Pack& least, const Pack& most) const {
+    const Pack raised = if_below(least, least, *this);
+    return most.if_below(raised, most, raised);
+  }
   KOKKOS_FORCEINLINE_FUNCTION Pack magnitude() const { return if_below(-*this, -*this, *this); }
   KOKKOS_FORCEINLINE_FUNCTION Pack sqrt() const;
   KOKKOS_FORCEINLINE_FUNCTION Pack rsqrt() const;

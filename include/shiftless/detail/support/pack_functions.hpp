@@ -98,6 +98,19 @@ KOKKOS_FORCEINLINE_FUNCTION unsigned Pack<Real, Width>::below(const Pack& limit)
 }
 
 template <class Real, int Width>
+KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::times_plus(
+    const Pack& factor, const Pack& term) const {
+#if SHIFTLESS_PACK_BYTES == 64
+  if constexpr (std::is_same_v<Real, double> && Width == 8)
+    return of(_mm512_fmadd_pd(lanes, factor.lanes, term.lanes));
+#elif SHIFTLESS_PACK_BYTES == 32 && defined(__FMA__)
+  if constexpr (std::is_same_v<Real, double> && Width == 4)
+    return of(_mm256_fmadd_pd(lanes, factor.lanes, term.lanes));
+#endif
+  return generate([&](int i) { return std::fma((*this)[i], factor[i], term[i]); });
+}
+
+template <class Real, int Width>
 KOKKOS_FORCEINLINE_FUNCTION Pack<Real, Width> Pack<Real, Width>::sqrt() const {
 #ifdef SHIFTLESS_HAS_INTRINSICS
   if constexpr (Width > 1) return of(square_root(lanes));

@@ -21,8 +21,8 @@ KOKKOS_FORCEINLINE_FUNCTION void read_records(const Address& address, P (&four)[
   if constexpr (P::width >= 4) P::transpose(four);
 }
 
-/// Overwrites the records, or adds to them. The packs are used up.
-template <bool adds, class P, class Address>
+/// The packs are used up.
+template <class P, class Address>
 KOKKOS_FORCEINLINE_FUNCTION void write_records(const Address& address, P (&four)[4]) {
   typename P::value_type* records[P::width];
   SHIFTLESS_UNROLL
@@ -32,11 +32,9 @@ KOKKOS_FORCEINLINE_FUNCTION void write_records(const Address& address, P (&four)
   for (int i = 0; i < 4; ++i) {
     if constexpr (P::width < 4) {
       SHIFTLESS_UNROLL
-      for (int lane = 0; lane < P::width; ++lane)
-        records[lane][i] = adds ? records[lane][i] + four[i][lane] : four[i][lane];
+      for (int lane = 0; lane < P::width; ++lane) records[lane][i] = four[i][lane];
     } else {
-      const auto of_four = [&](int lane) SHIFTLESS_INLINED { return records[lane + i]; };
-      (adds ? four[i] + P::load_fours(of_four) : four[i]).store_fours(of_four);
+      four[i].store_fours([&](int lane) SHIFTLESS_INLINED { return records[lane + i]; });
     }
   }
 }
