@@ -19,6 +19,8 @@ struct Lattice {
   double duals[3][3]{};
   /// Those coordinates of all points lie within this, once they are wrapped.
   Bounds filled{{}, {}};
+  /// Or they have drifted up to this far beyond a periodic face.
+  double overhang = 0;
   Coincidence coincidence;
 
   Lattice() = default;

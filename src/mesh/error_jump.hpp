@@ -22,12 +22,10 @@ struct AddSquaredSlopes {
   Index count, taken;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i, SquaredSlopes& squares) const {
-    int middle[3];
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis)
-      middle[axis] = patch.first_node(patch.place(targets, i * count / taken, axis), axis) +
-                     patch.widths[axis] / 2;
-    const Real* const node = patch.at(middle[0], middle[1], middle[2]);
+    const auto at = patch.template footprints<Pack<double, 1>>(
+        targets, [&](int /*lane*/) { return i * count / taken; });
+    const auto middle = [&](int axis) { return at.first[axis][0] + patch.widths[axis] / 2; };
+    const Real* const node = patch.at(middle(0), middle(1), middle(2));
     const Index strides[3]{1, patch.row, patch.plane};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {

@@ -18,6 +18,14 @@ struct NetCharge {
 
 namespace {
 
+/// Calls use(a pack for the rows of a window). A wider one than needed would lie across two cache
+/// lines nearly always.
+template <class Exec, class Real, class Use>
+void with_row_pack(const Patch<Real>& patch, const Use& use) {
+  using Narrow = Pack<Real, lesser(int{PackOf<Exec, Real>::width}, 8)>;
+  patch.widths[0] <= Narrow::width ? use(Narrow{}) : use(PackOf<Exec, Real>{});
+}
+
 template <class Exec>
 NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Keyed> own) {
   const auto body = KOKKOS_LAMBDA(Index i, NetCharge & sum) {
@@ -75,7 +83,11 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   if (strengths.has_dipoles) {
     Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, real, 1 / unit}.run(exec);
   } else {
-    Spread<Exec, Real, false>{patch_, bins_, sorted_, sources_.points, real, 1 / unit}.run(exec);
+    with_row_pack<Exec>(patch_, [&](auto pack) {
+      Spread<Exec, Real, false, decltype(pack)>{patch_,          bins_, sorted_,
+                                                sources_.points, real,  1 / unit}
+          .run(exec);
+    });
   }
   sum_over_ranks(exec, ranks, patch_.values);
 
@@ -107,7 +119,10 @@ void Mesh<Exec, Real>::add_field(const Exec& exec, const Ranks& ranks, const Sou
   if (fields.parts.hessian) {
     Interpolate<Exec, Real, true>{patch_, targets, factor, constant, fields}.run(exec);
   } else {
-    Interpolate<Exec, Real, false>{patch_, targets, factor, constant, fields}.run(exec);
+    with_row_pack<Exec>(patch_, [&](auto pack) {
+      Interpolate<Exec, Real, false, decltype(pack)>{patch_, targets, factor, constant, fields}.run(
+          exec);
+    });
   }
   if (!fields.parts.virial) return;
   fields.mesh_virials->add(total_of<Exec>(exec, convolve.virials), factor * unit);
@@ -131,6 +146,7 @@ void Mesh<Exec, Real>::place_patch(const Exec& exec, const Lattice& lattice) {
       if (along.is_open) patch_.origin[axis] += low * lattice.vectors[j][axis];
     }
     patch_.offsets[i] = along.is_open ? 0 : per_step * low;
+    patch_.periods[i] = along.is_open ? 0 : per_step;
     patch_.widths[i] = along.nodes == 1 ? 1 : width;
     patch_.nodes[i] =
         patch_.widths[i] + static_cast<int>(per_step * (lattice.filled.high[j] - low));
@@ -164,16 +180,19 @@ void Mesh<Exec, Real>::sort_into_bins(const Exec& exec) {
         if (final) items[sum].point = static_cast<int>(i);
         ++sum;
       });
+  using P = PackOf<Exec, double>;
   const auto bits = reduce<KeyBits>(
-      "shiftless::mesh::bins", exec, 0, count, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-        const int point = items[i].point;
-        int place[3];
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < 3; ++axis)
-          place[axis] =
-              patch.first_node(patch.place(sources.points, point, axis), axis) / bins.side;
-        items[i] = {static_cast<std::uint32_t>(bins.at(place)), 0, point};
-        bits.join({items[i].key(), items[i].key()});
+      "shiftless::mesh::bins", exec, 0, divide_up<Index>(count, P::width),
+      KOKKOS_LAMBDA(Index pack, KeyBits & bits) {
+        Keyed* const own = &items[pack * P::width];
+        const int lanes = static_cast<int>(lesser<Index>(count - pack * P::width, P::width));
+        const Footprints<P> at = patch.template footprints<P>(
+            sources.points, [&](int lane) { return own[lesser(lane, lanes - 1)].point; });
+        const auto cells = bins.of_nodes<P>(at.first);
+        for (int lane = 0; lane < lanes; ++lane) {
+          own[lane] = {static_cast<std::uint32_t>(cells[lane]), 0, own[lane].point};
+          bits.join({own[lane].key(), own[lane].key()});
+        }
       });
   sorted_ = sort_.sort(exec, items.column(0, count), items.column(1, count), bits);
 }

@@ -7,6 +7,14 @@
 
 namespace shiftless::detail {
 
+/// Of a pack of points, along each axis: the first node that they touch, and how far they are
+/// beyond the first place that has it so.
+template <class P>
+struct Footprints {
+  Pack<int, P::width> first[3];
+  P beyond[3];
+};
+
 /// It overlaps itself along a periodic axis of the mesh, and covers a part of an open one.
 template <class Real>
 struct Patch {
@@ -18,6 +26,8 @@ struct Patch {
   int widths[3]{};
   /// A point's place along an axis, in spacings, is its product with that slope, less the offset.
   double origin[3]{}, slopes[3][3]{}, offsets[3]{};
+  /// In spacings, and zero along an open axis.
+  double periods[3]{};
   /// Of the window.
   Span<const Real> polynomials;
 
@@ -25,29 +35,41 @@ struct Patch {
     return &values[z * plane + y * row + x];
   }
 
-  /// Fused here, so that all kernels find the same first node.
-  KOKKOS_FORCEINLINE_FUNCTION double place(const Points& points, Index point, int axis) const {
-    double sum = -offsets[axis];
+  /// Of the points index_of(lane). Fused here, so that all kernels find the same nodes.
+  template <class P, class IndexOf>
+  KOKKOS_FORCEINLINE_FUNCTION Footprints<P> footprints(const Points& points,
+                                                       const IndexOf& index_of) const {
+    P x[3];
     SHIFTLESS_UNROLL
     for (int i = 0; i < 3; ++i)
-      sum = std::fma(points.axis[i][point] - origin[i], slopes[axis][i], sum);
-    return sum;
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION int first_node(double place, int axis) const {
-    return static_cast<int>(lesser<double>(greater(place, 0.0), nodes[axis] - widths[axis]));
+      x[i] =
+          opaque(P::generate([&](int lane) { return points.axis[i][index_of(lane)]; }) - origin[i]);
+    Footprints<P> found;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      P place = -offsets[axis];
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < 3; ++i) place = x[i].times_plus(slopes[axis][i], place);
+      // A point may have drifted out of the cell.
+      const P period = periods[axis];
+      place = place.if_below(0, place + period, period.if_below(place, place - period, place));
+      found.first[axis] = place.clamped(0, nodes[axis] - widths[axis]).template as<int>();
+      found.beyond[axis] = place - found.first[axis].template as<double>();
+    }
+    return found;
   }
 };
 
 /// The weights of a few points, in a team's scratch memory.
-template <class Exec, class Real, int derivatives>
+template <class Exec, class P, int derivatives>
 class PointWeights {
-  using P = PackOf<Exec, Real>;
+  using Real = typename P::value_type;
+  using Wide = PackOf<Exec, double>;
   static constexpr int most = Window::most_nodes;
 
  public:
   /// A CPU needs its first cache for the nodes.
-  static constexpr int batch = Shape<Exec>::gpu ? 32 : 4;
+  static constexpr int batch = Shape<Exec>::gpu ? 32 : greater(int{Wide::width}, 4);
 
   struct OfPoint {
     /// The weights along each axis, then their derivatives. Zeros fill the last pack.
@@ -71,16 +93,26 @@ class PointWeights {
   KOKKOS_FORCEINLINE_FUNCTION void find(const Team<Exec>& team, const Patch<Real>& patch,
                                         const Points& points, int count,
                                         const IndexOf& index_of) const {
-    team_for<Exec>(team, count, [&](int i) SHIFTLESS_INLINED {
-      Real x[3];
+    const int width = greater(patch.widths[0], greater(patch.widths[1], patch.widths[2]));
+    team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
+      const int first = pack * Wide::width;
+      const Footprints<Wide> at = patch.template footprints<Wide>(
+          points,
+          [&](int lane) SHIFTLESS_INLINED { return index_of(lesser(first + lane, count - 1)); });
+      int nodes[3][Wide::width];
+      Real x[3][Wide::width];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
-        const double place = patch.place(points, index_of(i), axis);
-        all_[i].first[axis] = patch.first_node(place, axis);
-        x[axis] = static_cast<Real>(1 - 2 * (place - all_[i].first[axis]));
+        at.first[axis].store(nodes[axis]);
+        (1 - 2 * at.beyond[axis]).template as<Real>().store(x[axis]);
       }
-      const int width = greater(patch.widths[0], greater(patch.widths[1], patch.widths[2]));
-      for (int node = 0; node < width; node += P::width) evaluate(patch, x, node, all_[i]);
+      for (int lane = 0; lane < lesser(count - first, int{Wide::width}); ++lane) {
+        OfPoint& point = all_[first + lane];
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis) point.first[axis] = nodes[axis][lane];
+        for (int node = 0; node < width; node += P::width)
+          evaluate(patch, {x[0][lane], x[1][lane], x[2][lane]}, node, point);
+      }
     });
     barrier<Exec>(team);
   }

@@ -16,6 +16,16 @@ struct Bins {
   KOKKOS_FORCEINLINE_FUNCTION int at(const int (&place)[3]) const {
     return (place[2] * counts[1] + place[1]) * counts[0] + place[0];
   }
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION Pack<int, P::width> of_nodes(
+      const Pack<int, P::width> (&nodes)[3]) const {
+    using Places = Pack<int, P::width>;
+    // Packs of whole numbers have no division.
+    const auto place = [&](int axis) SHIFTLESS_INLINED {
+      return ((nodes[axis].template as<double>() + 0.5) * (1.0 / side)).template as<int>();
+    };
+    return (place(2) * Places::splat(counts[1]) + place(1)) * Places::splat(counts[0]) + place(0);
+  }
   /// Of those that are even or odd along each axis, as the bits of a colour say.
   KOKKOS_FORCEINLINE_FUNCTION int of_colour(int colour, int axis) const {
     return (counts[axis] + 1 - (colour >> axis & 1)) / 2;
@@ -23,10 +33,9 @@ struct Bins {
 };
 
 /// A team takes one bin's sources in turn, which keeps the order of all sums fixed.
-template <class Exec, class Real, bool dipoles>
+template <class Exec, class Real, bool dipoles, class P = PackOf<Exec, Real>>
 struct Spread {
-  using P = PackOf<Exec, Real>;
-  using Weights = PointWeights<Exec, Real, dipoles>;
+  using Weights = PointWeights<Exec, P, dipoles>;
 
   Patch<Real> patch;
   Bins bins;
@@ -118,10 +127,9 @@ struct Spread {
 };
 
 /// Adds `unit` times the nodes' potential, and a constant.
-template <class Exec, class Real, bool with_hessian>
+template <class Exec, class Real, bool with_hessian, class P = PackOf<Exec, Real>>
 struct Interpolate {
-  using P = PackOf<Exec, Real>;
-  using Weights = PointWeights<Exec, Real, with_hessian ? 2 : 1>;
+  using Weights = PointWeights<Exec, P, with_hessian ? 2 : 1>;
   static constexpr int targets_per_team = Shape<Exec>::gpu ? Weights::batch : 256;
 
   Patch<Real> patch;

@@ -70,7 +70,7 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
         short_range_->split().bandwidth != split.bandwidth)
       short_range_.emplace(exec_, kernel_, split, false);
     images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
-                 split.range);
+                 split.range + lattice.overhang);
     const Fields at_images =
         at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
     const Span<int> imaged = imaged_.resize(exec_, fields.parts.virial ? at_images.targets : 0);
@@ -84,8 +84,8 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
     all_pairs_.add_in_double(
         *short_range_,
         {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
-        lattice.bounds_within(split.range).reach(), are_all_own ? strengths : own_strengths_.view(),
-        at_images);
+        lattice.bounds_within(split.range + lattice.overhang).reach(),
+        are_all_own ? strengths : own_strengths_.view(), at_images);
     fill_with_zeros(exec_, fields.values);
     if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
     images_.fold(exec_, at_images.values, fields.stride, fields.values);
