@@ -2,7 +2,7 @@
 
 #include "mesh/short_range_pair.hpp"
 #include "operators/modes.hpp"
-#include "shiftless/detail/pairs/sum_pairs.hpp"
+#include "pairs/cluster_sum.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -97,20 +97,32 @@ FieldsAtZero ShortRangeKernel<Exec>::fields_at_zero() const {
 }
 
 template <class Exec>
-void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) const {
+ShortRange ShortRangeKernel<Exec>::formula_within(double side) const {
   using Kind = ShortRange::Kind;
-  const double farthest_pair = 2 * std::sqrt(3.0) * job.length / split_.range;
+  const double farthest_pair = 2 * std::sqrt(3.0) * side / split_.range;
   std::size_t i = terms_.size() - 1;
   while (i > 0 && reaches[i] < farthest_pair) --i;
-  sum_pairs_of(
-      exec,
-      ShortRange{split_.logarithm        ? Kind::logarithm
-                 : traits_.screening > 0 ? Kind::yukawa
-                                         : Kind::coulomb,
-                 traits_.screening, split_.range, reaches[i] * split_.range, terms_[i].size(),
-                 in_double_.span().data() + Index{ShortRange::parts} * terms_[i].begin,
-                 in_float_.span().data() + Index{ShortRange::parts} * terms_[i].begin},
-      job);
+  return {split_.logarithm        ? Kind::logarithm
+          : traits_.screening > 0 ? Kind::yukawa
+                                  : Kind::coulomb,
+          traits_.screening,
+          split_.range,
+          reaches[i] * split_.range,
+          terms_[i].size(),
+          in_double_.span().data() + Index{ShortRange::parts} * terms_[i].begin,
+          in_float_.span().data() + Index{ShortRange::parts} * terms_[i].begin};
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) const {
+  sum_pairs_of(exec, formula_within(job.length), job);
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::sum_clusters(const Exec& exec, const PairJob& job,
+                                          const ClusterLists& lists,
+                                          Buffer<Exec, char>& room) const {
+  sum_clusters_of(exec, formula_within(lists.side), job, lists, room);
 }
 
 SHIFTLESS_COMPILE_CLASS(ShortRangeKernel)

@@ -3,11 +3,14 @@
 
 #include <array>
 
+#include "geometry/clusters.hpp"
 #include "mesh/split.hpp"
 #include "shiftless/detail/pairs/any_kernel.hpp"
 #include "support/buffer.hpp"
 
 namespace shiftless::detail {
+
+struct ShortRange;
 
 /// At distance zero it is minus the smooth part, which the waves include.
 template <class Exec>
@@ -27,8 +30,12 @@ class ShortRangeKernel final : public PairKernel<Exec> {
               double* values) const override;
   [[nodiscard]] FieldsAtZero fields_at_zero() const override;
   void sum_pairs(const Exec& exec, const PairJob& job) const override;
+  void sum_clusters(const Exec& exec, const PairJob& job, const ClusterLists& lists,
+                    Buffer<Exec, char>& room) const;
 
  private:
+  [[nodiscard]] ShortRange formula_within(double side) const;
+
   /// In ranges. Small boxes see less of the smooth part, and need fewer terms.
   static constexpr std::array<double, 3> reaches{1, 1.0 / 4, 1.0 / 32};
   /// No two points of far partners are this many sides apart.
