@@ -21,9 +21,11 @@ class CellCosts {
   [[nodiscard]] CellChoice at(double range) const {
     constexpr double of_box = 7000, of_point = 250;
     const double targets = points_.targets;
+    // Most of this is the tree's build.
     const double fixed =
-        of_point * (points_.sources * points_.lattice.copies_within(range) + targets) +
-        of_box * std::fmin(targets, points_.sources / if_even(range));
+        (outlook_.tree_lasts ? 0.3 : 1) *
+        (of_point * (points_.sources * points_.lattice.copies_within(range) + targets) +
+         of_box * std::fmin(targets, points_.sources / if_even(range)));
     const double all = neighbours(range);
     // A CPU picks out the sources in range, which are a sixth if the points are even.
     const double in_range = std::fmax(within(range) / all, 1.0 / 6);

@@ -30,18 +30,25 @@ double most_wavelengths(double tolerance) {
 /// So few beside a clump are not worth the operators of their level.
 constexpr int few_strays = 16;
 
+void place_root_in_cell(Layout& layout) {
+  const Lattice& lattice = layout.points.lattice;
+  layout.rule.range = layout.side();
+  // A box with both points and images cannot use its pairs for both of their points.
+  layout.root = place_root_over(
+      lattice.bounds_within(layout.side()), layout.side(),
+      {lattice.repeats_along(0), lattice.repeats_along(1), lattice.repeats_along(2)});
+  layout.reach =
+      lattice.bounds_within(greater(layout.side(), lattice.length(0)) + layout.buffer).reach();
+}
+
 void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
   const Lattice& lattice = layout.points.lattice;
   if (choice.range == 0) refuse_as_too_wide(lattice);
-  layout.range = layout.rule.range = choice.range;
+  layout.range = choice.range;
   layout.rule.least_side = greater(choice.least_side, 2 * lattice.coincidence.distance);
   layout.rule.without_far_pairs.below = choice.least_far_side;
   layout.pairs = choice.pairs;
-  // A box with both points and images cannot use its pairs for both of their points.
-  layout.root = place_root_over(
-      lattice.bounds_within(layout.range), layout.range,
-      {lattice.repeats_along(0), lattice.repeats_along(1), lattice.repeats_along(2)});
-  layout.reach = lattice.bounds_within(greater(layout.range, lattice.length(0))).reach();
+  place_root_in_cell(layout);
 }
 
 /// The tree ends at the softening, unless a core has collapsed below a common one.
@@ -141,6 +148,27 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
   layout.root = place_root(points.bounds, {leaves, !kernel.self_similar});
   if (points.softening.least > 0) suit_spline(options.tolerance, layout);
   return layout;
+}
+
+// A step has about 1.25 buffer / range more pairs, and drift / buffer of a build, which costs as
+// much as the pairs of three steps.
+double best_buffer(const Layout& layout, double drift_of_step) {
+  const double unit = layout.range / 64;
+  // A wider one would gain little, and take the lists past their share of 1 kB an atom.
+  double most = 18 * unit;
+  for (int axis = 0; axis < layout.points.lattice.periodic_axes; ++axis)
+    most = std::fmin(most, 0.2 * layout.points.lattice.thickness(axis));
+  const double units = std::fmin(std::ceil(std::sqrt(2.4 * drift_of_step * layout.range) / unit),
+                                 std::floor(most / unit));
+  return units * unit >= 2 * drift_of_step ? units * unit : 0;
+}
+
+void add_buffer(double buffer, Layout& layout) {
+  if (buffer == 0) return;
+  layout.buffer = layout.points.lattice.overhang = buffer;
+  layout.rule.least_side = greater(layout.rule.least_side, layout.side());
+  layout.rule.points_will_drift = true;
+  place_root_in_cell(layout);
 }
 
 }  // namespace shiftless::detail

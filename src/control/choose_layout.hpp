@@ -45,4 +45,8 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
                     const Accuracy& accuracy, Load load, int ranks, const Outlook& outlook,
                     bool direct);
 
+/// For a cell's tree that ends at the range. Zero if it would not last for two more steps.
+double best_buffer(const Layout& layout, double drift_of_step);
+void add_buffer(double buffer, Layout& layout);
+
 }  // namespace shiftless::detail

@@ -12,6 +12,8 @@ struct Outlook {
   int moves = 0;
   /// The last sum had a tree, and the next points are like its own.
   bool had_tree = false;
+  /// The points move so slowly that a tree lasts for several of their sets.
+  bool tree_lasts = false;
   /// Of the last layout in a cell, whose operators are there down to that side.
   double range = 0, least_far_side = 0;
 

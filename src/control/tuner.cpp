@@ -22,10 +22,11 @@ void Tuner<Exec>::prepare() {
 }
 
 template <class Exec>
-TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load) const {
+TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load, bool tree_lasts) const {
   const Accuracy accuracy = memory_.for_points(kind_of(points));
   const int ranks = setup_.ranks.size();
   Outlook outlook = outlook_;
+  outlook.tree_lasts = tree_lasts;
   outlook.had_tree = outlook.had_tree && memory_.knows(kind_of(points));
   const bool direct =
       setup_.method == Method::direct ||

@@ -36,7 +36,8 @@ class Tuner {
   void prepare();
   /// Before each new set of points. Who asks for double wants no jump to a less exact way.
   void count_move() { outlook_.moves += int{accuracy_.allows_float() && outlook_.moves < 1 << 30}; }
-  [[nodiscard]] TunedLayout layout_for(const PointSummary& points, Load load) const;
+  [[nodiscard]] TunedLayout layout_for(const PointSummary& points, Load load,
+                                       bool tree_lasts = false) const;
   /// Once the geometry has moved to that layout.
   void start(const TunedLayout& layout);
 

@@ -33,6 +33,7 @@ class Partition final : public Placement<Exec> {
       distribute(wrapped_sources, wrapped_targets, layout,
                  fetch_weights(geometry.tree(), layout.cost), geometry, report.seconds);
     }
+    communicator_.together([&] { geometry.form_clusters(report.seconds); });
     report.set_points_bytes = communicator_.bytes_sent() - bytes_before_;
   }
 

@@ -1,8 +1,10 @@
 // All that the terms of a sum know of the points. It lasts from one move to the next.
 #pragma once
 
+#include "geometry/clusters.hpp"
 #include "geometry/layout.hpp"
 #include "geometry/softened_points.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
@@ -26,7 +28,14 @@ class Geometry {
  public:
   explicit Geometry(const Exec& exec) : exec_(exec) {}
 
+  /// Before anything that it rests on is changed.
+  void forget() {
+    is_whole_ = false;
+    clusters_.clear();
+  }
+
   void move(const RankPoints<Exec>& points, const Layout& layout, Timings& seconds) {
+    forget();
     layout_ = layout;
     own_sources_ = points.own_sources;
     halo_ = points.halo;
@@ -35,6 +44,33 @@ class Geometry {
     SplitRule rule = layout.rule;
     rule.imports = points.imports;
     tree_.build(exec_, points.given, layout.root, rule, seconds);
+  }
+
+  /// After the last of the moves that place one set of points.
+  void form_clusters(Timings& seconds) {
+    if (layout_.direct || !in_cell()) return;
+    const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
+    clusters_.build(exec_, tree_, layout_.range, layout_.side());
+    is_whole_ = true;
+  }
+
+  /// For points that have drifted by no more than the buffer, and are written as
+  /// `Tree::move_points` says. Of the layout, the root and the rule are not taken.
+  template <class... Write>
+  void follow(const Layout& layout, double drift, const Write&... write) {
+    layout_.points = layout.points;
+    layout_.reach = layout.reach;
+    tree_.set_coincidence(lattice().coincidence);
+    tree_.move_points(write...);
+    clusters_.set_drift(drift);
+  }
+
+  /// Whether a cell's tree has only near pairs, and boxes that are not crowded. It then matters
+  /// little in which box a point is.
+  [[nodiscard]] bool is_flat() const {
+    return is_whole_ && in_cell() && !layout_.direct &&
+           tree_.root().length_at(tree_.depth()) >= layout_.side() &&
+           tree_.occupancy() <= Cluster::most_in_box;
   }
 
   /// The points keep their order, but all their pairs are summed from now on.
@@ -58,6 +94,7 @@ class Geometry {
   [[nodiscard]] const Lattice& lattice() const { return layout_.points.lattice; }
   [[nodiscard]] bool in_cell() const { return layout_.points.in_cell(); }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
+  [[nodiscard]] const Clusters<Exec>& clusters() const { return clusters_; }
   [[nodiscard]] PointSets points() const { return tree_.points(); }
   [[nodiscard]] OwnSources own_sources() const {
     return {tree_.sources().points(), tree_.sources().order(), own_sources_};
@@ -67,9 +104,12 @@ class Geometry {
  private:
   Exec exec_;
   Layout layout_;
+  /// No failure has cut short the way from a move to its clusters.
+  bool is_whole_ = false;
   Index own_sources_ = 0;
   Halo<Exec>* halo_ = nullptr;
   Tree<Exec> tree_;
+  Clusters<Exec> clusters_;
   SoftenedPoints<Exec> softened_;
   Buffer<Exec, double> target_labels_{"shiftless::left_out::of_targets"};
 };

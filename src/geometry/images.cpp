@@ -36,6 +36,7 @@ struct PlaceCopies {
   NearbyCopies nearby;
   Span<const Place> wrapped;
   Span<const Index> ends;
+  Span<Offset> steps;
   Span<int> original_of;
   Span<double> coordinates;
 
@@ -50,6 +51,7 @@ struct PlaceCopies {
           if (i == 0 && j == 0 && k == 0) continue;
           Place image = wrapped[point];
           nearby.lattice.move(image.along, {1.0 * i, 1.0 * j, 1.0 * k});
+          steps[row - ends.size()] = {i, j, k};
           place(row++, point, image.along);
         }
       }
@@ -61,6 +63,41 @@ struct PlaceCopies {
     original_of[row] = static_cast<int>(point);
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) coordinates[axis * original_of.size() + row] = x[axis];
+  }
+};
+
+struct MeasurePoints {
+  Lattice lattice;
+  Strain strain;
+  GivenPoints given;
+  Span<const Place> made;
+  Span<Place> measured;
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(Index point, Displacements& all) const {
+    const double x[3] = {given(point, 0), given(point, 1), given(point, 2)};
+    const auto& [a, b, c] = made[point].along;
+    double expected[3];
+    double back[3];
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      const double(&row)[3] = strain.matrix[axis];
+      expected[axis] = made[point].along[axis] + (row[0] * a + row[1] * b + row[2] * c);
+      back[axis] = expected[axis] - x[axis];
+    }
+    double steps[3];
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 3; ++i)
+      steps[i] = i < lattice.periodic_axes ? std::rint(lattice.coordinate(i, back)) : 0;
+    Place place{{x[0], x[1], x[2]}};
+    lattice.move(place.along, steps);
+    measured[point] = place;
+    const double squared = square(place.along[0] - expected[0]) +
+                           square(place.along[1] - expected[1]) +
+                           square(place.along[2] - expected[2]);
+    // What has overflowed is far, too.
+    all.greatest_squared = greater(all.greatest_squared, squared < HUGE_VAL ? squared : HUGE_VAL);
+    if (steps[0] != 0 || steps[1] != 0 || steps[2] != 0)
+      all.wrapped.join({Coincidence::size_of(x), Coincidence::size_of(place.along)});
   }
 };
 
@@ -108,6 +145,8 @@ MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef&
 template <class Exec>
 void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
                         double distance) {
+  lattice_ = lattice;
+  followed_ = -1;
   NearbyCopies nearby{lattice};
   for (int axis = 0; axis < lattice.periodic_axes; ++axis)
     nearby.margins[axis] = distance / lattice.thickness(axis);
@@ -130,8 +169,38 @@ void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef
   if (size >= INT_MAX)
     refuse<std::length_error>("the points and their nearest images would be ", size, " in all");
   for_each("shiftless::images::place", exec, 0, points.rows,
-           PlaceCopies{nearby, wrapped, ends, original_of_.resize(exec, size),
-                       coordinates_.resize(exec, 3 * size)});
+           PlaceCopies{nearby, wrapped, ends, steps_.resize(exec, size - points.rows),
+                       original_of_.resize(exec, size), coordinates_.resize(exec, 3 * size)});
+}
+
+template <class Exec>
+Displacements Images<Exec>::measure(const Exec& exec, const Lattice& lattice,
+                                    const ArrayRef& points) {
+  coordinates_.resize(exec, 6 * originals());
+  return reduce<Displacements>(
+      "shiftless::images::measure", exec, 0, points.rows,
+      MeasurePoints{
+          lattice, Strain(lattice_, lattice), {points}, wrapped_.span(), half(spare_half())});
+}
+
+template <class Exec>
+void Images<Exec>::gather(const Exec& exec, const Lattice& lattice, Span<const int> rows,
+                          Span<double> coordinates) const {
+  const Span<const Place> points = half(followed_);
+  const Span<const Offset> steps = steps_.span();
+  const Span<const int> original_of = original_of_.span();
+  for_each(
+      "shiftless::images::gather", exec, 0, rows.size(), KOKKOS_LAMBDA(Index i) {
+        const Index image = rows[i] - points.size();
+        Place place = points[image < 0 ? rows[i] : original_of[rows[i]]];
+        if (image >= 0) {
+          const auto [a, b, c] = steps[image];
+          lattice.move(place.along, {1.0 * a, 1.0 * b, 1.0 * c});
+        }
+        SHIFTLESS_UNROLL
+        for (int axis = 0; axis < 3; ++axis)
+          coordinates[axis * rows.size() + i] = place.along[axis];
+      });
 }
 
 template <class Exec>

@@ -1,9 +1,7 @@
 // Points wrapped into a cell, followed by their images within some distance of it.
 #pragma once
 
-#include <cfloat>
-
-#include "geometry/lattice.hpp"
+#include "geometry/drift.hpp"
 #include "support/buffer.hpp"
 
 namespace shiftless::detail {
@@ -11,17 +9,6 @@ namespace shiftless::detail {
 /// Of the points' coordinates in the lattice's basis.
 template <class Exec>
 Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
-
-/// The points that wrapping moves.
-struct MovedPoints {
-  /// The sizes of the greatest before, and of the least after.
-  double greatest = 0, least = DBL_MAX;
-
-  KOKKOS_INLINE_FUNCTION void join(const MovedPoints& other) {
-    *this = {greater(greatest, other.greatest), lesser(least, other.least)};
-  }
-  [[nodiscard]] Coincidence coincidence_in(const Lattice& lattice) const;
-};
 
 template <class Exec>
 MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
@@ -32,8 +19,22 @@ class Images {
   /// A distance of zero only wraps.
   void make(const Exec& exec, const Lattice& lattice, const ArrayRef& points, double distance);
 
+  /// Of as many points in a strained cell, each at its image that is nearest to where it was made.
+  Displacements measure(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
+  /// Makes the measured ones the wrapped points. They keep their images.
+  void follow() { followed_ = spare_half(); }
+  /// Writes some rows as they are after that, by columns.
+  void gather(const Exec& exec, const Lattice& lattice, Span<const int> rows,
+              Span<double> coordinates) const;
+
+  [[nodiscard]] const Lattice& made_in() const { return lattice_; }
+  [[nodiscard]] ArrayRef wrapped() const {
+    const Span<const Place> places = followed_ < 0 ? wrapped_.span() : half(followed_);
+    return ArrayRef::by_rows(reinterpret_cast<const double*>(places.data()), places.size(), 3);
+  }
+
+  // As they were made, until any are measured.
   [[nodiscard]] ArrayRef all() const { return rows(0, size()); }
-  [[nodiscard]] ArrayRef wrapped() const { return rows(0, originals()); }
   [[nodiscard]] ArrayRef images() const { return rows(originals(), size() - originals()); }
   [[nodiscard]] Points points() const {
     const Span<const double> x = coordinates_.span();
@@ -54,10 +55,21 @@ class Images {
     array.rows = count;
     return array;
   }
+  /// A tree has its own copy of the rows, so their memory serves two later sets of points.
+  [[nodiscard]] Span<Place> half(int which) const {
+    return {reinterpret_cast<Place*>(coordinates_.span().data()) + which * originals(),
+            originals()};
+  }
+  [[nodiscard]] int spare_half() const { return followed_ == 0 ? 1 : 0; }
 
+  Lattice lattice_;
+  /// Which half has the points, if they have moved.
+  int followed_ = -1;
   /// For each given point, how many images it and those before it have.
   Buffer<Exec, Index> ends_{"shiftless::images::ends"};
   Buffer<Exec, Place> wrapped_{"shiftless::images::wrapped"};
+  /// For each image, its periods from the point.
+  Buffer<Exec, Offset> steps_{"shiftless::images::steps"};
   Buffer<Exec, int> original_of_{"shiftless::images::original_of"};
   Buffer<Exec, double> coordinates_{"shiftless::images::coordinates"};
 };

@@ -36,8 +36,13 @@ struct Layout {
   Root root{};
   /// In a cell, the tree sums the kernel's short-range part, and has the images that are so near.
   double range = 0;
+  /// Images and lists reach this much further, so that they last while the points drift.
+  double buffer = 0;
   /// The far field is that of a spline with one length, and not that of 1 / r.
   bool follows_softening = false;
+
+  /// Of the boxes whose neighbours hold all that is in range.
+  [[nodiscard]] double side() const { return range + buffer; }
 };
 
 }  // namespace shiftless::detail

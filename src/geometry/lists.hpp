@@ -74,7 +74,8 @@ struct FindNeighbours {
     const double pairs = 1.0 * box.targets.size() * other.sources.size();
     if (pairs == 0) return {};
     const bool no_shortcut = rule.uniform_depth > 0 || other.remote;
-    if (slot == Slots::own && box.coincident && !no_shortcut) return {source, Relation::coincident};
+    if (slot == Slots::own && box.coincident && !no_shortcut && !rule.points_will_drift)
+      return {source, Relation::coincident};
     Division& mine = lists.division_of(target);
     Division& theirs = lists.division_of(source);
     const bool is_worth = lesser(points_in(box), points_in(other)) >= rule.least_points &&

@@ -42,6 +42,8 @@ struct SplitRule {
   } without_far_pairs{};
   /// A box with fewer points opens none of its neighbours.
   int least_points = 0;
+  /// Points that are in one place may then part.
+  bool points_will_drift = false;
 };
 
 struct Level {
@@ -129,6 +131,15 @@ class Tree {
             left_out_};
   }
 
+  /// Calls write(the points' given rows, their coordinates by columns) for the sources, and for any
+  /// other targets. Boxes and lists stay.
+  template <class WriteSources, class WriteTargets>
+  void move_points(const WriteSources& write_sources, const WriteTargets& write_targets) {
+    write_sources(sources_.order(), sources_.coordinates());
+    if (!targets_are_sources_) write_targets(targets_.order(), targets_.coordinates());
+    left_out_ = {};
+  }
+
   // Their arrays must last as long as the points.
   void soften(const Softening& softening) { softening_ = softening; }
   void leave_out(const LeftOut& left_out) { left_out_ = left_out; }
@@ -145,7 +156,10 @@ class Tree {
   [[nodiscard]] Span<const int> family_parents() const { return family_parents_.span(); }
   /// Slots::count for each box.
   [[nodiscard]] Span<const Partner> partners() const { return partners_.span(); }
-  [[nodiscard]] Span<const NearTask> near_tasks() const { return near_tasks_.span(); }
+  [[nodiscard]] Span<const NearTask> near_tasks_of(int level) const {
+    const Range tasks = levels_[level].near_tasks;
+    return near_tasks_.span().part(tasks.begin, tasks.size());
+  }
 
   [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
   [[nodiscard]] const PointOrder<Exec>& targets() const {

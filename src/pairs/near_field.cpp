@@ -84,16 +84,21 @@ bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
 }  // namespace
 
 template <class Exec>
-void add_near_field(const Exec& exec, const Tree<Exec>& tree, const PairKernel<Exec>& kernel,
-                    const PairPrecision& precision, const Sources& sources, const Fields& fields) {
+void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
+                    const PairKernel<Exec>& kernel, const PairPrecision& precision,
+                    const Sources& sources, const Fields& fields) {
+  const Tree<Exec>& tree = geometry.tree();
   PairJob job{tree.points(), precision};
   const auto run = [&](const auto& use) { for_each_group(job, kernel, sources, fields, use); };
   for (int level = 0; level <= tree.depth(); ++level) {
     const Level& lists = tree.levels()[level];
     job.length = tree.root().length_at(level);
-    job.near = {tree.boxes(), tree.partners(),
-                tree.near_tasks().part(lists.near_tasks.begin, lists.near_tasks.size()),
-                is_mutual(exec, tree, level) ? tree.boxes_of(level - 2) : Range{}};
+    job.near = {tree.boxes(), tree.partners(), tree.near_tasks_of(level), {}};
+    if (geometry.clusters().serve(level)) {
+      job.near.tasks = geometry.clusters().other_tasks();
+    } else if (is_mutual(exec, tree, level)) {
+      job.near.grandparents = tree.boxes_of(level - 2);
+    }
     // Some microseconds of pairs save no time that would be worth their digits.
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     run([&](const PairJob& group) { kernel.sum_pairs(exec, group); });

@@ -12,14 +12,44 @@ class OneRank final : public Placement<Exec> {
 
   void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
              Geometry<Exec>& geometry, Report& report) override {
+    geometry.forget();
     if (!layout.points.in_cell())
       return geometry.move({{{sources}, {targets}}, sources.rows}, layout, report.seconds);
-    images_.make(exec_, layout.points.lattice, sources, layout.range);
+    images_.make(exec_, layout.points.lattice, sources, layout.side());
     if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
     const GivenSets all{
         {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
     geometry.move({all, sources.rows}, layout, report.seconds);
     gather_columns(exec_, images_.original_of(), 1, geometry.tree().sources().order(), originals_);
+    geometry.form_clusters(report.seconds);
+  }
+
+  Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
+                const Geometry<Exec>& geometry) override {
+    if (lattice.periodic_axes != images_.made_in().periodic_axes ||
+        sources.rows != images_.wrapped().rows ||
+        targets.present != geometry.layout().points.has_targets ||
+        (targets.present && targets.rows != of_targets_.wrapped().rows))
+      return {};
+    Displacements of_sources = images_.measure(exec_, lattice, sources);
+    const Displacements of_targets =
+        targets.present ? of_targets_.measure(exec_, lattice, targets) : of_sources;
+    of_sources.wrapped.join(of_targets.wrapped);
+    return {std::sqrt(of_sources.greatest_squared) + std::sqrt(of_targets.greatest_squared) +
+                Strain(images_.made_in(), lattice).norm() * geometry.layout().side(),
+            of_sources.wrapped};
+  }
+
+  void follow(const Layout& layout, double drift, Geometry<Exec>& geometry) override {
+    const auto writer = [&](const Images<Exec>& images) {
+      return [&](Span<const int> rows, Span<double> coordinates) {
+        images.gather(exec_, layout.points.lattice, rows, coordinates);
+      };
+    };
+    images_.follow();
+    if (layout.points.has_targets) of_targets_.follow();
+    geometry.follow(layout, drift, writer(images_),
+                    writer(layout.points.has_targets ? of_targets_ : images_));
   }
 
   ArrayRef given_sources(const Geometry<Exec>& geometry) override {

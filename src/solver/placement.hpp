@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/tuner.hpp"
+#include "geometry/drift.hpp"
 #include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless::detail {
@@ -15,6 +16,13 @@ class Placement {
   /// Moves the geometry to these points. Absent targets are the sources.
   virtual void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
                      Geometry<Exec>& geometry, Report& report) = 0;
+  /// From the points that were placed last, for a geometry that is flat.
+  virtual Drift measure(const ArrayRef& /*sources*/, const ArrayRef& /*targets*/,
+                        const Lattice& /*lattice*/, const Geometry<Exec>& /*geometry*/) {
+    return {};
+  }
+  /// Lets the geometry follow the points that were measured last.
+  virtual void follow(const Layout& /*layout*/, double /*drift*/, Geometry<Exec>& /*geometry*/) {}
   /// This rank's sources as they were given, but wrapped.
   virtual ArrayRef given_sources(const Geometry<Exec>& geometry) = 0;
 

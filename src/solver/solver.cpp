@@ -1,9 +1,9 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #include "control/error_control.hpp"
-#include "geometry/survey.hpp"
 #include "solver/checks.hpp"
 #include "solver/exclusions.hpp"
 #include "solver/leaf_fit.hpp"
+#include "solver/moves.hpp"
 #include "solver/softening_lengths.hpp"
 #include "support/sum_over_ranks.hpp"
 
@@ -34,20 +34,20 @@ class PlacedSolver final : public Solver {
     ranks_->together([&] {
       double seconds = 0;
       tuner_.count_move();
-      std::optional<TunedLayout> layout;
+      std::optional<Move> move;
       {
         const TimedRegion region(exec_, "shiftless::set_points", seconds);
-        layout =
-            tuner_.layout_for(checked_summary(sources, targets, cell), leaf_fit_.expected_load());
+        move = moves_.choose(sources, targets, checked_summary(sources, targets, cell),
+                             leaf_fit_.expected_load());
         forget_points();
-        placement_->place(sources, targets, *layout, geometry_, report_);
+        moves_.make(*move, sources, targets);
       }
       source_count_ = sources.rows;
       target_count_ = targets.present ? targets.rows : sources.rows;
       targets_are_sources_ = !targets.present;
       report_.seconds.set_points = seconds;
       leaf_fit_.start();
-      tuner_.start(*layout);
+      tuner_.start(move->layout);
     });
     has_points_ = true;
   }
@@ -180,11 +180,6 @@ class PlacedSolver final : public Solver {
       filled.join(bounds_in_basis(exec_, lattice, targets));
       lattice.fill_open_axes(joined_over_ranks(*ranks_, filled));
     }
-    if (lattice.periodic_axes > 0) {
-      MovedPoints moved = find_moved(exec_, lattice, sources);
-      moved.join(find_moved(exec_, lattice, targets));
-      lattice.coincidence = joined_over_ranks(*ranks_, moved).coincidence_in(lattice);
-    }
     PointSummary summary{
         ranks_->sum(static_cast<double>(sources.rows)),
         ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
@@ -194,8 +189,6 @@ class PlacedSolver final : public Solver {
         targets.present};
     if (setup_.method != Method::direct)
       check_wavelengths(summary, traits_, setup_.options, ranks_->size());
-    if (setup_.method != Method::direct && needs_survey(summary, traits_, setup_.options))
-      summary.crowding = survey_(sources, targets, summary);
     return summary;
   }
 
@@ -219,10 +212,10 @@ class PlacedSolver final : public Solver {
   Geometry<Exec> geometry_{exec_};
   Setup<Exec> setup_;
 
-  Survey<Exec> survey_{exec_, *ranks_};
   Sum<Exec> sum_;
   Tuner<Exec> tuner_{setup_, sum_};
   ErrorControl<Exec> control_{setup_, sum_, tuner_};
+  Moves<Exec> moves_{setup_, tuner_, *placement_, *ranks_};
   LeafFit<Exec> leaf_fit_{setup_, tuner_, *placement_};
 
   // What the caller gave, and what it may still ask for.

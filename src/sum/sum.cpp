@@ -21,6 +21,8 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Request& request
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     near.add(geometry, sources, fields);
+    if (!geometry.clusters().empty())
+      clusters_.add(geometry, short_range_->kernel, near.precision, sources, fields);
   }
   far_.add(geometry, sources, fields, moment_squares);
   if (geometry.in_cell()) {

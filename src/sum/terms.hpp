@@ -15,9 +15,29 @@ struct NearTerm {
   PairPrecision precision;
 
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) const {
-    add_near_field(exec, geometry.tree(), kernel, precision, sources, fields);
+    add_near_field(exec, geometry, kernel, precision, sources, fields);
     if (geometry.in_cell()) add_own_pairs(exec, geometry.points(), kernel, sources, fields);
   }
+};
+
+/// In a cell: the pairs that clusters have taken from the near term.
+template <class Exec>
+class ClusterTerm {
+ public:
+  explicit ClusterTerm(const Exec& exec) : exec_(exec) {}
+
+  void add(const Geometry<Exec>& geometry, const ShortRangeKernel<Exec>& kernel,
+           const PairPrecision& precision, const Sources& sources, const Fields& fields) {
+    const ClusterLists lists = geometry.clusters().lists();
+    const PairJob job{geometry.points(), precision, std::exp2(std::ilogb(lists.side))};
+    for_each_group(job, kernel, sources, fields, [&](const PairJob& group) {
+      kernel.sum_clusters(exec_, group, lists, records_);
+    });
+  }
+
+ private:
+  Exec exec_;
+  Buffer<Exec, char> records_{"shiftless::clusters::records"};
 };
 
 /// In a cell: the smooth part of the kernel, over all images.

@@ -36,7 +36,7 @@ class NearPairs {
     const detail::PairJob job{tree.points(),
                               {in_float_ ? 1e-5 : 1e-13, in_float_},
                               tree.root().length_at(level),
-                              {tree.boxes(), tree.partners(), tree.near_tasks(),
+                              {tree.boxes(), tree.partners(), tree.near_tasks_of(level),
                                mutual_ ? tree.boxes_of(0) : detail::Range{}}};
     const Events events = events_of([&] {
       for_each_group(job, kernel, strengths.view(), fields,
@@ -129,8 +129,7 @@ TEST_CASE("Near pairs of dipoles, and of several vectors", "[components][small]"
 }
 
 TEST_CASE("Near pairs that are picked for their range", "[components][small]") {
-  const bool mutual = GENERATE(false, true);
-  NearPairs pairs(mutual, GENERATE(false, true));
+  NearPairs pairs(false, GENERATE(false, true));
   if (detail::PackOf<Exec, double>::width > 1) pairs.label += "::in_range";
   const auto whole = detail::erase<Exec>(Coulomb{});
   const detail::Split split(whole->traits(), 0.25, 20);

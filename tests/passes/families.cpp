@@ -6,8 +6,6 @@
 namespace shiftless::tests {
 namespace {
 
-constexpr const char* picking = "::in_range";
-
 TEST_CASE("A full tree has all pairs of cousins that are not neighbours", "[properties][small]") {
   const int depth = either(3, 2);
   Plan plan(Exec(), Coulomb{}, Options{1e-2, SelfCheck::never, 0, 0, 0, depth});
@@ -35,19 +33,20 @@ TEST_CASE("Both points of a near pair get their share", "[sources][slow]") {
   CHECK(plan.report().tightenings <= 1);
 }
 
-TEST_CASE("They do beside the images of a cell, too", "[sources][slow]") {
+TEST_CASE("Clusters, tiles and a far field share the pairs of a cell", "[sources][slow]") {
   Problem problem(samples::points("cube", either(12000, 300)));
   for (Point& point : problem.sources) point[2] *= 3;
-  // So few points have a far field only in a clump.
-  for (std::size_t i = 0; is_light() && i < problem.sources.size(); i += 2)
+  for (std::size_t i = 0; i < problem.sources.size(); i += either(20, 2))
     problem.sources[i] = moved({problem.sources[i]}, 0.05)[0];
   problem.cell = Cell::orthorhombic({1, 1, 3});
-  auto plan = tree_plan(either(1e-4, 1e-2), Coulomb{}, 20);
+  auto plan = tree_plan(either(1e-4, 1e-2), Coulomb{}, either(100, 20));
   const Exact exact = sum_by_ewald(problem, 3, 0, 10);
-  check_mutual([&] { check_plan(plan, problem, exact, either(1e-4, 1e-2)); }, picking);
+  const Events events = events_of([&] { check_plan(plan, problem, exact, either(1e-4, 1e-2)); });
+  CHECK(events.labels.count("shiftless::near_field") == 1);
+  CHECK(events.labels.count("shiftless::near_field::clusters") == 1);
 }
 
-TEST_CASE("And within one box of a cell, though it fills several tiles", "[sources][slow]") {
+TEST_CASE("One box of a cell may fill several tiles", "[sources][slow]") {
   // A third of the points make the crowd. Half of the others are twins, too close for a tile.
   Problem problem(with_twins(samples::points("cube", either(16002, 306)), 6, 3e-5));
   for (std::size_t i = 0; i < problem.sources.size(); i += 3)
@@ -58,7 +57,7 @@ TEST_CASE("And within one box of a cell, though it fills several tiles", "[sourc
     Options options{tolerance, SelfCheck::never};
     options.leaf_size = 20000;
     Plan plan(Exec(), Coulomb{}, options);
-    check_mutual([&] { check_within(solve(plan, problem), exact, tolerance); }, picking);
+    check_within(solve(plan, problem), exact, tolerance);
     CHECK(plan.report().far_pairs == 0);
   }
 }

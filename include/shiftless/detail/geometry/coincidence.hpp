@@ -23,7 +23,9 @@ struct Coincidence {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION static double size_of(const double (&x)[3]) {
-    return std::fmax(std::fmax(std::fabs(x[0]), std::fabs(x[1])), std::fabs(x[2]));
+    // In place of fmax, which is a call on x86.
+    const double of_two = std::fabs(x[0]) < std::fabs(x[1]) ? std::fabs(x[1]) : std::fabs(x[0]);
+    return of_two < std::fabs(x[2]) ? std::fabs(x[2]) : of_two;
   }
 };
 

@@ -4,18 +4,10 @@
 
 #include <cstdint>
 
-#include "shiftless/detail/support/pack.hpp"
+#include "shiftless/detail/support/lane_bits.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
-
-KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
-#ifdef __CUDA_ARCH__
-  return __ffsll(static_cast<long long>(bits)) - 1;
-#else
-  return __builtin_ctzll(bits);
-#endif
-}
 
 /// One bit of a word stands for each batch of a tile.
 inline constexpr int most_batches = 64;

@@ -9,8 +9,8 @@
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-/// Rounding moves a point by about epsilon sides. An exact sum only scales by a power of two, and
-/// has just to keep high powers of the distance in range.
+/// In units of a side. Rounding moves a point by about epsilon of them. An exact sum only scales by
+/// a power of two, and has just to keep high powers of the distance in range.
 template <class Real>
 double close_distance(const PairPrecision& precision) {
   if (precision.accuracy == 0) return 1e-20;
@@ -20,6 +20,13 @@ double close_distance(const PairPrecision& precision) {
   // `unit_tests [exclusions]` has the short bonds that it must serve.
   const double if_excluded = precision.has_exclusions ? std::cbrt(rounding / 15) : 0;
   return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
+}
+
+/// The same with all pairs that may be in one place, or left out.
+template <class Real>
+double close_distance_of(const PairJob& job, double side) {
+  return greater(close_distance<Real>(job.precision), 2 * job.points.coincidence.distance / side) +
+         job.points.left_out.distance / side;
 }
 
 /// The pairs that are too close for a tile's rounded coordinates go by the `Exact` rule.
@@ -34,9 +41,7 @@ class PairSums {
       : kernel_(kernel),
         rescaled_(Definition<Kernel>::rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
-        close_squared_(square(greater(close_distance<Real>(job.precision),
-                                      2 * job.points.coincidence.distance / job.length) +
-                              job.points.left_out.distance / job.length)) {}
+        close_squared_(square(close_distance_of<Real>(job, job.length))) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int index,
                                               const SourceTile& tile,
@@ -60,10 +65,7 @@ class PairSums {
                                   softening * inverse_length_, own_strengths(job, index),
                                   job.sources.vectors};
     if constexpr (SourceTile::in_records) {
-      // Within its own box, a target has already met those before it.
-      if (const int place = reactions.place_in_first_run(index); place >= 0) tile.retire(place);
-      RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target, reactions.end())
-          .run(close_squared_, on_close);
+      RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
     } else {
       TileSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
     }

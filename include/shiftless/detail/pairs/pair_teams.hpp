@@ -21,12 +21,10 @@ class PairTeams {
                         : job.is_direct() ? job.segments.count * of_segment
                                           : job.near.tasks.size();
     // A profile shows by these which walk ran.
-    const char* label =
-        job.is_direct() ? "shiftless::direct_sum"
-        : SourceTile::in_records
-            ? mutual ? "shiftless::near_field::in_range::mutual" : "shiftless::near_field::in_range"
-        : mutual ? "shiftless::near_field::mutual"
-                 : "shiftless::near_field";
+    const char* label = job.is_direct()          ? "shiftless::direct_sum"
+                        : SourceTile::in_records ? "shiftless::near_field::in_range"
+                        : mutual                 ? "shiftless::near_field::mutual"
+                                                 : "shiftless::near_field";
     for (int octant = 0; octant < (mutual ? 8 : 1); ++octant)
       for_each_team(label, exec, teams, SourceTile::scratch(), PairTeams(sums, job, octant));
   }
@@ -107,7 +105,7 @@ class PairTeams {
       const Box& other = job_.near.boxes[partners[slot].box()];
       const int shared = mutual ? shared_sources(box, other, slot) : 0;
       // The lower of two boxes sums the pairs of their targets for both.
-      if (shared > 0 && slot >= Slots::own) pieces |= Pieces{1} << slot;
+      if (shared > 0 && slot > Slots::own) pieces |= Pieces{1} << slot;
       if (!mutual || shared < other.sources.size()) pieces |= unshared_piece(slot);
       ask_for({other.sources.begin + (slot < Slots::own ? shared : 0), other.sources.end});
       prefetch(other.center);
@@ -125,12 +123,11 @@ class PairTeams {
     }
   }
 
-  /// How many of a partner's sources come first whose pairs with this box serve both sides. Within
-  /// one box, that takes a sum that can skip single sources.
+  /// How many of a partner's sources come first whose pairs with this box serve both sides.
   KOKKOS_FORCEINLINE_FUNCTION static int shared_sources(const Box& box, const Box& other,
                                                         int slot) {
-    const bool shares = mutual && (slot != Slots::own || SourceTile::in_records) &&
-                        box.has_targets_first() && other.has_targets_first();
+    const bool shares =
+        mutual && slot != Slots::own && box.has_targets_first() && other.has_targets_first();
     return shares ? other.targets.size() : 0;
   }
 

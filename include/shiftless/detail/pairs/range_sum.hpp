@@ -1,5 +1,6 @@
-// The innermost loop of a formula with a range, on a CPU. Only a sixth of a box's neighbourhood is
-// in range of a point, so those sources are first picked out into full packs.
+// The innermost loop of a formula with a range, on a CPU, where no list is kept: in a direct sum,
+// and beside a crowd. Few of a tile's sources are in range, so those are first picked out into full
+// packs.
 #pragma once
 
 #include "shiftless/detail/pairs/sources_in_range.hpp"
@@ -16,10 +17,9 @@ class RangeSum {
   using Formula = decltype(RescaledOf<typename Rule::Kernel>::formula);
 
  public:
-  /// So many of the tile's sources come first that get a reaction.
   KOKKOS_FORCEINLINE_FUNCTION RangeSum(const Tile& tile, const Formula& formula,
-                                       TileTarget<Tile>& target, int reacting)
-      : tile_(tile), formula_(formula), target_(target), reacting_(reacting) {}
+                                       TileTarget<Tile>& target)
+      : tile_(tile), formula_(formula), target_(target) {}
 
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
@@ -35,7 +35,7 @@ class RangeSum {
         const auto on_lane = [&](int lane) { on_close(list.place((first + i) * P::width + lane)); };
         prepare(r2 + i, close, on_lane, terms + i);
       }
-      for (int i = 0; i < packs; ++i) add(list, first + i, pairs[i], terms[i]);
+      for (int i = 0; i < packs; ++i) add(pairs[i], terms[i]);
     }
   }
 
@@ -87,8 +87,7 @@ class RangeSum {
     return square(pairs.e[0]) + square(pairs.e[1]) + square(pairs.e[2]);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const List& list, int pack, const Pairs& pairs,
-                                       const P* terms) {
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Pairs& pairs, const P* terms) {
     const P(&e)[3] = pairs.e;
     const auto source_of = [&](int vector) SHIFTLESS_INLINED {
       return Source::read([&](int i) SHIFTLESS_INLINED { return pairs.strengths[vector + i]; });
@@ -98,24 +97,14 @@ class RangeSum {
       if (vector > 0 && vector >= target_.vectors) break;
       Rule::add(formula_, terms, e, source_of(vector), target_.sums[vector]);
     }
-    if constexpr (Tile::with_virial) {
-      // A pair with a reaction stands for that too.
-      const P& own = target_.source.charge;
-      const P both = Tile::mutual ? list.if_before(pack, reacting_, own + own, own) : own;
-      add_pair_virial(field_of<Rule>(formula_, terms, e, {both * pairs.strengths[0], {}}), e,
-                      Source{1, {}}, target_.virial);
-    }
-    if constexpr (Tile::mutual) {
-      auto field = field_of<Rule>(formula_, terms, {-e[0], -e[1], -e[2]}, target_.source);
-      P reaction[4] = {field[0], field[1], field[2], field[3]};
-      write_records<true>(list.addresses(pack, tile_.reaction(0)), reaction);
-    }
+    if constexpr (Tile::with_virial)
+      add_pair_virial(field_of<Rule>(formula_, terms, e, source_of(0)), e, target_.source,
+                      target_.virial);
   }
 
   Tile tile_;
   Formula formula_;
   TileTarget<Tile>& target_;
-  int reacting_;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -23,18 +23,6 @@ class Reactions {
     return -1;
   }
 
-  /// The place that a target has, if that is among the first that were noted, or -1.
-  KOKKOS_FORCEINLINE_FUNCTION int place_in_first_run(int target) const {
-    if (count_ == 0) return -1;
-    const int place = target - runs_[0].shift;
-    return place >= 0 && place < runs_[0].places.end ? place : -1;
-  }
-
-  /// The place after the last that gets a reaction.
-  KOKKOS_FORCEINLINE_FUNCTION int end() const {
-    return count_ > 0 ? runs_[count_ - 1].places.end : 0;
-  }
-
   /// Adds what the tile has collected, in units of `factor` and of a length, and starts anew.
   template <class Tile>
   KOKKOS_FORCEINLINE_FUNCTION void deliver(const Tile& tile, double factor, double inverse_length,
@@ -75,7 +63,7 @@ class Reactions {
         (Part::load(sums) + value * once).store(sums);
       };
       int place = begin;
-      if constexpr (width == 4 && !Rows::in_records) {
+      if constexpr (width == 4) {
         for (; place + 4 <= end; place += 4) {
           Given four[4];
           SHIFTLESS_UNROLL
@@ -87,8 +75,7 @@ class Reactions {
       }
       for (; place < end; ++place) {
         const auto of_row = [&](int lane) { return tile.reaction(first + lane)[place]; };
-        add_at(place, Rows::in_records ? Given::load(tile.reaction(0) + 4 * place + first)
-                                       : Given::generate(of_row));
+        add_at(place, Given::generate(of_row));
       }
     }
     for (int place = begin; place < end && in_packs < Result::size; ++place) {
@@ -100,7 +87,7 @@ class Reactions {
   }
 
   int count_ = 0;
-  Run runs_[mutual ? Slots::own + 1 : 1];
+  Run runs_[mutual ? Slots::own : 1];
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -10,21 +10,6 @@
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
-/// For each byte: which of its bits are set, in some unit, and how many.
-template <int unit>
-struct SetBits {
-  alignas(16) std::uint16_t which[256][8]{};
-  std::uint8_t count[256]{};
-
-  constexpr SetBits() {
-    for (int byte = 0; byte < 256; ++byte) {
-      for (int bit = 0; bit < 8; ++bit) {
-        if ((byte >> bit & 1) == 1) which[byte][count[byte]++] = unit * bit;
-      }
-    }
-  }
-};
-
 template <class Tile>
 class SourcesInRange {
   using P = typename Tile::P;
@@ -66,12 +51,6 @@ class SourcesInRange {
 
   KOKKOS_FORCEINLINE_FUNCTION int packs() const { return packs_; }
   KOKKOS_FORCEINLINE_FUNCTION int place(int i) const { return entries_[i] / unit; }
-
-  /// In a pack's lanes whose place is below `end`, x, and y in the others.
-  KOKKOS_FORCEINLINE_FUNCTION P if_before(int pack, int end, const P& x, const P& y) const {
-    const auto entries = Pack<std::uint16_t, P::width>::load(entries_ + Index{pack} * P::width);
-    return entries.template as<int>().template as<Real>().if_below(end * unit, x, y);
-  }
 
   /// For each lane of a pack, its own among the records of all places.
   KOKKOS_FORCEINLINE_FUNCTION auto addresses(int pack, Real* records) const {

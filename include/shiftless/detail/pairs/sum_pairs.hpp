@@ -16,6 +16,21 @@ void with_rule(bool dipoles, bool hessian, const Use& use) {
   use(typename Of::template Rule<false, false>{});
 }
 
+/// Calls use(rule, a float or a double) for a job.
+template <class Kernel, class Use>
+void with_rule_and_precision(const Kernel& kernel, const PairJob& job, const Use& use) {
+  using Of = Definition<Kernel>;
+  with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
+    if constexpr (decltype(rule)::suits_float && (is_homogeneous<Kernel> || Of::built_in)) {
+      // Slopes within a greater softening would leave float's range.
+      if (job.precision.in_float && Of::rescale(kernel, job.length).fits_float &&
+          job.points.softening.least < 1e4 * job.length)
+        return use(rule, float{});
+    }
+    use(rule, double{});
+  });
+}
+
 template <class Exec, class Kernel>
 inline constexpr bool has_estimate =
     !std::is_void_v<typename Definition<Kernel>::Rough> && !Shape<Exec>::gpu;
@@ -38,26 +53,35 @@ struct ChooseWalk {
 
   void operator()() const {
     if constexpr (Rule::is_light && !has_dipoles) {
-      if (job.sources.vectors > 1) return with_outputs<Walk::many_vectors>();
+      if (job.sources.vectors > 1) return picking<Walk::many_vectors>();
+    }
+    if constexpr (has_range && Rule::has_virial) {
+      if (job.fields.parts.virial) return launch<Walk::virial | (may_pick ? Walk::in_range : 0U)>();
     }
     if constexpr (may_be_mutual) {
-      if (job.near.grandparents.size() > 0) return with_outputs<Walk::mutual>();
+      if (job.near.grandparents.size() > 0 && !picks()) return with_outputs<Walk::mutual>();
     }
-    with_outputs<Walk::plain>();
+    picking<Walk::plain>();
   }
 
  private:
+  [[nodiscard]] bool picks() const {
+    // In smaller boxes nearly all sources are in range. A range is about a power of two sides.
+    if constexpr (may_pick)
+      return kernel.range < 1.5 * job.length && !job.precision.is_mostly_in_range;
+    return false;
+  }
+
+  template <unsigned walk>
+  void picking() const {
+    if constexpr (may_pick) {
+      if (picks()) return launch<walk | Walk::in_range>();
+    }
+    with_outputs<walk>();
+  }
+
   template <unsigned walk>
   void with_outputs() const {
-    if constexpr (has_range && Rule::has_virial && walk != Walk::many_vectors) {
-      if (job.fields.parts.virial)
-        return launch<Walk::virial | (may_pick ? walk | Walk::in_range : Walk::plain)>();
-    }
-    if constexpr (may_pick) {
-      // In smaller boxes nearly all sources are in range. A range is a power of two sides.
-      if (kernel.range < 1.5 * job.length && !job.precision.is_mostly_in_range)
-        return launch<walk | Walk::in_range>();
-    }
     // The energy of dipoles needs the gradient, so a walk without it would hardly be used.
     if constexpr (Rule::is_light && !has_dipoles) {
       if (!job.fields.parts.gradient) return launch<walk | Walk::potential_only>();
@@ -80,15 +104,8 @@ void sum_pairs_of(const Exec& exec, const Kernel& kernel, const PairJob& job) {
     if (job.precision.may_estimate && !job.sources.has_dipoles && !job.fields.parts.hessian)
       return ChooseWalk<Exec, float, Rough, ChargeRule<Kernel, false, false>>{exec, {}, job}();
   }
-  with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
-    using Rule = decltype(rule);
-    if constexpr (Rule::suits_float && (is_homogeneous<Kernel> || Of::built_in)) {
-      // Slopes within a greater softening would leave float's range.
-      if (job.precision.in_float && Of::rescale(kernel, job.length).fits_float &&
-          job.points.softening.least < 1e4 * job.length)
-        return ChooseWalk<Exec, float, Rule>{exec, kernel, job}();
-    }
-    ChooseWalk<Exec, double, Rule>{exec, kernel, job}();
+  with_rule_and_precision(kernel, job, [&](auto rule, auto real) {
+    ChooseWalk<Exec, decltype(real), decltype(rule)>{exec, kernel, job}();
   });
 }
 

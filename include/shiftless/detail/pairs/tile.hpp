@@ -12,7 +12,7 @@ namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
 
 /// A source has `numbers` for each of the `vectors`, and collects `reactions` numbers. A walk that
-/// picks out single sources gets them, and leaves its reactions, in records. Many kernels and walks
+/// picks out single sources gets them in records. Many kernels and walks
 /// share a tile, and so the code that fills it.
 template <class Exec, class Real, int dimension_of_space, int monopoles, int numbers,
           int vectors_of_charges, bool with_softening, int reactions, bool with_records>
@@ -50,8 +50,6 @@ class SourceRows {
 
   /// With records, the strengths have no rows, and this has one.
   KOKKOS_FORCEINLINE_FUNCTION P squared_norm(Index i) const { return P::load(row(dimension) + i); }
-  /// Puts a source out of any range.
-  KOKKOS_FORCEINLINE_FUNCTION void retire(int i) const { row(dimension)[i] = HUGE_VAL; }
   KOKKOS_FORCEINLINE_FUNCTION Real* record(int index) const { return row(rows + 4 * index); }
 
   /// A row for each number of a result.
@@ -116,9 +114,7 @@ class SourceRows {
     });
     for (int i = 0; i < (mutual ? end : 0); i += P::width) {
       SHIFTLESS_UNROLL
-      for (int index = 0; index < reactions; ++index)
-        P(0).store(in_records ? tile.reaction(0) + 4 * i + index * P::width
-                              : tile.reaction(index) + i);
+      for (int index = 0; index < reactions; ++index) P(0).store(tile.reaction(index) + i);
     }
     barrier<Exec>(team);
   }
@@ -170,7 +166,7 @@ class SourceRows {
         SHIFTLESS_UNROLL
         for (int i = 0; i < 4; ++i)
           four[i] = values[lesser(4 * index + i, dimension + strengths - 1)];
-        write_records<false>(
+        write_records(
             [&](int lane) SHIFTLESS_INLINED { return record(index) + 4 * (place + lane); }, four);
       }
     }

@@ -28,7 +28,7 @@ class TileSum {
   using Result = typename Tile::Result;
   using Formula = decltype(RescaledOf<typename Rule::Kernel>::formula);
   static constexpr int dimension = Tile::dimension;
-  static_assert(!(Tile::with_virial && Tile::mutual), "a reaction's virial needs `RangeSum`");
+  static_assert(!(Tile::with_virial && Tile::mutual), "a reaction has no virial");
 
  public:
   KOKKOS_FORCEINLINE_FUNCTION TileSum(const Tile& tile, const Formula& formula,
