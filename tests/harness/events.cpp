@@ -69,10 +69,10 @@ Events events_of(const std::function<void()>& work) {
   return events;
 }
 
-void check_mutual(const std::function<void()>& work, const std::string& walk) {
+void check_mutual(const std::function<void()>& work) {
   const Events events = events_of(work);
   if (is_light() || Kokkos::DefaultExecutionSpace().concurrency() > 1) return;
-  CHECK(events.labels.count("shiftless::near_field" + walk + "::mutual") == 1);
+  CHECK(events.labels.count("shiftless::near_field::mutual") == 1);
 }
 
 }  // namespace shiftless::tests

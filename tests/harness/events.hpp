@@ -20,6 +20,6 @@ Events events_of(const std::function<void()>& work);
 
 /// Checks that the work used pairs for both of their points. Each further thread needs more boxes
 /// for that, so it holds for the one thread that CTest gives these tests.
-void check_mutual(const std::function<void()>& work, const std::string& walk = "");
+void check_mutual(const std::function<void()>& work);
 
 }  // namespace shiftless::tests
