@@ -15,6 +15,8 @@ struct Settings {
   int rounds = 5;
   /// Targets at which errors are measured.
   int checked = 500;
+  /// A file of positions for `steps`, as gromacs.py writes it.
+  std::string frames{};
 };
 
 /// From arguments of the form key=value.
@@ -36,9 +38,11 @@ inline Settings parse_settings(int count, char** arguments) {
       settings.rounds = std::stoi(value);
     } else if (key == "checked") {
       settings.checked = std::stoi(value);
+    } else if (key == "frames") {
+      settings.frames = value;
     } else {
       throw std::invalid_argument(argument +
-                                  " sets none of n, tol, shape, signs, rounds and checked");
+                                  " sets none of n, tol, shape, signs, rounds, checked and frames");
     }
   }
   return settings;

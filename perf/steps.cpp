@@ -1,4 +1,5 @@
 // A run of molecular dynamics: water that moves, with exclusions.
+#include <fstream>
 #include <numeric>
 
 #include "benchmarks.hpp"
@@ -18,8 +19,22 @@ io::Json errors_of(const Particles& found, const Water& water, double tolerance)
   const auto error = [](const auto& a, const auto& b) {
     return samples::relative_error(samples::to_host(a), samples::to_host(b));
   };
-  return {{"potential_error", error(found.potential, exact.potential)},
+  const auto forces = [&](const Particles& particles) {
+    auto values = samples::to_host(particles.gradient);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] *= water.charges[i / 3];
+    return values;
+  };
+  return {{"force_error", samples::relative_error(forces(found), forces(exact))},
+          {"potential_error", error(found.potential, exact.potential)},
           {"gradient_error", error(found.gradient, exact.gradient)}};
+}
+
+void read_frame(std::istream& file, std::vector<Point>& points) {
+  std::vector<float> numbers(3 * points.size());
+  if (!file.read(reinterpret_cast<char*>(numbers.data()),
+                 static_cast<std::streamsize>(numbers.size() * sizeof(float))))
+    throw std::runtime_error("the file of frames is missing, or has too few");
+  for (std::size_t i = 0; i < numbers.size(); ++i) points[i / 3][i % 3] = numbers[i];
 }
 
 }  // namespace
@@ -34,10 +49,11 @@ io::Json time_steps(const Settings& settings) {
   plan.prepare();
   plan.set_exclusions(water.exclusions());
   std::mt19937_64 random(along);
+  std::ifstream frames(settings.frames, std::ios::binary);
   std::vector<double> seconds;
   int sampled = 0;
   for (int step = 0; step <= steps; ++step) {
-    water.move(random);
+    settings.frames.empty() ? water.move(random) : read_frame(frames, water.points);
     particles.points = samples::to_view(water.points);
     seconds.push_back(
         seconds_of([&] { particles.sum_with(plan, Cell::triclinic(water.vectors)); }));
