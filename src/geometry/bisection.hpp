@@ -31,7 +31,7 @@ class Bisection {
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
         const double place = point < points ? place_of(point, axis) : 0;
-        const int slice = static_cast<int>((1 + place) * (slices / 2 - 1));
+        const int slice = static_cast<int>((1 + place) * (0.5 * slices - 1));
         spare[axis * row + point] = keys_[axis * row + point] =
             static_cast<float>(slice * most_points + point);
       }

@@ -113,9 +113,9 @@ class Neighbourhood {
         const unsigned near =
             source[3].below(nearest) & lowest_bits(lesser(runs[run].end - place, int{P::width}));
         const P shell = 1 + shells.within(P(1) - (nearest - source[3]));
-        const Entries entry =
-            Entries::load(sources_ + place) + Entries::splat(1 << Shells::source_bits) *
-                                                  shell.clamped(0, Shells::last).template as<int>();
+        const Entries of_shell = shell.clamped(0, Shells::last).template as<int>();
+        const Entries entry = Entries::of(Entries::load(sources_ + place).lanes |
+                                          of_shell.lanes << Shells::source_bits);
         if (found + P::width <= room) store_chosen(entry, near, entries + found);
         found += count_bits(near);
       }

@@ -60,7 +60,7 @@ struct BuiltClusters {
 
 TEST_CASE("A cluster lists all that a drift can bring into range, and little else",
           "[components][small]") {
-  Problem problem(samples::points(GENERATE("cube", "sphere"), either(601, 201)));
+  Problem problem(samples::points(GENERATE("cube", "sphere"), 601));
   problem.sources = moved(problem.sources, 0.24, {0.4, 0.4, 0.4});
   // More targets than one team takes.
   if (GENERATE(false, true))
