@@ -1,10 +1,46 @@
 // The moments of leaves: the sum of their sources' charges times the frame's basis at their places.
-// Each lane goes through the sources of its own leaf.
+// Each lane goes through the sources of one leaf, or through a part of them.
 #pragma once
 
 #include "passes/siblings.hpp"
 
 namespace shiftless::detail {
+
+/// On a surface, half of the lanes would have no leaf. They take parts of the fullest ones.
+template <class Exec>
+struct LaneShares {
+  static constexpr int width = PackOf<Exec, double>::width;
+
+  /// The lanes in use, each with the lane of its leaf.
+  int count, leaf_of[width];
+  Range sources[width];
+  int most = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION explicit LaneShares(const Siblings<Exec>& leaves)
+      : count(leaves.count()) {
+    // Putting a part back costs about as much as two sources.
+    constexpr int least_to_share = 12;
+    int parts[width];
+    for (int lane = 0; lane < width; ++lane) parts[lane] = 1, leaf_of[lane] = lane;
+    const auto load_of = [&](int leaf) { return leaves.box(leaf).sources.size() / parts[leaf]; };
+    for (; count < width; ++count) {
+      int fullest = 0;
+      for (int leaf = 1; leaf < leaves.count(); ++leaf)
+        fullest = load_of(leaf) > load_of(fullest) ? leaf : fullest;
+      if (load_of(fullest) < least_to_share) break;
+      ++parts[leaf_of[count] = fullest];
+    }
+    int taken[width]{};
+    for (int lane = 0; lane < width; ++lane) {
+      const int leaf = leaf_of[lane];
+      const Range all = leaves.box(leaf).sources;
+      const int begin = all.begin + taken[leaf];
+      taken[leaf] += lane < count ? (all.end - begin) / parts[leaf]-- : 0;
+      sources[lane] = {begin, all.begin + taken[leaf]};
+      most = greater(most, sources[lane].size());
+    }
+  }
+};
 
 template <class Exec, bool dipoles>
 class LeafMoments {
@@ -26,14 +62,13 @@ class LeafMoments {
         leaves_(leaves),
         sources_(sources),
         strengths_(strengths),
-        frame_([&](int lane) -> const Box& { return leaves.box(lane); }, launch.bands,
-               launch.root_side) {}
+        shares_(leaves),
+        frame_([&](int lane) -> const Box& { return leaves.box(shares_.leaf_of[lane]); },
+               launch.bands, launch.root_side) {}
 
   SHIFTLESS_OUT_OF_LINE void sum(const Team<Exec>& team) const {
     Siblings<Exec>::clear(team, leaves_.modes(), modes_.size);
-    int most = 0;
-    for (int lane = 0; lane < leaves_.count(); ++lane)
-      most = greater(most, leaves_.box(lane).sources.size());
+    const int most = shares_.most;
     for (int first = 0; first < most; first += chunk) {
       if (!Shape<Exec>::gpu && most - first <= chunk / 2) {
         add_chunk<chunk / 2>(team, first);
@@ -41,9 +76,26 @@ class LeafMoments {
         add_chunk<chunk>(team, first);
       }
     }
+    if constexpr (P::width > 1) {
+      if (shares_.count > leaves_.count()) put_parts_back();
+    }
   }
 
  private:
+  KOKKOS_FORCEINLINE_FUNCTION void put_parts_back() const {
+    P to_leaf[P::width];
+    for (int part = leaves_.count(); part < shares_.count; ++part)
+      to_leaf[part] =
+          P::generate([&](int lane) { return lane == shares_.leaf_of[part] ? 1.0 : 0.0; });
+    const P own = P::generate([&](int lane) { return lane < leaves_.count() ? 1.0 : 0.0; });
+    for (P* mode = leaves_.modes(); mode < leaves_.modes() + modes_.size; ++mode) {
+      P whole = *mode * own;
+      for (int part = leaves_.count(); part < shares_.count; ++part)
+        whole += to_leaf[part] * reinterpret_cast<const double*>(mode)[part];
+      *mode = whole;
+    }
+  }
+
   /// Tables 0 to 2 hold the powers along each axis; 3 to 5, their slopes times the dipole.
   KOKKOS_FORCEINLINE_FUNCTION P* row(int table, int degree) const {
     return leaves_.spare() + (table * (modes_.order + 1) + degree) * row_length;
@@ -63,15 +115,14 @@ class LeafMoments {
     Index source[P::width];
     SHIFTLESS_UNROLL
     for (int lane = 0; lane < P::width; ++lane) {
-      const Range all = leaves_.box(lane).sources;
-      source[lane] = all.begin + lesser(step, all.size() - 1);
+      const Range own = shares_.sources[lane];
+      source[lane] = own.begin + greater(lesser(step, own.size() - 1), 0);
     }
     const auto read = [&](Span<const double> values) SHIFTLESS_INLINED {
       return P::generate([&](int lane) SHIFTLESS_INLINED { return values[source[lane]]; });
     };
-    const P sizes = P::generate([&](int lane) SHIFTLESS_INLINED {
-      return lane < leaves_.count() ? 1.0 * leaves_.box(lane).sources.size() : 0;
-    });
+    const P sizes =
+        P::generate([&](int lane) SHIFTLESS_INLINED { return 1.0 * shares_.sources[lane].size(); });
     const auto strength = [&](Span<const double> values) SHIFTLESS_INLINED {
       return P(step).if_below(sizes, read(values), 0);
     };
@@ -136,6 +187,7 @@ class LeafMoments {
   const Siblings<Exec>& leaves_;
   const Points& sources_;
   const Strengths& strengths_;
+  LaneShares<Exec> shares_;
   FrameCoordinates<P> frame_;
 };
 
