@@ -30,17 +30,33 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources&
         squares[2 * box] = charges;
         squares[2 * box + 1] = dipoles;
       });
+  const auto add_children = KOKKOS_LAMBDA(Index i) {
+    const Range children = boxes[i / 2].children;
+    if (children.size() > 0) squares[i] = 0;
+    for (Index child = children.begin; child < children.end; ++child)
+      squares[i] += squares[2 * child + i % 2];
+  };
+  // One team takes the top levels, each of which is not worth a launch.
+  constexpr int top_levels = 4;
+  Kokkos::Array<Range, top_levels> top{};
   for (int level = tree.depth() - 1; level >= 0; --level) {
     const Range parents = tree.boxes_of(level);
-    for_each(
-        "shiftless::estimate::parents", exec, 2 * Index{parents.begin}, 2 * Index{parents.end},
-        KOKKOS_LAMBDA(Index i) {
-          const Range children = boxes[i / 2].children;
-          if (children.size() > 0) squares[i] = 0;
-          for (Index child = children.begin; child < children.end; ++child)
-            squares[i] += squares[2 * child + i % 2];
-        });
+    if (level < top_levels) {
+      top[level] = parents;
+    } else {
+      for_each("shiftless::estimate::parents", exec, 2 * Index{parents.begin},
+               2 * Index{parents.end}, add_children);
+    }
   }
+  for_each_team(
+      "shiftless::estimate::parents", exec, 1, 0, KOKKOS_LAMBDA(const Team<Exec>& team) {
+        SHIFTLESS_UNROLL
+        for (int level = top_levels - 1; level >= 0; --level) {
+          team_for<Exec>(team, 2 * top[level].size(),
+                         [&](int i) { add_children(2 * top[level].begin + i); });
+          barrier<Exec>(team);
+        }
+      });
 }
 
 }  // namespace
