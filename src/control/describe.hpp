@@ -19,7 +19,7 @@ void describe_tree(const Tree<Exec>& tree, bool direct, const CostModel& cost, R
   report.near_pairs = direct ? sources * targets : 0;
   Index families = 0;
   for (int level = 0; level <= tree.depth() && !direct; ++level) {
-    if (tree.levels()[level].far_pairs > 0) families += tree.levels()[level].families.size();
+    if (tree.levels()[level].far_pairs > 0) families += tree.levels()[level - 1].parents_of_targets;
     report.far_pairs += tree.levels()[level].far_pairs;
     report.near_pairs += tree.levels()[level].near_pairs;
   }

@@ -114,6 +114,7 @@ struct SettleLevel {
     LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
     counts.children = count_octants(lists.division_of(target).child_octants());
     counts.families = int{counts.children > 0};
+    counts.families_with_targets = lists.boxes[target].targets.size() > 0 ? counts.families : 0;
     if (is_within_range || counts.children == 0)
       counts.occupancy = lists.boxes[target].sources.size();
     all.join(counts);

@@ -76,7 +76,8 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
                        root.length_at(level) < rule.range ? counts.far_pairs : 0,
                        counts.near_pairs,
                        counts.coincident_boxes,
-                       families});
+                       families,
+                       counts.families_with_targets});
     const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
     families = {families.end, families.end + static_cast<int>(counts.families)};
     range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), counts, root,

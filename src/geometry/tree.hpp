@@ -54,6 +54,8 @@ struct Level {
   Index coincident_boxes = 0;
   /// The families that its boxes belong to.
   Range families{};
+  /// How many of its boxes are opened and have targets.
+  Index parents_of_targets = 0;
 };
 
 /// A box's points by octant, which exists while its level is built.
@@ -79,7 +81,7 @@ struct Division {
 struct LevelCounts {
   Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0;
   /// Of the next level.
-  Index children = 0, families = 0;
+  Index children = 0, families = 0, families_with_targets = 0;
   /// See `Tree::occupancy`.
   Index occupancy = 0;
 
@@ -90,6 +92,7 @@ struct LevelCounts {
     near_tasks += other.near_tasks;
     children += other.children;
     families += other.families;
+    families_with_targets += other.families_with_targets;
     occupancy = greater(occupancy, other.occupancy);
   }
 };

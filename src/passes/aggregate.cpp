@@ -25,6 +25,7 @@ struct AggregateFamily {
     const int size = launch.modes.size;
     const Span<double> of_parent = siblings.in_frame(siblings.family());
     const bool frame_changes = launch.bands.change_at(siblings.level());
+    const bool compresses = launch.expansions.compresses(siblings.family());
     if (launch.members == Members::leaves)
       team_for<Exec>(team, size, [&](int i) { of_parent[i] = 0; });
 
@@ -36,8 +37,8 @@ struct AggregateFamily {
         siblings.load(team, of_lane, size, 1, siblings.modes());
       }
       if (!frame_changes) add_lanes(team, siblings.modes(), of_parent);
-      Change::with_frame(team, launch, siblings);
-      if (!launch.expansions.levels.empty()) compress(team, siblings);
+      if (compresses || frame_changes) Change::with_frame(team, launch, siblings);
+      if (compresses) compress(team, siblings);
       if (frame_changes) {
         Change::with_frame_above(team, launch, siblings);
         add_lanes(team, siblings.modes(), of_parent);
@@ -90,8 +91,7 @@ void add_given(const Exec& exec, Span<const Box> boxes, const GivenMoments& give
                Span<double> in_frames, int size) {
   const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
     const Index i = team.league_rank();
-    const Span<const double> part =
-        given.values.column(given.columns.empty() ? i : given.columns[i], size);
+    const Span<const double> part = given.values.column(i, size);
     const Span<double> sum = in_frames.column(boxes[given.boxes[i]].family, size);
     team_for<Exec>(team, size, [&](int mode) { sum[mode] += part[mode]; });
   };
@@ -104,6 +104,7 @@ template <class Exec>
 void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
                const VectorSources& sources, Expansions& expansions) {
   expansions.magnitudes = sources.magnitudes;
+  if (!expansions.sends.empty()) fill(exec, expansions.summaries, MomentSummary{});
   const int top = operators.bands.top;
   const FamilyLaunch leaves =
       launch_for(tree, operators, expansions, Role::source, Members::leaves, top, tree.depth());

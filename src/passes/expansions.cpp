@@ -35,6 +35,7 @@ void ExpansionMemory<Exec>::set_operators(const Exec& exec, const Tree<Exec>& tr
     levels[level].factor = scale.factor * of_level->magnitude();
   }
   levels_.upload(exec, levels);
+  if (operators.frames) active_.find(exec, tree);
 }
 
 template <class Exec>
@@ -63,7 +64,8 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            {},
            levels_.span(),
            summaries_.resize(exec, tree.boxes().size()),
-           constants_.resize(exec, tree.boxes().size())},
+           constants_.resize(exec, tree.boxes().size()),
+           active_.sends()},
           {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
            in_float.in(exec, float_scratch_, chunk)}};
 }

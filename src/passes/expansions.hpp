@@ -3,6 +3,7 @@
 
 #include "geometry/tree.hpp"
 #include "operators/far_operators.hpp"
+#include "passes/active_families.hpp"
 #include "quantities/strengths.hpp"
 
 namespace shiftless::detail {
@@ -63,7 +64,14 @@ struct Expansions {
 
   /// Each box's own potential from the kernel's constant part, if it has one.
   Span<double> constants{};
+  /// See `ActiveFamilies::sends`.
+  Span<const int> sends{};
   bool has_constants = false;
+
+  /// Whether a family's moments are needed in the shared basis.
+  KOKKOS_FORCEINLINE_FUNCTION bool compresses(int family) const {
+    return !levels.empty() && (sends.empty() || sends[family] != 0);
+  }
 };
 
 struct InteractionScratch {
@@ -81,8 +89,10 @@ class ExpansionMemory {
 
   std::pair<Expansions, InteractionScratch> lay_out(const Exec& exec, const Tree<Exec>& tree,
                                                     const FarOperators<Exec>& operators);
+  [[nodiscard]] const ActiveFamilies<Exec>& active() const { return active_; }
 
  private:
+  ActiveFamilies<Exec> active_;
   Buffer<Exec, LevelTables> levels_{"shiftless::far::levels"};
   Buffer<Exec, double> in_frames_{"shiftless::far::in_frames"};
   Buffer<Exec, double> columns_{"shiftless::far::columns"};

@@ -75,21 +75,23 @@ class ChunkSteps {
 
 template <class Exec>
 void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const InteractionScratch& scratch, Expansions& expansions) {
+              const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+              Expansions& expansions) {
   for_each_run(tree, operators, [&](const FamilyOperators<Exec>& of_run, Range families) {
-    const FamilyChunk all{tree.boxes(), tree.partners(), tree.family_parents(), families,
-                          expansions.compressed};
-    const Index chunks = divide_up(families.size(), scratch.chunk);
-    const auto steps = [&](Index i) {
-      FamilyChunk chunk = all;
-      chunk.families = {families.begin + static_cast<int>(families.size() * i / chunks),
-                        families.begin + static_cast<int>(families.size() * (i + 1) / chunks)};
-      return ChunkSteps<Exec>(exec, of_run, scratch, chunk);
+    const auto chunk_of = [&](const SomeFamilies& some) {
+      return FamilyChunk{tree.boxes(), tree.partners(), tree.family_parents(), some,
+                         expansions.compressed};
     };
-    for (Index i = 0; i < chunks; ++i) steps(i).send();
-    for_each_team("shiftless::interact::swap", exec, families.size(), 0,
-                  SwapMessages<Exec>{all, of_run.mailboxes()});
-    for (Index i = 0; i < chunks; ++i) steps(i).receive();
+    const auto in_chunks = [&](const SomeFamilies& all, void (ChunkSteps<Exec>::*step)() const) {
+      const Index chunks = divide_up(all.size(), scratch.chunk);
+      for (Index i = 0; i < chunks; ++i)
+        (ChunkSteps<Exec>(exec, of_run, scratch, chunk_of(all.part(i, chunks))).*step)();
+    };
+    const SomeFamilies receivers = active.among(families, Role::target);
+    in_chunks(active.among(families, Role::source), &ChunkSteps<Exec>::send);
+    for_each_team("shiftless::interact::swap", exec, receivers.size(), 0,
+                  SwapMessages<Exec>{chunk_of(receivers), of_run.mailboxes()});
+    in_chunks(receivers, &ChunkSteps<Exec>::receive);
   });
   for (int level = operators.bands.top; level <= tree.depth(); ++level)
     add_constants(exec, tree, level, operators.levels[level].scale.constant, expansions);

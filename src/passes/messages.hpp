@@ -23,12 +23,11 @@ KOKKOS_FORCEINLINE_FUNCTION void mix_with_signs(P (&values)[count]) {
 
 enum class Way { sending, receiving };
 
-/// Some families that follow each other.
 struct FamilyChunk {
   Span<const Box> boxes;
   Span<const Partner> partners;
   Span<const int> family_parents;
-  Range families;
+  SomeFamilies families;
   FamilyColumns columns;
 };
 
@@ -46,7 +45,7 @@ struct MixClasses {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int length = static_cast<int>(signs.size() / classes);
-    const int family = chunk.families.begin + team.league_rank();
+    const int family = chunk.families[team.league_rank()];
     const int octants = chunk.boxes[chunk.family_parents[family]].source_octants;
     const int with_sources = classes == 8 ? octants : octants | octants >> 4;
     const Index first = Index{team.league_rank()} * classes * length;
@@ -101,7 +100,7 @@ struct MixMessages {
   ChannelRows<float> in_float;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const int family = chunk.families.begin + team.league_rank();
+    const int family = chunk.families[team.league_rank()];
     const Span<const Partner> around =
         chunk.partners.column(chunk.family_parents[family], Slots::count);
     int senders = 0;
@@ -168,7 +167,7 @@ struct SwapMessages {
   Mailboxes mailboxes;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const int family = chunk.families.begin + team.league_rank();
+    const int family = chunk.families[team.league_rank()];
     const Span<const Partner> around =
         chunk.partners.column(chunk.family_parents[family], Slots::count);
     SHIFTLESS_UNROLL

@@ -11,8 +11,6 @@ namespace shiftless::detail {
 struct GivenMoments {
   Span<const int> boxes;
   Span<const double> values;
-  /// The column of `values` for each box, unless they are in turn.
-  Span<const int> columns;
 };
 
 /// The sources of one charge vector.
@@ -31,7 +29,8 @@ void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec
 /// M2L, between families: from the boxes' compressed moments to what their far partners cause.
 template <class Exec>
 void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const InteractionScratch& scratch, Expansions& expansions);
+              const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+              Expansions& expansions);
 
 /// L2L as a plain sum: each parent's whole form, in its frame.
 template <class Exec>

@@ -18,8 +18,8 @@ class Passes {
     const int order = cache_.order_for(tree.root(), tree.levels(), budget);
     operators = cache_.for_tree(tree.root(), tree.levels(), budget, order);
     degrees = detail::Modes(3, order).degrees;
-    memory_.set_operators(Exec(), tree, operators);
-    std::tie(expansions, scratch) = memory_.lay_out(Exec(), tree, operators);
+    memory.set_operators(Exec(), tree, operators);
+    std::tie(expansions, scratch) = memory.lay_out(Exec(), tree, operators);
     strengths_.gather(Exec(), {built.uploads.array_of(problem.charges)}, detail::Quantity::real,
                       tree.sources().order());
     const detail::Sources& sources = strengths_.view();
@@ -79,13 +79,13 @@ class Passes {
   const detail::Tree<Exec>& tree = built.tree;
   detail::FarOperators<Exec> operators;
   std::vector<detail::Degrees> degrees;
+  detail::ExpansionMemory<Exec> memory;
   detail::Expansions expansions;
   detail::InteractionScratch scratch;
 
  private:
   std::unique_ptr<detail::AnyKernel<Exec>> kernel_ = detail::erase<Exec>(Coulomb{});
   detail::OperatorCache<Exec> cache_;
-  detail::ExpansionMemory<Exec> memory_;
   detail::SourceStrengths<Exec> strengths_;
 };
 
@@ -108,7 +108,8 @@ TEST_CASE("Aggregation gives each parent the moments of its points", "[component
 TEST_CASE("Interaction gives the first forms, and accumulation hands them down",
           "[components][small]") {
   Passes passes(GENERATE(1, 3));
-  interact(Exec(), passes.tree, passes.operators, passes.scratch, passes.expansions);
+  interact(Exec(), passes.tree, passes.operators, passes.memory.active(), passes.scratch,
+           passes.expansions);
   accumulate(Exec(), passes.tree, passes.operators, passes.expansions);
   // The first level inherits nothing.
   REQUIRE(passes.operators.bands.top == 2);
