@@ -4,20 +4,12 @@
 #include <array>
 #include <cstdio>
 #include <new>
+#include <numeric>
 
 #include "support/errors.hpp"
 
 namespace shiftless::detail {
 namespace {
-
-/// MPI counts in int.
-constexpr std::size_t greatest_message = std::size_t{1} << 30U;
-
-template <class Start>
-void in_pieces(std::size_t count, std::size_t piece, const Start& start) {
-  for (std::size_t done = 0; done < count; done += piece)
-    start(done, static_cast<int>(std::min(piece, count - done)));
-}
 
 /// Marks an error that all ranks have.
 struct KnownToAll {};
@@ -54,7 +46,7 @@ constexpr std::array<ErrorKind, 8> error_kinds{
 
 }  // namespace
 
-Communicator::Communicator(MPI_Comm original) {
+Communicator::Duplicate::Duplicate(MPI_Comm original) {
   int started = 0;
   int finished = 0;
   MPI_Initialized(&started);
@@ -65,33 +57,20 @@ Communicator::Communicator(MPI_Comm original) {
   int joins_two_groups = 0;
   MPI_Comm_test_inter(original, &joins_two_groups);
   if (joins_two_groups != 0) refuse("communicator is an intercommunicator");
-  MPI_Comm_dup(original, &communicator_);
+  MPI_Comm_dup(original, &communicator);
   // A failed call could not be reported to the other ranks, and must not pass unnoticed.
-  MPI_Comm_set_errhandler(communicator_, MPI_ERRORS_ARE_FATAL);
-  MPI_Comm_size(communicator_, &size_);
-  MPI_Comm_rank(communicator_, &rank_);
+  MPI_Comm_set_errhandler(communicator, MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_size(communicator, &size);
+  MPI_Comm_rank(communicator, &rank);
 }
 
-Communicator::~Communicator() {
+Communicator::Duplicate::~Duplicate() {
   int finished = 0;
   MPI_Finalized(&finished);
-  if (finished == 0) MPI_Comm_free(&communicator_);
+  if (finished == 0) MPI_Comm_free(&communicator);
 }
 
-void Communicator::combine(std::vector<double>& values, Operation operation) const {
-  all_reduce(values.data(), values.size(), MPI_DOUBLE, operation);
-}
-
-void Communicator::combine(std::vector<float>& values, Operation operation) const {
-  all_reduce(values.data(), values.size(), MPI_FLOAT, operation);
-}
-
-void Communicator::all_reduce(void* values, std::size_t count, MPI_Datatype type,
-                              Operation operation) const {
-  agree_that_none_failed();
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), type,
-                operation == Operation::sum ? MPI_SUM : MPI_MAX, communicator_);
-}
+Communicator::Communicator(MPI_Comm original, bool staged) : own_(original), staged_(staged) {}
 
 void Communicator::together(const std::function<void()>& work) const {
   try {
@@ -99,20 +78,27 @@ void Communicator::together(const std::function<void()>& work) const {
   } catch (const KnownToAll&) {
     throw;
   } catch (const std::exception& error) {
-    agree_that_none_failed(&error);
+    call_roll(&error);
   } catch (...) {
     const std::runtime_error unknown("shiftless: an exception of an unknown type");
-    agree_that_none_failed(&unknown);
+    call_roll(&unknown);
   }
-  agree_that_none_failed();
+  mail_.stop_listening();
+  call_roll();
 }
 
-void Communicator::agree_that_none_failed(const std::exception* own_error) const {
-  int first_failed = own_error != nullptr ? rank_ : size_;
-  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, communicator_);
-  if (first_failed == size_) return;
-  // All ranks have started the same messages.
-  wait();
+void Communicator::call_roll(const std::exception* own_error) const {
+  if (own_error != nullptr) {
+    roll_call_.clear();
+    mail_.raise_alarm();
+  }
+  const auto [first_failed, patterns_differ, unlike] = roll_call_.hold(
+      own_.communicator, own_error != nullptr ? std::optional(rank()) : std::nullopt);
+  if (!first_failed && !patterns_differ && unlike == nullptr) return;
+  ++failures_;
+  mail_.discard_all();
+  if (unlike != nullptr) refuse<Shared<std::invalid_argument>>("the ranks differ in ", unlike);
+  if (!first_failed) refuse<Shared<std::logic_error>>("the ranks have made different calls");
   // This needs no memory, which may be what is lacking.
   struct {
     std::ptrdiff_t kind = 0;
@@ -123,76 +109,80 @@ void Communicator::agree_that_none_failed(const std::exception* own_error) const
     error.kind =
         std::find_if(error_kinds.begin(), error_kinds.end() - 1, matches) - error_kinds.begin();
     std::snprintf(error.message.data(), error.message.size(), "%s (on rank %d)", own_error->what(),
-                  rank_);
+                  rank());
   }
-  MPI_Bcast(&error, sizeof error, MPI_BYTE, first_failed, communicator_);
+  MPI_Bcast(&error, sizeof error, MPI_BYTE, *first_failed, own_.communicator);
   error_kinds[error.kind].raise(error.message.data());
 }
 
-void Communicator::require_same(const char* what, std::initializer_list<double> values) const {
-  std::vector<double> extremes;
-  for (const double value : values) extremes.insert(extremes.end(), {value, -value});
-  combine(extremes, Operation::max);
-  for (std::size_t i = 0; i < extremes.size(); i += 2) {
-    if (extremes[i] != -extremes[i + 1]) refuse("the ranks differ in ", what);
+void Communicator::take_along(const Share& share) const {
+  if (!roll_call_.has_room(share.bytes)) call_roll();
+  roll_call_.add(share);
+}
+
+void Communicator::require_same_later(const char* what,
+                                      std::initializer_list<double> values) const {
+  if (!roll_call_.has_room(RollCall::bytes_of_check)) call_roll();
+  roll_call_.add_check(what, values);
+}
+
+void Communicator::settle() const {
+  if (!roll_call_.empty()) call_roll();
+}
+
+void Communicator::combine(std::vector<double>& values, Operation operation) const {
+  const bool is_sum = operation == Operation::sum;
+  const std::size_t bytes = values.size() * sizeof(double);
+  if (bytes > 0 && bytes <= greatest_share) {
+    take_along({values.data(), bytes, is_sum ? &join_each<Total> : &join_each<Greatest>});
+    return call_roll();
   }
+  call_roll();
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
+                is_sum ? MPI_SUM : MPI_MAX, own_.communicator);
+}
+
+void Communicator::gather(void* items, std::size_t item_bytes) const {
+  call_roll();
+  MPI_Allgather(MPI_IN_PLACE, static_cast<int>(item_bytes), MPI_BYTE, items,
+                static_cast<int>(item_bytes), MPI_BYTE, own_.communicator);
 }
 
 std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_t>& counts) const {
-  std::vector<std::int64_t> received(size_);
-  agree_that_none_failed();
-  MPI_Alltoall(counts.data(), 1, MPI_INT64_T, received.data(), 1, MPI_INT64_T, communicator_);
+  std::vector<std::int64_t> received(size());
+  call_roll();
+  MPI_Alltoall(counts.data(), 1, MPI_INT64_T, received.data(), 1, MPI_INT64_T, own_.communicator);
   return received;
-}
-
-void Communicator::exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
-                            const std::vector<std::int64_t>& received, std::size_t item_bytes) {
-  start_exchange(from, sent, to, received, item_bytes);
-  wait();
 }
 
 void Communicator::start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
                                   const std::vector<std::int64_t>& received,
-                                  std::size_t item_bytes) {
-  requests_.reserve(requests_.size() + std::size_t{2} * size_);
-  agree_that_none_failed();
+                                  std::size_t item_bytes) const {
+  const auto total = [](const std::vector<std::int64_t>& counts) {
+    return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
+  };
+  mail_.make_room(size(), std::max(total(sent), total(received)) * item_bytes);
   const char* out = static_cast<const char*>(from);
   char* in = static_cast<char*>(to);
-  for (int rank = 0; rank < size_; ++rank) {
-    receive(in, received[rank] * item_bytes, rank);
-    send(out, sent[rank] * item_bytes, rank);
-    in += received[rank] * item_bytes;
-    out += sent[rank] * item_bytes;
+  for (int other = 0; other < size(); ++other) {
+    mail_.receive(in, received[other] * item_bytes, other);
+    in += received[other] * item_bytes;
   }
-}
-
-void Communicator::send(const void* data, std::size_t bytes, int to) {
-  in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
-    MPI_Isend(static_cast<const char*>(data) + done, count, MPI_BYTE, to, 0, communicator_,
-              &requests_.emplace_back());
-  });
-  if (to != rank_) bytes_sent_ += static_cast<std::int64_t>(bytes);
-}
-
-void Communicator::receive(void* data, std::size_t bytes, int from) {
-  in_pieces(bytes, greatest_message, [&](std::size_t done, int count) {
-    MPI_Irecv(static_cast<char*>(data) + done, count, MPI_BYTE, from, 0, communicator_,
-              &requests_.emplace_back());
-  });
-}
-
-void Communicator::sum_in_place(double* values, std::size_t count) {
-  agree_that_none_failed();
-  in_pieces(count, greatest_message / sizeof(double), [&](std::size_t done, int piece) {
-    MPI_Iallreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, MPI_SUM, communicator_,
-                   &requests_.emplace_back());
-  });
-  if (size_ > 1) bytes_sent_ += static_cast<std::int64_t>(count * sizeof(double));
+  // Each starts with the rank after it, so that not all send to the first at once.
+  const auto send_to = [&](int begin, int end) {
+    const char* next =
+        out + std::accumulate(sent.begin(), sent.begin() + begin, std::int64_t{0}) * item_bytes;
+    for (int other = begin; other < end; next += sent[other++] * item_bytes)
+      mail_.send(next, sent[other] * item_bytes, other);
+  };
+  send_to(rank() + 1, size());
+  send_to(0, rank() + 1);
 }
 
 void Communicator::wait() const {
-  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
-  requests_.clear();
+  if (mail_.wait()) return;
+  roll_call_.clear();
+  call_roll();
 }
 
 }  // namespace shiftless::detail

@@ -1,54 +1,54 @@
-// All calls to MPI, on the host's memory or, if it is aware of them, on a GPU's.
+// The ranks of an MPI communicator. Each collective call starts with a roll call, so that a rank
+// that has failed meets the others whatever they are about to do.
 #pragma once
 
-#include <mpi.h>
-
-#include <cstddef>
-#include <cstdint>
-
-#include "support/ranks.hpp"
+#include "distributed/mail.hpp"
+#include "distributed/roll_call.hpp"
 
 namespace shiftless::detail {
 
 class Communicator final : public Ranks {
  public:
-  explicit Communicator(MPI_Comm original);
-  Communicator(const Communicator&) = delete;
-  Communicator& operator=(const Communicator&) = delete;
-  ~Communicator() override;
+  /// If `staged`, MPI is given only memory of the host.
+  explicit Communicator(MPI_Comm original, bool staged = false);
 
-  [[nodiscard]] int size() const override { return size_; }
-  [[nodiscard]] int rank() const override { return rank_; }
-  void combine(std::vector<double>& values, Operation operation) const override;
-  void combine(std::vector<float>& values, Operation operation) const override;
+  [[nodiscard]] int size() const override { return own_.size; }
+  [[nodiscard]] int rank() const override { return own_.rank; }
   void together(const std::function<void()>& work) const override;
-  void require_same(const char* what, std::initializer_list<double> values) const override;
+  [[nodiscard]] int failures() const override { return failures_; }
+  void require_same_later(const char* what, std::initializer_list<double> values) const override;
+  void settle() const override;
+  void combine(std::vector<double>& values, Operation operation) const override;
   [[nodiscard]] std::vector<std::int64_t> all_to_all(
       const std::vector<std::int64_t>& counts) const override;
-  void exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
-                const std::vector<std::int64_t>& received, std::size_t item_bytes) override;
-
-  // These take any size, and are only started. Messages between two ranks arrive in order.
   void start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
-                      const std::vector<std::int64_t>& received, std::size_t item_bytes);
-  void send(const void* data, std::size_t bytes, int to);
-  void receive(void* data, std::size_t bytes, int from);
-  void sum_in_place(double* values, std::size_t count);
-  void wait() const;
-
-  /// To other ranks, with a sum counted as one message of its size.
-  [[nodiscard]] std::int64_t bytes_sent() const { return bytes_sent_; }
+                      const std::vector<std::int64_t>& received,
+                      std::size_t item_bytes) const override;
+  void wait() const override;
+  [[nodiscard]] bool needs_staging() const override { return staged_; }
+  [[nodiscard]] std::int64_t bytes_sent() const override { return mail_.bytes_sent(); }
 
  private:
-  void all_reduce(void* values, std::size_t count, MPI_Datatype type, Operation operation) const;
-  /// Starts every collective call, so that a rank that has failed meets the others whatever they
-  /// are about to do.
-  void agree_that_none_failed(const std::exception* own_error = nullptr) const;
+  struct Duplicate {
+    explicit Duplicate(MPI_Comm original);
+    Duplicate(const Duplicate&) = delete;
+    Duplicate& operator=(const Duplicate&) = delete;
+    ~Duplicate();
 
-  MPI_Comm communicator_ = MPI_COMM_NULL;
-  int size_ = 0, rank_ = 0;
-  mutable std::vector<MPI_Request> requests_;
-  std::int64_t bytes_sent_ = 0;
+    MPI_Comm communicator = MPI_COMM_NULL;
+    int size = 0, rank = 0;
+  };
+
+  void take_along(const Share& share) const override;
+  void gather(void* items, std::size_t item_bytes) const override;
+  /// Throws on all ranks if any has an error.
+  void call_roll(const std::exception* own_error = nullptr) const;
+
+  Duplicate own_;
+  bool staged_;
+  mutable RollCall roll_call_;
+  mutable Mail mail_{own_.communicator};
+  mutable int failures_ = 0;
 };
 
 }  // namespace shiftless::detail

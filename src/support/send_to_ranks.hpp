@@ -10,32 +10,29 @@ namespace shiftless::detail {
 /// The items are in the order of the ranks that get them, and become those that come. Returns how
 /// many come from each rank. Collective.
 template <class T>
-std::vector<std::int64_t> send_in_order(Ranks& ranks, std::vector<T>& items,
+std::vector<std::int64_t> send_in_order(const Ranks& ranks, std::vector<T>& items,
                                         const std::vector<std::int64_t>& counts) {
   if (ranks.size() == 1) return counts;
   std::vector<std::int64_t> coming = ranks.all_to_all(counts);
-  std::vector<T> received;
-  ranks.together(
-      [&] { received.resize(std::accumulate(coming.begin(), coming.end(), std::int64_t{0})); });
-  ranks.exchange(items.data(), counts, received.data(), coming, sizeof(T));
+  std::vector<T> received(std::accumulate(coming.begin(), coming.end(), std::int64_t{0}));
+  ranks.start_exchange(items.data(), counts, received.data(), coming, sizeof(T));
+  ranks.wait();
   items = std::move(received);
   return coming;
 }
 
 /// The same for items in any order.
 template <class T, class RankOf>
-std::vector<std::int64_t> send_to_ranks(Ranks& ranks, std::vector<T>& items,
+std::vector<std::int64_t> send_to_ranks(const Ranks& ranks, std::vector<T>& items,
                                         const RankOf& rank_of) {
   if (ranks.size() == 1) return {static_cast<std::int64_t>(items.size())};
   std::vector<std::int64_t> counts(ranks.size());
-  ranks.together([&] {
-    for (const T& item : items) ++counts[rank_of(item)];
-    std::vector<std::int64_t> next(counts.size());
-    std::partial_sum(counts.begin(), counts.end() - 1, next.begin() + 1);
-    std::vector<T> sorted(items.size());
-    for (const T& item : items) sorted[next[rank_of(item)]++] = item;
-    items = std::move(sorted);
-  });
+  for (const T& item : items) ++counts[rank_of(item)];
+  std::vector<std::int64_t> next(counts.size());
+  std::partial_sum(counts.begin(), counts.end() - 1, next.begin() + 1);
+  std::vector<T> sorted(items.size());
+  for (const T& item : items) sorted[next[rank_of(item)]++] = item;
+  items = std::move(sorted);
   return send_in_order(ranks, items, counts);
 }
 

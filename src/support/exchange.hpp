@@ -3,17 +3,19 @@
 
 #include <list>
 #include <numeric>
+#include <utility>
 
-#include "distributed/communicator.hpp"
 #include "support/buffer.hpp"
+#include "support/ranks.hpp"
 
 namespace shiftless::detail {
 
 /// How many rows go to each rank and come from each, both in the order of the ranks.
 struct Pattern {
   Pattern() = default;
-  Pattern(const Communicator& communicator, std::vector<Index> counts)
-      : sent(std::move(counts)), received(communicator.all_to_all(sent)) {}
+  /// Collective.
+  Pattern(const Ranks& ranks, std::vector<Index> counts)
+      : sent(std::move(counts)), received(ranks.all_to_all(sent)) {}
 
   [[nodiscard]] Index rows_sent() const {
     return std::accumulate(sent.begin(), sent.end(), Index{0});
@@ -34,34 +36,30 @@ struct Pattern {
 template <class Exec>
 class Exchange {
  public:
-  /// If `staged`, MPI sees only copies on the host.
-  Exchange(const Exec& exec, Communicator& communicator, bool staged)
-      : exec_(exec), communicator_(communicator), staged_(staged) {}
+  Exchange(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
-  [[nodiscard]] const Communicator& communicator() const { return communicator_; }
+  [[nodiscard]] const Ranks& ranks() const { return ranks_; }
 
   /// Rows are `width` values long. Both arrays must stay as they are until `wait`.
   template <class T>
   void start(const Pattern& pattern, Index width, Span<const T> from, Span<T> to) {
-    const char* out = reachable(from.part(0, pattern.rows_sent() * width), false, staged_);
-    char* in = reachable(to.part(0, pattern.rows_received() * width), true, staged_);
-    communicator_.start_exchange(out, pattern.sent, in, pattern.received, width * sizeof(T));
+    start(pattern.sent, pattern.received, width, from.part(0, pattern.rows_sent() * width),
+          to.part(0, pattern.rows_received() * width));
   }
 
-  /// Always by way of the host: Open MPI takes no device memory in a non-blocking reduction.
-  void start_sum(Span<double> values) {
-    char* on_host = reachable(values, true, staged_ || !runs_on_host<Exec>);
-    communicator_.sum_in_place(reinterpret_cast<double*>(on_host), values.size());
+  template <class T>
+  void start(const std::vector<Index>& sent, const std::vector<Index>& received, Index width,
+             Span<const T> from, Span<T> to) {
+    const char* out = reachable(from, false);
+    char* in = reachable(to, true);
+    ranks_.start_exchange(out, sent, in, received, width * sizeof(T));
   }
 
   void wait() {
-    communicator_.wait();
+    ranks_.wait();
     for (const Copy& copy : copies_) copy_from_host(exec_, copy.on_host.data(), copy.destination);
     copies_.clear();
   }
-
-  /// Of a call that failed before it could wait.
-  void forget_copies() { copies_.clear(); }
 
  private:
   struct Copy {
@@ -71,19 +69,21 @@ class Exchange {
 
   /// The memory that MPI is to use for an array.
   template <class T>
-  char* reachable(Span<T> values, bool is_written, bool staged) {
+  char* reachable(Span<T> values, bool is_written) {
     const Span<char> bytes(const_cast<char*>(reinterpret_cast<const char*>(values.data())),
                            values.size() * Index{sizeof(T)});
     fence(exec_);
-    if (!staged) return bytes.data();
+    if (!ranks_.needs_staging()) return bytes.data();
+    // A call that failed may have left some.
+    if (std::exchange(failures_, ranks_.failures()) != ranks_.failures()) copies_.clear();
     copies_.push_back({download<char>(exec_, bytes), is_written ? bytes : Span<char>{}});
     return copies_.back().on_host.data();
   }
 
   Exec exec_;
-  Communicator& communicator_;
-  bool staged_;
+  const Ranks& ranks_;
   std::list<Copy> copies_;
+  int failures_ = 0;
 };
 
 }  // namespace shiftless::detail
