@@ -30,7 +30,7 @@ CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request) {
   while (true) {
     sum_.evaluate(setup_.geometry, request, outcome_);
     // A result that overflows is refused for that.
-    if (setup_.ranks.max(outcome_.results.overflows(wanted) ? 1 : 0) > 0) return {};
+    if (outcome_.results.overflows(wanted)) return {};
     require_small_rounding(setup_.exec, setup_.ranks, outcome_.results, request.corrections,
                            setup_.geometry.layout().points.targets, wanted, options.tolerance);
     if (!tuner_.has_far_field()) {
@@ -70,7 +70,7 @@ CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling)
                                outcome_.results.fields().part(v),
                                request.corrections.empty() ? nullptr : &request.corrections[v],
                                outcome_.spectra.empty() ? nullptr : &outcome_.spectra[v]};
-    const PerOutput greatest = outcome_.results.greatest_over(setup_.ranks, v);
+    const PerOutput greatest = outcome_.results.greatest(v);
     const TargetErrors errors = estimate_.of_targets(
         geometry.tree(), one.sources,
         outcome_.moment_squares.span().column(v, geometry.tree().boxes().size()), one.results.parts,

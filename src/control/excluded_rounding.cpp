@@ -1,7 +1,6 @@
 #include "control/excluded_rounding.hpp"
 
 #include "control/cancellation.hpp"
-#include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 
@@ -14,8 +13,8 @@ PerOutput norms_over_ranks(const Exec& exec, const Ranks& ranks, const Fields& f
       all[output].add(weight * fields.number(i, 0, k));
     });
   };
-  return values_of(joined_over_ranks(
-      ranks, reduce<OutputNorms>("shiftless::exclusions::norms", exec, 0, fields.targets, body)));
+  return values_of(ranks.joined(
+      reduce<OutputNorms>("shiftless::exclusions::norms", exec, 0, fields.targets, body)));
 }
 
 }  // namespace
@@ -30,13 +29,12 @@ void require_small_rounding(const Exec& exec, const Ranks& ranks, const Results<
       const auto of_output = [&](int i) {
         const double floor =
             cancellation_floor(tolerance) * std::sqrt(targets) * correction.uncancelled[i];
-        return wanted[i] && correction.rounding[i] > 0
-                   ? correction.rounding[i] / std::max(result[i], floor)
-                   : 0;
+        const double rounding = correction.rounding[i].value();
+        return wanted[i] && rounding > 0 ? rounding / std::max(result[i], floor) : 0;
       };
       return PerOutput::each(of_output).greatest();
     };
-    if (error_against(results.greatest_over(ranks, vector)) <= tolerance / 2) continue;
+    if (error_against(results.greatest(vector)) <= tolerance / 2) continue;
     const double error =
         error_against(norms_over_ranks<Exec>(exec, ranks, results.fields().part(vector)));
     if (error <= tolerance / 2) continue;

@@ -45,7 +45,7 @@ template <class Exec>
 PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.geometry.in_cell()) {
-    ewald_sum_(sum.geometry.lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
+    ewald_sum_(sum.geometry.own_lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
                exact, bandwidth_of_sample(kernel_.traits(), sum.bandwidth));
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
@@ -95,7 +95,7 @@ Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& samp
 template <class Exec>
 PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
                                              const Evaluation<Exec>& sum, bool of_difference) {
-  return values_of(joined_over_ranks(ranks_, norms_of(exec_, sums, sample, sum, of_difference)));
+  return values_of(ranks_.joined(norms_of(exec_, sums, sample, sum, of_difference)));
 }
 
 SHIFTLESS_COMPILE_CLASS(SampleSums)

@@ -13,11 +13,9 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
   if (sum.spectrum == nullptr) {
     calibration = {};
   } else {
-    const Tree<Exec>& tree = sum.geometry.tree();
-    const double finer = sum.geometry.layout().range / tree.root().length_at(tree.depth());
+    const double finer = sum.geometry.layout().range / sum.geometry.all_trees().least_side;
     const auto predicted = calibration.predict(norms, *sum.spectrum, finer);
-    // Each rank has a tree of its own depth, and its own rounding of the waves.
-    if (sampling == Sampling::when_due && ranks_.max(predicted ? 0 : 1) == 0) return *predicted;
+    if (sampling == Sampling::when_due && predicted) return *predicted;
   }
 
   sample(sum, ErrorNorms::small_sample, norms);
@@ -98,7 +96,7 @@ bool SampleCheck<Exec>::may_start_in_float(const Evaluation<Exec>& sum) const {
   // In a deeper tree, too many pairs could be too close for float.
   constexpr int deepest = 10;
   return Accuracy(Options{tolerance_}).is_loose() && !sum.geometry.in_cell() && !sum.correction &&
-         ranks_.max(sum.geometry.tree().depth()) <= deepest;
+         sum.geometry.all_trees().depth <= deepest;
 }
 
 SHIFTLESS_COMPILE_CLASS(SampleCheck)

@@ -22,10 +22,7 @@ template <class Exec>
 class SampleCheck {
  public:
   SampleCheck(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
-      : ranks_(ranks),
-        tolerance_(tolerance),
-        sampler_(exec, ranks),
-        sums_(exec, kernel, ranks, tolerance) {}
+      : tolerance_(tolerance), sampler_(exec, ranks), sums_(exec, kernel, ranks, tolerance) {}
 
   /// Collective. Throws where no accuracy could meet the tolerance.
   CheckResult check(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors,
@@ -40,7 +37,6 @@ class SampleCheck {
   void find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
-  const Ranks& ranks_;
   double tolerance_;
   TargetSampler<Exec> sampler_;
   SampleSums<Exec> sums_;

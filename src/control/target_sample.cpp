@@ -151,7 +151,7 @@ TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, const Fields& 
         of_leaves[index] = sums;
         all.join(sums);
       });
-  all_ = joined_over_ranks(ranks_, all_);
+  all_ = ranks_.joined(all_);
   return all_;
 }
 

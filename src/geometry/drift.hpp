@@ -52,6 +52,19 @@ struct Drift {
   /// than that. Infinite if the points are of another kind or number.
   double distance = HUGE_VAL;
   MovedPoints wrapped{};
+
+  void join(const Drift& other) {
+    distance = greater(distance, other.distance);
+    wrapped.join(other.wrapped);
+  }
 };
+
+inline Drift drift_of(Displacements sources, const Displacements& targets, const Strain& strain,
+                      double side) {
+  sources.wrapped.join(targets.wrapped);
+  return {std::sqrt(sources.greatest_squared) + std::sqrt(targets.greatest_squared) +
+              strain.norm() * side,
+          sources.wrapped};
+}
 
 }  // namespace shiftless::detail

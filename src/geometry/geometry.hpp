@@ -4,6 +4,8 @@
 #include "geometry/clusters.hpp"
 #include "geometry/layout.hpp"
 #include "geometry/softened_points.hpp"
+#include "geometry/tree_summary.hpp"
+#include "support/ranks.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -21,6 +23,14 @@ struct RankPoints {
   /// For the sources that other ranks send as moments.
   Imports imports{};
   Halo<Exec>* halo = nullptr;
+};
+
+/// Where in a cell the ranks have their own sources and their targets, along its basis.
+struct Territories {
+  /// With room to drift. None for a rank that is alone.
+  std::vector<Bounds> of_ranks;
+  /// Of the cell that this rank wraps its points into.
+  Place corner{{Lattice::start, Lattice::start, Lattice::start}};
 };
 
 template <class Exec>
@@ -46,11 +56,15 @@ class Geometry {
     tree_.build(exec_, points.given, layout.root, rule, seconds);
   }
 
-  /// After the last of the moves that place one set of points.
-  void form_clusters(Timings& seconds) {
-    if (layout_.direct || !in_cell()) return;
-    const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
-    clusters_.build(exec_, tree_, layout_.range, layout_.side());
+  /// After the last of the moves that place one set of points. Collective.
+  void finish(const Ranks& ranks, Territories territories, Timings& seconds) {
+    territories_ = std::move(territories);
+    if (layout_.direct) return;
+    if (in_cell()) {
+      const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
+      clusters_.build(exec_, tree_, layout_.range, layout_.side());
+    }
+    all_trees_ = ranks.joined(TreeSummary::of(tree_));
     is_whole_ = true;
   }
 
@@ -68,9 +82,8 @@ class Geometry {
   /// Whether a cell's tree has only near pairs, and boxes that are not crowded. It then matters
   /// little in which box a point is.
   [[nodiscard]] bool is_flat() const {
-    return is_whole_ && in_cell() && !layout_.direct &&
-           tree_.root().length_at(tree_.depth()) >= layout_.side() &&
-           tree_.occupancy() <= Cluster::most_in_box;
+    return is_whole_ && in_cell() && !layout_.direct && all_trees_.least_side >= layout_.side() &&
+           all_trees_.occupancy <= Cluster::most_in_box;
   }
 
   /// The points keep their order, but all their pairs are summed from now on.
@@ -92,6 +105,10 @@ class Geometry {
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const Lattice& lattice() const { return layout_.points.lattice; }
+  /// With this rank's own sources in its cell, but for their drift.
+  [[nodiscard]] Lattice own_lattice() const { return lattice().starting_at(territories_.corner); }
+  [[nodiscard]] const std::vector<Bounds>& territories() const { return territories_.of_ranks; }
+  [[nodiscard]] const TreeSummary& all_trees() const { return all_trees_; }
   [[nodiscard]] bool in_cell() const { return layout_.points.in_cell(); }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
   [[nodiscard]] const Clusters<Exec>& clusters() const { return clusters_; }
@@ -108,7 +125,9 @@ class Geometry {
   bool is_whole_ = false;
   Index own_sources_ = 0;
   Halo<Exec>* halo_ = nullptr;
+  Territories territories_;
   Tree<Exec> tree_;
+  TreeSummary all_trees_;
   Clusters<Exec> clusters_;
   SoftenedPoints<Exec> softened_;
   Buffer<Exec, double> target_labels_{"shiftless::left_out::of_targets"};

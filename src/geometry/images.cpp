@@ -23,7 +23,7 @@ struct NearbyCopies {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       if (margins[axis] == 0) continue;
-      const double given = lattice.coordinate(axis, wrapped.along) - Lattice::start;
+      const double given = lattice.coordinate(axis, wrapped.along) - lattice.filled.low[axis];
       const double within = lesser(greater(given, 0.0), 1.0);
       copies.first[axis] = -static_cast<int>(margins[axis] + within);
       copies.count[axis] = static_cast<int>(margins[axis] + (1 - within)) - copies.first[axis] + 1;

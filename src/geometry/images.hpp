@@ -19,6 +19,9 @@ class Images {
   /// A distance of zero only wraps.
   void make(const Exec& exec, const Lattice& lattice, const ArrayRef& points, double distance);
 
+  [[nodiscard]] bool can_follow(const Lattice& lattice, const ArrayRef& points) const {
+    return lattice.periodic_axes == lattice_.periodic_axes && points.rows == originals();
+  }
   /// Of as many points in a strained cell, each at its image that is nearest to where it was made.
   Displacements measure(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
   /// Makes the measured ones the wrapped points. They keep their images.

@@ -114,6 +114,16 @@ Lattice Lattice::in_shortest_basis() const {
 
 double Lattice::length(int axis) const { return norm_of(vectors[axis]); }
 
+Bounds Lattice::widened(const Bounds& in_basis, double distance) const {
+  if (in_basis.empty()) return in_basis;
+  Bounds wider = in_basis;
+  for (int axis = 0; axis < 3; ++axis) {
+    wider.low[axis] -= distance * norm_of(duals[axis]);
+    wider.high[axis] += distance * norm_of(duals[axis]);
+  }
+  return wider;
+}
+
 double Lattice::thickness(int axis) const {
   return (filled.high[axis] - filled.low[axis]) / norm_of(duals[axis]);
 }

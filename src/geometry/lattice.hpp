@@ -31,8 +31,16 @@ struct Lattice {
   [[nodiscard]] Lattice in_shortest_basis() const;
 
   void fill_open_axes(const Bounds& in_basis) {
-    for (int axis = periodic_axes; axis < 3 && in_basis.low[0] <= in_basis.high[0]; ++axis)
+    for (int axis = periodic_axes; axis < 3 && !in_basis.empty(); ++axis)
       filled.low[axis] = in_basis.low[axis], filled.high[axis] = in_basis.high[axis];
+  }
+
+  /// The same, with its cell elsewhere.
+  [[nodiscard]] Lattice starting_at(const Place& corner) const {
+    Lattice moved = *this;
+    for (int axis = 0; axis < periodic_axes; ++axis)
+      moved.filled.low[axis] = corner.along[axis], moved.filled.high[axis] = corner.along[axis] + 1;
+    return moved;
   }
 
   /// Fused here, so that the kernels that count and that place images round alike.
@@ -59,7 +67,7 @@ struct Lattice {
       double steps[3];
       SHIFTLESS_UNROLL
       for (int i = 0; i < 3; ++i) {
-        const double within = coordinate(i, x) - start;
+        const double within = coordinate(i, x) - filled.low[i];
         const bool stays = i >= periodic_axes || (within > -slack && within < 1 + slack);
         steps[i] = stays ? 0 : -std::floor(within);
       }
@@ -71,6 +79,8 @@ struct Lattice {
   /// Whether one of the periodic vectors points along x, y or z.
   [[nodiscard]] bool repeats_along(int axis) const;
   [[nodiscard]] double length(int axis) const;
+  /// For some bounds along the basis: those of all that is within a distance.
+  [[nodiscard]] Bounds widened(const Bounds& in_basis, double distance) const;
   /// The distance between the two faces of the filled region that cut an axis.
   [[nodiscard]] double thickness(int axis) const;
   /// Of the basis.

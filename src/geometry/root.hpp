@@ -21,6 +21,8 @@ struct Bounds {
     }
   }
 
+  [[nodiscard]] bool empty() const { return low[0] > high[0]; }
+
   /// No coordinate is greater.
   [[nodiscard]] double reach() const {
     double most = 0;

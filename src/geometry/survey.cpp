@@ -71,13 +71,14 @@ Crowding Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targe
   // A clump gets some draws before its pairs outweigh the rest of the sum.
   constexpr Index most = 512;
   const Index draws = std::clamp<Index>(std::lround(0.4 * std::sqrt(points.sources)), 16, most);
-  Span<double> drawn;
-  ranks_.together([&] { drawn = drawn_.resize(exec_, 6 * most).part(0, 6 * draws); });
+  const Span<double> drawn = drawn_.resize(exec_, 6 * most).part(0, 6 * draws);
+  const ArrayRef sets[2]{sources, targets.present ? targets : sources};
+  const auto counts = ranks_.of_each(std::array{sets[0].rows, sets[1].rows});
   for (const int half : {0, 1}) {
-    const ArrayRef& own = half == 1 && targets.present ? targets : sources;
-    const std::vector<double> counts = ranks_.of_each(static_cast<double>(own.rows));
+    const ArrayRef& own = sets[half];
     const auto before = [&](int rank) {
-      return static_cast<Index>(std::accumulate(counts.begin(), counts.begin() + rank, 0.0));
+      return std::accumulate(counts.begin(), counts.begin() + rank, Index{0},
+                             [&](Index sum, const auto& of_rank) { return sum + of_rank[half]; });
     };
     for_each(
         "shiftless::survey", exec_, half * draws, (half + 1) * draws,

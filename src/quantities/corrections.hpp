@@ -10,10 +10,9 @@ namespace shiftless::detail {
 struct Correction {
   /// To be added, in the order in which the targets were given.
   Fields fields;
-  // These are of all ranks.
+  // These are of all ranks, once those have settled.
   Symmetric virial;
-  /// A norm over the targets.
-  PerOutput rounding;
+  OutputNorms rounding;
   /// At one target, the least that the other pairs would give if their signs were random.
   PerOutput uncancelled;
 };

@@ -1,7 +1,5 @@
 #include "quantities/force_sums.hpp"
 
-#include "support/sum_over_ranks.hpp"
-
 namespace shiftless::detail {
 
 template <class Exec>
@@ -29,8 +27,8 @@ ParticleSums sum_particles(const Exec& exec, const Ranks& ranks, const Forces& f
       all.positions[axis] += force_squared * forces.points.targets.axis[axis][i];
     if (forces.fields.parts.virial) all.pair_virial.join(forces.fields.virial(i));
   };
-  return joined_over_ranks(ranks, reduce<ParticleSums>("shiftless::virial::particles", exec, 0,
-                                                       forces.fields.targets, body));
+  return ranks.joined(
+      reduce<ParticleSums>("shiftless::virial::particles", exec, 0, forces.fields.targets, body));
 }
 
 template <class Exec>
@@ -53,8 +51,8 @@ ForceMoments sum_force_moments(const Exec& exec, const Ranks& ranks, const Force
       }
     }
   };
-  return joined_over_ranks(ranks, reduce<ForceMoments>("shiftless::virial::moments", exec, 0,
-                                                       forces.fields.targets, body));
+  return ranks.joined(
+      reduce<ForceMoments>("shiftless::virial::moments", exec, 0, forces.fields.targets, body));
 }
 
 SHIFTLESS_COMPILE_FUNCTION(sum_particles)

@@ -92,17 +92,15 @@ void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span
 }
 
 template <class Exec>
-PerOutput Results<Exec>::greatest_over(const Ranks& ranks, int vector) const {
-  const PerOutput& own = summaries_[vector].greatest;
-  if (ranks.size() == 1) return PerOutput::each([&](int i) { return greater(own[i], DBL_MIN); });
-  std::vector<double> all(own.of, own.of + max_outputs);
-  ranks.combine(all, Ranks::Operation::max);
-  return PerOutput::each([&](int i) { return greater(all[i], DBL_MIN); });
+void Results<Exec>::join_summaries(const Ranks& ranks) {
+  joined_ = summaries_;
+  for (ResultSummary& summary : joined_) ranks.join_later(summary);
+  ranks.settle();
 }
 
 template <class Exec>
 bool Results<Exec>::overflows(const Outputs& wanted) const {
-  return std::any_of(summaries_.begin(), summaries_.end(), [&](const ResultSummary& summary) {
+  return std::any_of(joined_.begin(), joined_.end(), [&](const ResultSummary& summary) {
     return Outputs::each(
                [&](int i) { return wanted[i] && summary.bad[i].place != FirstBad::nowhere; })
         .greatest();

@@ -63,19 +63,23 @@ class Results {
   /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
                  const Sources& sources, const PointSets& points);
-
-  [[nodiscard]] double energy(int vector) const { return summaries_[vector].energy; }
-  /// Never zero.
-  [[nodiscard]] PerOutput greatest_over(const Ranks& ranks, int vector) const;
-  [[nodiscard]] bool overflows(const Outputs& wanted) const;
   void require_in_range(const Arguments& arguments) const;
+
+  /// The next three are of the targets of all ranks, and need this. Collective.
+  void join_summaries(const Ranks& ranks);
+  [[nodiscard]] double energy(int vector) const { return joined_[vector].energy; }
+  /// Never zero.
+  [[nodiscard]] PerOutput greatest(int vector) const {
+    return PerOutput::each([&](int i) { return greater(joined_[vector].greatest[i], DBL_MIN); });
+  }
+  [[nodiscard]] bool overflows(const Outputs& wanted) const;
 
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
 
  private:
   Fields view_;
   std::vector<Symmetric> mesh_virials_;
-  std::vector<ResultSummary> summaries_;
+  std::vector<ResultSummary> summaries_, joined_;
   Buffer<Exec, double> values_{"shiftless::fields"};
 };
 

@@ -66,8 +66,7 @@ struct CheckedMagnitudes {
   FirstBad bad_charge, bad_dipole;
 
   KOKKOS_INLINE_FUNCTION void join(const CheckedMagnitudes& other) {
-    greatest = {greater(greatest.charge, other.greatest.charge),
-                greater(greatest.dipole, other.greatest.dipole)};
+    greatest.join(other.greatest);
     bad_charge.join(other.bad_charge);
     bad_dipole.join(other.bad_dipole);
   }
@@ -148,15 +147,6 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const Sources& from, Span<c
   shape.count = order.size();
   take_shape(exec, shape);
   gather_columns(exec, from.values, from.vectors * from.width(), order, values_);
-}
-
-template <class Exec>
-void SourceStrengths<Exec>::agree_on_magnitudes(const Ranks& ranks) {
-  std::vector<double> values;
-  for (const Magnitudes& own : magnitudes_) values.insert(values.end(), {own.charge, own.dipole});
-  ranks.combine(values, Ranks::Operation::max);
-  for (std::size_t vector = 0; vector < magnitudes_.size(); ++vector)
-    magnitudes_[vector] = {values[2 * vector], values[2 * vector + 1]};
 }
 
 template <class Exec>

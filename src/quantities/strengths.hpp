@@ -30,7 +30,9 @@ class SourceStrengths {
   void gather(const Exec& exec, const Sources& from, Span<const int> order);
 
   /// Makes the units of strength the same on all ranks, whose vectors are added together.
-  void agree_on_magnitudes(const Ranks& ranks);
+  void join_magnitudes_later(const Ranks& ranks) {
+    for (Magnitudes& of_vector : magnitudes_) ranks.join_later(of_vector);
+  }
 
   /// Becomes a copy of the sources whose index in `order` is below `count`, with no strength in the
   /// others. With a seed, each gets a sign of its own that is as good as random.

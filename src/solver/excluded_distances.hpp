@@ -26,14 +26,9 @@ double tight_distance(const Geometry<Exec>& geometry, double tolerance) {
     // Where all points are in one place.
     distance = std::fmax(distance, DBL_MIN);
   } else {
-    const Tree<Exec>& tree = geometry.tree();
-    int usual = 0;
-    for (int level = 1; level <= tree.depth(); ++level) {
-      if (tree.levels()[level].near_pairs > tree.levels()[usual].near_pairs) usual = level;
-    }
     // No tight pair may be in the far field.
-    distance = std::fmin(share * tree.root().length_at(usual) / 2,
-                         0.9 * tree.root().length_at(tree.depth()));
+    const TreeSummary& trees = geometry.all_trees();
+    distance = std::fmin(share * trees.usual_side / 2, 0.9 * trees.least_side);
   }
   for (int axis = 0; axis < points.lattice.periodic_axes; ++axis)
     distance = std::fmin(distance, 0.2 * points.lattice.thickness(axis));

@@ -69,32 +69,28 @@ class Numbering {
 
 }  // namespace
 
-void check_pairs(Ranks& ranks, const std::vector<ExcludedPair>& pairs,
+void check_pairs(const Ranks& ranks, const std::vector<ExcludedPair>& pairs,
                  std::optional<Index> points) {
   std::vector<PairAtRow> numbered;
-  ranks.together([&] {
-    check_each_pair(pairs, points);
-    numbered.reserve(pairs.size());
-    for (const auto& [first, second, scale] : pairs) {
-      numbered.push_back({std::min(first, second), std::max(first, second), ranks.rank(),
-                          static_cast<Index>(numbered.size())});
-    }
-  });
+  check_each_pair(pairs, points);
+  numbered.reserve(pairs.size());
+  for (const auto& [first, second, scale] : pairs) {
+    numbered.push_back({std::min(first, second), std::max(first, second), ranks.rank(),
+                        static_cast<Index>(numbered.size())});
+  }
   send_to_ranks(ranks, numbered, [&](const PairAtRow& pair) { return pair.low % ranks.size(); });
   ranks.together([&] { refuse_repeats(numbered, ranks.size() > 1); });
 }
 
-PartnerLists list_partners(Ranks& ranks, const std::vector<ExcludedPair>& pairs,
+PartnerLists list_partners(const Ranks& ranks, const std::vector<ExcludedPair>& pairs,
                            const std::vector<double>& counts) {
   const Numbering numbering(counts);
   std::vector<ExcludedPair> halves;
-  ranks.together([&] {
-    check_each_pair(pairs, numbering.start_of(ranks.size()));
-    halves.reserve(2 * pairs.size());
-    for (const auto& [first, second, scale] : pairs) {
-      if (scale != 1) halves.insert(halves.end(), {{first, second, scale}, {second, first, scale}});
-    }
-  });
+  check_each_pair(pairs, numbering.start_of(ranks.size()));
+  halves.reserve(2 * pairs.size());
+  for (const auto& [first, second, scale] : pairs) {
+    if (scale != 1) halves.insert(halves.end(), {{first, second, scale}, {second, first, scale}});
+  }
   send_to_ranks(ranks, halves,
                 [&](const ExcludedPair& half) { return numbering.rank_of(half.first); });
 
@@ -103,35 +99,34 @@ PartnerLists list_partners(Ranks& ranks, const std::vector<ExcludedPair>& pairs,
   const auto is_own = [&](Index index) { return index >= start && index < start + own; };
   PartnerLists lists;
   std::vector<Index> borrowed;
-  ranks.together([&] {
-    if (own + halves.size() >= INT_MAX)
-      refuse<std::length_error>("a rank would hold ", halves.size(), " excluded partners");
-    lists.starts.resize(own + 1);
-    for (const ExcludedPair& half : halves) {
-      ++lists.starts[half.first - start];
-      if (!is_own(half.second)) borrowed.push_back(half.second);
-    }
-    std::partial_sum(lists.starts.begin(), lists.starts.end(), lists.starts.begin());
-    std::sort(borrowed.begin(), borrowed.end());
-    borrowed.erase(std::unique(borrowed.begin(), borrowed.end()), borrowed.end());
-    const auto borrowed_row = [&](Index index) {
-      return own + (std::lower_bound(borrowed.begin(), borrowed.end(), index) - borrowed.begin());
-    };
-    lists.first_of_higher_ranks = static_cast<int>(borrowed_row(start));
-    lists.rows.resize(halves.size());
-    lists.scales.resize(halves.size());
-    for (const auto& [first, second, scale] : halves) {
-      const int entry = --lists.starts[first - start];
-      lists.rows[entry] = static_cast<int>(is_own(second) ? second - start : borrowed_row(second));
-      lists.scales[entry] = scale;
-    }
-    lists.labels.resize(own);
-    std::iota(lists.labels.begin(), lists.labels.end(), static_cast<double>(start + 1));
-    for (const Index index : borrowed) lists.labels.push_back(static_cast<double>(index + 1));
-  });
+  if (own + halves.size() >= INT_MAX)
+    refuse<std::length_error>("a rank would hold ", halves.size(), " excluded partners");
+  lists.starts.resize(own + 1);
+  for (const ExcludedPair& half : halves) {
+    ++lists.starts[half.first - start];
+    if (!is_own(half.second)) borrowed.push_back(half.second);
+  }
+  std::partial_sum(lists.starts.begin(), lists.starts.end(), lists.starts.begin());
+  std::sort(borrowed.begin(), borrowed.end());
+  borrowed.erase(std::unique(borrowed.begin(), borrowed.end()), borrowed.end());
+  const auto borrowed_row = [&](Index index) {
+    return own + (std::lower_bound(borrowed.begin(), borrowed.end(), index) - borrowed.begin());
+  };
+  lists.first_of_higher_ranks = static_cast<int>(borrowed_row(start));
+  lists.rows.resize(halves.size());
+  lists.scales.resize(halves.size());
+  for (const auto& [first, second, scale] : halves) {
+    const int entry = --lists.starts[first - start];
+    lists.rows[entry] = static_cast<int>(is_own(second) ? second - start : borrowed_row(second));
+    lists.scales[entry] = scale;
+  }
+  lists.labels.resize(own);
+  std::iota(lists.labels.begin(), lists.labels.end(), static_cast<double>(start + 1));
+  for (const Index index : borrowed) lists.labels.push_back(static_cast<double>(index + 1));
 
-  lists.lent_counts =
-      send_to_ranks(ranks, borrowed, [&](Index index) { return numbering.rank_of(index); });
+  lists.borrowed_counts.resize(ranks.size());
+  for (const Index index : borrowed) ++lists.borrowed_counts[numbering.rank_of(index)];
+  lists.lent_counts = send_in_order(ranks, borrowed, lists.borrowed_counts);
   for (const Index index : borrowed) lists.lent.push_back(static_cast<int>(index - start));
   return lists;
 }

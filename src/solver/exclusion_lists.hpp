@@ -16,7 +16,8 @@ struct ExcludedPair {
 
 /// Refuses indices that are negative, equal or not below `points`, pairs that come twice in either
 /// order, and scales that are not finite. Collective.
-void check_pairs(Ranks& ranks, const std::vector<ExcludedPair>& pairs, std::optional<Index> points);
+void check_pairs(const Ranks& ranks, const std::vector<ExcludedPair>& pairs,
+                 std::optional<Index> points);
 
 /// The rows are this rank's particles, and then the partners that it borrows from others.
 struct PartnerLists {
@@ -29,11 +30,11 @@ struct PartnerLists {
   int first_of_higher_ranks = 0;
   /// The own rows that others borrow, rank after rank, and how many each does.
   std::vector<int> lent;
-  std::vector<Index> lent_counts;
+  std::vector<Index> lent_counts, borrowed_counts;
 };
 
 /// `counts` has the particles of each rank. Collective.
-PartnerLists list_partners(Ranks& ranks, const std::vector<ExcludedPair>& pairs,
+PartnerLists list_partners(const Ranks& ranks, const std::vector<ExcludedPair>& pairs,
                            const std::vector<double>& counts);
 
 }  // namespace shiftless::detail

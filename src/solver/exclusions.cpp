@@ -3,8 +3,6 @@
 #include <numeric>
 
 #include "solver/excluded_distances.hpp"
-#include "support/send_to_ranks.hpp"
-#include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 
@@ -93,55 +91,61 @@ void Exclusions<Exec>::set(const GivenExclusions& given, std::optional<Index> po
   check_pairs(ranks_, pairs, points);
   given_ = std::move(pairs);
   has_pairs_ = ranks_.max(given_.empty() ? 0 : 1) > 0;
-  forget_points();
+  forget_counts();
   counts_.clear();
 }
 
 template <class Exec>
-void Exclusions<Exec>::set_points(const ArrayRef& points, const Geometry<Exec>& geometry,
-                                  double tolerance) {
-  const std::vector<double> counts = ranks_.of_each(static_cast<double>(points.rows));
+void Exclusions<Exec>::make_lists(Index own) {
+  const std::vector<double> counts = ranks_.of_each(static_cast<double>(own));
   if (counts != counts_) {
-    const PartnerLists lists = list_partners(ranks_, given_, counts);
     counts_.clear();
+    const PartnerLists lists = list_partners(ranks_, given_, counts);
     ranks_.together([&] {
       starts_.upload(exec_, lists.starts);
       rows_.upload(exec_, lists.rows);
       scales_.upload(exec_, lists.scales);
       row_labels_.upload(exec_, lists.labels);
       lent_.upload(exec_, lists.lent);
-      std::vector<int> in_turn(points.rows);
+      std::vector<int> in_turn(own);
       std::iota(in_turn.begin(), in_turn.end(), 0);
       in_turn_.upload(exec_, in_turn);
       pairs_.resize(exec_, rows_.size());
       weights_.resize(exec_, rows_.size());
+      lending_.sent = lists.lent_counts;
+      lending_.received = lists.borrowed_counts;
+      counts_.reserve(counts.size());
     });
-    lent_counts_ = lists.lent_counts;
     first_of_higher_ranks_ = lists.first_of_higher_ranks;
     counts_ = counts;
   }
+  has_lists_ = true;
+}
+
+template <class Exec>
+void Exclusions<Exec>::set_points(const ArrayRef& points, const Geometry<Exec>& geometry,
+                                  double tolerance) {
+  if (!has_lists_) make_lists(points.rows);
   const Lattice& lattice = geometry.lattice();
   const FindDisplacements find{{with_borrowed(points, columns_)},
                                NearestImage(lattice),
                                lattice.coincidence,
-                               -ranks_.max(-tight_distance(geometry, tolerance)),
+                               tight_distance(geometry, tolerance),
                                starts_.span(),
                                rows_.span(),
                                first_of_higher_ranks_,
                                scales_.span(),
                                pairs_.span(),
                                weights_.span()};
-  const TightPairs tight = joined_over_ranks(
-      ranks_,
+  const TightPairs tight = ranks_.joined(
       reduce<TightPairs>("shiftless::exclusions::displacements", exec_, 0, points.rows, find));
   left_out_ = {};
   if (tight.most_of_one_particle > 0) {
     const int columns = 1 + static_cast<int>(tight.most_of_one_particle);
-    ranks_.together([&] {
-      for_each("shiftless::exclusions::labels", exec_, 0, points.rows,
-               LabelTightPairs{starts_.span(), rows_.span(), pairs_.span(), row_labels_.span(),
-                               labels_.resize(exec_, columns * points.rows)});
-    });
+    ranks_.together([&] { labels_.resize(exec_, columns * points.rows); });
+    for_each("shiftless::exclusions::labels", exec_, 0, points.rows,
+             LabelTightPairs{starts_.span(), rows_.span(), pairs_.span(), row_labels_.span(),
+                             labels_.span()});
     // The walks see images, whose positions are rounded.
     const double rounding = geometry.in_cell() ? 2 * lattice.coincidence.distance +
                                                      64 * DBL_EPSILON * geometry.layout().reach
@@ -152,21 +156,20 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Geometry<Exec>& 
 }
 
 template <class Exec>
-Corrections Exclusions<Exec>::corrections(const Arguments& arguments, Span<const double> softening,
+Corrections Exclusions<Exec>::corrections(const Arguments& arguments, const Magnitudes* magnitudes,
+                                          Span<const double> softening,
                                           const PointSummary& points) {
   const KernelTraits traits = kernel_.traits();
   const Index own = in_turn_.size();
-  ranks_.together([&] {
-    strengths_.gather(exec_, arguments, traits.quantity, in_turn_.span());
-    fields_.resize(exec_, own, arguments.vectors(),
-                   {traits.quantity, traits.dimension, true, outputs_wanted_by(arguments)[2]});
-  });
-  strengths_.agree_on_magnitudes(ranks_);
+  strengths_.gather(exec_, arguments, traits.quantity, in_turn_.span());
+  fields_.resize(exec_, own, arguments.vectors(),
+                 {traits.quantity, traits.dimension, true, outputs_wanted_by(arguments)[2]});
   const auto of_all = [&](Span<const double> values, Index columns, Buffer<Exec, double>& room) {
     const ArrayRef all = with_borrowed(ArrayRef::by_columns(values.data(), own, columns), room);
     return Span<const double>(static_cast<const double*>(all.data), all.rows * columns);
   };
   Sources sources = strengths_.view();
+  sources.magnitudes = magnitudes;
   const int columns = sources.vectors * sources.width();
   sources.values = of_all(sources.values, columns, columns_);
   sources.count = sources.values.size() / greater(columns, 1);
@@ -180,11 +183,14 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments, Span<const
                        {starts_.span(), rows_.span(), weights_.span(), pairs_.span(),
                         sources.part(vector), softening, fields},
                        sums);
-    sums = joined_over_ranks(ranks_, sums);
     const PerOutput weakest = weakest_field(kernel_, points, sources.magnitudes[vector]);
     corrections.push_back(
-        {fields, sums.virial, PerOutput::each([&](int i) { return sums.rounding[i].value(); }),
+        {fields, sums.virial, OutputNorms::each([&](int i) { return sums.rounding[i]; }),
          PerOutput::each([&](int i) { return std::sqrt(points.sources) * weakest[i]; })});
+  }
+  for (Correction& correction : corrections) {
+    ranks_.join_later(correction.virial);
+    ranks_.join_later(correction.rounding);
   }
   return corrections;
 }
@@ -192,22 +198,17 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments, Span<const
 template <class Exec>
 ArrayRef Exclusions<Exec>::with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room) {
   if (ranks_.size() == 1) return own;
-  std::vector<double> values;
-  std::vector<Index> counts = lent_counts_;
-  for (Index& count : counts) count *= own.axes;
-  ranks_.together([&] {
-    for_each("shiftless::exclusions::pack", exec_, 0, lent_.size() * own.axes,
-             PackRows{own, lent_.span(), packed_.resize(exec_, lent_.size() * own.axes)});
-    values = download<double>(exec_, packed_.span());
-  });
-  send_in_order(ranks_, values, counts);
-  const Index rows = own.rows + static_cast<Index>(values.size()) / greater<Index>(own.axes, 1);
-  ArrayRef all;
-  ranks_.together([&] {
-    all = ArrayRef::by_columns(room.resize(exec_, rows * own.axes).data(), rows, own.axes);
-    for_each("shiftless::exclusions::append", exec_, 0, rows,
-             AppendRows{own, packed_.upload(exec_, values), all});
-  });
+  const Index sent = lent_.size() * own.axes;
+  const Index borrowed = lending_.rows_received();
+  const Span<double> packed = packed_.resize(exec_, sent + borrowed * own.axes);
+  const Span<double> received = packed.part(sent, borrowed * own.axes);
+  const Index rows = own.rows + borrowed;
+  const ArrayRef all =
+      ArrayRef::by_columns(room.resize(exec_, rows * own.axes).data(), rows, own.axes);
+  for_each("shiftless::exclusions::pack", exec_, 0, sent, PackRows{own, lent_.span(), packed});
+  exchange_.template start<double>(lending_, own.axes, packed, received);
+  exchange_.wait();
+  for_each("shiftless::exclusions::append", exec_, 0, rows, AppendRows{own, received, all});
   return all;
 }
 

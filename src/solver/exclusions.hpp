@@ -10,13 +10,14 @@
 #include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
 #include "solver/exclusion_lists.hpp"
+#include "support/exchange.hpp"
 
 namespace shiftless::detail {
 
 template <class Exec>
 class Exclusions {
  public:
-  Exclusions(const Exec& exec, const AnyKernel<Exec>& kernel, Ranks& ranks)
+  Exclusions(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks)
       : exec_(exec), kernel_(kernel), ranks_(ranks) {}
 
   /// A refusal leaves the last ones in place. Collective. `points` counts those of all ranks, if
@@ -29,30 +30,37 @@ class Exclusions {
     has_points_ = false;
     left_out_ = {};
   }
+  /// The same, if some rank may also have another number of them.
+  void forget_counts() {
+    forget_points();
+    has_lists_ = false;
+  }
   [[nodiscard]] bool has_points() const { return has_points_; }
   /// They are wrapped as the tree's are. Collective.
   void set_points(const ArrayRef& points, const Geometry<Exec>& geometry, double tolerance);
   /// With the labels in the caller's order.
   [[nodiscard]] const LeftOut& left_out() const { return left_out_; }
 
-  /// The softening is empty, or has a length for each source. Valid until the next call.
-  /// Collective.
-  Corrections corrections(const Arguments& arguments, Span<const double> softening,
-                          const PointSummary& points);
+  /// The magnitudes are those of all ranks. The softening is empty, or has a length for each
+  /// source. Valid until the next call. Collective.
+  Corrections corrections(const Arguments& arguments, const Magnitudes* magnitudes,
+                          Span<const double> softening, const PointSummary& points);
 
  private:
+  void make_lists(Index own);
   /// The same array, followed by the rows that this rank borrows, and then by columns.
   ArrayRef with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
-  Ranks& ranks_;
+  const Ranks& ranks_;
+  Exchange<Exec> exchange_{exec_, ranks_};
 
   std::vector<ExcludedPair> given_;
-  bool has_pairs_ = false, has_points_ = false;
+  bool has_pairs_ = false, has_lists_ = false, has_points_ = false;
   /// The particles of each rank, for which the lists were made.
   std::vector<double> counts_;
-  std::vector<Index> lent_counts_;
+  Pattern lending_;
   int first_of_higher_ranks_ = 0;
   Buffer<Exec, int> starts_{"shiftless::exclusions::starts"};
   Buffer<Exec, int> rows_{"shiftless::exclusions::rows"};

@@ -64,7 +64,7 @@ void SofteningLengths<Exec>::require_count(Index sources) const {
 
 template <class Exec>
 Span<const double> SofteningLengths<Exec>::of_sources(Index count) {
-  if (!is_given_) ranks_.together([&] { fill(exec_, given_.resize(exec_, count), common_); });
+  if (!is_given_) fill(exec_, given_.resize(exec_, count), common_);
   return given_.span();
 }
 

@@ -19,7 +19,7 @@ class SofteningLengths {
   [[nodiscard]] SofteningRange range() const { return range_; }
   void require_count(Index sources) const;
 
-  /// In the caller's order. Collective.
+  /// In the caller's order.
   Span<const double> of_sources(Index count);
 
  private:

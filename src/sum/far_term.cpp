@@ -18,7 +18,7 @@ Span<const MomentSummary> FarTerm<Exec>::add_real_sum(const Tree<Exec>& tree, Pa
   aggregate(exec_, tree, operators, sources, expansions);  // P2M, and M2M as a plain sum
 
   lap.emplace(exec_, "shiftless::interact", seconds_.interact);
-  interact(exec_, tree, operators, scratch, expansions);  // M2L
+  interact(exec_, tree, operators, part.memory.active(), scratch, expansions);  // M2L
 
   lap.emplace(exec_, "shiftless::accumulate", seconds_.accumulate);
   accumulate(exec_, tree, operators, expansions);  // L2L as a plain sum
@@ -94,16 +94,18 @@ void FarTerm<Exec>::add(const Geometry<Exec>& geometry, const Sources& sources,
   if (!operators().frames) return;
   const ImportedMoments imported =
       geometry.halo() ? geometry.halo()->finish_exchange(seconds_) : ImportedMoments{};
-  ranks_.together([&] {
-    if (operators().reach(geometry.tree().depth()))
-      add_all(geometry.tree(), sources, imported, fields, moment_squares);
-  });
+  if (operators().reach(geometry.tree().depth()))
+    add_all(geometry.tree(), sources, imported, fields, moment_squares);
 }
 
 template <class Exec>
 void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<Exec>& real,
                                   OperatorCache<Exec>* imaginary, const ErrorBudget& budget) {
   const Tree<Exec>& tree = geometry.tree();
+  if (geometry.all_trees().far_pairs == 0) {
+    real_.operators = imaginary_.operators = {};
+    return;
+  }
   int order = 0;
   ranks_.together([&] {
     for (OperatorCache<Exec>* cache : {&real, imaginary})

@@ -1,7 +1,5 @@
 #include "sum/virial_sum.hpp"
 
-#include "support/sum_over_ranks.hpp"
-
 namespace shiftless::detail {
 
 template <class Exec>
@@ -18,18 +16,17 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Geometry<Exec>& geometry, 
     const Magnitudes& strengths = sources.magnitudes[vector];
     part.unit = strengths.at(greater(geometry.layout().reach, DBL_MIN));
     const Forces forces{geometry.points(), sources.part(vector), fields, part.unit};
-    const PerOutput greatest = results.greatest_over(ranks_, vector);
+    const PerOutput greatest = results.greatest(vector);
     part.greatest_energy = greatest[0] + strengths.dipole / part.unit * greatest[1];
     part.greatest_force = greatest[1] + strengths.dipole / part.unit * greatest[2];
-    part.energy = ranks_.sum(results.energy(vector));
+    part.energy = results.energy(vector);
+    Symmetric of_mesh = fields.parts.virial ? *fields.mesh_virials : Symmetric{};
+    ranks_.join_later(of_mesh);
     part.particles =
         sum_particles(exec_, ranks_, forces, part.greatest_energy, part.greatest_force);
     if (lattice.periodic_axes < 3 || has_far_images || sources.has_dipoles)
       part.moments = sum_force_moments(exec_, ranks_, forces, part.particles.center());
-    // Each rank that has targets has all the waves, and a direct sum's are all on the first.
-    if (fields.parts.virial)
-      part.of_images = Tensor::of(
-          joined_over_ranks(ranks_, ranks_.rank() == 0 ? *fields.mesh_virials : Symmetric{}));
+    part.of_images = Tensor::of(of_mesh);
     if (corrections.empty()) continue;
     part.of_images = part.of_images + 0.5 * Tensor::of(corrections[vector].virial);
     part.least_energies = corrections[vector].uncancelled[0] * part.unit;
@@ -48,7 +45,7 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Geometry<Exec>& geometry, 
 template <class Exec>
 void VirialSum<Exec>::add_far_field(const Geometry<Exec>& geometry, const Sources& sources,
                                     std::vector<VirialParts>& parts) {
-  MomentArm arm{0, {}, geometry.tree().root().side};
+  MomentArm arm{0, {}, 2 * geometry.layout().reach};
   for (const VirialParts& part : parts) arm.centers.push_back(part.particles.center());
   const auto moments_of = [&](const Fields& fields, int vector) {
     return sum_force_moments(
@@ -89,11 +86,9 @@ Fields VirialSum<Exec>::sum_far_field(const Geometry<Exec>& geometry, const Sour
       room.weigh(exec_, from, at, *arm);
     };
   }
-  ranks_.together([&] {
-    if (weigh) weigh(weighed_, sources, points.sources);
-    far_field_.clear(exec_, points.targets.size(), sources.vectors,
-                     {Quantity::real, kernel_.dimension, true, sources.has_dipoles});
-  });
+  if (weigh) weigh(weighed_, sources, points.sources);
+  far_field_.clear(exec_, points.targets.size(), sources.vectors,
+                   {Quantity::real, kernel_.dimension, true, sources.has_dipoles});
   far_.start(geometry, sources.quantity, weigh);
   far_.add(geometry, arm ? weighed_.view() : sources, far_field_.fields());
   return far_field_.fields();

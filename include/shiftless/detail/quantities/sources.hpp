@@ -18,6 +18,9 @@ struct Magnitudes {
   KOKKOS_INLINE_FUNCTION double at(double length) const {
     return greater(greater(charge, dipole / length), DBL_MIN);
   }
+  KOKKOS_INLINE_FUNCTION void join(const Magnitudes& other) {
+    *this = {greater(charge, other.charge), greater(dipole, other.dipole)};
+  }
 };
 
 /// What the far field and the mesh read: a column of real charges, and three of dipoles or none.
