@@ -136,7 +136,7 @@ CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel
   const auto cheapest_over = [&](double sums) {
     const CellCosts costs(points, kernel, cost, outlook, sums, ranks, may_stop);
     const CostedRange best =
-        cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, ranks,
+        cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks},
                        [&](double range) { return costs.at(range).cost; });
     CellChoice choice = best.range > 0 ? costs.at(best.range) : CellChoice{};
     choice.cost = best.cost;

@@ -3,11 +3,19 @@
 #pragma once
 
 #include "mesh/patch.hpp"
+#include "mesh/pencils.hpp"
 #include "mesh/spectrum.hpp"
 #include "mesh/wave_weights.hpp"
 #include "support/fourier_line.hpp"
 
 namespace shiftless::detail {
+
+/// For each wave along z and each y: a row of real parts, and one of imaginary parts.
+template <class Real>
+struct Waves {
+  Brick brick;
+  Span<Real> values;
+};
 
 template <class Exec, class Real>
 struct Convolve {
@@ -19,36 +27,39 @@ struct Convolve {
   Patch<Real> patch;
   WaveWeights weights;
   typename Line::Roots roots[3];
-  /// For each wave along z and each y: a row of real parts, and one of imaginary parts.
-  Span<Real> waves;
-  int planes = 0, row = 0;
-  /// If not empty, they get the waves' virial and their sketch, each in so many `parts`.
+  /// The patch's nodes along x, but for those that it has twice.
+  int width;
+  /// If not empty, they get the waves' virial and their sketch, each in `parts_of` the waves.
   Span<Symmetric> virials{};
   Span<Sketch::Share> sketches{};
   Step step = Step::z_to_waves;
+  /// Places are counted from the corner of their brick, but for those of the weights.
+  Waves<Real> waves{};
+  int planes = 0, row = 0;
 
   static constexpr int parts_of_team = Shape<Exec>::gpu ? 16 : 1;
 
   static int row_for(int nodes) { return round_up(nodes, 2 * P::width); }
-  [[nodiscard]] Index parts() const { return lines_along_x() * parts_of_team; }
+  static Index parts_of(const Brick& brick) { return lines_along_x(brick) * parts_of_team; }
 
-  void run(const Exec& exec) {
-    const int(&nodes)[3] = weights.nodes;
-    const auto launch = [&](Step next, int axis, Index teams) {
-      step = next;
-      for_each_team("shiftless::mesh::transform", exec, teams, Line::scratch(nodes[axis]), *this);
-    };
-    launch(Step::z_to_waves, 2, Index{nodes[1]} * divide_up(row, stretch(2 * P::width)));
-    launch(Step::y_to_waves, 1, Index{planes} * divide_up(row, stretch(P::width)));
-    launch(Step::weigh_along_x, 0, lines_along_x());
-    launch(Step::y_to_nodes, 1, Index{planes} * divide_up(row, stretch(P::width)));
-    launch(Step::z_to_nodes, 2, Index{nodes[1]} * divide_up(row, stretch(2 * P::width)));
+  void run(const Exec& exec, Step next, const Waves<Real>& own) {
+    step = next;
+    waves = own;
+    row = own.brick.size[0];
+    planes = own.brick.size[2];
+    const int axis = std::abs(static_cast<int>(step) - static_cast<int>(Step::weigh_along_x));
+    const Index teams = axis == 0 ? lines_along_x(own.brick)
+                        : axis == 1
+                            ? Index{planes} * divide_up(row, stretch(P::width))
+                            : Index{own.brick.size[1]} * divide_up(row, stretch(2 * P::width));
+    for_each_team("shiftless::mesh::transform", exec, teams, Line::scratch(weights.nodes[axis]),
+                  *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int rank = team.league_rank();
     if (step == Step::weigh_along_x) {
-      const int packs = divide_up(weights.nodes[1], int{P::width});
+      const int packs = divide_up(waves.brick.size[1], int{P::width});
       return weigh_along_x(team, rank % packs * P::width, rank / packs);
     }
     const bool is_along_y = step == Step::y_to_waves || step == Step::y_to_nodes;
@@ -70,12 +81,12 @@ struct Convolve {
     return Shape<Exec>::gpu ? lines : 64;
   }
 
-  [[nodiscard]] Index lines_along_x() const {
-    return Index{planes} * divide_up(weights.nodes[1], int{P::width});
+  static Index lines_along_x(const Brick& brick) {
+    return Index{brick.size[2]} * divide_up(brick.size[1], int{P::width});
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Real* at(int x, int y, int z) const {
-    return &waves[(Index{z} * weights.nodes[1] + y) * 2 * row + x];
+    return &waves.values[(Index{z} * waves.brick.size[1] + y) * 2 * row + x];
   }
   KOKKOS_FORCEINLINE_FUNCTION Complex<P> load(int x, int y, int z) const {
     return {P::load(at(x, y, z)), P::load(at(x, y, z) + row)};
@@ -126,11 +137,15 @@ struct Convolve {
   }
 
   /// From here on the parts are swapped, so that the same transform leads back.
-  KOKKOS_FORCEINLINE_FUNCTION void weigh_along_x(const Team<Exec>& team, int y, int z) const {
+  KOKKOS_FORCEINLINE_FUNCTION void weigh_along_x(const Team<Exec>& team, int own_y,
+                                                 int own_z) const {
     const int size = weights.nodes[0];
+    const int y = waves.brick.first[1] + own_y;
+    const int z = waves.brick.first[2] + own_z;
     const int lanes = lesser(weights.nodes[1] - y, int{P::width});
     Real* rows[P::width];
-    for (int lane = 0; lane < P::width; ++lane) rows[lane] = at(0, y + lesser(lane, lanes - 1), z);
+    for (int lane = 0; lane < P::width; ++lane)
+      rows[lane] = at(0, own_y + lesser(lane, lanes - 1), own_z);
     Line line(team, roots[0]);
     team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
       line[x] = {P::generate([&](int lane) { return rows[lane][x]; }),
@@ -209,7 +224,7 @@ struct Convolve {
                       : Complex<P>{b.imaginary, a.imaginary};
     });
     line.transform(team);
-    const int lanes = lesser(weights.nodes[0] - x, 2 * P::width);
+    const int lanes = lesser(width - x, 2 * P::width);
     team_for<Exec>(team, size, [&](int z) SHIFTLESS_INLINED {
       const P low = line[z].imaginary.in_register();
       const P high = line[z].real.in_register();

@@ -40,9 +40,9 @@ struct AddSquaredSlopes {
 /// A root mean square.
 template <class Exec, class Real>
 double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
-                      Index count) {
+                      Index count, int ranks) {
   // A choice: any layer that matters has some of these.
-  const Index taken = lesser(count, Index{2048});
+  const auto taken = lesser<Index>(count, greater(2048 / ranks, 256));
   const auto all = reduce<SquaredSlopes>("shiftless::mesh::gradient", exec, 0, taken,
                                          AddSquaredSlopes<Real>{patch, targets, count, taken});
   return taken == 0 ? 0 : std::sqrt(all.sum / static_cast<double>(2 * taken));

@@ -3,32 +3,48 @@
 #pragma once
 
 #include "geometry/tree.hpp"
-#include "mesh/spectrum.hpp"
 #include "mesh/spread.hpp"
-#include "mesh/wave_weights.hpp"
-#include "support/fourier_line.hpp"
+#include "mesh/transform.hpp"
 
 namespace shiftless::detail {
+
+/// In two parts, since weak screening gives it a huge potential.
+struct NetCharge {
+  DoubleDouble value;
+
+  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
+    value = value.moved(other.value.high).moved(other.value.low);
+  }
+  [[nodiscard]] double total() const { return value.high + value.low; }
+};
 
 /// `Real` is that of the nodes and waves.
 template <class Exec, class Real = double>
 class Mesh {
  public:
-  void set_sources(const Exec& exec, const Lattice& lattice, const Split& split,
-                   const MeshShape& shape, const OwnSources& sources);
+  Mesh(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
-  /// Adds the field of the sources of all ranks, for one charge vector, and finds their spectrum if
-  /// it is wanted. Collective.
-  void add_field(const Exec& exec, const Ranks& ranks, const Sources& strengths,
-                 const Points& targets, const Fields& fields, Spectrum* spectrum = nullptr);
+  /// Several ranks need `Geometry::territories`.
+  void set_sources(const Lattice& lattice, const Split& split, const MeshShape& shape,
+                   const OwnSources& sources, const std::vector<Bounds>& territories = {});
+
+  [[nodiscard]] NetCharge own_charge(const Sources& strengths) const;
+
+  /// Adds the field of the sources of all ranks, for one charge vector with this net charge. Finds
+  /// this rank's share of the virial and of the spectrum, if they are wanted. Collective.
+  void add_field(const Sources& strengths, double charge, const Points& targets,
+                 const Fields& fields, Spectrum* spectrum = nullptr);
 
   /// Public because CUDA wants that of whatever holds a lambda.
-  void sort_into_bins(const Exec& exec);
+  void sort_into_bins();
 
  private:
-  void place_patch(const Exec& exec, const Lattice& lattice);
-  void set_waves(const Exec& exec, const Lattice& lattice);
+  /// Returns those of all ranks.
+  std::vector<Brick> place_patch(const Lattice& lattice, const std::vector<Bounds>& territories);
+  void choose_bins();
 
+  Exec exec_;
+  const Ranks& ranks_;
   Split split_;
   MeshShape shape_;
   OwnSources sources_;
@@ -38,15 +54,12 @@ class Mesh {
   WaveWeights weights_{};
   double of_net_charge_ = 0, virial_of_net_charge_ = 0;
 
+  Transform<Exec, Real> transform_{exec_, ranks_};
   RadixSort<Exec> sort_;
   Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
   Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
   Buffer<Exec, double> tables_{"shiftless::mesh::tables"};
-  Buffer<Exec, Complex<Real>> roots_{"shiftless::mesh::roots"};
   Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
-  Buffer<Exec, Real> waves_{"shiftless::mesh::waves"};
-  Buffer<Exec, Symmetric> virials_{"shiftless::mesh::virials"};
-  Buffer<Exec, Sketch::Share> sketches_{"shiftless::mesh::sketches"};
 };
 
 }  // namespace shiftless::detail

@@ -52,8 +52,8 @@ std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& spli
   return shape;
 }
 
-MeshShape MeshShape::required(const Lattice& lattice, const Split& split) {
-  constexpr double most_nodes = 4e8;
+MeshShape MeshShape::required(const Lattice& lattice, const Split& split, int ranks) {
+  const double most_nodes = 4e8 * ranks;
   const auto shape = of(lattice, split);
   if (!shape || shape->size > most_nodes)
     refuse<UnresolvedKernel>("this cell's mesh would be too large at the accuracy that is needed");
@@ -61,7 +61,7 @@ MeshShape MeshShape::required(const Lattice& lattice, const Split& split) {
 }
 
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
-                           const MeshAccuracy& accuracy, double copied_points, int ranks,
+                           const MeshAccuracy& accuracy, double copied_points, MeshSharing sharing,
                            const std::function<double(double range)>& cost_of_pairs) {
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
@@ -72,9 +72,9 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
       const Split split(kernel, std::ldexp(sixteenths, exponent - 4), accuracy.bandwidth);
       const auto shape = MeshShape::of(lattice, split);
-      if (!shape || shape->size > most_nodes) return best;
+      if (!shape || shape->size > most_nodes * sharing.parts) return best;
       const double of_mesh = (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) *
-                             shape->size * ranks;
+                             shape->size * sharing.copies;
       if (of_mesh >= best.cost) return best;
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
       const double cost = of_mesh + cost_of_pairs(split.range);

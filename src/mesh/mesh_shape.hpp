@@ -41,8 +41,8 @@ struct MeshShape {
 
   /// Nothing if an axis would be too long.
   static std::optional<MeshShape> of(const Lattice& lattice, const Split& split);
-  /// Throws UnresolvedKernel if there is none, or it would be too large.
-  static MeshShape required(const Lattice& lattice, const Split& split);
+  /// Throws UnresolvedKernel if there is none, or it would be too large for so many ranks.
+  static MeshShape required(const Lattice& lattice, const Split& split, int ranks = 1);
 
   /// Whether float's rounding stays below what is allowed. It acts on the whole smooth
   /// potential, which against the gradient grows with the mesh. And it grows with the `occupancy`,
@@ -59,10 +59,15 @@ struct CostedRange {
   double cost = HUGE_VAL;
 };
 
+/// Ranks have a whole mesh each, or a part.
+struct MeshSharing {
+  int copies = 1, parts = 1;
+};
+
 /// The range at which the mesh and the pairs cost least together. It has few bits, so that it stays
-/// while a cell changes, and with it all that depends on it. Each rank has the whole mesh.
+/// while a cell changes, and with it all that depends on it.
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
-                           const MeshAccuracy& accuracy, double copied_points, int ranks,
+                           const MeshAccuracy& accuracy, double copied_points, MeshSharing sharing,
                            const std::function<double(double range)>& cost_of_pairs);
 
 [[noreturn]] void refuse_as_too_wide(const Lattice& lattice);

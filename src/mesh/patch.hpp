@@ -15,7 +15,7 @@ struct Footprints {
   P beyond[3];
 };
 
-/// It overlaps itself along a periodic axis of the mesh, and covers a part of an open one.
+/// One rank's nodes. They may overlap themselves along a periodic axis of the mesh.
 template <class Real>
 struct Patch {
   /// x runs fastest, in rows with room for some packs past the end. Some rows follow the last.
@@ -26,10 +26,21 @@ struct Patch {
   int widths[3]{};
   /// A point's place along an axis, in spacings, is its product with that slope, less the offset.
   double origin[3]{}, slopes[3][3]{}, offsets[3]{};
-  /// In spacings, and zero along an open axis.
+  /// In spacings. Zero along an open axis, and if the patch has room for the points to drift.
   double periods[3]{};
   /// Of the window.
   Span<const Real> polynomials;
+
+  /// Returns how many values it needs.
+  template <class Exec>
+  Index set_strides() {
+    constexpr int pack = PackOf<Exec, Real>::width;
+    // With odd strides, the rows of one point do not compete for the same sets of a cache.
+    constexpr int line = 64 / sizeof(Real);
+    row = Index{divide_up(nodes[0] + 2 * pack, line) | 1} * line;
+    plane = (nodes[1] | 1) * row;
+    return nodes[2] * plane + (pack - 1) * row;
+  }
 
   KOKKOS_FORCEINLINE_FUNCTION Real* at(int x, int y, int z) const {
     return &values[z * plane + y * row + x];

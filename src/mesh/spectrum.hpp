@@ -39,8 +39,14 @@ struct Spectrum {
   Sketch sketch;
   /// The mesh's last wave vector along each of its axes, in units of the range.
   double last_waves[3][3]{};
-  /// By how much the error at this rank's targets may change while the waves hardly do.
+  /// By how much the error at one rank's targets may change while the waves hardly do.
   PerOutput greatest_jump;
+
+  void join(const Spectrum& other) {
+    sketch.join(other.sketch);
+    for (int i = 0; i < max_outputs; ++i)
+      greatest_jump[i] = greater(greatest_jump[i], other.greatest_jump[i]);
+  }
 
   /// A few for layers and crystals, and hundreds for a liquid.
   [[nodiscard]] double strong_waves() const {

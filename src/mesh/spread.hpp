@@ -8,9 +8,9 @@
 
 namespace shiftless::detail {
 
-/// Cubes of nodes, so wide that the sources of every other one touch no pack in common.
+/// Bricks of nodes, so wide that the sources of every other one touch no pack in common.
 struct Bins {
-  int side = 0, counts[3]{};
+  int sides[3]{}, counts[3]{};
 
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return counts[0] * counts[1] * counts[2]; }
   KOKKOS_FORCEINLINE_FUNCTION int at(const int (&place)[3]) const {
@@ -22,7 +22,7 @@ struct Bins {
     using Places = Pack<int, P::width>;
     // Packs of whole numbers have no division.
     const auto place = [&](int axis) SHIFTLESS_INLINED {
-      return ((nodes[axis].template as<double>() + 0.5) * (1.0 / side)).template as<int>();
+      return ((nodes[axis].template as<double>() + 0.5) * (1.0 / sides[axis])).template as<int>();
     };
     return (place(2) * Places::splat(counts[1]) + place(1)) * Places::splat(counts[0]) + place(0);
   }

@@ -65,35 +65,36 @@ template <class Exec>
 void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
                          const Sources& strengths, const PointSets& points, const Fields& fields) {
   const Points& targets = points.targets;
-  ranks_.together([&] {
-    if (!short_range_ || short_range_->split().range != split.range ||
-        short_range_->split().bandwidth != split.bandwidth)
-      short_range_.emplace(exec_, kernel_, split, false);
-    images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
-                 split.range + lattice.overhang);
-    const Fields at_images =
-        at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
-    const Span<int> imaged = imaged_.resize(exec_, fields.parts.virial ? at_images.targets : 0);
-    find_imaged_sources(exec_, points, images_.original_of(), imaged);
-    const bool are_all_own = sources.count == sources.order.size();
-    if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
-    LeftOut left_out = points.left_out;
-    if (left_out.columns > 0)
-      left_out.of_targets =
-          gather_columns(exec_, left_out.of_targets, 1, images_.original_of(), labels_);
-    all_pairs_.add_in_double(
-        *short_range_,
-        {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
-        lattice.bounds_within(split.range + lattice.overhang).reach(),
-        are_all_own ? strengths : own_strengths_.view(), at_images);
-    fill_with_zeros(exec_, fields.values);
-    if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
-    images_.fold(exec_, at_images.values, fields.stride, fields.values);
-    mesh_.set_sources(exec_, lattice, split, MeshShape::required(lattice, split), sources);
-  });
+  if (!short_range_ || short_range_->split().range != split.range ||
+      short_range_->split().bandwidth != split.bandwidth)
+    short_range_.emplace(exec_, kernel_, split, false);
+  images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
+               split.range + lattice.overhang);
+  const Fields at_images =
+      at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
+  const Span<int> imaged = imaged_.resize(exec_, fields.parts.virial ? at_images.targets : 0);
+  find_imaged_sources(exec_, points, images_.original_of(), imaged);
+  const bool are_all_own = sources.count == sources.order.size();
+  if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
+  LeftOut left_out = points.left_out;
+  if (left_out.columns > 0)
+    left_out.of_targets =
+        gather_columns(exec_, left_out.of_targets, 1, images_.original_of(), labels_);
+  all_pairs_.add_in_double(
+      *short_range_,
+      {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
+      lattice.bounds_within(split.range + lattice.overhang).reach(),
+      are_all_own ? strengths : own_strengths_.view(), at_images);
+  fill_with_zeros(exec_, fields.values);
+  if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
+  images_.fold(exec_, at_images.values, fields.stride, fields.values);
+  mesh_.set_sources(lattice, split, MeshShape::required(lattice, split), sources);
+  for (int vector = 0; vector < strengths.vectors; ++vector) {
+    const Sources own = strengths.part(vector);
+    const double charge = ranks_.joined(mesh_.own_charge(own)).total();
+    mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, targets, fields.part(vector));
+  }
   sum_over_ranks(exec_, ranks_, fields.values);
-  for (int vector = 0; vector < strengths.vectors; ++vector)
-    mesh_.add_field(exec_, ranks_, strengths.part(vector), targets, fields.part(vector));
 }
 
 template <class Exec>

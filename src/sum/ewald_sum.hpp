@@ -16,7 +16,7 @@ inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits
   // In the cost model's pairs. They are estimates, and steer speed alone.
   constexpr double of_pair = 7, of_image = 100;
   const double of_point = 400 + 2000 * std::pow(bandwidth / Split::full_bandwidth, 3);
-  return cheapest_range(lattice, kernel, {bandwidth}, targets, ranks, [&](double range) {
+  return cheapest_range(lattice, kernel, {bandwidth}, targets, {ranks, 1}, [&](double range) {
     return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +
            of_point * (sources + targets);
   });
@@ -54,7 +54,9 @@ class EwaldSum {
   double tolerance_;
   std::optional<ShortRangeKernel<Exec>> short_range_;
   Images<Exec> images_;
-  Mesh<Exec> mesh_;
+  /// It is small, so each rank has a whole one for its own sources.
+  Ranks alone_;
+  Mesh<Exec> mesh_{exec_, alone_};
   AllPairs<Exec> all_pairs_{exec_};
   SourceStrengths<Exec> own_strengths_;
   Results<Exec> at_images_;

@@ -10,7 +10,7 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Request& request
   const Sources& sources = request.sources;
   if (geometry.layout().direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
-    return ranks_.together([&] { direct_.add(geometry, sources, fields); });
+    return direct_.add(geometry, sources, fields);
   }
   const NearTerm<Exec> near{
       exec_, short_range_ ? short_range_->kernel : kernel(),
@@ -41,22 +41,20 @@ void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
   const FieldParts parts{sources.quantity, kernel_.traits().dimension,
                          wanted[1] || sources.has_dipoles, wanted[2],
                          arguments.with_virial && geometry.in_cell()};
-  ranks_.together([&] {
-    outcome.results.clear(exec_, order.size(), sources.vectors, parts);
-    fill(exec_,
-         outcome.moment_squares.resize(exec_, geometry.tree().boxes().size() * sources.vectors),
-         0.0);
-  });
+  outcome.results.clear(exec_, order.size(), sources.vectors, parts);
+  fill(exec_,
+       outcome.moment_squares.resize(exec_, geometry.tree().boxes().size() * sources.vectors), 0.0);
   const Fields fields = outcome.results.fields();
   add_terms(geometry, request, fields, outcome.moment_squares.span());
-  outcome.spectra =
-      short_range_ && !geometry.layout().direct ? mesh_.spectra() : std::vector<Spectrum>{};
   {
     const TimedRegion region(exec_, "shiftless::permute", seconds_.permute, Wait::no);
     for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)
       gather_fields(exec_, request.corrections[v].fields, order, fields.part(v));
     outcome.results.summarise(exec_, arguments, order, sources, geometry.points());
   }
+  outcome.results.join_summaries(ranks_);
+  outcome.spectra =
+      short_range_ && !geometry.layout().direct ? mesh_.spectra() : std::vector<Spectrum>{};
   outcome.virials.clear();
   if (arguments.with_virial)
     outcome.virials = virial_(geometry, split(), sources, outcome.results, request.corrections);
@@ -90,13 +88,11 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
   std::shared_ptr<const ShortRangePart> part;
   MeshShape shape;
   if (geometry.in_cell()) {
-    ranks_.together([&] {
-      const Split split(kernel_.traits(), geometry.layout().range, parameters.mesh.bandwidth);
-      shape = MeshShape::required(geometry.lattice(), split);
-      part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
-        return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
-                                                true);
-      });
+    const Split split(kernel_.traits(), geometry.layout().range, parameters.mesh.bandwidth);
+    shape = MeshShape::required(geometry.lattice(), split, ranks_.size());
+    part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
+      return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
+                                              true);
     });
   }
   std::shared_ptr<const InCore> spline;

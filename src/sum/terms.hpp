@@ -44,27 +44,28 @@ class ClusterTerm {
 template <class Exec>
 class MeshTerm {
  public:
-  MeshTerm(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
+  MeshTerm(const Exec& exec, const Ranks& ranks)
+      : ranks_(ranks), in_double_(exec, ranks), in_float_(exec, ranks) {}
 
-  /// Collective.
   void set_split(const Geometry<Exec>& geometry, const Split& split, const MeshShape& shape,
                  const MeshAccuracy& accuracy) {
-    const double occupancy = ranks_.max(static_cast<double>(geometry.tree().occupancy()));
-    uses_float_ = shape.fits_float(accuracy, occupancy);
-    ranks_.together([&] {
-      with_mesh([&](auto& mesh) {
-        mesh.set_sources(exec_, geometry.lattice(), split, shape, geometry.own_sources());
-      });
+    uses_float_ = shape.fits_float(accuracy, geometry.all_trees().occupancy);
+    with_mesh([&](auto& mesh) {
+      mesh.set_sources(geometry.lattice(), split, shape, geometry.own_sources(),
+                       geometry.territories());
     });
   }
 
-  /// Collective.
+  /// Collective. The spectra are whole once the ranks have settled.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
     spectra_.assign(geometry.points().targets_are_sources ? sources.vectors : 0, {});
     with_mesh([&](auto& mesh) {
-      for (int v = 0; v < sources.vectors; ++v)
-        mesh.add_field(exec_, ranks_, sources.part(v), geometry.points().targets, fields.part(v),
+      for (int v = 0; v < sources.vectors; ++v) {
+        mesh.add_field(sources.part(v), ranks_.joined(mesh.own_charge(sources.part(v))).total(),
+                       geometry.points().targets, fields.part(v),
                        spectra_.empty() ? nullptr : &spectra_[v]);
+        if (!spectra_.empty()) ranks_.join_later(spectra_[v]);
+      }
     });
   }
 
@@ -78,7 +79,6 @@ class MeshTerm {
     uses_float_ ? use(in_float_) : use(in_double_);
   }
 
-  Exec exec_;
   const Ranks& ranks_;
   Mesh<Exec, double> in_double_;
   Mesh<Exec, float> in_float_;

@@ -56,7 +56,7 @@ TEST_CASE("Spread charges have the waves of the points", "[components][small]") 
   }
   detail::Buffer<Exec, detail::Keyed> sorted("sorted");
   detail::Spread<Exec, double, false>{unit.patch,
-                                      {64, {1, 1, 1}},
+                                      {{64, 64, 64}, {1, 1, 1}},
                                       sorted.upload(Exec(), in_one_bin),
                                       unit.points,
                                       {unit.uploads.of(unit.problem.charges), {}},
@@ -112,9 +112,11 @@ TEST_CASE("The mesh sums the filtered waves", "[components][small]") {
   strengths.gather(Exec(), {uploads.array_of(problem.charges)}, detail::Quantity::real,
                    sources.order);
   detail::Results<Exec> results;
-  detail::Mesh<Exec> mesh;
-  mesh.set_sources(Exec(), lattice, split, detail::MeshShape::required(lattice, split), sources);
-  mesh.add_field(Exec(), {}, strengths.view(), sources.points, results.clear(Exec(), 4, 1, {}));
+  const detail::Ranks alone;
+  detail::Mesh<Exec> mesh(Exec(), alone);
+  mesh.set_sources(lattice, split, detail::MeshShape::required(lattice, split), sources);
+  mesh.add_field(strengths.view(), mesh.own_charge(strengths.view()).total(), sources.points,
+                 results.clear(Exec(), 4, 1, {}));
   // A slope has an error of the bandwidth times exp(-14).
   CHECK(relative_error(downloaded(results.fields().values), exact) < 2e-5);
 }
