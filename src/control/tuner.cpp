@@ -1,5 +1,7 @@
 #include "control/tuner.hpp"
 
+#include <tuple>
+
 #include "control/describe.hpp"
 #include "support/blas_guards.hpp"
 #include "support/timed_region.hpp"
@@ -35,6 +37,17 @@ TunedLayout Tuner<Exec>::layout_for(const PointSummary& points, Load load, bool 
 }
 
 template <class Exec>
+TunedLayout Tuner<Exec>::layout_after_drift(const PointSummary& points, Load load) const {
+  const bool has_buffer = setup_.geometry.layout().buffer > 0;
+  if (!has_buffer || !layout_ || layout_->buffer == 0 || load != layout_->load ||
+      memory_.for_points(kind_of(points)).differs_from(layout_->accuracy))
+    return layout_for(points, load, has_buffer);
+  TunedLayout layout = *layout_;
+  layout.points = points;
+  return layout;
+}
+
+template <class Exec>
 void Tuner<Exec>::start(const TunedLayout& layout) {
   const ProblemKind kind = kind_of(layout.points);
   if (!memory_.knows(kind) || layout.accuracy.differs_from(accuracy_)) ++changes_.of_problem;
@@ -52,8 +65,7 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   const bool lacks_near_field =
       has_far_field() && !has_expert_accuracy(setup_.options) &&
       (points.crowding.within(least_softening(points, kernel_)) > few_pairs ||
-       setup_.ranks.sum(static_cast<double>(setup_.report.near_pairs)) <
-           few_pairs * points.targets);
+       setup_.geometry.all_trees().near_pairs < few_pairs * points.targets);
   const Accuracy least =
       Accuracy(setup_.options).raised(lacks_near_field ? Accuracy::steps_per_decade : 0);
   // What the last points needed may be more than the kernel allows at these.
@@ -67,9 +79,25 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
 }
 
 template <class Exec>
+void Tuner<Exec>::attempt_move(const std::function<void()>& move) {
+  const auto before = std::tuple(outlook_, accuracy_, first_accuracy_, memory_, layout_);
+  // Who asks for double wants no jump to a less exact way.
+  outlook_.moves += int{accuracy_.allows_float() && outlook_.moves < 1 << 30};
+  try {
+    move();
+  } catch (...) {
+    std::tie(outlook_, accuracy_, first_accuracy_, memory_, layout_) = before;
+    ++changes_.of_problem;
+    throw;
+  }
+}
+
+template <class Exec>
 void Tuner<Exec>::recover() {
-  if (setup_.ranks.max(parameters_are_set_ ? 0 : 1) > 0 && !try_accuracy(accuracy_))
-    try_accuracy(first_accuracy_);
+  const Ranks& ranks = setup_.ranks;
+  if (std::exchange(failures_, ranks.failures()) != ranks.failures())
+    parameters_are_set_ = ranks.max(parameters_are_set_ ? 0 : 1) == 0;
+  if (!parameters_are_set_ && !try_accuracy(accuracy_)) try_accuracy(first_accuracy_);
 }
 
 template <class Exec>

@@ -34,10 +34,14 @@ class Tuner {
   Tuner(const Setup<Exec>& setup, Sum<Exec>& sum) : setup_(setup), sum_(sum) {}
 
   void prepare();
-  /// Before each new set of points. Who asks for double wants no jump to a less exact way.
-  void count_move() { outlook_.moves += int{accuracy_.allows_float() && outlook_.moves < 1 << 30}; }
+  /// Around all that sets new points. A failure stops each rank somewhere else, so it takes back
+  /// what was learnt in the meantime.
+  void attempt_move(const std::function<void()>& move);
   [[nodiscard]] TunedLayout layout_for(const PointSummary& points, Load load,
                                        bool tree_lasts = false) const;
+  /// The same for points that have only drifted. A layout with a buffer is not chosen again, unless
+  /// the accuracy has changed.
+  [[nodiscard]] TunedLayout layout_after_drift(const PointSummary& points, Load load) const;
   /// Once the geometry has moved to that layout.
   void start(const TunedLayout& layout);
 
@@ -67,6 +71,7 @@ class Tuner {
   KernelTraits kernel_ = setup_.kernel.traits();
   Outlook outlook_;
   bool parameters_are_set_ = false;
+  int failures_ = 0;
   std::optional<TunedLayout> layout_;
   /// The present one, and the one that these points started with.
   Accuracy accuracy_{setup_.options}, first_accuracy_ = accuracy_;

@@ -2,7 +2,7 @@
 // the sum would lose.
 #pragma once
 
-#include "solver/placement.hpp"
+#include "solver/moves.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -10,8 +10,8 @@ namespace shiftless::detail {
 template <class Exec>
 class LeafFit {
  public:
-  LeafFit(const Setup<Exec>& setup, Tuner<Exec>& tuner, Placement<Exec>& placement)
-      : setup_(setup), tuner_(tuner), placement_(placement) {}
+  LeafFit(const Setup<Exec>& setup, Tuner<Exec>& tuner, Moves<Exec>& moves)
+      : setup_(setup), tuner_(tuner), moves_(moves) {}
 
   /// That of the first evaluation at the last points.
   [[nodiscard]] Load expected_load() const { return expected_; }
@@ -31,16 +31,16 @@ class LeafFit {
     if (setup_.ranks.size() > 1 || !needs_other_tree(load, points)) return false;
     Timings& seconds = setup_.report.seconds;
     Timings outside = seconds;
-    const TunedLayout layout = tuner_.layout_for(points, load);
+    Move move{tuner_.layout_for(points, load)};
     {
       const TimedRegion region(setup_.exec, "shiftless::permute", outside.permute);
       if (!sources_.present) keep_points(geometry);
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
-      placement_.place(sources_, targets_, layout, geometry, setup_.report);
+      moves_.make(move, sources_, targets_);
     }
     seconds = outside;
-    tuner_.start(layout);
+    tuner_.start(move.layout);
     suited_to_ = load;
     return true;
   }
@@ -67,7 +67,7 @@ class LeafFit {
 
   Setup<Exec> setup_;
   Tuner<Exec>& tuner_;
-  Placement<Exec>& placement_;
+  Moves<Exec>& moves_;
   Load expected_ = Load::usual;
   std::optional<Load> suited_to_;
   bool is_first_sum_ = true;

@@ -1,10 +1,10 @@
-// Decides whether the geometry can follow new points, or has to be built anew.
+// Decides whether the geometry can follow new points, or has to be built anew, and by which
+// placement.
 #pragma once
 
 #include "geometry/images.hpp"
 #include "geometry/survey.hpp"
 #include "solver/placement.hpp"
-#include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 
@@ -12,37 +12,48 @@ struct Move {
   TunedLayout layout;
   /// Given if the order, the images, the tree and the lists stay as they are.
   std::optional<double> drift{};
+  /// The best guess at how much that will grow with each further set of points.
+  double drift_of_step = HUGE_VAL;
 };
 
-/// Its calls are collective.
 template <class Exec>
 class Moves {
  public:
-  Moves(const Setup<Exec>& setup, const Tuner<Exec>& tuner, Placement<Exec>& placement,
-        Ranks& ranks)
-      : setup_(setup), tuner_(tuner), placement_(placement), survey_(setup.exec, ranks) {}
+  Moves(const Setup<Exec>& setup, const Tuner<Exec>& tuner, Placements<Exec> placements)
+      : setup_(setup), tuner_(tuner), placements_(std::move(placements)) {}
 
-  /// Changes nothing of the last points.
-  Move choose(const ArrayRef& sources, const ArrayRef& targets, PointSummary points, Load load) {
+  /// Of the last points.
+  [[nodiscard]] Placement<Exec>& placement() const { return *placement_; }
+
+  // These two change nothing of the last points.
+
+  /// On this rank.
+  Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice) {
     const Geometry<Exec>& geometry = setup_.geometry;
-    const Layout& last = geometry.layout();
-    const Drift drift = points.in_cell() && geometry.is_flat()
-                            ? placement_.measure(sources, targets, points.lattice, geometry)
-                            : Drift{};
+    return geometry.is_flat() ? placement_->measure(sources, targets, lattice, geometry) : Drift{};
+  }
+
+  /// Given the drift on all ranks. Collective.
+  Move choose(const ArrayRef& sources, const ArrayRef& targets, PointSummary points,
+              const Drift& drift, Load load) {
+    const Layout& last = setup_.geometry.layout();
+    double of_step = drift.distance / (followed_ + 1);
     if (drift.distance <= last.buffer) {
       points.lattice.coincidence = drift.wrapped.coincidence_in(points.lattice);
       points.crowding = last.points.crowding;
-      TunedLayout layout = tuner_.layout_for(points, load, last.buffer > 0);
-      if (!layout.direct && layout.range == last.range && may_be_flat(layout, geometry)) {
+      TunedLayout layout = tuner_.layout_after_drift(points, load);
+      if (!layout.direct && layout.range == last.range && may_be_flat(layout)) {
         add_buffer(last.buffer, layout);
-        return {layout, drift.distance};
+        return {layout, drift.distance, of_step};
       }
     }
     look_at(sources, targets, points);
-    const double of_step = drift.distance / (followed_ + 1);
-    if (std::isfinite(of_step) && best_buffer(last, of_step) > 0) {
+    const auto lasts = [&] { return std::isfinite(of_step) && best_buffer(last, of_step) > 0; };
+    // A code that sorts its points, or hands them to other ranks, goes on at the same pace.
+    if (!lasts() && followed_ > 0) of_step = drift_of_step_;
+    if (lasts() && points.in_cell()) {
       TunedLayout layout = tuner_.layout_for(points, load, true);
-      if (!layout.direct && may_be_flat(layout, geometry)) {
+      if (!layout.direct && may_be_flat(layout)) {
         add_buffer(best_buffer(layout, of_step), layout);
         return {layout};
       }
@@ -50,17 +61,28 @@ class Moves {
     return {tuner_.layout_for(points, load)};
   }
 
-  void make(const Move& move, const ArrayRef& sources, const ArrayRef& targets) {
+  /// It may settle on another layout. Collective.
+  void make(Move& move, const ArrayRef& sources, const ArrayRef& targets) {
     followed_ = move.drift ? followed_ + 1 : 0;
-    if (move.drift) return placement_.follow(move.layout, *move.drift, setup_.geometry);
-    placement_.place(sources, targets, move.layout, setup_.geometry, setup_.report);
+    drift_of_step_ = move.drift_of_step;
+    if (move.drift) return placement_->follow(move.layout, *move.drift, setup_.geometry);
+    setup_.geometry.forget();
+    for (const auto& placement : placements_) {
+      placement_ = placement.get();
+      if (placement_->takes(sources, move.layout)) break;
+    }
+    if (move.layout.buffer > 0 && !placement_->follows())
+      move.layout = tuner_.layout_for(move.layout.points, move.layout.load);
+    placement_->place(sources, targets, move.layout, setup_.geometry, setup_.report);
   }
 
  private:
-  /// Whether a tree for points like the geometry's would end at the range.
-  static bool may_be_flat(const TunedLayout& layout, const Geometry<Exec>& geometry) {
-    const double occupancy = static_cast<double>(geometry.tree().occupancy()) *
-                             std::pow(layout.range / geometry.layout().side(), 3);
+  /// Whether a tree for these points, or for the geometry's, would end at the range.
+  [[nodiscard]] bool may_be_flat(const TunedLayout& layout) const {
+    const Geometry<Exec>& geometry = setup_.geometry;
+    const double occupancy = greater(
+        geometry.all_trees().occupancy * std::pow(layout.range / geometry.layout().side(), 3),
+        layout.points.crowding.within(layout.range / 2));
     return layout.rule.least_side >= layout.range || occupancy <= layout.cost.leaf_size();
   }
 
@@ -68,8 +90,7 @@ class Moves {
     if (points.in_cell()) {
       MovedPoints moved = find_moved(setup_.exec, points.lattice, sources);
       moved.join(find_moved(setup_.exec, points.lattice, targets));
-      points.lattice.coincidence =
-          joined_over_ranks(setup_.ranks, moved).coincidence_in(points.lattice);
+      points.lattice.coincidence = setup_.ranks.joined(moved).coincidence_in(points.lattice);
     }
     if (setup_.method != Method::direct &&
         needs_survey(points, setup_.kernel.traits(), setup_.options))
@@ -78,10 +99,12 @@ class Moves {
 
   Setup<Exec> setup_;
   const Tuner<Exec>& tuner_;
-  Placement<Exec>& placement_;
-  Survey<Exec> survey_;
+  Placements<Exec> placements_;
+  Placement<Exec>* placement_ = placements_.back().get();
+  Survey<Exec> survey_{setup_.exec, setup_.ranks};
   /// How many sets of points the geometry has followed since it was built.
   int followed_ = 0;
+  double drift_of_step_ = HUGE_VAL;
 };
 
 }  // namespace shiftless::detail

@@ -12,32 +12,26 @@ class OneRank final : public Placement<Exec> {
 
   void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
              Geometry<Exec>& geometry, Report& report) override {
-    geometry.forget();
-    if (!layout.points.in_cell())
-      return geometry.move({{{sources}, {targets}}, sources.rows}, layout, report.seconds);
-    images_.make(exec_, layout.points.lattice, sources, layout.side());
-    if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
-    const GivenSets all{
-        {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
-    geometry.move({all, sources.rows}, layout, report.seconds);
-    gather_columns(exec_, images_.original_of(), 1, geometry.tree().sources().order(), originals_);
-    geometry.form_clusters(report.seconds);
+    if (layout.points.in_cell()) {
+      move_with_images(sources, targets, layout, geometry, report.seconds);
+    } else {
+      geometry.move({{{sources}, {targets}}, sources.rows}, layout, report.seconds);
+    }
+    geometry.finish({}, {}, report.seconds);
   }
+
+  [[nodiscard]] bool follows() const override { return true; }
 
   Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
                 const Geometry<Exec>& geometry) override {
-    if (lattice.periodic_axes != images_.made_in().periodic_axes ||
-        sources.rows != images_.wrapped().rows ||
+    if (!images_.can_follow(lattice, sources) ||
         targets.present != geometry.layout().points.has_targets ||
-        (targets.present && targets.rows != of_targets_.wrapped().rows))
+        (targets.present && !of_targets_.can_follow(lattice, targets)))
       return {};
-    Displacements of_sources = images_.measure(exec_, lattice, sources);
-    const Displacements of_targets =
-        targets.present ? of_targets_.measure(exec_, lattice, targets) : of_sources;
-    of_sources.wrapped.join(of_targets.wrapped);
-    return {std::sqrt(of_sources.greatest_squared) + std::sqrt(of_targets.greatest_squared) +
-                Strain(images_.made_in(), lattice).norm() * geometry.layout().side(),
-            of_sources.wrapped};
+    const Displacements of_sources = images_.measure(exec_, lattice, sources);
+    return drift_of(of_sources,
+                    targets.present ? of_targets_.measure(exec_, lattice, targets) : of_sources,
+                    Strain(images_.made_in(), lattice), geometry.layout().side());
   }
 
   void follow(const Layout& layout, double drift, Geometry<Exec>& geometry) override {
@@ -71,6 +65,16 @@ class OneRank final : public Placement<Exec> {
   }
 
  private:
+  void move_with_images(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout,
+                        Geometry<Exec>& geometry, Timings& seconds) {
+    images_.make(exec_, layout.points.lattice, sources, layout.side());
+    if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
+    const GivenSets all{
+        {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
+    geometry.move({all, sources.rows}, layout, seconds);
+    gather_columns(exec_, images_.original_of(), 1, geometry.tree().sources().order(), originals_);
+  }
+
   Exec exec_;
   Images<Exec> images_, of_targets_;
   /// In a cell: for each of the tree's sources, the caller's index.
@@ -84,8 +88,10 @@ template <class Exec>
 std::unique_ptr<Solver> make_solver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel,
                                     const Options& options, Method method) {
   check_options(options);
+  Placements<Exec> placements;
+  placements.push_back(std::make_unique<OneRank<Exec>>(exec));
   return make_placed_solver<Exec>(exec, std::move(kernel), options, method,
-                                  std::make_unique<Ranks>(), std::make_unique<OneRank<Exec>>(exec));
+                                  std::make_unique<Ranks>(), std::move(placements));
 }
 
 SHIFTLESS_COMPILE_FUNCTION(make_solver)

@@ -13,9 +13,13 @@ class Placement {
  public:
   virtual ~Placement() = default;
 
+  /// Whether it suits these points. If so, `place` follows.
+  virtual bool takes(const ArrayRef& /*sources*/, const Layout& /*layout*/) { return true; }
   /// Moves the geometry to these points. Absent targets are the sources.
   virtual void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
                      Geometry<Exec>& geometry, Report& report) = 0;
+  /// Whether it has the next two.
+  [[nodiscard]] virtual bool follows() const { return false; }
   /// From the points that were placed last, for a geometry that is flat.
   virtual Drift measure(const ArrayRef& /*sources*/, const ArrayRef& /*targets*/,
                         const Lattice& /*lattice*/, const Geometry<Exec>& /*geometry*/) {
@@ -38,18 +42,22 @@ class Placement {
                                              Buffer<Exec, double>& room,
                                              const Geometry<Exec>& geometry, Report& report) = 0;
 
-  /// And back, summarised with the sources that were taken.
+  /// And back, with a summary of this rank's targets.
   virtual const Results<Exec>& to_caller(const Results<Exec>& results, const Request& /*taken*/,
                                          const Geometry<Exec>& /*geometry*/, Report& /*report*/) {
     return results;
   }
 };
 
+/// The first that takes the points gets them. The last takes any.
+template <class Exec>
+using Placements = std::vector<std::unique_ptr<Placement<Exec>>>;
+
 template <class Exec>
 std::unique_ptr<Solver> make_placed_solver(const Exec& exec,
                                            std::unique_ptr<AnyKernel<Exec>> kernel,
                                            const Options& options, Method method,
                                            std::unique_ptr<Ranks> ranks,
-                                           std::unique_ptr<Placement<Exec>> placement);
+                                           Placements<Exec> placements);
 
 }  // namespace shiftless::detail

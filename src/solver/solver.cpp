@@ -4,8 +4,8 @@
 #include "solver/exclusions.hpp"
 #include "solver/leaf_fit.hpp"
 #include "solver/moves.hpp"
+#include "solver/point_census.hpp"
 #include "solver/softening_lengths.hpp"
-#include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -14,16 +14,15 @@ template <class Exec>
 class PlacedSolver final : public Solver {
  public:
   PlacedSolver(const Exec& exec, std::unique_ptr<AnyKernel<Exec>> kernel, const Options& options,
-               Method method, std::unique_ptr<Ranks> ranks,
-               std::unique_ptr<Placement<Exec>> placement)
+               Method method, std::unique_ptr<Ranks> ranks, Placements<Exec> placements)
       : exec_(exec),
         kernel_(std::move(kernel)),
         ranks_(std::move(ranks)),
-        placement_(std::move(placement)),
         setup_{exec, *kernel_, options, method, *ranks_, geometry_, report_},
         sum_(exec, *kernel_, options,
              method == Method::direct ? tightest_tolerance : options.tolerance, *ranks_,
-             report_.seconds) {}
+             report_.seconds),
+        moves_(setup_, tuner_, std::move(placements)) {}
 
   void prepare() override {
     ranks_->together([&] { tuner_.prepare(); });
@@ -31,24 +30,9 @@ class PlacedSolver final : public Solver {
 
   /// A refusal of the arguments leaves the last points in place.
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
-    ranks_->together([&] {
-      double seconds = 0;
-      tuner_.count_move();
-      std::optional<Move> move;
-      {
-        const TimedRegion region(exec_, "shiftless::set_points", seconds);
-        move = moves_.choose(sources, targets, checked_summary(sources, targets, cell),
-                             leaf_fit_.expected_load());
-        forget_points();
-        moves_.make(*move, sources, targets);
-      }
-      source_count_ = sources.rows;
-      target_count_ = targets.present ? targets.rows : sources.rows;
-      targets_are_sources_ = !targets.present;
-      report_.seconds.set_points = seconds;
-      leaf_fit_.start();
-      tuner_.start(move->layout);
-    });
+    const Index bytes = ranks_->bytes_sent();
+    tuner_.attempt_move([&] { ranks_->together([&] { move_to(sources, targets, cell); }); });
+    report_.set_points_bytes = ranks_->bytes_sent() - bytes;
     has_points_ = true;
   }
 
@@ -65,26 +49,25 @@ class PlacedSolver final : public Solver {
   }
 
   void evaluate(const Arguments& arguments) override {
-    if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
-    if (!exclusions_.empty() && !targets_are_sources_)
-      refuse("exclusions need the targets to be the sources");
-    ranks_->together([&] {
-      check_arguments(arguments, source_count_, target_count_, traits_);
-      if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
-    });
-    double given_as_bits = arguments.with_virial ? 1 : 0;
-    Arguments(arguments).for_each_array(
-        [&](const ArrayRef& one, bool) { given_as_bits = 2 * given_as_bits + int{one.present}; });
-    ranks_->require_same("the arrays that are given, their vectors, or whether a virial is wanted",
-                         {given_as_bits, 1.0 * arguments.vectors()});
     Timings& seconds = report_.seconds;
     const double planned = seconds.plan;
-    seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
+    const Index bytes = ranks_->bytes_sent();
     {
       const TimedRegion region(exec_, "shiftless::evaluate", seconds.evaluate);
-      ranks_->together([&] { run(arguments); });
+      Answer answer;
+      ranks_->together([&] {
+        check_call(arguments);
+        seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
+        answer = run(arguments);
+      });
+      // Only now is it sure that no rank has failed.
+      const TimedRegion last(exec_, "shiftless::permute", seconds.permute);
+      answer.results->scatter(exec_, arguments, placement().target_order(geometry_));
+      energies_ = std::move(answer.energies);
+      virials_ = std::move(answer.virials);
     }
     seconds.evaluate -= seconds.plan - planned;
+    report_.evaluate_bytes = ranks_->bytes_sent() - bytes;
   }
 
   [[nodiscard]] double energy(int vector) const override {
@@ -107,89 +90,109 @@ class PlacedSolver final : public Solver {
     return virials_[vector].value.rows;
   }
 
+  void fail(const std::exception_ptr& error) override {
+    ranks_->together([&] { std::rethrow_exception(error); });
+  }
+
   [[nodiscard]] const Report& report() const override { return report_; }
 
  private:
-  void run(const Arguments& arguments) {
+  struct Answer {
+    const Results<Exec>* results = nullptr;
+    std::vector<double> energies;
+    std::vector<Virial> virials;
+  };
+
+  [[nodiscard]] Placement<Exec>& placement() const { return moves_.placement(); }
+
+  void move_to(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) {
+    double seconds = 0;
+    std::optional<Move> move;
+    {
+      const TimedRegion region(exec_, "shiftless::set_points", seconds);
+      check_cell(cell, traits_, setup_.options);
+      softening_.require_count(sources.rows);
+      const PointCensus census(exec_, sources, targets, cell, traits_);
+      Drift drift = moves_.measure(sources, targets, census.lattice());
+      ranks_->join_later(drift);
+      const PointSummary points = census.summary_over(*ranks_, softening_.range());
+      if (setup_.method != Method::direct)
+        check_wavelengths(points, traits_, setup_.options, ranks_->size());
+      move = moves_.choose(sources, targets, points, drift, leaf_fit_.expected_load());
+      forget_points();
+      if (!move->drift) exclusions_.forget_counts();
+      moves_.make(*move, sources, targets);
+    }
+    source_count_ = sources.rows;
+    target_count_ = targets.present ? targets.rows : sources.rows;
+    targets_are_sources_ = !targets.present;
+    report_.seconds.set_points = seconds;
+    leaf_fit_.start();
+    tuner_.start(move->layout);
+  }
+
+  void check_call(const Arguments& arguments) const {
+    if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
+    if (!exclusions_.empty() && !targets_are_sources_)
+      refuse("exclusions need the targets to be the sources");
+    check_arguments(arguments, source_count_, target_count_, traits_);
+    if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
+    double given_as_bits = arguments.with_virial ? 1 : 0;
+    Arguments(arguments).for_each_array(
+        [&](const ArrayRef& one, bool) { given_as_bits = 2 * given_as_bits + int{one.present}; });
+    ranks_->require_same_later(
+        "the arrays that are given, their vectors, or whether a virial is wanted",
+        {given_as_bits, 1.0 * arguments.vectors()});
+  }
+
+  Answer run(const Arguments& arguments) {
     if (leaf_fit_.suit(arguments)) exclusions_.forget_points();
     {
       const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
-      const Span<const int> order = placement_->source_order(geometry_);
-      ranks_->together([&] { taken_.gather(exec_, arguments, traits_.quantity, order); });
+      taken_.gather(exec_, arguments, traits_.quantity, placement().source_order(geometry_));
     }
+    taken_.join_magnitudes_later(*ranks_);
+    if (!exclusions_.empty() && !exclusions_.has_points()) {
+      const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
+      exclusions_.set_points(placement().given_sources(geometry_), geometry_,
+                             setup_.options.tolerance);
+    }
+    // No message may depend on the arguments before they are known to be alike.
+    ranks_->settle();
+
     const Span<const double> softening =
         traits_.is_spline ? softening_.of_sources(source_count_) : Span<const double>{};
     Request request{arguments, taken_.view(), corrections_for(arguments, softening)};
-    placement_->to_tree(request, geometry_, report_);
-    if (traits_.is_spline) {
-      const auto lengths = placement_->columns_to_tree(softening, 1, lengths_, geometry_, report_);
-      ranks_->together([&] { geometry_.soften(lengths); });
-    }
+    placement().to_tree(request, geometry_, report_);
+    if (traits_.is_spline)
+      geometry_.soften(placement().columns_to_tree(softening, 1, lengths_, geometry_, report_));
     leave_out(exclusions_.left_out());
 
     const Outcome<Exec>& outcome = control_.evaluate(request);
 
-    const Results<Exec>& results =
-        placement_->to_caller(outcome.results, {arguments, taken_.view(), {}}, geometry_, report_);
-    const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
-    ranks_->together([&] { results.require_in_range(arguments); });
-    results.scatter(exec_, arguments, placement_->target_order(geometry_));
-    energies_.resize(results.vectors());
-    for (int vector = 0; vector < results.vectors(); ++vector)
-      energies_[vector] = results.energy(vector);
-    ranks_->combine(energies_, Ranks::Operation::sum);
-    virials_ = outcome.virials;
+    Answer answer{
+        &placement().to_caller(outcome.results, {arguments, taken_.view(), {}}, geometry_, report_),
+        {},
+        outcome.virials};
+    answer.results->require_in_range(arguments);
+    for (int vector = 0; vector < outcome.results.vectors(); ++vector)
+      answer.energies.push_back(outcome.results.energy(vector));
+    return answer;
   }
 
   /// In the caller's order.
   Corrections corrections_for(const Arguments& arguments, Span<const double> softening) {
     if (exclusions_.empty()) return {};
     const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
-    if (!exclusions_.has_points()) {
-      ArrayRef sources;
-      ranks_->together([&] { sources = placement_->given_sources(geometry_); });
-      exclusions_.set_points(sources, geometry_, setup_.options.tolerance);
-    }
-    return exclusions_.corrections(arguments, softening, geometry_.layout().points);
+    return exclusions_.corrections(arguments, taken_.view().magnitudes, softening,
+                                   geometry_.layout().points);
   }
 
   void leave_out(LeftOut pairs) {
     if (pairs.columns == 0) return geometry_.leave_out({});
     pairs.labels =
-        placement_->columns_to_tree(pairs.labels, pairs.columns, labels_, geometry_, report_);
-    ranks_->together([&] { geometry_.leave_out(pairs); });
-  }
-
-  [[nodiscard]] PointSummary checked_summary(const ArrayRef& sources, const ArrayRef& targets,
-                                             const Cell& cell) {
-    Bounds bounds;
-    ranks_->together([&] {
-      check_cell(cell, traits_, setup_.options);
-      softening_.require_count(sources.rows);
-      bounds = checked_bounds(exec_, "sources", sources, traits_.dimension);
-      if (targets.present)
-        bounds.join(checked_bounds(exec_, "targets", targets, traits_.dimension));
-    });
-    const auto [a, b, c] = std::array{cell.vector(0), cell.vector(1), cell.vector(2)};
-    ranks_->require_same(
-        "the cell, and whether there are targets",
-        {a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2], targets.present ? 1.0 : 0.0});
-    Lattice lattice(cell);
-    if (lattice.periodic_axes > 0 && lattice.periodic_axes < 3) {
-      Bounds filled = bounds_in_basis(exec_, lattice, sources);
-      filled.join(bounds_in_basis(exec_, lattice, targets));
-      lattice.fill_open_axes(joined_over_ranks(*ranks_, filled));
-    }
-    PointSummary summary{
-        ranks_->sum(static_cast<double>(sources.rows)),
-        ranks_->sum(static_cast<double>(targets.present ? targets.rows : sources.rows)),
-        joined_over_ranks(*ranks_, bounds),
-        lattice,
-        softening_.range(),
-        targets.present};
-    if (setup_.method != Method::direct)
-      check_wavelengths(summary, traits_, setup_.options, ranks_->size());
-    return summary;
+        placement().columns_to_tree(pairs.labels, pairs.columns, labels_, geometry_, report_);
+    geometry_.leave_out(pairs);
   }
 
   void forget_points() {
@@ -207,7 +210,6 @@ class PlacedSolver final : public Solver {
   std::unique_ptr<const AnyKernel<Exec>> kernel_;
   KernelTraits traits_ = kernel_->traits();
   std::unique_ptr<Ranks> ranks_;
-  std::unique_ptr<Placement<Exec>> placement_;
   Report report_;
   Geometry<Exec> geometry_{exec_};
   Setup<Exec> setup_;
@@ -215,8 +217,8 @@ class PlacedSolver final : public Solver {
   Sum<Exec> sum_;
   Tuner<Exec> tuner_{setup_, sum_};
   ErrorControl<Exec> control_{setup_, sum_, tuner_};
-  Moves<Exec> moves_{setup_, tuner_, *placement_, *ranks_};
-  LeafFit<Exec> leaf_fit_{setup_, tuner_, *placement_};
+  Moves<Exec> moves_;
+  LeafFit<Exec> leaf_fit_{setup_, tuner_, moves_};
 
   // What the caller gave, and what it may still ask for.
   SourceStrengths<Exec> taken_;
@@ -238,9 +240,9 @@ std::unique_ptr<Solver> make_placed_solver(const Exec& exec,
                                            std::unique_ptr<AnyKernel<Exec>> kernel,
                                            const Options& options, Method method,
                                            std::unique_ptr<Ranks> ranks,
-                                           std::unique_ptr<Placement<Exec>> placement) {
+                                           Placements<Exec> placements) {
   return std::make_unique<PlacedSolver<Exec>>(exec, std::move(kernel), options, method,
-                                              std::move(ranks), std::move(placement));
+                                              std::move(ranks), std::move(placements));
 }
 
 SHIFTLESS_COMPILE_FUNCTION(make_placed_solver)

@@ -1,6 +1,7 @@
 // The compiled library, as the public templates see it. It needs no Kokkos, so bindings use it too.
 #pragma once
 
+#include <exception>
 #include <memory>
 
 #include "shiftless/cell.hpp"
@@ -30,6 +31,8 @@ class Solver : public Summation {
   virtual void set_exclusions(const GivenExclusions& given) = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
+  /// In place of a collective call that a binding could not make: all ranks throw the error.
+  virtual void fail(const std::exception_ptr& error) = 0;
 };
 
 template <class Exec>
