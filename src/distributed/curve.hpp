@@ -1,7 +1,9 @@
 // The space-filling curve, cut into one stretch for each rank.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <vector>
 
 #include "geometry/point_order.hpp"
 
@@ -65,23 +67,43 @@ class Curve {
   /// Whether a box or any of its neighbours has keys in [begin, end).
   KOKKOS_INLINE_FUNCTION static bool touches(const int (&position)[3], int level, Key begin,
                                              Key end) {
-    const Key length = Key{1} << (3 * (curve_levels - level));
     for (int neighbour = 0; neighbour < 27 && begin < end; ++neighbour) {
-      const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
-      int place[3];
-      bool exists = true;
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        place[axis] = (position[axis] + steps[axis]) & ((1 << level) - 1);
-        exists = exists && place[axis] == position[axis] + steps[axis];
-      }
-      const Key first = key_of_box(place, level);
-      if (exists && first < end && first + length > begin) return true;
+      const Stretch keys = keys_around(position, level, neighbour);
+      if (keys.begin < end && keys.end > begin) return true;
     }
     return false;
   }
 
+  /// Sets the ranks for whose stretch that is so.
+  static void mark_touched(const int (&position)[3], int level, const std::vector<Key>& cuts,
+                           std::vector<bool>& touched) {
+    for (int neighbour = 0; neighbour < 27; ++neighbour) {
+      const Stretch keys = keys_around(position, level, neighbour);
+      auto rank = std::upper_bound(cuts.begin(), cuts.end(), keys.begin) - cuts.begin() - 1;
+      for (; cuts[rank] < keys.end; ++rank) touched[rank] = true;
+    }
+  }
+
  private:
+  struct Stretch {
+    Key begin = 0, end = 0;
+  };
+
+  /// None beyond the root.
+  KOKKOS_FORCEINLINE_FUNCTION static Stretch keys_around(const int (&position)[3], int level,
+                                                         int neighbour) {
+    const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
+    int place[3];
+    bool exists = true;
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      place[axis] = (position[axis] + steps[axis]) & ((1 << level) - 1);
+      exists = exists && place[axis] == position[axis] + steps[axis];
+    }
+    const Key first = key_of_box(place, level);
+    return exists ? Stretch{first, first + (Key{1} << (3 * (curve_levels - level)))} : Stretch{};
+  }
+
   static constexpr Key coarse_length = Key{1} << (3 * levels_per_key);
 
   Root root_;

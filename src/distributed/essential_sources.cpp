@@ -10,48 +10,39 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
   const auto softens_beyond = [&](int level) {
     return layout.points.softening.greatest > layout.root.length_at(level);
   };
-  copies_all_ = layout.direct || softens_beyond(summed_level().level);
+  // Moments spare the receiver a sort and P2M, but cost it a family. A softening needs their boxes
+  // to stay large.
+  constexpr int worth_a_family = 48;
+  const int few = lesser(leaf_size, greater(leaf_size / 4, worth_a_family));
+  const ExportSizes sizes{leaf_size, layout.points.softening.greatest > 0 ? leaf_size : few};
+  copies_all_ = layout.direct || softens_beyond(coarse_level());
   if (!copies_all_) {
-    communicator_.together([&] {
-      const int here = communicator_.rank();
-      exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
-                          summed_level(), cuts[here], cuts[here + 1], leaf_size, seconds);
-    });
+    const int here = ranks_.rank();
+    exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
+                        coarse_level(), cuts[here], cuts[here + 1], sizes, seconds);
     // Moments cannot be softened.
-    copies_all_ = softens_beyond(static_cast<int>(communicator_.max(exports_.tree().depth())));
+    if (layout.points.softening.greatest > 0)
+      copies_all_ = softens_beyond(static_cast<int>(ranks_.max(exports_.tree().depth())));
   }
-  const std::vector<double> targets = communicator_.of_each(static_cast<double>(own_targets));
-  const SummedLevel summed = copies_all_ ? SummedLevel{} : summed_level();
-  std::vector<double> summed_points;
-  communicator_.together([&] { summed_points = choose_exports(cuts, summed, targets, leaf_size); });
-  communicator_.combine(summed_points, Ranks::Operation::max);
+  const std::vector<CoarseBox> coarse =
+      copies_all_ ? std::vector<CoarseBox>{} : exports_.coarse_boxes(exec_, coarse_level());
+  choose_exports(cuts, coarse, ranks_.of_each(own_targets), sizes);
+  const std::vector<Placeholder> of_sums =
+      copies_all_ ? std::vector<Placeholder>{} : halo_.plan_sums(coarse, cuts, own_targets > 0);
 
-  std::vector<int> used;
-  std::vector<Placeholder> of_sums;
-  for (int box = 0; box < static_cast<int>(summed_points.size() / 3) && own_targets > 0; ++box) {
-    const double* point = &summed_points[std::size_t{3} * box];
-    if (point[0] == -DBL_MAX ||
-        summed.touches(box, cuts[communicator_.rank()], cuts[communicator_.rank() + 1]))
-      continue;
-    used.push_back(box);
-    of_sums.push_back({{point[0], point[1], point[2]}, summed.level});
-  }
-
-  particles_ = {communicator_, exports_.particle_counts};
-  const Pattern boxes(communicator_, exports_.box_counts);
+  particles_ = {ranks_, exports_.particle_counts};
+  const Pattern boxes(ranks_, exports_.box_counts);
   const Index first_placeholder = own_ + particles_.rows_received();
-  const Index placeholders = boxes.rows_received() + static_cast<Index>(used.size());
-  communicator_.together([&] {
-    if (first_placeholder + placeholders >= INT_MAX)
-      refuse<std::length_error>("a rank would hold ", first_placeholder,
-                                " sources; use more ranks");
-    points_.grow(exec_, 3 * (first_placeholder + placeholders));
-    placeholders_.resize(exec_, placeholders);
-    packed_.resize(exec_, 3 * particles_.rows_sent());
-    halo_.set_pattern(boxes, summed, first_far_level, used, static_cast<int>(first_placeholder));
-  });
-  copy_from_host(exec_, of_sums.data(),
-                 placeholders_.span().part(boxes.rows_received(), static_cast<Index>(used.size())));
+  const Index placeholders = boxes.rows_received() + static_cast<Index>(of_sums.size());
+  if (first_placeholder + placeholders >= INT_MAX)
+    refuse<std::length_error>("a rank would hold ", first_placeholder, " sources; use more ranks");
+  points_.grow(exec_, 3 * (first_placeholder + placeholders));
+  placeholders_.resize(exec_, placeholders);
+  packed_.resize(exec_, 3 * particles_.rows_sent());
+  halo_.set_pattern(boxes, placeholders, static_cast<int>(first_placeholder));
+  copy_from_host(
+      exec_, of_sums.data(),
+      placeholders_.span().part(boxes.rows_received(), static_cast<Index>(of_sums.size())));
   start_copies(particles_, exports_.particles(), own_, points_.span(), 3, packed_.span());
   exchange_.start(boxes, 1, exports_.placeholders(), placeholders_.span());
   exchange_.wait();
@@ -62,11 +53,9 @@ template <class Exec>
 Span<const double> EssentialSources<Exec>::fetch_columns(Span<const double> given, Index columns,
                                                          const Pattern& pattern, Timings& seconds) {
   const Index rows = points_.size() / 3;
-  communicator_.together([&] {
-    fill_with_zeros(exec_, columns_.resize(exec_, rows * columns));
-    packed_.resize(exec_,
-                   greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
-  });
+  fill_with_zeros(exec_, columns_.resize(exec_, rows * columns));
+  packed_.resize(exec_,
+                 greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
   const Span<double> all = columns_.span();
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   for (Index column = 0; column < columns; ++column)
@@ -91,11 +80,8 @@ Sources EssentialSources<Exec>::fetch_strengths(const Sources& given, const Patt
   received.values = fetch_columns(given.values, given.vectors * given.width(), pattern, seconds);
   received.count = points_.size() / 3;
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
-  communicator_.together([&] {
-    if (!copies_all_) halo_.take_own_sources(received);
-    sorted_.gather(exec_, received, order);
-  });
-  sorted_.agree_on_magnitudes(communicator_);
+  if (!copies_all_) halo_.take_own_sources(received);
+  sorted_.gather(exec_, received, order);
   return sorted_.view();
 }
 
@@ -122,30 +108,21 @@ void EssentialSources<Exec>::place_placeholders(Span<double> coordinates) {
 }
 
 template <class Exec>
-std::vector<double> EssentialSources<Exec>::choose_exports(const std::vector<Key>& cuts,
-                                                           const SummedLevel& summed,
-                                                           const std::vector<double>& targets,
-                                                           int leaf_size) {
-  const int here = communicator_.rank();
-  exports_.clear(exec_, communicator_.size());
-  std::vector<double> points;
-  std::vector<int> occupied;
-  if (!copies_all_) {
-    points = exports_.summed_points(exec_, summed);
-    for (int box = 0; box < summed.boxes(); ++box) {
-      if (points[std::size_t{3} * box] > -DBL_MAX) occupied.push_back(box);
-    }
+void EssentialSources<Exec>::choose_exports(const std::vector<Key>& cuts,
+                                            const std::vector<CoarseBox>& coarse,
+                                            const std::vector<Index>& targets, ExportSizes sizes) {
+  exports_.clear(exec_, ranks_.size());
+  std::vector<bool> touched(ranks_.size());
+  for (const CoarseBox& box : coarse) {
+    if (box.placeholder.level == coarse_level())
+      Curve::mark_touched(box.position, coarse_level(), cuts, touched);
   }
-  for (int rank = 0; rank < communicator_.size(); ++rank) {
-    if (rank == here || targets[rank] == 0) continue;
-    const auto touches = [&](int box) { return summed.touches(box, cuts[rank], cuts[rank + 1]); };
-    if (copies_all_) {
-      exports_.add_all_particles(exec_, rank, own_);
-    } else if (std::any_of(occupied.begin(), occupied.end(), touches)) {
-      exports_.add_rank(exec_, rank, summed, cuts[rank], cuts[rank + 1], leaf_size);
-    }
+  for (int rank = 0; rank < ranks_.size(); ++rank) {
+    if (rank == ranks_.rank() || targets[rank] == 0) continue;
+    if (copies_all_) exports_.add_all_particles(exec_, rank, own_);
+    if (touched[rank])
+      exports_.add_rank(exec_, rank, coarse_level(), cuts[rank], cuts[rank + 1], sizes);
   }
-  return points;
 }
 
 SHIFTLESS_COMPILE_CLASS(EssentialSources)

@@ -5,7 +5,7 @@
 #include <climits>
 
 #include "distributed/moment_halo.hpp"
-#include "distributed/partition.hpp"
+#include "distributed/route.hpp"
 #include "geometry/images.hpp"
 #include "geometry/layout.hpp"
 
@@ -15,7 +15,7 @@ template <class Exec>
 class EssentialSources {
  public:
   EssentialSources(const Exec& exec, Exchange<Exec>& exchange)
-      : exec_(exec), exchange_(exchange), communicator_(exchange.communicator()) {}
+      : exec_(exec), exchange_(exchange), ranks_(exchange.ranks()) {}
 
   /// The images within this rank's stretch do not count.
   [[nodiscard]] Index originals() const { return originals_; }
@@ -62,21 +62,19 @@ class EssentialSources {
   void place_placeholders(Span<double> coordinates);
 
  private:
-  static constexpr int first_far_level = 2;
-
-  /// With a few boxes to a rank, few ranks touch each, and the sum stays small.
-  [[nodiscard]] SummedLevel summed_level() const {
-    SummedLevel summed{first_far_level};
-    while (summed.boxes() < 4 * communicator_.size()) ++summed.level;
-    return summed;
+  /// With a few boxes to a rank, few ranks touch each.
+  [[nodiscard]] int coarse_level() const {
+    int level = CoarseMoments::first_level;
+    while (1 << 3 * level < 4 * ranks_.size()) ++level;
+    return level;
   }
 
-  std::vector<double> choose_exports(const std::vector<Key>& cuts, const SummedLevel& summed,
-                                     const std::vector<double>& targets, int leaf_size);
+  void choose_exports(const std::vector<Key>& cuts, const std::vector<CoarseBox>& coarse,
+                      const std::vector<Index>& targets, ExportSizes sizes);
 
   Exec exec_;
   Exchange<Exec>& exchange_;
-  const Communicator& communicator_;
+  const Ranks& ranks_;
   /// Each rank then has all sources, and none as moments.
   bool copies_all_ = false;
   Index originals_ = 0, own_ = 0;

@@ -2,19 +2,24 @@
 
 namespace shiftless::detail {
 
+KOKKOS_FORCEINLINE_FUNCTION Placeholder placeholder_of(const Box& box, const Points& sources) {
+  const int first = box.sources.begin;
+  return {{sources.axis[0][first], sources.axis[1][first], sources.axis[2][first]}, box.level};
+}
+
 template <class Exec>
 void Exports<Exec>::build_tree(const Exec& exec, const GivenPoints& sources, const Root& root,
-                               const SummedLevel& summed, Key begin, Key end, int leaf_size,
+                               int coarse_level, Key begin, Key end, ExportSizes sizes,
                                Timings& seconds) {
   const Opener opener = [&](Span<const Box> boxes, Span<Division> divisions) {
-    open(exec, boxes, divisions, summed, begin, end, leaf_size);
+    open(exec, boxes, divisions, coarse_level, begin, end, sizes);
   };
   tree_.build(exec, {sources}, root, {}, seconds, opener);
 }
 
 template <class Exec>
 void Exports<Exec>::open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions,
-                         SummedLevel summed, Key begin, Key end, int leaf_size) {
+                         int coarse_level, Key begin, Key end, ExportSizes sizes) {
   for_each(
       "shiftless::exports::open", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         const Box& box = boxes[i];
@@ -25,48 +30,47 @@ void Exports<Exec>::open(const Exec& exec, Span<const Box> boxes, Span<Division>
         };
         // Only parents keep their moments, so all that may be sent as such are opened too.
         divisions[i].opened =
-            int{box.level <= summed.level ||
-                (box.sources.size() > leaf_size && box.level <= curve_levels && is_needed())};
+            int{box.level <= coarse_level || (box.sources.size() > sizes.of_far_box &&
+                                              box.level <= curve_levels && is_needed())};
       });
 }
 
 template <class Exec>
-std::vector<double> Exports<Exec>::summed_points(const Exec& exec, SummedLevel summed) {
-  const Span<double> points = summed_points_.resize(exec, 3 * Index{summed.boxes()});
-  fill(exec, points, -DBL_MAX);
-  const Range level = boxes_from(summed.level, summed.level);
+std::vector<CoarseBox> Exports<Exec>::coarse_boxes(const Exec& exec, int coarse_level) {
+  const Range range = boxes_from(CoarseMoments::first_level, coarse_level);
+  const Span<CoarseBox> coarse = coarse_.resize(exec, range.size());
   const Span<const Box> boxes = tree_.boxes();
   const Points sources = tree_.sources().points();
   for_each(
-      "shiftless::exports::summed", exec, level.begin, level.end, KOKKOS_LAMBDA(Index i) {
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < 3; ++axis)
-          points[3 * summed.index_of(boxes[i]) + axis] = sources.axis[axis][boxes[i].sources.begin];
+      "shiftless::exports::coarse", exec, 0, range.size(), KOKKOS_LAMBDA(Index i) {
+        const Box& box = boxes[range.begin + i];
+        coarse[i] = {placeholder_of(box, sources),
+                     {box.position[0], box.position[1], box.position[2]}};
       });
-  return download<double>(exec, points);
+  return download<CoarseBox>(exec, coarse);
 }
 
 template <class Exec>
-void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key begin, Key end,
-                             int leaf_size) {
-  const Range range = boxes_from(summed.level, tree_.depth());
+void Exports<Exec>::add_rank(const Exec& exec, int rank, int coarse_level, Key begin, Key end,
+                             ExportSizes sizes) {
+  const Range range = boxes_from(coarse_level, tree_.depth());
   const Span<const Box> boxes = tree_.boxes();
   const Span<Sent> sent = sent_.resize(exec, boxes.size());
-  for (int level = summed.level; level <= tree_.depth(); ++level) {
+  for (int level = coarse_level; level <= tree_.depth(); ++level) {
     const Range of_level = boxes_from(level, level);
     for_each(
         "shiftless::exports::decide", exec, of_level.begin, of_level.end, KOKKOS_LAMBDA(Index i) {
           const Box& box = boxes[i];
-          const bool is_summed = box.level == summed.level;
-          if (!is_summed && sent[box.parent] != Sent::by_children) {
+          const bool is_coarse = box.level == coarse_level;
+          if (!is_coarse && sent[box.parent] != Sent::by_children) {
             sent[i] = Sent::no;
           } else if (Curve::touches(box.position, box.level, begin, end)) {
-            sent[i] =
-                !box.is_leaf() && box.level < curve_levels ? Sent::by_children : Sent::as_particles;
+            const bool is_full = is_coarse || box.sources.size() > sizes.of_near_box;
+            sent[i] = is_full && box.level < curve_levels ? Sent::by_children : Sent::as_particles;
           } else {
-            sent[i] = is_summed                        ? Sent::no
-                      : box.sources.size() > leaf_size ? Sent::as_moments
-                                                       : Sent::as_particles;
+            sent[i] = is_coarse                               ? Sent::no
+                      : box.sources.size() > sizes.of_far_box ? Sent::as_moments
+                                                              : Sent::as_particles;
           }
         });
   }
@@ -92,9 +96,7 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, SummedLevel summed, Key
         const int first = boxes[i].sources.begin;
         if (final && sent[i] == Sent::as_moments) {
           sent_boxes[sum / one_box] = static_cast<int>(i);
-          placeholders[sum / one_box] = {
-              {sources.axis[0][first], sources.axis[1][first], sources.axis[2][first]},
-              boxes[i].level};
+          placeholders[sum / one_box] = placeholder_of(boxes[i], sources);
         }
         for (int k = 0; final && sent[i] == Sent::as_particles && k < boxes[i].sources.size(); ++k)
           particles[sum % one_box + k] = order[first + k];

@@ -1,36 +1,18 @@
 // What other ranks need of this rank's sources.
 //
-// All ranks sum their moments for the boxes of one coarse level. That serves any rank whose stretch
-// of the curve a box does not touch. One that it does touch is sent the box's children instead, and
-// so on down: as moments once a box no longer touches, or as particles if it holds few.
+// Down to one coarse level, the ranks add up their moments for each rank whose stretch of the curve
+// a box does not touch. One that it does touch is sent the box's children instead, and so on down:
+// as moments once a box no longer touches, or as particles if it holds few.
 #pragma once
 
-#include "distributed/curve.hpp"
-#include "distributed/exchange.hpp"
+#include "distributed/coarse_moments.hpp"
 #include "geometry/tree.hpp"
 
 namespace shiftless::detail {
 
-/// A point within a box that is sent as moments.
-struct Placeholder {
-  double point[3];
-  int level;
-};
-
-/// The level whose boxes all ranks sum.
-struct SummedLevel {
-  int level = 0;
-
-  KOKKOS_INLINE_FUNCTION int along() const { return 1 << level; }
-  KOKKOS_INLINE_FUNCTION int boxes() const { return along() * along() * along(); }
-  KOKKOS_INLINE_FUNCTION int index_of(const Box& box) const {
-    return (box.position[2] * along() + box.position[1]) * along() + box.position[0];
-  }
-
-  [[nodiscard]] bool touches(int index, Key begin, Key end) const {
-    return Curve::touches({index % along(), index / along() % along(), index / along() / along()},
-                          level, begin, end);
-  }
+/// The most sources with which a box is sent as particles, if it touches the stretch and if not.
+struct ExportSizes {
+  int of_near_box, of_far_box;
 };
 
 template <class Exec>
@@ -45,14 +27,14 @@ class Exports {
   std::vector<Index> particle_counts, box_counts;
 
   /// A tree that is fine only where it touches the stretches of other ranks.
-  void build_tree(const Exec& exec, const GivenPoints& sources, const Root& root,
-                  const SummedLevel& summed, Key begin, Key end, int leaf_size, Timings& seconds);
+  void build_tree(const Exec& exec, const GivenPoints& sources, const Root& root, int coarse_level,
+                  Key begin, Key end, ExportSizes sizes, Timings& seconds);
 
   static void open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions,
-                   SummedLevel summed, Key begin, Key end, int leaf_size);
+                   int coarse_level, Key begin, Key end, ExportSizes sizes);
 
-  /// For each box of the summed level, one of its sources here; else the lowest number, thrice.
-  std::vector<double> summed_points(const Exec& exec, SummedLevel summed);
+  /// Those of `boxes_from` the first coarse level to the last.
+  std::vector<CoarseBox> coarse_boxes(const Exec& exec, int coarse_level);
 
   void clear(const Exec& exec, int ranks) {
     particle_counts.assign(ranks, 0);
@@ -63,7 +45,8 @@ class Exports {
   }
 
   /// Ranks must be added in order.
-  void add_rank(const Exec& exec, int rank, SummedLevel summed, Key begin, Key end, int leaf_size);
+  void add_rank(const Exec& exec, int rank, int coarse_level, Key begin, Key end,
+                ExportSizes sizes);
 
   /// For a direct sum.
   void add_all_particles(const Exec& exec, int rank, Index sources);
@@ -81,7 +64,7 @@ class Exports {
   Buffer<Exec, int> particles_{"shiftless::exports::particles"};
   Buffer<Exec, int> boxes_{"shiftless::exports::boxes"};
   Buffer<Exec, Placeholder> placeholders_{"shiftless::exports::placeholders"};
-  Buffer<Exec, double> summed_points_{"shiftless::exports::summed_points"};
+  Buffer<Exec, CoarseBox> coarse_{"shiftless::exports::coarse"};
 };
 
 }  // namespace shiftless::detail

@@ -12,22 +12,25 @@ class MomentHalo final : public Halo<Exec> {
   MomentHalo(const Exec& exec, Exchange<Exec>& exchange, const Exports<Exec>& exports)
       : exec_(exec), exchange_(exchange), exports_(exports) {}
 
-  /// The imports are the moments that `pattern` brings, then the `used` boxes of the summed level.
-  /// Their placeholders are the sources from `first` on.
-  void set_pattern(Pattern pattern, const SummedLevel& summed, int top,
-                   const std::vector<int>& used, int first) {
+  /// See `CoarseMoments::plan`.
+  std::vector<Placeholder> plan_sums(const std::vector<CoarseBox>& boxes,
+                                     const std::vector<Key>& cuts, bool has_targets) {
+    own_coarse_ = static_cast<Index>(boxes.size());
+    return coarse_.plan(boxes, cuts, has_targets);
+  }
+
+  /// The imports are the moments that `pattern` brings, and then those sums. Their placeholders are
+  /// the sources from `first` on.
+  void set_pattern(Pattern pattern, Index imports, int first) {
     pattern_ = std::move(pattern);
-    summed_ = summed;
-    top_ = top;
     first_ = first;
-    used_.upload(exec_, used);
-    levels_.resize(exec_, pattern_.rows_received() + used_.size());
-    boxes_.resize(exec_, levels_.size());
+    levels_.resize(exec_, imports);
+    boxes_.resize(exec_, imports);
   }
 
   [[nodiscard]] Span<int> levels() const { return levels_.span(); }
   [[nodiscard]] Imports imports() const { return {first_, levels_.span(), boxes_.span()}; }
-  [[nodiscard]] int top() const override { return top_; }
+  [[nodiscard]] int top() const override { return CoarseMoments::first_level; }
 
   void take_own_sources(const Sources& given) {
     sources_.gather(exec_, given, exports_.tree().sources().order());
@@ -52,14 +55,15 @@ class MomentHalo final : public Halo<Exec> {
   SourceStrengths<Exec> sources_, derived_;
 
   Pattern pattern_;
-  SummedLevel summed_;
-  int top_ = 0, first_ = 0, size_ = 0, columns_ = 0;
-  Buffer<Exec, int> used_{"shiftless::halo::used"};
+  CoarseMoments coarse_{exchange_.ranks()};
+  Index own_coarse_ = 0;
+  int first_ = 0, size_ = 0, columns_ = 0;
   Buffer<Exec, int> levels_{"shiftless::halo::levels"};
   Buffer<Exec, int> boxes_{"shiftless::halo::boxes"};
   Buffer<Exec, double> in_frames_{"shiftless::halo::in_frames"};
   Buffer<Exec, double> outgoing_{"shiftless::halo::outgoing"};
   Buffer<Exec, double> incoming_{"shiftless::halo::incoming"};
+  /// Of the coarse boxes: this rank's parts, and then the sums that it needs.
   Buffer<Exec, double> sums_{"shiftless::halo::sums"};
 };
 
