@@ -1,78 +1,258 @@
-// Moves points to the ranks that own their stretch of the curve.
+// Points go to the ranks that own their stretch of a curve, which sum, and results come back.
 #pragma once
 
-#include <algorithm>
-
-#include "distributed/curve.hpp"
-#include "distributed/exchange.hpp"
-#include "support/mix_bits.hpp"
+#include "control/describe.hpp"
+#include "distributed/essential_sources.hpp"
+#include "distributed/work.hpp"
+#include "solver/placement.hpp"
+#include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
-struct WeightedKey {
-  Key key;
-  double weight;
-};
-
-/// Rank r owns the keys from cuts[r] to cuts[r + 1], and all stretches weigh about the same.
-/// Each rank passes a sample of its own points.
-inline std::vector<Key> cut_curve(const Ranks& ranks, std::vector<WeightedKey> sample) {
-  std::sort(sample.begin(), sample.end(),
-            [](const WeightedKey& a, const WeightedKey& b) { return a.key < b.key; });
-  std::vector<double> weight_before{0};
-  for (const WeightedKey& point : sample)
-    weight_before.push_back(weight_before.back() + point.weight);
-  const double share = ranks.sum(weight_before.back()) / ranks.size();
-
-  // All cuts are found together, one bit after the other.
-  std::vector<Key> cuts(ranks.size() + 1);
-  std::vector<double> below(ranks.size());
-  for (Key bit = end_of_curve / 2; bit > 0; bit /= 2) {
-    for (int rank = 1; rank < ranks.size(); ++rank) {
-      const auto is_below = [&](const WeightedKey& point) { return point.key < cuts[rank] + bit; };
-      below[rank] = weight_before[std::partition_point(sample.begin(), sample.end(), is_below) -
-                                  sample.begin()];
-    }
-    ranks.combine(below, Ranks::Operation::sum);
-    for (int rank = 1; rank < ranks.size(); ++rank)
-      cuts[rank] += below[rank] <= rank * share ? bit : 0;
-  }
-  cuts.back() = end_of_curve;
-  return cuts;
-}
-
-/// The way of one set of points from the caller's arrays to their owners.
 template <class Exec>
-class Route {
+class Partition final : public Placement<Exec> {
+  using Weights = std::optional<Span<const double>>;
+
  public:
-  /// The caller's indices, in the order in which the points are sent.
-  [[nodiscard]] Span<const int> order() const { return order_.span(); }
-  [[nodiscard]] const Pattern& pattern() const { return pattern_; }
+  Partition(const Exec& exec, const Ranks& ranks)
+      : exec_(exec), ranks_(ranks), exchange_(exec, ranks) {}
 
-  /// Each point weighs `weight`, plus its entry of `extra`, if given, which is in the order sent.
-  void add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve, double weight,
-                  Span<const double> extra, std::vector<WeightedKey>& sample);
+  void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
+             Geometry<Exec>& geometry, Report& report) override {
+    has_targets_ = targets.present;
+    const GivenSets points{wrapped(sources, layout, wrapped_sources_),
+                           wrapped(targets, layout, wrapped_targets_)};
+    const bool keeps_cuts = try_last_cuts(points, layout);
+    if (!keeps_cuts) cut_anew(points, layout, {});
+    double imbalance = distribute(points, layout, geometry, report);
+    // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
+    const bool is_worse = !keeps_cuts || imbalance > 1.05 * last_.imbalance;
+    if (is_worse && imbalance > 1.1) {
+      cut_anew(points, layout, fetch_weights(geometry.tree(), layout.cost));
+      imbalance = distribute(points, layout, geometry, report);
+    }
+    if (is_worse) last_ = {imbalance, ranks_.failures(), rows_received()};
+    geometry.finish(ranks_, territories(layout), report.seconds);
+  }
 
-  /// Without cuts, all points go to the rank `fallback`.
-  void plan(const Exec& exec, const Communicator& communicator, const GivenPoints& points,
-            const Curve& curve, Span<const Key> cuts, int fallback);
+  ArrayRef given_sources(const Geometry<Exec>& /*geometry*/) override {
+    return source_route_.unpack(exec_, given_sources_);
+  }
 
-  /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
-  Span<const double> pack(const Exec& exec, const GivenPoints& points);
-  /// Those again, in the caller's order.
-  ArrayRef unpack(const Exec& exec, Buffer<Exec, double>& room) const;
+  [[nodiscard]] Span<const int> source_order(const Geometry<Exec>& /*geometry*/) const override {
+    return source_route_.order();
+  }
+  [[nodiscard]] Span<const int> target_order(const Geometry<Exec>& /*geometry*/) const override {
+    return target_route().order();
+  }
+
+  void to_tree(Request& request, const Geometry<Exec>& geometry, Report& report) override {
+    request.sources = essential_.fetch_strengths(request.sources, source_route_.pattern(),
+                                                 geometry.tree().sources().order(), report.seconds);
+    send_to_owners(request.corrections, report.seconds);
+  }
+
+  Span<const double> columns_to_tree(Span<const double> given, int columns,
+                                     Buffer<Exec, double>& room, const Geometry<Exec>& geometry,
+                                     Report& report) override {
+    const auto gather = [&](Span<const double> from, Span<const int> order) {
+      gather_columns(exec_, from, columns, order, room);
+      return room.span();
+    };
+    return gather(essential_.fetch_columns(gather(given, source_route_.order()), columns,
+                                           source_route_.pattern(), report.seconds),
+                  geometry.tree().sources().order());
+  }
+
+  const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,
+                                 const Geometry<Exec>& geometry, Report& report) override {
+    return_results(results, geometry.tree().targets().order(), report.seconds);
+    returned_.summarise(exec_, taken.arguments, target_route().order(), taken.sources,
+                        {{}, {}, !has_targets_});
+    return returned_;
+  }
 
  private:
-  [[nodiscard]] Span<double> packed() const {
-    return {reinterpret_cast<double*>(items_.span().data()), 3 * order_.size()};
+  GivenPoints wrapped(const ArrayRef& points, const Layout& layout, Images<Exec>& copy) {
+    if (!layout.points.in_cell() || !points.present) return {points};
+    copy.make(exec_, layout.points.lattice, points, 0);
+    return {copy.wrapped()};
   }
 
-  Pattern pattern_;
-  RadixSort<Exec> sort_;
-  Buffer<Exec, int> order_{"shiftless::partition::order"};
-  Buffer<Exec, Keyed> items_{"shiftless::partition::items"};
-  Buffer<Exec, Index> counts_{"shiftless::partition::counts"};
-  Buffer<Exec, WeightedKey> sample_{"shiftless::partition::sample"};
+  [[nodiscard]] Index rows_received() const {
+    return source_route_.pattern().rows_received() +
+           (has_targets_ ? target_route_.pattern().rows_received() : 0);
+  }
+
+  void plan_routes(const GivenSets& points, const Layout& layout) {
+    // The virial of a small cell needs one split for all of its points.
+    const int direct_rank = layout.points.in_cell() && !has_targets_ ? 0 : ranks_.rank();
+    const Curve curve(layout.root);
+    source_route_.plan(exec_, ranks_, points.sources, curve, cuts_.span(), direct_rank);
+    if (has_targets_)
+      target_route_.plan(exec_, ranks_, points.targets, curve, cuts_.span(), direct_rank);
+  }
+
+  /// Whether they give each rank about as many points as they did.
+  bool try_last_cuts(const GivenSets& points, const Layout& layout) {
+    if (layout.direct || last_.failures != ranks_.failures() || cuts_on_host_.empty()) return false;
+    plan_routes(points, layout);
+    const auto change = static_cast<double>(std::abs(rows_received() - last_.rows));
+    return ranks_.max(change / static_cast<double>(last_.rows + 100)) < 0.1;
+  }
+
+  void cut_anew(const GivenSets& points, const TunedLayout& layout, const Weights& weights) {
+    cuts_on_host_ = layout.direct ? std::vector<Key>{}
+                                  : choose_cuts(points.sources, points.targets, Curve(layout.root),
+                                                layout.cost, weights);
+    cuts_.upload(exec_, cuts_on_host_);
+    plan_routes(points, layout);
+  }
+
+  /// Returns the most work of a rank, over the mean.
+  double distribute(const GivenSets& points, const TunedLayout& layout, Geometry<Exec>& geometry,
+                    Report& report) {
+    Timings& seconds = report.seconds;
+    move(source_route_, points.sources,
+         [&](Index count) { return essential_.room_for_own(count); });
+    if (layout.range > 0) send_images(layout);
+    if (has_targets_)
+      move(target_route_, points.targets,
+           [&](Index count) { return targets_.resize(exec_, 3 * count); });
+    essential_.connect(layout, cuts_on_host_, own_targets().rows,
+                       static_cast<int>(layout.cost.leaf_size()), seconds);
+    MomentHalo<Exec>* halo = essential_.halo();
+    geometry.move({{{essential_.points()}, {own_targets()}, !has_targets_},
+                   essential_.originals(),
+                   halo ? halo->imports() : Imports{},
+                   halo},
+                  layout, seconds);
+    if (layout.direct) return 1;
+    describe_tree(geometry.tree(), false, layout.cost, report);
+    Total all{report.work};
+    ranks_.join_later(all);
+    const double most = ranks_.max(report.work);
+    return most * ranks_.size() / all.value;
+  }
+
+  [[nodiscard]] Territories territories(const Layout& layout) const {
+    if (!layout.points.in_cell() || layout.direct) return {};
+    const Lattice& lattice = layout.points.lattice;
+    Bounds own = bounds_in_basis(exec_, lattice, essential_.original_points());
+    if (has_targets_) own.join(bounds_in_basis(exec_, lattice, own_targets()));
+    return {ranks_.of_each(own)};
+  }
+
+  [[nodiscard]] ArrayRef own_targets() const {
+    return has_targets_ ? ArrayRef::by_rows(targets_.span().data(), targets_.size() / 3, 3)
+                        : essential_.original_points();
+  }
+
+  /// A source's owner makes its images, which then go to owners of their own.
+  void send_images(const Layout& layout) {
+    images_.make(exec_, layout.points.lattice, essential_.original_points(), layout.side());
+    image_route_.plan(exec_, ranks_, {images_.images()}, Curve(layout.root), cuts_.span(), 0);
+    move(image_route_, {images_.images()},
+         [&](Index) { return essential_.room_for_images(images_, image_route_); });
+  }
+
+  std::vector<Key> choose_cuts(const GivenPoints& sources, const GivenPoints& targets,
+                               const Curve& curve, const CostModel& cost, const Weights& weights) {
+    const double of_point = cost.of_any_point();
+    const double of_target = of_point + (weights ? 0 : 2 * cost.of_paired_point());
+    const Span<const double> extra = weights.value_or(Span<const double>{});
+    std::vector<WeightedKey> sample;
+    if (has_targets_) {
+      source_route_.add_sample(exec_, sources, curve, of_point, {}, sample);
+      target_route_.add_sample(exec_, targets, curve, of_target, extra, sample);
+    } else {
+      source_route_.add_sample(exec_, sources, curve, of_point + of_target, extra, sample);
+    }
+    return cut_curve(ranks_, std::move(sample));
+  }
+
+  template <class MakeRoom>
+  void move(Route<Exec>& route, const GivenPoints& points, const MakeRoom& make_room) {
+    const Index count = route.pattern().rows_received();
+    if (count >= INT_MAX)
+      refuse<std::length_error>("a rank would hold ", count, " points; use more ranks");
+    const Span<double> room = make_room(count);
+    exchange_.start(route.pattern(), 3, route.pack(exec_, points), room);
+    exchange_.wait();
+  }
+
+  /// Of the caller's targets, in the order in which they were sent.
+  Span<const double> fetch_weights(const Tree<Exec>& tree, const CostModel& cost) {
+    const Pattern back = target_route().pattern().reversed();
+    const Index boxes = tree.boxes().size();
+    weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received());
+    const Span<double> own = weights_.span().part(boxes, back.rows_sent());
+    const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
+    weigh_targets(exec_, tree, cost.of_family(), weights_.span().part(0, boxes), own);
+    exchange_.template start<double>(back, 1, own, given);
+    exchange_.wait();
+    return given;
+  }
+
+  void send_to_owners(Corrections& corrections, Timings& seconds) {
+    if (corrections.empty()) return;
+    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
+    const int vectors = static_cast<int>(corrections.size());
+    make_room_for_fields(vectors, corrections[0].fields.parts);
+    fill_with_zeros(exec_, returned_.fields().values);
+    for (int v = 0; v < vectors; ++v) {
+      gather_fields(exec_, corrections[v].fields, source_route_.order(),
+                    returned_.fields().part(v));
+      corrections[v].fields = owned_.fields().part(v);
+    }
+    send_fields(source_route_.pattern(), returned_, owned_);
+  }
+
+  void return_results(const Results<Exec>& results, Span<const int> order, Timings& seconds) {
+    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
+    make_room_for_fields(results.vectors(), results.fields().parts.without_virial());
+    for (int v = 0; v < results.vectors(); ++v)
+      scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
+    send_fields(target_route().pattern().reversed(), owned_, returned_);
+  }
+
+  void make_room_for_fields(int vectors, const FieldParts& parts) {
+    returned_.resize(exec_, target_route().pattern().rows_sent(), vectors, parts);
+    owned_.resize(exec_, target_route().pattern().rows_received(), vectors, parts);
+  }
+
+  void send_fields(const Pattern& pattern, const Results<Exec>& from, const Results<Exec>& to) {
+    for (int v = 0; v < from.vectors(); ++v) {
+      exchange_.template start<double>(pattern, from.fields().stride, from.fields().part(v).values,
+                                       to.fields().part(v).values);
+    }
+    exchange_.wait();
+  }
+
+  [[nodiscard]] const Route<Exec>& target_route() const {
+    return has_targets_ ? target_route_ : source_route_;
+  }
+
+  Exec exec_;
+  const Ranks& ranks_;
+  Exchange<Exec> exchange_;
+  bool has_targets_ = false;
+  std::vector<Key> cuts_on_host_;
+  /// Of the points for which those were chosen.
+  struct {
+    double imbalance = 0;
+    int failures = 0;
+    Index rows = 0;
+  } last_;
+  Images<Exec> wrapped_sources_, wrapped_targets_, images_;
+  Route<Exec> source_route_, target_route_, image_route_;
+  EssentialSources<Exec> essential_{exec_, exchange_};
+  /// In the order in which the caller's targets are sent, and in that in which the owner got them.
+  Results<Exec> returned_, owned_;
+  Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
+  Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"};
+  Buffer<Exec, double> targets_{"shiftless::partition::targets"};
+  Buffer<Exec, double> weights_{"shiftless::partition::weights"};
 };
 
 }  // namespace shiftless::detail

@@ -71,10 +71,14 @@ void CoulombSum::sum() {
                     cell_of(*domain));
   // Atoms change their order, their ranks and their bonds only as neighbours are listed.
   if (!special_pairs_ || neighbor->ago == 0) {
-    SpecialPairs now = list_special_pairs(*atom, *force, world);
-    int has_changed = special_pairs_ && *special_pairs_ == now ? 0 : 1;
-    MPI_Allreduce(MPI_IN_PLACE, &has_changed, 1, MPI_INT, MPI_MAX, world);
-    if (has_changed != 0) plan_->set_exclusions(now.as_exclusions());
+    SpecialPairs now;
+    detail::Greatest has_changed;
+    ranks_.together([&] {
+      now = list_special_pairs(*atom, *force, ranks_);
+      has_changed.value = special_pairs_ && *special_pairs_ == now ? 0 : 1;
+      ranks_.join_later(has_changed);
+    });
+    if (has_changed.value > 0) plan_->set_exclusions(now.as_exclusions());
     special_pairs_ = std::move(now);
   }
   potential_.resize(atoms);

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "bindings/lammps/special_pairs.hpp"
+#include "distributed/communicator.hpp"
 #include "host/host_plan.hpp"
 
 namespace shiftless::lammps {
@@ -27,6 +28,7 @@ class CoulombSum final : public LAMMPS_NS::KSpace {
   void guarded(const std::function<void()>& work);
 
   double tolerance_ = 0;
+  detail::Communicator ranks_{world};
   host::HostPlan plan_;
   /// Absent until the first sum of a run.
   std::optional<SpecialPairs> special_pairs_;

@@ -1,8 +1,8 @@
 #include "bindings/lammps/special_pairs.hpp"
 
 #include <algorithm>
+#include <numeric>
 
-#include "distributed/communicator.hpp"
 #include "support/send_to_ranks.hpp"
 
 namespace shiftless::lammps {
@@ -33,15 +33,14 @@ detail::GivenExclusions SpecialPairs::as_exclusions() const {
 // An atom and the pairs that name it meet on a rank that follows from its ID, so no rank needs
 // a table of all atoms.
 SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::Force& force,
-                                MPI_Comm world) {
+                                const detail::Ranks& ranks) {
   if (atoms.molecular == LAMMPS_NS::Atom::ATOMIC) return {};
-  detail::Communicator ranks(world);
-  const std::vector<double> counts = ranks.of_each(atoms.nlocal);
-  const auto first = std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0.0);
+  const std::vector<int> counts = ranks.of_each(atoms.nlocal);
+  const Index first = std::accumulate(counts.begin(), counts.begin() + ranks.rank(), Index{0});
   std::vector<NumberedAtom> numbered;
   std::vector<HalfNumberedPair> halves;
   for (int i = 0; i < atoms.nlocal; ++i) {
-    const Index index = static_cast<Index>(first) + i;
+    const Index index = first + i;
     numbered.push_back({atoms.tag[i], index});
     for (int bonds = 1, entry = 0; bonds <= 3; ++bonds) {
       const double scale = force.special_coul[bonds];
@@ -58,16 +57,14 @@ SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::F
   Index greatest_id = 0;
   for (const NumberedAtom& atom : numbered) greatest_id = std::max(greatest_id, atom.id);
   SpecialPairs pairs;
-  ranks.together([&] {
-    std::vector<Index> index_of(greatest_id / ranks.size() + 1, -1);
-    for (const auto& [id, index] : numbered) index_of[id / ranks.size()] = index;
-    for (const auto& [id, index, scale] : halves) {
-      // A partner may have been deleted.
-      if (id > greatest_id || index_of[id / ranks.size()] < 0) continue;
-      pairs.indices.insert(pairs.indices.end(), {index, index_of[id / ranks.size()]});
-      pairs.scales.push_back(scale);
-    }
-  });
+  std::vector<Index> index_of(greatest_id / ranks.size() + 1, -1);
+  for (const auto& [id, index] : numbered) index_of[id / ranks.size()] = index;
+  for (const auto& [id, index, scale] : halves) {
+    // A partner may have been deleted.
+    if (id > greatest_id || index_of[id / ranks.size()] < 0) continue;
+    pairs.indices.insert(pairs.indices.end(), {index, index_of[id / ranks.size()]});
+    pairs.scales.push_back(scale);
+  }
   return pairs;
 }
 

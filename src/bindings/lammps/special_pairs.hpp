@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "shiftless/detail/solver/given_exclusions.hpp"
+#include "support/ranks.hpp"
 
 namespace shiftless::lammps {
 
@@ -23,6 +24,6 @@ struct SpecialPairs {
 
 /// Collective.
 SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::Force& force,
-                                MPI_Comm world);
+                                const detail::Ranks& ranks);
 
 }  // namespace shiftless::lammps

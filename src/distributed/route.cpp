@@ -1,4 +1,4 @@
-#include "distributed/partition.hpp"
+#include "distributed/route.hpp"
 
 namespace shiftless::detail {
 
@@ -24,11 +24,9 @@ void Route<Exec>::add_sample(const Exec& exec, const GivenPoints& points, const 
 }
 
 template <class Exec>
-void Route<Exec>::plan(const Exec& exec, const Communicator& communicator,
-                       const GivenPoints& points, const Curve& curve, Span<const Key> cuts,
-                       int fallback) {
+void Route<Exec>::plan(const Exec& exec, const Ranks& ranks, const GivenPoints& points,
+                       const Curve& curve, Span<const Key> cuts, int fallback) {
   const Index size = points.array.rows;
-  const int ranks = communicator.size();
   const Span<Keyed> items = items_.resize(exec, 2 * size);
   const auto bits = reduce<KeyBits>(
       "shiftless::partition::owners", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
@@ -42,16 +40,16 @@ void Route<Exec>::plan(const Exec& exec, const Communicator& communicator,
   for_each(
       "shiftless::partition::order", exec, 0, size,
       KOKKOS_LAMBDA(Index i) { order[i] = sorted[i].point; });
-  const Span<Index> counts = counts_.resize(exec, ranks);
+  const Span<Index> counts = counts_.resize(exec, ranks.size());
   for_each(
-      "shiftless::partition::counts", exec, 0, ranks, KOKKOS_LAMBDA(Index rank) {
+      "shiftless::partition::counts", exec, 0, ranks.size(), KOKKOS_LAMBDA(Index rank) {
         const auto start_of = [&](Index owner) {
           return first_where(0, static_cast<int>(size),
                              [&](int i) { return sorted[i].cell >= owner; });
         };
         counts[rank] = start_of(rank + 1) - start_of(rank);
       });
-  pattern_ = {communicator, download<Index>(exec, counts)};
+  pattern_ = {ranks, download<Index>(exec, counts)};
 }
 
 template <class Exec>

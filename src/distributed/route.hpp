@@ -1,0 +1,78 @@
+// Moves points to the ranks that own their stretch of the curve.
+#pragma once
+
+#include <algorithm>
+
+#include "distributed/curve.hpp"
+#include "support/exchange.hpp"
+#include "support/mix_bits.hpp"
+
+namespace shiftless::detail {
+
+struct WeightedKey {
+  Key key;
+  double weight;
+};
+
+/// Rank r owns the keys from cuts[r] to cuts[r + 1], and all stretches weigh about the same.
+/// Each rank passes a sample of its own points.
+inline std::vector<Key> cut_curve(const Ranks& ranks, std::vector<WeightedKey> sample) {
+  std::sort(sample.begin(), sample.end(),
+            [](const WeightedKey& a, const WeightedKey& b) { return a.key < b.key; });
+  std::vector<double> weight_before{0};
+  for (const WeightedKey& point : sample)
+    weight_before.push_back(weight_before.back() + point.weight);
+  const double share = ranks.sum(weight_before.back()) / ranks.size();
+
+  // All cuts are found together, one bit after the other.
+  std::vector<Key> cuts(ranks.size() + 1);
+  std::vector<double> below(ranks.size());
+  for (Key bit = end_of_curve / 2; bit > 0; bit /= 2) {
+    for (int rank = 1; rank < ranks.size(); ++rank) {
+      const auto is_below = [&](const WeightedKey& point) { return point.key < cuts[rank] + bit; };
+      below[rank] = weight_before[std::partition_point(sample.begin(), sample.end(), is_below) -
+                                  sample.begin()];
+    }
+    ranks.combine(below, Ranks::Operation::sum);
+    for (int rank = 1; rank < ranks.size(); ++rank)
+      cuts[rank] += below[rank] <= rank * share ? bit : 0;
+  }
+  cuts.back() = end_of_curve;
+  return cuts;
+}
+
+/// The way of one set of points from the caller's arrays to their owners.
+template <class Exec>
+class Route {
+ public:
+  /// The caller's indices, in the order in which the points are sent.
+  [[nodiscard]] Span<const int> order() const { return order_.span(); }
+  [[nodiscard]] const Pattern& pattern() const { return pattern_; }
+
+  /// Each point weighs `weight`, plus its entry of `extra`, if given, which is in the order sent.
+  void add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve, double weight,
+                  Span<const double> extra, std::vector<WeightedKey>& sample);
+
+  /// Without cuts, all points go to the rank `fallback`.
+  void plan(const Exec& exec, const Ranks& ranks, const GivenPoints& points, const Curve& curve,
+            Span<const Key> cuts, int fallback);
+
+  /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
+  Span<const double> pack(const Exec& exec, const GivenPoints& points);
+  /// Those again, in the caller's order.
+  ArrayRef unpack(const Exec& exec, Buffer<Exec, double>& room) const;
+
+ private:
+  [[nodiscard]] Span<double> packed() const {
+    return {reinterpret_cast<double*>(items_.span().data()), 3 * order_.size()};
+  }
+
+  Pattern pattern_;
+  RadixSort<Exec> sort_;
+  Buffer<Exec, int> order_{"shiftless::partition::order"};
+  Buffer<Exec, Keyed> items_{"shiftless::partition::items"};
+  Buffer<Exec, Index> counts_{"shiftless::partition::counts"};
+  Buffer<Exec, WeightedKey> sample_{"shiftless::partition::sample"};
+};
+
+}  // namespace shiftless::detail
