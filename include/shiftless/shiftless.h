@@ -55,6 +55,11 @@ shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kern
 /* That plan is SHIFTLESS_MIXED. With SHIFTLESS_DOUBLE, nothing is rounded to float. */
 shiftless_status shiftless_create_with_precision(shiftless_plan** plan, int dimension, int kernel,
                                                  double parameter, double tolerance, int precision);
+/* A plan over the ranks of a communicator, which is given as MPI_Comm_c2f(comm). See docs/mpi.md.
+ * All ranks must leave the same arrays null, so one without points passes any other address. */
+shiftless_status shiftless_create_distributed(shiftless_plan** plan, int communicator,
+                                              int dimension, int kernel, double parameter,
+                                              double tolerance, int precision);
 shiftless_status shiftless_destroy(shiftless_plan* plan);
 
 /* Declares that the plan will be used many times. */

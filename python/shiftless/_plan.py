@@ -3,6 +3,8 @@ from __future__ import annotations
 import json
 import weakref
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
@@ -12,6 +14,7 @@ from . import _native
 from ._arrays import Array, as_complex, as_pairs, as_points, as_real, with_all_axes
 from ._cell import Periodic, cell_of
 from ._kernels import KERNELS, parameter_of
+from ._ranks import handle_of, shared_errors
 from ._worker import worker
 
 if TYPE_CHECKING:
@@ -33,6 +36,10 @@ def _index_of(name: str, value: str, choices: Sequence[str]) -> int:
     return choices.index(value)
 
 
+def _fail_to_start(handle: int, message: str) -> None:
+    worker.call(lambda: _native.Plan.fail_to_start(handle, message))
+
+
 class Plan:
     """Sums a kernel over sources, for any number of point sets and charge vectors.
 
@@ -40,6 +47,7 @@ class Plan:
     1/r, -ln r (two dimensions), exp(-kappa r)/r, 1/sqrt(r^2 + epsilon^2), a spline with one
     `softening` or one for each source, exp(i wavenumber r)/r, and Stokes's for `flow`.
     With `precision="double"` nothing is rounded to float, as finite differences need.
+    With an mpi4py communicator as `comm`, each rank passes its own points, and all call alike.
 
     >>> Plan(1e-4, kernel="yukawa", kappa=2)
     <shiftless.Plan: kernel='yukawa', kappa=2, tol=0.0001, no points>
@@ -53,14 +61,20 @@ class Plan:
         dimension: int = 3,
         self_check: SelfCheck = "first_evaluation",
         precision: Precision = "mixed",
+        comm: Any = None,
         **parameter: ArrayLike | None,
     ) -> None:
-        given = parameter_of(kernel, parameter)
-        number, keyword, self._is_complex, _ = KERNELS[kernel]
-        value = float(0 if given.ndim else given)
-        check = _index_of("self_check", self_check, _SELF_CHECKS)
-        rounding = _index_of("precision", precision, _PRECISIONS)
-        settings = (number, value, dimension, float(tol), check, rounding)
+        self._comm = comm
+        handle = handle_of(comm)
+
+        fail = None if handle is None else partial(_fail_to_start, handle)
+        with shared_errors(fail):
+            given = parameter_of(kernel, parameter)
+            number, keyword, self._is_complex, _ = KERNELS[kernel]
+            value = float(0 if given.ndim else given)
+            check = _index_of("self_check", self_check, _SELF_CHECKS)
+            rounding = _index_of("precision", precision, _PRECISIONS)
+            settings = (number, value, dimension, float(tol), check, rounding, handle)
         self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
         self._self_check, self._precision = self_check, precision
         self._has_lengths = False
@@ -111,10 +125,11 @@ class Plan:
         periodic: Periodic,
         keeps_copies: bool = False,
     ) -> None:
-        x = as_points("sources", sources)
-        y = None if targets is None else as_points("targets", targets)
-        boundaries = cell_of(cell, periodic, self._dimension)
-        swapped = (y.copy(), x.copy(), boundaries) if y is not None and keeps_copies else None
+        with self._checks():
+            x = as_points("sources", sources)
+            y = None if targets is None else as_points("targets", targets)
+            boundaries = cell_of(cell, periodic, self._dimension)
+            swapped = (y.copy(), x.copy(), boundaries) if y is not None and keeps_copies else None
         self._set_points(x, y, boundaries, swapped)
 
     def _set_points(
@@ -136,7 +151,8 @@ class Plan:
         >>> plan.potential([1, 1]).round(6).tolist()
         [1.4, 1.4]
         """
-        given = as_real("softening", lengths, {1: "(n,)"})[:, np.newaxis, np.newaxis]
+        with self._checks():
+            given = as_real("softening", lengths, {1: "(n,)"})[:, np.newaxis, np.newaxis]
         self._call(lambda plan: plan.set_softening(given))
         self._has_lengths = True
 
@@ -151,10 +167,11 @@ class Plan:
         >>> plan.potential([1, 1]).tolist()
         [0.25, 0.25]
         """
-        indices = as_pairs(pairs)
-        factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
-        if factors.ndim == 0:
-            factors = np.broadcast_to(factors, len(indices))
+        with self._checks():
+            indices = as_pairs(pairs)
+            factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
+            if factors.ndim == 0:
+                factors = np.broadcast_to(factors, len(indices))
         self._call(lambda plan: plan.set_exclusions(indices, factors[:, np.newaxis, np.newaxis]))
 
     @overload
@@ -214,22 +231,25 @@ class Plan:
         >>> velocity.round(9).tolist()
         [[1.0, 0.0, 0.0]]
         """
-        f, g, n = (
-            None if values is None else as_real(name, values, {2: "(n, 3)", 3: "(n, vectors, 3)"})
-            for name, values in (
-                ("forces", forces),
-                ("stresslets", stresslets),
-                ("normals", normals),
+        with self._checks():
+            f, g, n = (
+                None
+                if values is None
+                else as_real(name, values, {2: "(n, 3)", 3: "(n, vectors, 3)"})
+                for name, values in (
+                    ("forces", forces),
+                    ("stresslets", stresslets),
+                    ("normals", normals),
+                )
             )
-        )
-        first = g if f is None else f
-        if first is None:
-            raise ValueError("shiftless: pass forces, stresslets or both")
-        pressure = np.empty((self.shape[0], *first.shape[1:-1]))
-        velocity = np.empty((*pressure.shape, 3))
-        vectors = {"forces": f, "stresslets": g, "normals": n, "velocity": velocity}
-        arrays = {name: with_all_axes(array, components=1) for name, array in vectors.items()}
-        arrays["pressure"] = with_all_axes(pressure, components=0)
+            first = g if f is None else f
+            if first is None:
+                raise ValueError("shiftless: pass forces, stresslets or both")
+            pressure = np.empty((self.shape[0], *first.shape[1:-1]))
+            velocity = np.empty((*pressure.shape, 3))
+            vectors = {"forces": f, "stresslets": g, "normals": n, "velocity": velocity}
+            arrays = {name: with_all_axes(array, components=1) for name, array in vectors.items()}
+            arrays["pressure"] = with_all_axes(pressure, components=0)
         self._call(lambda plan: plan.evaluate(False, **arrays))
         return velocity, pressure
 
@@ -318,6 +338,7 @@ class Plan:
                 dimension=dimension,
                 self_check=self._self_check,
                 precision=self._precision,
+                comm=self._comm,
                 **parameter,
             )
             plan._set_points(*self._swapped)
@@ -363,28 +384,35 @@ class Plan:
         derivatives: int,
         virial: bool = False,
     ) -> tuple[Array, ...]:
-        read = as_complex if self._is_complex else as_real
-        q = p = None
-        if dipoles is not None:
-            p = read("dipoles", dipoles, {2: "(n, dimension)", 3: "(n, vectors, dimension)"})
-            vectors = p.shape[1:-1]
-        if charges is not None:
-            q = read("charges", charges, {1: "(n,)", 2: "(n, vectors)"})
-            vectors = q.shape[1:]
-        if q is None and p is None:
-            raise ValueError("shiftless: pass charges, dipoles or both")
-        results = tuple(
-            np.empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
-            for axes in range(derivatives + 1)
-        )
-        arrays = {
-            "charges": with_all_axes(q, components=0),
-            "dipoles": with_all_axes(p, components=1),
-        }
-        for axes, name in enumerate(("potential", "gradient", "hessian")[: derivatives + 1]):
-            arrays[name] = with_all_axes(results[axes], components=axes)
+        with self._checks():
+            read = as_complex if self._is_complex else as_real
+            q = p = None
+            if dipoles is not None:
+                p = read("dipoles", dipoles, {2: "(n, dimension)", 3: "(n, vectors, dimension)"})
+                vectors = p.shape[1:-1]
+            if charges is not None:
+                q = read("charges", charges, {1: "(n,)", 2: "(n, vectors)"})
+                vectors = q.shape[1:]
+            if q is None and p is None:
+                raise ValueError("shiftless: pass charges, dipoles or both")
+            results = tuple(
+                np.empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
+                for axes in range(derivatives + 1)
+            )
+            arrays = {
+                "charges": with_all_axes(q, components=0),
+                "dipoles": with_all_axes(p, components=1),
+            }
+            for axes, name in enumerate(("potential", "gradient", "hessian")[: derivatives + 1]):
+                arrays[name] = with_all_axes(results[axes], components=axes)
         self._call(lambda plan: plan.evaluate(bool(virial), **arrays))
         return results
+
+    def _checks(self) -> AbstractContextManager[None]:
+        def fail(message: str) -> None:
+            self._call(lambda plan: plan.fail(message))
+
+        return shared_errors(None if self._comm is None else fail)
 
     def _call(self, work: Callable[[_native.Plan], T]) -> T:
         key = self._key

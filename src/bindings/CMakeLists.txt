@@ -11,7 +11,7 @@ endfunction()
 
 function(shiftless_add_binding name)
   add_library(${name} OBJECT ${ARGN})
-  target_link_libraries(${name} PUBLIC shiftless_host_plan LAPACK::LAPACK)
+  target_link_libraries(${name} PUBLIC shiftless_mpi_plan LAPACK::LAPACK)
   shiftless_compile_options(${name})
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
 endfunction()

@@ -4,7 +4,7 @@
 #include <optional>
 #include <thread>
 
-#include "host/host_plan.hpp"
+#include "host/plan_on_ranks.hpp"
 #include "shiftless/shiftless.h"
 #include "support/errors.hpp"
 
@@ -74,6 +74,33 @@ T& given(T* pointer, const char* name) {
   return *pointer;
 }
 
+/// For the calls that all ranks make: what one refuses here must not leave the others waiting.
+template <class Work>
+shiftless_status collective(shiftless_plan* plan, const Work& work) noexcept {
+  return guarded([&] {
+    shiftless::detail::Solver& solver = *given(plan, "plan").plan;
+    try {
+      work(*plan);
+    } catch (...) {
+      solver.fail(std::current_exception());
+    }
+  });
+}
+
+template <class Make>
+shiftless_status create(shiftless_plan** plan, const KernelChoice& choice, double tolerance,
+                        int precision, const Make& make) {
+  return guarded([&] {
+    shiftless::Options options{tolerance};
+    options.precision = static_cast<shiftless::Precision>(precision);
+    given(plan, "plan") = nullptr;
+    shiftless::host::HostPlan solver = make(options);
+    const bool is_complex = choice.listed().quantity == shiftless::detail::Quantity::complex;
+    *plan = new shiftless_plan{std::move(solver), choice.dimension, is_complex ? 2 : 1};
+    ++lifetime.plans;
+  });
+}
+
 shiftless::Cell cell_of(const double* periods, int dimension) {
   std::array<double, 3> lengths{};
   for (int axis = 0; axis < dimension && periods != nullptr; ++axis) lengths[axis] = periods[axis];
@@ -132,8 +159,8 @@ class Arrays {
 shiftless_status evaluate(shiftless_plan* plan, int vectors, const double* charges,
                           const double* dipoles, double* potential, double* gradient,
                           double* hessian, bool with_virial) {
-  return guarded([&] {
-    const Arrays arrays(given(plan, "plan"), vectors);
+  return collective(plan, [&](const shiftless_plan& own) {
+    const Arrays arrays(own, vectors);
     const int dimension = plan->dimension;
     Arguments arguments{arrays.at_sources(charges, 1),
                         arrays.at_sources(dipoles, dimension),
@@ -185,14 +212,18 @@ shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kern
 shiftless_status shiftless_create_with_precision(shiftless_plan** plan, int dimension, int kernel,
                                                  double parameter, double tolerance,
                                                  int precision) {
-  return guarded([&] {
-    shiftless::Options options{tolerance};
-    options.precision = static_cast<shiftless::Precision>(precision);
-    given(plan, "plan") = nullptr;
-    const KernelChoice choice{kernel, parameter, dimension};
-    const bool is_complex = choice.listed().quantity == shiftless::detail::Quantity::complex;
-    *plan = new shiftless_plan{host_plan(choice, options), dimension, is_complex ? 2 : 1};
-    ++lifetime.plans;
+  const KernelChoice choice{kernel, parameter, dimension};
+  return create(plan, choice, tolerance, precision,
+                [&](const shiftless::Options& options) { return host_plan(choice, options); });
+}
+
+shiftless_status shiftless_create_distributed(shiftless_plan** plan, int communicator,
+                                              int dimension, int kernel, double parameter,
+                                              double tolerance, int precision) {
+  const KernelChoice choice{kernel, parameter, dimension};
+  return create(plan, choice, tolerance, precision, [&](const shiftless::Options& options) {
+    return shiftless::host::plan_on_ranks(
+        communicator, [&] { return choice; }, options);
   });
 }
 
@@ -212,9 +243,8 @@ shiftless_status shiftless_prepare(shiftless_plan* plan) {
 shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count,
                                       const double* sources, int64_t target_count,
                                       const double* targets, const double* periods) {
-  return guarded([&] {
-    const int dimension = given(plan, "plan").dimension;
-    set_points(*plan, source_count, sources, target_count, targets, cell_of(periods, dimension));
+  return collective(plan, [&](shiftless_plan& own) {
+    set_points(own, source_count, sources, target_count, targets, cell_of(periods, own.dimension));
   });
 }
 
@@ -222,10 +252,9 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
                                                 const double* sources, int64_t target_count,
                                                 const double* targets, const double* vectors,
                                                 const int* periodic) {
-  return guarded([&] {
-    const int dimension = given(plan, "plan").dimension;
-    set_points(*plan, source_count, sources, target_count, targets,
-               cell_of(vectors, periodic, dimension));
+  return collective(plan, [&](shiftless_plan& own) {
+    set_points(own, source_count, sources, target_count, targets,
+               cell_of(vectors, periodic, own.dimension));
   });
 }
 
@@ -273,8 +302,8 @@ shiftless_status shiftless_evaluate_with_hessian_and_virial(shiftless_plan* plan
 shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,
                                          const double* stresslets, const double* normals,
                                          double* velocity, double* pressure) {
-  return guarded([&] {
-    const Arrays arrays(given(plan, "plan"), vectors);
+  return collective(plan, [&](const shiftless_plan& own) {
+    const Arrays arrays(own, vectors);
     Arguments arguments;
     arguments.forces = arrays.at_sources(forces, 3);
     arguments.forces.present = forces != nullptr || stresslets == nullptr;
@@ -311,4 +340,10 @@ extern "C" int shiftless_detail_parts(const shiftless_plan* plan) { return plan-
 /// Lets the Fortran module report what only it can see, such as the shape of an array.
 extern "C" shiftless_status shiftless_detail_refuse(const char* message) {
   return guarded([&] { refuse(message); });
+}
+
+/// Tells the other ranks of the latest such refusal.
+extern "C" shiftless_status shiftless_detail_share_refusal(shiftless_plan* plan) {
+  if (plan == nullptr) return SHIFTLESS_INVALID_ARGUMENT;
+  return collective(plan, [](shiftless_plan&) { throw std::invalid_argument(last_error.data()); });
 }

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "bindings/python_files.hpp"
-#include "host/host_plan.hpp"
+#include "host/plan_on_ranks.hpp"
 #include "io/report_json.hpp"
 #include "python_module_facts.hpp"
 #include "support/errors.hpp"
@@ -89,11 +89,30 @@ PYBIND11_MODULE(_native, module) {
       .def_static("triclinic", &Cell::triclinic);
   py::class_<Solver>(module, "Plan")
       .def(py::init([](int kernel, double parameter, int dimension, double tolerance,
-                       int self_check, int precision) {
+                       int self_check, int precision, std::optional<int> communicator) {
         Options options{tolerance, static_cast<SelfCheck>(self_check)};
         options.precision = static_cast<Precision>(precision);
-        return host::host_plan({kernel, parameter, dimension}, options);
+        const host::KernelChoice choice{kernel, parameter, dimension};
+        const py::gil_scoped_release released;
+        return communicator ? host::plan_on_ranks(
+                                  *communicator, [&] { return choice; }, options)
+                            : host::host_plan(choice, options);
       }))
+      .def_static(
+          "fail_to_start",
+          [](int communicator, const std::string& message) {
+            const auto refuse = [&]() -> host::KernelChoice {
+              throw std::invalid_argument(message);
+            };
+            host::plan_on_ranks(communicator, refuse, {});
+          },
+          py::call_guard<py::gil_scoped_release>())
+      .def(
+          "fail",
+          [](Solver& plan, const std::string& message) {
+            plan.fail(std::make_exception_ptr(std::invalid_argument(message)));
+          },
+          py::call_guard<py::gil_scoped_release>())
       .def("prepare", &Solver::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
            [](Solver& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {

@@ -44,6 +44,10 @@ module shiftless
       import
       character(kind=c_char), intent(in) :: message(*)
     end function
+    integer(c_int) function c_share_refusal(plan) bind(c, name='shiftless_detail_share_refusal')
+      import
+      type(c_ptr), value :: plan
+    end function
     integer(c_int) function c_parts(plan) bind(c, name='shiftless_detail_parts')
       import
       type(c_ptr), value :: plan
@@ -66,6 +70,13 @@ module shiftless
       import
       type(c_ptr), intent(inout) :: plan
       integer(c_int), value :: dimension, kernel, precision
+      real(c_double), value :: parameter, tolerance
+    end function
+    integer(c_int) function shiftless_create_distributed(plan, communicator, dimension, kernel, &
+                                                         parameter, tolerance, precision) bind(c)
+      import
+      type(c_ptr), intent(inout) :: plan
+      integer(c_int), value :: communicator, dimension, kernel, precision
       real(c_double), value :: parameter, tolerance
     end function
     integer(c_int) function shiftless_destroy(plan) bind(c)
@@ -166,12 +177,14 @@ contains
     if (size(letters) > 0) message = transfer(letters, message)
   end function
 
-  integer function create(self, dimension, kernel, tolerance, parameter, precision) result(status)
+  ! With the integer handle of a communicator, the plan is distributed over its ranks.
+  integer function create(self, dimension, kernel, tolerance, parameter, precision, comm) &
+    result(status)
     class(shiftless_plan), intent(inout) :: self
     integer, intent(in) :: dimension, kernel
     real(c_double), intent(in) :: tolerance
     real(c_double), intent(in), optional :: parameter
-    integer, intent(in), optional :: precision
+    integer, intent(in), optional :: precision, comm
     real(c_double) :: value
     integer(c_int) :: chosen
     status = self%destroy()
@@ -186,8 +199,13 @@ contains
       status = c_refuse('this kernel needs a parameter'//c_null_char)
       return
     end if
-    status = shiftless_create_with_precision(self%handle, int(dimension, c_int), &
-                                             int(kernel, c_int), value, tolerance, chosen)
+    if (present(comm)) then
+      status = shiftless_create_distributed(self%handle, int(comm, c_int), int(dimension, c_int), &
+                                            int(kernel, c_int), value, tolerance, chosen)
+    else
+      status = shiftless_create_with_precision(self%handle, int(dimension, c_int), &
+                                               int(kernel, c_int), value, tolerance, chosen)
+    end if
     if (status == shiftless_success) self%is_complex = c_parts(self%handle) == 2
   end function
 
@@ -221,14 +239,14 @@ contains
     if (present(vectors)) fits = fits .and. all(shape(vectors) == self%dimension)
     if (present(periodic)) fits = fits .and. size(periodic) == self%dimension
     if (.not. fits) then
-      status = c_refuse('sources, targets and the cell must have one row for each dimension of '// &
-                        'a plan that has been created'//c_null_char)
+      status = refuse_on_all(self, 'sources, targets and the cell must have one row for each '// &
+                             'dimension of a plan that has been created')
     else if (present(vectors) .and. .not. present(periods)) then
       flags = 1
       if (present(periodic)) flags(:size(periodic)) = merge(1_c_int, 0_c_int, periodic)
       status = shiftless_set_points_triclinic(self%handle, n, sources, m, targets, vectors, flags)
     else if (present(vectors) .or. present(periodic)) then
-      status = c_refuse('a cell is either periods, or vectors and perhaps periodic'//c_null_char)
+      status = refuse_on_all(self, 'a cell is either periods, or vectors and perhaps periodic')
     else
       status = shiftless_set_points(self%handle, n, sources, m, targets, periods)
     end if
@@ -259,7 +277,7 @@ contains
     if (present(scales)) fits = fits .and. (rank(scales) == 0 .or. &
                                             (rank(scales) == 1 .and. size(scales, kind=c_int64_t) == m))
     if (.not. fits) then
-      status = c_refuse('pairs must be (2, m), and scales one number or (m)'//c_null_char)
+      status = refuse_on_all(self, 'pairs must be (2, m), and scales one number or (m)')
       return
     end if
     allocate (factors(m), source=0.0_c_double)
@@ -290,7 +308,7 @@ contains
     u = address(seen, 'potential', [self%targets], potential)
     g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
     h = address(seen, 'hessian', [self%dimension, self%dimension, self%targets], hessian)
-    status = seen%status
+    status = shared(self, seen%status)
     if (status /= shiftless_success) return
     if (with_virial) then
       status = shiftless_evaluate_with_hessian_and_virial(self%handle, seen%vectors, q, p, u, g, h)
@@ -312,7 +330,7 @@ contains
     p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
     u = address(seen, 'potential', [self%targets], potential)
     g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
-    status = seen%status
+    status = shared(self, seen%status)
     if (status == shiftless_success) &
       status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, c_null_ptr)
   end function
@@ -331,17 +349,32 @@ contains
     n = address(seen, 'normals', [self%dimension, self%sources], normals)
     u = address(seen, 'velocity', [self%dimension, self%targets], velocity)
     p = address(seen, 'pressure', [self%targets], pressure)
-    status = seen%status
+    status = shared(self, seen%status)
     if (status == shiftless_success) &
       status = shiftless_evaluate_flow(self%handle, seen%vectors, f, g, n, u, p)
   end function
 
-  ! Null if the array is absent or empty. The first array of a call sets the number of vectors.
+  integer function refuse_on_all(self, message) result(status)
+    class(shiftless_plan), intent(in) :: self
+    character(*), intent(in) :: message
+    status = shared(self, c_refuse(message//c_null_char))
+  end function
+
+  ! The other ranks are in the call that this one has refused to make.
+  integer function shared(self, own) result(status)
+    class(shiftless_plan), intent(in) :: self
+    integer(c_int), intent(in) :: own
+    status = own
+    if (own /= shiftless_success) status = c_share_refusal(self%handle)
+  end function
+
+  ! Null if the array is absent. The first array of a call sets the number of vectors.
   type(c_ptr) function address(seen, name, extents, array)
     type(arrays), intent(inout) :: seen
     character(*), intent(in) :: name
     integer(c_int64_t), intent(in) :: extents(:)
     type(*), intent(in), contiguous, target, optional :: array(..)
+    real(c_double), target, save :: no_entries
     integer :: i
     logical :: fits
     address = c_null_ptr
@@ -356,6 +389,7 @@ contains
     end do
     if (.not. fits) seen%status = c_refuse(name//' does not have the shape that set_points and '// &
                                           'the sources call for'//c_null_char)
+    address = c_loc(no_entries)
     if (size(array, kind=c_int64_t) > 0) address = c_loc(array)
   end function
 

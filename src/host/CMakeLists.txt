@@ -11,4 +11,6 @@ shiftless_host_library(shiftless_host_plan "host_plan.cpp;kernel_choice.cpp" PRI
 target_include_directories(shiftless_host_plan PRIVATE "${PROJECT_BINARY_DIR}/kernels")
 if(SHIFTLESS_MPI)
   shiftless_host_library(shiftless_mpi_plan mpi_plan.cpp PUBLIC shiftless_host_plan MPI::MPI_CXX PRIVATE shiftless_mpi)
+else()
+  shiftless_host_library(shiftless_mpi_plan no_mpi.cpp PUBLIC shiftless_host_plan)
 endif()

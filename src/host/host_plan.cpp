@@ -69,6 +69,7 @@ class OnHostArrays final : public detail::Solver {
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const override {
     return solver_->virial(vector);
   }
+  void fail(const std::exception_ptr& error) override { solver_->fail(error); }
   [[nodiscard]] const Report& report() const override { return solver_->report(); }
 
  private:

@@ -31,7 +31,7 @@ if(ROUTE STREQUAL "package")
   run(${LAUNCHER} "${prefix}/bin/shiftless" eval points.npy --tol 1e-3 --check 100 -o fields.npy)
   list(LENGTH MPI_LAUNCHER with_mpi)
   build_consumer(cxx cxx.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DWITH_MPI=${with_mpi})
-  build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}")
+  build_consumer(others others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DON_RANKS=${with_mpi})
   build_consumer(wide others.cmake "-DCMAKE_PREFIX_PATH=${prefix}" -DCMAKE_Fortran_FLAGS=-fdefault-integer-8)
   foreach(program cxx/from_cxx cxx/own_kokkos others/release/release_2_c others/release/release_2_fortran wide/from_fortran wide/release/release_2_fortran
                   others/by_name wide/by_name others/from_c others/from_fortran others/release/release_1_c others/release/release_1_fortran
@@ -41,6 +41,7 @@ if(ROUTE STREQUAL "package")
   if(with_mpi)
     run(${MPI_LAUNCHER} 2 ${LAUNCHER} cxx/release/release_1_mpi)
     run(${MPI_LAUNCHER} 2 ${LAUNCHER} cxx/release/release_2_mpi)
+    run(${MPI_LAUNCHER} 3 ${LAUNCHER} others/on_ranks)
   endif()
 else()
   # A repository of the files as they are now, committed or not.
