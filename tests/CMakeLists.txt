@@ -88,13 +88,20 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp LINK shiftless_mpi test_support)
+  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp
+                   distributed/regions.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)
     add_test(NAME distributed.${ranks} COMMAND ${mpi_launcher} ${ranks} ${test_launcher} $<TARGET_FILE:distributed_tests> "[distributed]")
     set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
   endforeach()
+  foreach(ranks 7 16)
+    add_test(NAME distributed.${ranks} COMMAND ${mpi_launcher} ${ranks} ${test_launcher} $<TARGET_FILE:distributed_tests> "[regions]")
+    set_tests_properties(distributed.${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 600)
+  endforeach()
+  add_test(NAME distributed.17 COMMAND ${mpi_launcher} 17 ${test_launcher} $<TARGET_FILE:distributed_tests> "[many]")
+  set_tests_properties(distributed.17 PROPERTIES PROCESSORS 17 TIMEOUT 600)
   add_test(NAME distributed.huge COMMAND ${mpi_launcher} 2 ${test_launcher} $<TARGET_FILE:distributed_tests> "[huge]")
   set_tests_properties(distributed.huge PROPERTIES PROCESSORS 2 TIMEOUT 600)
 endif()
@@ -129,6 +136,10 @@ if(SHIFTLESS_PYTHON)
     add_test(NAME manual COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/consumer/test_manual.py")
     set_tests_properties(files manual release.command_line PROPERTIES
                          ENVIRONMENT "OMP_NUM_THREADS=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python;SHIFTLESS_COMMAND=${runner} '$<TARGET_FILE:shiftless_cli>'")
+  endif()
+  if(SHIFTLESS_MPI)
+    add_test(NAME python.ranks COMMAND ${mpi_launcher} 3 ${test_launcher} ${pytest} -x "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_ranks.py")
+    set_tests_properties(python.ranks PROPERTIES PROCESSORS 3 TIMEOUT 300 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endif()
   add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py"

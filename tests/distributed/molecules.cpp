@@ -8,10 +8,7 @@ namespace {
 
 std::vector<double> virial_together(DistributedPlan<Exec, Coulomb>& plan, const Problem& whole,
                                     Spread spread) {
-  Problem own(own_part(whole.sources, spread), own_part(whole.charges, spread));
-  own.dipoles = own_part(whole.dipoles, spread);
-  own.cell = whole.cell;
-  return virial_by(plan, own);
+  return virial_by(plan, own_problem(whole, spread));
 }
 
 TEST_CASE("Exclusions and the virial, with molecules torn between ranks", "[distributed]") {

@@ -1,7 +1,10 @@
-#include "distributed/exchange.hpp"
+#include "distributed/coarse_moments.hpp"
+#include "distributed/communicator.hpp"
 #include "distributed/world.hpp"
+#include "harness/events.hpp"
 #include "harness/ewald.hpp"
 #include "harness/hard_draws.hpp"
+#include "support/exchange.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -36,6 +39,28 @@ TEST_CASE("Fewer points than ranks", "[distributed]") {
   auto with_tree = plan_for(1e-3, Coulomb{}, SelfCheck::first_evaluation);
   check_within(solve_together(with_tree, problem, Spread::dealt), sum_exactly(Coulomb{}, problem),
                1e-3);
+}
+
+TEST_CASE("So they are on many ranks, whose coarse boxes have several levels", "[many]") {
+  const Problem problem(samples::points(GENERATE("cube", "plummer"), 12000));
+  auto plan = plan_for(1e-2);
+  check_within(solve_together(plan, problem, Spread::dealt), sum_exactly(Coulomb{}, problem, 60),
+               1e-2);
+}
+
+TEST_CASE("Points that move in open space keep their owners' stretches", "[distributed]") {
+  Problem problem(samples::points("plummer", either(6000, 1000)));
+  auto plan = plan_for(1e-3);
+  for (int step = 0; step < 4; ++step) {
+    CAPTURE(step);
+    // The last points are others altogether.
+    if (step == 3) problem = Problem(samples::points("sphere", either(6000, 1000)));
+    advance(problem.sources, 1e-6);
+    Fields fields;
+    const Events events = events_of([&] { fields = solve_together(plan, problem, Spread::dealt); });
+    check_within(fields, sum_exactly(Coulomb{}, problem, 100), 1e-3);
+    if (step == 1 || step == 2) CHECK(events.labels.count("shiftless::partition::sample") == 0);
+  }
 }
 
 TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
@@ -155,41 +180,64 @@ TEST_CASE("Bad input on one rank is the same error on all", "[distributed]") {
 }
 
 TEST_CASE("Messages can go through copies on the host", "[distributed]") {
-  detail::Communicator communicator(MPI_COMM_WORLD);
-  detail::Exchange<Exec> exchange(Exec(), communicator, true);
+  detail::Communicator communicator(MPI_COMM_WORLD, true);
+  detail::Exchange<Exec> exchange(Exec(), communicator);
   const Scalars out = to_view(std::vector<double>(world.size, world.rank));
   const Scalars in("in", world.size);
-  const Scalars sum = to_view(std::vector<double>{2});
   exchange.start<double>({communicator, std::vector<detail::Index>(world.size, 1)}, 1,
                          {out.data(), world.size}, {in.data(), world.size});
-  exchange.start_sum({sum.data(), 1});
   exchange.wait();
   std::vector<double> expected(world.size);
   std::iota(expected.begin(), expected.end(), 0);
   CHECK(to_host(in) == expected);
-  CHECK(to_host(sum)[0] == 2 * world.size);
 }
 
-// With a GPU and an MPI that knows nothing of it, this crashes if the sum gets device memory.
-TEST_CASE("A sum goes through the host even where messages do not", "[distributed]") {
-  detail::Communicator communicator(MPI_COMM_WORLD);
-  detail::Exchange<Exec> exchange(Exec(), communicator, false);
-  const Scalars sum = to_view(std::vector<double>{2});
-  exchange.start_sum({sum.data(), 1});
-  exchange.wait();
-  CHECK(to_host(sum)[0] == 2 * world.size);
+TEST_CASE("Each rank gets every other's part of the far boxes once, and few boxes",
+          "[distributed][many]") {
+  using detail::CoarseBox;
+  constexpr int last_level = 4, along = 1 << last_level;
+  std::vector<detail::Key> cuts;
+  for (int rank = 0; rank <= world.size; ++rank)
+    cuts.push_back(detail::end_of_curve / world.size * rank);
+  cuts.back() = detail::end_of_curve;
+  const detail::Key begin = cuts[world.rank], end = cuts[world.rank + 1];
+  // Each small box has a unit charge, and its parents have the sums.
+  std::map<std::array<int, 4>, double> charges;
+  int touching = 0;
+  for (int i = 0; i < along * along * along; ++i) {
+    const int at[3]{i % along, i / along % along, i / along / along};
+    touching += int{detail::Curve::touches(at, last_level, begin, end)};
+    const detail::Key key = detail::key_of_box(at, last_level);
+    for (int up = 0; up <= last_level - 2 && key >= begin && key < end; ++up)
+      ++charges[{last_level - up, at[0] >> up, at[1] >> up, at[2] >> up}];
+  }
+  std::vector<CoarseBox> boxes;
+  std::vector<double> own;
+  for (const auto& [box, charge] : charges) {
+    boxes.push_back({{{}, box[0]}, {box[1], box[2], box[3]}});
+    own.push_back(charge);
+  }
+  const detail::Communicator ranks(MPI_COMM_WORLD);
+  detail::CoarseMoments moments(ranks);
+  const auto needed = moments.plan(boxes, cuts, true);
+  const std::vector<double> sums = moments.sum(own, 1, 1);
+  REQUIRE(sums.size() == needed.size());
+  for (std::size_t i = 0; i < sums.size(); ++i)
+    CHECK(sums[i] == 1 << 3 * (last_level - needed[i].level));
+  CHECK(std::accumulate(sums.begin(), sums.end(), 0.0) + touching == along * along * along);
+  CHECK(needed.size() < along * along * along / 3);
 }
 
 TEST_CASE("A message may be larger than an int can count", "[huge]") {
-  detail::Communicator communicator(MPI_COMM_WORLD);
+  detail::Mail mail(MPI_COMM_WORLD);
   std::vector<std::uint64_t> words((std::size_t{1} << 28U) + 5);
   if (world.rank == 0) {
     std::iota(words.begin(), words.end(), 0);
-    communicator.send(words.data(), 8 * words.size(), 1);
+    mail.send(words.data(), 8 * words.size(), 1);
   } else {
-    communicator.receive(words.data(), 8 * words.size(), 0);
+    mail.receive(words.data(), 8 * words.size(), 0);
   }
-  communicator.wait();
+  CHECK(mail.wait());
   CHECK(std::accumulate(words.begin(), words.end(), std::uint64_t{0}) ==
         words.size() * (words.size() - 1) / 2);
 }

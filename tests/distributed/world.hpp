@@ -29,8 +29,30 @@ inline int holder_of(std::size_t index, Spread spread) {
   return skipped + static_cast<int>(index % (world.size - skipped));
 }
 
-template <class T>
-std::vector<T> own_part(const std::vector<T>& all, Spread spread) {
+/// The rank of each point.
+using Holders = std::vector<int>;
+
+inline int holder_of(std::size_t index, const Holders& holders) { return holders[index]; }
+
+/// Bricks of equally many points, as a code for molecular dynamics has. With `axes` of one, slices.
+inline Holders in_bricks(const std::vector<Point>& points, int axes = 3) {
+  std::vector<int> order(points.size());
+  std::iota(order.begin(), order.end(), 0);
+  Holders holders(points.size());
+  const std::function<void(int*, int*, int, int, int)> divide = [&](int* begin, int* end, int first,
+                                                                    int ranks, int axis) {
+    if (ranks == 1) return void(std::for_each(begin, end, [&](int i) { holders[i] = first; }));
+    std::sort(begin, end, [&](int i, int j) { return points[i][axis] < points[j][axis]; });
+    int* const middle = begin + (end - begin) * (ranks / 2) / ranks;
+    divide(begin, middle, first, ranks / 2, (axis + 1) % axes);
+    divide(middle, end, first + ranks / 2, ranks - ranks / 2, (axis + 1) % axes);
+  };
+  divide(order.data(), order.data() + order.size(), 0, world.size, 0);
+  return holders;
+}
+
+template <class T, class Layout>
+std::vector<T> own_part(const std::vector<T>& all, const Layout& spread) {
   std::vector<T> own;
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (holder_of(i, spread) == world.rank) own.push_back(all[i]);
@@ -38,13 +60,19 @@ std::vector<T> own_part(const std::vector<T>& all, Spread spread) {
   return own;
 }
 
-template <class Kernel>
-Fields solve_together(DistributedPlan<Exec, Kernel>& plan, const Problem& whole, Spread spread) {
+template <class Layout>
+Problem own_problem(const Problem& whole, const Layout& spread) {
   Problem own(own_part(whole.sources, spread), own_part(whole.charges, spread));
   own.dipoles = own_part(whole.dipoles, spread);
   own.cell = whole.cell;
   if (whole.targets) own.targets = own_part(*whole.targets, spread);
-  const Fields fields = solve(plan, own);
+  return own;
+}
+
+template <class Kernel, class Layout>
+Fields solve_together(DistributedPlan<Exec, Kernel>& plan, const Problem& whole,
+                      const Layout& spread) {
+  const Fields fields = solve(plan, own_problem(whole, spread));
 
   const std::size_t count = whole.target_points().size();
   Fields all{std::vector<double>(count), std::vector<double>(count * Kernel::dimension)};
@@ -69,7 +97,8 @@ DistributedPlan<Exec, Kernel> plan_for(double tolerance, const Kernel& kernel = 
 }
 
 /// This rank's share of the pairs, in the numbers that the particles have once they are spread.
-inline Excluded renumbered(const Excluded& all, std::size_t particles, Spread spread) {
+template <class Layout>
+Excluded renumbered(const Excluded& all, std::size_t particles, const Layout& spread) {
   std::vector<std::int64_t> numbers(particles);
   std::int64_t next = 0;
   for (int rank = 0; rank < world.size; ++rank) {

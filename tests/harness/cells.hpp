@@ -29,6 +29,20 @@ inline Problem filling(const Vectors& vectors, const Axes& periodic, int count, 
   return problem;
 }
 
+/// Each point goes straight on, at up to this speed along each axis.
+inline void advance(std::vector<Point>& points, double speed, int dimension = 3) {
+  const std::vector<Point> velocities = random_dipoles(points.size(), speed, dimension);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = moved({points[i]}, 1, velocities[i])[0];
+}
+
+inline void deform(Problem& problem, const Vectors& matrix, const Axes& periodic = xyz) {
+  for (Point& point : problem.sources) point = in_basis(point, matrix);
+  Vectors vectors;
+  for (int i = 0; i < 3; ++i) vectors[i] = in_basis(problem.cell.vector(i), matrix);
+  problem.cell = Cell::triclinic(vectors, periodic);
+}
+
 /// Checks a plan that has a tree, and the direct sum, which has to be as good as the reference.
 template <class Kernel = Coulomb>
 void check_both_ways(const Problem& problem, const Exact& exact, double tolerance,

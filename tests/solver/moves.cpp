@@ -25,20 +25,6 @@ bool keeps_tree(Plan<Exec, Kernel>& plan, const Problem& problem) {
   return events.labels.count("shiftless::sort::keys") == 0;
 }
 
-/// Each point goes straight on, at up to this speed along each axis.
-void advance(std::vector<Point>& points, double speed, int dimension = 3) {
-  const std::vector<Point> velocities = random_dipoles(points.size(), speed, dimension);
-  for (std::size_t i = 0; i < points.size(); ++i)
-    points[i] = moved({points[i]}, 1, velocities[i])[0];
-}
-
-void deform(Problem& problem, const Vectors& matrix, const Axes& periodic = xyz) {
-  for (Point& point : problem.sources) point = in_basis(point, matrix);
-  Vectors vectors;
-  for (int i = 0; i < 3; ++i) vectors[i] = in_basis(problem.cell.vector(i), matrix);
-  problem.cell = Cell::triclinic(vectors, periodic);
-}
-
 /// Its second step has told it their speed.
 Plan<Exec, Coulomb> plan_with_buffer(Problem& problem, double tolerance) {
   auto plan = unchecked_plan(tolerance);
