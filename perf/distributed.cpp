@@ -1,31 +1,80 @@
-// `mpirun -np P distributed_benchmark [key=value ...]` prints JSON: times, and each rank's counts.
+// `mpirun -np P distributed_benchmark [key=value ...]` prints JSON for `rounds` steps after two
+// first ones. The shape `water` moves in a cell, with exclusions, and each rank holds a brick of
+// it. In open space, each rank holds points from the whole domain, so nearly all of them have to
+// travel.
 #include <cstdio>
+#include <numeric>
 #include <shiftless/distributed_plan.hpp>
 
-#include "measure.hpp"
+#include "water.hpp"
 
 namespace {
 
 using namespace shiftless;
 using namespace shiftless::perf;
 
+Water brick_of_water(std::int64_t atoms, int rank, int ranks) {
+  const auto along = static_cast<int>(std::lround(std::cbrt(static_cast<double>(atoms) / 3)));
+  Water::Sites parts{};
+  MPI_Dims_create(ranks, 3, parts.data());
+  Water::Sites first{};
+  Water::Sites count{};
+  for (int axis = 0; axis < 3; rank /= parts[axis++]) {
+    first[axis] = along * (rank % parts[axis]) / parts[axis];
+    count[axis] = along * (rank % parts[axis] + 1) / parts[axis] - first[axis];
+  }
+  const double side = along * std::cbrt(Water::volume_of_molecule);
+  return {along, {{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}, first, count};
+}
+
+double over_ranks(double value, MPI_Op operation) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, MPI_COMM_WORLD);
+  return value;
+}
+
 io::Json measure(const Settings& settings, int rank, int ranks) {
-  // Each rank's points are spread over the whole domain, so nearly all of them have to move.
-  const Particles particles(settings.shape, settings.n / ranks, settings.signs, rank + 1);
   DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, settings.tolerance);
   plan.prepare();
-  const double seconds = in_turns(settings.rounds, {[&] { particles.sum_with(plan); }})[0];
+  std::optional<Water> water;
+  if (settings.shape == "water") water = brick_of_water(settings.n, rank, ranks);
+  const std::int64_t own =
+      water ? static_cast<std::int64_t>(water->points.size()) : settings.n / ranks;
+  Particles particles(water ? "cube" : settings.shape, own, settings.signs, rank + 1);
+  if (water) {
+    std::int64_t end = 0;
+    MPI_Scan(&own, &end, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    plan.set_exclusions(water->exclusions(end - own));
+    particles.charges = samples::to_view(water->charges);
+  }
 
+  std::mt19937_64 random(rank);
+  std::vector<double> seconds;
+  for (int step = 0; step < 2 + settings.rounds; ++step) {
+    if (water) {
+      water->move(random);
+      particles.points = samples::to_view(water->points);
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+    const Cell cell = water ? Cell::triclinic(water->vectors) : Cell{};
+    seconds.push_back(over_ranks(seconds_of([&] { particles.sum_with(plan, cell); }), MPI_MAX));
+  }
+
+  const std::vector<double> later(seconds.begin() + 2, seconds.end());
   const Report& report = plan.report();
   io::Json json{{"shape", settings.shape},
-                {"n", settings.n},
+                {"n", std::llround(over_ranks(static_cast<double>(own), MPI_SUM))},
                 {"tolerance", settings.tolerance},
-                {"total_s", seconds}};
+                {"threads", host::Runtime::threads()},
+                {"first_step_s", seconds[0]},
+                {"total_s", median(later)},
+                {"mean_step_s", std::accumulate(later.begin(), later.end(), 0.0) / settings.rounds},
+                {"least_step_s", *std::min_element(later.begin(), later.end())}};
   io::add_report(json, report);
+  for (auto& phase : json["phases"]) phase = over_ranks(phase.get<double>(), MPI_MAX);
   const auto of_each_rank = [&](auto value) {
-    const auto own = static_cast<double>(value);
+    const auto mine = static_cast<double>(value);
     std::vector<double> all(ranks);
-    MPI_Allgather(&own, 1, MPI_DOUBLE, all.data(), 1, MPI_DOUBLE, MPI_COMM_WORLD);
+    MPI_Allgather(&mine, 1, MPI_DOUBLE, all.data(), 1, MPI_DOUBLE, MPI_COMM_WORLD);
     return all;
   };
   json["work"] = of_each_rank(report.work);

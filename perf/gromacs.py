@@ -147,8 +147,9 @@ class Gromacs:
     def tuned(self, error: float) -> Setting:
         """The fastest of those with about the coarsest mesh that keeps within the error."""
         seconds = {}
-        for cutoff, order in itertools.product((1.0, 1.15, 1.3), (4, 5, 6, 8)):
-            setting = Setting(cutoff, error / 4, 0.17 * cutoff, order)
+        for cutoff, order in itertools.product((1.0, 1.15, 1.3), (5, 6, 8)):
+            # The cut-off then leaves about half of the error.
+            setting = Setting(cutoff, error / 10, 0.11 * cutoff, order)
             while setting.fourierspacing > 0.06 and (found := self.error(setting)) > error:
                 finer = min((error / found) ** (1 / order), 0.96)
                 setting = replace(setting, fourierspacing=setting.fourierspacing * finer)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -73,10 +74,14 @@ class Run:
 class Lammps:
     program: Path
     plugins: Path
+    #: For more than two ranks, such as "srun -n {ranks}".
+    launcher: str = ""
 
     def run(self, *parts: str, ranks: int = 1, threads: int = 1) -> Run:
         launcher = shutil.which("mpiexec", path=f"{self.program.parent}:{os.environ['PATH']}")
         command = [str(launcher), "-n", str(ranks)] if ranks > 1 else []
+        if self.launcher and ranks > 2:
+            command = shlex.split(self.launcher.format(ranks=ranks))
         settings = {"LAMMPS_PLUGIN_PATH": str(self.plugins), "OMP_NUM_THREADS": str(threads)}
         with tempfile.TemporaryDirectory() as folder:
             shutil.copytree(EXAMPLES, folder, dirs_exist_ok=True)

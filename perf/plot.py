@@ -71,6 +71,25 @@ def scaling(figure: Figure, files: list[Row]) -> None:
     axes.legend()
 
 
+def ranks(figure: Figure, files: list[Row]) -> None:
+    figure.set_size_inches(9, 3.8)
+    strong = figure.add_subplot(121, xlabel="ranks", ylabel="speed-up", title="strong scaling")
+    weak = figure.add_subplot(122, xlabel="ranks", ylabel="efficiency", title="weak scaling")
+    for shape, rows in grouped(files, "shape").items():
+        for axes, scaling, power in ((strong, "strong", 0), (weak, "weak", 1)):
+            own = [row for row in rows if row["scaling"] == scaling]
+            rates = [row["n"] / row["total_s"] / row["ranks"] ** power for row in own]
+            relative = [rate / rates[0] for rate in rates]
+            axes.plot([row["ranks"] for row in own], relative, "o-", label=shape)
+    for axes in (strong, weak):
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+    strong.set_yscale("log", base=2)
+    strong.yaxis.set_major_formatter("{x:g}")
+    weak.set_ylim(bottom=0)
+    weak.legend()
+
+
 def span(figure: Figure, files: list[Row]) -> None:
     axes = figure.add_subplot(xlabel="levels that share a frame", ylabel="relative L2 error")
     for order, rows in grouped(files, "order").items():
@@ -86,7 +105,13 @@ def main() -> None:
     parser.add_argument("-o", "--output", required=True, type=Path)
     arguments = parser.parse_args()
     files = [json.loads(path.read_text()) for path in arguments.files]
-    plots = {"portability": portability, "fmm3d": against_error, "scaling": scaling, "span": span}
+    plots = {
+        "portability": portability,
+        "fmm3d": against_error,
+        "scaling": scaling,
+        "span": span,
+        "ranks": ranks,
+    }
     names = {file["benchmark"] for file in files}
     if len(names) != 1 or not names <= plots.keys():
         parser.error(f"the files must all come from one of {', '.join(plots)}")

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import shlex
 import subprocess
 import sys
 import time
@@ -23,6 +24,7 @@ import numpy as np
 
 Row = dict[str, Any]
 BUILD = Path(__file__).resolve().parent.parent / "build"
+MPIRUN = "mpirun --oversubscribe --bind-to none -np {ranks}"
 
 
 def run(command: list[Any], threads: int, settings: Row) -> Row:
@@ -36,9 +38,9 @@ def one_sum(threads: int = 2, build: Path = BUILD, **settings: Any) -> Row:
     return dict(run([build / "benchmark", "sum"], threads, defaults | settings)["results"])
 
 
-def on_ranks(ranks: int, threads: int = 1, **settings: Any) -> Row:
-    launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", ranks]
-    return run([*launcher, BUILD / "distributed_benchmark"], threads, {"rounds": 1} | settings)
+def on_ranks(ranks: int, threads: int = 1, launcher: str = MPIRUN, **settings: Any) -> Row:
+    start = shlex.split(launcher.format(ranks=ranks, threads=threads))
+    return run([*start, BUILD / "distributed_benchmark"], threads, {"rounds": 1} | settings)
 
 
 def in_turns(rounds: int, runs: list[Callable[[], Row]]) -> list[Row]:
@@ -102,17 +104,32 @@ def busy(rounds: int) -> list[Row]:
     return in_turns(rounds, [partial(beside, processes) for processes in (0, 2)])
 
 
+# The shape, the tolerance, the points for strong scaling, and the steps of a run.
+ON_RANKS = (("water", 1e-4, 1e5, 40), ("cube", 1e-6, 1e6, 3), ("plummer", 1e-6, 1e6, 3))
+
+
 def two_ranks(rounds: int) -> list[Row]:
     runs: list[Callable[[], Row]] = [
-        partial(on_ranks, ranks, 2 // ranks, shape=shape, n=2e6)
-        for shape in ("cube", "plummer")
+        partial(on_ranks, ranks, 2 // ranks, shape=shape, tol=tol, n=n, rounds=steps)
+        for shape, tol, n, steps in ON_RANKS
         for ranks in (1, 2)
     ]
     return in_turns(rounds, runs)
 
 
-def many_ranks(_rounds: int) -> list[Row]:
-    return [on_ranks(n, shape=shape, n=2e6) for shape in ("cube", "plummer") for n in (4, 16)]
+def over_ranks(rounds: int, counts: list[int], threads: int, launcher: str) -> list[Row]:
+    """Strong scaling, and weak scaling with 1e5 points on each rank."""
+
+    def one(scaling: str, ranks: int, **settings: Any) -> Row:
+        return {"scaling": scaling} | on_ranks(ranks, threads, launcher, **settings)
+
+    runs: list[Callable[[], Row]] = [
+        partial(one, scaling, ranks, shape=shape, tol=tol, n=size, rounds=steps)
+        for shape, tol, n, steps in ON_RANKS
+        for ranks in counts
+        for scaling, size in (("strong", n), ("weak", 1e5 * ranks))
+    ]
+    return in_turns(rounds, runs)
 
 
 def fmm3d_sum(shape: str, eps: float) -> Row:
@@ -154,14 +171,21 @@ def fmm3d(rounds: int) -> list[Row]:
 
 
 def main() -> None:
-    every = (scaling, threads, busy, two_ranks, many_ranks, fmm3d)
+    every = (scaling, threads, busy, two_ranks, fmm3d)
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("name", choices=[*suites, "against"])
+    parser.add_argument("name", choices=[*suites, "against", "ranks"])
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--other", type=Path, help="the build folder that `against` compares with")
+    parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2], help="for `ranks`")
+    parser.add_argument("--threads", type=int, default=1, help="of each of those")
+    parser.add_argument("--launcher", default=MPIRUN, help="such as 'srun -n {ranks} -c {threads}'")
     arguments = parser.parse_args()
-    if arguments.name != "against":
+    if arguments.name == "ranks":
+        results = over_ranks(
+            arguments.rounds, arguments.ranks, arguments.threads, arguments.launcher
+        )
+    elif arguments.name != "against":
         results = suites[arguments.name](arguments.rounds)
     elif arguments.other:
         results = against(arguments.rounds, arguments.other)

@@ -34,12 +34,19 @@ inline Vectors dodecahedron(double volume) {
 struct Water {
   static constexpr double volume_of_molecule = 29.9;
 
-  Water(int along, const Vectors& cell) : vectors(cell) {
-    std::mt19937_64 random(along);
+  using Sites = std::array<int, 3>;
+
+  Water(int along, const Vectors& cell) : Water(along, cell, {}, {along, along, along}) {}
+
+  /// So many of the sites along each vector, from the first on.
+  Water(int along, const Vectors& cell, const Sites& first, const Sites& count) : vectors(cell) {
+    std::mt19937_64 random(
+        along * (1 + (first[2] * along + first[1]) * std::uint64_t{1} * along + first[0]));
     std::normal_distribution<double> normal;
     const auto draw = [&] { return Point{normal(random), normal(random), normal(random)}; };
-    for (int i = 0; i < along * along * along; ++i) {
-      const std::array<int, 3> site{i % along, i / along % along, i / along / along};
+    for (int i = 0; i < count[0] * count[1] * count[2]; ++i) {
+      const Sites site{first[0] + i % count[0], first[1] + i / count[0] % count[1],
+                       first[2] + i / count[0] / count[1]};
       const Point place = combined({1.0 * site[0], 1.0 * site[1], 1.0 * site[2]}, vectors);
       const Point oxygen = combined({1.0 / along, 0.25, 0}, {place, draw(), {}});
       const Point axis = unit(draw());
@@ -81,11 +88,11 @@ struct Water {
     }
   }
 
-  /// The three pairs of each molecule.
-  [[nodiscard]] auto exclusions() const {
-    Kokkos::View<int* [2], Kokkos::HostSpace> pairs("pairs", points.size());
+  /// The three pairs of each molecule, if so many atoms come before these.
+  [[nodiscard]] auto exclusions(std::int64_t before = 0) const {
+    Kokkos::View<std::int64_t* [2], Kokkos::HostSpace> pairs("pairs", points.size());
     for (int i = 0; i < static_cast<int>(points.size()); ++i)
-      pairs(i, 0) = i, pairs(i, 1) = i / 3 * 3 + (i + 1) % 3;
+      pairs(i, 0) = before + i, pairs(i, 1) = before + i / 3 * 3 + (i + 1) % 3;
     return pairs;
   }
 

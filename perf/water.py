@@ -109,7 +109,7 @@ def candidates_of_pppm(water: Water, error: float) -> Iterator[Setting]:
             yield setting
 
 
-def finalists(water: Water, error: float) -> list[Setting]:
+def finalists(water: Water, error: float, ranks: int) -> list[Setting]:
     """One short run is too noisy to choose by, so each method keeps two settings."""
     seconds = {
         setting: water.move(setting, 20, large=False).seconds()
@@ -119,6 +119,8 @@ def finalists(water: Water, error: float) -> list[Setting]:
     ours = Setting(7 * error, suffix="/opt")
     starts = [*sorted(seconds, key=seconds.__getitem__)[:2], ours]
     best = [found for start in starts if (found := water.loosest(start, error, large=True))]
+    if ranks > 2:
+        return [replace(one, ranks=ranks) for one in best]
     # The plugin's error is the same on threads as on ranks.
     return best + [
         replace(one, ranks=1, threads=2, suffix="/omp") for one in best if not one.cutoff
@@ -184,12 +186,16 @@ def main() -> None:
     parser.add_argument("--errors", type=float, nargs="+", default=[1e-4, 1e-5])
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--steps", type=int, default=1500)
+    parser.add_argument("--ranks", type=int, default=2, help="on which `speed` times the finalists")
+    parser.add_argument("--launcher", default="", help="for those, such as 'srun -n {ranks}'")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        water = Water(Lammps(given.lmp.resolve(), given.plugins.resolve()), Path(folder))
+        water = Water(
+            Lammps(given.lmp.resolve(), given.plugins.resolve(), given.launcher), Path(folder)
+        )
         for error in given.errors:
             if given.benchmark == "speed":
-                result = in_turns(water, finalists(water, error), given.turns)
+                result = in_turns(water, finalists(water, error, given.ranks), given.turns)
             else:
                 dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
                 result = long_runs(water, error, given.steps, dynamics)
