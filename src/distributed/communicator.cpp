@@ -130,16 +130,15 @@ void Communicator::settle() const {
   if (!roll_call_.empty()) call_roll();
 }
 
-void Communicator::combine(std::vector<double>& values, Operation operation) const {
-  const bool is_sum = operation == Operation::sum;
+void Communicator::sum_each(std::vector<double>& values) const {
   const std::size_t bytes = values.size() * sizeof(double);
   if (bytes > 0 && bytes <= greatest_share) {
-    take_along({values.data(), bytes, is_sum ? &join_each<Total> : &join_each<Greatest>});
+    take_along({values.data(), bytes, &Share::join_each<Total>});
     return call_roll();
   }
   call_roll();
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE,
-                is_sum ? MPI_SUM : MPI_MAX, own_.communicator);
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
+                own_.communicator);
 }
 
 void Communicator::gather(void* items, std::size_t item_bytes) const {

@@ -51,13 +51,7 @@ void RollCall::add(const Ranks::Share& share) {
 void RollCall::add_check(const char* what, std::initializer_list<double> values) {
   Check& check = checks_.emplace_back(what, Check{}).second;
   for (std::size_t i = 0; i < values.size(); ++i) check.values.at(i) = values.begin()[i];
-  add({&check, sizeof check, [](void* into, const void* from, std::size_t bytes) {
-         Check pair[2];
-         std::memcpy(&pair[0], into, bytes);
-         std::memcpy(&pair[1], from, bytes);
-         pair[0].differs += pair[1].differs + int{pair[0].values != pair[1].values};
-         std::memcpy(into, &pair[0], bytes);
-       }});
+  add({&check, sizeof check, &Ranks::Share::join_each<Check>});
 }
 
 void RollCall::clear() {

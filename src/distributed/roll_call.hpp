@@ -43,6 +43,8 @@ class RollCall {
   struct Check {
     std::array<double, bytes_of_check / sizeof(double) - 1> values{};
     double differs = 0;
+
+    void join(const Check& other) { differs += other.differs + int{values != other.values}; }
   };
 
   static void join_records(void* from, void* into, int* count, MPI_Datatype* type);

@@ -33,7 +33,7 @@ inline std::vector<Key> cut_curve(const Ranks& ranks, std::vector<WeightedKey> s
       below[rank] = weight_before[std::partition_point(sample.begin(), sample.end(), is_below) -
                                   sample.begin()];
     }
-    ranks.combine(below, Ranks::Operation::sum);
+    ranks.sum_each(below);
     for (int rank = 1; rank < ranks.size(); ++rank)
       cuts[rank] += below[rank] <= rank * share ? bit : 0;
   }

@@ -85,7 +85,7 @@ Crowding Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targe
         DrawPoints{{own}, before(ranks_.rank()), before(ranks_.size()), points.lattice, drawn});
   }
   std::vector<double> on_host = download<double>(exec_, drawn);
-  ranks_.combine(on_host, Ranks::Operation::sum);
+  ranks_.sum_each(on_host);
   return crowding_of(on_host, points);
 }
 

@@ -24,12 +24,24 @@ struct Greatest {
 /// The processes that share a sum. This base is one process alone.
 class Ranks {
  public:
-  enum class Operation { sum, max };
   /// The bytes of a value, and how it joins another.
   struct Share {
     void* value;
     std::size_t bytes;
     void (*join)(void* into, const void* from, std::size_t bytes);
+
+    /// Of values of a type with a member `join`.
+    template <class T>
+    static void join_each(void* into, const void* from, std::size_t bytes) {
+      // A message keeps no alignment.
+      for (std::size_t at = 0; at < bytes; at += sizeof(T)) {
+        T pair[2];
+        std::memcpy(static_cast<void*>(&pair[0]), static_cast<char*>(into) + at, sizeof(T));
+        std::memcpy(static_cast<void*>(&pair[1]), static_cast<const char*>(from) + at, sizeof(T));
+        pair[0].join(pair[1]);
+        std::memcpy(static_cast<char*>(into) + at, &pair[0], sizeof(T));
+      }
+    }
   };
   static constexpr std::size_t greatest_share = 2000;
 
@@ -48,7 +60,7 @@ class Ranks {
   template <class T>
   void join_later(T& value) const {
     static_assert(std::is_trivially_copyable_v<T> && sizeof(T) <= greatest_share);
-    take_along({&value, sizeof(T), &join_each<T>});
+    take_along({&value, sizeof(T), &Share::join_each<T>});
   }
   /// That call then throws on all ranks, unless all have passed the same values.
   virtual void require_same_later(const char* /*what*/,
@@ -66,7 +78,7 @@ class Ranks {
   [[nodiscard]] double max(double value) const { return joined(Greatest{value}).value; }
 
   /// Entry by entry, with the same result on all ranks.
-  virtual void combine(std::vector<double>& /*values*/, Operation /*operation*/) const {}
+  virtual void sum_each(std::vector<double>& /*values*/) const {}
 
   /// The values of all ranks, in order.
   template <class T>
@@ -95,19 +107,6 @@ class Ranks {
   [[nodiscard]] virtual std::int64_t bytes_sent() const { return 0; }
   /// Whether messages have to be copied out of the execution space's memory.
   [[nodiscard]] virtual bool needs_staging() const { return false; }
-
- protected:
-  template <class T>
-  static void join_each(void* into, const void* from, std::size_t bytes) {
-    // A message keeps no alignment.
-    for (std::size_t at = 0; at < bytes; at += sizeof(T)) {
-      T pair[2];
-      std::memcpy(static_cast<void*>(&pair[0]), static_cast<char*>(into) + at, sizeof(T));
-      std::memcpy(static_cast<void*>(&pair[1]), static_cast<const char*>(from) + at, sizeof(T));
-      pair[0].join(pair[1]);
-      std::memcpy(static_cast<char*>(into) + at, &pair[0], sizeof(T));
-    }
-  }
 
  private:
   virtual void take_along(const Share& /*share*/) const {}

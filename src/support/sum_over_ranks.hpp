@@ -10,7 +10,7 @@ template <class Exec>
 void sum_over_ranks(const Exec& exec, const Ranks& ranks, Span<double> values) {
   if (ranks.size() == 1) return;
   std::vector<double> on_host = download<double>(exec, values);
-  ranks.combine(on_host, Ranks::Operation::sum);
+  ranks.sum_each(on_host);
   copy_from_host(exec, on_host.data(), values);
 }
 
