@@ -158,7 +158,7 @@ template <class Exec>
 void ErrorEstimate<Exec>::set_operators(const KernelShape& kernel, const Tree<Exec>& tree,
                                         const FarOperators<Exec>& operators,
                                         const PairPrecision& precision, const Split& split) {
-  levels_.upload(exec_, level_errors(kernel, tree, operators, precision, split));
+  levels_.update(exec_, level_errors(kernel, tree, operators, precision, split));
 }
 
 template <class Exec>

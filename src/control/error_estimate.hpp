@@ -28,7 +28,7 @@ class ErrorEstimate {
 
  private:
   Exec exec_;
-  Buffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
+  MirroredBuffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
   /// For each box: the sums of its charges' and its dipoles' squares.
   Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};
   Buffer<Exec, PartnerStrength> strengths_{"shiftless::estimate::strengths"};

@@ -46,6 +46,7 @@ class Geometry {
 
   void move(const RankPoints<Exec>& points, const Layout& layout, Timings& seconds) {
     forget();
+    ++builds_;
     layout_ = layout;
     own_sources_ = points.own_sources;
     halo_ = points.halo;
@@ -114,7 +115,7 @@ class Geometry {
   [[nodiscard]] const Clusters<Exec>& clusters() const { return clusters_; }
   [[nodiscard]] PointSets points() const { return tree_.points(); }
   [[nodiscard]] OwnSources own_sources() const {
-    return {tree_.sources().points(), tree_.sources().order(), own_sources_};
+    return {tree_.sources().points(), tree_.sources().order(), own_sources_, builds_};
   }
   [[nodiscard]] Halo<Exec>* halo() const { return halo_; }
 
@@ -123,7 +124,7 @@ class Geometry {
   Layout layout_;
   /// No failure has cut short the way from a move to its clusters.
   bool is_whole_ = false;
-  Index own_sources_ = 0;
+  Index own_sources_ = 0, builds_ = 0;
   Halo<Exec>* halo_ = nullptr;
   Territories territories_;
   Tree<Exec> tree_;

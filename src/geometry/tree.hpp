@@ -113,6 +113,8 @@ struct OwnSources {
   Points points;
   Span<const int> order;
   Index count = 0;
+  /// Tells one order of a geometry from the next. Zero is unknown.
+  Index build = 0;
 };
 
 template <class Exec>

@@ -65,9 +65,23 @@ void Mesh<Exec, Real>::set_sources(const Lattice& lattice, const Split& split,
   choose_bins();
   sort_into_bins();
   const WaveTables tables(lattice, split, shape);
-  weights_ = tables.weights(tables_.upload(exec_, tables.values()));
+  weights_ = tables.weights(tables_.update(exec_, tables.values()));
   of_net_charge_ = tables.of_net_charge();
   virial_of_net_charge_ = tables.virial_of_net_charge();
+}
+
+template <class Exec, class Real>
+FixedPointSums Mesh<Exec, Real>::room_for_sums(bool with_dipoles) {
+  if (!Shape<Exec>::gpu) return {};
+  double greatest = 1;
+  for (int i = 0; i < 9 && with_dipoles; ++i)
+    greatest += 2 * std::abs(patch_.slopes[i / 3][i % 3]) * split_.range;
+  const auto count = static_cast<double>(sources_.count);
+  // The roundings of all terms together stay below the split's error for the greatest source.
+  const double terms = count * patch_.widths[0] * patch_.widths[1] * patch_.widths[2];
+  auto sums = FixedPointSums::for_terms(count, greatest, split_.error() / std::sqrt(terms + 1));
+  sums.words = words_.resize(exec_, sums.words_of_sum * patch_.values.size());
+  return sums;
 }
 
 template <class Exec, class Real>
@@ -80,14 +94,15 @@ void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const 
                                  const Fields& fields, Spectrum* spectrum) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
-  fill(exec_, patch_.values, Real{0});
   const Strengths real = strengths.of_real_sum(0);
   if (strengths.has_dipoles) {
-    Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, real, 1 / unit}.run(exec_);
+    Spread<Exec, Real, true>{
+        patch_, bins_, sorted_, sources_.points, real, 1 / unit, room_for_sums(true)}
+        .run(exec_);
   } else {
     with_row_pack<Exec>(patch_, [&](auto pack) {
-      Spread<Exec, Real, false, decltype(pack)>{patch_,          bins_, sorted_,
-                                                sources_.points, real,  1 / unit}
+      Spread<Exec, Real, false, decltype(pack)>{
+          patch_, bins_, sorted_, sources_.points, real, 1 / unit, room_for_sums(false)}
           .run(exec_);
     });
   }
@@ -167,8 +182,9 @@ void Mesh<Exec, Real>::choose_bins() {
   };
   // Bins overlap less the wider they are, but each colour has to keep all threads busy.
   const double nodes = 1.0 * patch_.nodes[0] * patch_.nodes[1] * patch_.nodes[2];
-  const int wanted = threads == 1 ? MeshShape::longest_axis
-                                  : static_cast<int>(std::cbrt(nodes / (8.0 * 6 * threads)));
+  const int wanted = threads == 1 || Shape<Exec>::gpu
+                         ? 2 * MeshShape::longest_axis
+                         : static_cast<int>(std::cbrt(nodes / (8.0 * 6 * threads)));
   constexpr int unit = greater(pack, 8);
   const int least = round_up(round_up(width, pack) - 1, unit);
   for (int axis = 0; axis < 3; ++axis) cut(axis, greater(least, wanted / unit * unit));
@@ -183,6 +199,10 @@ void Mesh<Exec, Real>::choose_bins() {
 template <class Exec, class Real>
 void Mesh<Exec, Real>::sort_into_bins() {
   const Index count = sources_.count;
+  const bool is_one_bin = bins_.size() == 1;
+  const std::pair selection{is_one_bin ? sources_.build : 0, count};
+  if (selection.first > 0 && selection == selected_) return;
+  selected_ = {};
   const Span<Keyed> items = items_.resize(exec_, 2 * count);
   const OwnSources sources = sources_;
   const Patch<Real> patch = patch_;
@@ -192,9 +212,13 @@ void Mesh<Exec, Real>::sort_into_bins() {
       "shiftless::mesh::select", exec_, 0, sources.order.size(),
       KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
         if (sources.order[i] >= count) return;
-        if (final) items[sum].point = static_cast<int>(i);
+        if (final) items[sum] = {0, 0, static_cast<int>(i)};
         ++sum;
       });
+  sorted_ = items.column(0, count);
+  selected_ = selection;
+  if (is_one_bin) return;
+
   using P = PackOf<Exec, double>;
   const auto bits = reduce<KeyBits>(
       "shiftless::mesh::bins", exec_, 0, divide_up<Index>(count, P::width),

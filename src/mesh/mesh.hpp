@@ -42,6 +42,7 @@ class Mesh {
   /// Returns those of all ranks.
   std::vector<Brick> place_patch(const Lattice& lattice, const std::vector<Bounds>& territories);
   void choose_bins();
+  FixedPointSums room_for_sums(bool with_dipoles);
 
   Exec exec_;
   const Ranks& ranks_;
@@ -51,6 +52,8 @@ class Mesh {
   Patch<Real> patch_;
   Bins bins_;
   Span<const Keyed> sorted_;
+  /// The build and the count of those sources, if they are all in one bin.
+  std::pair<Index, Index> selected_;
   WaveWeights weights_{};
   double of_net_charge_ = 0, virial_of_net_charge_ = 0;
 
@@ -58,8 +61,9 @@ class Mesh {
   RadixSort<Exec> sort_;
   Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
   Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
-  Buffer<Exec, double> tables_{"shiftless::mesh::tables"};
+  MirroredBuffer<Exec, double> tables_{"shiftless::mesh::tables"};
   Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
+  Buffer<Exec, FixedPointSums::Word> words_{"shiftless::mesh::fixed_point"};
 };
 
 }  // namespace shiftless::detail

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "geometry/point_order.hpp"
+#include "mesh/fixed_point.hpp"
 #include "mesh/patch.hpp"
 #include "quantities/results.hpp"
+#include "support/buffer.hpp"
 #include "support/radix_sort.hpp"
 
 namespace shiftless::detail {
@@ -32,7 +34,8 @@ struct Bins {
   }
 };
 
-/// A team takes one bin's sources in turn, which keeps the order of all sums fixed.
+/// Overwrites the patch, with bits that do not depend on chance. A CPU's thread takes one bin's
+/// sources in turn. A GPU has too many threads for that: they all add at once, in fixed point.
 template <class Exec, class Real, bool dipoles, class P = PackOf<Exec, Real>>
 struct Spread {
   using Weights = PointWeights<Exec, P, dipoles>;
@@ -44,18 +47,33 @@ struct Spread {
   Points sources;
   Strengths strengths;
   double per_unit;
+  /// On a GPU, with room for all of the patch.
+  FixedPointSums sums{};
   int colour = 0;
 
   void run(const Exec& exec) {
-    for (colour = 0; colour < 8; ++colour) {
-      const int teams =
-          bins.of_colour(colour, 0) * bins.of_colour(colour, 1) * bins.of_colour(colour, 2);
-      for_each_team("shiftless::mesh::spread", exec, teams, Weights::scratch(), *this);
+    const char* label = "shiftless::mesh::spread";
+    if constexpr (Shape<Exec>::gpu) {
+      fill(exec, sums.words, FixedPointSums::Word{0});
+      for_each_team(label, exec, divide_up<Index>(sorted.size(), Weights::batch),
+                    Weights::scratch(), *this);
+      for_each("shiftless::mesh::nodes", exec, 0, patch.values.size(),
+               ReadFixedPoint<Real>{sums, patch.values});
+    } else {
+      fill(exec, patch.values, Real{0});
+      for (colour = 0; colour < 8; ++colour) {
+        const int teams =
+            bins.of_colour(colour, 0) * bins.of_colour(colour, 1) * bins.of_colour(colour, 2);
+        for_each_team(label, exec, teams, Weights::scratch(), *this);
+      }
     }
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const Range members = members_of(team.league_rank());
+    const int rank = team.league_rank();
+    const Range batch{rank * Weights::batch,
+                      lesser((rank + 1) * Weights::batch, static_cast<int>(sorted.size()))};
+    const Range members = Shape<Exec>::gpu ? batch : bin_of(rank);
     const Weights weights(team);
     for (int first = members.begin; first < members.end; first += Weights::batch) {
       const int count = lesser(members.end - first, int{Weights::batch});
@@ -64,12 +82,22 @@ struct Spread {
         prefetch(&strengths.charges[sorted[i].point]);
       }
       weights.find(team, patch, sources, count, [&](int i) { return sorted[first + i].point; });
-      for (int i = 0; i < count; ++i) add(team, weights[i], sorted[first + i].point);
+      if constexpr (Shape<Exec>::gpu) {
+        // Neighbouring threads have neighbouring nodes.
+        const int lines = patch.widths[0] * patch.widths[2];
+        team_for<Exec>(team, count * lines, [&](int item) SHIFTLESS_INLINED {
+          const int i = item / lines;
+          add_line(weights[i], strengths_of(sorted[first + i].point), item % patch.widths[0],
+                   item % lines / patch.widths[0]);
+        });
+      } else {
+        for (int i = 0; i < count; ++i) add(weights[i], strengths_of(sorted[first + i].point));
+      }
     }
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION Range members_of(int team) const {
+  KOKKOS_FORCEINLINE_FUNCTION Range bin_of(int team) const {
     int place[3];
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
@@ -83,46 +111,56 @@ struct Spread {
     return {start_of(bins.at(place)), start_of(bins.at(place) + 1)};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(const Team<Exec>& team,
-                                       const typename Weights::OfPoint& point, int source) const {
-    const auto charge = static_cast<Real>(strengths.charges[source] * per_unit);
-    Real dipole[3]{};
+  /// The dipole is along the axes of the mesh.
+  KOKKOS_FORCEINLINE_FUNCTION PointCharge<Real, dipoles> strengths_of(int source) const {
+    const double scale = Shape<Exec>::gpu ? sums.scale : 1;
+    PointCharge<Real, dipoles> own{static_cast<Real>(strengths.charges[source] * per_unit * scale),
+                                   {}};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < (dipoles ? 3 : 0); ++axis) {
       SHIFTLESS_UNROLL
       for (int i = 0; i < 3; ++i)
-        dipole[axis] += static_cast<Real>(strengths.dipoles[i * sources.size() + source] *
-                                          per_unit * patch.slopes[axis][i]);
+        own.dipole[axis] += static_cast<Real>(strengths.dipoles[i * sources.size() + source] *
+                                              per_unit * patch.slopes[axis][i] * scale);
     }
+    return own;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(const typename Weights::OfPoint& point,
+                                       const PointCharge<Real, dipoles>& source) const {
+    for (int x = 0; x < patch.widths[0]; x += P::width) {
+      for (int z = 0; z < patch.widths[2]; ++z) add_line(point, source, x, z);
+    }
+  }
+
+  /// A pack of nodes, all along y.
+  KOKKOS_FORCEINLINE_FUNCTION void add_line(const typename Weights::OfPoint& point,
+                                            const PointCharge<Real, dipoles>& source, int x,
+                                            int z) const {
+    const auto& [charge, dipole] = source;
+    const P along_x = P::load(point.weights(0) + x);
+    P of_weight = along_x * (charge * point.weights(2)[z]);
+    if constexpr (dipoles) {
+      of_weight += P::load(point.slopes(0) + x) * (dipole[0] * point.weights(2)[z]) +
+                   along_x * (dipole[2] * point.slopes(2)[z]);
+    }
+    const P of_slope = along_x * (dipole[1] * point.weights(2)[z]);
     const Index row = patch.row;
-    const Index plane = patch.plane;
-    Real* const corner = patch.at(point.first[0], point.first[1], point.first[2]);
-    const int widths[3] = {patch.widths[0], patch.widths[1], patch.widths[2]};
-    const auto add_line = [&](int x, int z) SHIFTLESS_INLINED {
-      const P along_x = P::load(point.weights(0) + x);
-      P of_weight = along_x * (charge * point.weights(2)[z]);
-      if constexpr (dipoles) {
-        of_weight += P::load(point.slopes(0) + x) * (dipole[0] * point.weights(2)[z]) +
-                     along_x * (dipole[2] * point.slopes(2)[z]);
-      }
-      [[maybe_unused]] const P of_slope = along_x * (dipole[1] * point.weights(2)[z]);
-      Real* nodes = corner + z * plane + x;
+    const int width = patch.widths[1];
+    Real* nodes = patch.at(point.first[0] + x, point.first[1], point.first[2] + z);
+    const auto term = [&](int y) SHIFTLESS_INLINED {
+      const P of_charge = of_weight * point.weights(1)[y];
+      return dipoles ? of_charge + of_slope * point.slopes(1)[y] : of_charge;
+    };
+    if constexpr (Shape<Exec>::gpu) {
+      sums.add_each(nodes - patch.values.data(), row, width, [&](int y) { return term(y)[0]; });
+    } else {
       SHIFTLESS_UNROLL
       for (int y = 0; y < Window::most_nodes; ++y, nodes += row) {
-        if (y == widths[1]) break;
-        P sum = P::load(nodes) + of_weight * point.weights(1)[y];
-        if constexpr (dipoles) sum += of_slope * point.slopes(1)[y];
-        sum.store(nodes);
+        if (y == width) break;
+        (P::load(nodes) + term(y)).store(nodes);
       }
-    };
-
-    constexpr int together = Shape<Exec>::gpu ? 8 : 1;
-    for (int x = 0; x < widths[0]; x += together * P::width) {
-      team_for<Exec>(team, widths[2] * together, [&](int i) SHIFTLESS_INLINED {
-        if (x + i % together < widths[0]) add_line(x + i % together, i / together);
-      });
     }
-    barrier<Exec>(team);
   }
 };
 

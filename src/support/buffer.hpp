@@ -169,6 +169,27 @@ class Buffer {
   Index size_ = 0;
 };
 
+/// A small table that seldom changes, since the host would have to wait for each copy.
+template <class Exec, class T>
+class MirroredBuffer {
+ public:
+  explicit MirroredBuffer(const char* label) : buffer_(label) {}
+
+  [[nodiscard]] Span<const T> span() const { return buffer_.span(); }
+
+  Span<const T> update(const Exec& exec, std::vector<T> values) {
+    if (!values.empty() && values == on_host_) return span();
+    on_host_.clear();
+    buffer_.upload(exec, values);
+    on_host_ = std::move(values);
+    return span();
+  }
+
+ private:
+  Buffer<Exec, T> buffer_;
+  std::vector<T> on_host_;
+};
+
 template <class Exec, class T>
 void fill(const Exec& exec, Span<T> values, const T& value) {
   for_each("shiftless::fill", exec, 0, values.size(), FillValues<T>{values, value});

@@ -55,12 +55,16 @@ TEST_CASE("Spread charges have the waves of the points", "[components][small]") 
     exact += unit.problem.charges[i] * plane_wave(unit.k, unit.problem.sources[i]).real();
   }
   detail::Buffer<Exec, detail::Keyed> sorted("sorted");
+  auto sums = detail::FixedPointSums::for_terms(37, 1e3, GENERATE(1e-12, 1e-18));
+  detail::Buffer<Exec, detail::FixedPointSums::Word> words("words");
+  sums.words = words.resize(Exec(), sums.words_of_sum * unit.patch.values.size());
   detail::Spread<Exec, double, false>{unit.patch,
                                       {{64, 64, 64}, {1, 1, 1}},
                                       sorted.upload(Exec(), in_one_bin),
                                       unit.points,
                                       {unit.uploads.of(unit.problem.charges), {}},
-                                      1}
+                                      1,
+                                      sums}
       .run(Exec());
   const std::vector<double> nodes = downloaded(unit.patch.values);
   CHECK(std::inner_product(nodes.begin(), nodes.end(), unit.at_nodes.begin(), 0.0) ==
