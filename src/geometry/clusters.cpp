@@ -56,6 +56,8 @@ struct FormClusters {
   Span<int> entries;
   /// How many entries are given out. If there are not so many, the lists are incomplete.
   Index* reserved;
+  /// What a GPU's thread takes before it has counted, so that most search only once.
+  Index first_room;
   std::size_t scratch = Order::scratch() + Around::scratch(most_sources);
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
@@ -71,7 +73,7 @@ struct FormClusters {
     const int count = divide_up(points, int{Cluster::size});
     const int in_a_run = Shape<Exec>::gpu ? 1 : count;
     team_for<Exec>(team, count / in_a_run, [&](int run) SHIFTLESS_INLINED {
-      Room room;
+      Room room{first_room > 0 ? Kokkos::atomic_fetch_add(reserved, first_room) : 0, first_room};
       for (int index = run * in_a_run; index < (run + 1) * in_a_run; ++index) {
         Cluster& cluster = clusters[group.first_cluster + index];
         float places[Cluster::size][3];
@@ -172,7 +174,9 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
   // What even points need, and a little more. A cluster's own radius is half their spacing.
   const double in_box = static_cast<double>(counts.all_sources) /
                         static_cast<double>(counts.clusters * BoxesAround::count);
-  Index needed = counts.clusters * std::lround(5 * std::pow(std::cbrt(in_box) + 0.5, 3) + 16);
+  const Index usual = std::lround(5 * std::pow(std::cbrt(in_box) + 0.5, 3) + 16);
+  const Index first_room = Shape<Exec>::gpu ? 3 * usual / 2 : 0;
+  Index needed = counts.clusters * (Shape<Exec>::gpu ? 2 * usual : usual);
   do {
     fill(exec, reserved_.resize(exec, 1), Index{0});
     const FormClusters<Exec> form{choose.around,
@@ -184,7 +188,8 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
                                   groups_.span(),
                                   clusters_.resize(exec, counts.clusters),
                                   entries_.resize(exec, greater(needed, entries_.size())),
-                                  reserved_.span().data()};
+                                  reserved_.span().data(),
+                                  first_room};
     for_each_team("shiftless::clusters::form", exec, counts.groups, form.scratch, form);
     needed = download<Index>(exec, reserved_.span())[0];
   } while (needed > entries_.size());

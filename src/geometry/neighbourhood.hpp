@@ -95,11 +95,14 @@ class Neighbourhood {
       }
     }
 
-    Range runs[along * along];
+    Range runs[along * along]{};
     const int run_count = find_runs(low, high, reach_squared, runs);
     int found = 0;
-    for (int run = 0; run < run_count; ++run) {
-      for (int place = runs[run].begin; place < runs[run].end; place += P::width) {
+    // One loop over all runs keeps a GPU's threads together, whose runs differ in length.
+    Range left = runs[0];
+    for (int run = 0; run < run_count;) {
+      do {
+        const int place = left.begin;
         const float* const at = rows_ + place;
         const P source[4]{P::load(at), P::load(at + row_), P::load(at + 2 * row_),
                           P::load(at + 3 * row_)};
@@ -111,14 +114,16 @@ class Neighbourhood {
           nearest = i == 0 ? nearness : nearest.if_below(nearness, nearness, nearest);
         }
         const unsigned near =
-            source[3].below(nearest) & lowest_bits(lesser(runs[run].end - place, int{P::width}));
+            source[3].below(nearest) & lowest_bits(lesser(left.size(), int{P::width}));
         const P shell = 1 + shells.within(P(1) - (nearest - source[3]));
         const Entries of_shell = shell.clamped(0, Shells::last).template as<int>();
         const Entries entry = Entries::of(Entries::load(sources_ + place).lanes |
                                           of_shell.lanes << Shells::source_bits);
         if (found + P::width <= room) store_chosen(entry, near, entries + found);
         found += count_bits(near);
-      }
+        left.begin += P::width;
+      } while (!Shape<Exec>::gpu && left.size() > 0);
+      if (left.size() <= 0) left = runs[lesser(++run, run_count - 1)];
     }
     return found;
   }
@@ -164,7 +169,7 @@ class Neighbourhood {
       // The targets are in the two boxes in the middle.
       runs[count] = {starts_[along * row + int{gaps[0][0] > left}],
                      starts_[along * row + along - int{gaps[0][along - 1] > left}]};
-      count += int{left >= 0};
+      count += int{left >= 0 && runs[count].size() > 0};
     }
     return count;
   }

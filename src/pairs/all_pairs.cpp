@@ -38,9 +38,9 @@ void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sour
   segments.targets_per_team =
       static_cast<int>(lesser<Index>(greater<Index>(fields.targets / 64, 64), 256));
   // A GPU's thread takes a whole segment by itself.
-  constexpr Index shortest_segment = Shape<Exec>::gpu ? 512 : 4096;
-  // Four for each of 64 threads.
-  constexpr Index enough_teams = 256;
+  constexpr Index shortest_segment = Shape<Exec>::gpu ? 256 : 4096;
+  // Four for each of 64 threads, or eight for each of a GPU's processors.
+  constexpr Index enough_teams = Shape<Exec>::gpu ? 1024 : 256;
   const Index most_rows = enough_teams * segments.targets_per_team;
   segments.count = static_cast<int>(
       greater<Index>(1, lesser(sources.count / shortest_segment, most_rows / fields.targets)));

@@ -49,10 +49,13 @@ class ClusterSum {
       const int* const end = needed + prune(cluster.first_entry + done,
                                             lesser(cluster.entries - done, int{stretch}), needed);
       for (const int* entries = needed; entries < end;) {
-        // A loop with a call in it would keep its sums in memory.
+        // On a CPU, a loop with a call in it would keep its sums in memory. On a GPU, a thread that
+        // left such a loop early would wait for the others to end it.
         std::uint64_t close_lanes = 0;
-        for (; entries < end && close_lanes == 0; entries += batch * sources)
+        do {
           close_lanes = add_batch(own, entries, sums, virial);
+          entries += batch * sources;
+        } while (!Shape<Exec>::gpu && entries < end && close_lanes == 0);
         add_close_pairs(cluster, first, entries - batch * sources, close_lanes);
       }
     }
