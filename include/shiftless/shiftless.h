@@ -1,8 +1,11 @@
 /* The C interface. Link shiftless::c, and see docs/bindings.md.
  *
- * Arrays are contiguous doubles on the host: points[n][dimension], charges[vectors][n],
+ * Arrays are contiguous doubles: points[n][dimension], charges[vectors][n],
  * dipoles[vectors][n][dimension], and the same for the potential and the gradient. With the
- * Helmholtz kernel, each entry of those four is a real and an imaginary part. */
+ * Helmholtz kernel, each entry of those four is a real and an imaginary part.
+ *
+ * In a build for a GPU, each array of points, pairs, strengths or results may be on the host or on
+ * that GPU. A call has finished with them when it returns. */
 #ifndef SHIFTLESS_H
 #define SHIFTLESS_H
 
@@ -64,6 +67,10 @@ shiftless_status shiftless_destroy(shiftless_plan* plan);
 
 /* Declares that the plan will be used many times. */
 shiftless_status shiftless_prepare(shiftless_plan* plan);
+
+/* A cudaStream_t or hipStream_t. Each later call reads its arrays only after the work that this
+ * stream has by then. Null, as at first, is the default stream. */
+shiftless_status shiftless_set_stream(shiftless_plan* plan, void* stream);
 
 /* With null targets and a count of zero, the targets are the sources. `periods` is null for open
  * space, or has one length for each dimension, where zero leaves that axis open. */

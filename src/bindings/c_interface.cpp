@@ -4,6 +4,7 @@
 #include <optional>
 #include <thread>
 
+#include "host/device.hpp"
 #include "host/plan_on_ranks.hpp"
 #include "shiftless/shiftless.h"
 #include "support/errors.hpp"
@@ -19,6 +20,7 @@ struct shiftless_plan {  // NOLINT(readability-identifier-naming)
   /// Of a strength or a result.
   int parts;
   std::int64_t sources = 0, targets = 0;
+  void* stream = nullptr;
 };
 
 namespace {
@@ -80,6 +82,7 @@ shiftless_status collective(shiftless_plan* plan, const Work& work) noexcept {
   return guarded([&] {
     shiftless::detail::Solver& solver = *given(plan, "plan").plan;
     try {
+      if (plan->stream != nullptr) shiftless::host::wait_for_stream(plan->stream);
       work(*plan);
     } catch (...) {
       solver.fail(std::current_exception());
@@ -240,6 +243,14 @@ shiftless_status shiftless_prepare(shiftless_plan* plan) {
   return guarded([&] { given(plan, "plan").plan->prepare(); });
 }
 
+shiftless_status shiftless_set_stream(shiftless_plan* plan, void* stream) {
+  return guarded([&] {
+    shiftless_plan& own = given(plan, "plan");
+    if (stream != nullptr) shiftless::host::wait_for_stream(stream);
+    own.stream = stream;
+  });
+}
+
 shiftless_status shiftless_set_points(shiftless_plan* plan, int64_t source_count,
                                       const double* sources, int64_t target_count,
                                       const double* targets, const double* periods) {
@@ -260,16 +271,17 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
 
 shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
                                          const double* lengths) {
-  return guarded(
-      [&] { given(plan, "plan").plan->set_softening(ArrayRef::by_rows(lengths, count)); });
+  return collective(plan, [&](shiftless_plan& own) {
+    own.plan->set_softening(ArrayRef::by_rows(lengths, count));
+  });
 }
 
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
                                           const double* scales) {
-  return guarded([&] {
+  return collective(plan, [&](shiftless_plan& own) {
     shiftless::detail::GivenExclusions exclusions{pairs, true, count};
     if (scales != nullptr) exclusions.scales = ArrayRef::by_rows(scales, count);
-    given(plan, "plan").plan->set_exclusions(exclusions);
+    own.plan->set_exclusions(exclusions);
   });
 }
 
@@ -342,7 +354,16 @@ extern "C" shiftless_status shiftless_detail_refuse(const char* message) {
   return guarded([&] { refuse(message); });
 }
 
-/// Tells the other ranks of the latest such refusal.
+/// In place of shiftless_create_distributed: tells the other ranks of the latest such refusal.
+extern "C" shiftless_status shiftless_detail_refuse_to_create(int communicator) {
+  return guarded([&] {
+    require_running();
+    shiftless::host::plan_on_ranks(
+        communicator, []() -> KernelChoice { throw std::invalid_argument(last_error.data()); }, {});
+  });
+}
+
+/// The same in place of a plan's call.
 extern "C" shiftless_status shiftless_detail_share_refusal(shiftless_plan* plan) {
   if (plan == nullptr) return SHIFTLESS_INVALID_ARGUMENT;
   return collective(plan, [](shiftless_plan&) { throw std::invalid_argument(last_error.data()); });

@@ -19,7 +19,7 @@ module shiftless
     integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
     logical :: is_complex = .false.
   contains
-    procedure :: create, destroy, prepare, set_points, set_softening, set_exclusions
+    procedure :: create, destroy, prepare, set_stream, set_points, set_softening, set_exclusions
     procedure :: evaluate, evaluate_waves, evaluate_flow, energy, virial
   end type
 
@@ -47,6 +47,14 @@ module shiftless
     integer(c_int) function c_share_refusal(plan) bind(c, name='shiftless_detail_share_refusal')
       import
       type(c_ptr), value :: plan
+    end function
+    integer(c_int) function c_refuse_to_create(comm) bind(c, name='shiftless_detail_refuse_to_create')
+      import
+      integer(c_int), value :: comm
+    end function
+    integer(c_int) function shiftless_set_stream(plan, stream) bind(c)
+      import
+      type(c_ptr), value :: plan, stream
     end function
     integer(c_int) function c_parts(plan) bind(c, name='shiftless_detail_parts')
       import
@@ -197,6 +205,7 @@ contains
       value = parameter
     else if (c_needs_parameter(int(kernel, c_int)) /= 0) then
       status = c_refuse('this kernel needs a parameter'//c_null_char)
+      if (present(comm)) status = c_refuse_to_create(int(comm, c_int))
       return
     end if
     if (present(comm)) then
@@ -218,6 +227,13 @@ contains
   integer function prepare(self) result(status)
     class(shiftless_plan), intent(inout) :: self
     status = shiftless_prepare(self%handle)
+  end function
+
+  ! For arrays on a GPU: the stream whose work each later call waits for.
+  integer function set_stream(self, stream) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    type(c_ptr), intent(in) :: stream
+    status = shiftless_set_stream(self%handle, stream)
   end function
 
   ! Points are (dimension, n). A period of zero leaves that axis open. A cell of any shape has

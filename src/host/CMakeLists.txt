@@ -7,7 +7,7 @@ function(shiftless_host_library name sources)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ${SHIFTLESS_UNITY})
 endfunction()
 
-shiftless_host_library(shiftless_host_plan "host_plan.cpp;kernel_choice.cpp" PRIVATE shiftless)
+shiftless_host_library(shiftless_host_plan "device.cpp;host_plan.cpp;kernel_choice.cpp" PRIVATE shiftless)
 target_include_directories(shiftless_host_plan PRIVATE "${PROJECT_BINARY_DIR}/kernels")
 if(SHIFTLESS_MPI)
   shiftless_host_library(shiftless_mpi_plan mpi_plan.cpp PUBLIC shiftless_host_plan MPI::MPI_CXX PRIVATE shiftless_mpi)

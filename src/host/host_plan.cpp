@@ -1,8 +1,11 @@
 #include "host/host_plan.hpp"
 
+#include <map>
+
 #include <array>
 #include <string>
 
+#include "host/device.hpp"
 #include "host/erase_choice.hpp"
 #include "support/buffer.hpp"
 
@@ -11,60 +14,84 @@ namespace {
 
 using detail::Index;
 
-/// A copy of a host array, where a GPU can reach it.
-class Reachable {
+/// Lets a GPU reach one of the caller's arrays: where it lies, or in a copy whose memory lasts.
+class Staging {
  public:
-  explicit Reachable(const ArrayRef& on_host) : array(on_host) {
-    if (array.data == nullptr || array.rows * array.columns * array.axes == 0) return;
-    const Index item = array.is_float ? sizeof(float) : sizeof(double);
+  ArrayRef reach(const char* name, ArrayRef array, bool is_output = false) {
+    host_ = nullptr;
+    const Index entries = array.rows * array.columns * array.axes * array.parts;
+    if (array.data == nullptr || entries <= 0 || is_on_device(name, array.data)) return array;
     Index lowest = 0;
     Index highest = 0;
     for (const Index reach :
          {(array.rows - 1) * array.row_stride, (array.columns - 1) * array.column_stride,
           (array.axes - 1) * array.axis_stride, (array.parts - 1) * array.part_stride}) {
-      (reach < 0 ? lowest : highest) += reach * item;
+      (reach < 0 ? lowest : highest) += reach;
     }
-    first_ = static_cast<char*>(array.data) + lowest;
-    detail::copy_from_host(Exec(), first_, copy_.resize(Exec(), highest - lowest + item));
-    array.data = copy_.span().data() - lowest;
+    const Index item = array.is_float ? sizeof(float) : sizeof(double);
+    char* const first = static_cast<char*>(array.data) + lowest * item;
+    const detail::Span<char> copy = copy_.resize(Exec(), (highest - lowest + 1) * item);
+    // What lies between the entries of an output has to come back as it was.
+    if (!is_output || highest - lowest + 1 != entries) detail::copy_from_host(Exec(), first, copy);
+    if (is_output) host_ = first;
+    array.data = copy.data() - lowest * item;
+    return array;
   }
 
-  void copy_back() const { detail::copy_to_host<char>(Exec(), copy_.span(), first_); }
-
-  ArrayRef array;
+  /// If it was an output on the host.
+  void copy_back() const {
+    if (host_ != nullptr) detail::copy_to_host<char>(Exec(), copy_.span(), host_);
+  }
 
  private:
-  char* first_ = nullptr;
+  char* host_ = nullptr;
   detail::Buffer<Exec, char> copy_{"shiftless::host_array"};
 };
 
-class OnHostArrays final : public detail::Solver {
+class OnAnyArrays final : public detail::Solver {
  public:
-  explicit OnHostArrays(std::unique_ptr<Solver> solver) : solver_(std::move(solver)) {}
+  explicit OnAnyArrays(std::unique_ptr<Solver> solver) : solver_(std::move(solver)) {}
 
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
-    solver_->set_points(Reachable(sources).array, Reachable(targets).array, cell);
+    ArrayRef points[2];
+    on_all_ranks([&] {
+      points[0] = stagings_["sources"].reach("sources", sources);
+      points[1] = stagings_["targets"].reach("targets", targets);
+    });
+    solver_->set_points(points[0], points[1], cell);
   }
 
   void set_softening(const ArrayRef& lengths) override {
-    solver_->set_softening(Reachable(lengths).array);
+    ArrayRef reachable;
+    on_all_ranks([&] { reachable = stagings_["softening"].reach("softening", lengths); });
+    solver_->set_softening(reachable);
   }
 
   void evaluate(const detail::Arguments& arguments) override {
     detail::Arguments reachable = arguments;
-    std::vector<Reachable> inputs;
-    std::vector<Reachable> outputs;
-    reachable.for_each_array([&](ArrayRef& array, bool is_output) {
-      array = (is_output ? outputs : inputs).emplace_back(array).array;
+    on_all_ranks([&] {
+      reachable.for_each_array([&](const char* name, ArrayRef& array, bool is_output) {
+        array = stagings_[name].reach(name, array, is_output);
+      });
     });
     solver_->evaluate(reachable);
-    for (const Reachable& output : outputs) output.copy_back();
+    for (const auto& [name, staging] : stagings_) staging.copy_back();
+  }
+
+  void set_exclusions(const detail::GivenExclusions& given) override {
+    detail::GivenExclusions placed = given;
+    on_all_ranks([&] {
+      placed.on_host = given.rows <= 0 || !is_on_device("pairs", given.pairs);
+      if (!placed.on_host) {
+        placed.scales = stagings_["scales"].reach("scales", given.scales);
+      } else if (given.scales.rows > 0 && is_on_device("scales", given.scales.data)) {
+        detail::refuse("scales is on the GPU, but pairs is on the host");
+      }
+    });
+    solver_->set_exclusions(placed);
   }
 
   void prepare() override { solver_->prepare(); }
-  void set_exclusions(const detail::GivenExclusions& given) override {
-    solver_->set_exclusions(given);
-  }
   [[nodiscard]] double energy(int vector) const override { return solver_->energy(vector); }
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const override {
     return solver_->virial(vector);
@@ -73,14 +100,23 @@ class OnHostArrays final : public detail::Solver {
   [[nodiscard]] const Report& report() const override { return solver_->report(); }
 
  private:
+  /// What one rank refuses before a call must not leave the others waiting in it.
+  template <class Work>
+  void on_all_ranks(const Work& work) try {
+    work();
+  } catch (...) {
+    solver_->fail(std::current_exception());
+  }
+
   std::unique_ptr<Solver> solver_;
+  std::map<std::string_view, Staging> stagings_;
 };
 
 }  // namespace
 
 HostPlan on_host_arrays(std::unique_ptr<detail::Solver> solver) {
   if (detail::runs_on_host<Exec>) return solver;
-  return std::make_unique<OnHostArrays>(std::move(solver));
+  return std::make_unique<OnAnyArrays>(std::move(solver));
 }
 
 HostPlan host_plan(const KernelChoice& kernel, const Options& options, detail::Method method) {
@@ -100,6 +136,7 @@ Runtime::Runtime(int threads) : started_here_(!Kokkos::is_initialized()) {
 }
 
 Runtime::~Runtime() {
+  free_spare_results();
   if (started_here_) Kokkos::finalize();
 }
 

@@ -1,5 +1,5 @@
-// A plan on the default execution space, for callers whose arrays are on the host and whose kernel
-// is a value: the command line, C, Fortran and Python.
+// A plan on the default execution space, for callers whose arrays may be on the host and whose
+// kernel is a value: the command line, C, Fortran and Python.
 #pragma once
 
 #include <atomic>

@@ -138,8 +138,9 @@ class PlacedSolver final : public Solver {
     check_arguments(arguments, source_count_, target_count_, traits_);
     if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
     double given_as_bits = arguments.with_virial ? 1 : 0;
-    Arguments(arguments).for_each_array(
-        [&](const ArrayRef& one, bool) { given_as_bits = 2 * given_as_bits + int{one.present}; });
+    Arguments(arguments).for_each_array([&](const char*, const ArrayRef& one, bool) {
+      given_as_bits = 2 * given_as_bits + int{one.present};
+    });
     ranks_->require_same_later(
         "the arrays that are given, their vectors, or whether a virial is wanted",
         {given_as_bits, 1.0 * arguments.vectors()});

@@ -1,6 +1,6 @@
 ! Finds a kernel by its name, asks for double, and takes a Hessian and a virial in one call. All go through C.
 program by_name
-  use, intrinsic :: iso_c_binding, only: dp => c_double
+  use, intrinsic :: iso_c_binding, only: c_null_ptr, dp => c_double
   use shiftless
   implicit none
   real(dp) :: pair(3, 2) = reshape([0, 0, 0, 0, 0, 2], [3, 2])
@@ -17,6 +17,7 @@ program by_name
   if (plan%create(3, kernel, 1e-9_dp, 0.0_dp, 2) /= shiftless_invalid_argument) error stop 'precision'
 
   call succeeds(plan%create(3, kernel, 1e-9_dp, 0.0_dp, precision=shiftless_double))
+  call succeeds(plan%set_stream(c_null_ptr))
   call succeeds(plan%set_points(pair))
   call succeeds(plan%evaluate([8.0_dp, 1.0_dp], potential, hessian=hessian, virial=.true.))
   call succeeds(plan%virial(virial))

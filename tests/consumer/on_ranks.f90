@@ -21,6 +21,13 @@ program on_ranks
 
   call expect(plan%create(3, merge(99, shiftless_coulomb, rank == 1), 1d-6, comm=MPI_COMM_WORLD), &
               shiftless_invalid_argument)
+  if (rank == 1) then
+    call expect(plan%create(3, shiftless_yukawa, 1d-6, comm=MPI_COMM_WORLD), shiftless_invalid_argument)
+  else
+    call expect(plan%create(3, shiftless_yukawa, 1d-6, 2d0, comm=MPI_COMM_WORLD), &
+                shiftless_invalid_argument)
+  end if
+  if (index(shiftless_last_error(), 'needs a parameter') == 0) error stop 'the cause is not named'
   call expect(plan%create(3, shiftless_coulomb, 1d-6, comm=MPI_COMM_WORLD), shiftless_success)
 
   ! What the module or the C interface refuses on one rank is refused on all.

@@ -81,11 +81,15 @@ struct Arguments {
                                 .columns);
   }
 
-  /// Calls visit(array, whether it is an output).
+  /// Calls visit(name, array, whether it is an output).
   template <class Visit>
   void for_each_array(const Visit& visit) {
-    for (ArrayRef* in : {&charges, &dipoles, &forces, &stresslets, &normals}) visit(*in, false);
-    for (ArrayRef* out : {&potential, &gradient, &hessian, &pressure, &velocity}) visit(*out, true);
+    visit("charges", charges, false), visit("dipoles", dipoles, false);
+    visit("forces", forces, false), visit("stresslets", stresslets, false);
+    visit("normals", normals, false);
+    visit("potential", potential, true), visit("gradient", gradient, true);
+    visit("hessian", hessian, true);
+    visit("pressure", pressure, true), visit("velocity", velocity, true);
   }
 
   /// In the order of a result's `output_of`.
