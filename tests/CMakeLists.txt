@@ -144,6 +144,10 @@ if(SHIFTLESS_PYTHON)
   add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_python.py")
+  if(NOT for_cpu)
+    add_test(NAME python.device COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests/test_dlpack.py")
+    set_tests_properties(python.device PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  endif()
   set_tests_properties(python PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 

@@ -2,18 +2,47 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple, Union
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import DTypeLike, NDArray
+
+from ._dlpack import DeviceResult, OnDevice, aligned_empty, is_foreign, take
 
 Array = NDArray[Any]
-Pairs = NDArray[np.int64]
+Given = Union[Array, OnDevice]
 
 
-def as_real(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
+class Layout(NamedTuple):
+    """By point, vector and component, and then by part or by second component."""
+
+    address: int
+    is_float: bool
+    shape: tuple[int, ...]
+    strides: tuple[int, ...]
+    # Keeps the memory.
+    array: Given
+
+
+def _require_shape(name: str, array: Given, shapes: dict[int, str]) -> Given:
+    if array.ndim not in shapes:
+        allowed = " or ".join(shapes.values())
+        raise ValueError(f"shiftless: {name} has the shape {array.shape}, but must be {allowed}")
+    return array
+
+
+def _require_type(name: str, array: OnDevice, *types: str) -> OnDevice:
+    if array.dtype.name not in types:
+        allowed = " or ".join(types)
+        raise ValueError(f"shiftless: {name} is {array.dtype}, but on a GPU must be {allowed}")
+    return array
+
+
+def as_real(name: str, values: Any, shapes: dict[int, str]) -> Given:
     """`shapes` describes each number of dimensions that is allowed."""
+    values = take(name, values)
+    if isinstance(values, OnDevice):
+        return _require_shape(name, _require_type(name, values, "float32", "float64"), shapes)
     if np.ma.is_masked(values):
         raise ValueError(f"shiftless: {name} has masked entries")
     try:
@@ -24,14 +53,14 @@ def as_real(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
             array = array.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"shiftless: {name} must be an array of real numbers: {error}") from error
-    if array.ndim not in shapes:
-        allowed = " or ".join(shapes.values())
-        raise ValueError(f"shiftless: {name} has the shape {array.shape}, but must be {allowed}")
-    return array
+    return _require_shape(name, array, shapes)
 
 
-def as_complex(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
+def as_complex(name: str, values: Any, shapes: dict[int, str]) -> Given:
     """Real values stay real."""
+    values = take(name, values)
+    if isinstance(values, OnDevice) and values.dtype.kind == "c":
+        return _require_shape(name, values, shapes)
     if np.ma.is_masked(values) or not np.iscomplexobj(values):
         return as_real(name, values, shapes)
     array = np.asarray(values)
@@ -39,35 +68,48 @@ def as_complex(name: str, values: ArrayLike, shapes: dict[int, str]) -> Array:
     return np.require(array, array.dtype if array.dtype == np.complex64 else np.complex128, "A")
 
 
-def as_points(name: str, values: ArrayLike) -> Array:
+def as_points(name: str, values: Any) -> Given:
     return as_real(name, values, {2: "(n, dimension)"})
 
 
-def as_pairs(values: ArrayLike) -> Pairs:
-    if np.ma.is_masked(values):
+def as_pairs(values: Any) -> Given:
+    values = take("pairs", values)
+    if isinstance(values, OnDevice):
+        array: Given = _require_type("pairs", values, "int32", "int64")
+    elif np.ma.is_masked(values):
         raise ValueError("shiftless: pairs has masked entries")
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"shiftless: pairs must be an array of integers: {error}") from error
+    else:
+        try:
+            array = np.asarray(values)
+        except ValueError as error:
+            raise ValueError(f"shiftless: pairs must be an array of integers: {error}") from error
     if array.shape in ((0,), (0, 2)):
         return np.empty((0, 2), np.int64)
     if array.ndim != 2 or array.shape[1] != 2:
         raise ValueError(f"shiftless: pairs has the shape {array.shape}, but must be (m, 2)")
     if array.dtype.kind not in "iu":
         raise ValueError(f"shiftless: pairs must hold integers, but its type is {array.dtype}")
-    return np.require(array, np.int64, ["C", "A"])
+    return array if isinstance(array, OnDevice) else np.require(array, np.int64, ["C", "A"])
 
 
-def with_all_axes(array: Array | None, *, components: int) -> Array | None:
-    """A real view by point, vector and component, and then by part or by second component."""
+def empty_beside(given: object, taken: Given, shape: tuple[int, ...], dtype: DTypeLike) -> Any:
+    """Room for a result, on the device of an argument."""
+    if isinstance(taken, OnDevice):
+        return DeviceResult.empty(shape, dtype)
+    return aligned_empty(shape, dtype) if is_foreign(given) else np.empty(shape, dtype)
+
+
+def layout_of(array: Given | None, *, components: int) -> Layout | None:
     if array is None:
         return None
+    is_complex = array.dtype.kind == "c"
+    item = array.dtype.itemsize // (2 if is_complex else 1)
+    axes = [(size, stride // item) for size, stride in zip(array.shape, array.strides)]
     if array.ndim == 1 + components:
-        array = array[:, np.newaxis]
+        axes.insert(1, (1, 0))
     if components == 0:
-        array = array[:, :, np.newaxis]
-    if array.dtype.kind != "c":
-        return array
-    real = array.real
-    return as_strided(real, (*real.shape, 2), (*real.strides, real.itemsize))
+        axes.append((1, 0))
+    axes.append((2, 1) if is_complex else (1, 0))
+    shape, strides = zip(*axes[:4])
+    address = array.address if isinstance(array, OnDevice) else array.ctypes.data
+    return Layout(address, item == 4, shape, strides, array)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, as_real
+from ._arrays import Given, as_real
 
 
 class Kernel(NamedTuple):
@@ -23,7 +23,7 @@ class Kernel(NamedTuple):
 KERNELS = {name: Kernel(*facts) for name, facts in _native.kernels().items()}
 
 
-def parameter_of(name: str, keywords: Mapping[str, ArrayLike | None]) -> Array:
+def parameter_of(name: str, keywords: Mapping[str, ArrayLike | None]) -> Given:
     """Zero for a kernel that has none."""
     for keyword in keywords.keys() - {kernel.keyword for kernel in KERNELS.values()}:
         raise TypeError(f"shiftless: unexpected keyword argument {keyword!r}")

@@ -5,14 +5,15 @@ import weakref
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, as_complex, as_pairs, as_points, as_real, with_all_axes
+from ._arrays import Array, Given, as_complex, as_pairs, as_points, as_real, empty_beside, layout_of
 from ._cell import Periodic, cell_of
+from ._dlpack import OnDevice
 from ._kernels import KERNELS, parameter_of
 from ._ranks import handle_of, shared_errors
 from ._worker import worker
@@ -71,13 +72,13 @@ class Plan:
         with shared_errors(fail):
             given = parameter_of(kernel, parameter)
             number, keyword, self._is_complex, _ = KERNELS[kernel]
-            value = float(0 if given.ndim else given)
+            value = float(0 if given.ndim else np.asarray(given))
             check = _index_of("self_check", self_check, _SELF_CHECKS)
             rounding = _index_of("precision", precision, _PRECISIONS)
             settings = (number, value, dimension, float(tol), check, rounding, handle)
         self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
         self._self_check, self._precision = self_check, precision
-        self._has_lengths = False
+        self._has_lengths = self._has_targets = False
         # With separate targets, rmatvec makes a second plan when it is first called.
         self._swapped: _Points | None = None
         self._transposed: Plan | None = None
@@ -89,7 +90,7 @@ class Plan:
         weakref.finalize(self, worker.release, key)
         worker.call(lambda: worker.plans.update({key: _native.Plan(*settings)}))
         if given.ndim:
-            self.set_softening(given)
+            self.set_softening(cast(ArrayLike, given))
 
     def prepare(self) -> None:
         """Declares that the plan will be used many times, and builds its operators now.
@@ -119,7 +120,7 @@ class Plan:
 
     def _arrange(
         self,
-        sources: ArrayLike,
+        sources: ArrayLike | Given,
         targets: ArrayLike | None,
         cell: ArrayLike | None,
         periodic: Periodic,
@@ -129,14 +130,17 @@ class Plan:
             x = as_points("sources", sources)
             y = None if targets is None else as_points("targets", targets)
             boundaries = cell_of(cell, periodic, self._dimension)
-            swapped = (y.copy(), x.copy(), boundaries) if y is not None and keeps_copies else None
+            swapped = None
+            if keeps_copies and isinstance(x, np.ndarray) and isinstance(y, np.ndarray):
+                swapped = (y.copy(), x.copy(), boundaries)
         self._set_points(x, y, boundaries, swapped)
 
     def _set_points(
-        self, x: Array, y: Array | None, cell: _native.Cell, swapped: _Points | None = None
+        self, x: Given, y: Given | None, cell: _native.Cell, swapped: _Points | None = None
     ) -> None:
         def work(plan: _native.Plan) -> None:
-            plan.set_points(x[:, np.newaxis, :], with_all_axes(y, components=1), cell)
+            plan.set_points(layout_of(x, components=1), layout_of(y, components=1), cell)
+            self._has_targets = y is not None
             self._shape = (len(x if y is None else y), len(x))
             self._swapped, self._transposed = swapped, None
 
@@ -152,7 +156,7 @@ class Plan:
         [1.4, 1.4]
         """
         with self._checks():
-            given = as_real("softening", lengths, {1: "(n,)"})[:, np.newaxis, np.newaxis]
+            given = layout_of(as_real("softening", lengths, {1: "(n,)"}), components=0)
         self._call(lambda plan: plan.set_softening(given))
         self._has_lengths = True
 
@@ -171,8 +175,11 @@ class Plan:
             indices = as_pairs(pairs)
             factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
             if factors.ndim == 0:
+                if isinstance(factors, OnDevice):
+                    raise ValueError("shiftless: scales is one number on the GPU; pass a float")
                 factors = np.broadcast_to(factors, len(indices))
-        self._call(lambda plan: plan.set_exclusions(indices, factors[:, np.newaxis, np.newaxis]))
+            layouts = layout_of(indices, components=1), layout_of(factors, components=0)
+        self._call(lambda plan: plan.set_exclusions(*layouts))
 
     @overload
     def evaluate(
@@ -245,11 +252,12 @@ class Plan:
             first = g if f is None else f
             if first is None:
                 raise ValueError("shiftless: pass forces, stresslets or both")
-            pressure = np.empty((self.shape[0], *first.shape[1:-1]))
-            velocity = np.empty((*pressure.shape, 3))
+            empty = partial(empty_beside, stresslets if f is None else forces, first)
+            pressure = empty((self.shape[0], *first.shape[1:-1]), np.float64)
+            velocity = empty((*pressure.shape, 3), np.float64)
             vectors = {"forces": f, "stresslets": g, "normals": n, "velocity": velocity}
-            arrays = {name: with_all_axes(array, components=1) for name, array in vectors.items()}
-            arrays["pressure"] = with_all_axes(pressure, components=0)
+            arrays = {name: layout_of(array, components=1) for name, array in vectors.items()}
+            arrays["pressure"] = layout_of(pressure, components=0)
         self._call(lambda plan: plan.evaluate(False, **arrays))
         return velocity, pressure
 
@@ -326,6 +334,8 @@ class Plan:
         >>> plan.rmatvec([2, 4]).tolist()
         [2.0]
         """
+        if self._has_targets and not self._swapped:
+            raise ValueError("shiftless: with separate targets, rmatvec needs points on the host")
         if self._swapped and self._has_lengths:
             raise ValueError(
                 "shiftless: with separate targets, rmatvec needs one softening for all"
@@ -389,22 +399,22 @@ class Plan:
             q = p = None
             if dipoles is not None:
                 p = read("dipoles", dipoles, {2: "(n, dimension)", 3: "(n, vectors, dimension)"})
-                vectors = p.shape[1:-1]
+                vectors, empty = p.shape[1:-1], partial(empty_beside, dipoles, p)
             if charges is not None:
                 q = read("charges", charges, {1: "(n,)", 2: "(n, vectors)"})
-                vectors = q.shape[1:]
+                vectors, empty = q.shape[1:], partial(empty_beside, charges, q)
             if q is None and p is None:
                 raise ValueError("shiftless: pass charges, dipoles or both")
             results = tuple(
-                np.empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
+                empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
                 for axes in range(derivatives + 1)
             )
             arrays = {
-                "charges": with_all_axes(q, components=0),
-                "dipoles": with_all_axes(p, components=1),
+                "charges": layout_of(q, components=0),
+                "dipoles": layout_of(p, components=1),
             }
             for axes, name in enumerate(("potential", "gradient", "hessian")[: derivatives + 1]):
-                arrays[name] = with_all_axes(results[axes], components=axes)
+                arrays[name] = layout_of(results[axes], components=axes)
         self._call(lambda plan: plan.evaluate(bool(virial), **arrays))
         return results
 

@@ -75,6 +75,6 @@ class Shiftless(Calculator):
             stress = -_COULOMB_CONSTANT / atoms.cell.volume * self.plan.virial()
             self.results["stress"] = stress.flat[[0, 4, 8, 5, 2, 1]]
 
-    def __reduce__(self) -> tuple[type[Shiftless], tuple[float]]:
+    def __reduce__(self) -> tuple[type[Shiftless], tuple[float, Precision]]:
         """A copy gets a plan of its own."""
-        return type(self), (self.parameters["tol"],)
+        return type(self), (self.parameters["tol"], self.parameters["precision"])

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "bindings/python_dlpack.hpp"
 #include "bindings/python_files.hpp"
 #include "host/plan_on_ranks.hpp"
 #include "io/report_json.hpp"
@@ -17,34 +18,32 @@ using host::ArrayRef;
 
 namespace {
 
-using Buffer = std::optional<py::buffer>;
+/// Null, or a `Layout` of python/shiftless/_arrays.py.
+using Layout = py::object;
 
-/// Takes aligned float32 or float64: points, vectors, axes, and perhaps parts.
-ArrayRef refer_to(const Buffer& buffer) {
-  if (!buffer) return {};
-  const py::buffer_info info = buffer->request();
-  const auto stride = [&](int axis) { return info.strides.at(axis) / info.itemsize; };
+ArrayRef refer_to(const Layout& layout) {
+  if (layout.is_none()) return {};
+  const auto shape = layout.attr("shape").cast<std::array<detail::Index, 4>>();
+  const auto strides = layout.attr("strides").cast<std::array<detail::Index, 4>>();
   return {true,
-          info.itemsize == sizeof(float),
-          info.ptr,
-          info.shape.at(0),
-          info.shape.at(1),
-          info.shape.at(2),
-          stride(0),
-          stride(1),
-          stride(2),
-          info.ndim > 3 ? info.shape[3] : 1,
-          info.ndim > 3 ? stride(3) : 0};
+          layout.attr("is_float").cast<bool>(),
+          PyLong_AsVoidPtr(py::object(layout.attr("address")).ptr()),
+          shape[0],
+          shape[1],
+          shape[2],
+          strides[0],
+          strides[1],
+          strides[2],
+          shape[3],
+          strides[3]};
 }
 
 void evaluate(Solver& plan, bool with_virial, const py::kwargs& arrays) {
-  const auto array = [&](const char* name) {
-    return arrays.contains(name) ? refer_to(arrays[name].cast<Buffer>()) : ArrayRef{};
-  };
-  const detail::Arguments arguments{array("charges"),  array("dipoles"),    array("potential"),
-                                    array("gradient"), array("hessian"),    with_virial,
-                                    array("forces"),   array("stresslets"), array("normals"),
-                                    array("pressure"), array("velocity")};
+  detail::Arguments arguments;
+  arguments.with_virial = with_virial;
+  arguments.for_each_array([&](const char* name, ArrayRef& array, bool /*is_output*/) {
+    if (arrays.contains(name)) array = refer_to(arrays[name]);
+  });
   const py::gil_scoped_release released;
   plan.evaluate(arguments);
 }
@@ -83,6 +82,7 @@ PYBIND11_MODULE(_native, module) {
     }
     return by_name;
   });
+  python::add_dlpack(module);
   python::add_files(module);
   py::class_<Cell>(module, "Cell")
       .def_static("orthorhombic", &Cell::orthorhombic)
@@ -115,18 +115,19 @@ PYBIND11_MODULE(_native, module) {
           py::call_guard<py::gil_scoped_release>())
       .def("prepare", &Solver::prepare, py::call_guard<py::gil_scoped_release>())
       .def("set_points",
-           [](Solver& plan, const Buffer& sources, const Buffer& targets, const Cell& cell) {
+           [](Solver& plan, const Layout& sources, const Layout& targets, const Cell& cell) {
              const std::array arrays{refer_to(sources), refer_to(targets)};
              const py::gil_scoped_release released;
              plan.set_points(arrays[0], arrays[1], cell);
            })
       .def("set_softening",
-           [](Solver& plan, const Buffer& lengths) { plan.set_softening(refer_to(lengths)); })
+           [](Solver& plan, const Layout& lengths) { plan.set_softening(refer_to(lengths)); })
       .def("set_exclusions",
-           [](Solver& plan, const py::buffer& pairs, const Buffer& scales) {
-             // Contiguous int64.
-             const py::buffer_info info = pairs.request();
-             detail::GivenExclusions given{info.ptr, true, info.shape.at(0)};
+           [](Solver& plan, const Layout& pairs, const Layout& scales) {
+             // Integers, which are narrow if the layout says float.
+             const ArrayRef of = refer_to(pairs);
+             detail::GivenExclusions given{of.data, !of.is_float,  of.rows,
+                                           of.axes, of.row_stride, of.axis_stride};
              given.scales = refer_to(scales);
              const py::gil_scoped_release released;
              plan.set_exclusions(given);
