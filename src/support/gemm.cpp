@@ -12,6 +12,10 @@
 #include <KokkosBlas3_gemm.hpp>
 #endif
 
+#ifdef KOKKOSKERNELS_ENABLE_TPL_CUBLAS
+#include "support/cublas_gemm.hpp"
+#endif
+
 namespace shiftless::detail {
 namespace {
 
@@ -115,7 +119,11 @@ void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
       const BlockProducts<Exec, Real> whole{a, b, result, columns, columns};
       for (int block = 0; block < a.count; ++block) {
         const auto of = whole.of_task(block);
+#ifdef KOKKOSKERNELS_ENABLE_TPL_CUBLAS
+        cublas_gemm(exec, of.a, of.b, of.result);
+#else
         KokkosBlas::gemm(exec, "N", "N", Real{1}, of.a, of.b, Real{0}, of.result);
+#endif
       }
       return;
     }
