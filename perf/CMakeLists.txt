@@ -7,7 +7,7 @@ function(add_benchmark name)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
 endfunction()
 
-add_benchmark(benchmark benchmark.cpp calibration.cpp cells.cpp peaks.cpp quantities.cpp steps.cpp sweeps.cpp timings.cpp uneven.cpp)
+add_benchmark(benchmark benchmark.cpp calibration.cpp cells.cpp peaks.cpp quantities.cpp roofline.cpp steps.cpp sweeps.cpp timings.cpp uneven.cpp)
 shiftless_use_kokkos_kernels(benchmark)
 add_benchmark(kernel_benchmark kernels.cpp)
 add_benchmark(paper_tables paper_tables.cpp)

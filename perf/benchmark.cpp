@@ -31,6 +31,17 @@ io::Json hardware() {
   return json;
 }
 
+void add_portability(const Settings& settings, io::Json& json) {
+  const io::Json machine = json["machine"] = measure_machine(settings);
+  for (io::Json& row : json["results"]) row["shares"] = shares_of_machine(row, row["n"], machine);
+  Settings of_water = settings;
+  of_water.tolerance = 1e-4;
+  io::Json step = time_steps(of_water);
+  step["shares"] = shares_of_machine(step, step["atoms"], machine);
+  json["time_step"] = step;
+  json["calibration"] = calibrate(settings);
+}
+
 }  // namespace
 }  // namespace shiftless::perf
 
@@ -64,7 +75,7 @@ int main(int argc, char** argv) try {
   io::Json json{{"benchmark", chosen->first},
                 {"hardware", hardware()},
                 {"results", chosen->second(settings)}};
-  if (chosen->first == "portability") json["calibration"] = calibrate(settings);
+  if (chosen->first == "portability") add_portability(settings, json);
   std::puts(json.dump(1).c_str());
   return 0;
 } catch (const std::exception& error) {

@@ -9,6 +9,9 @@ namespace shiftless::perf {
 
 io::Json time_one_sum(const Settings& settings);
 io::Json calibrate(const Settings& settings);
+io::Json measure_machine(const Settings& settings);
+/// For a row with the report of a sum.
+io::Json shares_of_machine(const io::Json& row, double points, const io::Json& machine);
 io::Json time_phases(const Settings& settings);
 io::Json time_small_problems(const Settings& settings);
 io::Json time_error_control(const Settings& settings);
