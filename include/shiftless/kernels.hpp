@@ -3,6 +3,7 @@
 #pragma once
 
 #include "shiftless/kernels/coulomb.hpp"
+#include "shiftless/kernels/gaussian.hpp"
 #include "shiftless/kernels/helmholtz.hpp"
 #include "shiftless/kernels/logarithm.hpp"
 #include "shiftless/kernels/softened.hpp"

@@ -34,7 +34,8 @@ enum {
   SHIFTLESS_SOFTENED = 3,
   SHIFTLESS_SPLINE = 4,
   SHIFTLESS_HELMHOLTZ = 5,
-  SHIFTLESS_STOKES = 6
+  SHIFTLESS_STOKES = 6,
+  SHIFTLESS_GAUSSIAN = 7
 };
 
 enum { SHIFTLESS_MIXED = 0, SHIFTLESS_DOUBLE = 1 };
@@ -51,8 +52,8 @@ const char* shiftless_last_error(void);
 /* The number of a kernel, by the name that the command has for it. */
 shiftless_status shiftless_find_kernel(const char* name, int* kernel);
 
-/* `parameter` is Yukawa's kappa, the softening length or the wavenumber, and is otherwise ignored.
- */
+/* `parameter` is Yukawa's kappa, the softening length, the wavenumber or the Gaussian's sigma, and
+ * is otherwise ignored. */
 shiftless_status shiftless_create(shiftless_plan** plan, int dimension, int kernel,
                                   double parameter, double tolerance);
 /* That plan is SHIFTLESS_MIXED. With SHIFTLESS_DOUBLE, nothing is rounded to float. */

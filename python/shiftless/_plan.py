@@ -46,7 +46,8 @@ class Plan:
 
     `tol` bounds the relative L2 error of the potential and that of the gradient. The kernels are
     1/r, -ln r (two dimensions), exp(-kappa r)/r, 1/sqrt(r^2 + epsilon^2), a spline with one
-    `softening` or one for each source, exp(i wavenumber r)/r, and Stokes's for `flow`.
+    `softening` or one for each source, erf(r / (sqrt(2) sigma))/r, exp(i wavenumber r)/r,
+    and Stokes's for `flow`.
     With `precision="double"` nothing is rounded to float, as finite differences need.
     With an mpi4py communicator as `comm`, each rank passes its own points, and all call alike.
 

@@ -9,7 +9,8 @@ module shiftless
   integer, parameter, public :: shiftless_success = 0, shiftless_invalid_argument = 1, &
     shiftless_out_of_order = 2, shiftless_out_of_memory = 3, shiftless_failure = 4
   integer, parameter, public :: shiftless_coulomb = 0, shiftless_log = 1, shiftless_yukawa = 2, &
-    shiftless_softened = 3, shiftless_spline = 4, shiftless_helmholtz = 5, shiftless_stokes = 6
+    shiftless_softened = 3, shiftless_spline = 4, shiftless_helmholtz = 5, shiftless_stokes = 6, &
+    shiftless_gaussian = 7
   integer, parameter, public :: shiftless_mixed = 0, shiftless_double = 1
 
   ! Each function returns a status.

@@ -31,7 +31,7 @@ std::unique_ptr<Solver> make_distributed_solver(
   communicator->require_same_later(
       "the kernel", {1.0 * traits.dimension, static_cast<double>(traits.periodic), traits.screening,
                      traits.softening, traits.wavenumber, static_cast<double>(traits.quantity),
-                     traits.is_spline ? 1.0 : 0.0});
+                     traits.is_spline ? 1.0 : 0.0, traits.sigma});
   communicator->settle();
   Placements<Exec> placements;
   placements.push_back(std::make_unique<Residence<Exec>>(exec, *communicator));

@@ -75,8 +75,7 @@ struct Dual {
     return chain(math::cos(value), -1, math::sin(value));
   }
   KOKKOS_FORCEINLINE_FUNCTION Dual erfc() const {
-    constexpr double two_over_root_pi = 1.1283791670955125739;
-    return chain(math::erfc(value), -two_over_root_pi, math::exp(-(value * value)));
+    return chain(math::erfc(value), -M_2_SQRTPI, math::exp(-(value * value)));
   }
 
  private:

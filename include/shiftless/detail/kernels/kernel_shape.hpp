@@ -26,6 +26,8 @@ struct KernelTraits {
   enum class Periodic { unsupported, inverse_distance, logarithm };
   Periodic periodic = Periodic::unsupported;
   double screening = 0, softening = 0, wavenumber = 0;
+  /// Of a Gaussian charge.
+  double sigma = 0;
   /// Each particle may then have a softening of its own.
   bool is_spline = false;
   /// What is left of a cell's kernel without its smooth part.
@@ -48,7 +50,10 @@ class KernelShape {
   [[nodiscard]] virtual KernelScale scale(double length) const = 0;
   /// A length at which the shape is the same. Levels that agree in it share their operators.
   [[nodiscard]] virtual double like(double length) const {
-    return traits().self_similar ? 1 : length;
+    const KernelTraits own = traits();
+    // A Gaussian is 1 / r between larger boxes.
+    const bool is_point_charge = own.sigma > 0 && !own.is_short_range && length > 10 * own.sigma;
+    return own.self_similar ? 1 : is_point_charge ? 10 * own.sigma : length;
   }
   /// Writes shape(target - source) for each of `count` targets.
   virtual void sample(double length, const Displacement* targets, int count,
