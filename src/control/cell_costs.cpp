@@ -19,7 +19,7 @@ class CellCosts {
 
   /// All but the mesh, at the best depth.
   [[nodiscard]] CellChoice at(double range) const {
-    constexpr double of_box = 7000, of_point = 250;
+    if (range == 0) return without_pairs();
     const double targets = points_.targets;
     // Most of this is the tree's build.
     const double fixed =
@@ -55,6 +55,19 @@ class CellCosts {
   }
 
  private:
+  static constexpr double of_box = 7000, of_point = 250;
+
+  /// The boxes then only keep neighbours together, and serve the error estimate.
+  [[nodiscard]] CellChoice without_pairs() const {
+    constexpr double in_box = 64;
+    const double widest = std::max({thickness_[0], thickness_[1], thickness_[2]});
+    double side = std::exp2(std::ilogb(widest));
+    while (if_even(side) > 2 * in_box && side > 1e-6 * widest) side /= 2;
+    const double cost =
+        (outlook_.tree_lasts ? 0.3 : 1) * of_point * (points_.sources + points_.targets);
+    return {{side, cost}, side, side, {}, false};
+  }
+
   /// The near field, where each target has so many pairs.
   [[nodiscard]] CellChoice with_leaves(double side, double pairs) const {
     const double usual = pairs * cost_.of_short_range_pair();
@@ -138,7 +151,7 @@ CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel
     const CostedRange best =
         cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks},
                        [&](double range) { return costs.at(range).cost; });
-    CellChoice choice = best.range > 0 ? costs.at(best.range) : CellChoice{};
+    CellChoice choice = best.exists() ? costs.at(best.range) : CellChoice{};
     choice.cost = best.cost;
     return choice;
   };

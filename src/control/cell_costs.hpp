@@ -13,6 +13,8 @@ struct CellChoice : CostedRange {
   /// Of the tree's boxes, and of those that have operators.
   double least_side = 0, least_far_side = 0;
   PairChoice pairs{};
+  /// Else the mesh sums all of the kernel, and the range is only the side of the boxes.
+  bool has_pairs = true;
 };
 
 /// Unless `may_stop`, the tree splits all boxes that are full.

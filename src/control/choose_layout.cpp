@@ -43,7 +43,8 @@ void place_root_in_cell(Layout& layout) {
 
 void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
   const Lattice& lattice = layout.points.lattice;
-  if (choice.range == 0) refuse_as_too_wide(lattice);
+  if (!choice.exists()) refuse_as_too_wide(lattice);
+  layout.has_pairs = choice.has_pairs;
   layout.range = choice.range;
   layout.rule.least_side = greater(choice.least_side, 2 * lattice.coincidence.distance);
   layout.rule.without_far_pairs.below = choice.least_far_side;

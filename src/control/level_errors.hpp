@@ -56,11 +56,14 @@ std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>
     error.near = {of_a_pair * (std::abs(scale.factor * values[0]) + std::abs(scale.constant)),
                   of_a_pair * std::abs(scale.factor * (values[0] - values[1])) * 5};
 
-    if (split.range > 0 && (level == 0 || (length >= split.range && length < 2 * split.range))) {
+    const bool fits_range =
+        length >= split.range && (length < 2 * split.range || level == tree.depth());
+    if (split.range > 0 && (level == 0 || fits_range)) {
       // Boxes with a buffer hold more sources, but no more are in range.
       const double ratio = split.range / length;
       const double of_split =
-          split.error() * split.unit() * (level == 0 ? 0.1 * ratio : std::pow(ratio, 1.5));
+          (split.is_whole ? 0.1 : 1) * split.error() * split.unit() *
+          (level == 0 ? 0.1 * (split.is_whole ? lesser(ratio, 1.0) : ratio) : std::pow(ratio, 1.5));
       error.is_of_split = true;
       error.far = {0.5 * of_split, 0.6 * split.bandwidth * of_split * length / split.range};
     }

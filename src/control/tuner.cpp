@@ -57,13 +57,14 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   outlook_.range = layout.range;
   outlook_.least_far_side = layout.rule.without_far_pairs.below;
   describe_tree(setup_.geometry.tree(), layout.direct, layout.cost, setup_.report);
+  if (!layout.has_pairs) setup_.report.near_pairs = 0;
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
   // usual size gives each target hundreds of pairs, but a softening may take their strength.
   constexpr double few_pairs = 20;
   const PointSummary& points = layout.points;
   const bool lacks_near_field =
-      has_far_field() && !has_expert_accuracy(setup_.options) &&
+      has_far_field() && layout.has_pairs && !has_expert_accuracy(setup_.options) &&
       (points.crowding.within(least_softening(points, kernel_)) > few_pairs ||
        setup_.geometry.all_trees().near_pairs < few_pairs * points.targets);
   const Accuracy least =

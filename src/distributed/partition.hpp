@@ -150,7 +150,7 @@ class Partition final : public Placement<Exec> {
 
   /// A source's owner makes its images, which then go to owners of their own.
   void send_images(const Layout& layout) {
-    images_.make(exec_, layout.points.lattice, essential_.original_points(), layout.side());
+    images_.make(exec_, layout.points.lattice, essential_.original_points(), layout.halo());
     image_route_.plan(exec_, ranks_, {images_.images()}, Curve(layout.root), cuts_.span(), 0);
     move(image_route_, {images_.images()},
          [&](Index) { return essential_.room_for_images(images_, image_route_); });

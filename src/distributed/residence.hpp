@@ -23,14 +23,14 @@ class Residence final : public Placement<Exec> {
                               static_cast<double>(sources.rows)});
     regions_.clear();
     for (const Region& region : regions) regions_.push_back(region.bounds);
-    return are_compact(ranks_, regions, lattice, layout.side());
+    return are_compact(ranks_, regions, lattice, layout.halo());
   }
 
   void place(const ArrayRef& sources, const ArrayRef& /*targets*/, const TunedLayout& given,
              Geometry<Exec>& geometry, Report& report) override {
     Layout layout = for_own_cell(given);
     const Lattice& lattice = layout.points.lattice;
-    ghosts_.choose(lattice, own_.wrapped(), regions_, layout.side());
+    ghosts_.choose(lattice, own_.wrapped(), regions_, layout.halo());
     const Index rows = sources.rows + ghosts_.size();
     ghosts_.fetch_points(lattice, own_.wrapped(), {}, columns_.resize(exec_, 3 * rows));
     if (sources.rows > 0)

@@ -61,7 +61,7 @@ class Geometry {
   void finish(const Ranks& ranks, Territories territories, Timings& seconds) {
     territories_ = std::move(territories);
     if (layout_.direct) return;
-    if (in_cell()) {
+    if (in_cell() && layout_.has_pairs) {
       const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
       clusters_.build(exec_, tree_, layout_.range, layout_.side());
     }
@@ -84,7 +84,7 @@ class Geometry {
   /// little in which box a point is.
   [[nodiscard]] bool is_flat() const {
     return is_whole_ && in_cell() && !layout_.direct && all_trees_.least_side >= layout_.side() &&
-           all_trees_.occupancy <= Cluster::most_in_box;
+           (all_trees_.occupancy <= Cluster::most_in_box || !layout_.has_pairs);
   }
 
   /// The points keep their order, but all their pairs are summed from now on.

@@ -41,8 +41,13 @@ struct Layout {
   /// The far field is that of a spline with one length, and not that of 1 / r.
   bool follows_softening = false;
 
+  /// Else a cell's mesh sums all of the kernel, and the range only sizes the boxes.
+  bool has_pairs = true;
+
   /// Of the boxes whose neighbours hold all that is in range.
   [[nodiscard]] double side() const { return range + buffer; }
+  /// The images and ghosts that are so near are needed.
+  [[nodiscard]] double halo() const { return has_pairs ? side() : 0; }
 };
 
 }  // namespace shiftless::detail

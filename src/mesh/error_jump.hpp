@@ -51,7 +51,7 @@ double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& 
 /// The factor is the most that the whole error came to, on some hundred moving capacitors.
 inline PerOutput greatest_jump(const Split& split, double smooth_gradient) {
   const double of_gradient = 40 * split.error() * smooth_gradient;
-  const double wavenumber = split.bandwidth / split.range;
+  const double wavenumber = split.band_limit() / split.range;
   return {{of_gradient / wavenumber, of_gradient, of_gradient * wavenumber}};
 }
 

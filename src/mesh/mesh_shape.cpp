@@ -76,6 +76,10 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
       const double of_mesh = (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) *
                              shape->size * sharing.copies;
       if (of_mesh >= best.cost) return best;
+      if (split.is_whole) {
+        const double cost = of_mesh + cost_of_pairs(0);
+        return cost < best.cost ? CostedRange{0, cost} : best;
+      }
       if (copied_points * (lattice.copies_within(split.range) - 27) > most_images) continue;
       const double cost = of_mesh + cost_of_pairs(split.range);
       if (cost < best.cost) best = {split.range, cost};

@@ -54,9 +54,12 @@ struct MeshShape {
 };
 
 struct CostedRange {
+  /// Zero if the mesh alone sums the kernel.
   double range = 0;
   /// In pairs of 1 / r in float; infinite if no range will do.
   double cost = HUGE_VAL;
+
+  [[nodiscard]] bool exists() const { return cost < HUGE_VAL; }
 };
 
 /// Ranks have a whole mesh each, or a part.

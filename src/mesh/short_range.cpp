@@ -56,7 +56,7 @@ ShortRangeKernel<Exec>::ShortRangeKernel(const Exec& exec, const KernelTraits& w
     : traits_(whole), split_(split), terms_(for_tree ? reaches.size() : 1) {
   traits_.self_similar = false;
   traits_.finite_at_zero = traits_.is_short_range = true;
-  if (for_tree) {
+  if (for_tree && !split.is_whole) {
     for_samples_ = split.smooth_part(farthest_partner / 2);
     for_samples_.resize(terms_for(for_samples_, 1e-3 * split.error()));
   }
@@ -81,9 +81,12 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
                                     const Displacement& source, double* values) const {
   using P = Pack<double, native_width<double>>;
   const double ratio = length / split_.range;
+  const GaussianShape gaussian{ScaledGaussian::in_units_of(split_.range, traits_.sigma).a, false};
   sample_in_packs<P>(targets, count, source, values, [&](const P& squares) {
     const P r2 = squares * square(ratio);
-    const P whole = split_.logarithm ? Log2D{}.radial(r2) : Yukawa{split_.screening}.radial(r2);
+    const P whole = split_.logarithm    ? Log2D{}.radial(r2)
+                    : traits_.sigma > 0 ? gaussian.radial(r2)
+                                        : Yukawa{split_.screening}.radial(r2);
     return (whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1)) *
            (split_.logarithm ? 1 : ratio);
   });
@@ -97,6 +100,13 @@ FieldsAtZero ShortRangeKernel<Exec>::fields_at_zero() const {
 }
 
 template <class Exec>
+std::optional<FieldsAtZero> ShortRangeKernel<Exec>::whole_at_zero() const {
+  if (traits_.sigma == 0) return {};
+  const double value = M_2_SQRTPI * M_SQRT1_2 / traits_.sigma;
+  return FieldsAtZero::of_radial(value, value / (3 * square(traits_.sigma)));
+}
+
+template <class Exec>
 ShortRange ShortRangeKernel<Exec>::formula_within(double side) const {
   using Kind = ShortRange::Kind;
   const double farthest_pair = 2 * std::sqrt(3.0) * side / split_.range;
@@ -104,8 +114,10 @@ ShortRange ShortRangeKernel<Exec>::formula_within(double side) const {
   while (i > 0 && reaches[i] < farthest_pair) --i;
   return {split_.logarithm        ? Kind::logarithm
           : traits_.screening > 0 ? Kind::yukawa
+          : traits_.sigma > 0     ? Kind::gaussian
                                   : Kind::coulomb,
           traits_.screening,
+          traits_.sigma,
           split_.range,
           reaches[i] * split_.range,
           terms_[i].size(),

@@ -29,6 +29,7 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
               double* values) const override;
   [[nodiscard]] FieldsAtZero fields_at_zero() const override;
+  [[nodiscard]] std::optional<FieldsAtZero> whole_at_zero() const override;
   void sum_pairs(const Exec& exec, const PairJob& job) const override;
   void sum_clusters(const Exec& exec, const PairJob& job, const ClusterLists& lists,
                     Buffer<Exec, char>& room) const;

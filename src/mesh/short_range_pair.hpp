@@ -6,6 +6,7 @@
 #include "shiftless/detail/kernels/charge_rule.hpp"
 #include "shiftless/detail/kernels/definition.hpp"
 #include "shiftless/detail/support/launch.hpp"
+#include "shiftless/kernels/gaussian.hpp"
 
 namespace shiftless::detail {
 
@@ -14,10 +15,10 @@ struct ShortRange {
 
   static constexpr int parts = 4;
 
-  enum class Kind { coulomb, yukawa, logarithm };
+  enum class Kind { coulomb, yukawa, logarithm, gaussian };
 
   Kind kind = Kind::coulomb;
-  double kappa = 0, range = 1;
+  double kappa = 0, sigma = 0, range = 1;
   /// The smooth part in powers of 2 (r / reach)^2 - 1, from the highest down. Each has four
   /// numbers: for the value, and for its slopes.
   double reach = 1;
@@ -33,6 +34,7 @@ struct ScaledShortRange {
   static constexpr int dimension = 3;
 
   ShortRange given;
+  ScaledGaussian gaussian;
   double kappa, range_squared, stretch, logarithm_shift;
   /// Of the polynomials.
   double factors[ShortRange::parts];
@@ -51,6 +53,7 @@ struct Definition<ShortRange> : BuiltIn<ShortRange> {
     const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;
     const double ratio = length / kernel.range;
     ScaledShortRange scaled{kernel,
+                            ScaledGaussian::in_units_of(length, kernel.sigma),
                             kernel.kappa * length,
                             square(kernel.range / length),
                             2 * square(length / kernel.reach),
@@ -63,12 +66,13 @@ struct Definition<ShortRange> : BuiltIn<ShortRange> {
       scaled.factors[i] = factor < 1e-30 ? 0 : factor;
       factor *= ratio * ratio;
     }
-    return {scaled, logarithm ? 1 : 1 / length, scaled.kappa < 8 && ratio < 1e3};
+    return {scaled, logarithm ? 1 : 1 / length,
+            scaled.kappa < 8 && ratio < 1e3 && (kernel.sigma == 0 || scaled.gaussian.fits_float())};
   }
 };
 
 /// Of the whole kernel.
-template <class Distances, int packs, class P>
+template <int count, class Distances, int packs, class P>
 KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formula,
                                                    const Distances (&distances)[packs],
                                                    P (&slopes)[packs][ShortRange::parts]) {
@@ -94,6 +98,10 @@ KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formu
       parts[2] = (3 * parts[1] + kappa * (kappa * parts[0])) * inverse_squared;
       parts[3] = (5 * parts[2] + kappa * (kappa * parts[1])) * inverse_squared;
     });
+  } else if (formula.given.kind == ShortRange::Kind::gaussian) {
+    SHIFTLESS_UNROLL
+    for (int b = 0; b < packs; ++b)
+      find_gaussian_slopes<count>(formula.gaussian.a, distances[b].squared, slopes[b]);
   } else {
     for_each_pack([&](P(&parts)[4], const P& r2, const P& inverse_squared) SHIFTLESS_INLINED {
       parts[0] = formula.logarithm_shift - 0.5 * r2.log();
@@ -104,17 +112,18 @@ KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formu
   }
 }
 
-/// At distance zero, and for a pair that is left out, the kernel counts as nothing in the caller's
-/// units. That leaves minus the smooth part.
+/// Where it is infinite, and for a pair that is left out, the kernel counts as nothing in the
+/// caller's units. That leaves minus the smooth part.
 template <class P, bool may_be_zero, int packs, int count>
 KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
                                              const Distance<P, may_be_zero> (&distances)[packs],
                                              P (*slopes)[count]) {
   P whole[packs][ShortRange::parts];
-  find_whole_slopes(formula, distances, whole);
+  find_whole_slopes<count>(formula, distances, whole);
   if constexpr (may_be_zero) {
     const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
-    const bool is_nothing = formula.given.is_left_out || distances[0].squared[0] == 0;
+    const bool is_nothing =
+        formula.given.is_left_out || (distances[0].squared[0] == 0 && formula.given.sigma == 0);
     for (int i = 0; i < count && is_nothing; ++i)
       whole[0][i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
   }

@@ -4,6 +4,9 @@
 // 2 pi for the logarithm. The smooth part has that times about exp(sqrt(c^2 - q^2) - c), in units
 // of the range, and no waves beyond the bandwidth c. The short-range part is then about exp(-c)
 // beyond the range. A Gaussian would need twice the bandwidth for that.
+//
+// A Gaussian charge that fits within the range has the same smooth part as a point. A wider one is
+// all smooth: its own weights are the filter, and the range is where it ends.
 #pragma once
 
 #include <cmath>
@@ -22,19 +25,28 @@ struct Split {
   double range = 0, bandwidth = 0;
   /// Kappa, in units of the range.
   double screening = 0;
+  /// The smooth part is all of the kernel, so there is nothing for pairs to do.
+  bool is_whole = false;
 
   Split() = default;
   Split(const KernelTraits& kernel, double range, double bandwidth)
       : logarithm(kernel.periodic == KernelTraits::Periodic::logarithm),
         range(range),
         bandwidth(bandwidth),
-        screening(kernel.screening * range) {}
+        screening(kernel.screening * range) {
+    const double end_of_gaussian = kernel.sigma * std::sqrt(2 * bandwidth);
+    is_whole = range < end_of_gaussian;
+    if (is_whole) this->range = end_of_gaussian;
+  }
+
+  /// The greatest q.
+  [[nodiscard]] double band_limit() const { return is_whole ? 2 * bandwidth : bandwidth; }
 
   /// A kernel that dies away within the range has none.
   [[nodiscard]] bool has_waves() const { return screening < bandwidth; }
   /// In units of the range.
   [[nodiscard]] double greatest_wavenumber() const {
-    return has_waves() ? std::sqrt((bandwidth - screening) * (bandwidth + screening)) : 0;
+    return has_waves() ? std::sqrt((band_limit() - screening) * (band_limit() + screening)) : 0;
   }
   /// The kernel's unit where lengths are in that of the range.
   [[nodiscard]] double unit() const { return logarithm ? 1 : 1 / range; }
@@ -43,9 +55,10 @@ struct Split {
 
   /// Below one, the short-range part has already died away a little short of the range.
   /// The 0.6 is empirical; `benchmark cells` shows the errors that it leads to.
-  [[nodiscard]] double steepness() const { return 1 - 0.6 / bandwidth; }
+  [[nodiscard]] double steepness() const { return is_whole ? 1 : 1 - 0.6 / bandwidth; }
   /// The smooth part's share of a wave.
   [[nodiscard]] double filter(double q) const {
+    if (is_whole) return std::exp(-q * q / (2 * band_limit()));
     return std::exp(-steepness() * q * q /
                     (bandwidth + std::sqrt(std::fmax(bandwidth * bandwidth - q * q, 0))));
   }

@@ -35,7 +35,7 @@ double screened_disc(double x) {
 double constant_wave(const Split& split, int open_axes, double cutoff, double period) {
   const double kappa = split.screening;
   if (kappa == 0) {
-    return open_axes == 0   ? -split.steepness() / (2 * split.bandwidth)
+    return open_axes == 0   ? -split.steepness() / (2 * split.band_limit())
            : open_axes == 1 ? -cutoff * cutoff / 2
                             : cutoff * cutoff * (0.25 - std::log(cutoff / period) / 2);
   }
@@ -57,7 +57,8 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
                                 (along.is_open ? 1 / along.period : split.range);
     }
   }
-  weights_.bandwidth = split.bandwidth;
+  weights_.band_limit = split.band_limit();
+  weights_.is_gaussian = split.is_whole;
   weights_.steepness = split.steepness();
   weights_.screening_squared = square(split.screening);
   weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
@@ -86,7 +87,7 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
   });
   add_table(shape, true, [&](double k) -> std::array<double, 2> {
     const double x = cutoff * k;
-    if (k > split.bandwidth) return {};
+    if (k > split.band_limit()) return {};
     return open_axes == 1 ? std::array{-std::round(std::cos(x)), 0.0}
                           : std::array{x * j1(x), -j0(x)};
   });

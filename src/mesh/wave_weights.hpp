@@ -19,7 +19,8 @@ struct WaveWeights {
   int nodes[3];
   /// The wave vector of one step along each axis.
   double steps[3][3];
-  double bandwidth, steepness, screening_squared;
+  double band_limit, steepness, screening_squared;
+  bool is_gaussian;
   /// U over the volume.
   double factor;
   /// For each axis and wave: what undoes the window, on the way there and back.
@@ -38,10 +39,10 @@ struct WaveWeights {
     Wave<P> wave;
     const P squared = find_vector(x, first_y, z, wave.vector);
     const P q2 = squared + screening_squared;
-    const P room = bandwidth * bandwidth - q2;
+    const P room = band_limit * band_limit - q2;
     if (P(0).below(room) == 0) return wave;
-    const P root = room.if_below(0, 0, room).sqrt();
-    const P filter = (-steepness * q2 / (bandwidth + root)).exp();
+    const P root = is_gaussian ? P(band_limit) : room.if_below(0, 0, room).sqrt();
+    const P filter = (-steepness * q2 / (band_limit + root)).exp();
     const P uncut = filter / q2 * undamping_of<P>(x, first_y, z) * factor;
     P weight = uncut;
     if (!along.empty()) weight = weight * cut<P>(1, along, x, first_y, z);
@@ -59,7 +60,7 @@ struct WaveWeights {
     P vector[3];
     const P squared = find_vector(x, first_y, z, vector);
     return squared
-        .if_below(bandwidth * bandwidth - screening_squared,
+        .if_below(band_limit * band_limit - screening_squared,
                   squared * undamping_of<P>(x, first_y, z), 0)
         .sqrt();
   }

@@ -26,7 +26,9 @@ struct PairsAtZero {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(Index target) const {
-    const auto [charge, dipole] = sources.at(points.source_of(static_cast<int>(target)));
+    const int source = points.source_of(static_cast<int>(target));
+    if (source < 0) return;
+    const auto [charge, dipole] = sources.at(source);
     add(static_cast<int>(target), {charge, dipole[0], dipole[1], dipole[2]});
   }
 };
@@ -103,12 +105,16 @@ void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     run([&](const PairJob& group) { kernel.sum_pairs(exec, group); });
     if (lists.coincident_boxes == 0 || !kernel.traits().finite_at_zero) continue;
+    const auto add_at_zero = [&](const FieldsAtZero& units, const PointSets& points) {
+      for (int v = 0; v < sources.vectors; ++v)
+        add_coincident(exec, {units, points, sources.part(v), fields.part(v)}, job.near,
+                       lists.boxes);
+    };
     PointSets points = job.points;
-    // At distance zero, a short-range part has nothing more to leave out.
+    if (const auto whole = kernel.whole_at_zero()) add_at_zero(*whole, points);
+    // The smooth part has to go for all pairs.
     if (kernel.traits().is_short_range) points.left_out = {};
-    for (int v = 0; v < sources.vectors; ++v)
-      add_coincident(exec, {kernel.fields_at_zero(), points, sources.part(v), fields.part(v)},
-                     job.near, lists.boxes);
+    add_at_zero(kernel.fields_at_zero(), points);
   }
   job.length = tree.root().side;
   run([&](const PairJob& group) { kernel.soften_far_pairs(exec, group); });

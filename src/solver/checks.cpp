@@ -74,7 +74,9 @@ void check_options(const Options& options) {
 void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options) {
   if (cell.periodic_axes() == 0) return;
   if (kernel.periodic == KernelTraits::Periodic::unsupported) {
-    refuse("cell is periodic, which only the Coulomb, Yukawa and logarithmic kernels support");
+    refuse(
+        "cell is periodic, which only the Coulomb, Yukawa, Gaussian and logarithmic kernels "
+        "support");
   }
   if (kernel.dimension == 2 && cell.period(2) > 0) {
     refuse("cell is periodic along z, but the kernel has 2 dimensions");

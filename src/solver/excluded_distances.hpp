@@ -13,6 +13,8 @@ namespace shiftless::detail {
 /// The distance along each axis below which a pair is tight.
 template <class Exec>
 double tight_distance(const Geometry<Exec>& geometry, double tolerance) {
+  // A kernel that needs no pairs has no peak to lose digits to.
+  if (!geometry.layout().has_pairs) return 0;
   const PointSummary& points = geometry.layout().points;
   const double across = std::cbrt(points.sources);
   // Of a Hessian, a pair at this share of the spacing leaves a round-off well below the tolerance,

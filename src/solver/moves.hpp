@@ -42,7 +42,8 @@ class Moves {
       points.lattice.coincidence = drift.wrapped.coincidence_in(points.lattice);
       points.crowding = last.points.crowding;
       TunedLayout layout = tuner_.layout_after_drift(points, load);
-      if (!layout.direct && layout.range == last.range && may_be_flat(layout)) {
+      if (!layout.direct && layout.range == last.range && layout.has_pairs == last.has_pairs &&
+          may_be_flat(layout)) {
         add_buffer(last.buffer, layout);
         return {layout, drift.distance, of_step};
       }

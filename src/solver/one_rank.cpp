@@ -67,7 +67,7 @@ class OneRank final : public Placement<Exec> {
  private:
   void move_with_images(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout,
                         Geometry<Exec>& geometry, Timings& seconds) {
-    images_.make(exec_, layout.points.lattice, sources, layout.side());
+    images_.make(exec_, layout.points.lattice, sources, layout.halo());
     if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
     const GivenSets all{
         {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};

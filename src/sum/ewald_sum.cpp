@@ -1,5 +1,7 @@
 #include "sum/ewald_sum.hpp"
 
+#include "pairs/near_field.hpp"
+
 #include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
@@ -37,10 +39,10 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(fields.targets);
   if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
-  const double range =
-      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth).range;
-  if (range == 0) refuse_as_too_wide(lattice);
-  Split split(kernel_, greater(range, points.left_out.distance), bandwidth);
+  const CostedRange best =
+      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth);
+  if (!best.exists()) refuse_as_too_wide(lattice);
+  Split split(kernel_, greater(best.range, points.left_out.distance), bandwidth);
   sum(lattice, split, sources, strengths, points, fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
@@ -62,17 +64,15 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
 
 // The targets get the images, since they may be far fewer than the sources.
 template <class Exec>
-void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
-                         const Sources& strengths, const PointSets& points, const Fields& fields) {
+void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const OwnSources& sources,
+                               const Sources& strengths, const PointSets& points,
+                               const Fields& fields) {
   const Points& targets = points.targets;
-  if (!short_range_ || short_range_->split().range != split.range ||
-      short_range_->split().bandwidth != split.bandwidth)
-    short_range_.emplace(exec_, kernel_, split, false);
   images_.make(exec_, lattice, ArrayRef::by_columns(targets.axis[0].data(), targets.size(), 3),
-               split.range + lattice.overhang);
+               distance + lattice.overhang);
   const Fields at_images =
       at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
-  const Span<int> imaged = imaged_.resize(exec_, fields.parts.virial ? at_images.targets : 0);
+  const Span<int> imaged = imaged_.resize(exec_, at_images.targets);
   find_imaged_sources(exec_, points, images_.original_of(), imaged);
   const bool are_all_own = sources.count == sources.order.size();
   if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
@@ -83,16 +83,35 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
   all_pairs_.add_in_double(
       *short_range_,
       {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
-      lattice.bounds_within(split.range + lattice.overhang).reach(),
+      lattice.bounds_within(distance + lattice.overhang).reach(),
       are_all_own ? strengths : own_strengths_.view(), at_images);
+  images_.fold(exec_, at_images.values, fields.stride, fields.values);
+}
+
+template <class Exec>
+void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
+                         const Sources& strengths, const PointSets& points, const Fields& fields) {
+  if (!short_range_ || short_range_->split().range != split.range ||
+      short_range_->split().bandwidth != split.bandwidth ||
+      short_range_->split().is_whole != split.is_whole)
+    short_range_.emplace(exec_, kernel_, split, false);
   fill_with_zeros(exec_, fields.values);
   if (fields.parts.virial) std::fill_n(fields.mesh_virials, strengths.vectors, Symmetric{});
-  images_.fold(exec_, at_images.values, fields.stride, fields.values);
+  if (split.is_whole && points.left_out.columns == 0) {
+    add_own_pairs(exec_, points, *short_range_, strengths, fields);
+  } else {
+    // Of a whole kernel, only the pairs that are left out have a short-range part.
+    add_pairs(
+        lattice,
+        split.is_whole ? points.left_out.distance + 2 * lattice.coincidence.distance : split.range,
+        sources, strengths, points, fields);
+  }
+
   mesh_.set_sources(lattice, split, MeshShape::required(lattice, split), sources);
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Sources own = strengths.part(vector);
     const double charge = ranks_.joined(mesh_.own_charge(own)).total();
-    mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, targets, fields.part(vector));
+    mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, points.targets, fields.part(vector));
   }
   sum_over_ranks(exec_, ranks_, fields.values);
 }

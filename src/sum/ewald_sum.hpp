@@ -17,8 +17,8 @@ inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits
   constexpr double of_pair = 7, of_image = 100;
   const double of_point = 400 + 2000 * std::pow(bandwidth / Split::full_bandwidth, 3);
   return cheapest_range(lattice, kernel, {bandwidth}, targets, {ranks, 1}, [&](double range) {
-    return targets * lattice.copies_within(range) * (of_pair * sources + of_image) +
-           of_point * (sources + targets);
+    const double images = range > 0 ? targets * lattice.copies_within(range) : 0;
+    return images * (of_pair * sources + of_image) + of_point * (sources + targets);
   });
 }
 
@@ -45,6 +45,8 @@ class EwaldSum {
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
            const Sources& strengths, const PointSets& points, const Fields& fields);
+  void add_pairs(const Lattice& lattice, double distance, const OwnSources& sources,
+                 const Sources& strengths, const PointSets& points, const Fields& fields);
   [[nodiscard]] bool is_lost_in_error(const Split& split, double sources, const Sources& strengths,
                                       const Fields& fields) const;
 

@@ -102,10 +102,7 @@ template <class Exec>
 void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<Exec>& real,
                                   OperatorCache<Exec>* imaginary, const ErrorBudget& budget) {
   const Tree<Exec>& tree = geometry.tree();
-  if (geometry.all_trees().far_pairs == 0) {
-    real_.operators = imaginary_.operators = {};
-    return;
-  }
+  if (geometry.all_trees().far_pairs == 0) return clear();
   int order = 0;
   ranks_.together([&] {
     for (OperatorCache<Exec>* cache : {&real, imaginary})

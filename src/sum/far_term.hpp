@@ -18,6 +18,7 @@ class FarTerm {
   /// Throws UnresolvedKernel, with nothing changed, if no order is high enough. Collective.
   void set_operators(const Geometry<Exec>& geometry, OperatorCache<Exec>& real,
                      OperatorCache<Exec>* imaginary, const ErrorBudget& budget);
+  void clear() { real_.operators = imaginary_.operators = {}; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return real_.operators; }
 
   /// Sends what other ranks need for the next `add`, of the given strengths or of derived ones.

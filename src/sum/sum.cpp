@@ -88,9 +88,11 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
   std::shared_ptr<const ShortRangePart> part;
   MeshShape shape;
   if (geometry.in_cell()) {
-    const Split split(kernel_.traits(), geometry.layout().range, parameters.mesh.bandwidth);
+    const Layout& layout = geometry.layout();
+    const Split split(kernel_.traits(), layout.has_pairs ? layout.range : 0,
+                      parameters.mesh.bandwidth);
     shape = MeshShape::required(geometry.lattice(), split, ranks_.size());
-    part = short_ranges_.find_or_make({split.range, split.bandwidth}, [&] {
+    part = short_ranges_.find_or_make({split.range, split.band_limit()}, [&] {
       return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
                                               true);
     });
@@ -101,7 +103,9 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
     spline = splines_.find_or_make(
         softening, [&] { return std::make_shared<InCore>(exec_, options_, kernel_, softening); });
   }
-  if (parameters.operators) {
+  if (part && part->kernel.split().is_whole) {
+    far_.clear();
+  } else if (parameters.operators) {
     far_.set_operators(geometry,
                        part     ? part->operators
                        : spline ? spline->operators

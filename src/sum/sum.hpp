@@ -86,7 +86,7 @@ class Sum {
 
   OperatorCache<Exec> of_kernel_{exec_, kernel_, options_};
   std::optional<OperatorCache<Exec>> of_imaginary_part_;
-  /// By range and bandwidth.
+  /// By range and band limit.
   RecentlyUsed<std::pair<double, double>, ShortRangePart> short_ranges_;
   std::shared_ptr<const ShortRangePart> short_range_;
   /// By softening.

@@ -15,7 +15,8 @@ struct NearTerm {
   PairPrecision precision;
 
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) const {
-    add_near_field(exec, geometry, kernel, precision, sources, fields);
+    if (geometry.layout().has_pairs)
+      add_near_field(exec, geometry, kernel, precision, sources, fields);
     if (geometry.in_cell()) add_own_pairs(exec, geometry.points(), kernel, sources, fields);
   }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "shiftless/kernels.hpp"
 
@@ -30,6 +31,8 @@ template <class Exec>
 class PairKernel : public KernelShape {
  public:
   [[nodiscard]] virtual FieldsAtZero fields_at_zero() const = 0;
+  /// Of a short-range part: what two particles in one place have beyond a particle's own field.
+  [[nodiscard]] virtual std::optional<FieldsAtZero> whole_at_zero() const { return {}; }
   virtual void sum_pairs(const Exec& exec, const PairJob& job) const = 0;
   /// For the pairs in which it is not what the far field takes it for.
   virtual void soften_far_pairs(const Exec& /*exec*/, const PairJob& /*job*/) const {}

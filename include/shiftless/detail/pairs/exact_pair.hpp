@@ -70,8 +70,13 @@ SHIFTLESS_OUT_OF_LINE void add_exact_pair(typename Rule::Kernel kernel, const Pa
                                           int target, int source, double softening, double weight,
                                           const Fields& fields) {
   const Place e = job.points.separation<Rule::Kernel::dimension>(target, source);
-  if (job.points.left_out.has(target, source, e.along)) {
-    if constexpr (!Definition<typename Rule::Kernel>::has_range) {
+  constexpr bool has_range = Definition<typename Rule::Kernel>::has_range;
+  // Among the images of a target, one is at its own source.
+  const bool is_itself = has_range && !job.points.source_of_target.empty() &&
+                         source == job.points.source_of_target[target] &&
+                         Coincidence::size_of(e.along) == 0;
+  if (is_itself || job.points.left_out.has(target, source, e.along)) {
+    if constexpr (!has_range) {
       return;
     } else {
       // The waves still have its smooth part, whose length is the range.
@@ -83,7 +88,7 @@ SHIFTLESS_OUT_OF_LINE void add_exact_pair(typename Rule::Kernel kernel, const Pa
     auto field = exact_field<Rule>(kernel, job.finite_at_zero, e.along, softening,
                                    job.sources.numbers_of(source, vector));
     fields.add(target, vector, field, weight);
-    if constexpr (Rule::has_virial && Definition<typename Rule::Kernel>::has_range) {
+    if constexpr (Rule::has_virial && has_range) {
       using Source = typename Rule::template Source<double>;
       if (fields.parts.virial)
         add_pair_virial(field, e.along,
