@@ -5,7 +5,7 @@ set(far_sources
     passes/accumulate.cpp passes/active_families.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/interact.cpp)
 set(solver_sources
-    operators/operator_cache.cpp sum/far_term.cpp sum/sum.cpp sum/virial_sum.cpp control/error_control.cpp control/tuner.cpp
+    operators/operator_cache.cpp sum/far_term.cpp sum/sum.cpp sum/virial_shares.cpp sum/virial_sum.cpp control/error_control.cpp control/tuner.cpp
     solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)
 set(point_sources
     pairs/all_pairs.cpp passes/combine.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)

@@ -18,6 +18,7 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate;
   using Base::evaluate_flow;
   using Base::evaluate_with_virial;
+  using Base::evaluate_with_virial_shares;
   using Base::report;
   using Base::set_exclusions;
   using Base::set_points;

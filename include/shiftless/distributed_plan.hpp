@@ -45,6 +45,7 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate;
   using Base::evaluate_flow;
   using Base::evaluate_with_virial;
+  using Base::evaluate_with_virial_shares;
   using Base::prepare;
   using Base::report;
   using Base::set_exclusions;

@@ -111,6 +111,17 @@ class Plan {
     solver().evaluate(arguments);
   }
 
+  /// The same for charges, with each one's share of the virial: N x dimension x dimension.
+  template <class Charges, class Potential, class Gradient, class Shares>
+  void evaluate_with_virial_shares(const Charges& charges, const Potential& potential,
+                                   const Gradient& gradient, const Shares& shares) {
+    detail::Arguments arguments =
+        detail::refer_to_arguments<ExecutionSpace>(charges, none, potential, gradient, shares);
+    std::swap(arguments.hessian, arguments.virial_shares);
+    arguments.with_virial = true;
+    solver().evaluate(arguments);
+  }
+
   /// Half the sum of charge * potential + dipole . gradient in the latest evaluation, for one of
   /// its charge vectors. The targets must be the sources.
   [[nodiscard]] double energy(int vector = 0) const { return solver().energy(vector); }

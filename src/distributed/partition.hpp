@@ -201,8 +201,8 @@ class Partition final : public Placement<Exec> {
     make_room_for_fields(vectors, corrections[0].fields.parts);
     fill_with_zeros(exec_, returned_.fields().values);
     for (int v = 0; v < vectors; ++v) {
-      gather_fields(exec_, corrections[v].fields, source_route_.order(),
-                    returned_.fields().part(v));
+      gather_fields(exec_, corrections[v].fields, source_route_.order(), returned_.fields().part(v),
+                    returned_.fields().stride);
       corrections[v].fields = owned_.fields().part(v);
     }
     send_fields(source_route_.pattern(), returned_, owned_);
@@ -210,7 +210,7 @@ class Partition final : public Placement<Exec> {
 
   void return_results(const Results<Exec>& results, Span<const int> order, Timings& seconds) {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-    make_room_for_fields(results.vectors(), results.fields().parts.without_virial());
+    make_room_for_fields(results.vectors(), results.fields().parts.delivered());
     for (int v = 0; v < results.vectors(); ++v)
       scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
     send_fields(target_route().pattern().reversed(), owned_, returned_);

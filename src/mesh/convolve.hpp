@@ -155,7 +155,7 @@ struct Convolve {
     if (!virials.empty()) sum_virial(team, line, y, z);
     if (!sketches.empty()) sum_sketch(team, line, y, z);
     team_for<Exec>(team, size, [&](int x) SHIFTLESS_INLINED {
-      const P weight = weights.at<P>(x, y, z).weight;
+      const P weight = weights.weight_at<P>(x, y, z);
       line[x] = {line[x].imaginary * weight, line[x].real * weight};
     });
     line.transform(team);

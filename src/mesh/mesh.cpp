@@ -33,6 +33,16 @@ Symmetric total_of(const Exec& exec, Span<const Symmetric> parts) {
 }
 
 template <class Exec>
+void add_times_charges(const Exec& exec, const Fields& strained, const Sources& strengths,
+                       const PointSets& points, const Fields& fields, int part) {
+  for_each(
+      "shiftless::mesh::virial_shares", exec, 0, fields.targets, KOKKOS_LAMBDA(Index i) {
+        fields.virial(i).parts[part] +=
+            strengths.values[points.source_of(static_cast<int>(i))] * strained.field(i).potential;
+      });
+}
+
+template <class Exec>
 Sketch sketch_of(const Exec& exec, Span<const Sketch::Share> parts, int rank) {
   const auto body = KOKKOS_LAMBDA(Index i, Sketch & sketch) {
     constexpr int pairs = Sketch::size / 2;
@@ -90,49 +100,67 @@ NetCharge Mesh<Exec, Real>::own_charge(const Sources& strengths) const {
 }
 
 template <class Exec, class Real>
-void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const Points& targets,
+void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const PointSets& points,
                                  const Fields& fields, Spectrum* spectrum) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
-  const Strengths real = strengths.of_real_sum(0);
-  if (strengths.has_dipoles) {
-    Spread<Exec, Real, true>{
-        patch_, bins_, sorted_, sources_.points, real, 1 / unit, room_for_sums(true)}
-        .run(exec_);
-  } else {
-    with_row_pack<Exec>(patch_, [&](auto pack) {
-      Spread<Exec, Real, false, decltype(pack)>{
-          patch_, bins_, sorted_, sources_.points, real, 1 / unit, room_for_sums(false)}
-          .run(exec_);
-    });
-  }
-
-  const Convolve<Exec, Real> found =
-      transform_.convolve(patch_, weights_, fields.parts.virial, spectrum != nullptr);
   const double factor = unit * split_.unit();
+  const bool with_total = fields.parts.virial && !fields.parts.virial_shares;
+  spread(strengths, unit);
+  const Convolve<Exec, Real> found =
+      transform_.convolve(patch_, weights_, with_total, spectrum != nullptr);
   if (spectrum != nullptr) {
     spectrum->greatest_jump = greatest_jump(
-        split_, factor * gradient_about(exec_, patch_, targets, fields.targets, ranks_.size()));
+        split_,
+        factor * gradient_about(exec_, patch_, points.targets, fields.targets, ranks_.size()));
     spectrum->sketch = sketch_of<Exec>(exec_, found.sketches, ranks_.rank());
     for (int i = 0; i < 3; ++i) {
       for (int axis = 0; axis < 3; ++axis)
         spectrum->last_waves[i][axis] = weights_.steps[i][axis] * weights_.nodes[i] / 2;
     }
   }
+  interpolate(points.targets, factor, charge == 0 ? 0 : charge * of_net_charge_ * split_.unit(),
+              fields);
 
-  const double constant = charge == 0 ? 0 : charge * of_net_charge_ * split_.unit();
-  if (fields.parts.hessian) {
-    Interpolate<Exec, Real, true>{patch_, targets, factor, constant, fields}.run(exec_);
-  } else {
-    with_row_pack<Exec>(patch_, [&](auto pack) {
-      Interpolate<Exec, Real, false, decltype(pack)>{patch_, targets, factor, constant, fields}.run(
-          exec_);
-    });
+  const double by_strain = charge == 0 ? 0 : charge * virial_of_net_charge_ * split_.unit();
+  if (with_total) {
+    fields.mesh_virials->add(total_of<Exec>(exec_, found.virials), factor * unit);
+    if (ranks_.rank() == 0) fields.mesh_virials->add_to_diagonal(by_strain * charge);
   }
-  if (!fields.parts.virial) return;
-  fields.mesh_virials->add(total_of<Exec>(exec_, found.virials), factor * unit);
-  if (charge != 0 && ranks_.rank() == 0)
-    fields.mesh_virials->add_to_diagonal(charge * virial_of_net_charge_ * split_.unit() * charge);
+  for (int part = 0; part < 6 && fields.parts.virial && !with_total; ++part) {
+    WaveWeights weights = weights_;
+    weights.strain = part;
+    spread(strengths, unit);
+    transform_.convolve(patch_, weights, false, false);
+    const Fields strained = strained_.clear(exec_, fields.targets, 1, {});
+    interpolate(points.targets, factor, part < 3 ? 2 * by_strain : 0, strained);
+    add_times_charges(exec_, strained, strengths, points, fields, part);
+  }
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::spread(const Sources& strengths, double unit) {
+  const Strengths real = strengths.of_real_sum(0);
+  const FixedPointSums sums = room_for_sums(strengths.has_dipoles);
+  if (strengths.has_dipoles)
+    return Spread<Exec, Real, true>{patch_, bins_, sorted_, sources_.points, real, 1 / unit, sums}
+        .run(exec_);
+  with_row_pack<Exec>(patch_, [&](auto pack) {
+    Spread<Exec, Real, false, decltype(pack)>{patch_, bins_,    sorted_, sources_.points,
+                                              real,   1 / unit, sums}
+        .run(exec_);
+  });
+}
+
+template <class Exec, class Real>
+void Mesh<Exec, Real>::interpolate(const Points& targets, double factor, double constant,
+                                   const Fields& fields) {
+  if (fields.parts.hessian)
+    return Interpolate<Exec, Real, true>{patch_, targets, factor, constant, fields}.run(exec_);
+  with_row_pack<Exec>(patch_, [&](auto pack) {
+    Interpolate<Exec, Real, false, decltype(pack)>{patch_, targets, factor, constant, fields}.run(
+        exec_);
+  });
 }
 
 template <class Exec, class Real>

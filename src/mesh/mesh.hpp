@@ -32,7 +32,7 @@ class Mesh {
 
   /// Adds the field of the sources of all ranks, for one charge vector with this net charge. Finds
   /// this rank's share of the virial and of the spectrum, if they are wanted. Collective.
-  void add_field(const Sources& strengths, double charge, const Points& targets,
+  void add_field(const Sources& strengths, double charge, const PointSets& points,
                  const Fields& fields, Spectrum* spectrum = nullptr);
 
   /// Public because CUDA wants that of whatever holds a lambda.
@@ -42,6 +42,8 @@ class Mesh {
   /// Returns those of all ranks.
   std::vector<Brick> place_patch(const Lattice& lattice, const std::vector<Bounds>& territories);
   void choose_bins();
+  void spread(const Sources& strengths, double unit);
+  void interpolate(const Points& targets, double factor, double constant, const Fields& fields);
   FixedPointSums room_for_sums(bool with_dipoles);
 
   Exec exec_;
@@ -59,6 +61,7 @@ class Mesh {
 
   Transform<Exec, Real> transform_{exec_, ranks_};
   RadixSort<Exec> sort_;
+  Results<Exec> strained_;
   Buffer<Exec, Keyed> items_{"shiftless::mesh::items"};
   Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
   MirroredBuffer<Exec, double> tables_{"shiftless::mesh::tables"};

@@ -33,6 +33,18 @@ struct WaveWeights {
   /// In those two, of a step along each axis.
   int strides[2][3];
 
+  /// If not negative, the weights give minus the potential's derivative by this part of a strain.
+  int strain = -1;
+
+  template <class P>
+  KOKKOS_FORCEINLINE_FUNCTION P weight_at(int x, int first_y, int z) const {
+    const Wave<P> wave = at<P>(x, first_y, z);
+    if (__builtin_expect(strain < 0, 1)) return wave.weight;
+    const auto& [a, b, c] = wave.vector;
+    if (strain < 3) return wave.weight + wave.slope * square(strain == 0 ? a : strain == 1 ? b : c);
+    return wave.slope * (strain == 3 ? b * c : strain == 4 ? a * c : a * b);
+  }
+
   /// With a wave in each lane, from `first_y` on. The constant wave gets zero.
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION Wave<P> at(int x, int first_y, int z) const {

@@ -6,7 +6,7 @@ namespace shiftless::detail {
 
 /// From the records of each vector to the caller's arrays.
 struct ScatterResults {
-  ArrayRef scalar, vector, tensor;
+  ArrayRef scalar, vector, tensor, shares;
   Fields fields;
   Span<const int> order;
   int vectors;
@@ -22,14 +22,19 @@ struct ScatterResults {
         for (int axis = 0; axis < vector.axes; ++axis)
           write(vector, v, axis, part, Field::size * part + 1 + axis, run);
       }
-      for (int a = 0; a < tensor.axes && tensor.present; ++a) {
-        for (int b = 0; b < tensor.axes; ++b)
-          write(tensor, v, a, b, Field::size + Symmetric::index_of(a, b), run);
-      }
+      write_tensor(tensor, v, Field::size, run);
+      write_tensor(shares, v, fields.parts.results(), run);
     }
   }
 
  private:
+  KOKKOS_FORCEINLINE_FUNCTION void write_tensor(const ArrayRef& to, int v, int first,
+                                                Range run) const {
+    for (int a = 0; a < to.axes && to.present; ++a) {
+      for (int b = 0; b < to.axes; ++b) write(to, v, a, b, first + Symmetric::index_of(a, b), run);
+    }
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void write(const ArrayRef& to, int v, int axis, int part, int number,
                                          Range run) const {
     const Index stride = to.row_stride;
@@ -42,11 +47,12 @@ struct ScatterResults {
 };
 
 template <class Exec>
-void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to) {
+void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to,
+                   int numbers) {
   for_each_run_of(
       "shiftless::gather_fields", exec, order.size(), KOKKOS_LAMBDA(Range run) {
         for (int i = run.begin; i < run.end; ++i) to.field(i).add(from.field(order[i]));
-        for (int k = Field::size; k < to.parts.results(); ++k) {
+        for (int k = Field::size; k < numbers; ++k) {
           for (int i = run.begin; i < run.end; ++i)
             to.number(i, 0, k) += from.number(order[i], 0, k);
         }
@@ -57,8 +63,7 @@ template <class Exec>
 void scatter_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to) {
   for_each(
       "shiftless::scatter_fields", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
-        to.parts.for_each_number(
-            [&](int k, int, double) { to.number(order[i], 0, k) = from.number(i, 0, k); });
+        for (int k = 0; k < to.stride; ++k) to.number(order[i], 0, k) = from.number(i, 0, k);
       });
 }
 
@@ -125,8 +130,9 @@ template <class Exec>
 void Results<Exec>::scatter(const Exec& exec, const Arguments& arguments,
                             Span<const int> order) const {
   const auto [scalar, vector, tensor] = arguments.outputs();
-  for_each_run_of("shiftless::scatter_results", exec, order.size(),
-                  ScatterResults{scalar, vector, tensor, view_, order, vectors()});
+  for_each_run_of(
+      "shiftless::scatter_results", exec, order.size(),
+      ScatterResults{scalar, vector, tensor, arguments.virial_shares, view_, order, vectors()});
 }
 
 SHIFTLESS_COMPILE_CLASS(Results)

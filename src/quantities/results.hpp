@@ -31,11 +31,12 @@ struct ResultSummary {
   }
 };
 
-/// Adds results without their virial. Target i of `to` gets target order[i] of `from`.
+/// Adds the first numbers of each record. Target i of `to` gets target order[i] of `from`.
 template <class Exec>
-void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to);
+void gather_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to,
+                   int numbers);
 
-/// The other way round, in place of what `to` has.
+/// The other way round, in place of all that `to` has.
 template <class Exec>
 void scatter_fields(const Exec& exec, const Fields& from, Span<const int> order, const Fields& to);
 

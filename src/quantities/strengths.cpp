@@ -168,16 +168,16 @@ template <class Exec>
 void SourceStrengths<Exec>::weigh(const Exec& exec, const Sources& from, const Points& points,
                                   const MomentArm& arm) {
   const Span<double> all = take_shape(exec, from);
-  const Span<const double> x = points.axis[arm.axis];
+  const Place direction = arm.direction;
   const double per_length = 1 / arm.length;
   for (int vector = 0; vector < from.vectors; ++vector) {
     const Span<const double> in = from.part(vector).values;
     const Span<double> out = all.column(vector, in.size());
-    const double center = arm.centers[vector].along[arm.axis];
+    const Place center = arm.centers[vector];
     for_each(
-        "shiftless::virial::arms", exec, 0, x.size(), KOKKOS_LAMBDA(Index i) {
-          for (Index at = i; at < in.size(); at += x.size())
-            out[at] = in[at] * ((x[i] - center) * per_length);
+        "shiftless::virial::arms", exec, 0, points.size(), KOKKOS_LAMBDA(Index i) {
+          const double factor = distance_along(direction, center, points, i) * per_length;
+          for (Index at = i; at < in.size(); at += points.size()) out[at] = in[at] * factor;
         });
   }
 }

@@ -12,12 +12,21 @@
 
 namespace shiftless::detail {
 
-/// The distance along an axis from a center, one for each vector, in units of a length.
+/// The distance in a direction from a center, one for each vector, in units of a length.
 struct MomentArm {
-  int axis = 0;
+  Place direction;
   std::vector<Place> centers;
   double length = 1;
 };
+
+KOKKOS_FORCEINLINE_FUNCTION double distance_along(const Place& direction, const Place& center,
+                                                  const Points& points, Index i) {
+  double distance = 0;
+  SHIFTLESS_UNROLL
+  for (int axis = 0; axis < 3; ++axis)
+    distance += direction.along[axis] * (points.axis[axis][i] - center.along[axis]);
+  return distance;
+}
 
 template <class Exec>
 class SourceStrengths {
@@ -57,5 +66,14 @@ class SourceStrengths {
 /// Makes the strengths of a far field from those of some points.
 template <class Exec>
 using Derive = std::function<void(SourceStrengths<Exec>&, const Sources&, const Points&)>;
+
+/// Empty without an arm. The arguments must outlive it.
+template <class Exec>
+Derive<Exec> weighing(const Exec& exec, const MomentArm* arm) {
+  if (arm == nullptr) return {};
+  return [&exec, arm](SourceStrengths<Exec>& room, const Sources& from, const Points& at) {
+    room.weigh(exec, from, at, *arm);
+  };
+}
 
 }  // namespace shiftless::detail

@@ -107,13 +107,17 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets,
   check_extents("potential", arguments.potential, targets, "targets", vectors, 1, parts, parts);
   check_extents("gradient", arguments.gradient, targets, "targets", vectors, dimension, parts,
                 parts);
-  const ArrayRef& hessian = arguments.hessian;
-  if (!hessian.present) return;
-  if (parts > 1) refuse("a Hessian needs a real kernel");
-  if (hessian.parts != hessian.axes)
-    refuse("hessian is ", hessian.axes, " x ", hessian.parts,
-           " at each target, but must be square");
-  check_extents("hessian", hessian, targets, "targets", vectors, dimension, dimension, dimension);
+  const auto check_tensors = [&](const char* name, const ArrayRef& tensors) {
+    if (tensors.present && tensors.parts != tensors.axes)
+      refuse(name, " is ", tensors.axes, " x ", tensors.parts,
+             " at each target, but must be square");
+    check_extents(name, tensors, targets, "targets", vectors, dimension, dimension, dimension);
+  };
+  if (arguments.hessian.present && parts > 1) refuse("a Hessian needs a real kernel");
+  check_tensors("hessian", arguments.hessian);
+  check_tensors("virial_shares", arguments.virial_shares);
+  if (arguments.virial_shares.present && (arguments.dipoles.present || !kernel.radial))
+    refuse("the shares of the virial need a radial kernel, and charges without dipoles");
 }
 
 void check_for_virial(const KernelTraits& kernel, bool targets_are_sources) {

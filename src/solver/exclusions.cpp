@@ -163,7 +163,8 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments, const Magn
   const Index own = in_turn_.size();
   strengths_.gather(exec_, arguments, traits.quantity, in_turn_.span());
   fields_.resize(exec_, own, arguments.vectors(),
-                 {traits.quantity, traits.dimension, true, outputs_wanted_by(arguments)[2]});
+                 {traits.quantity, traits.dimension, true, outputs_wanted_by(arguments)[2], false,
+                  arguments.virial_shares.present});
   const auto of_all = [&](Span<const double> values, Index columns, Buffer<Exec, double>& room) {
     const ArrayRef all = with_borrowed(ArrayRef::by_columns(values.data(), own, columns), room);
     return Span<const double>(static_cast<const double*>(all.data), all.rows * columns);

@@ -170,6 +170,8 @@ class PlacedSolver final : public Solver {
     leave_out(exclusions_.left_out());
 
     const Outcome<Exec>& outcome = control_.evaluate(request);
+    if (arguments.virial_shares.present)
+      sum_.find_virial_shares(geometry_, request, outcome.results.fields());
 
     Answer answer{
         &placement().to_caller(outcome.results, {arguments, taken_.view(), {}}, geometry_, report_),

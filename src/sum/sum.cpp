@@ -5,19 +5,17 @@
 namespace shiftless::detail {
 
 template <class Exec>
-void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Request& request,
-                          const Fields& fields, Span<double> moment_squares) {
-  const Sources& sources = request.sources;
+void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources,
+                          const PairPrecision& precision, const Fields& fields,
+                          Span<double> moment_squares, const Derive<Exec>& derive) {
   if (geometry.layout().direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     return direct_.add(geometry, sources, fields);
   }
-  const NearTerm<Exec> near{
-      exec_, short_range_ ? short_range_->kernel : kernel(),
-      request.corrections.empty() ? precision_ : precision_.with_exclusions()};
+  const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision};
 
   // Messages travel while the near field is summed.
-  far_.start(geometry, sources.quantity);
+  far_.start(geometry, sources.quantity, derive);
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     near.add(geometry, sources, fields);
@@ -38,18 +36,23 @@ void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
   const Sources& sources = request.sources;
   const Span<const int> order = geometry.tree().targets().order();
   const Outputs wanted = outputs_wanted_by(arguments);
-  const FieldParts parts{sources.quantity, kernel_.traits().dimension,
-                         wanted[1] || sources.has_dipoles, wanted[2],
-                         arguments.with_virial && geometry.in_cell()};
+  const FieldParts parts{sources.quantity,
+                         kernel_.traits().dimension,
+                         wanted[1] || sources.has_dipoles,
+                         wanted[2],
+                         arguments.with_virial && geometry.in_cell(),
+                         arguments.virial_shares.present};
   outcome.results.clear(exec_, order.size(), sources.vectors, parts);
   fill(exec_,
        outcome.moment_squares.resize(exec_, geometry.tree().boxes().size() * sources.vectors), 0.0);
   const Fields fields = outcome.results.fields();
-  add_terms(geometry, request, fields, outcome.moment_squares.span());
+  add_terms(geometry, sources,
+            request.corrections.empty() ? precision_ : precision_.with_exclusions(), fields,
+            outcome.moment_squares.span());
   {
     const TimedRegion region(exec_, "shiftless::permute", seconds_.permute, Wait::no);
     for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)
-      gather_fields(exec_, request.corrections[v].fields, order, fields.part(v));
+      gather_fields(exec_, request.corrections[v].fields, order, fields.part(v), parts.results());
     outcome.results.summarise(exec_, arguments, order, sources, geometry.points());
   }
   outcome.results.join_summaries(ranks_);
@@ -58,6 +61,27 @@ void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
   outcome.virials.clear();
   if (arguments.with_virial)
     outcome.virials = virial_(geometry, split(), sources, outcome.results, request.corrections);
+}
+
+template <class Exec>
+void Sum<Exec>::find_virial_shares(const Geometry<Exec>& geometry, const Request& request,
+                                   const Fields& fields) {
+  const Sources& sources = request.sources;
+  const auto sum_all = [&](const MomentArm* arm) {
+    const Derive<Exec> weigh = weighing<Exec>(exec_, arm);
+    if (weigh) weigh(weighed_, sources, geometry.points().sources);
+    const Fields to = of_weighed_.clear(exec_, fields.targets, sources.vectors,
+                                        {Quantity::real, fields.parts.dimension});
+    // Two such sums cancel by the ratio of an arm to a pair's distance, but their rounding does
+    // not.
+    add_terms(geometry, arm ? weighed_.view() : sources, PairPrecision{}, to, {}, weigh);
+    return to;
+  };
+  typename VirialShares<Exec>::SumWithArm sum_far;
+  if (split().range > 0 && operators().frames)
+    sum_far = [&](const MomentArm* arm) { return virial_.sum_far_field(geometry, sources, arm); };
+  shares_(geometry, sources, request.corrections, sum_all, sum_far, fields,
+          request.arguments.virial_shares.is_float ? FLT_MAX : DBL_MAX);
 }
 
 template <class Exec>

@@ -4,6 +4,7 @@
 #include "pairs/common_spline.hpp"
 #include "quantities/corrections.hpp"
 #include "sum/terms.hpp"
+#include "sum/virial_shares.hpp"
 #include "sum/virial_sum.hpp"
 
 namespace shiftless::detail {
@@ -50,6 +51,10 @@ class Sum {
 
   void evaluate(const Geometry<Exec>& geometry, const Request& request, Outcome<Exec>& outcome);
 
+  /// Once, for the fields of the latest evaluation.
+  void find_virial_shares(const Geometry<Exec>& geometry, const Request& request,
+                          const Fields& fields);
+
   /// Its range is zero unless a tree sums a cell.
   [[nodiscard]] Split split() const {
     return short_range_ ? short_range_->kernel.split() : Split();
@@ -75,8 +80,10 @@ class Sum {
   using ShortRangePart = StandIn<ShortRangeKernel<Exec>>;
   using InCore = StandIn<CommonSpline<Exec>>;
 
-  void add_terms(const Geometry<Exec>& geometry, const Request& request, const Fields& fields,
-                 Span<double> moment_squares);
+  /// Other ranks `derive` their part of the sources from the request's, if these are not those.
+  void add_terms(const Geometry<Exec>& geometry, const Sources& sources,
+                 const PairPrecision& precision, const Fields& fields, Span<double> moment_squares,
+                 const Derive<Exec>& derive = {});
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
@@ -99,6 +106,9 @@ class Sum {
   MeshTerm<Exec> mesh_{exec_, ranks_};
   DirectTerm<Exec> direct_;
   VirialSum<Exec> virial_{exec_, kernel_.traits(), ranks_, far_};
+  VirialShares<Exec> shares_{exec_};
+  SourceStrengths<Exec> weighed_;
+  Results<Exec> of_weighed_;
 };
 
 }  // namespace shiftless::detail

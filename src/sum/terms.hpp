@@ -63,7 +63,7 @@ class MeshTerm {
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v) {
         mesh.add_field(sources.part(v), ranks_.joined(mesh.own_charge(sources.part(v))).total(),
-                       geometry.points().targets, fields.part(v),
+                       geometry.points(), fields.part(v),
                        spectra_.empty() ? nullptr : &spectra_[v]);
         if (!spectra_.empty()) ranks_.join_later(spectra_[v]);
       }

@@ -3,16 +3,6 @@
 namespace shiftless::detail {
 namespace {
 
-/// Projects a vector on the directions that are not periodic.
-Tensor onto_open_axes(const Lattice& lattice) {
-  return Tensor::of([&](int a, int b) {
-    double sum = lattice.periodic_axes == 0 && a == b ? 1 : 0;
-    for (int axis = lattice.periodic_axes; axis < 3; ++axis)
-      sum += lattice.vectors[axis][a] * lattice.vectors[axis][b];
-    return sum;
-  });
-}
-
 /// Each charge meets its own image on the mesh, and the net charge beyond the range is left out.
 /// The factors are fitted to random ions of one sign and of both.
 void set_bias(const Split& split, const VirialParts& parts, const Lattice& lattice,
@@ -30,10 +20,26 @@ void set_bias(const Split& split, const VirialParts& parts, const Lattice& latti
 
 }  // namespace
 
+Place open_axis(const Lattice& lattice, int axis) {
+  Place direction;
+  for (int i = 0; i < 3; ++i)
+    direction.along[i] = lattice.periodic_axes > 0 ? lattice.vectors[axis][i] : i == axis ? 1 : 0;
+  return direction;
+}
+
+Tensor onto_open_axes(const Lattice& lattice) {
+  return Tensor::of([&](int a, int b) {
+    double sum = 0;
+    for (int axis = lattice.periodic_axes; axis < 3; ++axis)
+      sum += open_axis(lattice, axis).along[a] * open_axis(lattice, axis).along[b];
+    return sum;
+  });
+}
+
 Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lattice& lattice,
                  const Split& split, bool has_far_field) {
   const Tensor open = onto_open_axes(lattice);
-  const Tensor periodic = Tensor::of([](int a, int b) { return a == b ? 1 : 0; }) - open;
+  const Tensor periodic = Tensor::identity() - open;
   const Tensor of_dipoles = parts.unit * Tensor::of_rows(parts.moments.of_dipoles);
   const Tensor by_moments =
       (parts.unit * Tensor::of_rows(parts.moments.products) - of_dipoles) * open;

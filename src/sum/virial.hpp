@@ -46,6 +46,11 @@ struct VirialParts {
   double least_energies = 0;
 };
 
+/// A unit vector, for one of the axes that follow the periodic ones.
+Place open_axis(const Lattice& lattice, int axis);
+/// Projects a vector on all of those.
+Tensor onto_open_axes(const Lattice& lattice);
+
 /// The split's range is zero unless a tree has summed a cell.
 Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lattice& lattice,
                  const Split& split, bool has_far_field);

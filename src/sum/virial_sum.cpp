@@ -45,7 +45,7 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Geometry<Exec>& geometry, 
 template <class Exec>
 void VirialSum<Exec>::add_far_field(const Geometry<Exec>& geometry, const Sources& sources,
                                     std::vector<VirialParts>& parts) {
-  MomentArm arm{0, {}, 2 * geometry.layout().reach};
+  MomentArm arm{{}, {}, 2 * geometry.layout().reach};
   for (const VirialParts& part : parts) arm.centers.push_back(part.particles.center());
   const auto moments_of = [&](const Fields& fields, int vector) {
     return sum_force_moments(
@@ -61,12 +61,14 @@ void VirialSum<Exec>::add_far_field(const Geometry<Exec>& geometry, const Source
         parts[vector].of_images + parts[vector].unit * (0.5 * Tensor::of_rows(moments.products) -
                                                         Tensor::of_rows(moments.of_dipoles));
   }
-  for (arm.axis = 0; arm.axis < kernel_.dimension; ++arm.axis) {
+  for (int axis = 0; axis < kernel_.dimension; ++axis) {
+    arm.direction = {};
+    arm.direction.along[axis] = 1;
     const Fields weighed = sum_far_field(geometry, sources, &arm);
     for (int vector = 0; vector < sources.vectors; ++vector) {
       const ForceMoments moments = moments_of(weighed, vector);
       for (int row = 0; row < 3; ++row)
-        parts[vector].of_images.rows[row][arm.axis] -=
+        parts[vector].of_images.rows[row][axis] -=
             0.5 * arm.length * moments.net[row] * parts[vector].unit;
     }
   }
@@ -80,12 +82,7 @@ template <class Exec>
 Fields VirialSum<Exec>::sum_far_field(const Geometry<Exec>& geometry, const Sources& sources,
                                       const MomentArm* arm) {
   const PointSets points = geometry.points();
-  Derive<Exec> weigh;
-  if (arm) {
-    weigh = [&](SourceStrengths<Exec>& room, const Sources& from, const Points& at) {
-      room.weigh(exec_, from, at, *arm);
-    };
-  }
+  const Derive<Exec> weigh = weighing<Exec>(exec_, arm);
   if (weigh) weigh(weighed_, sources, points.sources);
   far_field_.clear(exec_, points.targets.size(), sources.vectors,
                    {Quantity::real, kernel_.dimension, true, sources.has_dipoles});

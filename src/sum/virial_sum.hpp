@@ -18,11 +18,13 @@ class VirialSum {
                                  const Sources& sources, const Results<Exec>& results,
                                  const Corrections& corrections);
 
+  /// Of the sources, or of each times its arm. Valid until the next call. Collective.
+  Fields sum_far_field(const Geometry<Exec>& geometry, const Sources& sources,
+                       const MomentArm* arm);
+
  private:
   void add_far_field(const Geometry<Exec>& geometry, const Sources& sources,
                      std::vector<VirialParts>& parts);
-  Fields sum_far_field(const Geometry<Exec>& geometry, const Sources& sources,
-                       const MomentArm* arm);
 
   Exec exec_;
   KernelTraits kernel_;

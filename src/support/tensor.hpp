@@ -19,6 +19,9 @@ struct Tensor {
     return tensor;
   }
 
+  static Tensor identity() {
+    return of([](int a, int b) { return a == b ? 1 : 0; });
+  }
   static Tensor of_rows(const double (&rows)[3][3]) {
     return of([&](int a, int b) { return rows[a][b]; });
   }

@@ -110,6 +110,8 @@ struct SumListedPairs {
     for (int lane = 0; lane < lanes; ++lane) {
       SHIFTLESS_UNROLL
       for (int i = 0; i < Result::size; ++i) list.fields.number(first + lane, 0, i) = sums[i][lane];
+      for (int i = 0; i < 6 && list.fields.parts.virial_shares; ++i)
+        list.fields.virial(first + lane).parts[i] = virial.parts[i][lane];
     }
     SHIFTLESS_UNROLL
     for (int i = 0; i < 6; ++i) all.virial.parts[i] += virial.parts[i].sum();

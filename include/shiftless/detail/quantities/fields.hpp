@@ -15,17 +15,24 @@ struct FieldParts {
   bool gradient = true, hessian = false;
   /// Twice the target's share of the virial of its pairs, which only a cell needs.
   bool virial = false;
+  /// The same numbers end up as the target's share of the whole virial.
+  bool virial_shares = false;
 
   KOKKOS_FORCEINLINE_FUNCTION int results() const {
     return hessian                         ? FieldAndHessian<double>::size
            : quantity == Quantity::complex ? ComplexField<double>::size
                                            : Field::size;
   }
-  [[nodiscard]] int size() const { return results() + (virial ? 6 : 0); }
+  [[nodiscard]] int size() const { return results() + (virial || virial_shares ? 6 : 0); }
   KOKKOS_FORCEINLINE_FUNCTION int outputs() const { return hessian ? 3 : 2; }
 
   [[nodiscard]] FieldParts without_virial() const {
     return {quantity, dimension, gradient, hessian};
+  }
+
+  /// What goes back to the caller.
+  [[nodiscard]] FieldParts delivered() const {
+    return {quantity, dimension, gradient, hessian, false, virial_shares};
   }
 
   /// Calls visit(number, its output, its weight in that output's norm) for a result's numbers.

@@ -70,6 +70,7 @@ struct Arguments {
   ArrayRef charges{}, dipoles{}, potential{}, gradient{}, hessian{};
   bool with_virial = false;
   ArrayRef forces{}, stresslets{}, normals{}, pressure{}, velocity{};
+  ArrayRef virial_shares{};
 
   [[nodiscard]] bool is_flow() const { return !charges.present && !dipoles.present; }
   [[nodiscard]] bool has_dipoles() const { return dipoles.present || stresslets.present; }
@@ -88,7 +89,7 @@ struct Arguments {
     visit("forces", forces, false), visit("stresslets", stresslets, false);
     visit("normals", normals, false);
     visit("potential", potential, true), visit("gradient", gradient, true);
-    visit("hessian", hessian, true);
+    visit("hessian", hessian, true), visit("virial_shares", virial_shares, true);
     visit("pressure", pressure, true), visit("velocity", velocity, true);
   }
 
