@@ -117,6 +117,12 @@ shiftless_status shiftless_evaluate_with_hessian_and_virial(shiftless_plan* plan
                                                             double* potential, double* gradient,
                                                             double* hessian);
 
+/* The same as shiftless_evaluate_with_virial for charges, and each one's share of the virial:
+ * shares[vectors][n][dimension][dimension]. */
+shiftless_status shiftless_evaluate_with_virial_shares(shiftless_plan* plan, int vectors,
+                                                       const double* charges, double* potential,
+                                                       double* gradient, double* shares);
+
 /* For Stokes. The pressure is [vectors][n], and the others are [vectors][n][3]. The forces may be
  * null, or the stresslets and their normals, and so may any output. */
 shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,

@@ -223,6 +223,17 @@ class Plan:
         """
         return self._sum(charges, dipoles, derivatives=2 if hessian else 1, virial=virial)
 
+    def virial_shares(self, charges: ArrayLike) -> tuple[Array, ...]:
+        """Returns the potential, its gradient, and each particle's share of the virial.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
+        >>> potential, gradient, shares = plan.virial_shares([1, 4])
+        >>> shares[:, 2, 2].round(9).tolist()
+        [1.0, 1.0]
+        """
+        return self._sum(charges, None, derivatives=2, virial=True, tensor="virial_shares")
+
     def flow(
         self,
         forces: ArrayLike | None,
@@ -394,6 +405,7 @@ class Plan:
         *,
         derivatives: int,
         virial: bool = False,
+        tensor: str = "hessian",
     ) -> tuple[Array, ...]:
         with self._checks():
             read = as_complex if self._is_complex else as_real
@@ -414,7 +426,7 @@ class Plan:
                 "charges": layout_of(q, components=0),
                 "dipoles": layout_of(p, components=1),
             }
-            for axes, name in enumerate(("potential", "gradient", "hessian")[: derivatives + 1]):
+            for axes, name in enumerate(("potential", "gradient", tensor)[: derivatives + 1]):
                 arrays[name] = layout_of(results[axes], components=axes)
         self._call(lambda plan: plan.evaluate(bool(virial), **arrays))
         return results

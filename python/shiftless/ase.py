@@ -14,6 +14,7 @@ from ._plan import Plan, Precision
 __all__ = ["Shiftless"]
 
 _COULOMB_CONSTANT = Hartree * Bohr
+_VOIGT = [0, 4, 8, 5, 2, 1]
 
 
 class Shiftless(Calculator):
@@ -27,7 +28,14 @@ class Shiftless(Calculator):
     -8.924
     """
 
-    implemented_properties = ["energy", "free_energy", "energies", "forces", "stress"]  # noqa: RUF012
+    implemented_properties = [  # noqa: RUF012
+        "energy",
+        "free_energy",
+        "energies",
+        "forces",
+        "stress",
+        "stresses",
+    ]
     discard_results_on_any_change = True
 
     def __init__(self, tol: float = 1e-6, precision: Precision = "mixed") -> None:
@@ -55,7 +63,7 @@ class Shiftless(Calculator):
         if atoms is None or not atoms.has("initial_charges"):
             raise ValueError("shiftless: the atoms have no charges; call set_initial_charges")
         has_volume = atoms.cell.rank == 3
-        if "stress" in properties and not has_volume:
+        if {"stress", "stresses"} & set(properties) and not has_volume:
             raise PropertyNotImplementedError("shiftless: a stress needs three cell vectors")
         # Who has asked once will ask in each step, but only after the forces.
         self._wants_stress |= "stress" in properties
@@ -63,7 +71,11 @@ class Shiftless(Calculator):
 
         charges = atoms.get_initial_charges()
         self.plan.set_points(atoms.positions, cell=atoms.cell.array, periodic=atoms.pbc)
-        potential, gradient = self.plan.evaluate(charges, virial=with_stress)
+        potential, gradient, *shares = (
+            self.plan.virial_shares(charges)
+            if "stresses" in properties
+            else self.plan.evaluate(charges, virial=with_stress)
+        )
         energy = _COULOMB_CONSTANT * self.plan.energy()
         self.results = {
             "energy": energy,
@@ -71,9 +83,11 @@ class Shiftless(Calculator):
             "energies": _COULOMB_CONSTANT / 2 * charges * potential,
             "forces": -_COULOMB_CONSTANT * charges[:, None] * gradient,
         }
-        if with_stress:
-            stress = -_COULOMB_CONSTANT / atoms.cell.volume * self.plan.virial()
-            self.results["stress"] = stress.flat[[0, 4, 8, 5, 2, 1]]
+        if with_stress or shares:
+            unit = -_COULOMB_CONSTANT / atoms.cell.volume
+            self.results["stress"] = unit * self.plan.virial().ravel()[_VOIGT]
+            if shares:
+                self.results["stresses"] = unit * shares[0].reshape(-1, 9)[:, _VOIGT]
 
     def __reduce__(self) -> tuple[type[Shiftless], tuple[float, Precision]]:
         """A copy gets a plan of its own."""

@@ -161,7 +161,7 @@ class Arrays {
 
 shiftless_status evaluate(shiftless_plan* plan, int vectors, const double* charges,
                           const double* dipoles, double* potential, double* gradient,
-                          double* hessian, bool with_virial) {
+                          double* hessian, bool with_virial, double* shares = nullptr) {
   return collective(plan, [&](const shiftless_plan& own) {
     const Arrays arrays(own, vectors);
     const int dimension = plan->dimension;
@@ -171,6 +171,7 @@ shiftless_status evaluate(shiftless_plan* plan, int vectors, const double* charg
                         arrays.at_targets(gradient, dimension, plan->parts),
                         arrays.at_targets(hessian, dimension, dimension),
                         with_virial};
+    arguments.virial_shares = arrays.at_targets(shares, dimension, dimension);
     // Without dipoles, null charges are not absent but wrong, unless there are no sources.
     arguments.charges.present = charges != nullptr || dipoles == nullptr;
     plan->plan->evaluate(arguments);
@@ -309,6 +310,12 @@ shiftless_status shiftless_evaluate_with_hessian_and_virial(shiftless_plan* plan
                                                             double* potential, double* gradient,
                                                             double* hessian) {
   return evaluate(plan, vectors, charges, dipoles, potential, gradient, hessian, true);
+}
+
+shiftless_status shiftless_evaluate_with_virial_shares(shiftless_plan* plan, int vectors,
+                                                       const double* charges, double* potential,
+                                                       double* gradient, double* shares) {
+  return evaluate(plan, vectors, charges, nullptr, potential, gradient, nullptr, true, shares);
 }
 
 shiftless_status shiftless_evaluate_flow(shiftless_plan* plan, int vectors, const double* forces,

@@ -131,6 +131,12 @@ module shiftless
       type(c_ptr), value :: plan, charges, dipoles, potential, gradient, hessian
       integer(c_int), value :: vectors
     end function
+    integer(c_int) function shiftless_evaluate_with_virial_shares(plan, vectors, charges, potential, &
+                                                                  gradient, shares) bind(c)
+      import
+      type(c_ptr), value :: plan, charges, potential, gradient, shares
+      integer(c_int), value :: vectors
+    end function
     integer(c_int) function shiftless_evaluate_flow(plan, vectors, forces, stresslets, normals, &
                                                     velocity, pressure) bind(c)
       import
@@ -306,16 +312,16 @@ contains
   end function
 
   ! Charges and potential are (n) or (n, vectors); dipoles and gradient have the dimension first,
-  ! and the Hessian has it twice.
-  integer function evaluate(self, charges, potential, gradient, dipoles, virial, hessian) &
-    result(status)
+  ! and the Hessian and the shares of the virial have it twice.
+  integer function evaluate(self, charges, potential, gradient, dipoles, virial, hessian, &
+                            virial_shares) result(status)
     class(shiftless_plan), intent(inout) :: self
     real(c_double), intent(in), contiguous, target, optional :: charges(..), dipoles(..)
     real(c_double), intent(inout), contiguous, target, optional :: potential(..), gradient(..), &
-      hessian(..)
+      hessian(..), virial_shares(..)
     logical, intent(in), optional :: virial
     type(arrays) :: seen
-    type(c_ptr) :: q, p, u, g, h
+    type(c_ptr) :: q, p, u, g, h, w
     logical :: with_virial
     with_virial = .false.
     if (present(virial)) with_virial = virial
@@ -325,9 +331,14 @@ contains
     u = address(seen, 'potential', [self%targets], potential)
     g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
     h = address(seen, 'hessian', [self%dimension, self%dimension, self%targets], hessian)
+    w = address(seen, 'virial_shares', [self%dimension, self%dimension, self%targets], virial_shares)
+    if (present(virial_shares) .and. (present(dipoles) .or. present(hessian))) &
+      seen%status = c_refuse('virial_shares takes neither dipoles nor hessian'//c_null_char)
     status = shared(self, seen%status)
     if (status /= shiftless_success) return
-    if (with_virial) then
+    if (present(virial_shares)) then
+      status = shiftless_evaluate_with_virial_shares(self%handle, seen%vectors, q, u, g, w)
+    else if (with_virial) then
       status = shiftless_evaluate_with_hessian_and_virial(self%handle, seen%vectors, q, p, u, g, h)
     else
       status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, h)
