@@ -23,6 +23,7 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
   using Base::set_exclusions;
   using Base::set_points;
   using Base::set_softening;
+  using Base::set_target_softening;
   using Base::virial;
 };
 

@@ -51,6 +51,7 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base::set_exclusions;
   using Base::set_points;
   using Base::set_softening;
+  using Base::set_target_softening;
   using Base::virial;
 };
 

@@ -56,6 +56,13 @@ class Plan {
     solver().set_softening(detail::refer_to<ExecutionSpace, detail::Entries::scalars>(lengths));
   }
 
+  /// The same for separate targets, which else have none. `none` goes back to that.
+  template <class Lengths>
+  void set_target_softening(const Lengths& lengths) {
+    solver().set_target_softening(
+        detail::refer_to<ExecutionSpace, detail::Entries::scalars>(lengths));
+  }
+
   /// Overwrites the potential and its gradient at the targets. Either may be `none`.
   template <class Charges, class Potential, class Gradient = None>
   void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {

@@ -90,6 +90,11 @@ shiftless_status shiftless_set_points_triclinic(shiftless_plan* plan, int64_t so
 shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
                                          const double* lengths);
 
+/* The same for separate targets, which else have none. Null with a count of zero goes back to that.
+ */
+shiftless_status shiftless_set_target_softening(shiftless_plan* plan, int64_t count,
+                                                const double* lengths);
+
 /* Scales the nearest image of each pair of sources, until this is called again: pairs[count][2],
  * counted from zero, and scales[count]. Null scales are all zero. */
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,

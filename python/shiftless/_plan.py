@@ -79,7 +79,7 @@ class Plan:
             settings = (number, value, dimension, float(tol), check, rounding, handle)
         self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
         self._self_check, self._precision = self_check, precision
-        self._has_lengths = self._has_targets = False
+        self._has_lengths = self._has_target_lengths = self._has_targets = False
         # With separate targets, rmatvec makes a second plan when it is first called.
         self._swapped: _Points | None = None
         self._transposed: Plan | None = None
@@ -160,6 +160,20 @@ class Plan:
             given = layout_of(as_real("softening", lengths, {1: "(n,)"}), components=0)
         self._call(lambda plan: plan.set_softening(given))
         self._has_lengths = True
+
+    def set_target_softening(self, lengths: ArrayLike | None) -> None:
+        """The same for separate targets, which else have none. A pair has the greater of its two.
+
+        >>> plan = Plan(kernel="spline", softening=1)
+        >>> plan.set_target_softening([0, 2])
+        >>> plan.set_points([[0, 0, 0]], targets=[[0, 0, 0], [0, 0, 0]])
+        >>> plan.potential([1]).round(6).tolist()
+        [2.8, 1.4]
+        """
+        with self._checks():
+            given = None if lengths is None else as_real("target softening", lengths, {1: "(m,)"})
+        self._call(lambda plan: plan.set_target_softening(layout_of(given, components=0)))
+        self._has_target_lengths = given is not None
 
     def set_exclusions(self, pairs: ArrayLike, scales: ArrayLike = 0.0) -> None:
         """Scales the nearest image of each pair of sources, until this is called again.
@@ -348,7 +362,7 @@ class Plan:
         """
         if self._has_targets and not self._swapped:
             raise ValueError("shiftless: with separate targets, rmatvec needs points on the host")
-        if self._swapped and self._has_lengths:
+        if self._swapped and (self._has_lengths or self._has_target_lengths):
             raise ValueError(
                 "shiftless: with separate targets, rmatvec needs one softening for all"
             )

@@ -277,6 +277,14 @@ shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
   });
 }
 
+shiftless_status shiftless_set_target_softening(shiftless_plan* plan, int64_t count,
+                                                const double* lengths) {
+  return collective(plan, [&](shiftless_plan& own) {
+    const bool is_given = lengths != nullptr || count != 0;
+    own.plan->set_target_softening(is_given ? ArrayRef::by_rows(lengths, count) : ArrayRef{});
+  });
+}
+
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
                                           const double* scales) {
   return collective(plan, [&](shiftless_plan& own) {

@@ -122,6 +122,9 @@ PYBIND11_MODULE(_native, module) {
            })
       .def("set_softening",
            [](Solver& plan, const Layout& lengths) { plan.set_softening(refer_to(lengths)); })
+      .def(
+          "set_target_softening",
+          [](Solver& plan, const Layout& lengths) { plan.set_target_softening(refer_to(lengths)); })
       .def("set_exclusions",
            [](Solver& plan, const Layout& pairs, const Layout& scales) {
              // Integers, which are narrow if the layout says float.

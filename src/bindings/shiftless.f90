@@ -21,6 +21,7 @@ module shiftless
     logical :: is_complex = .false.
   contains
     procedure :: create, destroy, prepare, set_stream, set_points, set_softening, set_exclusions
+    procedure :: set_target_softening
     procedure :: evaluate, evaluate_waves, evaluate_flow, energy, virial
   end type
 
@@ -148,6 +149,12 @@ module shiftless
       type(c_ptr), value :: plan
       integer(c_int64_t), value :: n
       real(c_double), intent(in) :: lengths(*)
+    end function
+    integer(c_int) function shiftless_set_target_softening(plan, n, lengths) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: n
+      real(c_double), intent(in), optional :: lengths(*)
     end function
     integer(c_int) function shiftless_virial(plan, vector, virial) bind(c)
       import
@@ -283,6 +290,16 @@ contains
     class(shiftless_plan), intent(inout) :: self
     real(c_double), intent(in), contiguous :: lengths(:)
     status = shiftless_set_softening(self%handle, size(lengths, kind=c_int64_t), lengths)
+  end function
+
+  ! The same for separate targets, which have none if the lengths are absent.
+  integer function set_target_softening(self, lengths) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in), contiguous, optional :: lengths(:)
+    integer(c_int64_t) :: m
+    m = 0
+    if (present(lengths)) m = size(lengths, kind=c_int64_t)
+    status = shiftless_set_target_softening(self%handle, m, lengths)
   end function
 
   ! Pairs are (2, m), counted from one; messages count from zero. Scales are one number or (m),

@@ -20,6 +20,7 @@ class CellCosts {
   /// All but the mesh, at the best depth.
   [[nodiscard]] CellChoice at(double range) const {
     if (range == 0) return without_pairs();
+    if (range < points_.softening.greatest) return {};
     const double targets = points_.targets;
     // Most of this is the tree's build.
     const double fixed =

@@ -9,7 +9,8 @@ namespace {
 
 double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel,
                          double bandwidth = Split::full_bandwidth) {
-  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets, 1, bandwidth)
+  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets,
+                            points.softening.greatest, 1, bandwidth)
       .cost;
 }
 
@@ -46,7 +47,8 @@ void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
   if (!choice.exists()) refuse_as_too_wide(lattice);
   layout.has_pairs = choice.has_pairs;
   layout.range = choice.range;
-  layout.rule.least_side = greater(choice.least_side, 2 * lattice.coincidence.distance);
+  layout.rule.least_side = std::max(
+      {choice.least_side, 2 * lattice.coincidence.distance, layout.points.softening.least});
   layout.rule.without_far_pairs.below = choice.least_far_side;
   layout.pairs = choice.pairs;
   place_root_in_cell(layout);

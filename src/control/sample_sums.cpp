@@ -62,7 +62,8 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
   const Fields fields = cleared(sum, sample);
   all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach, sources, fields);
   if (sum.geometry.in_cell()) {
-    PointSets image{sample.points.sources, {}, false, {}, {}, sample.points.coincidence};
+    PointSets image{sample.points.sources,    {}, false, {}, sample.points.softening,
+                    sample.points.coincidence};
     const Span<double> moved = image_coordinates_.resize(exec_, 3 * fields.targets);
     for (int axis = 0; axis < 3; ++axis) {
       shift(exec_, sample.points.targets.axis[axis], sum.geometry.lattice().vectors[0][axis],

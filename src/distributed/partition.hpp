@@ -64,6 +64,17 @@ class Partition final : public Placement<Exec> {
                   geometry.tree().sources().order());
   }
 
+  Span<const double> targets_to_tree(const Exec& /*exec*/, Span<const double> given,
+                                     Buffer<Exec, double>& room,
+                                     const Geometry<Exec>& geometry) override {
+    const Pattern& pattern = target_route().pattern();
+    const Span<double> received = weights_.resize(exec_, pattern.rows_received());
+    exchange_.template start<double>(
+        pattern, 1, gather_columns(exec_, given, 1, target_route().order(), room), received);
+    exchange_.wait();
+    return gather_columns<double>(exec_, received, 1, geometry.tree().targets().order(), room);
+  }
+
   const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,
                                  const Geometry<Exec>& geometry, Report& report) override {
     return_results(results, geometry.tree().targets().order(), report.seconds);
@@ -252,6 +263,7 @@ class Partition final : public Placement<Exec> {
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
   Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
+  /// Those of the targets, or any other number for each.
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};
 };
 

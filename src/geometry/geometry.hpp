@@ -61,7 +61,7 @@ class Geometry {
   void finish(const Ranks& ranks, Territories territories, Timings& seconds) {
     territories_ = std::move(territories);
     if (layout_.direct) return;
-    if (in_cell() && layout_.has_pairs) {
+    if (suits_clusters()) {
       const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
       clusters_.build(exec_, tree_, layout_.range, layout_.side());
     }
@@ -90,9 +90,9 @@ class Geometry {
   /// The points keep their order, but all their pairs are summed from now on.
   void give_up_tree() { layout_.direct = true; }
 
-  /// For a spline: those of the tree's sources, in its order.
-  void soften(Span<const double> lengths) {
-    tree_.soften(softened_.set(exec_, tree_, lengths, layout_.points.softening.least));
+  /// For a spline: those of the tree's sources and perhaps of separate targets, in its order.
+  void soften(Span<const double> lengths, Span<const double> of_targets) {
+    tree_.soften(softened_.set(exec_, tree_, lengths, of_targets, layout_.points.softening));
   }
 
   /// With the labels of the tree's sources, in its order.
@@ -112,7 +112,10 @@ class Geometry {
   [[nodiscard]] const TreeSummary& all_trees() const { return all_trees_; }
   [[nodiscard]] bool in_cell() const { return layout_.points.in_cell(); }
   [[nodiscard]] const Tree<Exec>& tree() const { return tree_; }
-  [[nodiscard]] const Clusters<Exec>& clusters() const { return clusters_; }
+  /// Null if all near pairs go by boxes.
+  [[nodiscard]] const Clusters<Exec>* clusters() const {
+    return suits_clusters() && !clusters_.empty() ? &clusters_ : nullptr;
+  }
   [[nodiscard]] PointSets points() const { return tree_.points(); }
   [[nodiscard]] OwnSources own_sources() const {
     return {tree_.sources().points(), tree_.sources().order(), own_sources_, builds_};
@@ -120,6 +123,10 @@ class Geometry {
   [[nodiscard]] Halo<Exec>* halo() const { return halo_; }
 
  private:
+  [[nodiscard]] bool suits_clusters() const {
+    return in_cell() && layout_.has_pairs && layout_.points.softening.greatest == 0;
+  }
+
   Exec exec_;
   Layout layout_;
   /// No failure has cut short the way from a move to its clusters.

@@ -4,13 +4,16 @@ namespace shiftless::detail {
 
 template <class Exec>
 Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
-                                    Span<const double> lengths, double least) {
+                                    Span<const double> lengths,
+                                    Span<const double> of_separate_targets, SofteningRange range) {
   const PointSets points = tree.points();
   const Span<double> of_targets = of_targets_.resize(exec, points.targets.size());
   for_each(
       "shiftless::softening::targets", exec, 0, of_targets.size(), KOKKOS_LAMBDA(Index i) {
         const int source = points.source_of(static_cast<int>(i));
-        of_targets[i] = source < 0 ? 0 : lengths[source];
+        of_targets[i] = source >= 0                   ? lengths[source]
+                        : of_separate_targets.empty() ? 0
+                                                      : of_separate_targets[i];
       });
   const Span<Reach> reaches = reaches_.resize(exec, tree.boxes().size());
   const Span<const Box> boxes = tree.boxes();
@@ -32,7 +35,7 @@ Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
     const Range of_level = tree.boxes_of(level);
     for_each("shiftless::softening::reaches", exec, of_level.begin, of_level.end, body);
   }
-  return {lengths, of_targets, reaches, least};
+  return {lengths, of_targets, reaches, range.least, range.greatest};
 }
 
 SHIFTLESS_COMPILE_CLASS(SoftenedPoints)

@@ -67,6 +67,12 @@ class OnAnyArrays final : public detail::Solver {
     solver_->set_softening(reachable);
   }
 
+  void set_target_softening(const ArrayRef& lengths) override {
+    ArrayRef reachable;
+    on_all_ranks([&] { reachable = stagings_["softening"].reach("target softening", lengths); });
+    solver_->set_target_softening(reachable);
+  }
+
   void evaluate(const detail::Arguments& arguments) override {
     detail::Arguments reachable = arguments;
     on_all_ranks([&] {

@@ -3,6 +3,7 @@
 #include "mesh/short_range_pair.hpp"
 #include "operators/modes.hpp"
 #include "pairs/cluster_sum.hpp"
+#include "shiftless/detail/pairs/wide_pairs.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -127,7 +128,15 @@ ShortRange ShortRangeKernel<Exec>::formula_within(double side) const {
 
 template <class Exec>
 void ShortRangeKernel<Exec>::sum_pairs(const Exec& exec, const PairJob& job) const {
+  if (traits_.is_spline)
+    return sum_pairs_of(exec, SoftenedShortRange{formula_within(job.length)}, job);
   sum_pairs_of(exec, formula_within(job.length), job);
+}
+
+template <class Exec>
+void ShortRangeKernel<Exec>::soften_far_pairs(const Exec& exec, const PairJob& job) const {
+  if (traits_.is_spline)
+    soften_far_pairs_of(exec, SoftenedShortRange{formula_within(job.length)}, job);
 }
 
 template <class Exec>

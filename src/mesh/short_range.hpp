@@ -31,6 +31,7 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   [[nodiscard]] FieldsAtZero fields_at_zero() const override;
   [[nodiscard]] std::optional<FieldsAtZero> whole_at_zero() const override;
   void sum_pairs(const Exec& exec, const PairJob& job) const override;
+  void soften_far_pairs(const Exec& exec, const PairJob& job) const override;
   void sum_clusters(const Exec& exec, const PairJob& job, const ClusterLists& lists,
                     Buffer<Exec, char>& room) const;
 

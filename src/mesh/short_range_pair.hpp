@@ -7,6 +7,7 @@
 #include "shiftless/detail/kernels/definition.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/kernels/gaussian.hpp"
+#include "shiftless/kernels/spline.hpp"
 
 namespace shiftless::detail {
 
@@ -29,7 +30,11 @@ struct ShortRange {
   bool is_left_out = false;
 };
 
+/// Of a spline, whose pairs each have a softening. None is longer than the range.
+struct SoftenedShortRange : ShortRange {};
+
 /// The same in units of some length.
+template <bool softened>
 struct ScaledShortRange {
   static constexpr int dimension = 3;
 
@@ -40,25 +45,25 @@ struct ScaledShortRange {
   double factors[ShortRange::parts];
 };
 
-template <>
-struct Definition<ShortRange> : BuiltIn<ShortRange> {
-  static constexpr bool has_range = true;
+template <class Kernel>
+struct ShortRangeDefinition : BuiltIn<Kernel> {
+  static constexpr bool has_range = true, softened = std::is_same_v<Kernel, SoftenedShortRange>;
 
   KOKKOS_INLINE_FUNCTION static double length_at_zero(const ShortRange& kernel) {
     return kernel.range;
   }
 
-  KOKKOS_INLINE_FUNCTION static Rescaled<ScaledShortRange> rescale(const ShortRange& kernel,
-                                                                   double length) {
+  KOKKOS_INLINE_FUNCTION static Rescaled<ScaledShortRange<softened>> rescale(
+      const ShortRange& kernel, double length) {
     const bool logarithm = kernel.kind == ShortRange::Kind::logarithm;
     const double ratio = length / kernel.range;
-    ScaledShortRange scaled{kernel,
-                            ScaledGaussian::in_units_of(length, kernel.sigma),
-                            kernel.kappa * length,
-                            square(kernel.range / length),
-                            2 * square(length / kernel.reach),
-                            logarithm ? -std::log(ratio) : 0,
-                            {}};
+    ScaledShortRange<softened> scaled{kernel,
+                                      ScaledGaussian::in_units_of(length, kernel.sigma),
+                                      kernel.kappa * length,
+                                      square(kernel.range / length),
+                                      2 * square(length / kernel.reach),
+                                      logarithm ? -std::log(ratio) : 0,
+                                      {}};
     double factor = logarithm ? 1 : ratio;
     SHIFTLESS_UNROLL
     for (int i = 0; i < ShortRange::parts; ++i) {
@@ -71,9 +76,21 @@ struct Definition<ShortRange> : BuiltIn<ShortRange> {
   }
 };
 
+template <>
+struct Definition<ShortRange> : ShortRangeDefinition<ShortRange> {};
+template <>
+struct Definition<SoftenedShortRange> : ShortRangeDefinition<SoftenedShortRange> {};
+
 /// Of the whole kernel.
 template <int count, class Distances, int packs, class P>
-KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formula,
+KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange<true>& /*formula*/,
+                                                   const Distances (&distances)[packs],
+                                                   P (&slopes)[packs][ShortRange::parts]) {
+  find_slopes(Spline{}, distances, slopes);
+}
+
+template <int count, class Distances, int packs, class P>
+KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange<false>& formula,
                                                    const Distances (&distances)[packs],
                                                    P (&slopes)[packs][ShortRange::parts]) {
   const auto for_each_pack = [&](const auto& set) SHIFTLESS_INLINED {
@@ -114,8 +131,8 @@ KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange& formu
 
 /// Where it is infinite, and for a pair that is left out, the kernel counts as nothing in the
 /// caller's units. That leaves minus the smooth part.
-template <class P, bool may_be_zero, int packs, int count>
-KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
+template <bool softened, class P, bool may_be_zero, int packs, int count>
+KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange<softened>& formula,
                                              const Distance<P, may_be_zero> (&distances)[packs],
                                              P (*slopes)[count]) {
   P whole[packs][ShortRange::parts];
@@ -123,7 +140,8 @@ KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange& formula,
   if constexpr (may_be_zero) {
     const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
     const bool is_nothing =
-        formula.given.is_left_out || (distances[0].squared[0] == 0 && formula.given.sigma == 0);
+        formula.given.is_left_out || (distances[0].squared[0] == 0 && formula.given.sigma == 0 &&
+                                      distances[0].softening[0] == 0);
     for (int i = 0; i < count && is_nothing; ++i)
       whole[0][i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
   }

@@ -96,8 +96,8 @@ void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
     const Level& lists = tree.levels()[level];
     job.length = tree.root().length_at(level);
     job.near = {tree.boxes(), tree.partners(), tree.near_tasks_of(level), {}};
-    if (geometry.clusters().serve(level)) {
-      job.near.tasks = geometry.clusters().other_tasks();
+    if (geometry.clusters() && geometry.clusters()->serve(level)) {
+      job.near.tasks = geometry.clusters()->other_tasks();
     } else if (is_mutual(exec, tree, level)) {
       job.near.grandparents = tree.boxes_of(level - 2);
     }

@@ -75,7 +75,8 @@ void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& opt
   if (cell.periodic_axes() == 0) return;
   if (kernel.periodic == KernelTraits::Periodic::unsupported) {
     refuse(
-        "cell is periodic, which only the Coulomb, Yukawa, Gaussian and logarithmic kernels "
+        "cell is periodic, which only the Coulomb, Yukawa, Gaussian, spline and logarithmic "
+        "kernels "
         "support");
   }
   if (kernel.dimension == 2 && cell.period(2) > 0) {
@@ -118,6 +119,13 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets,
   check_tensors("virial_shares", arguments.virial_shares);
   if (arguments.virial_shares.present && (arguments.dipoles.present || !kernel.radial))
     refuse("the shares of the virial need a radial kernel, and charges without dipoles");
+}
+
+void check_softening_in_cell(const PointSummary& points) {
+  const double period = points.lattice.length(0);
+  if (points.in_cell() && points.softening.greatest > period)
+    refuse("a softening is ", points.softening.greatest,
+           ", but must not exceed the shortest period, ", period);
 }
 
 void check_for_virial(const KernelTraits& kernel, bool targets_are_sources) {

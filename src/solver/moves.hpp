@@ -38,7 +38,7 @@ class Moves {
               const Drift& drift, Load load) {
     const Layout& last = setup_.geometry.layout();
     double of_step = drift.distance / (followed_ + 1);
-    if (drift.distance <= last.buffer) {
+    if (drift.distance <= last.buffer && points.softening.greatest <= last.range) {
       points.lattice.coincidence = drift.wrapped.coincidence_in(points.lattice);
       points.crowding = last.points.crowding;
       TunedLayout layout = tuner_.layout_after_drift(points, load);

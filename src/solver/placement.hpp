@@ -42,6 +42,12 @@ class Placement {
                                              Buffer<Exec, double>& room,
                                              const Geometry<Exec>& geometry, Report& report) = 0;
 
+  /// The same for one column of all targets.
+  virtual Span<const double> targets_to_tree(const Exec& exec, Span<const double> given,
+                                             Buffer<Exec, double>& room,
+                                             const Geometry<Exec>& geometry) {
+    return gather_columns(exec, given, 1, geometry.tree().targets().order(), room);
+  }
   /// And back, with a summary of this rank's targets.
   virtual const Results<Exec>& to_caller(const Results<Exec>& results, const Request& /*taken*/,
                                          const Geometry<Exec>& /*geometry*/, Report& /*report*/) {

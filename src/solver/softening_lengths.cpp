@@ -42,28 +42,28 @@ void SofteningLengths<Exec>::set(const ArrayRef& given) {
   LengthSummary summary;
   ranks_.together([&] {
     if (given.rows < 0) refuse("the count of softening lengths is negative");
-    if (given.columns != 1 || given.parts != 1) refuse("softening must be one number a source");
-    if (given.data == nullptr && given.rows > 0)
-      refuse("softening is null, but should have entries");
+    if (given.columns != 1 || given.parts != 1) refuse(name_, " must be one number a ", point_);
+    if (given.data == nullptr && given.rows > 0) refuse(name_, " is null, but should have entries");
     summary = summary_of_lengths(exec_, given);
     if (summary.bad.place != FirstBad::nowhere) {
-      refuse("softening(", summary.bad.place, ") is ", summary.bad.value,
+      refuse(name_, "(", summary.bad.place, ") is ", summary.bad.value,
              ", but must be finite and not negative");
     }
   });
-  is_given_ = true;
+  is_given_ = given.present;
+  if (!is_given_) summary = {common_, common_, {}};
   ranks_.together([&] { copy_lengths(exec_, given, given_.resize(exec_, given.rows)); });
   range_ = {-ranks_.max(-summary.least), ranks_.max(summary.greatest)};
 }
 
 template <class Exec>
-void SofteningLengths<Exec>::require_count(Index sources) const {
-  if (is_given_ && given_.size() != sources)
-    refuse("softening has ", given_.size(), " entries, but there are ", sources, " sources");
+void SofteningLengths<Exec>::require_count(Index points) const {
+  if (is_given_ && given_.size() != points)
+    refuse(name_, " has ", given_.size(), " entries, but there are ", points, " ", point_, "s");
 }
 
 template <class Exec>
-Span<const double> SofteningLengths<Exec>::of_sources(Index count) {
+Span<const double> SofteningLengths<Exec>::of_points(Index count) {
   if (!is_given_) fill(exec_, given_.resize(exec_, count), common_);
   return given_.span();
 }

@@ -9,22 +9,28 @@ namespace shiftless::detail {
 template <class Exec>
 class SofteningLengths {
  public:
-  /// Until some are set, each source has the `common` one.
-  SofteningLengths(const Exec& exec, const Ranks& ranks, double common)
-      : exec_(exec), ranks_(ranks), common_(common), range_{common, common} {}
+  /// Until some are set, each point has the `common` one.
+  SofteningLengths(const Exec& exec, const Ranks& ranks, Role role, double common)
+      : exec_(exec),
+        ranks_(ranks),
+        name_(role == Role::source ? "softening" : "target softening"),
+        point_(role == Role::source ? "source" : "target"),
+        common_(common),
+        range_{common, common} {}
 
-  /// A refusal leaves the last ones in place. Collective.
+  /// An absent array goes back to that. A refusal leaves the last ones in place. Collective.
   void set(const ArrayRef& given);
   /// Over all ranks.
   [[nodiscard]] SofteningRange range() const { return range_; }
-  void require_count(Index sources) const;
+  void require_count(Index points) const;
 
   /// In the caller's order.
-  Span<const double> of_sources(Index count);
+  Span<const double> of_points(Index count);
 
  private:
   Exec exec_;
   const Ranks& ranks_;
+  const char *name_, *point_;
   double common_;
   SofteningRange range_;
   bool is_given_ = false;

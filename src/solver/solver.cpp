@@ -42,6 +42,12 @@ class PlacedSolver final : public Solver {
     forget_points();
   }
 
+  void set_target_softening(const ArrayRef& lengths) override {
+    if (!traits_.is_spline) refuse("only the spline kernel takes a softening for each target");
+    ranks_->together([&] { target_softening_.set(lengths); });
+    forget_points();
+  }
+
   void set_exclusions(const GivenExclusions& given) override {
     const auto points = static_cast<Index>(geometry_.layout().points.sources);
     ranks_->together(
@@ -112,10 +118,14 @@ class PlacedSolver final : public Solver {
       const TimedRegion region(exec_, "shiftless::set_points", seconds);
       check_cell(cell, traits_, setup_.options);
       softening_.require_count(sources.rows);
+      if (targets.present) target_softening_.require_count(targets.rows);
       const PointCensus census(exec_, sources, targets, cell, traits_);
       Drift drift = moves_.measure(sources, targets, census.lattice());
       ranks_->join_later(drift);
-      const PointSummary points = census.summary_over(*ranks_, softening_.range());
+      const PointSummary points = census.summary_over(
+          *ranks_, softening_.range().paired_with(targets.present ? target_softening_.range()
+                                                                  : SofteningRange{}));
+      check_softening_in_cell(points);
       if (setup_.method != Method::direct)
         check_wavelengths(points, traits_, setup_.options, ranks_->size());
       move = moves_.choose(sources, targets, points, drift, leaf_fit_.expected_load());
@@ -162,11 +172,10 @@ class PlacedSolver final : public Solver {
     ranks_->settle();
 
     const Span<const double> softening =
-        traits_.is_spline ? softening_.of_sources(source_count_) : Span<const double>{};
+        traits_.is_spline ? softening_.of_points(source_count_) : Span<const double>{};
     Request request{arguments, taken_.view(), corrections_for(arguments, softening)};
     placement().to_tree(request, geometry_, report_);
-    if (traits_.is_spline)
-      geometry_.soften(placement().columns_to_tree(softening, 1, lengths_, geometry_, report_));
+    if (traits_.is_spline) soften(softening);
     leave_out(exclusions_.left_out());
 
     const Outcome<Exec>& outcome = control_.evaluate(request);
@@ -189,6 +198,15 @@ class PlacedSolver final : public Solver {
     const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
     return exclusions_.corrections(arguments, taken_.view().magnitudes, softening,
                                    geometry_.layout().points);
+  }
+
+  void soften(Span<const double> of_sources) {
+    Span<const double> of_targets;
+    if (!targets_are_sources_ && target_softening_.range().greatest > 0)
+      of_targets = placement().targets_to_tree(exec_, target_softening_.of_points(target_count_),
+                                               target_lengths_, geometry_);
+    geometry_.soften(placement().columns_to_tree(of_sources, 1, lengths_, geometry_, report_),
+                     of_targets);
   }
 
   void leave_out(LeftOut pairs) {
@@ -225,10 +243,13 @@ class PlacedSolver final : public Solver {
 
   // What the caller gave, and what it may still ask for.
   SourceStrengths<Exec> taken_;
-  SofteningLengths<Exec> softening_{exec_, *ranks_, traits_.is_spline ? traits_.softening : 0};
+  SofteningLengths<Exec> softening_{exec_, *ranks_, Role::source,
+                                    traits_.is_spline ? traits_.softening : 0};
+  SofteningLengths<Exec> target_softening_{exec_, *ranks_, Role::target, 0};
   Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
   /// In the tree's order.
   Buffer<Exec, double> lengths_{"shiftless::softening::sources"},
+      target_lengths_{"shiftless::softening::separate_targets"},
       labels_{"shiftless::left_out::labels"};
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;

@@ -39,8 +39,8 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(fields.targets);
   if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
-  const CostedRange best =
-      range_of_ewald_sum(lattice, kernel_, all_sources, count, ranks_.size(), bandwidth);
+  const CostedRange best = range_of_ewald_sum(lattice, kernel_, all_sources, count,
+                                              points.softening.greatest, ranks_.size(), bandwidth);
   if (!best.exists()) refuse_as_too_wide(lattice);
   Split split(kernel_, greater(best.range, points.left_out.distance), bandwidth);
   sum(lattice, split, sources, strengths, points, fields);
@@ -80,9 +80,13 @@ void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const Ow
   if (left_out.columns > 0)
     left_out.of_targets =
         gather_columns(exec_, left_out.of_targets, 1, images_.original_of(), labels_);
+  Softening softening = points.softening;
+  if (kernel_.is_spline)
+    softening.of_targets =
+        gather_columns(exec_, softening.of_targets, 1, images_.original_of(), softening_);
   all_pairs_.add_in_double(
       *short_range_,
-      {sources.points, images_.points(), false, imaged, {}, lattice.coincidence, left_out},
+      {sources.points, images_.points(), false, imaged, softening, lattice.coincidence, left_out},
       lattice.bounds_within(distance + lattice.overhang).reach(),
       are_all_own ? strengths : own_strengths_.view(), at_images);
   images_.fold(exec_, at_images.values, fields.stride, fields.values);

@@ -11,12 +11,13 @@ namespace shiftless::detail {
 
 /// Of the sources of all ranks.
 inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits& kernel,
-                                      double sources, double targets, int ranks,
+                                      double sources, double targets, double softening, int ranks,
                                       double bandwidth = Split::full_bandwidth) {
   // In the cost model's pairs. They are estimates, and steer speed alone.
   constexpr double of_pair = 7, of_image = 100;
   const double of_point = 400 + 2000 * std::pow(bandwidth / Split::full_bandwidth, 3);
   return cheapest_range(lattice, kernel, {bandwidth}, targets, {ranks, 1}, [&](double range) {
+    if (range < softening) return HUGE_VAL;
     const double images = range > 0 ? targets * lattice.copies_within(range) : 0;
     return images * (of_pair * sources + of_image) + of_point * (sources + targets);
   });
@@ -63,6 +64,7 @@ class EwaldSum {
   SourceStrengths<Exec> own_strengths_;
   Results<Exec> at_images_;
   Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"};
+  Buffer<Exec, double> softening_{"shiftless::ewald_sum::softening"};
   Buffer<Exec, double> labels_{"shiftless::ewald_sum::labels"};
 };
 

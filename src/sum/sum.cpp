@@ -19,7 +19,7 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     near.add(geometry, sources, fields);
-    if (!geometry.clusters().empty())
+    if (geometry.clusters())
       clusters_.add(geometry, short_range_->kernel, near.precision, sources, fields);
   }
   far_.add(geometry, sources, fields, moment_squares);

@@ -29,7 +29,7 @@ class ClusterTerm {
 
   void add(const Geometry<Exec>& geometry, const ShortRangeKernel<Exec>& kernel,
            const PairPrecision& precision, const Sources& sources, const Fields& fields) {
-    const ClusterLists lists = geometry.clusters().lists();
+    const ClusterLists lists = geometry.clusters()->lists();
     const PairJob job{geometry.points(), precision, std::exp2(std::ilogb(lists.side))};
     for_each_group(job, kernel, sources, fields, [&](const PairJob& group) {
       kernel.sum_clusters(exec_, group, lists, records_);

@@ -72,6 +72,7 @@ struct Definition<Spline> : CoulombFromAfar<Spline> {
   static void describe(const Spline& kernel, KernelTraits& traits) {
     require_length("Spline::softening", kernel.softening);
     traits.softening = kernel.softening;
+    traits.periodic = KernelTraits::Periodic::inverse_distance;
     traits.self_similar = true;
     traits.relative_cost = 2;
   }

@@ -9,12 +9,12 @@ struct Reach {
   double of_sources = 0, of_targets = 0;
 };
 
-/// For a kernel that has a length for each particle; else empty. Separate targets have zero.
+/// For a kernel that has a length for each particle; else empty.
 struct Softening {
   Span<const double> of_sources, of_targets;
   /// For each box.
   Span<const Reach> reaches;
-  double least = 0;
+  double least = 0, greatest = 0;
 };
 
 /// Up to this, a particle in a leaf reaches only partners that the near field has summed.

@@ -96,12 +96,7 @@ class ErasedKernel final : public ErasedShape<Exec, Kernel, AnyKernel<Exec>> {
 
   void soften_far_pairs([[maybe_unused]] const Exec& exec,
                         [[maybe_unused]] const PairJob& job) const override {
-    if constexpr (Of::softened) {
-      with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
-        for_each_team("shiftless::near_field::wide", exec, job.near.boxes.size(), 0,
-                      SoftenFarPairs<Exec, decltype(rule)>{kernel(), job});
-      });
-    }
+    if constexpr (Of::softened) soften_far_pairs_of(exec, kernel(), job);
   }
 
   void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const override {

@@ -2,7 +2,7 @@
 // is wide, and its pairs within that reach are found in the tree and put right one by one.
 #pragma once
 
-#include "shiftless/detail/pairs/exact_pair.hpp"
+#include "shiftless/detail/pairs/sum_pairs.hpp"
 
 namespace shiftless::detail {
 inline namespace SHIFTLESS_ISA {
@@ -98,6 +98,14 @@ struct SoftenFarPairs {
     });
   }
 };
+
+template <class Exec, class Kernel>
+void soften_far_pairs_of(const Exec& exec, const Kernel& kernel, const PairJob& job) {
+  with_rule<Kernel>(job.sources.has_dipoles, job.fields.parts.hessian, [&](auto rule) {
+    for_each_team("shiftless::near_field::wide", exec, job.near.boxes.size(), 0,
+                  SoftenFarPairs<Exec, decltype(rule)>{kernel, job});
+  });
+}
 
 }  // namespace SHIFTLESS_ISA
 }  // namespace shiftless::detail

@@ -28,6 +28,7 @@ class Solver : public Summation {
  public:
   virtual void prepare() = 0;
   virtual void set_softening(const ArrayRef& lengths) = 0;
+  virtual void set_target_softening(const ArrayRef& lengths) = 0;
   virtual void set_exclusions(const GivenExclusions& given) = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
