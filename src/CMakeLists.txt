@@ -6,7 +6,7 @@ set(far_sources
     passes/interact.cpp)
 set(solver_sources
     operators/operator_cache.cpp sum/far_term.cpp sum/sum.cpp sum/virial_shares.cpp sum/virial_sum.cpp control/error_control.cpp control/tuner.cpp
-    solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)
+    solver/active_set.cpp solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)
 set(point_sources
     pairs/all_pairs.cpp passes/combine.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
 set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)

@@ -20,6 +20,7 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate_with_virial;
   using Base::evaluate_with_virial_shares;
   using Base::report;
+  using Base::set_active;
   using Base::set_exclusions;
   using Base::set_points;
   using Base::set_softening;

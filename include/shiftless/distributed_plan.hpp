@@ -48,6 +48,7 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate_with_virial_shares;
   using Base::prepare;
   using Base::report;
+  using Base::set_active;
   using Base::set_exclusions;
   using Base::set_points;
   using Base::set_softening;

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "shiftless/detail/pairs/any_kernel.hpp"
-#include "shiftless/detail/solver/refer_to_exclusions.hpp"
+#include "shiftless/detail/solver/refer_to_indices.hpp"
 #include "shiftless/detail/solver/solver.hpp"
 
 namespace shiftless {
@@ -48,6 +48,13 @@ class Plan {
   template <class Pairs, class Scales = double>
   void set_exclusions(const Pairs& pairs, const Scales& scales = 0.0) {
     solver().set_exclusions(detail::refer_to_exclusions<ExecutionSpace>(pairs, scales));
+  }
+
+  /// Makes these sources the only targets, until this is called again; `none` goes back to all.
+  /// Results then have a row for each index. The indices may also be on the host.
+  template <class Indices>
+  void set_active(const Indices& indices) {
+    solver().set_active(detail::refer_to_indices<ExecutionSpace>(indices));
   }
 
   /// For a Spline: a length for each source, until this is called again. Call set_points next.

@@ -56,8 +56,7 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   layout_ = layout;
   outlook_.range = layout.range;
   outlook_.least_far_side = layout.rule.without_far_pairs.below;
-  describe_tree(setup_.geometry.tree(), layout.direct, layout.cost, setup_.report);
-  if (!layout.has_pairs) setup_.report.near_pairs = 0;
+  describe();
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
   // usual size gives each target hundreds of pairs, but a softening may take their strength.
@@ -77,6 +76,19 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
   }
   accuracy_ = first_accuracy_ = least;
   set_parameters();
+}
+
+template <class Exec>
+void Tuner<Exec>::retarget() {
+  describe();
+  set_parameters();
+}
+
+template <class Exec>
+void Tuner<Exec>::describe() {
+  const Layout& layout = setup_.geometry.layout();
+  describe_tree(setup_.geometry.tree(), layout.direct, layout_->cost, setup_.report);
+  if (!layout.has_pairs && !layout.direct) setup_.report.near_pairs = 0;
 }
 
 template <class Exec>
@@ -125,7 +137,7 @@ bool Tuner<Exec>::improve(const CheckResult& result) {
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly) return false;
   setup_.geometry.give_up_tree();
-  describe_tree(setup_.geometry.tree(), true, layout_->cost, setup_.report);
+  describe();
   return try_accuracy(higher);
 }
 

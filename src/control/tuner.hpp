@@ -45,6 +45,8 @@ class Tuner {
   /// Once the geometry has moved to that layout.
   void start(const TunedLayout& layout);
 
+  /// Once it has selected other targets.
+  void retarget();
   /// From an evaluation that failed while it changed the parameters.
   void recover();
   /// A sum has ended with this result.
@@ -64,6 +66,7 @@ class Tuner {
   }
 
  private:
+  void describe();
   void set_parameters();
 
   Setup<Exec> setup_;

@@ -222,6 +222,7 @@ class Partition final : public Placement<Exec> {
   void return_results(const Results<Exec>& results, Span<const int> order, Timings& seconds) {
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     make_room_for_fields(results.vectors(), results.fields().parts.delivered());
+    if (order.size() < owned_.fields().targets) fill_with_zeros(exec_, owned_.fields().values);
     for (int v = 0; v < results.vectors(); ++v)
       scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
     send_fields(target_route().pattern().reversed(), owned_, returned_);

@@ -41,6 +41,7 @@ class Geometry {
   /// Before anything that it rests on is changed.
   void forget() {
     is_whole_ = false;
+    select_all_targets();
     clusters_.clear();
   }
 
@@ -87,6 +88,10 @@ class Geometry {
            (all_trees_.occupancy <= Cluster::most_in_box || !layout_.has_pairs);
   }
 
+  /// See `Tree::select_targets`.
+  void select_targets(Span<const double> rows) { tree_.select_targets(exec_, rows); }
+  void select_all_targets() { tree_.select_all_targets(); }
+
   /// The points keep their order, but all their pairs are summed from now on.
   void give_up_tree() { layout_.direct = true; }
 
@@ -124,7 +129,8 @@ class Geometry {
 
  private:
   [[nodiscard]] bool suits_clusters() const {
-    return in_cell() && layout_.has_pairs && layout_.points.softening.greatest == 0;
+    return in_cell() && layout_.has_pairs && layout_.points.softening.greatest == 0 &&
+           !tree_.has_selection();
   }
 
   Exec exec_;

@@ -86,6 +86,12 @@ class PointOrder {
     gather_columns<double>(exec, all.coordinates_.span(), 3, places, coordinates_);
   }
 
+  /// Becomes some of the points of another order.
+  void pick(const Exec& exec, const PointOrder& all, Span<const int> places) {
+    gather_columns(exec, all.order(), 1, places, order_);
+    gather(exec, all, places);
+  }
+
   ArrayRef copy_in_given_order(const Exec& exec, Buffer<Exec, double>& copy) const;
 
  private:

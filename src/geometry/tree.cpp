@@ -2,6 +2,7 @@
 
 #include "geometry/divide.hpp"
 #include "geometry/lists.hpp"
+#include "geometry/select_targets.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -123,6 +124,7 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
 template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   const auto& [sources, targets, matched] = points;
+  select_all_targets();
   levels_.clear();
   occupancy_ = 0;
   softening_ = {};

@@ -140,10 +140,19 @@ class Tree {
   /// other targets. Boxes and lists stay.
   template <class WriteSources, class WriteTargets>
   void move_points(const WriteSources& write_sources, const WriteTargets& write_targets) {
+    select_all_targets();
     write_sources(sources_.order(), sources_.coordinates());
     if (!targets_are_sources_) write_targets(targets_.order(), targets_.coordinates());
     left_out_ = {};
   }
+
+  /// From all targets, which must be sources, to those whose row is not negative. That lasts until
+  /// the points move.
+  void select_targets(const Exec& exec, Span<const double> rows);
+  void select_all_targets() {
+    if (has_selection_) swap_targets();
+  }
+  [[nodiscard]] bool has_selection() const { return has_selection_; }
 
   // Their arrays must last as long as the points.
   void soften(const Softening& softening) { softening_ = softening; }
@@ -172,6 +181,17 @@ class Tree {
   }
 
  private:
+  void swap_targets() {
+    has_selection_ = !has_selection_;
+    std::swap(levels_, spare_.levels);
+    std::swap(targets_are_sources_, spare_.targets_are_sources);
+    std::swap(matched_, spare_.matched);
+    std::swap(targets_, spare_.targets);
+    std::swap(boxes_, spare_.boxes);
+    std::swap(near_tasks_, spare_.near_tasks);
+    std::swap(source_of_target_, spare_.source_of_target);
+  }
+
   void start(const Exec& exec, const GivenSets& points);
   void sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes, int level);
   void gather(const Exec& exec, const GivenSets& points);
@@ -192,6 +212,18 @@ class Tree {
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
   Buffer<Exec, Division> divisions_{"shiftless::divisions"};
   Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
+
+  bool has_selection_ = false;
+  /// All that depends on the targets: of the whole tree during a selection, and else room for one.
+  struct {
+    std::vector<Level> levels;
+    bool targets_are_sources = false, matched = false;
+    PointOrder<Exec> targets;
+    Buffer<Exec, Box> boxes{"shiftless::select::boxes"};
+    Buffer<Exec, NearTask> near_tasks{"shiftless::select::near_tasks"};
+    Buffer<Exec, int> source_of_target{"shiftless::select::source_of_target"};
+    Buffer<Exec, int> places{"shiftless::select::places"};
+  } spare_;
 };
 
 }  // namespace shiftless::detail

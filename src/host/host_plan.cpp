@@ -73,6 +73,13 @@ class OnAnyArrays final : public detail::Solver {
     solver_->set_target_softening(reachable);
   }
 
+  void set_active(const detail::GivenIndices& indices) override {
+    detail::GivenIndices placed = indices;
+    on_all_ranks(
+        [&] { placed.on_host = indices.count <= 0 || !is_on_device("active", indices.data); });
+    solver_->set_active(placed);
+  }
+
   void evaluate(const detail::Arguments& arguments) override {
     detail::Arguments reachable = arguments;
     on_all_ranks([&] {

@@ -79,7 +79,7 @@ template <class Exec>
 bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
   // Each of the eight launches needs a few families for each thread.
   const int enough_boxes = 8 * 8 * 4 * exec.concurrency();
-  return tree.points().targets_are_sources && level > 1 &&
+  return tree.points().targets_are_sources && !tree.has_selection() && level > 1 &&
          tree.levels()[level].near_tasks.size() >= enough_boxes;
 }
 

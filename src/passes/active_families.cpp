@@ -13,9 +13,9 @@ void ActiveFamilies<Exec>::find(const Exec& exec, const Tree<Exec>& tree) {
   fill(exec, sends, 0);
   for_each(
       "shiftless::far::senders", exec, Slots::count, count * Slots::count, KOKKOS_LAMBDA(Index i) {
-        const Partner partner =
-            partners[Index{parents[i / Slots::count]} * Slots::count + i % Slots::count];
-        if (partner.relation() == Relation::split)
+        const int parent = parents[i / Slots::count];
+        const Partner partner = partners[Index{parent} * Slots::count + i % Slots::count];
+        if (partner.relation() == Relation::split && boxes[parent].targets.size() > 0)
           Kokkos::atomic_fetch_or(&sends[boxes[partner.box()].family], 1);
       });
 

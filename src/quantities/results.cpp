@@ -40,8 +40,10 @@ struct ScatterResults {
     const Index stride = to.row_stride;
     with_entries(to, v, axis, part, [&](auto* entries) SHIFTLESS_INLINED {
       using Entry = std::remove_pointer_t<decltype(entries)>;
-      for (int i = run.begin; i < run.end; ++i)
-        entries[order[i] * stride] = static_cast<Entry>(opaque(fields.number(i, v, number)));
+      for (int i = run.begin; i < run.end; ++i) {
+        if (order[i] >= 0)
+          entries[order[i] * stride] = static_cast<Entry>(opaque(fields.number(i, v, number)));
+      }
     });
   }
 };

@@ -75,6 +75,7 @@ class Results {
   }
   [[nodiscard]] bool overflows(const Outputs& wanted) const;
 
+  /// A row that is negative is left out.
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
 
  private:

@@ -1,5 +1,6 @@
 // The order of a plan's calls, their timing and their refusals, on one rank or many.
 #include "control/error_control.hpp"
+#include "solver/active_set.hpp"
 #include "solver/checks.hpp"
 #include "solver/exclusions.hpp"
 #include "solver/leaf_fit.hpp"
@@ -48,6 +49,12 @@ class PlacedSolver final : public Solver {
     forget_points();
   }
 
+  void set_active(const GivenIndices& indices) override {
+    active_.set(indices, has_points_ ? std::optional(source_count_) : std::nullopt);
+    has_selected_ = has_selected_ || active_.is_given();
+    must_select_ = true;
+  }
+
   void set_exclusions(const GivenExclusions& given) override {
     const auto points = static_cast<Index>(geometry_.layout().points.sources);
     ranks_->together(
@@ -68,7 +75,10 @@ class PlacedSolver final : public Solver {
       });
       // Only now is it sure that no rank has failed.
       const TimedRegion last(exec_, "shiftless::permute", seconds.permute);
-      answer.results->scatter(exec_, arguments, placement().target_order(geometry_));
+      const Span<const int> order = placement().target_order(geometry_);
+      if (answer.results != nullptr)
+        answer.results->scatter(exec_, arguments,
+                                active_.is_given() ? active_.rows_of(order) : order);
       energies_ = std::move(answer.energies);
       virials_ = std::move(answer.virials);
     }
@@ -79,6 +89,7 @@ class PlacedSolver final : public Solver {
   [[nodiscard]] double energy(int vector) const override {
     if (traits_.quantity != Quantity::real)
       refuse<std::logic_error>("energy needs a real scalar kernel");
+    if (active_.is_given()) refuse<std::logic_error>("energy needs all sources to be active");
     if (energies_.empty()) refuse<std::logic_error>("energy needs a successful evaluate first");
     if (!targets_are_sources_)
       refuse<std::logic_error>("energy needs the targets to be the sources");
@@ -145,7 +156,12 @@ class PlacedSolver final : public Solver {
     if (!has_points_) refuse<std::logic_error>("evaluate needs a successful set_points first");
     if (!exclusions_.empty() && !targets_are_sources_)
       refuse("exclusions need the targets to be the sources");
-    check_arguments(arguments, source_count_, target_count_, traits_);
+    if (active_.is_given() && !targets_are_sources_)
+      refuse("active indices need the targets to be the sources");
+    if (active_.is_given() && arguments.with_virial)
+      refuse("the virial needs all sources to be active");
+    check_arguments(arguments, source_count_, active_.is_given() ? active_.size() : target_count_,
+                    traits_);
     if (arguments.with_virial) check_for_virial(traits_, targets_are_sources_);
     double given_as_bits = arguments.with_virial ? 1 : 0;
     Arguments(arguments).for_each_array([&](const char*, const ArrayRef& one, bool) {
@@ -157,7 +173,10 @@ class PlacedSolver final : public Solver {
   }
 
   Answer run(const Arguments& arguments) {
-    if (leaf_fit_.suit(arguments)) exclusions_.forget_points();
+    if (leaf_fit_.suit(arguments)) {
+      exclusions_.forget_points();
+      must_select_ = true;
+    }
     {
       const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
       taken_.gather(exec_, arguments, traits_.quantity, placement().source_order(geometry_));
@@ -170,6 +189,8 @@ class PlacedSolver final : public Solver {
     }
     // No message may depend on the arguments before they are known to be alike.
     ranks_->settle();
+    if (active_.is_empty_on_all_ranks()) return {};
+    select_targets();
 
     const Span<const double> softening =
         traits_.is_spline ? softening_.of_points(source_count_) : Span<const double>{};
@@ -187,9 +208,22 @@ class PlacedSolver final : public Solver {
         {},
         outcome.virials};
     answer.results->require_in_range(arguments);
-    for (int vector = 0; vector < outcome.results.vectors(); ++vector)
+    for (int vector = 0; vector < outcome.results.vectors() && !active_.is_given(); ++vector)
       answer.energies.push_back(outcome.results.energy(vector));
     return answer;
+  }
+
+  void select_targets() {
+    // A failure may have stopped each rank somewhere else.
+    if (std::exchange(failures_, ranks_->failures()) != ranks_->failures()) must_select_ = true;
+    if (!must_select_ || !has_selected_) return;
+    const TimedRegion region(exec_, "shiftless::select", report_.seconds.permute, Wait::no);
+    geometry_.select_all_targets();
+    if (active_.is_given())
+      geometry_.select_targets(placement().targets_to_tree(
+          exec_, active_.rows_of_sources(source_count_), of_targets_, geometry_));
+    tuner_.retarget();
+    must_select_ = false;
   }
 
   /// In the caller's order.
@@ -204,7 +238,7 @@ class PlacedSolver final : public Solver {
     Span<const double> of_targets;
     if (!targets_are_sources_ && target_softening_.range().greatest > 0)
       of_targets = placement().targets_to_tree(exec_, target_softening_.of_points(target_count_),
-                                               target_lengths_, geometry_);
+                                               of_targets_, geometry_);
     geometry_.soften(placement().columns_to_tree(of_sources, 1, lengths_, geometry_, report_),
                      of_targets);
   }
@@ -218,6 +252,8 @@ class PlacedSolver final : public Solver {
 
   void forget_points() {
     has_points_ = false;
+    has_selected_ = active_.is_given();
+    must_select_ = true;
     energies_.clear();
     virials_.clear();
     exclusions_.forget_points();
@@ -247,10 +283,13 @@ class PlacedSolver final : public Solver {
                                     traits_.is_spline ? traits_.softening : 0};
   SofteningLengths<Exec> target_softening_{exec_, *ranks_, Role::target, 0};
   Exclusions<Exec> exclusions_{exec_, *kernel_, *ranks_};
+  ActiveSet<Exec> active_{exec_, *ranks_};
+  /// Whether the tree's targets are out of date, and whether these points have had a selection.
+  bool must_select_ = true, has_selected_ = false;
+  int failures_ = 0;
   /// In the tree's order.
   Buffer<Exec, double> lengths_{"shiftless::softening::sources"},
-      target_lengths_{"shiftless::softening::separate_targets"},
-      labels_{"shiftless::left_out::labels"};
+      of_targets_{"shiftless::column_of_targets"}, labels_{"shiftless::left_out::labels"};
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;
   std::vector<double> energies_;

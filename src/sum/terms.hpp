@@ -59,7 +59,8 @@ class MeshTerm {
 
   /// Collective. The spectra are whole once the ranks have settled.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
-    spectra_.assign(geometry.points().targets_are_sources ? sources.vectors : 0, {});
+    const bool has_all = geometry.points().targets_are_sources && !geometry.tree().has_selection();
+    spectra_.assign(has_all ? sources.vectors : 0, {});
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v) {
         mesh.add_field(sources.part(v), ranks_.joined(mesh.own_charge(sources.part(v))).total(),
@@ -70,8 +71,8 @@ class MeshTerm {
     });
   }
 
-  /// For each vector of the latest sources. None for separate targets, of which the waves know
-  /// nothing.
+  /// For each vector of the latest sources. None for separate or chosen targets, of which the waves
+  /// know nothing.
   [[nodiscard]] const std::vector<Spectrum>& spectra() const { return spectra_; }
 
  private:

@@ -7,6 +7,7 @@
 #include "shiftless/cell.hpp"
 #include "shiftless/detail/control/method.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
+#include "shiftless/detail/solver/given_indices.hpp"
 #include "shiftless/options.hpp"
 #include "shiftless/report.hpp"
 
@@ -29,6 +30,7 @@ class Solver : public Summation {
   virtual void prepare() = 0;
   virtual void set_softening(const ArrayRef& lengths) = 0;
   virtual void set_target_softening(const ArrayRef& lengths) = 0;
+  virtual void set_active(const GivenIndices& indices) = 0;
   virtual void set_exclusions(const GivenExclusions& given) = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
