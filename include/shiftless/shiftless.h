@@ -40,6 +40,8 @@ enum {
 
 enum { SHIFTLESS_MIXED = 0, SHIFTLESS_DOUBLE = 1 };
 
+enum { SHIFTLESS_ALL = -1 };
+
 /* Once each, before the first plan and after the last. They start and finish the library's own
  * Kokkos, which a program's does not disturb. If both use one shared Kokkos that already runs, they
  * leave it alone. All calls must come from the thread that made the first. */
@@ -94,6 +96,10 @@ shiftless_status shiftless_set_softening(shiftless_plan* plan, int64_t count,
  */
 shiftless_status shiftless_set_target_softening(shiftless_plan* plan, int64_t count,
                                                 const double* lengths);
+
+/* Makes these sources, counted from zero, the only targets, until this is called again. Results
+ * then have a row for each index. A count of SHIFTLESS_ALL goes back to all. */
+shiftless_status shiftless_set_active(shiftless_plan* plan, int64_t count, const int64_t* indices);
 
 /* Scales the nearest image of each pair of sources, until this is called again: pairs[count][2],
  * counted from zero, and scales[count]. Null scales are all zero. */

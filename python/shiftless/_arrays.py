@@ -72,23 +72,25 @@ def as_points(name: str, values: Any) -> Given:
     return as_real(name, values, {2: "(n, dimension)"})
 
 
-def as_pairs(values: Any) -> Given:
-    values = take("pairs", values)
+def as_indices(name: str, values: Any, row: tuple[int, ...]) -> Given:
+    """Any number of rows of this shape."""
+    values = take(name, values)
     if isinstance(values, OnDevice):
-        array: Given = _require_type("pairs", values, "int32", "int64")
+        array: Given = _require_type(name, values, "int32", "int64")
     elif np.ma.is_masked(values):
-        raise ValueError("shiftless: pairs has masked entries")
+        raise ValueError(f"shiftless: {name} has masked entries")
     else:
         try:
             array = np.asarray(values)
         except ValueError as error:
-            raise ValueError(f"shiftless: pairs must be an array of integers: {error}") from error
-    if array.shape in ((0,), (0, 2)):
-        return np.empty((0, 2), np.int64)
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise ValueError(f"shiftless: pairs has the shape {array.shape}, but must be (m, 2)")
+            raise ValueError(f"shiftless: {name} must be an array of integers: {error}") from error
+    if array.shape in ((0,), (0, *row)):
+        return np.empty((0, *row), np.int64)
+    if array.ndim == 0 or array.shape[1:] != row:
+        wanted = f"(m, {row[0]})" if row else "(m,)"
+        raise ValueError(f"shiftless: {name} has the shape {array.shape}, but must be {wanted}")
     if array.dtype.kind not in "iu":
-        raise ValueError(f"shiftless: pairs must hold integers, but its type is {array.dtype}")
+        raise ValueError(f"shiftless: {name} must hold integers, but its type is {array.dtype}")
     return array if isinstance(array, OnDevice) else np.require(array, np.int64, ["C", "A"])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Given, as_complex, as_pairs, as_points, as_real, empty_beside, layout_of
+from ._arrays import Array, Given, as_complex, as_indices, as_points, as_real, empty_beside, layout_of
 from ._cell import Periodic, cell_of
 from ._dlpack import OnDevice
 from ._kernels import KERNELS, parameter_of
@@ -88,6 +88,7 @@ class Plan:
         if self._is_complex:
             self.dtype = np.dtype(np.complex128)
         self._shape: tuple[int, int] | None = None
+        self._active: int | None = None
         weakref.finalize(self, worker.release, key)
         worker.call(lambda: worker.plans.update({key: _native.Plan(*settings)}))
         if given.ndim:
@@ -175,6 +176,26 @@ class Plan:
         self._call(lambda plan: plan.set_target_softening(layout_of(given, components=0)))
         self._has_target_lengths = given is not None
 
+    def set_active(self, indices: ArrayLike | None) -> None:
+        """Makes these sources the only targets, until this is called again. `None` is all.
+
+        Results then have a row for each index. No particle acts on itself.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2], [0, 0, 4]])
+        >>> plan.set_active([2, 1])
+        >>> plan.potential([4, 2, 0]).tolist()
+        [2.0, 2.0]
+        """
+        with self._checks():
+            given = None if indices is None else as_indices("active", indices, ())
+
+        def work(plan: _native.Plan) -> None:
+            plan.set_active(layout_of(given, components=0))
+            self._active = None if given is None else len(given)
+
+        self._call(work)
+
     def set_exclusions(self, pairs: ArrayLike, scales: ArrayLike = 0.0) -> None:
         """Scales the nearest image of each pair of sources, until this is called again.
 
@@ -187,7 +208,7 @@ class Plan:
         [0.25, 0.25]
         """
         with self._checks():
-            indices = as_pairs(pairs)
+            indices = as_indices("pairs", pairs, (2,))
             factors = as_real("scales", scales, {0: "one number", 1: "(m,)"})
             if factors.ndim == 0:
                 if isinstance(factors, OnDevice):
@@ -340,7 +361,7 @@ class Plan:
     def shape(self) -> tuple[int, int]:
         if self._shape is None:
             raise ValueError("shiftless: this needs a successful set_points first")
-        return self._shape
+        return self._shape if self._active is None else (self._active, self._shape[1])
 
     def matvec(self, charges: ArrayLike) -> Array:
         """The same as `potential`.
@@ -360,6 +381,8 @@ class Plan:
         >>> plan.rmatvec([2, 4]).tolist()
         [2.0]
         """
+        if self._active is not None:
+            raise ValueError("shiftless: rmatvec needs all sources to be active")
         if self._has_targets and not self._swapped:
             raise ValueError("shiftless: with separate targets, rmatvec needs points on the host")
         if self._swapped and (self._has_lengths or self._has_target_lengths):

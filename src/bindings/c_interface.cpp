@@ -19,7 +19,7 @@ struct shiftless_plan {  // NOLINT(readability-identifier-naming)
   int dimension;
   /// Of a strength or a result.
   int parts;
-  std::int64_t sources = 0, targets = 0;
+  std::int64_t sources = 0, targets = 0, active = SHIFTLESS_ALL;
   void* stream = nullptr;
 };
 
@@ -145,7 +145,7 @@ class Arrays {
     return array(data, plan_.sources, axes, plan_.parts);
   }
   [[nodiscard]] ArrayRef at_targets(const double* data, int axes, int parts) const {
-    return array(data, plan_.targets, axes, parts);
+    return array(data, plan_.active == SHIFTLESS_ALL ? plan_.targets : plan_.active, axes, parts);
   }
 
  private:
@@ -282,6 +282,15 @@ shiftless_status shiftless_set_target_softening(shiftless_plan* plan, int64_t co
   return collective(plan, [&](shiftless_plan& own) {
     const bool is_given = lengths != nullptr || count != 0;
     own.plan->set_target_softening(is_given ? ArrayRef::by_rows(lengths, count) : ArrayRef{});
+  });
+}
+
+shiftless_status shiftless_set_active(shiftless_plan* plan, int64_t count, const int64_t* indices) {
+  return collective(plan, [&](shiftless_plan& own) {
+    using shiftless::detail::GivenIndices;
+    own.plan->set_active(count == SHIFTLESS_ALL ? GivenIndices{}
+                                                : GivenIndices{true, indices, true, count});
+    own.active = count;
   });
 }
 

@@ -18,7 +18,7 @@ using host::ArrayRef;
 
 namespace {
 
-/// Null, or a `Layout` of python/shiftless/_arrays.py.
+/// Null, or a `Layout` of python/shiftless/_arrays.py. Integers of 32 bits count as floats.
 using Layout = py::object;
 
 ArrayRef refer_to(const Layout& layout) {
@@ -125,9 +125,14 @@ PYBIND11_MODULE(_native, module) {
       .def(
           "set_target_softening",
           [](Solver& plan, const Layout& lengths) { plan.set_target_softening(refer_to(lengths)); })
+      .def("set_active",
+           [](Solver& plan, const Layout& indices) {
+             const ArrayRef of = refer_to(indices);
+             const py::gil_scoped_release released;
+             plan.set_active({of.present, of.data, !of.is_float, of.rows, of.row_stride});
+           })
       .def("set_exclusions",
            [](Solver& plan, const Layout& pairs, const Layout& scales) {
-             // Integers, which are narrow if the layout says float.
              const ArrayRef of = refer_to(pairs);
              detail::GivenExclusions given{of.data, !of.is_float,  of.rows,
                                            of.axes, of.row_stride, of.axis_stride};

@@ -17,11 +17,11 @@ module shiftless
   type :: shiftless_plan
     private
     type(c_ptr) :: handle = c_null_ptr
-    integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0
+    integer(c_int64_t) :: dimension = 0, sources = 0, targets = 0, active = -1
     logical :: is_complex = .false.
   contains
     procedure :: create, destroy, prepare, set_stream, set_points, set_softening, set_exclusions
-    procedure :: set_target_softening
+    procedure :: set_target_softening, set_active
     procedure :: evaluate, evaluate_waves, evaluate_flow, energy, virial
   end type
 
@@ -156,6 +156,12 @@ module shiftless
       integer(c_int64_t), value :: n
       real(c_double), intent(in), optional :: lengths(*)
     end function
+    integer(c_int) function shiftless_set_active(plan, m, indices) bind(c)
+      import
+      type(c_ptr), value :: plan
+      integer(c_int64_t), value :: m
+      integer(c_int64_t), intent(in), optional :: indices(*)
+    end function
     integer(c_int) function shiftless_virial(plan, vector, virial) bind(c)
       import
       type(c_ptr), value :: plan
@@ -212,6 +218,7 @@ contains
     status = self%destroy()
     if (status /= shiftless_success) return
     self%dimension = dimension
+    self%active = -1
     value = 0
     chosen = shiftless_mixed
     if (present(precision)) chosen = int(precision, c_int)
@@ -302,6 +309,28 @@ contains
     status = shiftless_set_target_softening(self%handle, m, lengths)
   end function
 
+  ! Makes these sources, counted from one, the only targets; without them, all are. Results then have
+  ! a row for each. Messages count from zero.
+  integer function set_active(self, indices) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    integer, intent(in), optional :: indices(:)
+    integer(c_int64_t) :: m
+    if (present(indices)) then
+      m = size(indices, kind=c_int64_t)
+      status = shiftless_set_active(self%handle, m, int(indices, c_int64_t) - 1)
+    else
+      m = -1
+      status = shiftless_set_active(self%handle, m)
+    end if
+    if (status == shiftless_success) self%active = m
+  end function
+
+  ! Of the results.
+  integer(c_int64_t) function rows(self)
+    class(shiftless_plan), intent(in) :: self
+    rows = merge(self%targets, self%active, self%active < 0)
+  end function
+
   ! Pairs are (2, m), counted from one; messages count from zero. Scales are one number or (m),
   ! and zero if they are absent.
   integer function set_exclusions(self, pairs, scales) result(status)
@@ -345,10 +374,10 @@ contains
     if (self%is_complex) seen%status = c_refuse('this kernel needs evaluate_waves'//c_null_char)
     q = address(seen, 'charges', [self%sources], charges)
     p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
-    u = address(seen, 'potential', [self%targets], potential)
-    g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
-    h = address(seen, 'hessian', [self%dimension, self%dimension, self%targets], hessian)
-    w = address(seen, 'virial_shares', [self%dimension, self%dimension, self%targets], virial_shares)
+    u = address(seen, 'potential', [rows(self)], potential)
+    g = address(seen, 'gradient', [self%dimension, rows(self)], gradient)
+    h = address(seen, 'hessian', [self%dimension, self%dimension, rows(self)], hessian)
+    w = address(seen, 'virial_shares', [self%dimension, self%dimension, rows(self)], virial_shares)
     if (present(virial_shares) .and. (present(dipoles) .or. present(hessian))) &
       seen%status = c_refuse('virial_shares takes neither dipoles nor hessian'//c_null_char)
     status = shared(self, seen%status)
@@ -373,8 +402,8 @@ contains
     if (.not. self%is_complex) seen%status = c_refuse('waves need the Helmholtz kernel'//c_null_char)
     q = address(seen, 'charges', [self%sources], charges)
     p = address(seen, 'dipoles', [self%dimension, self%sources], dipoles)
-    u = address(seen, 'potential', [self%targets], potential)
-    g = address(seen, 'gradient', [self%dimension, self%targets], gradient)
+    u = address(seen, 'potential', [rows(self)], potential)
+    g = address(seen, 'gradient', [self%dimension, rows(self)], gradient)
     status = shared(self, seen%status)
     if (status == shiftless_success) &
       status = shiftless_evaluate_with_hessian(self%handle, seen%vectors, q, p, u, g, c_null_ptr)
@@ -392,8 +421,8 @@ contains
     f = address(seen, 'forces', [self%dimension, self%sources], forces)
     g = address(seen, 'stresslets', [self%dimension, self%sources], stresslets)
     n = address(seen, 'normals', [self%dimension, self%sources], normals)
-    u = address(seen, 'velocity', [self%dimension, self%targets], velocity)
-    p = address(seen, 'pressure', [self%targets], pressure)
+    u = address(seen, 'velocity', [self%dimension, rows(self)], velocity)
+    p = address(seen, 'pressure', [rows(self)], pressure)
     status = shared(self, seen%status)
     if (status == shiftless_success) &
       status = shiftless_evaluate_flow(self%handle, seen%vectors, f, g, n, u, p)
