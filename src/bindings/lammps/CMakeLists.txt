@@ -7,7 +7,7 @@ if(NOT SHIFTLESS_MPI)
 endif()
 
 # LAMMPS loads from LAMMPS_PLUGIN_PATH whatever ends in plugin.so.
-add_library(shiftless_lammps MODULE coulomb_sum.cpp plugin.cpp special_pairs.cpp unsupported.cpp)
+add_library(shiftless_lammps MODULE charge_sites.cpp coulomb_sum.cpp pair_style.cpp plugin.cpp special_pairs.cpp unsupported.cpp)
 target_include_directories(shiftless_lammps SYSTEM PRIVATE "${SHIFTLESS_LAMMPS}")
 target_compile_definitions(shiftless_lammps PRIVATE LAMMPS_${SHIFTLESS_LAMMPS_SIZES})
 target_link_libraries(shiftless_lammps PRIVATE shiftless_mpi_plan)

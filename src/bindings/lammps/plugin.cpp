@@ -30,10 +30,9 @@ extern "C" void lammpsplugin_init(void* handle, void* library, void* registrar) 
   } catch (const std::exception& failure) {
     lammps.error->all(FLERR, std::string(failure.what()));
   }
-  Registration registration{
-      lammps.version, "kspace",
-      "shiftless",    "The whole Coulomb sum, by the shift-free fast multipole method",
-      "Shiftless",    create,
-      library};
+  Registration registration{lammps.version, "kspace",
+                            "shiftless",    "Coulomb sums, by the shift-free fast multipole method",
+                            "Shiftless",    create,
+                            library};
   reinterpret_cast<void (*)(void*, void*)>(registrar)(&registration, handle);
 }

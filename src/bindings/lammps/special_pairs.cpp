@@ -32,7 +32,7 @@ detail::GivenExclusions SpecialPairs::as_exclusions() const {
 
 // An atom and the pairs that name it meet on a rank that follows from its ID, so no rank needs
 // a table of all atoms.
-SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::Force& force,
+SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const std::array<double, 4>& factors,
                                 const detail::Ranks& ranks) {
   if (atoms.molecular == LAMMPS_NS::Atom::ATOMIC) return {};
   const std::vector<int> counts = ranks.of_each(atoms.nlocal);
@@ -43,7 +43,7 @@ SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::F
     const Index index = first + i;
     numbered.push_back({atoms.tag[i], index});
     for (int bonds = 1, entry = 0; bonds <= 3; ++bonds) {
-      const double scale = force.special_coul[bonds];
+      const double scale = factors[bonds];
       for (; entry < atoms.nspecial[i][bonds - 1]; ++entry) {
         const Index partner = atoms.special[i][entry];
         if (scale != 1 && partner > atoms.tag[i]) halves.push_back({partner, index, scale});

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <atom.h>
-#include <force.h>
 
+#include <array>
 #include <vector>
 
 #include "shiftless/detail/solver/given_exclusions.hpp"
@@ -23,7 +23,7 @@ struct SpecialPairs {
 };
 
 /// Collective.
-SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const LAMMPS_NS::Force& force,
+SpecialPairs list_special_pairs(const LAMMPS_NS::Atom& atoms, const std::array<double, 4>& factors,
                                 const detail::Ranks& ranks);
 
 }  // namespace shiftless::lammps
