@@ -31,8 +31,8 @@ add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewa
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
-                 ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp
-                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp support/gemm.cpp
+                 ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp solver/active.cpp
+                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
@@ -66,7 +66,7 @@ if(SHIFTLESS_SANITIZE)
 endif()
 # The longest come first, so that none is left to run alone.
 add_topics(unit_tests 1 "" periodic accuracy hard changing self_check moves uneven kernels sources degenerate virial exclusions custom
-           hessian stokes helmholtz spline)
+           hessian stokes helmholtz spline gaussian active)
 add_topics(unit_tests 2 "" bilinear components embedding errors properties views)
 
 if(for_cpu)
@@ -89,7 +89,7 @@ if(SHIFTLESS_MPI)
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
   add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp
-                   distributed/regions.cpp LINK shiftless_mpi test_support)
+                   distributed/regions.cpp distributed/spread_charges.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)

@@ -66,6 +66,20 @@ def test_forces_and_stress_are_derivatives_of_the_energy(pbc):
     assert atoms.get_stress() == pytest.approx(calculate_numerical_stress(atoms, 1e-4), abs=1e-7)
 
 
+def test_each_ion_of_rock_salt_has_its_share_of_the_stress():
+    atoms = salt()
+    share = atoms.get_stress() / len(atoms)
+    assert atoms.get_stresses() == pytest.approx(np.tile(share, (len(atoms), 1)), abs=1e-8)
+    atoms.rattle(0.2)
+    assert atoms.get_stresses().sum(axis=0) == pytest.approx(atoms.get_stress(), abs=1e-8)
+    assert np.ptp(atoms.get_stresses()[:, 3]) > 1e-4
+
+
+def test_a_copy_keeps_its_precision():
+    calculator = copy.deepcopy(shiftless.ase.Shiftless(precision="double"))
+    assert calculator.parameters["precision"] == "double"
+
+
 def test_rock_salt_relaxes_to_borns_lattice_constant():
     atoms = salt(a=6.0, rattle=0.02)
     atoms.calc = SumCalculator([atoms.calc, BornRepulsion()])

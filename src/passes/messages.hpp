@@ -176,8 +176,10 @@ struct SwapMessages {
       if (slot == Slots::own || partner.relation() != Relation::split) continue;
       const int opposite = Slots::opposite(slot);
       // If both receive, the one with the lower slot swaps.
-      const Partner back = chunk.partners[Index{partner.box()} * Slots::count + opposite];
-      if (slot > opposite && back.relation() == Relation::split) continue;
+      if (slot > opposite && chunk.boxes[partner.box()].targets.size() > 0 &&
+          chunk.partners[Index{partner.box()} * Slots::count + opposite].relation() ==
+              Relation::split)
+        continue;
       const int size = mailboxes[slot + 1] - mailboxes[slot];
       swap(team, chunk.columns.of_family(family).part(mailboxes[slot], size),
            chunk.columns.of_family(chunk.boxes[partner.box()].family)

@@ -61,6 +61,28 @@ Formula formula_of(Yukawa kernel) {
   };
 }
 
+/// By Taylor's series where erf's derivatives would cancel.
+Formula formula_of(Gaussian kernel) {
+  return [a = std::sqrt(0.5L) / kernel.sigma](double r) {
+    const long double peak = 2 * a / std::sqrt(std::acos(-1.0L));
+    const long double x = a * a * r * r;
+    long double slopes[4]{};
+    for (int n = 0; n < 4; ++n) {
+      const long double factor = peak * std::pow(2 * a * a, n);
+      long double term = 1;
+      for (int k = 0; k < 30 && x < 1; term *= -x / ++k)
+        slopes[n] += factor * term / (2 * (n + k) + 1);
+      if (x >= 1)
+        slopes[n] =
+            n == 0 ? std::erf(a * r) / r
+                   : ((2 * n - 1) * slopes[n - 1] - factor / (2 * a * a) * std::exp(-x)) / (r * r);
+    }
+    return Derivatives{static_cast<double>(slopes[0]), static_cast<double>(-r * slopes[1]),
+                       static_cast<double>(r * r * slopes[2] - slopes[1]),
+                       static_cast<double>(r * (3 * slopes[2] - r * r * slopes[3]))};
+  };
+}
+
 Formula formula_of(Softened kernel) {
   return [=](double r) {
     const double y = 1 / std::sqrt(r * r + kernel.epsilon * kernel.epsilon);

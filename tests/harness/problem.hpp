@@ -85,6 +85,7 @@ Formula formula_of(Coulomb2D kernel);
 Formula formula_of(Log2D kernel);
 Formula formula_of(Yukawa kernel);
 Formula formula_of(Softened kernel);
+Formula formula_of(Gaussian kernel);
 
 /// The potential, then the gradient.
 std::array<double, 4> field_of_pair(const Formula& formula, const Point& target,
