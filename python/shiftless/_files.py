@@ -31,7 +31,7 @@ def _particles_of(frame: dict[str, Any], dimension: int, keep: Sequence[str]) ->
         frame["source"],
     )
     for name, texts in zip(keep, frame["labels"]):
-        particles.labels[name] = np.array([text.decode(errors="replace") for text in texts], str)
+        particles.labels[name] = np.array(texts, str)
     if "cell" in frame:
         vectors = np.array(frame["cell"])
         particles.periodic = tuple(frame["periodic"][:dimension])

@@ -49,6 +49,8 @@ def _pieces_of(path: str, header: Any) -> Iterator[str]:
 
 def _require_stored(dataset: Any) -> None:
     """HDF5 reads what is missing as zeros."""
+    if dataset.size == 0:
+        return
     if not dataset.is_virtual:
         if dataset.chunks:
             chunks = math.prod(
@@ -62,6 +64,9 @@ def _require_stored(dataset: Any) -> None:
         return
     own = dataset.file.filename
     for source in dataset.virtual_sources():
+        # A file that has no particle of this type has no dataset for it either.
+        if source.vspace.get_select_npoints() == 0:
+            continue
         path = own if source.file_name == "." else Path(own).parent / source.file_name
         with type(dataset.file)(path, "r") as file:
             _require_stored(file[source.dset_name])
@@ -80,12 +85,23 @@ def _array(group: Any, name: str, shape: tuple[int, ...], memory_left: int) -> A
     return values
 
 
+def _tracers_in(file: Any) -> dict[int, int]:
+    """AREPO's follow other particles, and have neither a place nor a mass. By type, their count."""
+    counts = enumerate(map(int, file["Header"].attrs["NumPart_ThisFile"]))
+    groups = {kind: (count, file[f"PartType{kind}"]) for kind, count in counts if count > 0}
+    return {
+        kind: count
+        for kind, (count, group) in groups.items()
+        if "TracerID" in group and "Coordinates" not in group
+    }
+
+
 def _columns_of(file: Any, keep: Sequence[str]) -> Iterator[dict[str, Array]]:
     """Of each type of particle."""
     header = file["Header"].attrs
     room = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 4
     for kind, count in enumerate(map(int, header["NumPart_ThisFile"])):
-        if count == 0:
+        if count == 0 or kind in _tracers_in(file):
             continue
         group = file[f"PartType{kind}"]
         columns = {"positions": _array(group, "Coordinates", (count, 3), room)}
@@ -114,6 +130,7 @@ def read_snapshot(path: str, keep: Sequence[str]) -> Particles:
         raise ImportError("shiftless: reading HDF5 needs h5py: pip install h5py") from error
 
     groups: list[dict[str, Array]] = []
+    count = 0
     try:
         with h5py.File(path, "r") as file:
             attributes = file["Header"].attrs
@@ -121,7 +138,8 @@ def read_snapshot(path: str, keep: Sequence[str]) -> Particles:
         for piece in _pieces_of(path, header):
             with h5py.File(piece, "r") as file:
                 groups += _columns_of(file, keep)
-        count = sum(len(group["masses"]) for group in groups)
+                count += sum(_tracers_in(file).values())
+        count += sum(len(group["masses"]) for group in groups)
         claimed = sum(map(int, header.get("NumPart_Total", [count])))
         claimed += sum(int(high) << 32 for high in header.get("NumPart_Total_HighWord", []))
         if count != claimed:

@@ -3,6 +3,7 @@
 #include <pybind11/stl.h>
 
 #include "cli/commands.hpp"
+#include "io/lines.hpp"
 #include "io/particles.hpp"
 
 namespace shiftless::python {
@@ -21,7 +22,7 @@ py::dict as_dictionary(const io::Particles& particles) {
   py::list labels;
   for (const std::vector<std::string>& column : particles.labels) {
     py::list texts;
-    for (const std::string& text : column) texts.append(py::bytes(text));
+    for (const std::string& text : column) texts.append(io::code_points_of(text));
     labels.append(texts);
   }
   result["labels"] = labels;

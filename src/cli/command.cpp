@@ -36,7 +36,8 @@ CLI::App* describe_eval(CLI::App& app, EvalSettings& s) {
     return command->add_option(name, value, help)->type_name(type);
   };
   add("FILE", s.sources, "",
-      "Columns x y z q, PQR, .npy, extended XYZ, or a dump or data file of LAMMPS, perhaps "
+      "Columns x y z q, PQR, PDBQT, MOL2, .npy, extended XYZ, or a dump or data file of LAMMPS, "
+      "perhaps "
       "gzipped; - is standard input")
       ->required();
   add("--tol", s.options.tolerance, "T", "Relative L2 error, down to 1e-12 (default 1e-6)");

@@ -4,8 +4,8 @@ endif()
 shiftless_require(ZLIB zlib1g-dev)
 
 add_library(shiftless_io STATIC EXCLUDE_FROM_ALL
-            bytes.cpp cells.cpp columns.cpp decode.cpp key_values.cpp lammps_data.cpp lammps_dump.cpp lines.cpp npy.cpp
-            particles.cpp pqr.cpp table.cpp table_header.cpp xyz.cpp
+            bytes.cpp cells.cpp columns.cpp decode.cpp key_values.cpp lammps_data.cpp lammps_dump.cpp lines.cpp mol2.cpp npy.cpp
+            particles.cpp pqr.cpp remarks.cpp table.cpp table_header.cpp xyz.cpp xyz_columns.cpp
             output_file.cpp results.cpp write_numpy.cpp write_text.cpp write_vtk.cpp)
 target_include_directories(shiftless_io PUBLIC "${PROJECT_SOURCE_DIR}/src")
 target_link_libraries(shiftless_io PRIVATE ZLIB::ZLIB)

@@ -1,6 +1,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "io/lines.hpp"
 #include "io/particles.hpp"
@@ -28,21 +29,26 @@ const char* wide_encoding(std::string_view bytes) {
                   ": " + cause);
 }
 
-std::string to_utf8(std::string bytes, const char* encoding, const std::string& name) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
+/// As far as it goes. Returns whether that is to the end.
+bool convert(std::string& bytes, const char* from, const char* to, std::size_t room) {
+  iconv_t converter = iconv_open(to, from);
   if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    throw FileError(name + ": this system cannot read " + encoding);
-  std::string text(bytes.size() / 2 * 3, '\0');
+    throw FileError(std::string("this system cannot read ") + from);
+  std::string text(room, '\0');
   char* in = bytes.data();
   char* out = text.data();
   std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv(converter, &in, &in_left, &out, &room);
   iconv_close(converter);
-  text.resize(text.size() - out_left);
-  if (in_left > 0)
-    refuse_at(text, name, std::string("the text is broken or cut short as ") + encoding);
-  return text;
+  text.resize(text.size() - room);
+  bytes = std::move(text);
+  return in_left == 0;
+}
+
+std::string to_utf8(std::string bytes, const char* encoding, const std::string& name) {
+  if (!convert(bytes, encoding, "UTF-8", bytes.size() / 2 * 3))
+    refuse_at(bytes, name, std::string("the text is broken or cut short as ") + encoding);
+  return bytes;
 }
 
 void replace_all(std::string& text, std::string_view from, char to) {
@@ -57,6 +63,21 @@ void replace_all(std::string& text, std::string_view from, char to) {
 }
 
 }  // namespace
+
+std::u32string code_points_of(const std::string& text) {
+  if (std::any_of(text.begin(), text.end(), [](unsigned char byte) { return byte > 127; })) {
+    for (const char* encoding : {"UTF-8", "CP1252"}) {
+      std::string wide = text;
+      if (!convert(wide, encoding, "WCHAR_T", sizeof(wchar_t) * text.size())) continue;
+      static_assert(sizeof(wchar_t) == sizeof(char32_t));
+      std::u32string points(wide.size() / sizeof(wchar_t), 0);
+      std::memcpy(points.data(), wide.data(), wide.size());
+      return points;
+    }
+  }
+  const auto* bytes = reinterpret_cast<const unsigned char*>(text.data());
+  return {bytes, bytes + text.size()};
+}
 
 std::string decode(std::string bytes, const std::string& name) {
   const char* encoding = wide_encoding(bytes);

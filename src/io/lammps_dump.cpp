@@ -83,15 +83,25 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
   for (const std::string_view word : split_words(lines.text())) names.push_back(lower_case(word));
   names.erase(names.begin(), names.begin() + 2);
   // Coordinates may be unwrapped (u) or scaled to the box (s).
+  std::vector<std::string> suffixes{"", "u", "s", "su"};
+  std::stable_partition(suffixes.begin(), suffixes.end(), [&](const std::string& suffix) {
+    const auto has = [&](const char* axis) {
+      return std::count(names.begin(), names.end(), axis + suffix) > 0;
+    };
+    return has("x") && has("y") && (request.dimension == 2 || has("z"));
+  });
   std::array<bool, 3> scaled{};
+  std::array<bool, 3> unwrapped{};
   std::vector<std::pair<std::string, std::string>> spellings;
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, "xyz"[axis]);
-    for (const char* suffix : {"", "u", "s", "su"}) {
+    for (const std::string& suffix : suffixes) {
       const auto found = std::find(names.begin(), names.end(), name + suffix);
       if (found == names.end()) continue;
+      if (!suffix.empty()) std::replace(names.begin(), names.end(), name, "wrapped " + name);
       spellings.emplace_back(name, std::exchange(*found, name));
       scaled[axis] = suffix[0] == 's';
+      unwrapped[axis] = suffix == "u";
       // A plane's scaled z says nothing.
       if (scaled[axis] && axis >= request.dimension) found->clear();
       break;
@@ -103,6 +113,15 @@ Particles read_atoms(Lines& lines, std::size_t count, const DumpBox& box, const 
   if (scaled_axes > 0 && request.dimension == 2 &&
       (box.cell.vectors[2][0] != 0 || box.cell.vectors[2][1] != 0))
     lines.refuse("scaled coordinates of a plane need a box that is not tilted along z");
+  for (int i = 0; i < request.dimension * request.dimension; ++i) {
+    const int vector = i / request.dimension;
+    const int axis = i % request.dimension;
+    const bool may_repeat = box.cell.periodic[vector] || box.cell.flags == FileCell::Flags::missing;
+    if (may_repeat && box.cell.vectors[vector][axis] != 0 && unwrapped[vector] != unwrapped[axis])
+      lines.refuse(
+          "in this tilted box, a mix of wrapped and unwrapped coordinates is no image of the atom");
+  }
+
   const Columns columns(names, request, lines.message(""), Masses::yield_to_charges);
   Particles particles = read_counted_rows(lines, count, names.size(), columns);
   for (const auto& [name, given] : spellings) {

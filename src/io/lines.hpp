@@ -15,6 +15,9 @@ inline constexpr std::size_t longest_line = std::size_t{1} << 22U;
 /// From UTF-16 if need be, without a byte-order mark, and with plain line ends, spaces and minuses.
 std::string decode(std::string bytes, const std::string& name);
 
+/// From UTF-8, or if it is none from Windows's Western code page, which includes Latin-1.
+std::u32string code_points_of(const std::string& text);
+
 /// A place in decoded text. A copy looks ahead without moving the original.
 class Lines {
  public:

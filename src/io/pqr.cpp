@@ -1,4 +1,5 @@
-// PDB, and PQR, whose atom records end in x, y, z, charge and radius.
+// PDB and its kin: the atoms of PQR end in x, y, z, charge and radius, and those of PDBQT add a
+// charge and a type to PDB's.
 #include <algorithm>
 
 #include "io/columns.hpp"
@@ -24,8 +25,22 @@ bool is_other_record(const std::string& record) {
       " hetnam hetsyn hydbnd jrnl keywds link master mdltyp model modres mtrix nummdl obslte origx "
       "remark"
       " revdat scale seqadv seqres sheet sigatm siguij site sltbrg source split sprsde ssbond ter "
-      "title turn ";
+      "title turn "
+      "user ftnote tvect root endroo branch endbra torsdo begin ";
   return known.find(" " + record + " ") != std::string::npos;
+}
+
+/// Programs make up records. One that could be a damaged atom is none of those.
+bool is_made_up_record(std::string_view line) {
+  const Words words = split_words(line);
+  const auto is_real = [](std::string_view word) {
+    return word.find('.') != std::string_view::npos && is_digit(word.back());
+  };
+  const std::string record = record_of(line);
+  const auto is_upper = [](char c) { return c >= 'A' && c <= 'Z'; };
+  return record.size() >= 4 && is_upper(line[0]) && is_upper(line[1]) &&
+         record.find_first_not_of("hetatom") != std::string::npos &&
+         std::none_of(words.begin(), words.end(), is_real);
 }
 
 /// Words, also split where a minus sign touches the number before it.
@@ -92,6 +107,17 @@ bool is_atom_of_pdb(std::string_view line) {
          (line.size() == 66 || !is_digit(line[66])) && occupancy >= 0 && occupancy <= 1;
 }
 
+/// The coordinates, and the charge that stands between PDB's numbers and the type.
+std::optional<Words> numbers_of_pdbqt(std::string_view line) {
+  std::optional<Words> numbers = coordinates_by_columns(line);
+  const Words last = split_words(line.substr(std::min<std::size_t>(66, line.size())));
+  if (!numbers || last.size() != 2 || last[0].find('.') == std::string_view::npos ||
+      parse_number(last[1]))
+    return {};
+  numbers->push_back(last[0]);
+  return numbers;
+}
+
 /// The serial number and the atom's name, which PQR need not keep in PDB's columns.
 Words labels_of(std::string_view line) {
   if (coordinates_by_columns(line))
@@ -113,7 +139,8 @@ Particles read_records(Lines lines, const Request& request, std::vector<std::str
   while (lines.next_filled()) {
     const std::string record = record_of(lines.text());
     if (!is_atom(record)) {
-      if (!is_other_record(record) && trimmed(lines.text())[0] != '#')
+      if (!is_other_record(record) && trimmed(lines.text())[0] != '#' &&
+          !is_made_up_record(lines.text()))
         lines.refuse(excerpt(trimmed(lines.text())) + " is no record of a PQR or PDB file");
       has_ended = has_ended || (record == "end" && !particles.coordinates.empty());
       continue;
@@ -144,6 +171,14 @@ bool is_pdb(Lines lines) {
   return has_atoms;
 }
 
+bool is_pdbqt(Lines lines) {
+  if (!is_pdb(lines)) return false;
+  while (lines.next_filled()) {
+    if (is_atom(record_of(lines.text()))) return numbers_of_pdbqt(lines.text()).has_value();
+  }
+  return false;
+}
+
 bool is_pqr(Lines lines) {
   while (lines.next_filled()) {
     const std::string record = record_of(lines.text());
@@ -166,6 +201,17 @@ Particles read_pdb(Lines lines, const Request& request) {
   return read_records(lines, request, {"x", "y", "z"}, [](const Lines& at) {
     const std::optional<Words> numbers = coordinates_by_columns(at.text());
     if (!numbers) at.refuse("an atom must have x, y and z in the columns 31 to 54");
+    return *numbers;
+  });
+}
+
+Particles read_pdbqt(Lines lines, const Request& request) {
+  return read_records(lines, request, {"x", "y", "z", "charge"}, [](const Lines& at) {
+    const std::optional<Words> numbers = numbers_of_pdbqt(at.text());
+    if (!numbers)
+      at.refuse(
+          "an atom must have x, y and z in the columns 31 to 54, and a charge and a type after "
+          "column 66");
     return *numbers;
   });
 }

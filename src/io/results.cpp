@@ -28,6 +28,19 @@ std::optional<Field> as_numbers(const Label& label) {
   return field;
 }
 
+bool is_numeric(const Label& label) {
+  const auto could_be_name = [](const std::string& text) {
+    return text.find_first_of("eEdD") != std::string::npos &&
+           text.find_first_of(".+-") == std::string::npos;
+  };
+  const auto is_plainly_real = [](const std::string& text) {
+    return text.find_first_of(".+-") != std::string::npos;
+  };
+  const auto& texts = label.values;
+  return as_numbers(label) && (std::none_of(texts.begin(), texts.end(), could_be_name) ||
+                               std::any_of(texts.begin(), texts.end(), is_plainly_real));
+}
+
 std::vector<Field> labels_as_numbers(const Results& results) {
   std::vector<Field> fields;
   fields.reserve(results.labels.size());

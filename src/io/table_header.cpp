@@ -1,5 +1,7 @@
 #include "io/table_header.hpp"
 
+#include "io/remarks.hpp"
+
 #include <algorithm>
 
 namespace shiftless::io {
@@ -10,13 +12,29 @@ constexpr std::string_view separators = ";\t,| ";
 struct Header {
   char separator;
   std::vector<std::string> names, units;
+  /// A name that differs from a coordinate's by its case alone, as it is spelt.
+  std::string namesake{};
 };
+
+/// Z is an atomic number beside x, y and z, and z a redshift beside X, Y and Z.
+void set_namesake_apart(const std::vector<std::string_view>& spellings, Header& header) {
+  const auto count = [&](std::string_view name) {
+    return std::count(spellings.begin(), spellings.end(), name);
+  };
+  if (count("z") != 1 || count("Z") != 1) return;
+  const bool are_lower = count("x") == 1 && count("y") == 1;
+  if (are_lower == (count("X") == 1 && count("Y") == 1)) return;
+  header.namesake = are_lower ? "Z" : "z";
+  header.names[std::find(spellings.begin(), spellings.end(), header.namesake) - spellings.begin()] =
+      "the other z";
+}
 
 /// Units in brackets are set aside, also where a blank stands before them.
 std::optional<Header> split_names(std::string_view line, char separator) {
   Cells cells;
   if (!split_cells(line, separator, cells)) return {};
   Header header{separator, {}, {}};
+  std::vector<std::string_view> spellings;
   std::ptrdiff_t open_brackets = 0;
   for (std::size_t i = 0, count = filled_cells(cells); i < count; ++i) {
     // Tabs in a row line the columns up.
@@ -25,12 +43,13 @@ std::optional<Header> split_names(std::string_view line, char separator) {
     if (separator == ' ' && i > 0 && (open_brackets > 0 || (unit == 0 && !cells[i].empty()))) {
       header.units.back() += cells[i];
     } else {
-      header.names.push_back(lower_case(trimmed(cells[i].substr(0, unit))));
+      header.names.push_back(lower_case(spellings.emplace_back(trimmed(cells[i].substr(0, unit)))));
       header.units.emplace_back(cells[i].substr(unit));
     }
     for (const char c : cells[i])
       open_brackets += int{c == '(' || c == '['} - int{c == ')' || c == ']'};
   }
+  set_namesake_apart(spellings, header);
   return header;
 }
 
@@ -99,6 +118,14 @@ struct RowBelow {
   std::array<Shape, separators.size()> shapes{};
 };
 
+/// R quotes its names, and has none for the names of the rows. pandas leaves a blank for them.
+bool has_unnamed_index(std::string_view header, std::string_view row) {
+  if (starts_with(header, "\"")) return starts_with(row, "\"");
+  const std::string_view index = row.substr(0, row.find(' '));
+  return starts_with(header, " ") && !index.empty() &&
+         (std::all_of(index.begin(), index.end(), is_digit) || !Decimals::is_number(index));
+}
+
 /// The line as a header, split so that it fits the row below if that can be done.
 std::optional<Header> as_header(std::string_view text, const RowBelow& below) {
   const bool is_comment = comment_mark(trimmed(text)) > 0;
@@ -115,9 +142,8 @@ std::optional<Header> as_header(std::string_view text, const RowBelow& below) {
         return header;
     }
     header->separator = separator;
-    // R quotes its names, and has none for the names of the rows.
-    if (starts_with(text, "\"") && starts_with(below.at.text(), "\"") &&
-        below.shape(separator).filled == width + 1) {
+    if (!is_comment && below.shape(separator).filled == width + 1 &&
+        has_unnamed_index(text, below.at.text())) {
       header->names.insert(header->names.begin(), "");
       header->units.insert(header->units.begin(), "");
       return header;
@@ -142,6 +168,11 @@ TableLayout named_layout(const Header& header, const Lines& at, Request request)
                                names.size() == static_cast<std::size_t>(request.dimension) + 1 &&
                                !header.units[0].empty() && names.back() != "z";
   if (only_adds_units) request.charge_column = names.back();
+  const auto redirect = [&](std::string& name) {
+    if (!name.empty() && name == header.namesake) name = "the other z";
+  };
+  redirect(request.charge_column);
+  for (Wanted& wanted : request.labels) redirect(wanted.name);
   const Columns columns(names, request, at.message(""), Masses::may_be_meant);
   const std::string& unit = header.units[columns.of_axis(0)];
   for (int axis = 1; axis < request.dimension; ++axis) {
@@ -155,7 +186,7 @@ TableLayout named_layout(const Header& header, const Lines& at, Request request)
 }
 
 /// A comment may name the columns in words that are not ours, and in another order.
-void require_usual_order(const Lines& comment, std::size_t width, const Request& request) {
+void require_strength_last(const Lines& comment, std::size_t width, const Request& request) {
   for (const char separator : separators) {
     const auto header = split_names(without_mark(comment.text()), separator);
     if (!header || header->names.size() != width) continue;
@@ -205,6 +236,21 @@ TableLayout unnamed_layout(const Lines& at, const Request& request) {
   return {*separator, filled_cells(cells), Columns(filled_cells(cells), request, at.message(""))};
 }
 
+/// If the comments count the columns, and those are not just the usual ones.
+std::optional<TableLayout> numbered_layout(const std::vector<Lines>& comments, const Lines& first,
+                                           const Request& request) {
+  const std::optional<char> separator = separator_of_numbers(first.text());
+  Cells cells;
+  if (!separator || !split_cells(first.text(), *separator, cells)) return {};
+  const std::vector<std::string> names = numbered_names(comments, filled_cells(cells));
+  const bool is_usual = names.size() == static_cast<std::size_t>(request.dimension) + 1 &&
+                        names[0] == "x" && names[1] == "y" &&
+                        (names[2] == "z") == (request.dimension == 3);
+  if (names.empty() || is_usual) return {};
+  return named_layout({*separator, names, std::vector<std::string>(names.size())}, comments.back(),
+                      request);
+}
+
 /// The first row is the one with numbers at the given positions. One header may stand above it.
 std::optional<TableLayout> picked_layout(Lines& lines, const Request& request) {
   Cells cells;
@@ -236,14 +282,14 @@ std::optional<TableLayout> find_layout(Lines& lines, const Request& request) {
   if (!request.positions.empty()) return picked_layout(lines, request);
   std::optional<std::pair<Header, Lines>> in_comment;
   std::optional<std::pair<Header, Lines>> plain;
-  std::optional<Lines> last_comment;
+  std::vector<Lines> comments;
   RowBelow below(lines);
   Cells cells;
   for (Lines at = lines; at.next();) {
     if (is_empty_row(at.text())) continue;
     const bool is_comment = comment_mark(trimmed(at.text())) > 0;
     if (is_comment) {
-      last_comment = at;
+      comments.push_back(at);
     } else {
       // A title may mention x and y too, so the header is the last such line above the rows.
       if (looks_like_data(at.text()) ||
@@ -263,8 +309,10 @@ std::optional<TableLayout> find_layout(Lines& lines, const Request& request) {
     lines = first;
     if (!next_row(first)) return {};
   }
+  if (auto layout = numbered_layout(comments, first, request)) return layout;
   const TableLayout layout = unnamed_layout(first, request);
-  if (last_comment) require_usual_order(*last_comment, layout.width, request);
+  if (!comments.empty()) require_strength_last(comments.back(), layout.width, request);
+  for (const Lines& comment : comments) require_usual_order(comment, request);
   return layout;
 }
 

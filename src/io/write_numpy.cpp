@@ -80,28 +80,9 @@ std::string npy_of(const std::vector<double>& values, const std::vector<std::siz
   return bytes;
 }
 
-/// From UTF-8; a byte that is none is taken as Latin-1.
-std::u32string code_points_of(const std::string& text) {
-  std::u32string points;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const auto byte = [&](std::size_t i) -> char32_t {
-      return static_cast<unsigned char>(text[i]);
-    };
-    const unsigned more = byte(at) >= 0xF0 ? 3 : byte(at) >= 0xE0 ? 2 : byte(at) >= 0xC0 ? 1 : 0;
-    char32_t point = byte(at) & (0x3FU >> more);
-    unsigned found = 0;
-    for (; found < more && (byte(at + found + 1) & 0xC0U) == 0x80; ++found)
-      point = point << 6U | (byte(at + found + 1) & 0x3FU);
-    const bool is_whole = more > 0 && found == more && point <= 0x10FFFF;
-    points += is_whole ? point : byte(at);
-    at += is_whole ? more : 0;
-  }
-  return points;
-}
-
 std::string npy_of(const Label& label) {
   const std::vector<std::size_t> shape{label.values.size()};
-  if (const std::optional<Field> numbers = as_numbers(label)) {
+  if (const auto numbers = is_numeric(label) ? as_numbers(label) : std::nullopt) {
     const std::vector<double>& values = numbers->values;
     return std::all_of(values.begin(), values.end(), [](double x) { return x == std::floor(x); })
                ? npy_of<std::int64_t>(values, shape)

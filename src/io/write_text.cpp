@@ -41,6 +41,19 @@ bool are_integers(const Label& label) {
   return std::all_of(label.values.begin(), label.values.end(), fits);
 }
 
+/// Whole numbers that are too long for an integer stay text, since a reader might round them.
+bool are_reals(const Label& label) {
+  const auto is_real = [](const std::string& text) {
+    return text.find_first_of(".eE") != std::string::npos;
+  };
+  const auto has_fortrans_exponent = [](const std::string& text) {
+    return text.find_first_of("dD") != std::string::npos;
+  };
+  const auto& texts = label.values;
+  return is_numeric(label) && std::any_of(texts.begin(), texts.end(), is_real) &&
+         std::none_of(texts.begin(), texts.end(), has_fortrans_exponent);
+}
+
 std::string comment_of(const Results::Frame& frame, const std::string& properties) {
   std::string lattice;
   std::string pbc;
@@ -60,7 +73,7 @@ void write_csv(OutputFile& file, const Results& results) {
   std::vector<bool> is_number;
   for (const Label& label : results.labels) {
     header += label.name + ',';
-    is_number.push_back(as_numbers(label).has_value());
+    is_number.push_back(is_numeric(label));
   }
   for (const Field& field : results.fields) {
     for (const std::string& column : field.columns) header += column + ',';
@@ -88,7 +101,10 @@ void write_xyz(OutputFile& file, const Results& results) {
       species = &label;
     } else {
       others.push_back(&label);
-      properties += ":" + label.name + (are_integers(label) ? ":I:1" : ":S:1");
+      properties += ":" + label.name +
+                    (are_integers(label) ? ":I:1"
+                     : are_reals(label)  ? ":R:1"
+                                         : ":S:1");
     }
   }
   for (const Field& field : results.fields)

@@ -18,6 +18,8 @@ void write_vtu(OutputFile& file, const Results& results);
 
 /// As numbers, unless that would change one, as it would 007.
 std::optional<Field> as_numbers(const Label& label);
+/// For a format that can hold text too. Names such as 1E5 stay text, unless they are among reals.
+bool is_numeric(const Label& label);
 /// The labels, which must be numbers.
 std::vector<Field> labels_as_numbers(const Results& results);
 

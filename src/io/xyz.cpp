@@ -6,6 +6,8 @@
 #include "io/columns.hpp"
 #include "io/formats.hpp"
 #include "io/key_values.hpp"
+#include "io/remarks.hpp"
+#include "io/xyz_columns.hpp"
 
 namespace shiftless::io {
 namespace {
@@ -76,7 +78,10 @@ std::optional<FileCell> cell_of(const Lines& at) {
     // A right angle that went through a cosine leaves round-off.
     const double round_off = 1e-15 * std::abs(vector[i]);
     for (double& x : vector) x = std::abs(x) < round_off ? 0 : x;
+    // Some programs say by zeros that there is no period.
+    if (vector == std::array<double, 3>{} && !value_of_key("pbc", at)) cell.periodic[i] = false;
   }
+  if (cell.periodic == std::array<bool, 3>{} && cell.vectors == FileCell{}.vectors) return {};
   return cell;
 }
 
@@ -102,17 +107,23 @@ Particles read_xyz(Lines lines, const Request& request) {
   const std::size_t count = lines.count(trimmed(lines.text()));
   if (!lines.next()) lines.refuse("the comment line is missing");
   std::vector<std::string> names{"species", "x", "y", "z"};
+  std::vector<std::string> warnings;
   if (const auto properties = value_of_key("properties", lines)) {
     names = names_of_properties(*properties, lines);
   } else if (Lines first = lines; first.next_filled()) {
     const std::size_t width = split_words(first.text()).size();
     names.resize(std::max(width, names.size()));
     if (width == 5) names.back() = "q";
+    if (width > 4 && request.positions.empty()) {
+      require_usual_order(lines, request);
+      warnings = check_unnamed_columns(lines, request.charges);
+    }
   }
   const std::optional<FileCell> cell = cell_of(lines);
   const Columns columns(names, request, lines.message(""), Masses::yield_to_charges);
   Particles particles = read_counted_rows(lines, count, names.size(), columns);
   particles.cell = cell;
+  particles.warnings = warnings;
   return particles;
 }
 

@@ -191,3 +191,24 @@ def test_double_leaves_no_float():
         run(f"eval cube.npy --tol 1e-3 --precision {precision} --report r.json -o out.npy")
         assert json.loads(Path("r.json").read_text())["near_field_in_float"] is in_float
     assert "mixed or double" in run("eval cube.npy --precision 1", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("values", "kind"),
+    [
+        ("1E5 2E1", "S"),
+        ("12 3e4", "S"),
+        ("1D2 7", "S"),
+        ("1.55 2", "R"),
+        ("1e-05 1e5", "R"),
+        ("-3 4", "I"),
+    ],
+)
+def test_a_kept_column_keeps_its_kind(values, kind):
+    first, second = values.split()
+    Path("in.csv").write_text(f"tag,x,y,z,q\n{first},0,0,0,1\n{second},0,0,2,1\n")
+    for name in ("out.csv", "out.xyz", "out.npz"):
+        run(f"eval in.csv --keep tag -o {name}")
+    assert f":tag:{kind}:1" in Path("out.xyz").read_text()
+    assert np.load("out.npz")["tag"].dtype.kind == {"S": "U", "R": "f", "I": "i"}[kind]
+    assert ("'" in Path("out.csv").read_text()) == (kind == "S")
