@@ -1,8 +1,9 @@
 """SPC/E water in LAMMPS: the plugin against coul/long with PPPM, at equal errors of the forces.
 
-    python3 perf/water.py LMP PLUGINS speed|drift|density
+    python3 perf/water.py LMP PLUGINS speed|kspace|drift|density
 
-`speed` tunes both, and then times them in turns. See docs/md.md.
+`speed` tunes both, and then times them in turns. `kspace` does so with the pair style kept. See
+docs/md.md.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ NPT = "fix move all npt temp 300 300 100 iso 1 1 1000\ntimestep 2"
 
 @dataclass(frozen=True)
 class Setting:
-    """PPPM's, or without a cut-off the plugin's."""
+    """PPPM's, or without an order the plugin's. Without a cut-off, that is the whole sum."""
 
     accuracy: float
     cutoff: float = 0
@@ -39,12 +40,13 @@ class Setting:
     suffix: str = ""
 
     def input(self, *, coulomb_alone: bool = False) -> str:
+        kspace = f"shiftless {self.accuracy}"
         if not self.cutoff:
             pairs = "zero 2" if coulomb_alone else f"lj/cut{self.suffix} {LENNARD_JONES}"
-            kspace = f"shiftless {self.accuracy}"
         else:
             both = f"lj/cut/coul/long{self.suffix} {LENNARD_JONES}"
             pairs = f"{'coul/long' if coulomb_alone else both} {self.cutoff}"
+        if self.order:
             kspace = (
                 f"pppm {self.accuracy}\nkspace_modify order {self.order} diff {self.differences}"
             )
@@ -157,6 +159,32 @@ def in_turns(water: Water, settings: list[Setting], turns: int) -> dict[str, Any
     }
 
 
+def beside_one_pair_style(water: Water, error: float, ranks: int, turns: int) -> dict[str, Any]:
+    """Seconds a step in LAMMPS's section Kspace, at the same cut-off."""
+    ways = ("ik", "ad") if error > 5e-5 else ("ik",)
+    starts = [Setting(error / 12, 10, *way) for way in itertools.product((5, 7), ways)]
+    of_small = [setting for start in starts if (setting := water.loosest(start, error))]
+    best = min(of_small, key=lambda one: water.move(one, 50, large=False).seconds("Kspace"))
+    print(best, file=sys.stderr)
+    tuned = [water.loosest(start, error, large=True) for start in (best, Setting(error, 10))]
+    seconds: dict[Setting, list[float]] = {
+        replace(setting, ranks=ranks, suffix="/opt"): [] for setting in tuned if setting
+    }
+    steps = 51
+    for _ in range(turns):
+        for setting, times in seconds.items():
+            times.append(water.move(setting, steps).seconds("Kspace") / steps)
+    print(*seconds.items(), sep="\n", file=sys.stderr)
+
+    def fastest(is_pppm: bool) -> dict[str, Any]:
+        settings = [setting for setting in seconds if bool(setting.order) == is_pppm]
+        best = min(settings, key=lambda setting: statistics.median(seconds[setting]))
+        found = water.error(replace(best, ranks=2), large=True)
+        return asdict(best) | {"force_error": found, "kspace": statistics.median(seconds[best])}
+
+    return {"pppm": fastest(True), "shiftless": fastest(False)}
+
+
 def long_runs(water: Water, error: float, steps: int, dynamics: str) -> dict[str, Any]:
     results = {}
     starts = {
@@ -182,11 +210,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lmp", type=Path)
     parser.add_argument("plugins", type=Path)
-    parser.add_argument("benchmark", choices=["speed", "drift", "density"])
+    parser.add_argument("benchmark", choices=["speed", "kspace", "drift", "density"])
     parser.add_argument("--errors", type=float, nargs="+", default=[1e-4, 1e-5])
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--steps", type=int, default=1500)
-    parser.add_argument("--ranks", type=int, default=2, help="on which `speed` times the finalists")
+    parser.add_argument("--ranks", type=int, default=2, help="on which the finalists are timed")
     parser.add_argument("--launcher", default="", help="for those, such as 'srun -n {ranks}'")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -196,6 +224,8 @@ def main() -> None:
         for error in given.errors:
             if given.benchmark == "speed":
                 result = in_turns(water, finalists(water, error, given.ranks), given.turns)
+            elif given.benchmark == "kspace":
+                result = beside_one_pair_style(water, error, given.ranks, given.turns)
             else:
                 dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
                 result = long_runs(water, error, given.steps, dynamics)

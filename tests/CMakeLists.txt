@@ -124,7 +124,7 @@ if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   set(pytest "${Python_EXECUTABLE}" -B -m pytest -q -p no:cacheprovider)
   if(TARGET shiftless_lammps AND SHIFTLESS_LMP)
-    add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py"
+    add_test(NAME lammps COMMAND ${pytest} "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps.py" "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_lammps_inputs.py"
                                  "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_lammps.py")
     set_tests_properties(lammps PROPERTIES PROCESSORS 2 ENVIRONMENT
                          "LMP=${SHIFTLESS_LMP};LAMMPS_PLUGIN_PATH=$<TARGET_FILE_DIR:shiftless_lammps>;PYTHONPATH=${PROJECT_SOURCE_DIR}/perf;OMPI_MCA_btl=self,vader")

@@ -136,7 +136,22 @@ def test_constant_pressure_keeps_pppms_density(liquid):
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ("pair_style lj/cut/coul/long 4\npair_coeff * * 0 1", "count twice"),
+        ("pair_style lj/cut/coul/cut 4\npair_coeff * * 0 1", "count twice: take its /long form"),
+        ("pair_style lj/charmm/coul/charmm 2 3\npair_coeff * * 0 1", "count twice"),
+        ("pair_style lj/long/coul/long long long 4\npair_coeff * * 0 1", "dispersion"),
+        ("compute g all group/group all", "compute g would miss all Coulomb pairs"),
+        ("compute p all pair/local dist force", "compute p of style pair/local"),
+        ("compute m all stress/mop z center conf", "compute m of style stress/mop"),
+        ("compute c all stress/cartesian z 1 NULL 0", "compute c of style stress/cartesian"),
+        (
+            "pair_style hybrid/overlay zero 4 soft 2\npair_coeff * * zero\npair_coeff * * soft 0\n"
+            "special_bonds lj/coul 0.2 0.2 1\npair_modify pair soft special coul 0.5 0.2 1",
+            "differ in their special Coulomb factors",
+        ),
+        (
+            "pair_style coul/long 4\npair_coeff * *\ngroup o type 1\nfix e o electrode/conp 0 1.8",
+            "ELECTRODE package",
+        ),
         ("pair_style coul/cut 4\npair_coeff * *", "count twice"),
         (
             "pair_style hybrid/overlay zero 4 coul/dsf 0.2 4\n"
@@ -149,7 +164,6 @@ def test_constant_pressure_keeps_pppms_density(liquid):
         ("kspace_style shiftless 2", "tolerance is 2"),
         ("kspace_style shiftless", "takes one number"),
         ("kspace_style shiftless 1e-4 single", "the word double"),
-        ("compute s all stress/atom NULL\ndump s all custom 1 s.dump c_s[1]", "no per-atom stress"),
     ],
 )
 def test_what_it_cannot_do_stops_the_run(setting, message):
