@@ -22,8 +22,9 @@ KOKKOS_FORCEINLINE_FUNCTION SineAndCosine<T> of_turns(const T& turns) {
   const T squared = half * half;
   constexpr int terms = in_float ? 6 : 10;
   double factorial = 1;
+  // In pairs, or the loop would be too long to unroll, and the divisions below would be left.
   SHIFTLESS_UNROLL
-  for (int n = 1; n <= 2 * terms; ++n) factorial *= n;
+  for (int n = 2; n <= 2 * terms; n += 2) factorial *= n * (n - 1);
   T sine = 1 / (factorial * (2 * terms + 1));
   T cosine = 1 / factorial;
   SHIFTLESS_UNROLL
