@@ -176,7 +176,11 @@ def test_mol2(read):
 
 @pytest.mark.parametrize(
     ("name", "text"),
-    [("a.gro", b"Water\n1\n 1SOL OW 1 0.1 0.2 0.3\n"), ("a.psf", b"PSF\n"), ("a.dcd", b"T\0\0\0CORD")],
+    [
+        ("a.gro", b"Water\n1\n 1SOL OW 1 0.1 0.2 0.3\n"),
+        ("a.psf", b"PSF\n"),
+        ("a.dcd", b"T\0\0\0CORD"),
+    ],
 )
 def test_files_of_other_programs_point_to_mdanalysis(read, name, text):
     with pytest.raises(ValueError, match="MDAnalysis"):

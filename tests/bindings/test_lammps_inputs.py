@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from lammps_runs import RIGID, Lammps, fresh_water, relative_error
+from lammps_runs import RIGID, Lammps, relative_error
 
 lammps = Lammps(Path(os.environ["LMP"]), Path(os.environ["LAMMPS_PLUGIN_PATH"]))
 both_counts = pytest.mark.parametrize("ranks", [1, 4])
@@ -58,7 +58,8 @@ def of_atoms(*parts, columns, ranks=1):
     [
         "lj/charmm/coul/long 5 6 11\npair_coeff * * 0.1 2.7",
         "buck/long/coul/long cut long 6 11\npair_coeff * * 900 0.3 20",
-        "hybrid/overlay lj/cut 6 coul/long 11\npair_coeff * * lj/cut 0.1 2\npair_coeff * * coul/long",
+        "hybrid/overlay lj/cut 6 coul/long 11\n"
+        "pair_coeff * * lj/cut 0.1 2\npair_coeff * * coul/long",
     ],
     ids=["charmm", "buckingham", "hybrid"],
 )
@@ -208,7 +209,9 @@ def test_four_site_water(liquid, ranks):
 def test_energy_is_conserved_as_with_pppm(liquid, model, pppm, rigid):
     moving = "fix move all nve\ntimestep 0.5\nthermo_style custom step etotal\nthermo 5\nrun 500"
     theirs, ours = (
-        lammps.run(liquid, model, f"kspace_style {style}", rigid, moving, ranks=2).thermo()["TotEng"]
+        lammps.run(liquid, model, f"kspace_style {style}", rigid, moving, ranks=2).thermo()[
+            "TotEng"
+        ]
         for style in (f"{pppm} 1e-5", "shiftless 1e-4")
     )
     assert np.ptp(ours[10:]) < 1.3 * np.ptp(theirs[10:])
@@ -221,7 +224,8 @@ def test_energy_is_conserved_as_with_pppm(liquid, model, pppm, rigid):
     ids=["gcmc", "widom"],
 )
 def test_trial_insertions_over_two_runs(way, trials):
-    runs = f"atom_modify sort 0 0\nfix trials cations {trials}\nrun 2\nrun 2\nwrite_data out.data\nrun 0"
+    runs = f"atom_modify sort 0 0\nfix trials cations {trials}\n"
+    runs += "run 2\nrun 2\nwrite_data out.data\nrun 0"
     exact, ours = (printed(SALT, style, runs, values=["pe", "atoms"]) for style in (EWALD, way))
     assert ours == pytest.approx(exact, rel=1e-5)
 
@@ -278,5 +282,6 @@ def test_differences_get_double_unasked():
 
 
 def test_a_minimiser_gets_double_unasked():
-    relax = "pair_style lj/smooth/linear 6\npair_coeff * * 0.3 3.2\nreplicate 2 2 2\nminimize 0 1e-3 500 1000"
+    relax = "pair_style lj/smooth/linear 6\npair_coeff * * 0.3 3.2\nreplicate 2 2 2\n"
+    relax += "minimize 0 1e-3 500 1000"
     assert printed(SALT, LOOSE, relax, values=["fnorm"]) < 0.02
