@@ -128,6 +128,13 @@ double Lattice::thickness(int axis) const {
   return (filled.high[axis] - filled.low[axis]) / norm_of(duals[axis]);
 }
 
+double Lattice::farthest_gap() const {
+  double gap = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    gap += axis < periodic_axes ? length(axis) / 2 : thickness(axis);
+  return gap;
+}
+
 double Lattice::volume_in_units_of(double length) const {
   Vector sides[3];
   for (int i = 0; i < 3; ++i) {

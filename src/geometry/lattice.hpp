@@ -83,6 +83,8 @@ struct Lattice {
   [[nodiscard]] Bounds widened(const Bounds& in_basis, double distance) const;
   /// The distance between the two faces of the filled region that cut an axis.
   [[nodiscard]] double thickness(int axis) const;
+  /// No source's nearest image is further from a target.
+  [[nodiscard]] double farthest_gap() const;
   /// Of the basis.
   [[nodiscard]] double volume_in_units_of(double length) const;
   /// How many times a point is within a distance of the cell's faces, on average and itself

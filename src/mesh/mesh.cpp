@@ -74,7 +74,7 @@ void Mesh<Exec, Real>::set_sources(const Lattice& lattice, const Split& split,
   transform_.plan({x.nodes, y.nodes, z.nodes}, z.waves + 1, place_patch(lattice, territories));
   choose_bins();
   sort_into_bins();
-  const WaveTables tables(lattice, split, shape);
+  const WaveTables tables(lattice, split, shape, Window(split.bandwidth));
   weights_ = tables.weights(tables_.update(exec_, tables.values()));
   of_net_charge_ = tables.of_net_charge();
   virial_of_net_charge_ = tables.virial_of_net_charge();

@@ -35,9 +35,10 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   void sum_clusters(const Exec& exec, const PairJob& job, const ClusterLists& lists,
                     Buffer<Exec, char>& room) const;
 
- private:
+  /// For the pairs of neighbouring boxes of this side.
   [[nodiscard]] ShortRange formula_within(double side) const;
 
+ private:
   /// In ranges. Small boxes see less of the smooth part, and need fewer terms.
   static constexpr std::array<double, 3> reaches{1, 1.0 / 4, 1.0 / 32};
   /// No two points of far partners are this many sides apart.

@@ -46,7 +46,8 @@ double constant_wave(const Split& split, int open_axes, double cutoff, double pe
 
 }  // namespace
 
-WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape) {
+WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape,
+                       const std::optional<Window>& window) {
   double volume = lattice.volume_in_units_of(split.range);
   for (int i = 0; i < 3; ++i) {
     const MeshShape::Axis& along = shape.axes[i];
@@ -62,7 +63,7 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
   weights_.steepness = split.steepness();
   weights_.screening_squared = square(split.screening);
   weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
-  add_undamping(Window(split.bandwidth));
+  add_undamping(window);
 
   const int open_axes = (split.logarithm ? 2 : 3) - lattice.periodic_axes;
   const double cutoff = shape.cutoff;
@@ -103,10 +104,11 @@ WaveWeights WaveTables::weights(Span<const double> values) const {
   return weights;
 }
 
-void WaveTables::add_undamping(const Window& window) {
+void WaveTables::add_undamping(const std::optional<Window>& window) {
   for (const int nodes : weights_.nodes) {
     for (int i = 0; i < nodes; ++i)
-      values_.push_back(1 / square(window.damping(2 * M_PI * lesser(i, nodes - i) / nodes)));
+      values_.push_back(
+          window ? 1 / square(window->damping(2 * M_PI * lesser(i, nodes - i) / nodes)) : 1);
     // Room for a pack past the end.
     values_.resize(values_.size() + Window::most_nodes);
     ends_.push_back(static_cast<Index>(values_.size()));

@@ -117,7 +117,9 @@ struct WaveWeights {
 /// The same on the host, with the tables in one piece.
 class WaveTables {
  public:
-  WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape);
+  /// Without a window, the waves are of the charges themselves.
+  WaveTables(const Lattice& lattice, const Split& split, const MeshShape& shape,
+             const std::optional<Window>& window);
 
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
   /// Given a copy of the values.
@@ -130,7 +132,7 @@ class WaveTables {
   }
 
  private:
-  void add_undamping(const Window& window);
+  void add_undamping(const std::optional<Window>& window);
   /// Appends a table of two numbers for each wave along the open or the periodic axes alone.
   void add_table(const MeshShape& shape, bool of_open_axes,
                  const std::function<std::array<double, 2>(double wavenumber)>& entry);

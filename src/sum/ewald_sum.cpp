@@ -22,14 +22,6 @@ void find_imaged_sources(const Exec& exec, const PointSets& points, Span<const i
       KOKKOS_LAMBDA(Index i) { sources[i] = points.source_of(target_of[i]); });
 }
 
-/// No source's nearest image is further from a target.
-double farthest_gap(const Lattice& lattice) {
-  double gap = 0;
-  for (int axis = 0; axis < 3; ++axis)
-    gap += axis < lattice.periodic_axes ? lattice.length(axis) / 2 : lattice.thickness(axis);
-  return gap;
-}
-
 }  // namespace
 
 template <class Exec>
@@ -46,7 +38,7 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   sum(lattice, split, sources, strengths, points, fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
-  const double decay = std::fmin(kernel_.screening * farthest_gap(lattice), 700);
+  const double decay = std::fmin(kernel_.screening * lattice.farthest_gap(), 700);
   if (1e-14 * std::exp(decay) < tolerance_) return;
   while (split.screening < decay + split.bandwidth &&
          is_lost_in_error(split, all_sources, strengths, fields)) {
