@@ -13,13 +13,14 @@ set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
 set(accuracy_sources
     control/error_estimate.cpp control/excluded_rounding.cpp control/sample_sums.cpp control/self_check.cpp
     control/target_sample.cpp)
+set(batch_sources batch/batch_solver.cpp batch/small_sums.cpp batch/structures.cpp)
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
     operators/offset_forms.cpp operators/shared_basis.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
     mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp control/cell_costs.cpp control/choose_layout.cpp sum/virial.cpp
-    solver/exclusion_lists.cpp control/virial_check.cpp paper/lagrange.cpp)
-foreach(group tree far solver point periodic accuracy paper host)
+    solver/exclusion_lists.cpp control/virial_check.cpp batch/choose_split.cpp batch/wave_list.cpp paper/lagrange.cpp)
+foreach(group tree far solver point periodic accuracy batch paper host)
   set_source_files_properties(${${group}_sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 shiftless_list_kernels(kernel_sources)
@@ -27,7 +28,7 @@ set(pair_sources ${kernel_sources} mesh/short_range.cpp)
 shiftless_sanitize_quickly(${pair_sources})
 # These depend on the launch shape, and are compiled a second time by the tests.
 set(shaped_sources ${pair_sources} support/gemm.cpp
-                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${periodic_sources} ${accuracy_sources})
+                   ${tree_sources} ${far_sources} ${solver_sources} ${point_sources} ${periodic_sources} ${accuracy_sources} ${batch_sources})
 
 function(shiftless_library_options target)
   target_include_directories(${target} PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"

@@ -30,7 +30,7 @@ endif()
 add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/matter.cpp harness/molecules.cpp harness/problem.cpp)
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
-add_test_objects(library_tests control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
+add_test_objects(library_tests batch/batch.cpp control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp solver/active.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
                  support/radix_sort.cpp)
@@ -66,7 +66,7 @@ if(SHIFTLESS_SANITIZE)
 endif()
 # The longest come first, so that none is left to run alone.
 add_topics(unit_tests 1 "" periodic accuracy hard changing self_check moves uneven kernels sources degenerate virial exclusions custom
-           hessian stokes helmholtz spline gaussian active)
+           hessian stokes helmholtz spline gaussian active batch)
 add_topics(unit_tests 2 "" bilinear components embedding errors properties views)
 
 if(for_cpu)
@@ -80,7 +80,7 @@ if(for_cpu)
   add_topics(fast_math_tests 1 "" fast_math pack)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "~[slow]" accuracy degenerate periodic properties sources)
-  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial hessian stokes helmholtz spline)
+  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial hessian stokes helmholtz spline batch)
 endif()
 
 if(SHIFTLESS_MPI)
@@ -141,9 +141,13 @@ if(SHIFTLESS_PYTHON)
     add_test(NAME python.ranks COMMAND ${mpi_launcher} 3 ${test_launcher} ${pytest} -x "${CMAKE_CURRENT_SOURCE_DIR}/bindings/test_ranks.py")
     set_tests_properties(python.ranks PROPERTIES PROCESSORS 3 TIMEOUT 300 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endif()
-  add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests"
+  add_test(NAME python COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests" "--ignore=${PROJECT_SOURCE_DIR}/python/tests/pytorch"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_1_python.py"
                                "${CMAKE_CURRENT_SOURCE_DIR}/release/test_release_2_python.py")
+  if(SHIFTLESS_PYTORCH)
+    add_test(NAME pytorch COMMAND "${SHIFTLESS_PYTORCH}" -B -m pytest -q -p no:cacheprovider "${PROJECT_SOURCE_DIR}/python/tests/pytorch")
+    set_tests_properties(pytorch PROPERTIES PROCESSORS 2 ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python:${PROJECT_SOURCE_DIR}/perf")
+  endif()
   if(NOT for_cpu)
     add_test(NAME python.device COMMAND ${test_launcher} ${pytest} "${PROJECT_SOURCE_DIR}/python/tests/test_dlpack.py")
     set_tests_properties(python.device PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")

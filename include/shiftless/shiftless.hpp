@@ -1,6 +1,7 @@
 // All that is needed to sum the built-in kernels.
 #pragma once
 
+#include "shiftless/batch.hpp"
 #include "shiftless/cell.hpp"
 #include "shiftless/direct_sum.hpp"
 #include "shiftless/kernels.hpp"
