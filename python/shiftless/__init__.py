@@ -10,17 +10,18 @@ from importlib import import_module
 from types import ModuleType
 
 from . import _loading  # noqa: F401  # It must come before the native module.
+from ._batch import Batch
 from ._files import read
 from ._native import version as __version__
 from ._one_call import evaluate, stokes
 from ._particles import Particles
 from ._plan import Plan
 
-__all__ = ["Particles", "Plan", "__version__", "evaluate", "read", "stokes"]
+__all__ = ["Batch", "Particles", "Plan", "__version__", "evaluate", "read", "stokes"]
 
 
 def __getattr__(name: str) -> ModuleType:
-    # ASE is optional, and slow to import.
-    if name == "ase":
-        return import_module(".ase", __name__)
+    # ASE and PyTorch are optional, and slow to import.
+    if name in ("ase", "torch"):
+        return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple, Union
 
 import numpy as np
@@ -94,6 +96,12 @@ def as_indices(name: str, values: Any, row: tuple[int, ...]) -> Given:
     return array if isinstance(array, OnDevice) else np.require(array, np.int64, ["C", "A"])
 
 
+def on_host(name: str, array: Given) -> Array:
+    if isinstance(array, OnDevice):
+        raise ValueError(f"shiftless: {name} is on the GPU, but must be on the host")
+    return array
+
+
 def empty_beside(given: object, taken: Given, shape: tuple[int, ...], dtype: DTypeLike) -> Any:
     """Room for a result, on the device of an argument."""
     if isinstance(taken, OnDevice):
@@ -115,3 +123,25 @@ def layout_of(array: Given | None, *, components: int) -> Layout | None:
     shape, strides = zip(*axes[:4])
     address = array.address if isinstance(array, OnDevice) else array.ctypes.data
     return Layout(address, item == 4, shape, strides, array)
+
+
+def arguments_of(
+    charges: Any, dipoles: Any, outputs: Sequence[str], rows: int, dimension: int, dtype: DTypeLike
+) -> tuple[dict[str, Layout | None], tuple[Array, ...]]:
+    """An evaluation's arrays by name, and its results. Each has one more axis than the last."""
+    read = as_complex if np.dtype(dtype).kind == "c" else as_real
+    q = p = None
+    if dipoles is not None:
+        p = read("dipoles", dipoles, {2: "(n, dimension)", 3: "(n, vectors, dimension)"})
+        vectors, empty = p.shape[1:-1], partial(empty_beside, dipoles, p)
+    if charges is not None:
+        q = read("charges", charges, {1: "(n,)", 2: "(n, vectors)"})
+        vectors, empty = q.shape[1:], partial(empty_beside, charges, q)
+    if q is None and p is None:
+        raise ValueError("shiftless: pass charges, dipoles or both")
+    arrays = {"charges": layout_of(q, components=0), "dipoles": layout_of(p, components=1)}
+    results = []
+    for axes, name in enumerate(outputs):
+        results.append(empty((rows, *vectors, *[dimension] * axes), dtype))
+        arrays[name] = layout_of(results[-1], components=axes)
+    return arrays, tuple(results)

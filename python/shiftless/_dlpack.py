@@ -25,6 +25,10 @@ def _own_device() -> tuple[int, int, int]:
     return worker.call(_native.own_device)
 
 
+def is_own_device(kind: int, number: int) -> bool:
+    return (_CUDA if kind == _MANAGED else kind, number) == _own_device()[:2]
+
+
 def _name_of(kind: int, number: int) -> str:
     return "the CPU" if kind == _CPU else f"{_DEVICES.get(kind, f'device type {kind}')}:{number}"
 
@@ -110,7 +114,7 @@ def take(name: str, values: Any) -> Any:
     stream = {}
     if kind not in _ON_HOST:
         *own, stream["stream"] = _own_device()
-        if [_CUDA if kind == _MANAGED else kind, number] != own:
+        if not is_own_device(kind, number):
             raise ValueError(
                 f"shiftless: {name} is on {_name_of(kind, number)}, "
                 f"but this build runs on {_name_of(*own)}"

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, as_points
 from ._cell import Periodic
 from ._kernels import parameter_of
-from ._plan import Plan, Precision
+from ._options import Precision
+from ._plan import Plan
 
 
 @overload

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import json
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast, overload
@@ -11,10 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Given, as_complex, as_indices, as_points, as_real, empty_beside, layout_of
+from ._arrays import (
+    Array,
+    Given,
+    arguments_of,
+    as_indices,
+    as_points,
+    as_real,
+    empty_beside,
+    layout_of,
+)
 from ._cell import Periodic, cell_of
 from ._dlpack import OnDevice
 from ._kernels import KERNELS, parameter_of
+from ._options import PRECISIONS, SELF_CHECKS, Precision, SelfCheck, index_of
 from ._ranks import handle_of, shared_errors
 from ._worker import worker
 
@@ -23,18 +33,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _Points = tuple[Array, Array, _native.Cell]
-SelfCheck = Literal["first_evaluation", "every_evaluation", "never"]
-Precision = Literal["mixed", "double"]
-
-# In the order of the library's own enumerations.
-_SELF_CHECKS = ("first_evaluation", "every_evaluation", "never")
-_PRECISIONS = ("mixed", "double")
-
-
-def _index_of(name: str, value: str, choices: Sequence[str]) -> int:
-    if value not in choices:
-        raise ValueError(f"shiftless: {name} is {value!r}, but must be one of {', '.join(choices)}")
-    return choices.index(value)
 
 
 def _fail_to_start(handle: int, message: str) -> None:
@@ -74,8 +72,8 @@ class Plan:
             given = parameter_of(kernel, parameter)
             number, keyword, self._is_complex, _ = KERNELS[kernel]
             value = float(0 if given.ndim else np.asarray(given))
-            check = _index_of("self_check", self_check, _SELF_CHECKS)
-            rounding = _index_of("precision", precision, _PRECISIONS)
+            check = index_of("self_check", self_check, SELF_CHECKS)
+            rounding = index_of("precision", precision, PRECISIONS)
             settings = (number, value, dimension, float(tol), check, rounding, handle)
         self._arguments = (tol, kernel, dimension, {keyword: value} if keyword else {})
         self._self_check, self._precision = self_check, precision
@@ -445,26 +443,10 @@ class Plan:
         tensor: str = "hessian",
     ) -> tuple[Array, ...]:
         with self._checks():
-            read = as_complex if self._is_complex else as_real
-            q = p = None
-            if dipoles is not None:
-                p = read("dipoles", dipoles, {2: "(n, dimension)", 3: "(n, vectors, dimension)"})
-                vectors, empty = p.shape[1:-1], partial(empty_beside, dipoles, p)
-            if charges is not None:
-                q = read("charges", charges, {1: "(n,)", 2: "(n, vectors)"})
-                vectors, empty = q.shape[1:], partial(empty_beside, charges, q)
-            if q is None and p is None:
-                raise ValueError("shiftless: pass charges, dipoles or both")
-            results = tuple(
-                empty((self.shape[0], *vectors, *[self._dimension] * axes), self.dtype)
-                for axes in range(derivatives + 1)
+            outputs = ("potential", "gradient", tensor)[: derivatives + 1]
+            arrays, results = arguments_of(
+                charges, dipoles, outputs, self.shape[0], self._dimension, self.dtype
             )
-            arrays = {
-                "charges": layout_of(q, components=0),
-                "dipoles": layout_of(p, components=1),
-            }
-            for axes, name in enumerate(("potential", "gradient", tensor)[: derivatives + 1]):
-                arrays[name] = layout_of(results[axes], components=axes)
         self._call(lambda plan: plan.evaluate(bool(virial), **arrays))
         return results
 

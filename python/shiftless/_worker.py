@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from . import _native
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 class Worker:
     def __init__(self) -> None:
         # The native plans live here alone, so that they all end before Kokkos does.
-        self.plans: dict[object, _native.Plan] = {}
+        self.plans: dict[object, Any] = {}
         self._jobs: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
         self._lock = threading.Lock()
         self._thread = threading.Thread(target=self._serve, name="shiftless", daemon=True)

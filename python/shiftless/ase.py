@@ -9,7 +9,8 @@ from ase import Atoms
 from ase.calculators.calculator import Calculator, PropertyNotImplementedError, all_changes
 from ase.units import Bohr, Hartree
 
-from ._plan import Plan, Precision
+from ._options import Precision
+from ._plan import Plan
 
 __all__ = ["Shiftless"]
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "batch/in_structure.hpp"
 #include "bindings/python_dlpack.hpp"
 #include "bindings/python_files.hpp"
 #include "host/plan_on_ranks.hpp"
@@ -13,6 +14,7 @@
 
 namespace py = pybind11;
 using namespace shiftless;
+using detail::BatchSolver;
 using detail::Solver;
 using host::ArrayRef;
 
@@ -38,7 +40,8 @@ ArrayRef refer_to(const Layout& layout) {
           strides[3]};
 }
 
-void evaluate(Solver& plan, bool with_virial, const py::kwargs& arrays) {
+template <class Summation>
+void evaluate(Summation& plan, bool with_virial, const py::kwargs& arrays) {
   detail::Arguments arguments;
   arguments.with_virial = with_virial;
   arguments.for_each_array([&](const char* name, ArrayRef& array, bool /*is_output*/) {
@@ -46,6 +49,51 @@ void evaluate(Solver& plan, bool with_virial, const py::kwargs& arrays) {
   });
   const py::gil_scoped_release released;
   plan.evaluate(arguments);
+}
+
+/// The numbers of a contiguous NumPy array, which need not be copied one by one.
+template <class T>
+T* entries_of(const py::buffer& array) {
+  return static_cast<T*>(array.request().ptr);
+}
+
+void set_structures(BatchSolver& batch, const Layout& points, const py::buffer& sizes,
+                    const py::buffer& cells, const py::buffer& periodic) {
+  const auto* const size_of = entries_of<std::int64_t>(sizes);
+  const auto* const vectors_of = entries_of<std::array<std::array<double, 3>, 3>>(cells);
+  const auto* const flags_of = entries_of<std::array<bool, 3>>(periodic);
+  std::vector<Structure> structures(py::len(sizes));
+  for (std::size_t i = 0; i < structures.size(); ++i) {
+    detail::in_structure(static_cast<int>(i), [&] {
+      structures[i] = {size_of[i], Cell::triclinic(vectors_of[i], flags_of[i])};
+    });
+  }
+  const ArrayRef given = refer_to(points);
+  const py::gil_scoped_release released;
+  batch.set_points(given, structures);
+}
+
+/// Fills an array by structure and vector.
+template <class T, T (BatchSolver::*total)(int, int) const>
+void fill_totals(const BatchSolver& batch, const py::buffer& array) {
+  const std::vector<py::ssize_t> shape = array.request().shape;
+  T* next = entries_of<T>(array);
+  for (int structure = 0; structure < shape[0]; ++structure) {
+    for (int vector = 0; vector < shape[1]; ++vector) *next++ = (batch.*total)(structure, vector);
+  }
+}
+
+void add_batch(py::module_& module) {
+  py::class_<BatchSolver>(module, "Batch")
+      .def(py::init([](int kernel, double parameter, double tolerance, int precision) {
+        Options options{tolerance};
+        options.precision = static_cast<Precision>(precision);
+        return host::host_batch({kernel, parameter}, options);
+      }))
+      .def("set_points", set_structures)
+      .def("evaluate", evaluate<BatchSolver>)
+      .def("energies", fill_totals<double, &BatchSolver::energy>)
+      .def("virials", fill_totals<std::array<std::array<double, 3>, 3>, &BatchSolver::virial>);
 }
 
 }  // namespace
@@ -84,6 +132,7 @@ PYBIND11_MODULE(_native, module) {
   });
   python::add_dlpack(module);
   python::add_files(module);
+  add_batch(module);
   py::class_<Cell>(module, "Cell")
       .def_static("orthorhombic", &Cell::orthorhombic)
       .def_static("triclinic", &Cell::triclinic);
@@ -140,7 +189,7 @@ PYBIND11_MODULE(_native, module) {
              const py::gil_scoped_release released;
              plan.set_exclusions(given);
            })
-      .def("evaluate", evaluate)
+      .def("evaluate", evaluate<Solver>)
       .def("energy", &Solver::energy)
       .def("virial", &Solver::virial)
       .def("report", [](const Solver& plan) {

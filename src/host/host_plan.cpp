@@ -48,6 +48,28 @@ class Staging {
   detail::Buffer<Exec, char> copy_{"shiftless::host_array"};
 };
 
+/// One for each of a call's arrays.
+class Stagings {
+ public:
+  ArrayRef reach(const char* name, const ArrayRef& array, bool is_output = false) {
+    return by_name_[name].reach(name, array, is_output);
+  }
+
+  detail::Arguments reach(detail::Arguments arguments) {
+    arguments.for_each_array([&](const char* name, ArrayRef& array, bool is_output) {
+      array = reach(name, array, is_output);
+    });
+    return arguments;
+  }
+
+  void copy_back() const {
+    for (const auto& [name, staging] : by_name_) staging.copy_back();
+  }
+
+ private:
+  std::map<std::string_view, Staging> by_name_;
+};
+
 class OnAnyArrays final : public detail::Solver {
  public:
   explicit OnAnyArrays(std::unique_ptr<Solver> solver) : solver_(std::move(solver)) {}
@@ -55,21 +77,21 @@ class OnAnyArrays final : public detail::Solver {
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
     ArrayRef points[2];
     on_all_ranks([&] {
-      points[0] = stagings_["sources"].reach("sources", sources);
-      points[1] = stagings_["targets"].reach("targets", targets);
+      points[0] = stagings_.reach("sources", sources);
+      points[1] = stagings_.reach("targets", targets);
     });
     solver_->set_points(points[0], points[1], cell);
   }
 
   void set_softening(const ArrayRef& lengths) override {
     ArrayRef reachable;
-    on_all_ranks([&] { reachable = stagings_["softening"].reach("softening", lengths); });
+    on_all_ranks([&] { reachable = stagings_.reach("softening", lengths); });
     solver_->set_softening(reachable);
   }
 
   void set_target_softening(const ArrayRef& lengths) override {
     ArrayRef reachable;
-    on_all_ranks([&] { reachable = stagings_["softening"].reach("target softening", lengths); });
+    on_all_ranks([&] { reachable = stagings_.reach("target softening", lengths); });
     solver_->set_target_softening(reachable);
   }
 
@@ -81,14 +103,10 @@ class OnAnyArrays final : public detail::Solver {
   }
 
   void evaluate(const detail::Arguments& arguments) override {
-    detail::Arguments reachable = arguments;
-    on_all_ranks([&] {
-      reachable.for_each_array([&](const char* name, ArrayRef& array, bool is_output) {
-        array = stagings_[name].reach(name, array, is_output);
-      });
-    });
+    detail::Arguments reachable;
+    on_all_ranks([&] { reachable = stagings_.reach(arguments); });
     solver_->evaluate(reachable);
-    for (const auto& [name, staging] : stagings_) staging.copy_back();
+    stagings_.copy_back();
   }
 
   void set_exclusions(const detail::GivenExclusions& given) override {
@@ -96,7 +114,7 @@ class OnAnyArrays final : public detail::Solver {
     on_all_ranks([&] {
       placed.on_host = given.rows <= 0 || !is_on_device("pairs", given.pairs);
       if (!placed.on_host) {
-        placed.scales = stagings_["scales"].reach("scales", given.scales);
+        placed.scales = stagings_.reach("scales", given.scales);
       } else if (given.scales.rows > 0 && is_on_device("scales", given.scales.data)) {
         detail::refuse("scales is on the GPU, but pairs is on the host");
       }
@@ -122,7 +140,33 @@ class OnAnyArrays final : public detail::Solver {
   }
 
   std::unique_ptr<Solver> solver_;
-  std::map<std::string_view, Staging> stagings_;
+  Stagings stagings_;
+};
+
+class BatchOnAnyArrays final : public detail::BatchSolver {
+ public:
+  explicit BatchOnAnyArrays(std::unique_ptr<BatchSolver> batch) : batch_(std::move(batch)) {}
+
+  void set_points(const ArrayRef& points, const std::vector<Structure>& structures) override {
+    batch_->set_points(stagings_.reach("points", points), structures);
+  }
+
+  void evaluate(const detail::Arguments& arguments) override {
+    batch_->evaluate(stagings_.reach(arguments));
+    stagings_.copy_back();
+  }
+
+  [[nodiscard]] double energy(int structure, int vector) const override {
+    return batch_->energy(structure, vector);
+  }
+  [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int structure,
+                                                            int vector) const override {
+    return batch_->virial(structure, vector);
+  }
+
+ private:
+  std::unique_ptr<BatchSolver> batch_;
+  Stagings stagings_;
 };
 
 }  // namespace
@@ -134,6 +178,14 @@ HostPlan on_host_arrays(std::unique_ptr<detail::Solver> solver) {
 
 HostPlan host_plan(const KernelChoice& kernel, const Options& options, detail::Method method) {
   return on_host_arrays(detail::make_solver(Exec(), erase(kernel), options, method));
+}
+
+std::unique_ptr<detail::BatchSolver> host_batch(const KernelChoice& kernel,
+                                                const Options& options) {
+  auto batch = detail::make_batch_solver<Exec>(
+      Exec(), [kernel] { return erase(kernel); }, options);
+  if (detail::runs_on_host<Exec>) return batch;
+  return std::make_unique<BatchOnAnyArrays>(std::move(batch));
 }
 
 Runtime::Runtime(int threads) : started_here_(!Kokkos::is_initialized()) {

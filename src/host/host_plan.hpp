@@ -5,7 +5,7 @@
 #include <atomic>
 
 #include "host/kernel_choice.hpp"
-#include "shiftless/detail/solver/solver.hpp"
+#include "shiftless/detail/batch/batch_solver.hpp"
 
 namespace shiftless::host {
 
@@ -17,6 +17,8 @@ HostPlan host_plan(const KernelChoice& kernel, const Options& options,
                    detail::Method method = detail::Method::fastest);
 /// From a solver that takes arrays in the execution space's memory.
 HostPlan on_host_arrays(std::unique_ptr<detail::Solver> solver);
+
+std::unique_ptr<detail::BatchSolver> host_batch(const KernelChoice& kernel, const Options& options);
 
 /// Starts Kokkos unless it runs already, and if it did, finishes it in the end.
 class Runtime {

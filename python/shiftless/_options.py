@@ -1,0 +1,15 @@
+"""The options that are words."""
+
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+# In the order of the library's own enumerations.
+SelfCheck = Literal["first_evaluation", "every_evaluation", "never"]
+Precision = Literal["mixed", "double"]
+SELF_CHECKS, PRECISIONS = get_args(SelfCheck), get_args(Precision)
+
+
+def index_of(name: str, value: str, choices: Sequence[str]) -> int:
+    if value not in choices:
+        raise ValueError(f"shiftless: {name} is {value!r}, but must be one of {', '.join(choices)}")
+    return choices.index(value)
