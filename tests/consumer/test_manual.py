@@ -14,6 +14,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def examples(language, start=""):
     for page in PAGES:
         blocks = re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+        # PyTorch has a Python of its own, whose tests run that page.
+        if page.name == "pytorch.md":
+            continue
         if blocks := [block for block in blocks if re.match(start, block)]:
             yield pytest.param("\n".join(blocks), id=page.name)
 
