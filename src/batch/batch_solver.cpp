@@ -29,7 +29,8 @@ class SizedBatch final : public BatchSolver {
 
   SizedBatch(const Exec& exec, MakeKernel make_kernel, const Options& options)
       : exec_(exec), make_kernel_(std::move(make_kernel)), options_(options) {
-    if (traits_.periodic != KernelTraits::Periodic::inverse_distance || traits_.is_spline)
+    if (traits_.periodic != KernelTraits::Periodic::inverse_distance || traits_.is_spline ||
+        traits_.epsilon() > 0)
       refuse("a batch takes the Coulomb, Yukawa and Gaussian kernels, in 3 dimensions");
   }
 

@@ -66,7 +66,7 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
   // These leave room for a higher accuracy at the same range, and bound the memory of images.
   constexpr double most_nodes = 4e7, most_images = 3e7;
   // In the cost model's pairs, and fitted with it.
-  constexpr double of_node_in_float = 55, of_node_in_double = 130;
+  constexpr double of_node_in_float = 55, of_node_in_double = 130, of_further_term = 0.15;
   CostedRange best;
   for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
@@ -74,7 +74,8 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
       const auto shape = MeshShape::of(lattice, split);
       if (!shape || shape->size > most_nodes * sharing.parts) return best;
       const double of_mesh = (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) *
-                             shape->size * sharing.copies;
+                             shape->size * sharing.copies *
+                             (1 + of_further_term * static_cast<double>(split.terms().size() - 1));
       if (of_mesh >= best.cost) return best;
       if (split.is_whole) {
         const double cost = of_mesh + cost_of_pairs(0);

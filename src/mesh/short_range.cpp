@@ -85,9 +85,10 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
   const GaussianShape gaussian{ScaledGaussian::in_units_of(split_.range, traits_.sigma).a, false};
   sample_in_packs<P>(targets, count, source, values, [&](const P& squares) {
     const P r2 = squares * square(ratio);
-    const P whole = split_.logarithm    ? Log2D{}.radial(r2)
-                    : traits_.sigma > 0 ? gaussian.radial(r2)
-                                        : Yukawa{split_.screening}.radial(r2);
+    const P whole = split_.logarithm       ? Log2D{}.radial(r2)
+                    : traits_.sigma > 0    ? gaussian.radial(r2)
+                    : split_.softening > 0 ? Softened{split_.softening}.radial(r2)
+                                           : Yukawa{split_.screening}.radial(r2);
     return (whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1)) *
            (split_.logarithm ? 1 : ratio);
   });
@@ -102,6 +103,8 @@ FieldsAtZero ShortRangeKernel<Exec>::fields_at_zero() const {
 
 template <class Exec>
 std::optional<FieldsAtZero> ShortRangeKernel<Exec>::whole_at_zero() const {
+  if (const double epsilon = traits_.epsilon(); epsilon > 0)
+    return FieldsAtZero::of_radial(1 / epsilon, 1 / (epsilon * square(epsilon)));
   if (traits_.sigma == 0) return {};
   const double value = M_2_SQRTPI * M_SQRT1_2 / traits_.sigma;
   return FieldsAtZero::of_radial(value, value / (3 * square(traits_.sigma)));
@@ -116,9 +119,11 @@ ShortRange ShortRangeKernel<Exec>::formula_within(double side) const {
   return {split_.logarithm        ? Kind::logarithm
           : traits_.screening > 0 ? Kind::yukawa
           : traits_.sigma > 0     ? Kind::gaussian
+          : traits_.epsilon() > 0 ? Kind::softened
                                   : Kind::coulomb,
           traits_.screening,
           traits_.sigma,
+          traits_.epsilon(),
           split_.range,
           reaches[i] * split_.range,
           terms_[i].size(),

@@ -16,10 +16,10 @@ struct ShortRange {
 
   static constexpr int parts = 4;
 
-  enum class Kind { coulomb, yukawa, logarithm, gaussian };
+  enum class Kind { coulomb, yukawa, logarithm, gaussian, softened };
 
   Kind kind = Kind::coulomb;
-  double kappa = 0, sigma = 0, range = 1;
+  double kappa = 0, sigma = 0, epsilon = 0, range = 1;
   /// The smooth part in powers of 2 (r / reach)^2 - 1, from the highest down. Each has four
   /// numbers: for the value, and for its slopes.
   double reach = 1;
@@ -40,7 +40,7 @@ struct ScaledShortRange {
 
   ShortRange given;
   ScaledGaussian gaussian;
-  double kappa, range_squared, stretch, logarithm_shift;
+  double kappa, epsilon_squared, range_squared, stretch, logarithm_shift;
   /// Of the polynomials.
   double factors[ShortRange::parts];
 };
@@ -60,6 +60,7 @@ struct ShortRangeDefinition : BuiltIn<Kernel> {
     ScaledShortRange<softened> scaled{kernel,
                                       ScaledGaussian::in_units_of(length, kernel.sigma),
                                       kernel.kappa * length,
+                                      square(kernel.epsilon / length),
                                       square(kernel.range / length),
                                       2 * square(length / kernel.reach),
                                       logarithm ? -std::log(ratio) : 0,
@@ -72,7 +73,8 @@ struct ShortRangeDefinition : BuiltIn<Kernel> {
       factor *= ratio * ratio;
     }
     return {scaled, logarithm ? 1 : 1 / length,
-            scaled.kappa < 8 && ratio < 1e3 && (kernel.sigma == 0 || scaled.gaussian.fits_float())};
+            scaled.kappa < 8 && scaled.epsilon_squared < 1e6 && ratio < 1e3 &&
+                (kernel.sigma == 0 || scaled.gaussian.fits_float())};
   }
 };
 
@@ -115,6 +117,14 @@ KOKKOS_FORCEINLINE_FUNCTION void find_whole_slopes(const ScaledShortRange<false>
       parts[2] = (3 * parts[1] + kappa * (kappa * parts[0])) * inverse_squared;
       parts[3] = (5 * parts[2] + kappa * (kappa * parts[1])) * inverse_squared;
     });
+  } else if (formula.given.kind == ShortRange::Kind::softened) {
+    SHIFTLESS_UNROLL
+    for (int b = 0; b < packs; ++b) {
+      const P inverse = slopes[b][0] = (distances[b].squared + formula.epsilon_squared).rsqrt();
+      SHIFTLESS_UNROLL
+      for (int i = 1; i < count; ++i)
+        slopes[b][i] = (2 * i - 1) * slopes[b][i - 1] * square(inverse);
+    }
   } else if (formula.given.kind == ShortRange::Kind::gaussian) {
     SHIFTLESS_UNROLL
     for (int b = 0; b < packs; ++b)
@@ -141,7 +151,7 @@ KOKKOS_FORCEINLINE_FUNCTION void find_slopes(const ScaledShortRange<softened>& f
     const bool logarithm = formula.given.kind == ShortRange::Kind::logarithm;
     const bool is_nothing =
         formula.given.is_left_out || (distances[0].squared[0] == 0 && formula.given.sigma == 0 &&
-                                      distances[0].softening[0] == 0);
+                                      formula.given.epsilon == 0 && distances[0].softening[0] == 0);
     for (int i = 0; i < count && is_nothing; ++i)
       whole[0][i] = logarithm && i == 0 ? std::log(formula.given.range) : 0;
   }

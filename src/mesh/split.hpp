@@ -7,6 +7,9 @@
 //
 // A Gaussian charge that fits within the range has the same smooth part as a point. A wider one is
 // all smooth: its own weights are the filter, and the range is where it ends.
+//
+// Plummer's kernel is 1 / r, less epsilon times the integral of J_1(epsilon kappa) exp(-kappa r) /
+// r over kappa. Its smooth part is thus that of a few screened kernels.
 #pragma once
 
 #include <cmath>
@@ -17,14 +20,18 @@
 
 namespace shiftless::detail {
 
+struct ScreenedTerm {
+  double kappa, amplitude;
+};
+
 struct Split {
   /// Leaves nothing but round-off: exp(-35.5) is 4e-16.
   static constexpr double full_bandwidth = 35.5;
 
   bool logarithm = false;
   double range = 0, bandwidth = 0;
-  /// Kappa, in units of the range.
-  double screening = 0;
+  /// Kappa and Plummer's epsilon, in units of the range.
+  double screening = 0, softening = 0;
   /// The smooth part is all of the kernel, so there is nothing for pairs to do.
   bool is_whole = false;
 
@@ -33,7 +40,8 @@ struct Split {
       : logarithm(kernel.periodic == KernelTraits::Periodic::logarithm),
         range(range),
         bandwidth(bandwidth),
-        screening(kernel.screening * range) {
+        screening(kernel.screening * range),
+        softening(range > 0 ? kernel.epsilon() / range : 0) {
     const double end_of_gaussian = kernel.sigma * std::sqrt(2 * bandwidth);
     is_whole = range < end_of_gaussian;
     if (is_whole) this->range = end_of_gaussian;
@@ -62,6 +70,10 @@ struct Split {
     return std::exp(-steepness() * q * q /
                     (bandwidth + std::sqrt(std::fmax(bandwidth * bandwidth - q * q, 0))));
   }
+
+  /// The first has the kernel's own screening. The further ones are Plummer's; the last of those
+  /// stands for all that are too weakly screened to differ, unless each is asked for.
+  [[nodiscard]] std::vector<ScreenedTerm> terms(bool each = false) const;
 
   /// The smooth part up to `reach` ranges, in Chebyshev's polynomials of 2 (r / reach)^2 - 1.
   [[nodiscard]] std::vector<double> smooth_part(double reach) const;

@@ -32,8 +32,8 @@ double screened_disc(double x) {
 
 /// The weight of the constant wave, over U. In a closed cell without screening, it takes off the
 /// mean of the short-range part: that is the uniform background.
-double constant_wave(const Split& split, int open_axes, double cutoff, double period) {
-  const double kappa = split.screening;
+double constant_wave(const Split& split, double kappa, int open_axes, double cutoff,
+                     double period) {
   if (kappa == 0) {
     return open_axes == 0   ? -split.steepness() / (2 * split.band_limit())
            : open_axes == 1 ? -cutoff * cutoff / 2
@@ -42,6 +42,24 @@ double constant_wave(const Split& split, int open_axes, double cutoff, double pe
   return split.filter(kappa) * (open_axes == 0   ? 1 / (kappa * kappa)
                                 : open_axes == 1 ? -std::expm1(-kappa * cutoff) / (kappa * kappa)
                                                  : cutoff * cutoff * screened_disc(kappa * cutoff));
+}
+
+/// What Plummer's softening adds to that. In a closed cell it keeps the mean at zero, which needs
+/// the terms beyond the band too: with exp(-kappa) in place of the filter, all have a known sum.
+double constant_of_softening(const Split& split, int open_axes, double cutoff, double period) {
+  const std::vector<ScreenedTerm> terms = split.terms(open_axes < 2);
+  if (terms.size() == 1) return 0;
+  const double squared = square(split.softening);
+  double sum =
+      open_axes > 0
+          ? 0
+          : squared * (1 / (1 + std::sqrt(1 + squared)) + std::asinh(1 / split.softening)) / 2;
+  for (auto term = terms.begin() + 1; term != terms.end(); ++term) {
+    const auto [kappa, amplitude] = *term;
+    sum += amplitude * (open_axes > 0 ? constant_wave(split, kappa, open_axes, cutoff, period)
+                                      : (split.filter(kappa) - std::exp(-kappa)) / square(kappa));
+  }
+  return sum;
 }
 
 }  // namespace
@@ -68,29 +86,42 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
   const int open_axes = (split.logarithm ? 2 : 3) - lattice.periodic_axes;
   const double cutoff = shape.cutoff;
   const double period = lattice.length(0) / split.range;
-  constant_ = constant_wave(split, open_axes, cutoff, period);
-  if (open_axes == 0) {
-    ends_.resize(ends_.size() + 3, ends_.back());
-    return;
-  }
+  constant_ = constant_wave(split, split.screening, open_axes, cutoff, period) +
+              constant_of_softening(split, open_axes, cutoff, period);
   if (open_axes == 2 && split.screening == 0) per_wire_period_ = 1 / period;
+
+  const std::vector<ScreenedTerm> terms = split.terms();
+  for (auto term = terms.begin() + 1; term != terms.end(); ++term)
+    values_.insert(values_.end(), {square(term->kappa), term->amplitude});
+  end_table();
+  for (std::size_t i = 0; i < terms.size() && open_axes > 0; ++i)
+    add_cut(shape, terms[i].kappa, open_axes, period);
+  weights_.table_length = static_cast<Index>((values_.size() - ends_.back()) / (2 * terms.size()));
+  end_table();
+  if (open_axes > 0) {
+    add_table(shape, true, [&](double k) -> std::array<double, 2> {
+      const double x = cutoff * k;
+      if (k > split.band_limit()) return {};
+      return open_axes == 1 ? std::array{-std::round(std::cos(x)), 0.0}
+                            : std::array{x * j1(x), -j0(x)};
+    });
+  }
+  end_table();
+}
+
+void WaveTables::add_cut(const MeshShape& shape, double kappa, int open_axes, double period) {
+  const double cutoff = shape.cutoff;
   add_table(shape, false, [&](double k) -> std::array<double, 2> {
-    const double x = cutoff * std::hypot(k, split.screening);
+    const double x = cutoff * std::hypot(k, kappa);
     if (open_axes == 1) return {x > 50 ? 0 : std::exp(-x), 0};
     return x == 0 ? std::array{std::log(period / cutoff), 1.0} : decaying_bessels(x);
   });
   add_table(shape, false, [&](double k) -> std::array<double, 2> {
-    const double x = cutoff * std::hypot(k, split.screening);
+    const double x = cutoff * std::hypot(k, kappa);
     if (k == 0 || x > 50) return {};
     if (open_axes == 1) return {-square(cutoff) * std::exp(-x) / x, 0};
     const std::array<double, 2> bessels = decaying_bessels(x);
     return {-square(cutoff / x) * bessels[1], -square(cutoff) * bessels[0]};
-  });
-  add_table(shape, true, [&](double k) -> std::array<double, 2> {
-    const double x = cutoff * k;
-    if (k > split.band_limit()) return {};
-    return open_axes == 1 ? std::array{-std::round(std::cos(x)), 0.0}
-                          : std::array{x * j1(x), -j0(x)};
   });
 }
 
@@ -98,8 +129,8 @@ WaveWeights WaveTables::weights(Span<const double> values) const {
   const auto table = [&](int i) { return values.part(ends_[i], ends_[i + 1] - ends_[i]); };
   WaveWeights weights = weights_;
   for (int axis = 0; axis < 3; ++axis) weights.undamping[axis] = table(axis);
-  weights.along = table(3);
-  weights.along_slopes = table(4);
+  weights.further_terms = table(3);
+  weights.along = table(4);
   weights.across = table(5);
   return weights;
 }
@@ -111,7 +142,7 @@ void WaveTables::add_undamping(const std::optional<Window>& window) {
           window ? 1 / square(window->damping(2 * M_PI * lesser(i, nodes - i) / nodes)) : 1);
     // Room for a pack past the end.
     values_.resize(values_.size() + Window::most_nodes);
-    ends_.push_back(static_cast<Index>(values_.size()));
+    end_table();
   }
 }
 
@@ -135,7 +166,6 @@ void WaveTables::add_table(const MeshShape& shape, bool of_open_axes,
     for (const double x : entry(std::sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2])))
       values_.push_back(x);
   }
-  ends_.push_back(static_cast<Index>(values_.size()));
 }
 
 }  // namespace shiftless::detail

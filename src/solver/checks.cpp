@@ -74,10 +74,7 @@ void check_options(const Options& options) {
 void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& options) {
   if (cell.periodic_axes() == 0) return;
   if (kernel.periodic == KernelTraits::Periodic::unsupported) {
-    refuse(
-        "cell is periodic, which only the Coulomb, Yukawa, Gaussian, spline and logarithmic "
-        "kernels "
-        "support");
+    refuse("cell is periodic, which Helmholtz's, Stokes's and your own kernels do not support");
   }
   if (kernel.dimension == 2 && cell.period(2) > 0) {
     refuse("cell is periodic along z, but the kernel has 2 dimensions");
@@ -121,11 +118,11 @@ void check_arguments(const Arguments& arguments, Index sources, Index targets,
     refuse("the shares of the virial need a radial kernel, and charges without dipoles");
 }
 
-void check_softening_in_cell(const PointSummary& points) {
+void check_softening_in_cell(const PointSummary& points, const KernelTraits& kernel) {
   const double period = points.lattice.length(0);
-  if (points.in_cell() && points.softening.greatest > period)
-    refuse("a softening is ", points.softening.greatest,
-           ", but must not exceed the shortest period, ", period);
+  const double softening = greater(points.softening.greatest, kernel.epsilon());
+  if (points.in_cell() && softening > period)
+    refuse("a softening is ", softening, ", but must not exceed the shortest period, ", period);
 }
 
 void check_for_virial(const KernelTraits& kernel, bool targets_are_sources) {

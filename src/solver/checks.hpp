@@ -18,7 +18,7 @@ void check_cell(const Cell& cell, const KernelTraits& kernel, const Options& opt
 void check_point_extents(const char* name, const ArrayRef& points, int dimension);
 void check_arguments(const Arguments& arguments, Index sources, Index targets,
                      const KernelTraits& kernel);
-void check_softening_in_cell(const PointSummary& points);
+void check_softening_in_cell(const PointSummary& points, const KernelTraits& kernel);
 void check_for_virial(const KernelTraits& kernel, bool targets_are_sources);
 /// Of the latest evaluation.
 void check_vector(int vector, std::size_t vectors);

@@ -31,8 +31,9 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(fields.targets);
   if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
-  const CostedRange best = range_of_ewald_sum(lattice, kernel_, all_sources, count,
-                                              points.softening.greatest, ranks_.size(), bandwidth);
+  const CostedRange best =
+      range_of_ewald_sum(lattice, kernel_, all_sources, count, points.softening.greatest,
+                         ranks_.size(), bandwidth, fields.parts.hessian);
   if (!best.exists()) refuse_as_too_wide(lattice);
   Split split(kernel_, greater(best.range, points.left_out.distance), bandwidth);
   sum(lattice, split, sources, strengths, points, fields);

@@ -12,9 +12,12 @@ namespace shiftless::detail {
 /// Of the sources of all ranks.
 inline CostedRange range_of_ewald_sum(const Lattice& lattice, const KernelTraits& kernel,
                                       double sources, double targets, double softening, int ranks,
-                                      double bandwidth = Split::full_bandwidth) {
+                                      double bandwidth = Split::full_bandwidth,
+                                      bool with_hessian = false) {
   // In the cost model's pairs. They are estimates, and steer speed alone.
-  constexpr double of_pair = 7, of_image = 100;
+  constexpr double of_image = 100;
+  // The walk for a Hessian does not pick the sources that are in range.
+  const double of_pair = with_hessian ? 35 : 7;
   const double of_point = 400 + 2000 * std::pow(bandwidth / Split::full_bandwidth, 3);
   return cheapest_range(lattice, kernel, {bandwidth}, targets, {ranks, 1}, [&](double range) {
     if (range < softening) return HUGE_VAL;

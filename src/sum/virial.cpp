@@ -49,7 +49,7 @@ Virial virial_of(const VirialParts& parts, const KernelTraits& kernel, const Lat
   const Tensor symmetric = kernel.radial ? 0.5 * (sum + sum.transposed()) : sum;
   Tensor value = symmetric;
   // The trace of 1 / r is the energy, whose bias is many times smaller.
-  const bool is_coulomb = kernel.screening == 0 && kernel.sigma == 0 && !kernel.is_spline;
+  const bool is_coulomb = kernel.screening == 0 && kernel.softening == 0 && !kernel.is_spline;
   if (split.range > 0 && lattice.periodic_axes == 3 && is_coulomb)
     value = value + (parts.energy - value.trace()) / 3 * periodic;
   value = value + of_dipoles;

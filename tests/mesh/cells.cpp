@@ -166,8 +166,12 @@ TEST_CASE("What a periodic cell cannot do is refused", "[periodic][small]") {
   auto plan = tree_plan(1e-2);
   problem.sources[0][2] = 1e12;
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"times the shortest period"});
-  auto softened = tree_plan(1e-2, Softened{0.1});
-  CHECK(refusal([&] { solve(softened, problem); }) == Mention{"cell is periodic"});
+  auto softened = tree_plan(1e-2, Softened{1.1});
+  CHECK(refusal([&] { solve(softened, problem); }) ==
+        Mention{"must not exceed the shortest period"});
+  auto waves = tree_plan(1e-2, Helmholtz{1});
+  CHECK(refusal([&] { waves.set_points(to_view(problem.sources), problem.cell); }) ==
+        Mention{"cell is periodic"});
   auto plane = tree_plan(1e-2, Log2D{});
   CHECK(refusal([&] {
           solve(plane, filling(straight({1, 1, 1}), xyz, 10, 2));

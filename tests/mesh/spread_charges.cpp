@@ -1,3 +1,5 @@
+#include <complex>
+
 #include "harness/spread_charges.hpp"
 
 namespace shiftless::tests {
@@ -53,6 +55,50 @@ TEST_CASE("Gaussians in every cell", "[gaussian]") {
   const Gaussian kernel{sigma};
   check_plan_and_direct_sum(kernel, problem,
                             sum_spread_charges(pair_of(kernel), problem, 9 * sigma));
+}
+
+/// A wide softening leaves few waves, each with the weight 4 pi epsilon K_1(k epsilon) / k.
+Fields sum_softened_waves(const Problem& problem, double epsilon) {
+  const std::size_t count = problem.sources.size();
+  Fields sums{std::vector<double>(count), std::vector<double>(3 * count)};
+  for (std::size_t i = 0; i < count; ++i) sums.potential[i] = -problem.charges[i] / epsilon;
+  const Vectors waves = straight({2 * M_PI, 2 * M_PI, 2 * M_PI});
+  for (const Point& k : lattice(waves, {9, 9, 9})) {
+    const double size = std::sqrt(dot(k, k));
+    if (size == 0) continue;
+    const double weight = 4 * M_PI * epsilon * std::cyl_bessel_k(1, size * epsilon) / size;
+    std::complex<double> amplitude;
+    for (std::size_t j = 0; j < count; ++j)
+      amplitude += weight * problem.charges[j] * std::polar(1.0, -dot(k, problem.sources[j]));
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::complex<double> term = amplitude * std::polar(1.0, dot(k, problem.sources[i]));
+      sums.potential[i] += term.real();
+      for (int axis = 0; axis < 3; ++axis) sums.gradient[3 * i + axis] -= k[axis] * term.imag();
+    }
+  }
+  return sums;
+}
+
+TEST_CASE("Plummer's softening in every cell", "[spline]") {
+  const Problem cube = filling(straight({1, 1, 1}), xyz, 20, 3, "cube", Signs::equal);
+  DirectSum wide(Exec(), Softened{0.45});
+  check_within(solve(wide, cube), {sum_softened_waves(cube, 0.45)}, 1e-9);
+
+  const Axes periodic = GENERATE(from_range(either({xyz, xy, only_x}, {xy})));
+  const Softened kernel{GENERATE(from_range(either({0.002, 0.1}, {0.02})))};
+  CAPTURE(periodic, kernel.epsilon);
+  Coupled problem = coupled_in(periodic, either(400, 40));
+  // A clump takes the tree below the range.
+  for (std::size_t i = 0; i < problem.sources.size() / 2; ++i)
+    problem.sources[i].position = moved({problem.sources[i].position}, 0.05)[0];
+  problem.has_dipoles = periodic == xy;
+  DirectSum direct(Exec(), kernel);
+  const Outputs exact = solve(direct, problem);
+  for (const double tolerance : either({1e-3, 1e-6}, {1e-3})) {
+    auto plan = tree_plan(tolerance, kernel, 20);
+    check_within(solve(plan, problem), exact, tolerance);
+    CHECK(!plan.report().direct);
+  }
 }
 
 TEST_CASE("Wide Gaussians need no pairs, with exclusions and a virial too", "[gaussian][small]") {

@@ -49,6 +49,7 @@ struct Definition<Softened> : BuiltIn<Softened> {
   static void describe(const Softened& kernel, KernelTraits& traits) {
     require_length("Softened::epsilon", kernel.epsilon);
     traits.softening = kernel.epsilon;
+    traits.periodic = KernelTraits::Periodic::inverse_distance;
     traits.finite_at_zero = kernel.epsilon > 0;
   }
 

@@ -33,6 +33,9 @@ struct KernelTraits {
   /// What is left of a cell's kernel without its smooth part.
   bool is_short_range = false;
   Quantity quantity = Quantity::real;
+
+  /// Plummer's softening.
+  [[nodiscard]] double epsilon() const { return is_spline || sigma > 0 ? 0 : softening; }
 };
 
 /// Between boxes of side `length`, K(length d) = factor * shape(d) + constant.
