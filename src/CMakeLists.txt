@@ -9,7 +9,7 @@ set(solver_sources
     solver/active_set.cpp solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)
 set(point_sources
     pairs/all_pairs.cpp passes/combine.cpp quantities/force_sums.cpp pairs/near_field.cpp quantities/results.cpp quantities/strengths.cpp)
-set(periodic_sources sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
+set(periodic_sources solver/pairs_within.cpp sum/ewald_sum.cpp geometry/images.cpp mesh/mesh.cpp)
 set(accuracy_sources
     control/error_estimate.cpp control/excluded_rounding.cpp control/sample_sums.cpp control/self_check.cpp
     control/target_sample.cpp)

@@ -32,7 +32,7 @@ add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewa
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests batch/batch.cpp control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp solver/active.cpp
-                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
+                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/pairs_within.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 

@@ -19,6 +19,7 @@ class DirectSum : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate_flow;
   using Base::evaluate_with_virial;
   using Base::evaluate_with_virial_shares;
+  using Base::pairs_within;
   using Base::report;
   using Base::set_active;
   using Base::set_exclusions;

@@ -46,6 +46,7 @@ class DistributedPlan : private Plan<ExecutionSpace, Kernel> {
   using Base::evaluate_flow;
   using Base::evaluate_with_virial;
   using Base::evaluate_with_virial_shares;
+  using Base::pairs_within;
   using Base::prepare;
   using Base::report;
   using Base::set_active;

@@ -70,6 +70,13 @@ class Plan {
         detail::refer_to<ExecutionSpace, detail::Entries::scalars>(lengths));
   }
 
+  /// Each target and source that are at most this far apart, as their two indices, on the host and
+  /// in order. A source that is a target has a pair with itself. In a cell the radius must be less
+  /// than half the shortest period.
+  [[nodiscard]] std::vector<std::array<std::int64_t, 2>> pairs_within(double radius) {
+    return solver().pairs_within(radius);
+  }
+
   /// Overwrites the potential and its gradient at the targets. Either may be `none`.
   template <class Charges, class Potential, class Gradient = None>
   void evaluate(const Charges& charges, const Potential& potential, const Gradient& gradient = {}) {

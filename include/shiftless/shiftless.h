@@ -106,6 +106,11 @@ shiftless_status shiftless_set_active(shiftless_plan* plan, int64_t count, const
 shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, const int64_t* pairs,
                                           const double* scales);
 
+/* Each target and source that are at most this far apart: (*pairs)[*count][2], counted from zero
+ * and in order. They are on the host, and last until this is called again or the plan ends. */
+shiftless_status shiftless_pairs_within(shiftless_plan* plan, double radius, int64_t* count,
+                                        const int64_t** pairs);
+
 /* One of the charges and the dipoles may be null, and so may any output. */
 shiftless_status shiftless_evaluate(shiftless_plan* plan, int vectors, const double* charges,
                                     const double* dipoles, double* potential, double* gradient);

@@ -21,6 +21,7 @@ struct shiftless_plan {  // NOLINT(readability-identifier-naming)
   int parts;
   std::int64_t sources = 0, targets = 0, active = SHIFTLESS_ALL;
   void* stream = nullptr;
+  std::vector<shiftless::detail::IndexPair> pairs{};
 };
 
 namespace {
@@ -300,6 +301,17 @@ shiftless_status shiftless_set_exclusions(shiftless_plan* plan, int64_t count, c
     shiftless::detail::GivenExclusions exclusions{pairs, true, count};
     if (scales != nullptr) exclusions.scales = ArrayRef::by_rows(scales, count);
     own.plan->set_exclusions(exclusions);
+  });
+}
+
+shiftless_status shiftless_pairs_within(shiftless_plan* plan, double radius, int64_t* count,
+                                        const int64_t** pairs) {
+  return collective(plan, [&](shiftless_plan& own) {
+    int64_t& found = given(count, "count");
+    const int64_t*& first = given(pairs, "pairs");
+    own.pairs = own.plan->pairs_within(radius);
+    found = static_cast<int64_t>(own.pairs.size());
+    first = reinterpret_cast<const int64_t*>(own.pairs.data());
   });
 }
 

@@ -57,6 +57,11 @@ T* entries_of(const py::buffer& array) {
   return static_cast<T*>(array.request().ptr);
 }
 
+template <class T>
+py::bytearray bytes_of(const std::vector<T>& values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)};
+}
+
 void set_structures(BatchSolver& batch, const Layout& points, const py::buffer& sizes,
                     const py::buffer& cells, const py::buffer& periodic) {
   const auto* const size_of = entries_of<std::int64_t>(sizes);
@@ -190,6 +195,20 @@ PYBIND11_MODULE(_native, module) {
              plan.set_exclusions(given);
            })
       .def("evaluate", evaluate<Solver>)
+      .def("pairs_within",
+           [](Solver& plan, double radius) {
+             std::vector<detail::IndexPair> pairs;
+             {
+               const py::gil_scoped_release released;
+               pairs = plan.pairs_within(radius);
+             }
+             return bytes_of(pairs);
+           })
+      .def("copy_points",
+           [](Solver& plan) {
+             const auto [targets, sources] = plan.copy_points();
+             return py::make_tuple(bytes_of(targets), bytes_of(sources));
+           })
       .def("energy", &Solver::energy)
       .def("virial", &Solver::virial)
       .def("report", [](const Solver& plan) {

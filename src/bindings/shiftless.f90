@@ -21,7 +21,7 @@ module shiftless
     logical :: is_complex = .false.
   contains
     procedure :: create, destroy, prepare, set_stream, set_points, set_softening, set_exclusions
-    procedure :: set_target_softening, set_active
+    procedure :: set_target_softening, set_active, pairs_within
     procedure :: evaluate, evaluate_waves, evaluate_flow, energy, virial
   end type
 
@@ -161,6 +161,13 @@ module shiftless
       type(c_ptr), value :: plan
       integer(c_int64_t), value :: m
       integer(c_int64_t), intent(in), optional :: indices(*)
+    end function
+    integer(c_int) function shiftless_pairs_within(plan, radius, m, pairs) bind(c)
+      import
+      type(c_ptr), value :: plan
+      real(c_double), value :: radius
+      integer(c_int64_t), intent(out) :: m
+      type(c_ptr), intent(out) :: pairs
     end function
     integer(c_int) function shiftless_virial(plan, vector, virial) bind(c)
       import
@@ -323,6 +330,23 @@ contains
       status = shiftless_set_active(self%handle, m)
     end if
     if (status == shiftless_success) self%active = m
+  end function
+
+  ! Each target and source that are at most this far apart: (2, m), counted from one.
+  integer function pairs_within(self, radius, pairs) result(status)
+    class(shiftless_plan), intent(inout) :: self
+    real(c_double), intent(in) :: radius
+    integer(c_int64_t), allocatable, intent(inout) :: pairs(:, :)
+    integer(c_int64_t), pointer :: found(:, :)
+    integer(c_int64_t) :: m
+    type(c_ptr) :: address
+    status = shiftless_pairs_within(self%handle, radius, m, address)
+    if (status /= shiftless_success) return
+    if (allocated(pairs)) deallocate (pairs)
+    allocate (pairs(2, m))
+    if (m == 0) return
+    call c_f_pointer(address, found, shape(pairs, c_int64_t))
+    pairs = found + 1
   end function
 
   ! Of the results.

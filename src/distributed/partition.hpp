@@ -39,6 +39,10 @@ class Partition final : public Placement<Exec> {
     return source_route_.unpack(exec_, given_sources_);
   }
 
+  ArrayRef given_targets(const Geometry<Exec>& /*geometry*/) override {
+    return target_route_.unpack(exec_, given_targets_);
+  }
+
   [[nodiscard]] Span<const int> source_order(const Geometry<Exec>& /*geometry*/) const override {
     return source_route_.order();
   }
@@ -262,7 +266,8 @@ class Partition final : public Placement<Exec> {
   /// In the order in which the caller's targets are sent, and in that in which the owner got them.
   Results<Exec> returned_, owned_;
   Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
-  Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"};
+  Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"},
+      given_targets_{"shiftless::partition::given_targets"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
   /// Those of the targets, or any other number for each.
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};

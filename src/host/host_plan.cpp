@@ -122,6 +122,10 @@ class OnAnyArrays final : public detail::Solver {
     solver_->set_exclusions(placed);
   }
 
+  std::vector<detail::IndexPair> pairs_within(double radius) override {
+    return solver_->pairs_within(radius);
+  }
+  std::array<std::vector<double>, 2> copy_points() override { return solver_->copy_points(); }
   void prepare() override { solver_->prepare(); }
   [[nodiscard]] double energy(int vector) const override { return solver_->energy(vector); }
   [[nodiscard]] std::array<std::array<double, 3>, 3> virial(int vector) const override {

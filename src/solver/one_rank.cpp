@@ -51,6 +51,11 @@ class OneRank final : public Placement<Exec> {
     return geometry.tree().sources().copy_in_given_order(exec_, sources_);
   }
 
+  ArrayRef given_targets(const Geometry<Exec>& geometry) override {
+    if (geometry.in_cell()) return of_targets_.wrapped();
+    return geometry.tree().targets().copy_in_given_order(exec_, targets_);
+  }
+
   [[nodiscard]] Span<const int> source_order(const Geometry<Exec>& geometry) const override {
     return geometry.in_cell() ? originals_.span() : geometry.tree().sources().order();
   }
@@ -79,7 +84,7 @@ class OneRank final : public Placement<Exec> {
   Images<Exec> images_, of_targets_;
   /// In a cell: for each of the tree's sources, the caller's index.
   Buffer<Exec, int> originals_{"shiftless::images::originals"};
-  Buffer<Exec, double> sources_{"shiftless::given_sources"};
+  Buffer<Exec, double> sources_{"shiftless::given_sources"}, targets_{"shiftless::given_targets"};
 };
 
 }  // namespace

@@ -29,6 +29,8 @@ class Placement {
   virtual void follow(const Layout& /*layout*/, double /*drift*/, Geometry<Exec>& /*geometry*/) {}
   /// This rank's sources as they were given, but wrapped.
   virtual ArrayRef given_sources(const Geometry<Exec>& geometry) = 0;
+  /// The same of separate targets, if it takes any.
+  virtual ArrayRef given_targets(const Geometry<Exec>& /*geometry*/) { return {}; }
 
   /// The caller's indices, in the order in which sources are taken and results delivered.
   [[nodiscard]] virtual Span<const int> source_order(const Geometry<Exec>& geometry) const = 0;

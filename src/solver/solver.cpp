@@ -5,6 +5,7 @@
 #include "solver/exclusions.hpp"
 #include "solver/leaf_fit.hpp"
 #include "solver/moves.hpp"
+#include "solver/pairs_within.hpp"
 #include "solver/point_census.hpp"
 #include "solver/softening_lengths.hpp"
 
@@ -86,6 +87,20 @@ class PlacedSolver final : public Solver {
     report_.evaluate_bytes = ranks_->bytes_sent() - bytes;
   }
 
+  std::vector<IndexPair> pairs_within(double radius) override {
+    std::vector<IndexPair> pairs;
+    ranks_->together([&] {
+      const auto [targets, sources] = given_points();
+      pairs = find_pairs_within(exec_, *ranks_, geometry_.lattice(), targets, sources, radius);
+    });
+    return pairs;
+  }
+
+  std::array<std::vector<double>, 2> copy_points() override {
+    const auto [targets, sources] = given_points();
+    return {rows_on_host(exec_, targets), rows_on_host(exec_, sources)};
+  }
+
   [[nodiscard]] double energy(int vector) const override {
     if (traits_.quantity != Quantity::real)
       refuse<std::logic_error>("energy needs a real scalar kernel");
@@ -122,6 +137,13 @@ class PlacedSolver final : public Solver {
 
   [[nodiscard]] Placement<Exec>& placement() const { return moves_.placement(); }
 
+  /// The targets and the sources.
+  std::array<ArrayRef, 2> given_points() {
+    if (!has_points_) refuse<std::logic_error>("this needs a successful set_points first");
+    const ArrayRef sources = placement().given_sources(geometry_);
+    return {targets_are_sources_ ? sources : placement().given_targets(geometry_), sources};
+  }
+
   void move_to(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) {
     double seconds = 0;
     std::optional<Move> move;
@@ -136,7 +158,7 @@ class PlacedSolver final : public Solver {
       const PointSummary points = census.summary_over(
           *ranks_, softening_.range().paired_with(targets.present ? target_softening_.range()
                                                                   : SofteningRange{}));
-      check_softening_in_cell(points);
+      check_softening_in_cell(points, traits_);
       if (setup_.method != Method::direct)
         check_wavelengths(points, traits_, setup_.options, ranks_->size());
       move = moves_.choose(sources, targets, points, drift, leaf_fit_.expected_load());

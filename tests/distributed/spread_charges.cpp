@@ -1,6 +1,7 @@
 #include "harness/spread_charges.hpp"
 
 #include "distributed/world.hpp"
+#include "harness/near_pairs.hpp"
 
 namespace shiftless::tests {
 namespace {
@@ -60,7 +61,31 @@ TEST_CASE("Spread charges, shares of the virial and active sets across ranks", "
   };
   check(Gaussian{0.12});
   check(Spline{0.1});
-  if (!is_light()) check(Gaussian{0.005});
+  if (!is_light()) check(Gaussian{0.005}), check(Softened{0.03});
+}
+
+TEST_CASE("The pairs within a radius across ranks", "[distributed]") {
+  Problem whole = filling(skew, GENERATE(Axes{}, xyz), 600);
+  const bool has_targets = GENERATE(false, true);
+  if (has_targets) whole.targets = moved(whole.sources, 0.5);
+  Holders holders = in_bricks(whole.sources);
+  for (std::size_t i = 0; i < holders.size() && has_targets; ++i)
+    holders[i] = holder_of(i, Spread::none_on_first);
+  const Problem own = own_problem(whole, holders);
+  auto plan = plan_for(1e-2);
+  solve(plan, own);
+
+  Problem with_all_sources = own;
+  with_all_sources.targets = own.target_points();
+  with_all_sources.sources.clear();
+  for (int rank = 0; rank < world.size; ++rank) {
+    for (std::size_t i = 0; i < holders.size(); ++i) {
+      if (holders[i] == rank) with_all_sources.sources.push_back(whole.sources[i]);
+    }
+  }
+  CHECK(refusal([&] { static_cast<void>(plan.pairs_within(world.rank == 0 ? -1 : 0.2)); }) ==
+        Mention{"radius is -1"});
+  CHECK(plan.pairs_within(0.2) == pairs_by_loop(with_all_sources, 0.2));
 }
 
 TEST_CASE("The softening of separate targets across ranks", "[distributed]") {

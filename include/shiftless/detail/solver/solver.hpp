@@ -3,6 +3,7 @@
 
 #include <exception>
 #include <memory>
+#include <vector>
 
 #include "shiftless/cell.hpp"
 #include "shiftless/detail/control/method.hpp"
@@ -15,6 +16,9 @@ namespace shiftless::detail {
 
 template <class Exec>
 class AnyKernel;
+
+/// A target and a source.
+using IndexPair = std::array<std::int64_t, 2>;
 
 class Summation {
  public:
@@ -32,6 +36,10 @@ class Solver : public Summation {
   virtual void set_target_softening(const ArrayRef& lengths) = 0;
   virtual void set_active(const GivenIndices& indices) = 0;
   virtual void set_exclusions(const GivenExclusions& given) = 0;
+  virtual std::vector<IndexPair> pairs_within(double radius) = 0;
+  /// The targets and the sources of this rank on the host, three numbers each. In a cell they may
+  /// have been wrapped.
+  virtual std::array<std::vector<double>, 2> copy_points() = 0;
   [[nodiscard]] virtual double energy(int vector) const = 0;
   [[nodiscard]] virtual std::array<std::array<double, 3>, 3> virial(int vector) const = 0;
   /// In place of a collective call that a binding could not make: all ranks throw the error.
