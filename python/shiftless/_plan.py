@@ -15,11 +15,13 @@ from ._arrays import (
     Array,
     Given,
     arguments_of,
+    as_complex,
     as_indices,
     as_points,
     as_real,
     empty_beside,
     layout_of,
+    on_host,
 )
 from ._cell import Periodic, cell_of
 from ._dlpack import OnDevice
@@ -87,6 +89,7 @@ class Plan:
             self.dtype = np.dtype(np.complex128)
         self._shape: tuple[int, int] | None = None
         self._active: int | None = None
+        self._cell, self._moves, self._has_exclusions = cell_of(None, None, 3), 0, False
         weakref.finalize(self, worker.release, key)
         worker.call(lambda: worker.plans.update({key: _native.Plan(*settings)}))
         if given.ndim:
@@ -143,6 +146,7 @@ class Plan:
             self._has_targets = y is not None
             self._shape = (len(x if y is None else y), len(x))
             self._swapped, self._transposed = swapped, None
+            self._cell, self._moves = cell, self._moves + 1
 
         self._call(work)
 
@@ -214,6 +218,23 @@ class Plan:
                 factors = np.broadcast_to(factors, len(indices))
             layouts = layout_of(indices, components=1), layout_of(factors, components=0)
         self._call(lambda plan: plan.set_exclusions(*layouts))
+        self._has_exclusions = len(indices) > 0
+
+    def pairs_within(self, radius: float) -> Array:
+        """Each target and source that are at most this far apart, as (pairs, 2) indices, in order.
+
+        A source that is a target has a pair with itself. In a cell the radius must be less than
+        half the shortest period. On many ranks, the sources of all are counted in order.
+
+        >>> plan = Plan()
+        >>> plan.set_points([[0, 0, 0], [0, 0, 2]], targets=[[0, 0, 9], [0, 0, 1]])
+        >>> plan.pairs_within(1).tolist()
+        [[1, 0], [1, 1]]
+        """
+        with self._checks():
+            length = float(radius)
+        pairs = self._call(lambda plan: plan.pairs_within(length))
+        return np.frombuffer(pairs, np.int64).reshape(-1, 2)
 
     @overload
     def evaluate(
@@ -362,14 +383,18 @@ class Plan:
         return self._shape if self._active is None else (self._active, self._shape[1])
 
     def matvec(self, charges: ArrayLike) -> Array:
-        """The same as `potential`.
+        """The same as `potential`, but a real kernel takes complex charges too.
 
         >>> plan = Plan()
         >>> plan.set_points([[0, 0, 0]], targets=[[0, 0, 2], [0, 0, 4]])
         >>> plan.matvec([8]).tolist()
         [4.0, 2.0]
         """
-        return self.potential(charges)
+        if self._is_complex or not np.iscomplexobj(charges):
+            return self.potential(charges)
+        given = on_host("charges", as_complex("charges", charges, {1: "(n,)", 2: "(n, vectors)"}))
+        real, imaginary = np.hsplit(self.potential(np.column_stack([given.real, given.imag])), 2)
+        return cast(Array, real + 1j * imaginary).reshape(len(real), *given.shape[1:])
 
     def rmatvec(self, values: ArrayLike) -> Array:
         """Applies the conjugate transpose: from values at the targets to the sources.
@@ -388,35 +413,59 @@ class Plan:
                 "shiftless: with separate targets, rmatvec needs one softening for all"
             )
         if self._swapped and not self._transposed:
-            tol, kernel, dimension, parameter = self._arguments
-            plan = Plan(
-                tol,
-                kernel=kernel,
-                dimension=dimension,
-                self_check=self._self_check,
-                precision=self._precision,
-                comm=self._comm,
-                **parameter,
-            )
+            plan = self._like(self._arguments[0])
             plan._set_points(*self._swapped)
             self._transposed = plan
         plan = self._transposed or self
-        return (
-            np.conj(plan.potential(np.conj(values))) if self._is_complex else plan.potential(values)
-        )
+        return np.conj(plan.matvec(np.conj(values))) if self._is_complex else plan.matvec(values)
 
-    def as_linear_operator(self) -> LinearOperator:
-        """For SciPy's solvers.
+    def as_linear_operator(self, near: Any = None) -> LinearOperator:
+        """The matrix from charges to potentials, for SciPy's solvers.
 
+        Each entry that the sparse matrix `near` stores, be it zero, replaces the kernel's. Such an
+        operator lasts until the next `set_points`.
+
+        >>> from scipy.sparse import identity
         >>> plan = Plan()
         >>> plan.set_points([[0, 0, 0], [0, 0, 2]])
-        >>> (plan.as_linear_operator() @ np.eye(2)).tolist()
-        [[0.0, 0.5], [0.5, 0.0]]
+        >>> (plan.as_linear_operator(3 * identity(2)) @ np.eye(2)).tolist()
+        [[3.0, 0.5], [0.5, 3.0]]
         """
-        from scipy.sparse.linalg import LinearOperator
+        from ._operator import linear_operator
 
-        return LinearOperator(
-            self.shape, self.matvec, self.rmatvec, self.matvec, self.dtype, self.rmatvec
+        return linear_operator(self, near)
+
+    def _entries(self, rows: Array, columns: Array) -> Array:
+        """Of the matrix: the potential of one unit charge, at the separations of these pairs."""
+        has_own_lengths = self._has_lengths or self._has_target_lengths
+        if has_own_lengths or self._has_exclusions or self._active is not None or self._comm:
+            raise ValueError(
+                "shiftless: entries cannot be replaced in a plan with exclusions, active sources, "
+                "a softening for each point, or a communicator"
+            )
+        targets, sources = (
+            np.frombuffer(points).reshape(-1, 3)[:, : self._dimension]
+            for points in self._call(_native.Plan.copy_points)
+        )
+        origin = np.zeros((1, self._dimension))
+        plan = self._like(min(self._arguments[0], 1e-10))
+        plan._set_points(origin, targets[rows] - sources[columns], self._cell)
+        entries = plan.potential([1])
+        if not self._has_targets:
+            plan._set_points(origin, None, self._cell)
+            entries[rows == columns] = plan.potential([1])[0]
+        return entries
+
+    def _like(self, tol: float) -> Plan:
+        _, kernel, dimension, parameter = self._arguments
+        return Plan(
+            tol,
+            kernel=kernel,
+            dimension=dimension,
+            self_check=self._self_check,
+            precision=self._precision,
+            comm=self._comm,
+            **parameter,
         )
 
     def __repr__(self) -> str:
