@@ -34,7 +34,7 @@ endif()
 
 if(SHIFTLESS_PYTHON)
   find_package(Python REQUIRED COMPONENTS Interpreter)
-  foreach(name plummer_tides protein_plane sound_soft_sphere star_cluster stokes_drag)
+  foreach(name block_steps cube_capacitance plummer_tides protein_plane sound_soft_sphere star_cluster stokes_drag zeldovich)
     add_test(NAME example.${name} COMMAND "${Python_EXECUTABLE}" -B "${CMAKE_CURRENT_SOURCE_DIR}/${name}.py")
     set_tests_properties(example.${name} PROPERTIES ENVIRONMENT "OMP_NUM_THREADS=1;PYTHONPATH=${PROJECT_BINARY_DIR}/python")
   endforeach()
