@@ -63,8 +63,8 @@ void Mesh<Exec, Real>::set_sources(const Lattice& lattice, const Split& split,
                                    const MeshShape& shape, const OwnSources& sources,
                                    const std::vector<Bounds>& territories) {
   shape_ = shape;
-  if (split.bandwidth != split_.bandwidth) {
-    const std::vector<double> polynomials = Window(split.bandwidth).polynomials();
+  if (split.bandwidth != split_.bandwidth || split.is_whole != split_.is_whole) {
+    const std::vector<double> polynomials = split.window().polynomials();
     patch_.polynomials = polynomials_.upload(exec_, {polynomials.begin(), polynomials.end()});
   }
   split_ = split;
@@ -74,7 +74,7 @@ void Mesh<Exec, Real>::set_sources(const Lattice& lattice, const Split& split,
   transform_.plan({x.nodes, y.nodes, z.nodes}, z.waves + 1, place_patch(lattice, territories));
   choose_bins();
   sort_into_bins();
-  const WaveTables tables(lattice, split, shape, Window(split.bandwidth));
+  const WaveTables tables(lattice, split, shape, split.window());
   weights_ = tables.weights(tables_.update(exec_, tables.values()));
   of_net_charge_ = tables.of_net_charge();
   virial_of_net_charge_ = tables.virial_of_net_charge();
@@ -166,7 +166,7 @@ void Mesh<Exec, Real>::interpolate(const Points& targets, double factor, double 
 template <class Exec, class Real>
 std::vector<Brick> Mesh<Exec, Real>::place_patch(const Lattice& lattice,
                                                  const std::vector<Bounds>& territories) {
-  const int width = Window(split_.bandwidth).nodes();
+  const int width = split_.window().nodes();
   std::vector<Brick> patches(ranks_.size());
   const Brick& own = patches[ranks_.rank()];
   for (double& x : patch_.origin) x = 0;
@@ -202,7 +202,7 @@ std::vector<Brick> Mesh<Exec, Real>::place_patch(const Lattice& lattice,
 template <class Exec, class Real>
 void Mesh<Exec, Real>::choose_bins() {
   constexpr int pack = PackOf<Exec, Real>::width;
-  const int width = Window(split_.bandwidth).nodes();
+  const int width = split_.window().nodes();
   const int threads = exec_.concurrency();
   const auto cut = [&](int axis, int side) {
     bins_.sides[axis] = side;

@@ -33,7 +33,7 @@ std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& spli
     shape.cutoff = std::hypot(shape.cutoff, lattice.thickness(axis) / split.range);
   // The smooth part blurs the cut by one range.
   shape.cutoff += 1;
-  const Window window(split.bandwidth);
+  const Window window = split.window();
   for (int i = 0; i < dimension; ++i) {
     Axis& axis = shape.axes[i];
     axis.is_open = i >= lattice.periodic_axes;

@@ -16,6 +16,7 @@
 #include <functional>
 #include <vector>
 
+#include "mesh/window.hpp"
 #include "shiftless/detail/kernels/kernel_shape.hpp"
 
 namespace shiftless::detail {
@@ -46,6 +47,8 @@ struct Split {
     is_whole = range < end_of_gaussian;
     if (is_whole) this->range = end_of_gaussian;
   }
+
+  [[nodiscard]] Window window() const { return Window(bandwidth, is_whole); }
 
   /// The greatest q.
   [[nodiscard]] double band_limit() const { return is_whole ? 2 * bandwidth : bandwidth; }

@@ -33,7 +33,16 @@ std::vector<double> interpolate(const Matrix& values) {
 
 // Waves of the mesh are mistaken for shorter ones by about exp(-shape). The two constants are
 // empirical; `benchmark cells` shows their errors and their cost.
-Window::Window(double bandwidth) {
+Window::Window(double bandwidth, bool is_for_gaussian) {
+  // A Gaussian's short waves are too weak to matter, so its window may let their aliases in, and is
+  // then the more exact for the long ones. These three make the worst wave's error least.
+  if (const double spacings = std::max(std::ceil(0.43 * bandwidth), 3.0);
+      is_for_gaussian && spacings < most_nodes) {
+    nodes_ = static_cast<int>(spacings) + 1;
+    oversampling_ = 1.15;
+    shape_ = 2.37 * spacings;
+    return;
+  }
   constexpr double usual_oversampling = 1.3;
   const double wanted = bandwidth - 1.5;
   const double spacings = std::clamp(std::ceil(2 * wanted / (M_PI * (2 - 1 / usual_oversampling))),

@@ -13,7 +13,7 @@ class Window {
   static constexpr int most_nodes = 16;
 
   /// For a mesh that is about as accurate as a split of this bandwidth.
-  explicit Window(double bandwidth);
+  explicit Window(double bandwidth, bool is_for_gaussian = false);
 
   [[nodiscard]] int nodes() const { return nodes_; }
   /// How much finer the mesh has to be than its shortest wave asks for.
