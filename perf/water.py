@@ -11,6 +11,7 @@ from __future__ import annotations
 import argparse
 import itertools
 import json
+import re
 import statistics
 import sys
 import tempfile
@@ -38,6 +39,7 @@ class Setting:
     ranks: int = 2
     threads: int = 1
     suffix: str = ""
+    mesh: str = ""
 
     def input(self, *, coulomb_alone: bool = False) -> str:
         kspace = f"shiftless {self.accuracy}"
@@ -49,6 +51,7 @@ class Setting:
         if self.order:
             kspace = (
                 f"pppm {self.accuracy}\nkspace_modify order {self.order} diff {self.differences}"
+                f" {self.mesh}"
             )
         if coulomb_alone:
             return f"pair_style {pairs}\npair_coeff * *\nkspace_style {kspace}"
@@ -89,6 +92,14 @@ class Water:
             accuracy = setting.accuracy * 0.9 * error / found
             setting = replace(setting, accuracy=float(f"{accuracy:.3g}"))
         return best
+
+    def doubled(self, setting: Setting) -> Setting:
+        """Gives the large box the small one's mesh, which LAMMPS would search for many minutes."""
+        if not setting.order:
+            return setting
+        log = self.lammps.snapshot(self.small, setting.input(coulomb_alone=True), ranks=2).output
+        (g, *nodes), *_ = re.findall(r"G vector .*= (\S+)\s+grid = (\d+) (\d+) (\d+)", log)
+        return replace(setting, mesh=f"gewald {g} mesh {' '.join(str(2 * int(n)) for n in nodes)}")
 
     def move(self, setting: Setting, steps: int, *, large: bool = True, dynamics: str = NPT) -> Run:
         return self.lammps.run(
@@ -159,30 +170,31 @@ def in_turns(water: Water, settings: list[Setting], turns: int) -> dict[str, Any
     }
 
 
-def beside_one_pair_style(water: Water, error: float, ranks: int, turns: int) -> dict[str, Any]:
-    """Seconds a step in LAMMPS's section Kspace, at the same cut-off."""
-    ways = ("ik", "ad") if error > 5e-5 else ("ik",)
-    starts = [Setting(error / 12, 10, *way) for way in itertools.product((5, 7), ways)]
-    of_small = [setting for start in starts if (setting := water.loosest(start, error))]
-    best = min(of_small, key=lambda one: water.move(one, 50, large=False).seconds("Kspace"))
-    print(best, file=sys.stderr)
-    tuned = [water.loosest(start, error, large=True) for start in (best, Setting(error, 10))]
-    seconds: dict[Setting, list[float]] = {
-        replace(setting, ranks=ranks, suffix="/opt"): [] for setting in tuned if setting
-    }
+def beside_one_pair_style(water: Water, error: float) -> list[Setting]:
+    """PPPM's settings for the large box and the plugin's, all at the same cut-off."""
+    starts = [Setting(error / 9, 10, *way) for way in itertools.product((5, 7), ("ik", "ad"))]
+    found = (water.loosest(start, error) for start in (*starts, Setting(error, 10)))
+    return [replace(water.doubled(setting), suffix="/opt") for setting in found if setting]
+
+
+def kspace_in_turns(water: Water, settings: list[Setting], turns: int) -> dict[str, Any]:
+    """Seconds a step in LAMMPS's section Kspace. After the first turn, PPPM keeps two settings."""
     steps = 51
+    seconds: dict[Setting, list[float]] = {setting: [] for setting in settings}
     for _ in range(turns):
         for setting, times in seconds.items():
             times.append(water.move(setting, steps).seconds("Kspace") / steps)
-    print(*seconds.items(), sep="\n", file=sys.stderr)
+        print(*seconds.items(), sep="\n", file=sys.stderr)
+        in_order = sorted(seconds, key=lambda setting: statistics.median(seconds[setting]))
+        of_pppm = [setting for setting in in_order if setting.order]
+        for setting in of_pppm[2:]:
+            del seconds[setting]
 
-    def fastest(is_pppm: bool) -> dict[str, Any]:
-        settings = [setting for setting in seconds if bool(setting.order) == is_pppm]
-        best = min(settings, key=lambda setting: statistics.median(seconds[setting]))
-        found = water.error(replace(best, ranks=2), large=True)
+    def describe(best: Setting) -> dict[str, Any]:
+        found = water.error(replace(best, ranks=2, suffix=""), large=True)
         return asdict(best) | {"force_error": found, "kspace": statistics.median(seconds[best])}
 
-    return {"pppm": fastest(True), "shiftless": fastest(False)}
+    return {"pppm": describe(of_pppm[0]), "shiftless": describe(settings[-1])}
 
 
 def long_runs(water: Water, error: float, steps: int, dynamics: str) -> dict[str, Any]:
@@ -206,6 +218,21 @@ def long_runs(water: Water, error: float, steps: int, dynamics: str) -> dict[str
     return results
 
 
+def run(water: Water, error: float, given: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    if given.benchmark == "speed":
+        for ranks in given.ranks:
+            yield in_turns(water, finalists(water, error, ranks), given.turns)
+    elif given.benchmark == "kspace":
+        settings = beside_one_pair_style(water, error)
+        for ranks in given.ranks:
+            yield kspace_in_turns(
+                water, [replace(one, ranks=ranks) for one in settings], given.turns
+            )
+    else:
+        dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
+        yield long_runs(water, error, given.steps, dynamics)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lmp", type=Path)
@@ -214,7 +241,7 @@ def main() -> None:
     parser.add_argument("--errors", type=float, nargs="+", default=[1e-4, 1e-5])
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--steps", type=int, default=1500)
-    parser.add_argument("--ranks", type=int, default=2, help="on which the finalists are timed")
+    parser.add_argument("--ranks", type=int, nargs="+", default=[2], help="of the timed runs")
     parser.add_argument("--launcher", default="", help="for those, such as 'srun -n {ranks}'")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -222,14 +249,8 @@ def main() -> None:
             Lammps(given.lmp.resolve(), given.plugins.resolve(), given.launcher), Path(folder)
         )
         for error in given.errors:
-            if given.benchmark == "speed":
-                result = in_turns(water, finalists(water, error, given.ranks), given.turns)
-            elif given.benchmark == "kspace":
-                result = beside_one_pair_style(water, error, given.ranks, given.turns)
-            else:
-                dynamics = NPT if given.benchmark == "density" else "fix move all nve\ntimestep 2"
-                result = long_runs(water, error, given.steps, dynamics)
-            print(json.dumps({"error": error} | result), flush=True)
+            for result in run(water, error, given):
+                print(json.dumps({"error": error} | result), flush=True)
 
 
 if __name__ == "__main__":
