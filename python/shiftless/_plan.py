@@ -51,6 +51,9 @@ class Plan:
     With `precision="double"` nothing is rounded to float, as finite differences need.
     With an mpi4py communicator as `comm`, each rank passes its own points, and all call alike.
 
+    Bad input raises a `ValueError` that names the argument and the first bad index, a lack of
+    memory a `MemoryError`, and a tolerance that is out of reach a `RuntimeError`.
+
     >>> Plan(1e-4, kernel="yukawa", kappa=2)
     <shiftless.Plan: kernel='yukawa', kappa=2, tol=0.0001, no points>
     """
@@ -61,7 +64,7 @@ class Plan:
         *,
         kernel: str = "coulomb",
         dimension: int = 3,
-        self_check: SelfCheck = "first_evaluation",
+        self_check: SelfCheck = "as_needed",
         precision: Precision = "mixed",
         comm: Any = None,
         **parameter: ArrayLike | None,

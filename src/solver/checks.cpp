@@ -64,7 +64,7 @@ void check_options(const Options& options) {
   check_choice("leaf_size", options.leaf_size, 1, INT_MAX);
   check_choice("depth", options.depth, 1, greatest_uniform_depth);
   if (options.depth > 0 && options.leaf_size > 0) refuse("set depth or leaf_size, not both");
-  if (options.self_check < SelfCheck::first_evaluation || options.self_check > SelfCheck::never) {
+  if (options.self_check < SelfCheck::as_needed || options.self_check > SelfCheck::never) {
     refuse("self_check is none of the values of SelfCheck");
   }
   if (options.precision != Precision::mixed && options.precision != Precision::all_double)

@@ -114,7 +114,7 @@ TEST_CASE("Sums that pass are one linear map", "[self_check][small]") {
 }
 
 TEST_CASE("Every call reports its error", "[self_check][small]") {
-  const SelfCheck when = GENERATE(SelfCheck::first_evaluation, SelfCheck::never);
+  const SelfCheck when = GENERATE(SelfCheck::as_needed, SelfCheck::never);
   const double factor = when == SelfCheck::never ? 10 : 2;
   Problem problem(samples::points("cube", either(3000, 700)));
   Plan plan(Exec(), Coulomb{}, Options{1e-3, when, 0, 0, 80});

@@ -120,7 +120,7 @@ TEST_CASE("The self-check keeps its margin at an expert's order", "[accuracy]") 
   for (int step = 0; step < steps; ++step) {
     const double tolerance = 1e-2 / std::pow(1.2, step * 30 / steps);
     CAPTURE(tolerance);
-    Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::first_evaluation, 5, 0, 80});
+    Plan plan(Exec(), Coulomb{}, Options{tolerance, SelfCheck::as_needed, 5, 0, 80});
     try {
       check_within(solve(plan, problem), exact, tolerance);
       CHECK(plan.report().sampled_potential_error.value() <= tolerance / 2);
@@ -162,7 +162,7 @@ TEST_CASE("An expert's order, span and depth are used and reported", "[accuracy]
   const Problem problem(samples::points("cube", either(3000, 200)));
   const Exact exact = sum_exactly(Coulomb{}, problem);
   const int span = GENERATE(1, 2, 4);
-  Plan plan(Exec(), Coulomb{}, Options{1e-3, SelfCheck::first_evaluation, 8, span, 0, 3});
+  Plan plan(Exec(), Coulomb{}, Options{1e-3, SelfCheck::as_needed, 8, span, 0, 3});
   check_plan(plan, problem, exact, 1e-3);
   CHECK(plan.report().order == 8);
   CHECK(plan.report().span == span);

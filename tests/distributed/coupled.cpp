@@ -12,7 +12,7 @@ void check_together(const Kernel& kernel, const Coupled& whole, Spread spread) {
   own.sources = own_part(whole.sources, spread);
   if (whole.targets) own.targets = own_part(*whole.targets, spread);
   own.excluded = {};
-  auto plan = plan_for(tolerance, kernel, SelfCheck::first_evaluation);
+  auto plan = plan_for(tolerance, kernel, SelfCheck::as_needed);
   // All ranks take part, though some may have no pairs.
   if (!whole.excluded.pairs.empty())
     renumbered(whole.excluded, whole.sources.size(), spread).give_to(plan);

@@ -27,7 +27,7 @@ TEST_CASE("Whichever allocation fails on one rank, all ranks throw, and go on", 
   int number = 1;
   for (;; ++number) {
     CAPTURE(in_cell, number);
-    auto plan = plan_for(1e-2, Coulomb{}, SelfCheck::first_evaluation);
+    auto plan = plan_for(1e-2, Coulomb{}, SelfCheck::as_needed);
     fail_allocation(number);
     const std::string message =
         refusal<std::runtime_error>([&] { solve_together(plan, problem, spread); });
@@ -52,7 +52,7 @@ TEST_CASE("So they do in the steps of a run, while others wait for messages", "[
   int number = 1;
   for (bool has_failed = true; has_failed; number += world.size - 1 + int{world.size == 1}) {
     CAPTURE(number);
-    auto plan = plan_for(1e-2, Coulomb{}, SelfCheck::first_evaluation);
+    auto plan = plan_for(1e-2, Coulomb{}, SelfCheck::as_needed);
     renumbered(water.excluded, holders.size(), holders).give_to(plan);
     fail_allocation(number);
     has_failed = false;

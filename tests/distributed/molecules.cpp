@@ -21,7 +21,7 @@ TEST_CASE("Exclusions and the virial, with molecules torn between ranks", "[dist
   const auto [problem, excluded] = molecules(side, skew, periodic, 0.3, 0.5);
   const double tolerance = either(1e-4, 1e-2);
   DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{},
-                       {tolerance, SelfCheck::first_evaluation, 0, 0, side > 2 ? 40 : 0});
+                       {tolerance, SelfCheck::as_needed, 0, 0, side > 2 ? 40 : 0});
   renumbered(excluded, problem.sources.size(), spread).give_to(plan);
   const Exact whole =
       periodic == xyz ? sum_by_ewald(problem, 3, 0, 13) : sum_exactly(Coulomb{}, problem, 300);

@@ -36,7 +36,7 @@ TEST_CASE("Fewer points than ranks", "[distributed]") {
   DistributedPlan automatic(MPI_COMM_WORLD, Exec(), Coulomb{}, 1e-12);
   check_within(solve_together(automatic, problem, Spread::dealt), sum_exactly(Coulomb{}, problem),
                1e-12);
-  auto with_tree = plan_for(1e-3, Coulomb{}, SelfCheck::first_evaluation);
+  auto with_tree = plan_for(1e-3, Coulomb{}, SelfCheck::as_needed);
   check_within(solve_together(with_tree, problem, Spread::dealt), sum_exactly(Coulomb{}, problem),
                1e-3);
 }
@@ -65,7 +65,7 @@ TEST_CASE("Points that move in open space keep their owners' stretches", "[distr
 
 TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
   const auto check = [](auto kernel, const Problem& problem, const Exact& exact) {
-    auto plan = plan_for(1e-4, kernel, SelfCheck::first_evaluation);
+    auto plan = plan_for(1e-4, kernel, SelfCheck::as_needed);
     check_within(solve_together(plan, problem, Spread::dealt), exact, 1e-4);
     CHECK(plan.report().tightenings <= 1);
   };
@@ -101,7 +101,7 @@ TEST_CASE("The self-check, several vectors and the energy are those of the whole
           "[distributed]") {
   const Problem crystal = rock_salt(either(14, 8));
   const Exact exact = sum_exactly(Coulomb{}, crystal, 3000);
-  auto plan = plan_for(1e-4, Coulomb{}, SelfCheck::first_evaluation);
+  auto plan = plan_for(1e-4, Coulomb{}, SelfCheck::as_needed);
   check_within(solve_together(plan, crystal, Spread::dealt), exact, 1e-4);
   CHECK(plan.report().tightenings > 0);
 
@@ -124,7 +124,7 @@ TEST_CASE("No hard layout misses the tolerance on several ranks", "[distributed]
     CAPTURE(seed);
     const HardDraw draw = hard_draw(seed + 100 * world.size, either(1000, 300));
     draw.with_kernel([&](auto kernel) {
-      auto plan = plan_for(draw.tolerance, kernel, SelfCheck::first_evaluation);
+      auto plan = plan_for(draw.tolerance, kernel, SelfCheck::as_needed);
       const HardSources& call = draw.calls[0];
       // Several ranks have no direct sum to fall back on, and may refuse.
       const std::string outcome = refusal<std::runtime_error>([&] {

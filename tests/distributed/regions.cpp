@@ -131,7 +131,7 @@ TEST_CASE("Molecules change ranks, and keep their exclusions and their virial",
   Molecules water = molecules(either(5, 3), straight({1, 1.1, 0.9}), xyz, GENERATE(0.3, 1e-6));
   Problem& problem = water.problem;
   problem.charges = Problem(problem.sources).charges;
-  auto plan = flat_plan(tolerance, Coulomb{}, SelfCheck::first_evaluation);
+  auto plan = flat_plan(tolerance, Coulomb{}, SelfCheck::as_needed);
   Holders holders;
   int kept = 0;
   for (int i = 0; i < 7; ++i) {
@@ -189,7 +189,7 @@ TEST_CASE("A step that keeps its lists and takes no sample makes eight collectiv
           "[distributed][regions]") {
   Molecules water = molecules(either(6, 4), straight({1, 1, 1}), xyz, 0.3);
   const Holders holders = in_bricks(water.problem.sources);
-  auto plan = flat_plan(1e-3, Coulomb{}, SelfCheck::first_evaluation);
+  auto plan = flat_plan(1e-3, Coulomb{}, SelfCheck::as_needed);
   renumbered(water.excluded, holders.size(), holders).give_to(plan);
   int fewest = INT_MAX;
   for (int i = 0; i < 10; ++i) {

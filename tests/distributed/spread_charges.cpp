@@ -38,7 +38,7 @@ TEST_CASE("Spread charges, shares of the virial and active sets across ranks", "
   const auto check = [&](const auto& kernel) {
     DirectSum direct(Exec(), kernel);
     given.excluded.give_to(direct);
-    auto plan = plan_for(tolerance, kernel, SelfCheck::first_evaluation);
+    auto plan = plan_for(tolerance, kernel, SelfCheck::as_needed);
     renumbered(given.excluded, count, holders).give_to(plan);
     CHECK(joint_error(shares_by(plan, own), rows_of(shares_by(direct, whole), count, rows)) <
           10 * tolerance);
@@ -96,7 +96,7 @@ TEST_CASE("The softening of separate targets across ranks", "[distributed]") {
     lengths.push_back(0.1 * static_cast<double>(i % 4));
   DirectSum direct(Exec(), Spline{0.01});
   direct.set_target_softening(to_view(lengths));
-  auto plan = plan_for(1e-3, Spline{0.01}, SelfCheck::first_evaluation);
+  auto plan = plan_for(1e-3, Spline{0.01}, SelfCheck::as_needed);
   plan.set_target_softening(to_view(own_part(lengths, Spread::none_on_first)));
   check_within(solve_together(plan, whole, Spread::none_on_first), {solve(direct, whole)}, 1e-3);
 }

@@ -34,7 +34,7 @@ struct Arrays {
   Table gradient = Table("gradient", n, 3);
 };
 
-const Options with_tree{either(1e-4, 1e-2), SelfCheck::first_evaluation, 0, 0, 80};
+const Options with_tree{either(1e-4, 1e-2), SelfCheck::as_needed, 0, 0, 80};
 
 TEST_CASE("A cell that changes builds no operators", "[embedding]") {
   const Arrays a;

@@ -11,7 +11,7 @@ TEST_CASE("Bad options are refused by name", "[errors][small]") {
   for (const double tolerance : {1e-13, 0.0, -1.0, 1.0, double{NAN}, double{INFINITY}}) {
     CHECK(with({tolerance}) == Mention{"tolerance is"});
   }
-  const SelfCheck check = SelfCheck::first_evaluation;
+  const SelfCheck check = SelfCheck::as_needed;
   CHECK(with({1e-3, check, 31}) == Mention{"order is 31"});
   CHECK(with({1e-3, check, 0, -1}) == Mention{"span is -1"});
   CHECK(with({1e-3, check, 0, 0, -5}) == Mention{"leaf_size is -5"});
@@ -88,7 +88,7 @@ TEST_CASE("Bad arrays are named with their index, and change nothing", "[errors]
 }
 
 TEST_CASE("An order that misses the tolerance is not passed off as meeting it", "[errors][small]") {
-  Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::first_evaluation, 3, 0, 80});
+  Plan plan(Exec(), Coulomb{}, Options{1e-6, SelfCheck::as_needed, 3, 0, 80});
   const Problem problem(samples::points("cube", 2000));
   CHECK(refusal<std::runtime_error>([&] { solve(plan, problem); }) ==
         Mention{"above half the tolerance"});
