@@ -10,6 +10,7 @@ namespace shiftless {
 template <class ExecutionSpace, class Kernel>
 class Batch {
  public:
+  /// Throws std::invalid_argument for any other kernel.
   Batch(const ExecutionSpace& exec, const Kernel& kernel, const Options& options = {})
       : solver_(detail::make_batch_solver<ExecutionSpace>(
             exec, [kernel] { return detail::erase<ExecutionSpace>(kernel); }, options)) {}

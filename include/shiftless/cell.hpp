@@ -28,6 +28,7 @@ class Cell {
     return std::hypot(std::hypot(vector(axis)[0], vector(axis)[1]), vector(axis)[2]);
   }
 
+  /// How many of the three are periodic.
   [[nodiscard]] int periodic_axes() const {
     return int{period(0) > 0} + int{period(1) > 0} + int{period(2) > 0};
   }

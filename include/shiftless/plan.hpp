@@ -11,15 +11,21 @@ namespace shiftless {
 
 /// Sums a kernel over sources in O(N), to a tolerance.
 ///
-/// Arrays are Views of double or float in any strided layout. A plan keeps no pointer to them, and
-/// each call has finished when it returns. A call that throws leaves the outputs untouched and the
-/// plan usable. See docs/interface.md.
+/// Arrays are Views of double or float in any strided layout. With N sources and M targets in D
+/// dimensions, charges are N, dipoles N x D, the potential M and its gradient M x D. For V sets of
+/// charges, each has V as its second axis. A plan keeps no pointer to them, and each call has
+/// finished when it returns.
+///
+/// Bad input throws std::invalid_argument, a call out of order std::logic_error, a result that its
+/// type cannot hold std::overflow_error, and a tolerance out of reach or a lack of memory
+/// std::runtime_error. The outputs are then untouched, and the plan stays usable.
 template <class ExecutionSpace, class Kernel>
 class Plan {
   static_assert(Kokkos::is_execution_space<ExecutionSpace>::value,
                 "shiftless: a plan's first argument must be a Kokkos execution space instance");
 
  public:
+  /// All work goes to this instance of the execution space.
   Plan(const ExecutionSpace& exec, const Kernel& kernel, const Options& options = {})
       : Plan(exec, kernel, options, detail::Method::fastest) {}
 
@@ -37,6 +43,7 @@ class Plan {
     solver().set_points(detail::refer_to_points<ExecutionSpace>(sources), {}, cell);
   }
 
+  /// The same with M x dimension separate targets.
   template <class Sources, class Targets>
   void set_points(const Sources& sources, const Targets& targets, const Cell& cell = {}) {
     solver().set_points(detail::refer_to_points<ExecutionSpace>(sources),
@@ -153,6 +160,7 @@ class Plan {
     return solver().virial(vector);
   }
 
+  /// What the plan chose, and what the latest calls cost.
   [[nodiscard]] const Report& report() const { return solver().report(); }
 
  protected:

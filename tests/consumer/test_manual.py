@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,11 @@ def test_python_prints_what_its_comments_say(program, tmp_path, monkeypatch, cap
 def test_the_shell(script, tmp_path):
     command = f'shiftless() {{ {os.environ["SHIFTLESS_COMMAND"]} "$@"; }}\n'
     subprocess.run(["sh", "-ec", command + script], cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_the_reference_is_that_of_the_source():
+    made = subprocess.check_output([sys.executable, ROOT / "scripts" / "reference.py"], text=True)
+    assert made == (ROOT / "docs" / "reference.md").read_text(), "run scripts/reference.py"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
