@@ -25,11 +25,11 @@ struct SumFields {
                     read_pack<P>(all.column(2), targets, 0, 1)};
     Result field;
     SymmetricOf<P> virial;
-    if (Rule::has_virial && outputs.pair_virials.present && own.lattice.periodic_axes > 0) {
-      add_pairs<Rule::has_virial>(own, targets, x, vector, field, virial);
-    } else {
-      add_pairs<false>(own, targets, x, vector, field, virial);
-    }
+    // In open space, the forces alone give the virial.
+    const bool with_virial =
+        Rule::has_virial && outputs.pair_virials.present && own.lattice.periodic_axes > 0;
+    if (with_virial) add_pairs<Rule::has_virial>(own, targets, x, vector, field, virial);
+    if (!with_virial) add_pairs<false>(own, targets, x, vector, field, virial);
     add_waves(own, x, vector, field);
     write(targets, vector, 1 / own.pairs.range, field, virial);
   }

@@ -285,3 +285,36 @@ def test_a_minimiser_gets_double_unasked():
     relax = "pair_style lj/smooth/linear 6\npair_coeff * * 0.3 3.2\nreplicate 2 2 2\n"
     relax += "minimize 0 1e-3 500 1000"
     assert printed(SALT, LOOSE, relax, values=["fnorm"]) < 0.02
+
+
+def with_shells(gap):
+    """Each ion becomes a core and a bonded shell, whose charges add up to the ion's."""
+    return f"""
+        lattice sc 3 origin $(0.5+{gap}/3) 0.5 0.5
+        create_atoms 1 box
+        group shells subtract all anions cations
+        displace_atoms shells move v_shake v_turn v_shake units box
+        variable split atom (1-2*v_odd)*(3-5*gmask(shells))
+        set group all charge v_split
+        pair_style zero 1
+        pair_coeff * *
+        create_bonds many all shells 1 0 0.9"""
+
+
+@both_counts
+@pytest.mark.parametrize("gap", [0, 1e-9])
+def test_shells_on_their_cores_are_plain_ions(gap, ranks):
+    whole = "pair_style zero 3\npair_coeff * *\nkspace_style shiftless 1e-7\nrun 0"
+    exact = printed(SALT, EWALD, "run 0", values=["ecoul+elong"])
+    ours = printed(SALT, with_shells(gap), whole, values=["elong"], ranks=ranks)
+    assert ours == pytest.approx(exact, rel=1e-6)
+
+
+@both_counts
+def test_shells_beside_their_own_pair_style(ranks):
+    pairs = "pair_style coul/long/cs 11\npair_coeff * *\npair_modify table 0"
+    exact, ours = (
+        printed(SALT, with_shells(0.02), pairs, style, "run 0", values=["pe", "fnorm"], ranks=ranks)
+        for style in ("kspace_style ewald 1e-8", "kspace_style shiftless 1e-6")
+    )
+    assert ours == pytest.approx(exact, rel=1e-4)
