@@ -206,7 +206,16 @@ struct Pack {
   }
 
   /// Stops the compiler from regrouping a sum across this pack, or loading it again for each use.
-  KOKKOS_FORCEINLINE_FUNCTION Pack in_register() const { return of(opaque(lanes)); }
+  KOKKOS_FORCEINLINE_FUNCTION Pack in_register() const {
+    if constexpr (sizeof(Native) > SHIFTLESS_HOST_PACK_BYTES) {
+      // Floats that have become doubles fill two.
+      const auto low = shuffled<0>(Half{}).in_register();
+      const auto high = shuffled<Width / 2>(Half{}).in_register();
+      return generate([&](int i) { return (i < Width / 2 ? low : high)[i % (Width / 2)]; });
+    } else {
+      return of(opaque(lanes));
+    }
+  }
 
   /// Bit i is set if lane i is below the limit.
   KOKKOS_FORCEINLINE_FUNCTION unsigned below(const Pack& limit) const;
