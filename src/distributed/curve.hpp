@@ -42,11 +42,12 @@ class Curve {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       const double x = points(point, axis);
-      const unsigned coarse = slice_of(x, root_.center[axis], slice_, inverse_);
+      const unsigned coarse = BoxSlices{root_.center[axis], slice_, inverse_}.holding(x);
       position[axis] = static_cast<int>(coarse * slices);
       if (!fine) continue;
       const DoubleDouble center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_);
-      position[axis] += static_cast<int>(slice_of(x, center, slice_ / slices, inverse_ * slices));
+      position[axis] +=
+          static_cast<int>(BoxSlices{center, slice_ / slices, inverse_ * slices}.holding(x));
     }
     return key_of_box(position, curve_levels);
   }

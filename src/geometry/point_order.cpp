@@ -4,6 +4,55 @@
 
 namespace shiftless::detail {
 
+/// Of the points of some boxes, one box after the other.
+template <class Exec>
+struct FindKeys {
+  static constexpr int most = run_length<Exec>;
+
+  ArrayRef given;
+  Span<const int> order;
+  Span<const Box> boxes;
+  Role role;
+  /// Each box's first item.
+  Span<const int> firsts;
+  double slice, inverse;
+  Span<Keyed> items;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Range run, KeyBits& bits) const {
+    while (run.size() > 0) {
+      const auto is_past = [&](int box) { return firsts[box] > run.begin; };
+      const int box = first_where(1, static_cast<int>(boxes.size()), is_past) - 1;
+      const Range all = range_of(boxes[box], role);
+      const int first = all.begin + (run.begin - firsts[box]);
+      const int count = most == 1 ? 1 : lesser(run.size(), all.end - first);
+      const Span<const int> points = order.part(first, count);
+      unsigned cells[most]{};
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) add_axis(boxes[box], points, axis, cells);
+      for (int i = 0; i < count; ++i) {
+        const Keyed item{cells[i], static_cast<std::uint32_t>(box), points[i]};
+        items[run.begin + i] = item;
+        bits.join({item.key(), item.key()});
+      }
+      run.begin += count;
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void add_axis(const Box& box, Span<const int> points, int axis,
+                                            unsigned (&cells)[most]) const {
+    const BoxSlices slices{box.center[axis], slice, inverse};
+    const int count = static_cast<int>(points.size());
+    double x[most];
+    unsigned found[most];
+    read_rows(given, 0, axis, 0, points, {0, count}, {x, most});
+    int has_doubt = 0;
+    for (int i = 0; i < count; ++i) found[i] = slices.guess(x[i], has_doubt);
+    for (int i = 0; i < count && has_doubt != 0; ++i) found[i] = slices.holding(x[i]);
+    for (int i = 0; i < count; ++i) cells[i] |= spread_bits(found[i]) << axis;
+  }
+};
+
 template <class Exec>
 void PointOrder<Exec>::start(const Exec& exec, Index size) {
   const Span<int> order = order_.resize(exec, size);
@@ -33,22 +82,9 @@ void PointOrder<Exec>::sort_within(const Exec& exec, const GivenPoints& given,
       reinterpret_cast<Keyed*>(coordinates_.resize(exec, 3 * order.size()).data()), 2 * size);
   const Span<Keyed> items = memory.column(0, size);
   const double slice = root.length_at(level + levels_per_key);
-  const double inverse = 1 / slice;
-  const int count = static_cast<int>(boxes.size());
-  const auto bits = reduce<KeyBits>(
-      "shiftless::sort::keys", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-        const int box = first_where(1, count, [&](int b) { return firsts[b] > i; }) - 1;
-        const int point = order[range_of(boxes[box], role).begin + (i - firsts[box])];
-        unsigned cell = 0;
-        SHIFTLESS_UNROLL
-        for (int axis = 0; axis < 3; ++axis) {
-          const DoubleDouble& center = boxes[box].center[axis];
-          cell |= spread_bits(slice_of(given(point, axis), center, slice, inverse)) << axis;
-        }
-        const Keyed item{cell, static_cast<std::uint32_t>(box), point};
-        items[i] = item;
-        bits.join({item.key(), item.key()});
-      });
+  const auto bits = reduce_runs_of<KeyBits>(
+      "shiftless::sort::keys", exec, size,
+      FindKeys<Exec>{given.array, order, boxes, role, firsts, slice, 1 / slice, items});
 
   const Span<const Keyed> sorted = sort_.sort(exec, items, memory.column(1, size), bits);
   for_each(

@@ -11,17 +11,30 @@ namespace shiftless::detail {
 
 inline constexpr int levels_per_key = 10;
 
-/// Which of 1024 slices of a box holds x. The answer is exact, or points on a face would end up
-/// ever further outside their boxes as the tree deepens.
-KOKKOS_FORCEINLINE_FUNCTION unsigned slice_of(double x, const DoubleDouble& center, double slice,
-                                              double inverse_slice) {
-  constexpr int half = 1 << (levels_per_key - 1);
-  constexpr double doubt = 1e-6;
-  const double place = center.to(x) * inverse_slice + half;
-  int index = static_cast<int>(place + doubt);
-  if (place - index < doubt && center.moved(index - half, slice).to(x) < 0) --index;
-  return lesser(greater(index, 0), 2 * half - 1);
-}
+/// The 1024 slices of a box along one axis.
+struct BoxSlices {
+  static constexpr int half = 1 << (levels_per_key - 1);
+
+  DoubleDouble center;
+  double width, inverse;
+
+  /// Right unless it has a doubt. A loop over it can be vectorised.
+  KOKKOS_FORCEINLINE_FUNCTION unsigned guess(double x, int& has_doubt) const {
+    constexpr double doubt = 1e-6;
+    const double place = ((x - center.high) - center.low) * inverse + half;
+    const int index = static_cast<int>(place + doubt);
+    has_doubt |= int{place - index < doubt};
+    return lesser(greater(index, 0), 2 * half - 1);
+  }
+
+  /// Exactly, or points on a face would end up ever further outside their boxes as the tree
+  /// deepens.
+  KOKKOS_FORCEINLINE_FUNCTION unsigned holding(double x) const {
+    int has_doubt = 0;
+    const int index = static_cast<int>(guess(x, has_doubt));
+    return index - int{has_doubt != 0 && index > 0 && center.moved(index - half, width).to(x) < 0};
+  }
+};
 
 /// Moves bit i to bit 3 i.
 KOKKOS_FORCEINLINE_FUNCTION unsigned spread_bits(unsigned bits) {

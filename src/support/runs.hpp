@@ -7,9 +7,12 @@
 
 namespace shiftless::detail {
 
+template <class Exec>
+inline constexpr int run_length = Shape<Exec>::gpu ? 1 : 32;
+
 template <class Exec, class Body>
 struct InRuns {
-  static constexpr int length = Shape<Exec>::gpu ? 1 : 32;
+  static constexpr int length = run_length<Exec>;
 
   Body body;
   Index count;
