@@ -261,6 +261,11 @@ class PlacedSolver final : public Solver {
     if (!targets_are_sources_ && target_softening_.range().greatest > 0)
       of_targets = placement().targets_to_tree(exec_, target_softening_.of_points(target_count_),
                                                of_targets_, geometry_);
+    const SofteningRange range = softening_.range();
+    if (range.is_common()) {
+      fill(exec_, lengths_.resize(exec_, geometry_.points().sources.size()), range.least);
+      return geometry_.soften(lengths_.span(), of_targets);
+    }
     geometry_.soften(placement().columns_to_tree(of_sources, 1, lengths_, geometry_, report_),
                      of_targets);
   }
