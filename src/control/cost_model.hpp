@@ -105,8 +105,10 @@ class CostModel {
 
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
   [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
-    const double in_float =
-        kernel_.dimension == 3 ? 400 + 60 * std::pow(digits_, 3.6) : 2000 + 160 * digits_ * digits_;
+    // A box also costs scalar work, in whose time wide packs do many more pairs.
+    const double of_boxes = kernel_.lanes > 8 ? 8000 : 400;
+    const double in_float = kernel_.dimension == 3 ? of_boxes + 60 * std::pow(digits_, 3.6)
+                                                   : 2000 + 160 * digits_ * digits_;
     const double pairs = in_float * speed_of_pairs(accuracy) *
                          (load == Load::many_vectors ? 2.5
                           : load == Load::hessian    ? 0.4
@@ -121,9 +123,7 @@ class CostModel {
   /// Against pairs of 1 / r in float.
   [[nodiscard]] double speed_of_pairs(const Accuracy& accuracy) const {
     const PairPrecision precision = accuracy.of_pairs(kernel_);
-    // At a loose tolerance a box costs mostly scalar work, so wide packs speed up the pairs alone.
-    if (kernel_.estimated_lanes > 0 && precision.may_estimate)
-      return 1.35 * std::fmax(1, kernel_.estimated_lanes / 8.0);
+    if (kernel_.has_estimate && precision.may_estimate) return 1.35;
     return 1 / (precision.in_float ? 1 : costs_of(kernel_).pair_in_double) / kernel_.relative_cost;
   }
 

@@ -42,9 +42,9 @@ template <class Exec>
 std::vector<LevelError> level_errors(const KernelShape& kernel, const Tree<Exec>& tree,
                                      const FarOperators<Exec>& operators,
                                      const PairPrecision& precision, const Split& split) {
-  const double of_a_pair = precision.may_estimate && kernel.traits().estimated_lanes > 0 ? 1e-4
-                           : precision.in_float                                          ? 1e-7
-                                                                                         : 2e-16;
+  const double of_a_pair = precision.may_estimate && kernel.traits().has_estimate ? 1e-4
+                           : precision.in_float                                   ? 1e-7
+                                                                                  : 2e-16;
   std::vector<LevelError> errors(tree.levels().size());
   for (int level = 0; level <= tree.depth(); ++level) {
     LevelError& error = errors[level];

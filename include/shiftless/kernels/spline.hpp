@@ -74,7 +74,7 @@ struct Definition<Spline> : CoulombFromAfar<Spline> {
     traits.softening = kernel.softening;
     traits.periodic = KernelTraits::Periodic::inverse_distance;
     traits.self_similar = true;
-    traits.relative_cost = 2;
+    traits.relative_cost = 1.25;
   }
 
   KOKKOS_INLINE_FUNCTION static Rescaled<Spline> rescale(const Spline& kernel, double length) {

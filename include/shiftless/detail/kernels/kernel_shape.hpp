@@ -16,8 +16,10 @@ struct KernelTraits {
   bool radial = false;
   /// Finite at distance zero, where distinct particles then do act on each other.
   bool finite_at_zero = false;
-  /// At a loose tolerance, this many pairs at once go by the processor's estimates, if any.
-  int estimated_lanes = 0;
+  /// So many pairs in float share an instruction.
+  int lanes = 1;
+  /// At a loose tolerance, they go by the processor's estimates.
+  bool has_estimate = false;
   bool on_gpu = false;
   /// The time of a pair over that of its far field, relative to 1 / r. Each kernel's is a rough
   /// figure, which sets the size of a leaf; `benchmark features` and `quantities` show the effect.

@@ -22,7 +22,8 @@ class ErasedShape : public Interface {
     traits_.mirror_symmetric = Of::built_in || is_mirror_symmetric<Kernel>;
     traits_.radial = Of::radial;
     traits_.is_spline = Of::softened;
-    traits_.estimated_lanes = has_estimate<Exec, Kernel> ? PackOf<Exec, float>::width : 0;
+    traits_.lanes = PackOf<Exec, float>::width;
+    traits_.has_estimate = has_estimate<Exec, Kernel>;
     traits_.on_gpu = !runs_on_host<Exec>;
     Of::describe(kernel, traits_);
   }
