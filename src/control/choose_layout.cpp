@@ -131,7 +131,10 @@ bool direct_sum_is_affordable(const PointSummary& points, const KernelTraits& ke
 TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, const Options& options,
                     const Accuracy& accuracy, Load load, int ranks, const Outlook& outlook,
                     bool direct) {
-  const CostModel cost(kernel, options, accuracy, load);
+  CostModel cost(kernel, options, accuracy, load);
+  // Who asks for double wants no jump from one tree to another.
+  if (!points.in_cell() && !has_expert_tree(options) && accuracy.allows_float())
+    cost.thin_out(points.active_share);
   TunedLayout layout{{points, direct, points.bounds.reach(), cost.rule()}, load, accuracy, cost};
   if (direct) return layout;
   if (points.in_cell()) {

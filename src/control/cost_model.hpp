@@ -47,6 +47,14 @@ class CostModel {
     if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
   }
 
+  /// For sums that ask for this share of the targets. They save near pairs in proportion, but few
+  /// families, and each source that a leaf reads serves fewer targets. The power is fitted to
+  /// perf/gravity.py, and rounded so that a tree keeps its shape from step to step.
+  void thin_out(double share) {
+    constexpr double least_share = 1.0 / 256;
+    rule_.most_pairs *= std::exp2(std::round(-0.6 * std::log2(std::fmax(share, least_share))));
+  }
+
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
   [[nodiscard]] double leaf_size() const { return std::sqrt(rule_.most_pairs); }
   /// Of a family's way from its moments to its forms: what splitting a box among its neighbours

@@ -27,6 +27,8 @@ struct PointSummary {
   /// Other than the sources.
   bool has_targets = false;
   Crowding crowding{};
+  /// The share of the targets that sums are likely to ask for.
+  double active_share = 1;
 
   [[nodiscard]] bool in_cell() const { return lattice.periodic_axes > 0; }
 };

@@ -62,6 +62,7 @@ void ActiveSet<Exec>::set(const GivenIndices& given, std::optional<Index> source
   indices_ = std::move(indices);
   total_ = total.value;
   is_given_ = given.present;
+  is_unused_ = true;
 }
 
 template <class Exec>

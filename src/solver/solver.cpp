@@ -80,6 +80,7 @@ class PlacedSolver final : public Solver {
       if (answer.results != nullptr)
         answer.results->scatter(exec_, arguments,
                                 active_.is_given() ? active_.rows_of(order) : order);
+      active_.note_sum(geometry_.layout().points.sources);
       energies_ = std::move(answer.energies);
       virials_ = std::move(answer.virials);
     }
@@ -155,9 +156,10 @@ class PlacedSolver final : public Solver {
       const PointCensus census(exec_, sources, targets, cell, traits_);
       Drift drift = moves_.measure(sources, targets, census.lattice());
       ranks_->join_later(drift);
-      const PointSummary points = census.summary_over(
+      PointSummary points = census.summary_over(
           *ranks_, softening_.range().paired_with(targets.present ? target_softening_.range()
                                                                   : SofteningRange{}));
+      points.active_share = active_.expected_share(points.sources);
       check_softening_in_cell(points, traits_);
       if (setup_.method != Method::direct)
         check_wavelengths(points, traits_, setup_.options, ranks_->size());

@@ -61,6 +61,25 @@ TEST_CASE("Active particles get their rows of the whole sum", "[active]") {
   check(Spline{});
 }
 
+TEST_CASE("Leaves grow while few particles are active, and shrink again", "[active]") {
+  const Problem problem(samples::points("plummer", either(40000, 12000)), Signs::equal);
+  const std::size_t count = problem.sources.size();
+  Plan plan(Exec(), Coulomb{}, 1e-3);
+  plan.prepare();
+  const Fields all = solve(plan, problem);
+  const auto boxes_after_a_move = [&] {
+    plan.set_points(to_view(problem.sources));
+    return plan.report().boxes;
+  };
+  const auto boxes = boxes_after_a_move();
+  for (int step = 0; step < 9; ++step)
+    check_active(plan, problem, all, each_from_last(count, 200), 1e-3);
+  CHECK(2 * boxes_after_a_move() < boxes);
+  check_active(plan, problem, all, each_from_last(count, 300), 1e-3);
+  plan.set_active(none);
+  CHECK(boxes_after_a_move() == boxes);
+}
+
 TEST_CASE("Bad active indices are refused by their place", "[active][small]") {
   const Problem problem(samples::points("cube", 10));
   Plan plan(Exec(), Coulomb{});
