@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 #include <cstdio>
 #include <new>
 #include <numeric>
@@ -145,6 +146,23 @@ void Communicator::gather(void* items, std::size_t item_bytes) const {
   call_roll();
   MPI_Allgather(MPI_IN_PLACE, static_cast<int>(item_bytes), MPI_BYTE, items,
                 static_cast<int>(item_bytes), MPI_BYTE, own_.communicator);
+}
+
+std::vector<double> Communicator::concatenated(const std::vector<double>& own) const {
+  std::vector<int> counts;
+  std::vector<int> firsts;
+  std::size_t total = 0;
+  for (const std::size_t count : of_each(own.size())) {
+    firsts.push_back(static_cast<int>(total));
+    counts.push_back(static_cast<int>(count));
+    total += count;
+  }
+  if (total > INT_MAX) refuse<std::length_error>("the ranks would gather ", total, " numbers");
+  std::vector<double> all(total);
+  call_roll();
+  MPI_Allgatherv(own.data(), counts[rank()], MPI_DOUBLE, all.data(), counts.data(), firsts.data(),
+                 MPI_DOUBLE, own_.communicator);
+  return all;
 }
 
 std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_t>& counts) const {

@@ -19,6 +19,7 @@ class Communicator final : public Ranks {
   void require_same_later(const char* what, std::initializer_list<double> values) const override;
   void settle() const override;
   void sum_each(std::vector<double>& values) const override;
+  [[nodiscard]] std::vector<double> concatenated(const std::vector<double>& own) const override;
   [[nodiscard]] std::vector<std::int64_t> all_to_all(
       const std::vector<std::int64_t>& counts) const override;
   void start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,

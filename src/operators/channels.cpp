@@ -192,7 +192,7 @@ std::vector<Orbit> orbits_of(const KernelTraits& traits,
 
 std::vector<Channel> factor_channels(const BoxKernel& kernel, const SharedBasis& basis,
                                      const Modes& modes, const ErrorBudget& budget,
-                                     const ParallelLoop& parallel) {
+                                     const SharedLoop& parallel) {
   const KernelTraits& traits = kernel.traits();
   const auto exchanges = axis_exchanges(kernel, basis, modes);
   const std::vector<Orbit> orbits = orbits_of(traits, exchanges);
@@ -204,18 +204,24 @@ std::vector<Channel> factor_channels(const BoxKernel& kernel, const SharedBasis&
   const std::vector<Factors> forms =
       offset_forms(kernel, basis, modes.order, offsets, exchanges, budget.box_rank, parallel);
 
-  std::vector<std::vector<Channel>> of_orbits(orbits.size());
-  parallel(static_cast<int>(orbits.size()), [&](int i) {
+  const int count = static_cast<int>(orbits.size());
+  std::vector<Svd> svds = parallel.decompositions(count, [&](int i) {
     const Block& block = orbits[i].block;
-    Channel channel = channel_of(block, traits.mirror_symmetric);
-    const int classes = static_cast<int>(channel.classes.size());
+    const int classes = static_cast<int>(subsets_of(block.mixed).size());
     // An empirical guess at the rank. One that is too low only costs a second try.
     const int guess = basis.size() * (classes >> block.direction.squared()) *
                           (19 + 9 * block.direction.squared()) / 100 +
                       3;
-    const Svd svd = truncated_svd(BlockOperator(block, forms, basis, traits.dimension),
-                                  budget.family_rank, guess);
-    channel.parts = parts_of(svd, classes, modes.parity_classes(), basis);
+    return truncated_svd(BlockOperator(block, forms, basis, traits.dimension), budget.family_rank,
+                         guess);
+  });
+  std::vector<std::vector<Channel>> of_orbits(count);
+  parallel.on_each_rank(count, [&](int i) {
+    const Block& block = orbits[i].block;
+    const Svd svd = std::move(svds[i]);
+    Channel channel = channel_of(block, traits.mirror_symmetric);
+    channel.parts =
+        parts_of(svd, static_cast<int>(channel.classes.size()), modes.parity_classes(), basis);
     channel.sizes = svd.values;
     for (const AxisExchange* exchange : orbits[i].images)
       of_orbits[i].push_back(image_of(channel, block, *exchange));

@@ -33,6 +33,6 @@ struct Channel {
 /// mirrored along the axes of c). The forms come from the classes by the same sum.
 std::vector<Channel> factor_channels(const BoxKernel& kernel, const SharedBasis& basis,
                                      const Modes& modes, const ErrorBudget& budget,
-                                     const ParallelLoop& parallel);
+                                     const SharedLoop& parallel);
 
 }  // namespace shiftless::detail

@@ -18,7 +18,7 @@ template <class Exec>
 class LevelOperators {
  public:
   LevelOperators(const Exec& exec, const BoxKernel& kernel, const Modes& modes,
-                 const ErrorBudget& budget, const ParallelLoop& parallel)
+                 const ErrorBudget& budget, const SharedLoop& parallel)
       : kernel_(kernel),
         budget_(budget),
         order_(modes.order),

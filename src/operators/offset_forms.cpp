@@ -5,8 +5,8 @@
 namespace shiftless::detail {
 namespace {
 
-Factors decompose(const BoxKernel& kernel, const SharedBasis& basis,
-                  const std::vector<Displacement>& skeleton, Offset offset, double error) {
+Svd decompose(const BoxKernel& kernel, const SharedBasis& basis,
+              const std::vector<Displacement>& skeleton, Offset offset, double error) {
   const Displacement shift = kernel.place({2.0 * offset.x, 2.0 * offset.y, 2.0 * offset.z});
   Matrix form = basis.bilinear_form([&](int source, double* values) {
     const Displacement& y = skeleton[source];
@@ -15,10 +15,8 @@ Factors decompose(const BoxKernel& kernel, const SharedBasis& basis,
   // The error counts with each source function scaled to the share that a source can have in it.
   form.scale([&](int, int j) { return basis.norm(j) / kernel.magnitude(); });
   // The guess at the rank is empirical, and only saves time.
-  Svd svd = truncated_svd(form, error,
-                          static_cast<int>(basis.size() * 0.8 / std::pow(offset.squared(), 0.7)));
-  svd.right.scale([&](int r, int j) { return svd.values[r] / basis.norm(j); });
-  return {std::move(svd.right), transposed(svd.left)};
+  return truncated_svd(form, error,
+                       static_cast<int>(basis.size() * 0.8 / std::pow(offset.squared(), 0.7)));
 }
 
 /// An offset to sample, and the exchanges of axes that give others from it.
@@ -46,7 +44,7 @@ std::vector<OffsetOrbit> orbits_of(std::set<int> offsets,
 std::vector<Factors> offset_forms(const BoxKernel& kernel, const SharedBasis& basis, int order,
                                   const std::set<int>& wanted,
                                   const std::vector<AxisExchange>& exchanges, double error,
-                                  const ParallelLoop& parallel) {
+                                  const SharedLoop& parallel) {
   const std::vector<double> x = chebyshev_nodes(nodes_for(order));
   std::vector<Displacement> skeleton;
   for (const auto& node : basis.skeleton())
@@ -54,9 +52,14 @@ std::vector<Factors> offset_forms(const BoxKernel& kernel, const SharedBasis& ba
 
   std::vector<Factors> forms(Offset::count);
   const std::vector<OffsetOrbit> orbits = orbits_of(wanted, exchanges);
-  parallel(static_cast<int>(orbits.size()), [&](int i) {
+  const int count = static_cast<int>(orbits.size());
+  std::vector<Svd> svds = parallel.decompositions(
+      count, [&](int i) { return decompose(kernel, basis, skeleton, orbits[i].offset, error); });
+  parallel.on_each_rank(count, [&](int i) {
     const Offset offset = orbits[i].offset;
-    const Factors& form = forms[offset.index()] = decompose(kernel, basis, skeleton, offset, error);
+    Svd svd = std::move(svds[i]);
+    svd.right.scale([&](int r, int j) { return svd.values[r] / basis.norm(j); });
+    const Factors& form = forms[offset.index()] = {std::move(svd.right), transposed(svd.left)};
     for (const AxisExchange* exchange : orbits[i].images)
       forms[exchange->of_offset(offset).index()] = exchange->of_factors(form);
   });

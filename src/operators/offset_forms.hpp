@@ -11,6 +11,6 @@ namespace shiftless::detail {
 std::vector<Factors> offset_forms(const BoxKernel& kernel, const SharedBasis& basis, int order,
                                   const std::set<int>& wanted,
                                   const std::vector<AxisExchange>& exchanges, double error,
-                                  const ParallelLoop& parallel);
+                                  const SharedLoop& parallel);
 
 }  // namespace shiftless::detail

@@ -1,7 +1,6 @@
 #include "operators/operator_cache.hpp"
 
 #include "support/errors.hpp"
-#include "support/host_loop.hpp"
 
 namespace shiftless::detail {
 
@@ -28,7 +27,8 @@ int OperatorCache<Exec>::order_for(const Root& root, const std::vector<Level>& l
 }
 
 template <class Exec>
-FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::vector<Level>& levels,
+FarOperators<Exec> OperatorCache<Exec>::for_tree(const Ranks& ranks, const Root& root,
+                                                 const std::vector<Level>& levels,
                                                  const ErrorBudget& budget, int order,
                                                  std::optional<int> top) {
   FarOperators<Exec> far;
@@ -43,18 +43,41 @@ FarOperators<Exec> OperatorCache<Exec>::for_tree(const Root& root, const std::ve
   const int first = interacting.empty() ? static_cast<int>(levels.size()) : interacting.front();
   far.bands = {top.value_or(first), far.frames->span()};
   far.levels.resize(levels.size());
+  std::vector<double> lengths;
+  lengths.reserve(interacting.size());
+  for (const int level : interacting) lengths.push_back(key_of(root, level, budget).second);
+  build_missing(ranks, lengths, budget, modes);
   for (const int level : interacting) {
-    const BoxKey box = key_of(root, level, budget);
-    const auto operators = operators_.find_or_make({box, order}, [&] {
-      return std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, box.second), modes,
-                                                    budget_for(box, budget), host_loop(exec_));
-    });
-    far.levels[level] = {operators, kernel_.scale(root.length_at(level))};
+    far.levels[level] = {operators_.at({key_of(root, level, budget), order}),
+                         kernel_.scale(root.length_at(level))};
   }
   orders_.end_round();
   frames_.end_round();
   operators_.end_round();
   return far;
+}
+
+template <class Exec>
+void OperatorCache<Exec>::build_missing(const Ranks& ranks, const std::vector<double>& lengths,
+                                        const ErrorBudget& budget, const Modes& modes) {
+  const auto next_missing = [&] {
+    double longest = 0;
+    for (const double length : lengths) {
+      if (!operators_.has({{budget.tolerance, length}, modes.order}))
+        longest = greater(longest, length);
+    }
+    return ranks.max(longest);
+  };
+  for (double length = next_missing(); length > 0; length = next_missing()) {
+    const BoxKey box{budget.tolerance, length};
+    // A rank that has them already still does its share.
+    ranks.together([&] {
+      const auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length),
+                                                               modes, budget_for(box, budget),
+                                                               SharedLoop(host_loop(exec_), ranks));
+      operators_.find_or_make({box, modes.order}, [&] { return made; });
+    });
+  }
 }
 
 template <class Exec>

@@ -20,9 +20,11 @@ class OperatorCache {
   /// Zero if the tree has no far field. Throws UnresolvedKernel if no order reaches the accuracy.
   int order_for(const Root& root, const std::vector<Level>& levels, const ErrorBudget& budget);
 
-  /// The frames start at the first level that interacts, unless `top` names one.
-  FarOperators<Exec> for_tree(const Root& root, const std::vector<Level>& levels,
-                              const ErrorBudget& budget, int order, std::optional<int> top = {});
+  /// The frames start at the first level that interacts, unless `top` names one. All ranks
+  /// must pass the same budget and order.
+  FarOperators<Exec> for_tree(const Ranks& ranks, const Root& root,
+                              const std::vector<Level>& levels, const ErrorBudget& budget,
+                              int order, std::optional<int> top = {});
 
  private:
   /// Tolerance and length.
@@ -32,6 +34,9 @@ class OperatorCache {
 
   std::vector<int> interacting_levels(const Root& root, const std::vector<Level>& levels,
                                       const ErrorBudget& budget);
+  /// Those that any rank lacks for its levels. Collective.
+  void build_missing(const Ranks& ranks, const std::vector<double>& lengths,
+                     const ErrorBudget& budget, const Modes& modes);
   [[nodiscard]] BoxKey key_of(const Root& root, int level, const ErrorBudget& budget) const;
   [[nodiscard]] ErrorBudget budget_for(const BoxKey& key, const ErrorBudget& budget) const;
   int order_of(const BoxKey& key, const ErrorBudget& given);

@@ -24,32 +24,31 @@ Displacement far_source(const BoxKernel& kernel, int index) {
 }
 
 std::vector<Svd> far_fields(const BoxKernel& kernel, const Modes& modes, double error,
-                            bool with_squares, int sources, const ParallelLoop& parallel) {
+                            bool with_squares, int sources, const SharedLoop& parallel) {
   const auto grid = kernel.grid(nodes_for(modes.order));
-  std::vector<std::vector<double>> fields(sources);
-  parallel(sources, [&](int i) {
-    fields[i] = kernel.expand(modes, grid, far_source(kernel, i));
-    for (double& x : fields[i]) x /= kernel.magnitude() * std::sqrt(sources);
+  std::vector<SharedLoop::Matrices> fields = parallel.matrices(sources, [&](int i) {
+    const std::vector<double> field = kernel.expand(modes, grid, far_source(kernel, i));
+    const double unit = kernel.magnitude() * std::sqrt(sources);
+    return std::vector{
+        Matrix::generate(modes.size(), 1, [&](int mode, int) { return field[mode] / unit; })};
   });
   for (int mode = 0; mode < modes.size() && with_squares; ++mode) {
     const Degrees& d = modes.degrees[mode];
-    if (d[0] + d[1] + d[2] <= 2) fields.emplace_back(modes.size())[mode] = 1;
+    if (d[0] + d[1] + d[2] <= 2) fields.emplace_back().emplace_back(modes.size(), 1)(mode, 0) = 1;
   }
-  std::vector<Svd> classes(modes.parity_classes());
-  parallel(modes.parity_classes(), [&](int parity) {
+  return parallel.decompositions(modes.parity_classes(), [&](int parity) {
     const std::vector<int>& members = modes.of_parity[parity];
-    const auto entry = [&](int i, int j) { return fields[j][members[i]]; };
-    classes[parity] = truncated_svd(
+    const auto entry = [&](int i, int j) { return fields[j][0](members[i], 0); };
+    return truncated_svd(
         Matrix::generate(static_cast<int>(members.size()), static_cast<int>(fields.size()), entry),
         error, sources / 5);
   });
-  return classes;
 }
 
 }  // namespace
 
 SharedBasis::SharedBasis(const BoxKernel& kernel, const Modes& modes, double error,
-                         bool with_squares, const ParallelLoop& parallel) {
+                         bool with_squares, const SharedLoop& parallel) {
   for (int sources = 48 + static_cast<int>(modes.lines.size()) * 3 / 2;; sources *= 2) {
     const auto classes = far_fields(kernel, modes, error, with_squares, sources, parallel);
     // A basis is only trusted if it came from several times as many samples as it has functions.

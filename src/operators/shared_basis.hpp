@@ -3,7 +3,7 @@
 #pragma once
 
 #include "operators/box_kernel.hpp"
-#include "support/host_loop.hpp"
+#include "operators/shared_loop.hpp"
 
 namespace shiftless::detail {
 
@@ -17,7 +17,7 @@ class SharedBasis {
   /// Keeps what matters at relative size `error`. `with_squares` keeps all of degree two in any
   /// case: to tell how much charge a box holds.
   SharedBasis(const BoxKernel& kernel, const Modes& modes, double error, bool with_squares,
-              const ParallelLoop& parallel);
+              const SharedLoop& parallel);
 
   /// A function is known by its rank: the most important come first.
   [[nodiscard]] int size() const { return static_cast<int>(parity_.size()); }

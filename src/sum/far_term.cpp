@@ -103,23 +103,23 @@ void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<
                                   OperatorCache<Exec>* imaginary, const ErrorBudget& budget) {
   const Tree<Exec>& tree = geometry.tree();
   if (geometry.all_trees().far_pairs == 0) return clear();
-  int order = 0;
+  Greatest order{0};
+  // A caller may go on after a refusal, so all ranks must learn of it here.
   ranks_.together([&] {
     for (OperatorCache<Exec>* cache : {&real, imaginary})
-      order = greater(order, cache ? cache->order_for(tree.root(), tree.levels(), budget) : 0);
+      order.join({cache ? 1.0 * cache->order_for(tree.root(), tree.levels(), budget) : 0});
+    ranks_.join_later(order);
   });
-  order = static_cast<int>(ranks_.max(order));
   std::optional<int> top;
   if (geometry.halo()) top = geometry.halo()->top();
   const auto set = [&](Part& part, OperatorCache<Exec>& cache) {
-    part.operators = cache.for_tree(tree.root(), tree.levels(), budget, order, top);
+    part.operators = cache.for_tree(ranks_, tree.root(), tree.levels(), budget,
+                                    static_cast<int>(order.value), top);
     part.memory.set_operators(exec_, tree, part.operators);
     top = part.operators.bands.top;
   };
-  ranks_.together([&] {
-    set(real_, real);
-    if (imaginary) set(imaginary_, *imaginary);
-  });
+  set(real_, real);
+  if (imaginary) set(imaginary_, *imaginary);
 }
 
 SHIFTLESS_COMPILE_CLASS(FarTerm)

@@ -103,7 +103,8 @@ void Sum<Exec>::prepare(const ErrorBudget& budget) {
   if (!kernel_.traits().self_similar) return;
   const Root unit{{}, 1};
   const std::vector<Level> one_level{{{}, {}, 1}};
-  of_kernel_.for_tree(unit, one_level, budget, of_kernel_.order_for(unit, one_level, budget));
+  of_kernel_.for_tree(ranks_, unit, one_level, budget,
+                      of_kernel_.order_for(unit, one_level, budget));
 }
 
 template <class Exec>

@@ -88,6 +88,11 @@ class Ranks {
     return values;
   }
 
+  /// The values of all ranks, one after the other.
+  [[nodiscard]] virtual std::vector<double> concatenated(const std::vector<double>& own) const {
+    return own;
+  }
+
   /// Gives one number to each rank, and returns the one from each.
   [[nodiscard]] virtual std::vector<std::int64_t> all_to_all(
       const std::vector<std::int64_t>& counts) const {

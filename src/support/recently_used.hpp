@@ -17,6 +17,18 @@ class RecentlyUsed {
     return entry.value;
   }
 
+  [[nodiscard]] bool has(const Key& key) const {
+    const auto at = entries_.find(key);
+    return at != entries_.end() && at->second.value;
+  }
+
+  /// Of a key that it has.
+  std::shared_ptr<const Value> at(const Key& key) {
+    Entry& entry = entries_.at(key);
+    entry.idle_rounds = 0;
+    return entry.value;
+  }
+
   void end_round() {
     for (auto at = entries_.begin(); at != entries_.end();) {
       at = ++at->second.idle_rounds > patience ? entries_.erase(at) : std::next(at);

@@ -16,7 +16,7 @@ class Passes {
   explicit Passes(int span) : cache_(Exec(), *kernel_, {tolerance, SelfCheck::never, 0, span}) {
     const auto budget = detail::Accuracy(Options{tolerance}).of_operators(kernel_->traits());
     const int order = cache_.order_for(tree.root(), tree.levels(), budget);
-    operators = cache_.for_tree(tree.root(), tree.levels(), budget, order);
+    operators = cache_.for_tree(detail::Ranks(), tree.root(), tree.levels(), budget, order);
     degrees = detail::Modes(3, order).degrees;
     memory.set_operators(Exec(), tree, operators);
     std::tie(expansions, scratch) = memory.lay_out(Exec(), tree, operators);
