@@ -1,4 +1,4 @@
-add_library(shiftless_mpi coarse_moments.cpp communicator.cpp distributed_solver.cpp essential_sources.cpp exports.cpp ghosts.cpp mail.cpp
+add_library(shiftless_mpi coarse_moments.cpp communicator.cpp cut_curve.cpp distributed_solver.cpp essential_sources.cpp exports.cpp ghosts.cpp mail.cpp
                           moment_halo.cpp regions.cpp roll_call.cpp route.cpp work.cpp)
 add_library(shiftless::mpi ALIAS shiftless_mpi)
 shiftless_library_options(shiftless_mpi)

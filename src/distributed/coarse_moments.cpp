@@ -37,18 +37,14 @@ std::vector<Placeholder> CoarseMoments::plan(std::vector<CoarseBox> boxes,
   own_ = static_cast<Index>(boxes.size());
   std::map<std::pair<int, Key>, int> places;
   const auto place_of = [&](const CoarseBox& box) {
-    const int level = box.placeholder.level;
-    return places.try_emplace({level, key_of_box(box.position, level)}, places.size())
-        .first->second;
+    return places.try_emplace({box.place.level, box.place.first}, places.size()).first->second;
   };
   for (const CoarseBox& box : boxes) place_of(box);
   const auto wanted_by = [&](Range ranks) {
     std::vector<int> wanted;
     for (int i = 0; i < static_cast<int>(boxes.size()); ++i) {
-      const auto& [x, y, z] = boxes[i].position;
-      const int level = boxes[i].placeholder.level;
-      if (level == first_level ||
-          Curve::touches({x / 2, y / 2, z / 2}, level - 1, cuts[ranks.begin], cuts[ranks.end]))
+      const CurveBox& box = boxes[i].place;
+      if (box.level == first_level || box.parent().touches({cuts[ranks.begin], cuts[ranks.end]}))
         wanted.push_back(i);
     }
     return wanted;
@@ -83,8 +79,7 @@ std::vector<Placeholder> CoarseMoments::plan(std::vector<CoarseBox> boxes,
   std::vector<Placeholder> placeholders;
   for (const int place : has_targets ? wanted_by(half) : std::vector<int>{}) {
     const CoarseBox& box = boxes[place];
-    if (Curve::touches(box.position, box.placeholder.level, cuts[half.begin], cuts[half.end]))
-      continue;
+    if (box.place.touches({cuts[half.begin], cuts[half.end]})) continue;
     needed_.push_back(place);
     placeholders.push_back(box.placeholder);
   }

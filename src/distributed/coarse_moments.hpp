@@ -16,7 +16,7 @@ struct Placeholder {
 
 struct CoarseBox {
   Placeholder placeholder;
-  int position[3];
+  CurveBox place;
 };
 
 class CoarseMoments {

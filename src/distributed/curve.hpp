@@ -9,108 +9,142 @@
 
 namespace shiftless::detail {
 
-using Key = std::uint64_t;
+/// Points that so many levels do not tell apart stay on one rank.
+inline constexpr int curve_levels = 6 * levels_per_key;
 
-/// Points that twenty levels do not tell apart stay on one rank.
-inline constexpr int curve_levels = 2 * levels_per_key;
+/// A place on the curve: the position of a box of the last level.
+struct Key {
+  std::uint64_t along[3]{};
 
-/// The first key within the box at a position of a level.
-KOKKOS_INLINE_FUNCTION Key key_of_box(const int (&position)[3], int level) {
-  Key key = 0;
-  SHIFTLESS_UNROLL
-  for (int axis = 0; axis < 3; ++axis) {
-    const auto finest = static_cast<unsigned>(position[axis] << (curve_levels - level));
-    key |= (Key{spread_bits(finest >> levels_per_key)} << (3 * levels_per_key) |
-            spread_bits(finest % (1 << levels_per_key)))
-           << axis;
+  /// As if the bits of the axes took turns: the highest one that differs decides.
+  KOKKOS_FORCEINLINE_FUNCTION bool operator<(const Key& other) const {
+    const std::uint64_t x = along[0] ^ other.along[0], y = along[1] ^ other.along[1],
+                        z = along[2] ^ other.along[2];
+    const auto is_shorter = [](std::uint64_t a, std::uint64_t b) { return a < (b & ~a); };
+    return !is_shorter(z, x | y) ? along[2] < other.along[2]
+           : !is_shorter(y, x)   ? along[1] < other.along[1]
+                                 : along[0] < other.along[0];
   }
-  return key;
+};
+
+/// The keys from `begin` up to `end`.
+struct Stretch {
+  Key begin, end;
+};
+
+KOKKOS_FORCEINLINE_FUNCTION constexpr Key end_of_curve() {
+  return {{0, 0, std::uint64_t{1} << curve_levels}};
 }
 
+/// A box of any level, as a piece of the curve.
+struct CurveBox {
+  Key first;
+  int level = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION std::uint64_t side() const {
+    return std::uint64_t{1} << (curve_levels - level);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Key last() const {
+    return {
+        {first.along[0] + side() - 1, first.along[1] + side() - 1, first.along[2] + side() - 1}};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION CurveBox parent() const {
+    return {{{first.along[0] & ~side(), first.along[1] & ~side(), first.along[2] & ~side()}},
+            level - 1};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION CurveBox child(int octant) const {
+    const auto along = [&](int axis) {
+      return first.along[axis] + (octant >> axis & 1) * side() / 2;
+    };
+    return {{{along(0), along(1), along(2)}}, level + 1};
+  }
+
+  /// Whether it or any of its neighbours has keys in a stretch.
+  KOKKOS_INLINE_FUNCTION bool touches(const Stretch& stretch) const {
+    const auto meets = [&](int from, int to) {
+      return neighbour(from).first < stretch.end && !(neighbour(to).last() < stretch.begin);
+    };
+    // Keys grow along each axis, so all lie between those of the two corners.
+    if (!(stretch.begin < stretch.end) || !meets(0, Slots::count - 1)) return false;
+    for (int slot = 0; slot < Slots::count; ++slot) {
+      if (meets(slot, slot)) return true;
+    }
+    return false;
+  }
+
+  /// Sets the ranks for whose stretch that may be so.
+  void mark_touched(const std::vector<Key>& cuts, std::vector<bool>& touched) const {
+    for (int slot = 0; slot < Slots::count; ++slot) {
+      const CurveBox box = neighbour(slot);
+      auto rank = std::upper_bound(cuts.begin(), cuts.end(), box.first) - cuts.begin() - 1;
+      for (; !(box.last() < cuts[rank]); ++rank) touched[rank] = true;
+    }
+  }
+
+ private:
+  /// It takes no step out of the root.
+  KOKKOS_FORCEINLINE_FUNCTION CurveBox neighbour(int slot) const {
+    const auto along = [&](int axis, int step) {
+      const std::uint64_t moved = first.along[axis] + step * side();
+      return moved >> curve_levels == 0 ? moved : first.along[axis];
+    };
+    const Offset step = Slots::offset(slot);
+    return {{{along(0, step.x), along(1, step.y), along(2, step.z)}}, level};
+  }
+};
+
+/// In exact agreement with the boxes that the tree puts a point in.
 class Curve {
  public:
   Curve() = default;
   explicit Curve(const Root& root)
       : root_(root), slice_(root.length_at(levels_per_key)), inverse_(1 / slice_) {}
 
-  /// In exact agreement with the boxes that the tree puts the point in. A key that is not `fine`
-  /// is the first of its stretch of `coarse_length`.
-  KOKKOS_FORCEINLINE_FUNCTION Key key_of(const GivenPoints& points, Index point,
-                                         bool fine = true) const {
-    constexpr int slices = 1 << levels_per_key;
-    int position[3];
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) {
-      const double x = points(point, axis);
-      const unsigned coarse = BoxSlices{root_.center[axis], slice_, inverse_}.holding(x);
-      position[axis] = static_cast<int>(coarse * slices);
-      if (!fine) continue;
-      const DoubleDouble center = root_.center[axis].moved(coarse - (slices - 1) / 2.0, slice_);
-      position[axis] +=
-          static_cast<int>(BoxSlices{center, slice_ / slices, inverse_ * slices}.holding(x));
-    }
-    return key_of_box(position, curve_levels);
+  KOKKOS_INLINE_FUNCTION Key key_of(const GivenPoints& points, Index point) const {
+    return descend(points, point, [](const CurveBox&) { return false; }).first;
   }
 
-  /// The rank whose stretch holds a point. Few points are so near a cut as to need their fine key.
+  /// The rank whose stretch holds a point.
   KOKKOS_INLINE_FUNCTION int owner_of(const GivenPoints& points, Index point,
                                       Span<const Key> cuts) const {
-    const auto owner_at = [&](Key key) {
-      return first_where(1, static_cast<int>(cuts.size()) - 1,
-                         [&](int rank) { return cuts[rank] > key; }) -
-             1;
-    };
-    const Key coarse = key_of(points, point, false);
-    const int owner = owner_at(coarse);
-    return cuts[owner + 1] - coarse >= coarse_length ? owner : owner_at(key_of(points, point));
-  }
-
-  /// Whether a box or any of its neighbours has keys in [begin, end).
-  KOKKOS_INLINE_FUNCTION static bool touches(const int (&position)[3], int level, Key begin,
-                                             Key end) {
-    for (int neighbour = 0; neighbour < 27 && begin < end; ++neighbour) {
-      const Stretch keys = keys_around(position, level, neighbour);
-      if (keys.begin < end && keys.end > begin) return true;
-    }
-    return false;
-  }
-
-  /// Sets the ranks for whose stretch that is so.
-  static void mark_touched(const int (&position)[3], int level, const std::vector<Key>& cuts,
-                           std::vector<bool>& touched) {
-    for (int neighbour = 0; neighbour < 27; ++neighbour) {
-      const Stretch keys = keys_around(position, level, neighbour);
-      auto rank = std::upper_bound(cuts.begin(), cuts.end(), keys.begin) - cuts.begin() - 1;
-      for (; cuts[rank] < keys.end; ++rank) touched[rank] = true;
-    }
+    int owner = 0;
+    descend(points, point, [&](const CurveBox& box) {
+      const auto is_past = [&](int rank) { return box.first < cuts[rank]; };
+      owner = first_where(owner + 1, static_cast<int>(cuts.size()) - 1, is_past) - 1;
+      return box.last() < cuts[owner + 1];
+    });
+    return owner;
   }
 
  private:
-  struct Stretch {
-    Key begin = 0, end = 0;
-  };
-
-  /// None beyond the root.
-  KOKKOS_FORCEINLINE_FUNCTION static Stretch keys_around(const int (&position)[3], int level,
-                                                         int neighbour) {
-    const int steps[3] = {neighbour % 3 - 1, neighbour / 3 % 3 - 1, neighbour / 9 - 1};
-    int place[3];
-    bool exists = true;
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) {
-      place[axis] = (position[axis] + steps[axis]) & ((1 << level) - 1);
-      exists = exists && place[axis] == position[axis] + steps[axis];
+  /// Through ever smaller boxes around a point, until one `suffices`.
+  template <class Suffices>
+  KOKKOS_FORCEINLINE_FUNCTION CurveBox descend(const GivenPoints& points, Index point,
+                                               const Suffices& suffices) const {
+    constexpr int slices = 1 << levels_per_key;
+    DoubleDouble center[3] = {root_.center[0], root_.center[1], root_.center[2]};
+    double width = slice_, inverse = inverse_;
+    CurveBox box;
+    while (true) {
+      box.level += levels_per_key;
+      unsigned slice[3];
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        slice[axis] = BoxSlices{center[axis], width, inverse}.holding(points(point, axis));
+        box.first.along[axis] += slice[axis] * box.side();
+      }
+      // A side must stay a normal number, as in the tree.
+      if (suffices(box) || box.level == curve_levels || width < 1e-290) return box;
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis)
+        center[axis] = center[axis].moved(slice[axis] - (slices - 1) / 2.0, width);
+      width /= slices;
+      inverse *= slices;
     }
-    const Key first = key_of_box(place, level);
-    return exists ? Stretch{first, first + (Key{1} << (3 * (curve_levels - level)))} : Stretch{};
   }
-
-  static constexpr Key coarse_length = Key{1} << (3 * levels_per_key);
 
   Root root_;
   double slice_ = 0, inverse_ = 0;
 };
-
-inline constexpr Key end_of_curve = Key{1} << (3 * curve_levels);
 
 }  // namespace shiftless::detail

@@ -14,19 +14,24 @@ void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key
   // to stay large.
   constexpr int worth_a_family = 48;
   const int few = lesser(leaf_size, greater(leaf_size / 4, worth_a_family));
-  const ExportSizes sizes{leaf_size, layout.points.softening.greatest > 0 ? leaf_size : few};
+  // Moments would part points that count as being in one place.
+  int last_level = curve_levels;
+  while (layout.root.length_at(last_level) < 2 * layout.points.lattice.coincidence.distance)
+    --last_level;
+  const ExportRule rule{leaf_size, layout.points.softening.greatest > 0 ? leaf_size : few,
+                        coarse_level(), last_level};
   copies_all_ = layout.direct || softens_beyond(coarse_level());
   if (!copies_all_) {
     const int here = ranks_.rank();
     exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
-                        coarse_level(), cuts[here], cuts[here + 1], sizes, seconds);
+                        {cuts[here], cuts[here + 1]}, rule, seconds);
     // Moments cannot be softened.
     if (layout.points.softening.greatest > 0)
       copies_all_ = softens_beyond(static_cast<int>(ranks_.max(exports_.tree().depth())));
   }
   const std::vector<CoarseBox> coarse =
       copies_all_ ? std::vector<CoarseBox>{} : exports_.coarse_boxes(exec_, coarse_level());
-  choose_exports(cuts, coarse, ranks_.of_each(own_targets), sizes);
+  choose_exports(cuts, coarse, ranks_.of_each(own_targets), rule);
   const std::vector<Placeholder> of_sums =
       copies_all_ ? std::vector<Placeholder>{} : halo_.plan_sums(coarse, cuts, own_targets > 0);
 
@@ -110,18 +115,17 @@ void EssentialSources<Exec>::place_placeholders(Span<double> coordinates) {
 template <class Exec>
 void EssentialSources<Exec>::choose_exports(const std::vector<Key>& cuts,
                                             const std::vector<CoarseBox>& coarse,
-                                            const std::vector<Index>& targets, ExportSizes sizes) {
+                                            const std::vector<Index>& targets,
+                                            const ExportRule& rule) {
   exports_.clear(exec_, ranks_.size());
   std::vector<bool> touched(ranks_.size());
   for (const CoarseBox& box : coarse) {
-    if (box.placeholder.level == coarse_level())
-      Curve::mark_touched(box.position, coarse_level(), cuts, touched);
+    if (box.place.level == rule.coarse_level) box.place.mark_touched(cuts, touched);
   }
   for (int rank = 0; rank < ranks_.size(); ++rank) {
     if (rank == ranks_.rank() || targets[rank] == 0) continue;
     if (copies_all_) exports_.add_all_particles(exec_, rank, own_);
-    if (touched[rank])
-      exports_.add_rank(exec_, rank, coarse_level(), cuts[rank], cuts[rank + 1], sizes);
+    if (touched[rank]) exports_.add_rank(exec_, rank, {cuts[rank], cuts[rank + 1]}, rule);
   }
 }
 

@@ -70,7 +70,7 @@ class EssentialSources {
   }
 
   void choose_exports(const std::vector<Key>& cuts, const std::vector<CoarseBox>& coarse,
-                      const std::vector<Index>& targets, ExportSizes sizes);
+                      const std::vector<Index>& targets, const ExportRule& rule);
 
   Exec exec_;
   Exchange<Exec>& exchange_;

@@ -9,29 +9,31 @@ KOKKOS_FORCEINLINE_FUNCTION Placeholder placeholder_of(const Box& box, const Poi
 
 template <class Exec>
 void Exports<Exec>::build_tree(const Exec& exec, const GivenPoints& sources, const Root& root,
-                               int coarse_level, Key begin, Key end, ExportSizes sizes,
-                               Timings& seconds) {
+                               const Stretch& own, const ExportRule& rule, Timings& seconds) {
   const Opener opener = [&](Span<const Box> boxes, Span<Division> divisions) {
-    open(exec, boxes, divisions, coarse_level, begin, end, sizes);
+    open(exec, boxes, divisions, own, rule);
   };
+  places_.resize(exec, 0);
   tree_.build(exec, {sources}, root, {}, seconds, opener);
 }
 
 template <class Exec>
 void Exports<Exec>::open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions,
-                         int coarse_level, Key begin, Key end, ExportSizes sizes) {
+                         const Stretch& own, const ExportRule& rule) {
+  const Span<CurveBox> places = places_.append(exec, boxes.size());
+  const Span<const CurveBox> all = places_.span();
   for_each(
       "shiftless::exports::open", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         const Box& box = boxes[i];
+        const CurveBox parent = box.parent < 0 ? CurveBox{} : all[box.parent];
+        places[i] = box.parent < 0 ? parent : parent.child(box.octant());
         const auto is_needed = [&] {
-          const int parent[3] = {box.position[0] / 2, box.position[1] / 2, box.position[2] / 2};
-          return Curve::touches(parent, box.level - 1, 0, begin) ||
-                 Curve::touches(parent, box.level - 1, end, end_of_curve);
+          return parent.touches({Key{}, own.begin}) || parent.touches({own.end, end_of_curve()});
         };
         // Only parents keep their moments, so all that may be sent as such are opened too.
         divisions[i].opened =
-            int{box.level <= coarse_level || (box.sources.size() > sizes.of_far_box &&
-                                              box.level <= curve_levels && is_needed())};
+            int{box.level <= rule.coarse_level || (box.sources.size() > rule.of_far_box &&
+                                                   box.level <= rule.last_level && is_needed())};
       });
 }
 
@@ -40,37 +42,39 @@ std::vector<CoarseBox> Exports<Exec>::coarse_boxes(const Exec& exec, int coarse_
   const Range range = boxes_from(CoarseMoments::first_level, coarse_level);
   const Span<CoarseBox> coarse = coarse_.resize(exec, range.size());
   const Span<const Box> boxes = tree_.boxes();
+  const Span<const CurveBox> places = places_.span();
   const Points sources = tree_.sources().points();
   for_each(
       "shiftless::exports::coarse", exec, 0, range.size(), KOKKOS_LAMBDA(Index i) {
-        const Box& box = boxes[range.begin + i];
-        coarse[i] = {placeholder_of(box, sources),
-                     {box.position[0], box.position[1], box.position[2]}};
+        coarse[i] = {placeholder_of(boxes[range.begin + i], sources), places[range.begin + i]};
       });
   return download<CoarseBox>(exec, coarse);
 }
 
 template <class Exec>
-void Exports<Exec>::add_rank(const Exec& exec, int rank, int coarse_level, Key begin, Key end,
-                             ExportSizes sizes) {
-  const Range range = boxes_from(coarse_level, tree_.depth());
+void Exports<Exec>::add_rank(const Exec& exec, int rank, const Stretch& stretch,
+                             const ExportRule& rule) {
+  const int depth = lesser(tree_.depth(), greater(rule.last_level, rule.coarse_level));
+  const Range range = boxes_from(rule.coarse_level, depth);
   const Span<const Box> boxes = tree_.boxes();
+  const Span<const CurveBox> places = places_.span();
   const Span<Sent> sent = sent_.resize(exec, boxes.size());
-  for (int level = coarse_level; level <= tree_.depth(); ++level) {
+  for (int level = rule.coarse_level; level <= depth; ++level) {
     const Range of_level = boxes_from(level, level);
     for_each(
         "shiftless::exports::decide", exec, of_level.begin, of_level.end, KOKKOS_LAMBDA(Index i) {
           const Box& box = boxes[i];
-          const bool is_coarse = box.level == coarse_level;
+          const bool is_coarse = box.level == rule.coarse_level;
           if (!is_coarse && sent[box.parent] != Sent::by_children) {
             sent[i] = Sent::no;
-          } else if (Curve::touches(box.position, box.level, begin, end)) {
-            const bool is_full = is_coarse || box.sources.size() > sizes.of_near_box;
-            sent[i] = is_full && box.level < curve_levels ? Sent::by_children : Sent::as_particles;
+          } else if (places[i].touches(stretch)) {
+            const bool is_full = is_coarse || box.sources.size() > rule.of_near_box;
+            sent[i] =
+                is_full && box.level < rule.last_level ? Sent::by_children : Sent::as_particles;
           } else {
-            sent[i] = is_coarse                               ? Sent::no
-                      : box.sources.size() > sizes.of_far_box ? Sent::as_moments
-                                                              : Sent::as_particles;
+            sent[i] = is_coarse                              ? Sent::no
+                      : box.sources.size() > rule.of_far_box ? Sent::as_moments
+                                                             : Sent::as_particles;
           }
         });
   }

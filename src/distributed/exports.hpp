@@ -10,9 +10,12 @@
 
 namespace shiftless::detail {
 
-/// The most sources with which a box is sent as particles, if it touches the stretch and if not.
-struct ExportSizes {
+struct ExportRule {
+  /// The most sources with which a box is sent as particles, if it touches the stretch and if not.
   int of_near_box, of_far_box;
+  int coarse_level;
+  /// Deeper boxes are never sent as moments.
+  int last_level;
 };
 
 template <class Exec>
@@ -27,11 +30,12 @@ class Exports {
   std::vector<Index> particle_counts, box_counts;
 
   /// A tree that is fine only where it touches the stretches of other ranks.
-  void build_tree(const Exec& exec, const GivenPoints& sources, const Root& root, int coarse_level,
-                  Key begin, Key end, ExportSizes sizes, Timings& seconds);
+  void build_tree(const Exec& exec, const GivenPoints& sources, const Root& root,
+                  const Stretch& own, const ExportRule& rule, Timings& seconds);
 
-  static void open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions,
-                   int coarse_level, Key begin, Key end, ExportSizes sizes);
+  /// Given the boxes of the next level.
+  void open(const Exec& exec, Span<const Box> boxes, Span<Division> divisions, const Stretch& own,
+            const ExportRule& rule);
 
   /// Those of `boxes_from` the first coarse level to the last.
   std::vector<CoarseBox> coarse_boxes(const Exec& exec, int coarse_level);
@@ -45,8 +49,7 @@ class Exports {
   }
 
   /// Ranks must be added in order.
-  void add_rank(const Exec& exec, int rank, int coarse_level, Key begin, Key end,
-                ExportSizes sizes);
+  void add_rank(const Exec& exec, int rank, const Stretch& stretch, const ExportRule& rule);
 
   /// For a direct sum.
   void add_all_particles(const Exec& exec, int rank, Index sources);
@@ -60,6 +63,8 @@ class Exports {
 
  private:
   Tree<Exec> tree_;
+  /// Of the boxes that are no deeper than the curve.
+  Buffer<Exec, CurveBox> places_{"shiftless::exports::places"};
   Buffer<Exec, Sent> sent_{"shiftless::exports::sent"};
   Buffer<Exec, int> particles_{"shiftless::exports::particles"};
   Buffer<Exec, int> boxes_{"shiftless::exports::boxes"};

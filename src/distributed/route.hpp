@@ -1,45 +1,11 @@
 // Moves points to the ranks that own their stretch of the curve.
 #pragma once
 
-#include <algorithm>
-
-#include "distributed/curve.hpp"
+#include "distributed/cut_curve.hpp"
 #include "support/exchange.hpp"
 #include "support/mix_bits.hpp"
 
 namespace shiftless::detail {
-
-struct WeightedKey {
-  Key key;
-  double weight;
-};
-
-/// Rank r owns the keys from cuts[r] to cuts[r + 1], and all stretches weigh about the same.
-/// Each rank passes a sample of its own points.
-inline std::vector<Key> cut_curve(const Ranks& ranks, std::vector<WeightedKey> sample) {
-  std::sort(sample.begin(), sample.end(),
-            [](const WeightedKey& a, const WeightedKey& b) { return a.key < b.key; });
-  std::vector<double> weight_before{0};
-  for (const WeightedKey& point : sample)
-    weight_before.push_back(weight_before.back() + point.weight);
-  const double share = ranks.sum(weight_before.back()) / ranks.size();
-
-  // All cuts are found together, one bit after the other.
-  std::vector<Key> cuts(ranks.size() + 1);
-  std::vector<double> below(ranks.size());
-  for (Key bit = end_of_curve / 2; bit > 0; bit /= 2) {
-    for (int rank = 1; rank < ranks.size(); ++rank) {
-      const auto is_below = [&](const WeightedKey& point) { return point.key < cuts[rank] + bit; };
-      below[rank] = weight_before[std::partition_point(sample.begin(), sample.end(), is_below) -
-                                  sample.begin()];
-    }
-    ranks.sum_each(below);
-    for (int rank = 1; rank < ranks.size(); ++rank)
-      cuts[rank] += below[rank] <= rank * share ? bit : 0;
-  }
-  cuts.back() = end_of_curve;
-  return cuts;
-}
 
 /// The way of one set of points from the caller's arrays to their owners.
 template <class Exec>

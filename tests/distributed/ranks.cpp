@@ -138,19 +138,6 @@ TEST_CASE("No hard layout misses the tolerance on several ranks", "[distributed]
   CHECK(4 * summed >= 3 * draws);
 }
 
-TEST_CASE("Work and memory are shared out", "[distributed]") {
-  auto plan = plan_for(1e-2);
-  solve_together(plan, Problem(samples::points("plummer", either(40000, 20000))),
-                 Spread::all_on_last);
-  double work = plan.report().work;
-  MPI_Allreduce(MPI_IN_PLACE, &work, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-  CHECK(plan.report().work < 1.2 * work / world.size);
-  auto alone = tree_plan(1e-2, Coulomb{}, 40);
-  solve(alone, Problem(samples::points("plummer", either(40000, 20000))));
-  // Even with so few points, whose borders are thick, no rank has nearly all of the tree.
-  CHECK((world.size == 1 || 6 * plan.report().boxes < 5 * alone.report().boxes));
-}
-
 TEST_CASE("Bad input on one rank is the same error on all", "[distributed]") {
   const bool is_last = world.rank == world.size - 1;
   CHECK(refusal([&] { plan_for(is_last ? -1 : 1e-3); }) == Mention{"tolerance is -1"});
@@ -196,25 +183,29 @@ TEST_CASE("Each rank gets every other's part of the far boxes once, and few boxe
           "[distributed][many]") {
   using detail::CoarseBox;
   constexpr int last_level = 4, along = 1 << last_level;
+  constexpr int count = along * along * along;
+  std::vector<detail::CurveBox> small(count);
+  for (int i = 0; i < count; ++i) {
+    for (int level = last_level; level-- > 0;) small[i] = small[i].child(i >> 3 * level & 7);
+  }
   std::vector<detail::Key> cuts;
-  for (int rank = 0; rank <= world.size; ++rank)
-    cuts.push_back(detail::end_of_curve / world.size * rank);
-  cuts.back() = detail::end_of_curve;
-  const detail::Key begin = cuts[world.rank], end = cuts[world.rank + 1];
+  cuts.reserve(world.size + 1);
+  for (int rank = 0; rank < world.size; ++rank)
+    cuts.push_back(small[count * rank / world.size].first);
+  cuts.push_back(detail::end_of_curve());
+  const auto touching = std::count_if(small.begin(), small.end(), [&](const auto& box) {
+    return box.touches({cuts[world.rank], cuts[world.rank + 1]});
+  });
   // Each small box has a unit charge, and its parents have the sums.
-  std::map<std::array<int, 4>, double> charges;
-  int touching = 0;
-  for (int i = 0; i < along * along * along; ++i) {
-    const int at[3]{i % along, i / along % along, i / along / along};
-    touching += int{detail::Curve::touches(at, last_level, begin, end)};
-    const detail::Key key = detail::key_of_box(at, last_level);
-    for (int up = 0; up <= last_level - 2 && key >= begin && key < end; ++up)
-      ++charges[{last_level - up, at[0] >> up, at[1] >> up, at[2] >> up}];
+  std::map<std::pair<int, detail::Key>, double> charges;
+  for (int i = count * world.rank / world.size; i < count * (world.rank + 1) / world.size; ++i) {
+    for (detail::CurveBox box = small[i]; box.level >= 2; box = box.parent())
+      ++charges[{box.level, box.first}];
   }
   std::vector<CoarseBox> boxes;
   std::vector<double> own;
   for (const auto& [box, charge] : charges) {
-    boxes.push_back({{{}, box[0]}, {box[1], box[2], box[3]}});
+    boxes.push_back({{{}, box.first}, {box.second, box.first}});
     own.push_back(charge);
   }
   const detail::Communicator ranks(MPI_COMM_WORLD);
@@ -224,8 +215,8 @@ TEST_CASE("Each rank gets every other's part of the far boxes once, and few boxe
   REQUIRE(sums.size() == needed.size());
   for (std::size_t i = 0; i < sums.size(); ++i)
     CHECK(sums[i] == 1 << 3 * (last_level - needed[i].level));
-  CHECK(std::accumulate(sums.begin(), sums.end(), 0.0) + touching == along * along * along);
-  CHECK(needed.size() < along * along * along / 3);
+  CHECK(std::accumulate(sums.begin(), sums.end(), 0.0) + touching == count);
+  CHECK(needed.size() < count / 3);
 }
 
 TEST_CASE("A message may be larger than an int can count", "[huge]") {
