@@ -89,7 +89,7 @@ if(SHIFTLESS_MPI)
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
   add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp
-                   distributed/regions.cpp distributed/spread_charges.cpp LINK shiftless_mpi test_support)
+                   distributed/regions.cpp distributed/sharing.cpp distributed/spread_charges.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})
   foreach(ranks 1 2 3 4)

@@ -3,37 +3,51 @@
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
+namespace {
+
+/// Moments can neither be softened, nor tell which points count as being in one place.
+int last_level_with_moments(const Layout& layout, double softening) {
+  const double least_side = greater(softening, 2 * layout.points.lattice.coincidence.distance);
+  int level = curve_levels;
+  while (level > 0 && layout.root.length_at(level) < least_side) --level;
+  return level;
+}
+
+ExportRule export_rule(const Layout& layout, int ranks, int leaf_size, double own_softening) {
+  // Moments spare the receiver a sort and P2M, but cost it a family.
+  constexpr int worth_a_family = 48;
+  const int few = lesser(leaf_size, greater(leaf_size / 4, worth_a_family));
+  const int last_for_all = last_level_with_moments(layout, layout.points.softening.greatest);
+  // With a few boxes to a rank, few ranks touch each.
+  int coarse = CoarseMoments::first_level;
+  while (1 << 3 * coarse < 4 * ranks && coarse < last_for_all) ++coarse;
+  return {leaf_size, few, coarse, last_level_with_moments(layout, own_softening),
+          coarse <= last_for_all};
+}
+
+std::vector<int> others_with_targets(const std::vector<Owner>& owners, int here) {
+  std::vector<int> others;
+  for (int rank = 0; rank < static_cast<int>(owners.size()); ++rank) {
+    if (rank != here && owners[rank].targets > 0) others.push_back(rank);
+  }
+  return others;
+}
+
+}  // namespace
 
 template <class Exec>
 void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key>& cuts,
-                                     Index own_targets, int leaf_size, Timings& seconds) {
-  const auto softens_beyond = [&](int level) {
-    return layout.points.softening.greatest > layout.root.length_at(level);
-  };
-  // Moments spare the receiver a sort and P2M, but cost it a family. A softening needs their boxes
-  // to stay large.
-  constexpr int worth_a_family = 48;
-  const int few = lesser(leaf_size, greater(leaf_size / 4, worth_a_family));
-  // Moments would part points that count as being in one place.
-  int last_level = curve_levels;
-  while (layout.root.length_at(last_level) < 2 * layout.points.lattice.coincidence.distance)
-    --last_level;
-  const ExportRule rule{leaf_size, layout.points.softening.greatest > 0 ? leaf_size : few,
-                        coarse_level(), last_level};
-  copies_all_ = layout.direct || softens_beyond(coarse_level());
-  if (!copies_all_) {
-    const int here = ranks_.rank();
-    exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
-                        {cuts[here], cuts[here + 1]}, rule, seconds);
-    // Moments cannot be softened.
-    if (layout.points.softening.greatest > 0)
-      copies_all_ = softens_beyond(static_cast<int>(ranks_.max(exports_.tree().depth())));
+                                     const Owner& own, int leaf_size, Timings& seconds) {
+  copies_all_ = layout.direct;
+  exports_.clear(exec_, ranks_.size());
+  const std::vector<Owner> owners = ranks_.of_each(own);
+  std::vector<Placeholder> of_sums;
+  if (copies_all_) {
+    for (const int rank : others_with_targets(owners, ranks_.rank()))
+      exports_.add_all_particles(exec_, rank, own_);
+  } else {
+    of_sums = choose_exports(layout, cuts, owners, leaf_size, seconds);
   }
-  const std::vector<CoarseBox> coarse =
-      copies_all_ ? std::vector<CoarseBox>{} : exports_.coarse_boxes(exec_, coarse_level());
-  choose_exports(cuts, coarse, ranks_.of_each(own_targets), rule);
-  const std::vector<Placeholder> of_sums =
-      copies_all_ ? std::vector<Placeholder>{} : halo_.plan_sums(coarse, cuts, own_targets > 0);
 
   particles_ = {ranks_, exports_.particle_counts};
   const Pattern boxes(ranks_, exports_.box_counts);
@@ -113,20 +127,28 @@ void EssentialSources<Exec>::place_placeholders(Span<double> coordinates) {
 }
 
 template <class Exec>
-void EssentialSources<Exec>::choose_exports(const std::vector<Key>& cuts,
-                                            const std::vector<CoarseBox>& coarse,
-                                            const std::vector<Index>& targets,
-                                            const ExportRule& rule) {
-  exports_.clear(exec_, ranks_.size());
-  std::vector<bool> touched(ranks_.size());
-  for (const CoarseBox& box : coarse) {
-    if (box.place.level == rule.coarse_level) box.place.mark_touched(cuts, touched);
+std::vector<Placeholder> EssentialSources<Exec>::choose_exports(const Layout& layout,
+                                                                const std::vector<Key>& cuts,
+                                                                const std::vector<Owner>& owners,
+                                                                int leaf_size, Timings& seconds) {
+  const int here = ranks_.rank();
+  const ExportRule rule = export_rule(layout, ranks_.size(), leaf_size, owners[here].softening);
+  exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
+                      {cuts[here], cuts[here + 1]}, rule, seconds);
+  const std::vector<CoarseBox> summed = rule.sums_coarse_boxes
+                                            ? exports_.coarse_boxes(exec_, rule.coarse_level)
+                                            : std::vector<CoarseBox>{};
+  std::vector<bool> receives(ranks_.size(), !rule.sums_coarse_boxes);
+  for (const CoarseBox& box : summed) {
+    if (box.place.level == rule.coarse_level) box.place.mark_touched(cuts, receives);
   }
-  for (int rank = 0; rank < ranks_.size(); ++rank) {
-    if (rank == ranks_.rank() || targets[rank] == 0) continue;
-    if (copies_all_) exports_.add_all_particles(exec_, rank, own_);
-    if (touched[rank]) exports_.add_rank(exec_, rank, {cuts[rank], cuts[rank + 1]}, rule);
+  for (const int rank : others_with_targets(owners, here)) {
+    ExportRule of_both = rule;
+    of_both.last_level =
+        lesser(rule.last_level, last_level_with_moments(layout, owners[rank].softening));
+    if (receives[rank]) exports_.add_rank(exec_, rank, {cuts[rank], cuts[rank + 1]}, of_both);
   }
+  return halo_.plan_sums(summed, cuts, owners[here].targets > 0);
 }
 
 SHIFTLESS_COMPILE_CLASS(EssentialSources)

@@ -11,6 +11,13 @@
 
 namespace shiftless::detail {
 
+/// What the others need to know of a rank.
+struct Owner {
+  Index targets;
+  /// The longest of its points.
+  double softening;
+};
+
 template <class Exec>
 class EssentialSources {
  public:
@@ -43,7 +50,7 @@ class EssentialSources {
   }
 
   /// Fixes what goes to and comes from each rank, and fetches the points.
-  void connect(const Layout& layout, const std::vector<Key>& cuts, Index own_targets, int leaf_size,
+  void connect(const Layout& layout, const std::vector<Key>& cuts, const Owner& own, int leaf_size,
                Timings& seconds);
 
   /// From the caller's strengths, in the order in which `pattern` sends them, to those of all
@@ -62,15 +69,10 @@ class EssentialSources {
   void place_placeholders(Span<double> coordinates);
 
  private:
-  /// With a few boxes to a rank, few ranks touch each.
-  [[nodiscard]] int coarse_level() const {
-    int level = CoarseMoments::first_level;
-    while (1 << 3 * level < 4 * ranks_.size()) ++level;
-    return level;
-  }
-
-  void choose_exports(const std::vector<Key>& cuts, const std::vector<CoarseBox>& coarse,
-                      const std::vector<Index>& targets, const ExportRule& rule);
+  /// Returns the placeholders of the coarse boxes that come summed.
+  std::vector<Placeholder> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
+                                          const std::vector<Owner>& owners, int leaf_size,
+                                          Timings& seconds);
 
   Exec exec_;
   Exchange<Exec>& exchange_;

@@ -72,9 +72,10 @@ void Exports<Exec>::add_rank(const Exec& exec, int rank, const Stretch& stretch,
             sent[i] =
                 is_full && box.level < rule.last_level ? Sent::by_children : Sent::as_particles;
           } else {
-            sent[i] = is_coarse                              ? Sent::no
-                      : box.sources.size() > rule.of_far_box ? Sent::as_moments
-                                                             : Sent::as_particles;
+            const bool is_full = box.sources.size() > rule.of_far_box;
+            sent[i] = is_coarse && rule.sums_coarse_boxes       ? Sent::no
+                      : is_full && box.level <= rule.last_level ? Sent::as_moments
+                                                                : Sent::as_particles;
           }
         });
   }

@@ -16,6 +16,8 @@ struct ExportRule {
   int coarse_level;
   /// Deeper boxes are never sent as moments.
   int last_level;
+  /// Or else each rank sends its own part of the coarse boxes to all.
+  bool sums_coarse_boxes;
 };
 
 template <class Exec>

@@ -5,6 +5,7 @@
 #include "distributed/essential_sources.hpp"
 #include "distributed/work.hpp"
 #include "solver/placement.hpp"
+#include "solver/softening_lengths.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
@@ -17,19 +18,20 @@ class Partition final : public Placement<Exec> {
   Partition(const Exec& exec, const Ranks& ranks)
       : exec_(exec), ranks_(ranks), exchange_(exec, ranks) {}
 
-  void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
-             Geometry<Exec>& geometry, Report& report) override {
-    has_targets_ = targets.present;
-    const GivenSets points{wrapped(sources, layout, wrapped_sources_),
-                           wrapped(targets, layout, wrapped_targets_)};
+  void place(const PointsToPlace& given, const TunedLayout& layout, Geometry<Exec>& geometry,
+             Report& report) override {
+    has_targets_ = given.targets.present;
+    const GivenSets points{wrapped(given.sources, layout, wrapped_sources_),
+                           wrapped(given.targets, layout, wrapped_targets_)};
     const bool keeps_cuts = try_last_cuts(points, layout);
     if (!keeps_cuts) cut_anew(points, layout, {});
-    double imbalance = distribute(points, layout, geometry, report);
+    double imbalance =
+        distribute(points, longest_softening(given, layout), layout, geometry, report);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     const bool is_worse = !keeps_cuts || imbalance > 1.05 * last_.imbalance;
     if (is_worse && imbalance > 1.1) {
       cut_anew(points, layout, fetch_weights(geometry.tree(), layout.cost));
-      imbalance = distribute(points, layout, geometry, report);
+      imbalance = distribute(points, longest_softening(given, layout), layout, geometry, report);
     }
     if (is_worse) last_ = {imbalance, ranks_.failures(), rows_received()};
     geometry.finish(ranks_, territories(layout), report.seconds);
@@ -71,12 +73,8 @@ class Partition final : public Placement<Exec> {
   Span<const double> targets_to_tree(const Exec& /*exec*/, Span<const double> given,
                                      Buffer<Exec, double>& room,
                                      const Geometry<Exec>& geometry) override {
-    const Pattern& pattern = target_route().pattern();
-    const Span<double> received = weights_.resize(exec_, pattern.rows_received());
-    exchange_.template start<double>(
-        pattern, 1, gather_columns(exec_, given, 1, target_route().order(), room), received);
-    exchange_.wait();
-    return gather_columns<double>(exec_, received, 1, geometry.tree().targets().order(), room);
+    return gather_columns(exec_, to_owners(target_route(), given, room), 1,
+                          geometry.tree().targets().order(), room);
   }
 
   const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,
@@ -92,6 +90,27 @@ class Partition final : public Placement<Exec> {
     if (!layout.points.in_cell() || !points.present) return {points};
     copy.make(exec_, layout.points.lattice, points, 0);
     return {copy.wrapped()};
+  }
+
+  /// A number for each point, from the caller's order. `room` is free again afterwards.
+  Span<const double> to_owners(const Route<Exec>& route, Span<const double> given,
+                               Buffer<Exec, double>& room) {
+    const Span<double> received = weights_.resize(exec_, route.pattern().rows_received());
+    exchange_.template start<double>(
+        route.pattern(), 1, gather_columns(exec_, given, 1, route.order(), room), received);
+    exchange_.wait();
+    return received;
+  }
+
+  /// Of the points that the routes bring here. In a cell, any rank's images may come too.
+  double longest_softening(const PointsToPlace& given, const Layout& layout) {
+    const SofteningRange& all = layout.points.softening;
+    if (!all.varies() || layout.points.in_cell() || layout.direct) return all.greatest;
+    const auto longest = [&](const Route<Exec>& route, Span<const double> lengths) {
+      return longest_of(exec_, to_owners(route, lengths, lengths_));
+    };
+    const double of_sources = longest(source_route_, given.source_softening);
+    return greater(of_sources, has_targets_ ? longest(target_route_, given.target_softening) : 0);
   }
 
   [[nodiscard]] Index rows_received() const {
@@ -125,8 +144,8 @@ class Partition final : public Placement<Exec> {
   }
 
   /// Returns the most work of a rank, over the mean.
-  double distribute(const GivenSets& points, const TunedLayout& layout, Geometry<Exec>& geometry,
-                    Report& report) {
+  double distribute(const GivenSets& points, double softening, const TunedLayout& layout,
+                    Geometry<Exec>& geometry, Report& report) {
     Timings& seconds = report.seconds;
     move(source_route_, points.sources,
          [&](Index count) { return essential_.room_for_own(count); });
@@ -134,7 +153,7 @@ class Partition final : public Placement<Exec> {
     if (has_targets_)
       move(target_route_, points.targets,
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
-    essential_.connect(layout, cuts_on_host_, own_targets().rows,
+    essential_.connect(layout, cuts_on_host_, {own_targets().rows, softening},
                        static_cast<int>(layout.cost.leaf_size()), seconds);
     MomentHalo<Exec>* halo = essential_.halo();
     geometry.move({{{essential_.points()}, {own_targets()}, !has_targets_},
@@ -269,6 +288,7 @@ class Partition final : public Placement<Exec> {
   Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"},
       given_targets_{"shiftless::partition::given_targets"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
+  Buffer<Exec, double> lengths_{"shiftless::partition::lengths"};
   /// Those of the targets, or any other number for each.
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};
 };

@@ -26,8 +26,9 @@ class Residence final : public Placement<Exec> {
     return are_compact(ranks_, regions, lattice, layout.halo());
   }
 
-  void place(const ArrayRef& sources, const ArrayRef& /*targets*/, const TunedLayout& given,
-             Geometry<Exec>& geometry, Report& report) override {
+  void place(const PointsToPlace& points, const TunedLayout& given, Geometry<Exec>& geometry,
+             Report& report) override {
+    const ArrayRef& sources = points.sources;
     Layout layout = for_own_cell(given);
     const Lattice& lattice = layout.points.lattice;
     ghosts_.choose(lattice, own_.wrapped(), regions_, layout.halo());

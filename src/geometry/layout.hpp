@@ -12,6 +12,7 @@ struct SofteningRange {
   double least = 0, greatest = 0;
 
   [[nodiscard]] bool is_common() const { return least > 0 && least == greatest; }
+  [[nodiscard]] bool varies() const { return least < greatest; }
   /// A pair has the greater of its two lengths.
   [[nodiscard]] SofteningRange paired_with(const SofteningRange& other) const {
     return {greater(least, other.least), greater(greatest, other.greatest)};

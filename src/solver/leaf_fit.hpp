@@ -37,7 +37,7 @@ class LeafFit {
       if (!sources_.present) keep_points(geometry);
       // If memory runs out now, the next evaluation starts again from the kept points.
       suited_to_.reset();
-      moves_.make(move, sources_, targets_);
+      moves_.make(move, {sources_, targets_});
     }
     seconds = outside;
     tuner_.start(move.layout);

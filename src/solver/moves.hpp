@@ -63,18 +63,18 @@ class Moves {
   }
 
   /// It may settle on another layout. Collective.
-  void make(Move& move, const ArrayRef& sources, const ArrayRef& targets) {
+  void make(Move& move, const PointsToPlace& given) {
     followed_ = move.drift ? followed_ + 1 : 0;
     drift_of_step_ = move.drift_of_step;
     if (move.drift) return placement_->follow(move.layout, *move.drift, setup_.geometry);
     setup_.geometry.forget();
     for (const auto& placement : placements_) {
       placement_ = placement.get();
-      if (placement_->takes(sources, move.layout)) break;
+      if (placement_->takes(given.sources, move.layout)) break;
     }
     if (move.layout.buffer > 0 && !placement_->follows())
       move.layout = tuner_.layout_for(move.layout.points, move.layout.load);
-    placement_->place(sources, targets, move.layout, setup_.geometry, setup_.report);
+    placement_->place(given, move.layout, setup_.geometry, setup_.report);
   }
 
  private:

@@ -10,12 +10,13 @@ class OneRank final : public Placement<Exec> {
  public:
   explicit OneRank(const Exec& exec) : exec_(exec) {}
 
-  void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
-             Geometry<Exec>& geometry, Report& report) override {
+  void place(const PointsToPlace& given, const TunedLayout& layout, Geometry<Exec>& geometry,
+             Report& report) override {
     if (layout.points.in_cell()) {
-      move_with_images(sources, targets, layout, geometry, report.seconds);
+      move_with_images(given.sources, given.targets, layout, geometry, report.seconds);
     } else {
-      geometry.move({{{sources}, {targets}}, sources.rows}, layout, report.seconds);
+      geometry.move({{{given.sources}, {given.targets}}, given.sources.rows}, layout,
+                    report.seconds);
     }
     geometry.finish({}, {}, report.seconds);
   }

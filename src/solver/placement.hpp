@@ -7,6 +7,13 @@
 
 namespace shiftless::detail {
 
+/// The caller's arrays. Absent targets are the sources.
+struct PointsToPlace {
+  ArrayRef sources, targets;
+  /// If they vary. Only several ranks need them.
+  Span<const double> source_softening{}, target_softening{};
+};
+
 /// On several ranks, its calls are collective.
 template <class Exec>
 class Placement {
@@ -15,8 +22,8 @@ class Placement {
 
   /// Whether it suits these points. If so, `place` follows.
   virtual bool takes(const ArrayRef& /*sources*/, const Layout& /*layout*/) { return true; }
-  /// Moves the geometry to these points. Absent targets are the sources.
-  virtual void place(const ArrayRef& sources, const ArrayRef& targets, const TunedLayout& layout,
+  /// Moves the geometry to these points.
+  virtual void place(const PointsToPlace& given, const TunedLayout& layout,
                      Geometry<Exec>& geometry, Report& report) = 0;
   /// Whether it has the next two.
   [[nodiscard]] virtual bool follows() const { return false; }

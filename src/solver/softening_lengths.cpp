@@ -38,6 +38,11 @@ void copy_lengths(const Exec& exec, const ArrayRef& given, Span<double> to) {
 }  // namespace
 
 template <class Exec>
+double longest_of(const Exec& exec, Span<const double> lengths) {
+  return summary_of_lengths(exec, ArrayRef::by_rows(lengths.data(), lengths.size(), 1)).greatest;
+}
+
+template <class Exec>
 void SofteningLengths<Exec>::set(const ArrayRef& given) {
   LengthSummary summary;
   ranks_.together([&] {
@@ -68,6 +73,7 @@ Span<const double> SofteningLengths<Exec>::of_points(Index count) {
   return given_.span();
 }
 
+SHIFTLESS_COMPILE_FUNCTION(longest_of)
 SHIFTLESS_COMPILE_CLASS(SofteningLengths)
 
 }  // namespace shiftless::detail

@@ -6,6 +6,10 @@
 
 namespace shiftless::detail {
 
+/// Zero of none.
+template <class Exec>
+double longest_of(const Exec& exec, Span<const double> lengths);
+
 template <class Exec>
 class SofteningLengths {
  public:

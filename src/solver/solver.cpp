@@ -166,7 +166,12 @@ class PlacedSolver final : public Solver {
       move = moves_.choose(sources, targets, points, drift, leaf_fit_.expected_load());
       forget_points();
       if (!move->drift) exclusions_.forget_counts();
-      moves_.make(*move, sources, targets);
+      PointsToPlace given{sources, targets};
+      if (points.softening.varies()) {
+        given.source_softening = softening_.of_points(sources.rows);
+        if (targets.present) given.target_softening = target_softening_.of_points(targets.rows);
+      }
+      moves_.make(*move, given);
     }
     source_count_ = sources.rows;
     target_count_ = targets.present ? targets.rows : sources.rows;
