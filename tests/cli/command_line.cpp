@@ -180,7 +180,10 @@ TEST_CASE("The tasks of a farm each do their own sum", "[launcher]") {
   folder.write("pair", "0 0 0 1\n0 0 2 -4\n");
   const std::string result = "potential,gx,gy,gz\n-2,0,0,-1\n0.5,0,0,-0.25\n";
   CHECK(folder.run("eval pair --mpi off", launcher + " 2") == 0);
-  CHECK(folder.read("out") == result + result);
+  // The launcher may mix their lines.
+  const std::string both = folder.read("out");
+  const std::string twice = result + result;
+  CHECK(std::is_permutation(both.begin(), both.end(), twice.begin(), twice.end()));
   CHECK(folder.run("eval pair --mpi on", launcher + " 2") == 0);
   CHECK(folder.read("out") == result);
   // As under PMIx alone.

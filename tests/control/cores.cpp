@@ -18,8 +18,8 @@ TEST_CASE("A collapsed core is not summed pair by pair", "[uneven]") {
   const double radius = GENERATE(from_range(either({0.3, 0.03, 1e-5, 0.0}, {0.03})));
   const double tolerance = either(1e-3, 1e-2);
   CAPTURE(radius);
-  // With fewer, the large leaves of a GPU are no faster than the pairs of the core.
-  const int count = 6000;
+  // With fewer, large leaves are no faster than the pairs of the core.
+  const int count = either(10000, 6000);
   Coupled problem(with_core(count, radius));
   problem.has_dipoles = radius == 0.03;
   for (Source& source : problem.sources) source.charge = 1, source.softening = softening;

@@ -67,17 +67,17 @@ TEST_CASE("Leaves grow while few particles are active, and shrink again", "[acti
   Plan plan(Exec(), Coulomb{}, 1e-3);
   plan.prepare();
   const Fields all = solve(plan, problem);
-  const auto boxes_after_a_move = [&] {
+  const auto leaf_after_a_move = [&] {
     plan.set_points(to_view(problem.sources));
-    return plan.report().boxes;
+    return plan.report().leaf_size;
   };
-  const auto boxes = boxes_after_a_move();
+  const int usual = leaf_after_a_move();
   for (int step = 0; step < 9; ++step)
     check_active(plan, problem, all, each_from_last(count, 200), 1e-3);
-  CHECK(2 * boxes_after_a_move() < boxes);
+  CHECK(leaf_after_a_move() > 1.5 * usual);
   check_active(plan, problem, all, each_from_last(count, 300), 1e-3);
   plan.set_active(none);
-  CHECK(boxes_after_a_move() == boxes);
+  CHECK(leaf_after_a_move() == usual);
 }
 
 TEST_CASE("Bad active indices are refused by their place", "[active][small]") {
