@@ -7,6 +7,7 @@
 #include <new>
 #include <numeric>
 
+#include "distributed/mpi_state.hpp"
 #include "support/errors.hpp"
 
 namespace shiftless::detail {
@@ -48,12 +49,7 @@ constexpr std::array<ErrorKind, 8> error_kinds{
 }  // namespace
 
 Communicator::Duplicate::Duplicate(MPI_Comm original) {
-  int started = 0;
-  int finished = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  if (started == 0 || finished != 0)
-    refuse<std::logic_error>("a distributed plan needs MPI to be initialised");
+  if (!mpi_is_running()) refuse<std::logic_error>("a distributed plan needs MPI to be initialised");
   if (original == MPI_COMM_NULL) refuse("communicator is MPI_COMM_NULL");
   int joins_two_groups = 0;
   MPI_Comm_test_inter(original, &joins_two_groups);
@@ -66,9 +62,7 @@ Communicator::Duplicate::Duplicate(MPI_Comm original) {
 }
 
 Communicator::Duplicate::~Duplicate() {
-  int finished = 0;
-  MPI_Finalized(&finished);
-  if (finished == 0) MPI_Comm_free(&communicator);
+  if (mpi_is_running()) MPI_Comm_free(&communicator);
 }
 
 Communicator::Communicator(MPI_Comm original, bool staged) : own_(original), staged_(staged) {}

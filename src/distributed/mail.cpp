@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "distributed/mpi_state.hpp"
+
 namespace shiftless::detail {
 namespace {
 
@@ -21,9 +23,7 @@ Mail::Mail(MPI_Comm communicator) : communicator_(communicator) {
 }
 
 Mail::~Mail() {
-  int finished = 0;
-  MPI_Finalized(&finished);
-  if (finished == 0) stop_listening();
+  if (mpi_is_running()) stop_listening();
 }
 
 void Mail::make_room(std::size_t messages, std::size_t bytes) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <climits>
 
+#include "distributed/mpi_state.hpp"
+
 namespace shiftless::detail {
 namespace {
 
@@ -36,9 +38,7 @@ RollCall::RollCall() {
 }
 
 RollCall::~RollCall() {
-  int finished = 0;
-  MPI_Finalized(&finished);
-  if (finished != 0) return;
+  if (!mpi_is_running()) return;
   MPI_Op_free(&operation_);
   MPI_Type_free(&type_);
 }

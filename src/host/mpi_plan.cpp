@@ -1,5 +1,6 @@
 #include "host/mpi_plan.hpp"
 
+#include "distributed/mpi_state.hpp"
 #include "host/erase_choice.hpp"
 #include "host/plan_on_ranks.hpp"
 #include "shiftless/distributed_plan.hpp"
@@ -14,11 +15,7 @@ HostPlan mpi_plan(MPI_Comm communicator, const KernelChoice& kernel, const Optio
 
 HostPlan plan_on_ranks(int communicator, const std::function<KernelChoice()>& choose_kernel,
                        const Options& options) {
-  int started = 0;
-  int finished = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  if (started == 0 || finished != 0) {
+  if (!detail::mpi_is_running()) {
     detail::refuse<std::logic_error>(
         "a distributed plan needs MPI to be initialised, and to be the one that it was built with");
   }
