@@ -36,7 +36,7 @@ class ChannelProducts {
     for (int slot = 0; slot < Slots::count; ++slot) filled[slot] = mailbox_sizes[slot] * per_double;
     std::vector<Share> shares;
     for (const Channel& channel : channels) {
-      const Range ranks{count_above(channel, most), count_above(channel, least)};
+      const Range ranks{count_above(channel.sizes, most), count_above(channel.sizes, least)};
       if (ranks.size() == 0) continue;
       shares.push_back({&channel, ranks, place(channel, ranks.size(), rows_of_class, filled)});
       flops_ +=
@@ -78,11 +78,6 @@ class ChannelProducts {
     Range ranks;
     ChannelPlaces places;
   };
-
-  static int count_above(const Channel& channel, double size) {
-    return static_cast<int>(std::count_if(channel.sizes.begin(), channel.sizes.end(),
-                                          [=](double x) { return x > size; }));
-  }
 
   /// Appends a channel to the rows of its classes, and to the mailboxes of its directions.
   static ChannelPlaces place(const Channel& channel, int rank, std::vector<int>& rows_of_class,

@@ -72,9 +72,9 @@ void OperatorCache<Exec>::build_missing(const Ranks& ranks, const std::vector<do
     const BoxKey box{budget.tolerance, length};
     // A rank that has them already still does its share.
     ranks.together([&] {
-      const auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length),
-                                                               modes, budget_for(box, budget),
-                                                               SharedLoop(host_loop(exec_), ranks));
+      auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length), modes,
+                                                         budget_for(box, budget),
+                                                         SharedLoop(host_loop(exec_), ranks));
       operators_.find_or_make({box, modes.order}, [&] { return made; });
     });
   }

@@ -111,11 +111,6 @@ class Qr {
   Matrix reflectors_{block_, n_}, work_{block_, n_};
 };
 
-int count_above(const std::vector<double>& values, double cut) {
-  return static_cast<int>(
-      std::count_if(values.begin(), values.end(), [=](double x) { return x > cut; }));
-}
-
 /// The SVD within the range of a few random combinations of the columns, if they are enough. After
 /// Halko, Martinsson and Tropp, SIAM Review 53, 217 (2011).
 std::optional<Svd> sketched_svd(const LinearMap& map, double cut, int samples) {

@@ -1,6 +1,7 @@
 // Small dense matrices on the host, for building operators. LAPACK does the factorisations.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -93,6 +94,11 @@ struct Svd {
   std::vector<double> values;
   Matrix right;
 };
+
+inline int count_above(const std::vector<double>& values, double cut) {
+  return static_cast<int>(
+      std::count_if(values.begin(), values.end(), [=](double x) { return x > cut; }));
+}
 
 /// Keeps the singular values above `cut`. Fast if there are few; `guess` says how many.
 Svd truncated_svd(const Matrix& matrix, double cut, int guess);
