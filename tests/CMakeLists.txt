@@ -3,7 +3,8 @@ shiftless_require(ZLIB zlib1g-dev)
 
 add_library(test_runner OBJECT harness/main.cpp)
 target_include_directories(test_runner PUBLIC . "${PROJECT_SOURCE_DIR}/src" "${PROJECT_SOURCE_DIR}/include")
-if(TARGET Catch2::Catch2WithMain)
+# Catch2 2 is found on the host even for another processor, where only its header is of use.
+if(TARGET Catch2::Catch2WithMain AND (Catch2_VERSION_MAJOR GREATER 2 OR NOT CMAKE_CROSSCOMPILING))
   target_link_libraries(test_runner PUBLIC Catch2::Catch2WithMain)
 else()
   target_link_libraries(test_runner PUBLIC Catch2::Catch2)
