@@ -107,7 +107,7 @@ void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<
   // A caller may go on after a refusal, so all ranks must learn of it here.
   ranks_.together([&] {
     for (OperatorCache<Exec>* cache : {&real, imaginary})
-      order.join({cache ? 1.0 * cache->order_for(tree.root(), tree.levels(), budget) : 0});
+      order.join(Greatest{cache ? 1.0 * cache->order_for(tree.root(), tree.levels(), budget) : 0});
     ranks_.join_later(order);
   });
   std::optional<int> top;
