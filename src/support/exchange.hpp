@@ -10,12 +10,32 @@
 
 namespace shiftless::detail {
 
+/// Sends so many of the items to each rank in turn, and returns those that come.
+template <class T>
+std::vector<T> exchanged(const Ranks& ranks, const std::vector<T>& items,
+                         const std::vector<Index>& sent, const std::vector<Index>& received) {
+  std::vector<T> coming(std::accumulate(received.begin(), received.end(), Index{0}));
+  ranks.start_exchange(items.data(), sent, coming.data(), received, sizeof(T));
+  ranks.wait();
+  return coming;
+}
+
 /// How many rows go to each rank and come from each, both in the order of the ranks.
 struct Pattern {
   Pattern() = default;
   /// Collective.
   Pattern(const Ranks& ranks, std::vector<Index> counts)
       : sent(std::move(counts)), received(ranks.all_to_all(sent)) {}
+  /// With no collective call, if rows go only between peers. Those have a one, on both sides.
+  Pattern(const Ranks& ranks, std::vector<Index> counts, const std::vector<Index>& peers)
+      : sent(std::move(counts)), received(peers) {
+    std::vector<Index> told;
+    for (std::size_t rank = 0; rank < peers.size(); ++rank)
+      told.resize(told.size() + peers[rank], sent[rank]);
+    const std::vector<Index> heard = exchanged(ranks, told, peers, peers);
+    auto next = heard.begin();
+    for (Index& count : received) count = count > 0 ? *next++ : 0;
+  }
 
   [[nodiscard]] Index rows_sent() const {
     return std::accumulate(sent.begin(), sent.end(), Index{0});

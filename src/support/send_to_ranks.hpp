@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <numeric>
 
-#include "support/ranks.hpp"
+#include "support/exchange.hpp"
 
 namespace shiftless::detail {
 
@@ -14,10 +14,7 @@ std::vector<std::int64_t> send_in_order(const Ranks& ranks, std::vector<T>& item
                                         const std::vector<std::int64_t>& counts) {
   if (ranks.size() == 1) return counts;
   std::vector<std::int64_t> coming = ranks.all_to_all(counts);
-  std::vector<T> received(std::accumulate(coming.begin(), coming.end(), std::int64_t{0}));
-  ranks.start_exchange(items.data(), counts, received.data(), coming, sizeof(T));
-  ranks.wait();
-  items = std::move(received);
+  items = exchanged(ranks, items, counts, coming);
   return coming;
 }
 
