@@ -3,7 +3,7 @@ set(tree_sources
     support/radix_sort.cpp geometry/bounds.cpp geometry/clusters.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/survey.cpp geometry/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/active_families.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
-    passes/interact.cpp)
+    passes/family_mail.cpp passes/interact.cpp)
 set(solver_sources
     operators/operator_cache.cpp sum/far_term.cpp sum/sum.cpp sum/virial_shares.cpp sum/virial_sum.cpp control/error_control.cpp control/tuner.cpp
     solver/active_set.cpp solver/exclusions.cpp solver/one_rank.cpp solver/softening_lengths.cpp solver/solver.cpp)

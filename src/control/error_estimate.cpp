@@ -95,6 +95,7 @@ struct SumExposures {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int parent = family_parents[team.league_rank()];
+    if (parent >= 0 && boxes[parent].targets.size() == 0) return;
     const auto cousins =
         CousinGrid::fill<Exec>(team, take_scratch<Exec, double>(team, CousinGrid::size), boxes,
                                partners, parent, [&](int box) { return strengths[box].far; });

@@ -27,11 +27,6 @@ struct Key {
   }
 };
 
-/// The keys from `begin` up to `end`.
-struct Stretch {
-  Key begin, end;
-};
-
 KOKKOS_FORCEINLINE_FUNCTION constexpr Key end_of_curve() {
   return {{0, 0, std::uint64_t{1} << curve_levels}};
 }
@@ -48,48 +43,16 @@ struct CurveBox {
     return {
         {first.along[0] + side() - 1, first.along[1] + side() - 1, first.along[2] + side() - 1}};
   }
-  KOKKOS_FORCEINLINE_FUNCTION CurveBox parent() const {
-    return {{{first.along[0] & ~side(), first.along[1] & ~side(), first.along[2] & ~side()}},
-            level - 1};
-  }
   KOKKOS_FORCEINLINE_FUNCTION CurveBox child(int octant) const {
     const auto along = [&](int axis) {
       return first.along[axis] + (octant >> axis & 1) * side() / 2;
     };
     return {{{along(0), along(1), along(2)}}, level + 1};
   }
-
-  /// Whether it or any of its neighbours has keys in a stretch.
-  KOKKOS_INLINE_FUNCTION bool touches(const Stretch& stretch) const {
-    const auto meets = [&](int from, int to) {
-      return neighbour(from).first < stretch.end && !(neighbour(to).last() < stretch.begin);
-    };
-    // Keys grow along each axis, so all lie between those of the two corners.
-    if (!(stretch.begin < stretch.end) || !meets(0, Slots::count - 1)) return false;
-    for (int slot = 0; slot < Slots::count; ++slot) {
-      if (meets(slot, slot)) return true;
-    }
-    return false;
-  }
-
-  /// Sets the ranks for whose stretch that may be so.
-  void mark_touched(const std::vector<Key>& cuts, std::vector<bool>& touched) const {
-    for (int slot = 0; slot < Slots::count; ++slot) {
-      const CurveBox box = neighbour(slot);
-      auto rank = std::upper_bound(cuts.begin(), cuts.end(), box.first) - cuts.begin() - 1;
-      for (; !(box.last() < cuts[rank]); ++rank) touched[rank] = true;
-    }
-  }
-
- private:
-  /// It takes no step out of the root.
-  KOKKOS_FORCEINLINE_FUNCTION CurveBox neighbour(int slot) const {
-    const auto along = [&](int axis, int step) {
-      const std::uint64_t moved = first.along[axis] + step * side();
-      return moved >> curve_levels == 0 ? moved : first.along[axis];
-    };
-    const Offset step = Slots::offset(slot);
-    return {{{along(0, step.x), along(1, step.y), along(2, step.z)}}, level};
+  /// That of its ancestor on a level.
+  [[nodiscard]] int octant_at(int of_level) const {
+    const auto bit = [&](int axis) { return first.along[axis] >> (curve_levels - of_level) & 1U; };
+    return static_cast<int>(bit(0) + 2 * bit(1) + 4 * bit(2));
   }
 };
 

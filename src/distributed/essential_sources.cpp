@@ -1,80 +1,64 @@
 #include "distributed/essential_sources.hpp"
 
+#include "distributed/choose_copies.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
-namespace {
-
-/// Moments can neither be softened, nor tell which points count as being in one place.
-int last_level_with_moments(const Layout& layout, double softening) {
-  const double least_side = greater(softening, 2 * layout.points.lattice.coincidence.distance);
-  int level = curve_levels;
-  while (level > 0 && layout.root.length_at(level) < least_side) --level;
-  return level;
-}
-
-ExportRule export_rule(const Layout& layout, int ranks, int leaf_size, double own_softening) {
-  // Moments spare the receiver a sort and P2M, but cost it a family.
-  constexpr int worth_a_family = 48;
-  const int few = lesser(leaf_size, greater(leaf_size / 4, worth_a_family));
-  const int last_for_all = last_level_with_moments(layout, layout.points.softening.greatest);
-  // With a few boxes to a rank, few ranks touch each.
-  int coarse = CoarseMoments::first_level;
-  while (1 << 3 * coarse < 4 * ranks && coarse < last_for_all) ++coarse;
-  return {leaf_size, few, coarse, last_level_with_moments(layout, own_softening),
-          coarse <= last_for_all};
-}
-
-std::vector<int> others_with_targets(const std::vector<Owner>& owners, int here) {
-  std::vector<int> others;
-  for (int rank = 0; rank < static_cast<int>(owners.size()); ++rank) {
-    if (rank != here && owners[rank].targets > 0) others.push_back(rank);
-  }
-  return others;
-}
-
-}  // namespace
 
 template <class Exec>
-void EssentialSources<Exec>::connect(const Layout& layout, const std::vector<Key>& cuts,
-                                     const Owner& own, int leaf_size, Timings& seconds) {
-  copies_all_ = layout.direct;
-  exports_.clear(exec_, ranks_.size());
-  const std::vector<Owner> owners = ranks_.of_each(own);
-  std::vector<Placeholder> of_sums;
-  if (copies_all_) {
-    for (const int rank : others_with_targets(owners, ranks_.rank()))
-      exports_.add_all_particles(exec_, rank, own_);
-  } else {
-    of_sums = choose_exports(layout, cuts, owners, leaf_size, seconds);
-  }
+void EssentialSources<Exec>::copy_all(bool has_targets) {
+  std::vector<Index> counts;
+  for (const int is_asked : ranks_.of_each(int{has_targets})) counts.push_back(is_asked * own_);
+  counts[ranks_.rank()] = 0;
+  copy_pattern_ = {ranks_, std::move(counts)};
+  const Span<int> copied = copied_.resize(exec_, copy_pattern_.rows_sent());
+  const Index own = own_;
+  for_each(
+      "shiftless::essential::all", exec_, 0, copied.size(),
+      KOKKOS_LAMBDA(Index i) { copied[i] = static_cast<int>(i % own); });
+  fetch_points();
+}
 
-  particles_ = {ranks_, exports_.particle_counts};
-  const Pattern boxes(ranks_, exports_.box_counts);
-  const Index first_placeholder = own_ + particles_.rows_received();
-  const Index placeholders = boxes.rows_received() + static_cast<Index>(of_sums.size());
-  if (first_placeholder + placeholders >= INT_MAX)
-    refuse<std::length_error>("a rank would hold ", first_placeholder, " sources; use more ranks");
-  points_.grow(exec_, 3 * (first_placeholder + placeholders));
-  placeholders_.resize(exec_, placeholders);
-  packed_.resize(exec_, 3 * particles_.rows_sent());
-  halo_.set_pattern(boxes, placeholders, static_cast<int>(first_placeholder));
-  copy_from_host(
-      exec_, of_sums.data(),
-      placeholders_.span().part(boxes.rows_received(), static_cast<Index>(of_sums.size())));
-  start_copies(particles_, exports_.particles(), own_, points_.span(), 3, packed_.span());
-  exchange_.start(boxes, 1, exports_.placeholders(), placeholders_.span());
+template <class Exec>
+Copies EssentialSources<Exec>::fetch_copies(Span<const int> order) {
+  ChosenCopies chosen = choose_copies(tree_, root_, softening_);
+  copy_pattern_ = std::move(chosen.pattern);
+  const Span<int> copied = copied_.resize(exec_, copy_pattern_.rows_sent());
+  // Each range that is sent, followed by its place in the message.
+  std::vector<Range> ranges = std::move(chosen.of_boxes);
+  const auto boxes = static_cast<Index>(ranges.size());
+  int total = 0;
+  for (const Range sent : chosen.sent) {
+    ranges.insert(ranges.end(), {sent, {total, total + sent.size()}});
+    total += sent.size();
+  }
+  const Span<const Range> all = ranges_.upload(exec_, ranges);
+  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
+    const Range from = all[boxes + 2 * team.league_rank()];
+    const Range to = all[boxes + 2 * team.league_rank() + 1];
+    team_for<Exec>(team, from.size(), [&](int i) { copied[to.begin + i] = order[from.begin + i]; });
+  };
+  for_each_team("shiftless::essential::list", exec_, static_cast<Index>(chosen.sent.size()), 0,
+                body);
+  fetch_points();
+  routes_ = tree_.find_routes();
+  return {{points()}, all.part(0, boxes)};
+}
+
+template <class Exec>
+void EssentialSources<Exec>::fetch_points() {
+  points_.grow(exec_, 3 * (own_ + copy_pattern_.rows_received()));
+  start_copies(copy_pattern_, copied_.span(), own_, points_.span(), 3,
+               packed_.resize(exec_, 3 * copied_.size()));
   exchange_.wait();
-  place_placeholders(points_.span().part(3 * first_placeholder, 3 * placeholders));
 }
 
 template <class Exec>
 Span<const double> EssentialSources<Exec>::fetch_columns(Span<const double> given, Index columns,
                                                          const Pattern& pattern, Timings& seconds) {
   const Index rows = points_.size() / 3;
-  fill_with_zeros(exec_, columns_.resize(exec_, rows * columns));
-  packed_.resize(exec_,
-                 greater(particles_.rows_sent(), image_pattern_ ? imaged_.size() : 0) * columns);
+  columns_.resize(exec_, rows * columns);
+  packed_.resize(exec_, greater(copied_.size(), image_pattern_ ? imaged_.size() : 0) * columns);
   const Span<double> all = columns_.span();
   const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   for (Index column = 0; column < columns; ++column)
@@ -88,7 +72,7 @@ Span<const double> EssentialSources<Exec>::fetch_columns(Span<const double> give
     exchange_.wait();
   };
   if (image_pattern_) copy(*image_pattern_, imaged_.span(), originals_);
-  copy(particles_, exports_.particles(), own_);
+  copy(copy_pattern_, copied_.span(), own_);
   return all;
 }
 
@@ -99,7 +83,6 @@ Sources EssentialSources<Exec>::fetch_strengths(const Sources& given, const Patt
   received.values = fetch_columns(given.values, given.vectors * given.width(), pattern, seconds);
   received.count = points_.size() / 3;
   const TimedRegion region(exec_, "shiftless::permute", seconds.permute);
-  if (!copies_all_) halo_.take_own_sources(received);
   sorted_.gather(exec_, received, order);
   return sorted_.view();
 }
@@ -108,47 +91,11 @@ template <class Exec>
 void EssentialSources<Exec>::start_copies(const Pattern& pattern, Span<const int> rows, Index first,
                                           Span<double> values, int width, Span<double> packed) {
   for_each(
-      "shiftless::exchange::particles", exec_, 0, rows.size() * width,
-      KOKKOS_LAMBDA(Index i) { packed[i] = values[Index{rows[i / width]} * width + i % width]; });
+      "shiftless::exchange::particles", exec_, 0, rows.size(), KOKKOS_LAMBDA(Index i) {
+        for (int k = 0; k < width; ++k) packed[i * width + k] = values[Index{rows[i]} * width + k];
+      });
   exchange_.template start<double>(pattern, width, packed,
                                    values.part(first * width, pattern.rows_received() * width));
-}
-
-template <class Exec>
-void EssentialSources<Exec>::place_placeholders(Span<double> coordinates) {
-  const Span<const Placeholder> placeholders = placeholders_.span();
-  const Span<int> levels = halo_.levels();
-  for_each(
-      "shiftless::exchange::placeholders", exec_, 0, placeholders.size(), KOKKOS_LAMBDA(Index i) {
-        for (int axis = 0; axis < 3; ++axis)
-          coordinates[3 * i + axis] = placeholders[i].point[axis];
-        levels[i] = placeholders[i].level;
-      });
-}
-
-template <class Exec>
-std::vector<Placeholder> EssentialSources<Exec>::choose_exports(const Layout& layout,
-                                                                const std::vector<Key>& cuts,
-                                                                const std::vector<Owner>& owners,
-                                                                int leaf_size, Timings& seconds) {
-  const int here = ranks_.rank();
-  const ExportRule rule = export_rule(layout, ranks_.size(), leaf_size, owners[here].softening);
-  exports_.build_tree(exec_, {ArrayRef::by_rows(points_.span().data(), own_, 3)}, layout.root,
-                      {cuts[here], cuts[here + 1]}, rule, seconds);
-  const std::vector<CoarseBox> summed = rule.sums_coarse_boxes
-                                            ? exports_.coarse_boxes(exec_, rule.coarse_level)
-                                            : std::vector<CoarseBox>{};
-  std::vector<bool> receives(ranks_.size(), !rule.sums_coarse_boxes);
-  for (const CoarseBox& box : summed) {
-    if (box.place.level == rule.coarse_level) box.place.mark_touched(cuts, receives);
-  }
-  for (const int rank : others_with_targets(owners, here)) {
-    ExportRule of_both = rule;
-    of_both.last_level =
-        lesser(rule.last_level, last_level_with_moments(layout, owners[rank].softening));
-    if (receives[rank]) exports_.add_rank(exec_, rank, {cuts[rank], cuts[rank + 1]}, of_both);
-  }
-  return halo_.plan_sums(summed, cuts, owners[here].targets > 0);
 }
 
 SHIFTLESS_COMPILE_CLASS(EssentialSources)

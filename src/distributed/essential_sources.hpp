@@ -1,25 +1,17 @@
-// The sources that one rank's targets need: its own, images in a cell, copies of its neighbours'
-// nearest ones, and placeholders for the boxes that reach it as moments, in that order.
+// The sources that one rank's targets need: its own, images in a cell, and copies of other ranks'
+// nearest ones, in that order.
 #pragma once
 
-#include <climits>
-
-#include "distributed/moment_halo.hpp"
 #include "distributed/route.hpp"
+#include "distributed/shared_tree.hpp"
 #include "geometry/images.hpp"
 #include "geometry/layout.hpp"
+#include "quantities/strengths.hpp"
 
 namespace shiftless::detail {
 
-/// What the others need to know of a rank.
-struct Owner {
-  Index targets;
-  /// The longest of its points.
-  double softening;
-};
-
 template <class Exec>
-class EssentialSources {
+class EssentialSources final : public Border {
  public:
   EssentialSources(const Exec& exec, Exchange<Exec>& exchange)
       : exec_(exec), exchange_(exchange), ranks_(exchange.ranks()) {}
@@ -32,7 +24,6 @@ class EssentialSources {
   [[nodiscard]] ArrayRef points() const {
     return ArrayRef::by_rows(points_.span().data(), points_.size() / 3, 3);
   }
-  [[nodiscard]] MomentHalo<Exec>* halo() { return copies_all_ ? nullptr : &halo_; }
 
   Span<double> room_for_own(Index count) {
     own_ = originals_ = count;
@@ -49,9 +40,21 @@ class EssentialSources {
     return points_.append(exec_, 3 * image_pattern_->rows_received());
   }
 
-  /// Fixes what goes to and comes from each rank, and fetches the points.
-  void connect(const Layout& layout, const std::vector<Key>& cuts, const Owner& own, int leaf_size,
-               Timings& seconds);
+  /// For a direct sum. Collective.
+  void copy_all(bool has_targets);
+  /// For a tree, which then calls the next five. See `choose_copies` for the softening.
+  void aim_at(const Root& root, const std::vector<Key>& cuts, std::vector<double> softening) {
+    root_ = root;
+    cuts_ = cuts;
+    softening_ = std::move(softening);
+  }
+
+  [[nodiscard]] const Ranks& ranks() const override { return ranks_; }
+  void start_tree() override { tree_.start(cuts_); }
+  void complete(Span<Tally> level) override { on_host(level, &SharedTree::complete); }
+  void agree(Span<Tally> level) override { on_host(level, &SharedTree::agree); }
+  Copies fetch_copies(Span<const int> order) override;
+  [[nodiscard]] const FamilyRoutes& routes() const override { return routes_; }
 
   /// From the caller's strengths, in the order in which `pattern` sends them, to those of all
   /// essential sources in the given order.
@@ -66,31 +69,34 @@ class EssentialSources {
   void start_copies(const Pattern& pattern, Span<const int> rows, Index first, Span<double> values,
                     int width, Span<double> packed);
 
-  void place_placeholders(Span<double> coordinates);
-
  private:
-  /// Returns the placeholders of the coarse boxes that come summed.
-  std::vector<Placeholder> choose_exports(const Layout& layout, const std::vector<Key>& cuts,
-                                          const std::vector<Owner>& owners, int leaf_size,
-                                          Timings& seconds);
+  void on_host(Span<Tally> level, void (SharedTree::*step)(std::vector<Tally>&)) {
+    std::vector<Tally> tallies = download<Tally>(exec_, level);
+    (tree_.*step)(tallies);
+    copy_from_host(exec_, tallies.data(), level);
+  }
+  void fetch_points();
 
   Exec exec_;
   Exchange<Exec>& exchange_;
   const Ranks& ranks_;
-  /// Each rank then has all sources, and none as moments.
-  bool copies_all_ = false;
+  Root root_;
+  std::vector<Key> cuts_;
+  std::vector<double> softening_;
+  SharedTree tree_{ranks_};
+  FamilyRoutes routes_;
   Index originals_ = 0, own_ = 0;
   std::optional<Pattern> image_pattern_;
   /// For each image that is sent, its original.
   Buffer<Exec, int> imaged_{"shiftless::essential::imaged"};
-  Exports<Exec> exports_;
-  MomentHalo<Exec> halo_{exec_, exchange_, exports_};
-  Pattern particles_;
+  Pattern copy_pattern_;
+  /// For each copy that is sent, its row among the own sources.
+  Buffer<Exec, int> copied_{"shiftless::essential::copied"};
+  Buffer<Exec, Range> ranges_{"shiftless::essential::ranges"};
   SourceStrengths<Exec> sorted_;
   Buffer<Exec, double> points_{"shiftless::essential::points"};
   Buffer<Exec, double> columns_{"shiftless::essential::columns"};
   Buffer<Exec, double> packed_{"shiftless::essential::packed"};
-  Buffer<Exec, Placeholder> placeholders_{"shiftless::essential::placeholders"};
 };
 
 }  // namespace shiftless::detail

@@ -153,13 +153,18 @@ class Partition final : public Placement<Exec> {
     if (has_targets_)
       move(target_route_, points.targets,
            [&](Index count) { return targets_.resize(exec_, 3 * count); });
-    essential_.connect(layout, cuts_on_host_, {own_targets().rows, softening},
-                       static_cast<int>(layout.cost.leaf_size()), seconds);
-    MomentHalo<Exec>* halo = essential_.halo();
-    geometry.move({{{essential_.points()}, {own_targets()}, !has_targets_},
-                   essential_.originals(),
-                   halo ? halo->imports() : Imports{},
-                   halo},
+    if (layout.direct) {
+      essential_.copy_all(own_targets().rows > 0);
+    } else {
+      const bool is_wide = layout.points.softening.varies();
+      essential_.aim_at(layout.root, cuts_on_host_,
+                        is_wide ? ranks_.of_each(softening) : std::vector<double>{});
+    }
+    geometry.move({{{essential_.points()},
+                    {own_targets()},
+                    !has_targets_,
+                    layout.direct ? nullptr : &essential_},
+                   essential_.originals()},
                   layout, seconds);
     if (layout.direct) return 1;
     describe_tree(geometry.tree(), false, layout.cost, report);

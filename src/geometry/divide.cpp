@@ -4,43 +4,26 @@ namespace shiftless::detail {
 
 template <class Exec>
 void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
-            const KeyedPoints& targets, Span<Division> divisions) {
+            const KeyedPoints& targets, Span<Division> divisions, Span<Tally> tallies) {
   for_each(
       "shiftless::tree::divide", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         Box& box = boxes[i];
         Division& division = divisions[i];
-        division.source_octants = sources.cut(box.sources, level, division.source_cuts);
-        division.target_octants = division.source_octants;
+        Tally tally{box.sources.size(), box.targets.size()};
+        tally.source_octants = tally.target_octants =
+            sources.cut(box.sources, level, division.source_cuts);
         for (int cut = 0; cut < 9; ++cut) division.target_cuts[cut] = division.source_cuts[cut];
         if (targets.keys.data() != sources.keys.data())
-          division.target_octants = targets.cut(box.targets, level, division.target_cuts);
-        division.opened = 0;
-        if (division.source_octants == 1 && division.target_octants == 1) {
+          tally.target_octants = targets.cut(box.targets, level, division.target_cuts);
+        if (count_octants(tally.source_octants) == 1 &&
+            tally.target_octants == tally.source_octants) {
           const int point = sources.order[box.sources.begin];
           const double place[3] = {sources.given(point, 0), sources.given(point, 1),
                                    sources.given(point, 2)};
           box.coincident = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
         }
-      });
-}
-
-template <class Exec>
-void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
-                  const Imports& imports, Span<Division> divisions) {
-  if (imports.levels.empty()) return;
-  for_each(
-      "shiftless::tree::imports", exec, level.begin, level.end, KOKKOS_LAMBDA(Index index) {
-        Box& box = boxes[index];
-        if (box.parent >= 0 && !boxes[box.parent].remote) return;
-        for (int i = box.sources.begin; i < box.sources.end; ++i) {
-          const int placeholder = order[i] - imports.first;
-          if (placeholder < 0 || imports.levels[placeholder] < box.level) continue;
-          box.remote = true;
-          box.coincident = false;
-          imports.boxes[placeholder] = static_cast<int>(index);
-          divisions[index - level.begin].opened = 1;
-          if (imports.levels[placeholder] > box.level) break;
-        }
+        tally.coincident = box.coincident;
+        tallies[i] = tally;
       });
 }
 
@@ -54,12 +37,12 @@ struct AddChildren {
   Range parents;
   int first_family;
   Span<const Division> divisions;
-  /// From a parent's centre to a child's.
+  Span<const Tally> tallies;
   double step;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i, Index& sum, bool final) const {
     const Division& division = divisions[i];
-    const int octants = division.child_octants();
+    const int octants = tallies[i].child_octants();
     if (octants == 0) return;
     if (final) {
       const int index = static_cast<int>(parents.begin + i);
@@ -68,7 +51,7 @@ struct AddChildren {
       parent.children = {first, first + count_octants(octants)};
       parent.family = static_cast<int>(first_family + sum / one_family);
       parent.child_octants = static_cast<std::uint8_t>(octants);
-      parent.source_octants = static_cast<std::uint8_t>(Division::occupied(division.source_cuts));
+      parent.source_octants = tallies[i].source_octants;
       family_parents[parent.family] = index;
       for (int octant = 0, next = first; octant < 8; ++octant) {
         if ((octants >> octant & 1) == 1) boxes[next++] = child_of(index, division, octant);
@@ -97,8 +80,8 @@ struct AddChildren {
 
 template <class Exec>
 Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parents,
-                   Span<const Division> divisions, const LevelCounts& counts, const Root& root,
-                   int level) {
+                   Span<const Division> divisions, Span<const Tally> tallies,
+                   const LevelCounts& counts, double step) {
   if (counts.children == 0) return {};
   const Index end = parents.end + counts.children;
   if (end > Partner::max_boxes) {
@@ -109,12 +92,11 @@ Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parent
   start_scan("shiftless::tree::children", exec, 0, parents.size(),
              AddChildren{tree.boxes.grow(exec, end),
                          tree.family_parents.grow(exec, first_family + counts.families), parents,
-                         static_cast<int>(first_family), divisions, root.length_at(level + 2)});
+                         static_cast<int>(first_family), divisions, tallies, step});
   return {parents.end, static_cast<int>(end)};
 }
 
 SHIFTLESS_COMPILE_FUNCTION(divide)
-SHIFTLESS_COMPILE_FUNCTION(find_imports)
 SHIFTLESS_COMPILE_FUNCTION(add_children)
 
 }  // namespace shiftless::detail

@@ -12,7 +12,7 @@ struct KeyedPoints {
   Span<const int> order;
   Span<const std::uint32_t> keys;
 
-  /// Finds where each octant starts, and returns how many hold points.
+  /// Finds where each octant starts, and returns a bit for each that holds points.
   KOKKOS_INLINE_FUNCTION int cut(Range range, int level, int (&cuts)[9]) const {
     const unsigned shift = 3 * (levels_per_key - 1 - level % levels_per_key);
     int occupied = 0;
@@ -26,7 +26,7 @@ struct KeyedPoints {
       const auto is_past = [&](int i) { return (keys[i] >> shift & 7U) > octant; };
       cuts[octant + 1] = is_few ? cuts[octant] + static_cast<int>(counts >> 8 * octant & 255U)
                                 : first_where(cuts[octant], range.end, is_past);
-      occupied += int{cuts[octant + 1] > cuts[octant]};
+      occupied |= int{cuts[octant + 1] > cuts[octant]} << octant;
     }
     return occupied;
   }
@@ -45,13 +45,7 @@ struct KeyedPoints {
 
 template <class Exec>
 void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
-            const KeyedPoints& targets, Span<Division> divisions);
-
-/// Marks the boxes that hold placeholders, down to each one's level. All are opened, since only
-/// parents keep their moments.
-template <class Exec>
-void find_imports(const Exec& exec, Span<Box> boxes, Range level, Span<const int> order,
-                  const Imports& imports, Span<Division> divisions);
+            const KeyedPoints& targets, Span<Division> divisions, Span<Tally> tallies);
 
 template <class Exec>
 struct GrowingTree {
@@ -59,10 +53,11 @@ struct GrowingTree {
   Buffer<Exec, int>& family_parents;
 };
 
-/// Appends the children of the opened boxes of the last level, and returns their range.
+/// Appends the children of the opened boxes of the last level, and returns their range. `step`
+/// leads from a parent's centre to a child's.
 template <class Exec>
 Range add_children(const Exec& exec, const GrowingTree<Exec>& tree, Range parents,
-                   Span<const Division> divisions, const LevelCounts& counts, const Root& root,
-                   int level);
+                   Span<const Division> divisions, Span<const Tally> tallies,
+                   const LevelCounts& counts, double step);
 
 }  // namespace shiftless::detail

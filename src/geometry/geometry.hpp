@@ -10,19 +10,12 @@
 
 namespace shiftless::detail {
 
-template <class Exec>
-class Halo;
-
 /// One rank's points.
-template <class Exec>
 struct RankPoints {
   GivenSets given;
   /// This rank's own sources come first; the others are images in a cell, or copies from other
   /// ranks.
   Index own_sources = 0;
-  /// For the sources that other ranks send as moments.
-  Imports imports{};
-  Halo<Exec>* halo = nullptr;
 };
 
 /// Where in a cell the ranks have their own sources and their targets, along its basis.
@@ -45,17 +38,15 @@ class Geometry {
     clusters_.clear();
   }
 
-  void move(const RankPoints<Exec>& points, const Layout& layout, Timings& seconds) {
+  void move(const RankPoints& points, const Layout& layout, Timings& seconds) {
     forget();
     ++builds_;
     layout_ = layout;
     own_sources_ = points.own_sources;
-    halo_ = points.halo;
+    border_ = points.given.border;
     tree_.set_coincidence(lattice().coincidence);
     if (layout.direct) return tree_.keep_unsorted(exec_, points.given);
-    SplitRule rule = layout.rule;
-    rule.imports = points.imports;
-    tree_.build(exec_, points.given, layout.root, rule, seconds);
+    tree_.build(exec_, points.given, layout.root, layout.rule, seconds);
   }
 
   /// After the last of the moves that place one set of points. Collective.
@@ -67,6 +58,7 @@ class Geometry {
       clusters_.build(exec_, tree_, layout_.range, layout_.side());
     }
     all_trees_ = ranks.joined(TreeSummary::of(tree_));
+    if (border_ != nullptr) tree_.interact_at(all_trees_.far_levels);
     is_whole_ = true;
   }
 
@@ -125,7 +117,10 @@ class Geometry {
   [[nodiscard]] OwnSources own_sources() const {
     return {tree_.sources().points(), tree_.sources().order(), own_sources_, builds_};
   }
-  [[nodiscard]] Halo<Exec>* halo() const { return halo_; }
+  /// Null unless other ranks have parts of the same tree.
+  [[nodiscard]] const FamilyRoutes* routes() const {
+    return border_ != nullptr ? &border_->routes() : nullptr;
+  }
 
  private:
   [[nodiscard]] bool suits_clusters() const {
@@ -138,7 +133,7 @@ class Geometry {
   /// No failure has cut short the way from a move to its clusters.
   bool is_whole_ = false;
   Index own_sources_ = 0, builds_ = 0;
-  Halo<Exec>* halo_ = nullptr;
+  const Border* border_ = nullptr;
   Territories territories_;
   Tree<Exec> tree_;
   TreeSummary all_trees_;

@@ -10,11 +10,11 @@ struct LevelLists {
   Span<const Box> boxes;
   Span<Partner> partners;
   Range level;
-  Span<Division> divisions;
+  Span<Tally> tallies;
   bool may_split;
 
-  KOKKOS_FORCEINLINE_FUNCTION Division& division_of(Index box) const {
-    return divisions[box - level.begin];
+  KOKKOS_FORCEINLINE_FUNCTION Tally& tally_of(Index box) const {
+    return tallies[box - level.begin];
   }
 };
 
@@ -39,6 +39,7 @@ struct FindNeighbours {
     const Index target = part / parts;
     // A copy, which the stores to the slots cannot change.
     const Box box = lists.boxes[target];
+    const bool has_targets = lists.tally_of(target).targets > 0;
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
     SHIFTLESS_UNROLL
     for (int i = 0; i < rows_together; ++i) {
@@ -47,10 +48,10 @@ struct FindNeighbours {
       for (int x = 0; x < 3; ++x) {
         const int slot = 3 * row + x;
         const int of_root = slot == Slots::own ? 0 : -1;
-        const int source = box.targets.size() == 0 ? -1
-                           : box.parent < 0        ? of_root
-                                                   : cousin(box, Slots::offset(slot));
-        slots[slot] = source < 0 ? Partner{} : relate(box, target, source, slot);
+        const int source = !has_targets     ? -1
+                           : box.parent < 0 ? of_root
+                                            : cousin(box, Slots::offset(slot));
+        slots[slot] = source < 0 ? Partner{} : relate(target, source, slot);
       }
     }
   }
@@ -68,18 +69,15 @@ struct FindNeighbours {
     return lists.boxes[uncle.box()].child_in((x & 1) | (y & 1) << 1 | (z & 1) << 2);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Partner relate(const Box& box, Index target, int source,
-                                             int slot) const {
-    const Box& other = lists.boxes[source];
-    const double pairs = 1.0 * box.targets.size() * other.sources.size();
-    if (pairs == 0) return {};
-    const bool no_shortcut = rule.uniform_depth > 0 || other.remote;
-    if (slot == Slots::own && box.coincident && !no_shortcut && !rule.points_will_drift)
+  KOKKOS_FORCEINLINE_FUNCTION Partner relate(Index target, int source, int slot) const {
+    Tally& mine = lists.tally_of(target);
+    Tally& theirs = lists.tally_of(source);
+    if (theirs.sources == 0) return {};
+    const bool no_shortcut = rule.uniform_depth > 0;
+    if (slot == Slots::own && mine.coincident && !no_shortcut && !rule.points_will_drift)
       return {source, Relation::coincident};
-    Division& mine = lists.division_of(target);
-    Division& theirs = lists.division_of(source);
-    const bool is_worth = lesser(points_in(box), points_in(other)) >= rule.least_points &&
-                          is_worth_splitting(pairs, mine, theirs);
+    const bool is_worth = lesser(mine.points(), theirs.points()) >= rule.least_points &&
+                          is_worth_splitting(mine, theirs);
     if (lists.may_split && (no_shortcut || splits_all || is_worth)) {
       Kokkos::atomic_fetch_or(&mine.opened, 1);
       Kokkos::atomic_fetch_or(&theirs.opened, 1);
@@ -87,17 +85,17 @@ struct FindNeighbours {
     return {source, Relation::near};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION static int points_in(const Box& box) {
-    return greater(box.sources.size(), box.targets.size());
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(double pairs, const Division& targets,
-                                                      const Division& sources) const {
+  KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(const Tally& targets,
+                                                      const Tally& sources) const {
+    const int of_targets = count_octants(targets.target_octants);
+    const int of_sources = count_octants(sources.source_octants);
     // A split parts a clump or a line from most of its neighbours, and so pays sooner. `benchmark
     // sum` with each shape shows the effect of these factors.
-    const bool is_thin = lesser(targets.target_octants, sources.source_octants) <= 2;
-    const bool is_surface = greater(targets.target_octants, sources.source_octants) < 6;
-    return pairs > rule.most_pairs * (is_thin ? 0.25 : is_surface ? rule.on_surfaces : 1);
+    const bool is_thin = lesser(of_targets, of_sources) <= 2;
+    const bool is_surface = greater(of_targets, of_sources) < 6;
+    return targets.pairs_with(sources) > rule.most_pairs * (is_thin      ? 0.25
+                                                            : is_surface ? rule.on_surfaces
+                                                                         : 1);
   }
 };
 
@@ -105,18 +103,17 @@ KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
   return divide_up(box.targets.size(), int{NearTask::max_targets});
 }
 
-/// Once it is known which boxes are opened: settles their lists, if they have any, and counts.
+/// Once it is known which boxes are opened: settles their lists, and counts.
 struct SettleLevel {
   LevelLists lists;
   bool is_within_range;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index target, LevelCounts& all) const {
-    LevelCounts counts = lists.partners.empty() ? LevelCounts{} : split_neighbours(target);
-    counts.children = count_octants(lists.division_of(target).child_octants());
+    LevelCounts counts = split_neighbours(target);
+    counts.children = count_octants(lists.tally_of(target).child_octants());
     counts.families = int{counts.children > 0};
     counts.families_with_targets = lists.boxes[target].targets.size() > 0 ? counts.families : 0;
-    if (is_within_range || counts.children == 0)
-      counts.occupancy = lists.boxes[target].sources.size();
+    if (is_within_range || counts.children == 0) counts.occupancy = lists.tally_of(target).sources;
     all.join(counts);
   }
 
@@ -125,7 +122,7 @@ struct SettleLevel {
   KOKKOS_FORCEINLINE_FUNCTION LevelCounts split_neighbours(Index target) const {
     const Box& box = lists.boxes[target];
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
-    const bool is_open = lists.may_split && lists.division_of(target).opened != 0;
+    const bool is_open = lists.may_split && lists.tally_of(target).opened != 0;
     LevelCounts counts;
     int neighbours = 0;
     for (int slot = 0; slot < Slots::count; ++slot) {
@@ -134,10 +131,10 @@ struct SettleLevel {
       ++neighbours;
       if (partner.relation() == Relation::coincident) {
         ++counts.coincident_boxes;
-      } else if (is_open && lists.division_of(partner.box()).opened != 0) {
+      } else if (is_open && lists.tally_of(partner.box()).opened != 0) {
         slots[slot] = {partner.box(), Relation::split};
       } else {
-        counts.near_pairs += Index{box.targets.size()} * lists.boxes[partner.box()].sources.size();
+        counts.near_pairs += Index{box.targets.size()} * lists.tally_of(partner.box()).sources;
       }
     }
     // The root is its own neighbour, but no cousin.

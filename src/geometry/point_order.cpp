@@ -136,6 +136,33 @@ void PointOrder<Exec>::lead_with(const Exec& exec, const PointOrder& followers,
 }
 
 template <class Exec>
+void PointOrder<Exec>::add_copies(const Exec& exec, const Copies& copies, Span<Box> boxes,
+                                  Span<int> places) {
+  // The keys have served.
+  const Span<std::uint32_t> own = keys_.span();
+  const Span<const int> before = order_.span();
+  for_each(
+      "shiftless::sort::keep", exec, 0, own.size(), KOKKOS_LAMBDA(Index i) { own[i] = before[i]; });
+  const Span<int> order = order_.resize(exec, copies.all.array.rows);
+  const Span<const Range> of_boxes = copies.of_boxes;
+  for_each(
+      "shiftless::sort::copies", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index index) {
+        Box& box = boxes[index];
+        const Range added = of_boxes[index];
+        const Range kept = box.sources;
+        box.sources = {kept.begin + added.begin, kept.end + added.end};
+        box.copies = added.size();
+        if (!box.is_leaf()) return;
+        for (int i = kept.begin; i < kept.end; ++i)
+          order[i + added.begin] = static_cast<int>(own[i]);
+        for (int i = added.begin; i < added.end; ++i)
+          order[kept.end + i] = static_cast<int>(own.size()) + i;
+        for (int i = box.targets.begin; i < box.targets.end && !places.empty(); ++i)
+          places[i] += added.begin;
+      });
+}
+
+template <class Exec>
 void PointOrder<Exec>::gather(const Exec& exec, const GivenPoints& given) {
   const Span<const int> order = order_.span();
   const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());

@@ -4,7 +4,7 @@
 // so there is no limit to the depth of the tree.
 #pragma once
 
-#include "geometry/root.hpp"
+#include "geometry/border.hpp"
 #include "support/radix_sort.hpp"
 
 namespace shiftless::detail {
@@ -61,7 +61,7 @@ KOKKOS_FORCEINLINE_FUNCTION int first_where(int begin, int end, const IsPast& is
 enum class Role { source, target };
 
 KOKKOS_FORCEINLINE_FUNCTION Range range_of(const Box& box, Role role) {
-  return role == Role::source ? box.sources : box.targets;
+  return role == Role::source ? box.own_sources() : box.targets;
 }
 
 template <class Exec>
@@ -92,6 +92,10 @@ class PointOrder {
   /// Within each leaf, moves the points that those others follow to the front. The keys stay.
   void lead_with(const Exec& exec, const PointOrder& followers, Span<const Box> boxes,
                  Span<int> places);
+
+  /// Makes room for copies behind each leaf's own sources, and numbers them after all those. The
+  /// boxes follow, and so do the places of the targets among the sources, if there are any.
+  void add_copies(const Exec& exec, const Copies& copies, Span<Box> boxes, Span<int> places);
 
   void gather(const Exec& exec, const GivenPoints& given);
 

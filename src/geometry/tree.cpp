@@ -29,15 +29,42 @@ void Tree<Exec>::keep_unsorted(const Exec& exec, const GivenSets& points) {
 
 template <class Exec>
 void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& root,
-                       const SplitRule& rule, Timings& seconds, const Opener& opener) {
+                       const SplitRule& rule, Timings& seconds) {
   start(exec, points);
   root_ = root;
+  Border* const border = points.border;
+  int too_deep = add_levels(exec, points, rule, seconds);
+  if (border != nullptr && rule.without_far_pairs.below > 0)
+    too_deep = -static_cast<int>(border->ranks().max(-too_deep));
+  if (too_deep < INT_MAX) {
+    SplitRule shallower = rule;
+    shallower.least_side = root.length_at(too_deep - 1);
+    return build(exec, points, root, shallower, seconds);
+  }
+  {
+    const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
+    list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
+                          near_tasks_.resize(exec, levels_.back().near_tasks.end));
+  }
+  const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
+  if (matched_) sources_.lead_with(exec, targets_, boxes_.span(), source_of_target_.span());
+  if (border == nullptr) return gather(exec, points);
+  const Copies copies = border->fetch_copies(sources_.order());
+  sources_.add_copies(exec, copies, boxes_.span(), source_of_target_.span());
+  gather(exec, {copies.all, points.targets});
+}
+
+template <class Exec>
+int Tree<Exec>::add_levels(const Exec& exec, const GivenSets& points, const SplitRule& rule,
+                           Timings& seconds) {
+  const Root& root = root_;
   const GivenPoints& sources = points.sources;
+  if (points.border != nullptr) points.border->start_tree();
   // Room for evenly spread points spares a first tree its copies.
   const auto expected = static_cast<Index>(4.5 * static_cast<double>(sources.array.rows) /
                                            std::sqrt(greater(rule.most_pairs, 1e3)));
-  boxes_.reserve(exec, opener ? 0 : expected);
-  partners_.reserve(exec, opener ? 0 : expected * Slots::count);
+  boxes_.reserve(exec, expected);
+  partners_.reserve(exec, expected * Slots::count);
   family_parents_.reserve(exec, expected);
   fill(exec, family_parents_.resize(exec, 1), -1);
   const GivenPoints& given_targets = targets_are_sources_ ? sources : points.targets;
@@ -47,6 +74,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
   top.targets.end = static_cast<int>(given_targets.array.rows);
   fill(exec, boxes_.resize(exec, 1), top);
 
+  int too_deep = INT_MAX;
   Range families{0, 1};
   for (Range range{0, 1}; range.size() > 0;) {
     const int level = static_cast<int>(levels_.size());
@@ -59,16 +87,14 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
       const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
       divide(exec, boxes, level, {sources, sources_.order(), sources_.keys()},
              {given_targets, this->targets().order(), this->targets().keys()},
-             divisions_.resize(exec, range.size()));
-      find_imports(exec, boxes_.span(), range, sources_.order(), rule.imports, divisions_.span());
-      if (opener) opener(boxes, divisions_.span());
+             divisions_.resize(exec, range.size()), tallies_.resize(exec, range.size()));
     }
-    const LevelCounts counts = settle_level(exec, range, rule, !opener, seconds);
+    const LevelCounts counts = settle_level(exec, range, rule, points.border, seconds);
     const auto [below, above] = rule.without_far_pairs;
     if (counts.far_pairs > 0 && root.length_at(level) < below && root.length_at(level) > above) {
-      SplitRule shallower = rule;
-      shallower.least_side = root.length_at(level - 1);
-      return build(exec, points, root, shallower, seconds, opener);
+      too_deep = lesser(too_deep, level);
+      // Other ranks would wait for word of the next level.
+      if (points.border == nullptr) break;
     }
     occupancy_ = greater(occupancy_, counts.occupancy);
     const int first_task = level > 0 ? levels_.back().near_tasks.end : 0;
@@ -81,17 +107,10 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
                        counts.families_with_targets});
     const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
     families = {families.end, families.end + static_cast<int>(counts.families)};
-    range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), counts, root,
-                         level);
+    range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), tallies_.span(),
+                         counts, root.length_at(level + 2));
   }
-  {
-    const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
-    list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
-                          near_tasks_.resize(exec, levels_.back().near_tasks.end));
-  }
-  const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
-  if (matched_) sources_.lead_with(exec, targets_, boxes_.span(), source_of_target_.span());
-  gather(exec, points);
+  return too_deep;
 }
 
 template <class Exec>
@@ -107,29 +126,30 @@ void Tree<Exec>::sort_within(const Exec& exec, const GivenSets& points, Span<con
 
 template <class Exec>
 LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitRule& rule,
-                                     bool with_lists, Timings& seconds) {
+                                     Border* border, Timings& seconds) {
   const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
   const int level = static_cast<int>(levels_.size());
-  const LevelLists lists{boxes_.span(),
-                         partners_.grow(exec, with_lists ? Index{boxes.end} * Slots::count : 0),
-                         boxes, divisions_.span(), may_split(root_, rule, level)};
+  const LevelLists lists{boxes_.span(), partners_.grow(exec, Index{boxes.end} * Slots::count),
+                         boxes, tallies_.span(), may_split(root_, rule, level)};
   SplitRule of_level = rule;
   if (root_.length_at(level + 1) < rule.least_side) of_level.most_pairs = HUGE_VAL;
-  if (with_lists)
-    FindNeighbours<Exec>{lists, of_level, root_.length_at(level) > rule.range}.launch(exec);
+  if (border != nullptr) border->complete(lists.tallies);
+  FindNeighbours<Exec>{lists, of_level, root_.length_at(level) > rule.range}.launch(exec);
+  if (border != nullptr) border->agree(lists.tallies);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
                              SettleLevel{lists, root_.length_at(level) <= rule.range});
 }
 
 template <class Exec>
 void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
-  const auto& [sources, targets, matched] = points;
+  const GivenPoints& sources = points.sources;
+  const GivenPoints& targets = points.targets;
   select_all_targets();
   levels_.clear();
   occupancy_ = 0;
   softening_ = {};
   left_out_ = {};
-  matched_ = matched && targets.array.present;
+  matched_ = points.matched && targets.array.present;
   source_of_target_.resize(exec, matched_ ? targets.array.rows : 0);
   boxes_.resize(exec, 0);
   partners_.resize(exec, 0);

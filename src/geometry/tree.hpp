@@ -4,7 +4,6 @@
 // both opened otherwise, so a sparse box beside a dense one is refined with it.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "geometry/point_order.hpp"
@@ -13,21 +12,11 @@
 
 namespace shiftless::detail {
 
-/// Boxes whose sources are on other ranks. A source without charge holds the place of each.
-struct Imports {
-  /// The index of the first placeholder; they come last.
-  int first = 0;
-  Span<const int> levels;
-  /// The tree writes here which box each one is.
-  Span<int> boxes;
-};
-
 struct SplitRule {
   /// Two neighbours with more pairs of points are opened.
   double most_pairs = 0;
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
-  Imports imports{};
   /// A family costs the same however few boxes it has, and on a surface saves fewer pairs.
   double on_surfaces = 1;
   /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
@@ -56,25 +45,13 @@ struct Level {
   Range families{};
   /// How many of its boxes are opened and have targets.
   Index parents_of_targets = 0;
+  /// Whether it has far pairs, on this rank or on one that shares the tree.
+  bool interacts = far_pairs > 0;
 };
 
 /// A box's points by octant, which exists while its level is built.
 struct Division {
   int source_cuts[9], target_cuts[9];
-  int source_octants, target_octants;
-  /// Set if any pair that the box is part of is split.
-  int opened;
-
-  /// A bit for each octant that has points.
-  KOKKOS_FORCEINLINE_FUNCTION static int occupied(const int (&cuts)[9]) {
-    int bits = 0;
-    for (int octant = 0; octant < 8; ++octant)
-      bits |= int{cuts[octant + 1] > cuts[octant]} << octant;
-    return bits;
-  }
-  KOKKOS_FORCEINLINE_FUNCTION int child_octants() const {
-    return opened == 0 ? 0 : occupied(source_cuts) | occupied(target_cuts);
-  }
 };
 
 /// All that the host waits for on one level.
@@ -97,14 +74,13 @@ struct LevelCounts {
   }
 };
 
-/// Decides which boxes of a level to open, for a tree that needs no lists.
-using Opener = std::function<void(Span<const Box>, Span<Division>)>;
-
 struct GivenSets {
   /// Absent targets are the sources.
   GivenPoints sources, targets{};
   /// Target i is source i, though there may be more sources.
   bool matched = false;
+  /// If other ranks have further points of the same tree.
+  Border* border = nullptr;
 };
 
 /// The sources that count, which are wrapped: those whose index in `order` is below `count`. The
@@ -124,7 +100,13 @@ class Tree {
   void keep_unsorted(const Exec& exec, const GivenSets& points);
 
   void build(const Exec& exec, const GivenSets& points, const Root& root, const SplitRule& rule,
-             Timings& seconds, const Opener& opener = {});
+             Timings& seconds);
+
+  /// A bit for each of the first levels that has far pairs on any rank that shares the tree.
+  void interact_at(std::uint64_t levels) {
+    for (int level = 0; level <= lesser(depth(), 63); ++level)
+      levels_[level].interacts = (levels >> level & 1U) != 0;
+  }
 
   [[nodiscard]] PointSets points() const {
     return {sources().points(),
@@ -195,7 +177,10 @@ class Tree {
   void start(const Exec& exec, const GivenSets& points);
   void sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes, int level);
   void gather(const Exec& exec, const GivenSets& points);
-  LevelCounts settle_level(const Exec& exec, Range boxes, const SplitRule& rule, bool with_lists,
+  /// Returns the first level that the rule wants to be without far pairs, but has some.
+  int add_levels(const Exec& exec, const GivenSets& points, const SplitRule& rule,
+                 Timings& seconds);
+  LevelCounts settle_level(const Exec& exec, Range boxes, const SplitRule& rule, Border* border,
                            Timings& seconds);
 
   Root root_;
@@ -211,6 +196,7 @@ class Tree {
   Buffer<Exec, Partner> partners_{"shiftless::partners"};
   Buffer<Exec, NearTask> near_tasks_{"shiftless::near_tasks"};
   Buffer<Exec, Division> divisions_{"shiftless::divisions"};
+  Buffer<Exec, Tally> tallies_{"shiftless::tallies"};
   Buffer<Exec, int> source_of_target_{"shiftless::source_of_target"};
 
   bool has_selection_ = false;

@@ -12,6 +12,8 @@ struct TreeSummary {
   int depth = 0;
   /// Of the last level, and of the one with the most near pairs.
   double least_side = HUGE_VAL, usual_side = HUGE_VAL;
+  /// A bit for each of the first levels that has far pairs.
+  std::uint64_t far_levels = 0;
 
   template <class Exec>
   static TreeSummary of(const Tree<Exec>& tree) {
@@ -22,6 +24,7 @@ struct TreeSummary {
       const Level& lists = tree.levels()[level];
       own.near_pairs += static_cast<double>(lists.near_pairs);
       own.far_pairs += static_cast<double>(lists.far_pairs);
+      if (lists.far_pairs > 0 && level < 64) own.far_levels |= std::uint64_t{1} << level;
       if (lists.near_pairs > tree.levels()[usual].near_pairs) usual = level;
     }
     own.usual_side = tree.root().length_at(usual);
@@ -31,7 +34,8 @@ struct TreeSummary {
   void join(const TreeSummary& other) {
     *this = {near_pairs + other.near_pairs,        far_pairs + other.far_pairs,
              greater(occupancy, other.occupancy),  greater(depth, other.depth),
-             lesser(least_side, other.least_side), lesser(usual_side, other.usual_side)};
+             lesser(least_side, other.least_side), lesser(usual_side, other.usual_side),
+             far_levels | other.far_levels};
   }
 };
 

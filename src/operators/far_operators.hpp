@@ -33,7 +33,7 @@ void for_each_run(const Tree<Exec>& tree, const FarOperators<Exec>& operators, c
   const std::vector<Level>& levels = tree.levels();
   for (int first = 0, last = 0; first <= tree.depth(); first = ++last) {
     const auto& shared = operators.levels[first].operators;
-    if (!shared || levels[first].far_pairs == 0) continue;
+    if (!shared) continue;
     while (last < tree.depth() && operators.levels[last + 1].operators == shared) ++last;
     visit(shared->families(), Range{levels[first].families.begin, levels[last].families.end});
   }

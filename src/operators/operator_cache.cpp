@@ -10,7 +10,7 @@ std::vector<int> OperatorCache<Exec>::interacting_levels(const Root& root,
                                                          const ErrorBudget& budget) {
   std::vector<int> interacting;
   for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
-    if (levels[level].far_pairs > 0 && order_of(key_of(root, level, budget), budget) > 0)
+    if (levels[level].interacts && order_of(key_of(root, level, budget), budget) > 0)
       interacting.push_back(level);
   }
   return interacting;
@@ -75,7 +75,8 @@ void OperatorCache<Exec>::build_missing(const Ranks& ranks, const std::vector<do
       auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length), modes,
                                                          budget_for(box, budget),
                                                          SharedLoop(host_loop(exec_), ranks));
-      operators_.find_or_make({box, modes.order}, [&] { return made; });
+      // Their messages need all ranks to have the same.
+      operators_.replace({box, modes.order}, made);
     });
   }
 }

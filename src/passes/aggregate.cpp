@@ -22,6 +22,8 @@ struct AggregateFamily {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     Siblings<Exec> siblings(team, launch, FromSources::spare(launch.modes));
+    const int parent = launch.family_parents[siblings.family()];
+    if (parent >= 0 && launch.boxes[parent].own_sources().size() == 0) return;
     const int size = launch.modes.size;
     const Span<double> of_parent = siblings.in_frame(siblings.family());
     const bool frame_changes = launch.bands.change_at(siblings.level());
@@ -84,40 +86,21 @@ struct AggregateFamily {
   }
 };
 
-namespace {
-
-template <class Exec>
-void add_given(const Exec& exec, Span<const Box> boxes, const GivenMoments& given,
-               Span<double> in_frames, int size) {
-  const auto body = KOKKOS_LAMBDA(const Team<Exec>& team) {
-    const Index i = team.league_rank();
-    const Span<const double> part = given.values.column(i, size);
-    const Span<double> sum = in_frames.column(boxes[given.boxes[i]].family, size);
-    team_for<Exec>(team, size, [&](int mode) { sum[mode] += part[mode]; });
-  };
-  for_each_team("shiftless::aggregate::given", exec, given.boxes.size(), 0, body);
-}
-
-}  // namespace
-
 template <class Exec>
 void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-               const VectorSources& sources, Expansions& expansions) {
-  expansions.magnitudes = sources.magnitudes;
-  if (!expansions.sends.empty()) fill(exec, expansions.summaries, MomentSummary{});
+               const Strengths& strengths, const Expansions& expansions) {
+  if (!expansions.duties.empty()) fill(exec, expansions.summaries, MomentSummary{});
   const int top = operators.bands.top;
   const FamilyLaunch leaves =
       launch_for(tree, operators, expansions, Role::source, Members::leaves, top, tree.depth());
   const Points points = tree.sources().points();
-  if (sources.strengths.dipoles.empty()) {
-    AggregateFamily<Exec, false>{leaves, points, sources.strengths}.run(
-        "shiftless::aggregate::leaves", exec);
+  if (strengths.dipoles.empty()) {
+    AggregateFamily<Exec, false>{leaves, points, strengths}.run("shiftless::aggregate::leaves",
+                                                                exec);
   } else {
-    AggregateFamily<Exec, true>{leaves, points, sources.strengths}.run(
-        "shiftless::aggregate::leaves", exec);
+    AggregateFamily<Exec, true>{leaves, points, strengths}.run("shiftless::aggregate::leaves",
+                                                               exec);
   }
-  for (const GivenMoments& given : sources.given)
-    add_given(exec, tree.boxes(), given, expansions.in_frames, operators.modes().size);
   for (int level = tree.depth() - 1; level >= top; --level) {
     const FamilyLaunch parents =
         launch_for(tree, operators, expansions, Role::source, Members::parents, level, level);

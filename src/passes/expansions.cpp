@@ -25,7 +25,8 @@ struct ProductSizes {
 
 template <class Exec>
 void ExpansionMemory<Exec>::set_operators(const Exec& exec, const Tree<Exec>& tree,
-                                          const FarOperators<Exec>& operators) {
+                                          const FarOperators<Exec>& operators,
+                                          const FamilyRoutes* routes) {
   std::vector<LevelTables> levels(operators.levels.size());
   for (int level = 0; level < static_cast<int>(levels.size()); ++level) {
     const auto& [of_level, scale] = operators.levels[level];
@@ -35,25 +36,34 @@ void ExpansionMemory<Exec>::set_operators(const Exec& exec, const Tree<Exec>& tr
     levels[level].factor = scale.factor * of_level->magnitude();
   }
   levels_.upload(exec, levels);
-  if (operators.frames) active_.find(exec, tree);
+  if (operators.frames) active_.find(exec, tree, routes);
 }
 
 template <class Exec>
-std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
-    const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators) {
+FamilyColumns ExpansionMemory<Exec>::columns_for(const FarOperators<Exec>& operators) {
   FamilyColumns columns;
   columns.octants = 1 << operators.modes().dimension;
-  ProductSizes in_double;
-  ProductSizes in_float;
   for (const auto& level : operators.levels) {
     if (!level.operators) continue;
     const FamilyOperators<Exec>& of_families = level.operators->families();
     columns.stride = greater(columns.stride, round_up(of_families.length(), 16));
     columns.size = greater(columns.size, round_up(of_families.mailboxes()[Slots::count], 8));
-    in_double.join(of_families.in_double());
-    in_float.join(of_families.in_float());
   }
   columns.size = greater(columns.size, columns.octants * columns.stride);
+  return columns;
+}
+
+template <class Exec>
+std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
+    const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators) {
+  ProductSizes in_double;
+  ProductSizes in_float;
+  for (const auto& level : operators.levels) {
+    if (!level.operators) continue;
+    in_double.join(level.operators->families().in_double());
+    in_float.join(level.operators->families().in_float());
+  }
+  FamilyColumns columns = columns_for(operators);
   const Index families = tree.family_parents().size();
   columns.values = columns_.resize(exec, families * columns.size);
 
@@ -65,7 +75,7 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            levels_.span(),
            summaries_.resize(exec, tree.boxes().size()),
            constants_.resize(exec, tree.boxes().size()),
-           active_.sends()},
+           active_.duties()},
           {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
            in_float.in(exec, float_scratch_, chunk)}};
 }

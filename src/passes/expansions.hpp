@@ -64,13 +64,13 @@ struct Expansions {
 
   /// Each box's own potential from the kernel's constant part, if it has one.
   Span<double> constants{};
-  /// See `ActiveFamilies::sends`.
-  Span<const int> sends{};
+  /// See `ActiveFamilies::duties`.
+  Span<const int> duties{};
   bool has_constants = false;
 
   /// Whether a family's moments are needed in the shared basis.
   KOKKOS_FORCEINLINE_FUNCTION bool compresses(int family) const {
-    return !levels.empty() && (sends.empty() || sends[family] != 0);
+    return duties.empty() || Duty::compresses(duties[family]);
   }
 };
 
@@ -85,11 +85,14 @@ template <class Exec>
 class ExpansionMemory {
  public:
   /// After new points or new operators.
-  void set_operators(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators);
+  void set_operators(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                     const FamilyRoutes* routes = nullptr);
 
   std::pair<Expansions, InteractionScratch> lay_out(const Exec& exec, const Tree<Exec>& tree,
                                                     const FarOperators<Exec>& operators);
   [[nodiscard]] const ActiveFamilies<Exec>& active() const { return active_; }
+  /// Without their values.
+  [[nodiscard]] static FamilyColumns columns_for(const FarOperators<Exec>& operators);
 
  private:
   ActiveFamilies<Exec> active_;

@@ -1,4 +1,3 @@
-#include "passes/constants.hpp"
 #include "passes/messages.hpp"
 #include "passes/passes.hpp"
 
@@ -71,32 +70,49 @@ class ChunkSteps {
   FamilyChunk chunk_;
 };
 
+template <class Exec>
+FamilyChunk chunk_of(const Tree<Exec>& tree, const Expansions& expansions,
+                     const SomeFamilies& families) {
+  return {tree.boxes(), tree.partners(), tree.family_parents(), families, expansions.compressed};
+}
+
+template <class Exec>
+void in_chunks(const Exec& exec, const FamilyOperators<Exec>& operators,
+               const InteractionScratch& scratch, const FamilyChunk& all,
+               void (ChunkSteps<Exec>::*step)() const) {
+  const Index chunks = divide_up(all.families.size(), scratch.chunk);
+  FamilyChunk chunk = all;
+  for (Index i = 0; i < chunks; ++i) {
+    chunk.families = all.families.part(i, chunks);
+    (ChunkSteps<Exec>(exec, operators, scratch, chunk).*step)();
+  }
+}
+
 }  // namespace
 
 template <class Exec>
-void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
-              Expansions& expansions) {
+void send_messages(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                   const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+                   const Expansions& expansions) {
   for_each_run(tree, operators, [&](const FamilyOperators<Exec>& of_run, Range families) {
-    const auto chunk_of = [&](const SomeFamilies& some) {
-      return FamilyChunk{tree.boxes(), tree.partners(), tree.family_parents(), some,
-                         expansions.compressed};
-    };
-    const auto in_chunks = [&](const SomeFamilies& all, void (ChunkSteps<Exec>::*step)() const) {
-      const Index chunks = divide_up(all.size(), scratch.chunk);
-      for (Index i = 0; i < chunks; ++i)
-        (ChunkSteps<Exec>(exec, of_run, scratch, chunk_of(all.part(i, chunks))).*step)();
-    };
-    const SomeFamilies receivers = active.among(families, Role::target);
-    in_chunks(active.among(families, Role::source), &ChunkSteps<Exec>::send);
-    for_each_team("shiftless::interact::swap", exec, receivers.size(), 0,
-                  SwapMessages<Exec>{chunk_of(receivers), of_run.mailboxes()});
-    in_chunks(receivers, &ChunkSteps<Exec>::receive);
+    const FamilyChunk senders = chunk_of(tree, expansions, active.among(families, Role::source));
+    in_chunks(exec, of_run, scratch, senders, &ChunkSteps<Exec>::send);
   });
-  for (int level = operators.bands.top; level <= tree.depth(); ++level)
-    add_constants(exec, tree, level, operators.levels[level].scale.constant, expansions);
 }
 
-SHIFTLESS_COMPILE_FUNCTION(interact)
+template <class Exec>
+void receive_messages(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                      const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+                      const Expansions& expansions) {
+  for_each_run(tree, operators, [&](const FamilyOperators<Exec>& of_run, Range families) {
+    const FamilyChunk receivers = chunk_of(tree, expansions, active.among(families, Role::target));
+    for_each_team("shiftless::interact::swap", exec, receivers.families.size(), 0,
+                  SwapMessages<Exec>{receivers, of_run.mailboxes(), expansions.duties});
+    in_chunks(exec, of_run, scratch, receivers, &ChunkSteps<Exec>::receive);
+  });
+}
+
+SHIFTLESS_COMPILE_FUNCTION(send_messages)
+SHIFTLESS_COMPILE_FUNCTION(receive_messages)
 
 }  // namespace shiftless::detail

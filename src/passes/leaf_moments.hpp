@@ -22,7 +22,9 @@ struct LaneShares {
     constexpr int least_to_share = 12;
     int parts[width];
     for (int lane = 0; lane < width; ++lane) parts[lane] = 1, leaf_of[lane] = lane;
-    const auto load_of = [&](int leaf) { return leaves.box(leaf).sources.size() / parts[leaf]; };
+    const auto load_of = [&](int leaf) {
+      return leaves.box(leaf).own_sources().size() / parts[leaf];
+    };
     for (; count < width; ++count) {
       int fullest = 0;
       for (int leaf = 1; leaf < leaves.count(); ++leaf)
@@ -33,7 +35,7 @@ struct LaneShares {
     int taken[width]{};
     for (int lane = 0; lane < width; ++lane) {
       const int leaf = leaf_of[lane];
-      const Range all = leaves.box(leaf).sources;
+      const Range all = leaves.box(leaf).own_sources();
       const int begin = all.begin + taken[leaf];
       taken[leaf] += lane < count ? (all.end - begin) / parts[leaf]-- : 0;
       sources[lane] = {begin, all.begin + taken[leaf]};

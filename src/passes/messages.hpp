@@ -165,6 +165,7 @@ template <class Exec>
 struct SwapMessages {
   FamilyChunk chunk;
   Mailboxes mailboxes;
+  Span<const int> duties;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int family = chunk.families[team.league_rank()];
@@ -175,15 +176,15 @@ struct SwapMessages {
       const Partner partner = around[slot];
       if (slot == Slots::own || partner.relation() != Relation::split) continue;
       const int opposite = Slots::opposite(slot);
+      const int other = chunk.boxes[partner.box()].family;
       // If both receive, the one with the lower slot swaps.
-      if (slot > opposite && chunk.boxes[partner.box()].targets.size() > 0 &&
+      if (slot > opposite && (duties.empty() || Duty::receives(duties[other])) &&
           chunk.partners[Index{partner.box()} * Slots::count + opposite].relation() ==
               Relation::split)
         continue;
       const int size = mailboxes[slot + 1] - mailboxes[slot];
       swap(team, chunk.columns.of_family(family).part(mailboxes[slot], size),
-           chunk.columns.of_family(chunk.boxes[partner.box()].family)
-               .part(mailboxes[opposite], size));
+           chunk.columns.of_family(other).part(mailboxes[opposite], size));
     }
   }
 

@@ -1,4 +1,4 @@
-// The four passes of the far field, in their order. Each has a source file of its name.
+// The four passes of the far field, in their order.
 #pragma once
 
 #include "passes/expansions.hpp"
@@ -6,31 +6,23 @@
 
 namespace shiftless::detail {
 
-/// Moments, in their frames, of sources that are not among the tree's points. All the boxes are
-/// parents, and none is named twice.
-struct GivenMoments {
-  Span<const int> boxes;
-  Span<const double> values;
-};
-
-/// The sources of one charge vector.
-struct VectorSources {
-  Strengths strengths;
-  Magnitudes magnitudes;
-  std::vector<GivenMoments> given;
-};
-
 /// P2M, and M2M as a plain sum: a leaf's moments from its sources, and a parent's from its
-/// children's. Expansions that have nothing but `in_frames` get the parents' moments alone.
+/// children's. Copies of other ranks' sources are left out.
 template <class Exec>
 void aggregate(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-               const VectorSources& sources, Expansions& expansions);
+               const Strengths& strengths, const Expansions& expansions);
 
-/// M2L, between families: from the boxes' compressed moments to what their far partners cause.
+/// M2L, between families: from the boxes' compressed moments to a message for each neighbour.
 template <class Exec>
-void interact(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
-              const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
-              Expansions& expansions);
+void send_messages(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                   const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+                   const Expansions& expansions);
+
+/// And from the neighbours' messages to what each box's far partners cause.
+template <class Exec>
+void receive_messages(const Exec& exec, const Tree<Exec>& tree, const FarOperators<Exec>& operators,
+                      const ActiveFamilies<Exec>& active, const InteractionScratch& scratch,
+                      const Expansions& expansions);
 
 /// L2L as a plain sum: each parent's whole form, in its frame.
 template <class Exec>

@@ -1,7 +1,6 @@
 // The caller's strengths, checked and copied into columns, and others that are made from those.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -62,18 +61,5 @@ class SourceStrengths {
   std::vector<Magnitudes> magnitudes_;
   Buffer<Exec, double> values_{"shiftless::strengths"};
 };
-
-/// Makes the strengths of a far field from those of some points.
-template <class Exec>
-using Derive = std::function<void(SourceStrengths<Exec>&, const Sources&, const Points&)>;
-
-/// Empty without an arm. The arguments must outlive it.
-template <class Exec>
-Derive<Exec> weighing(const Exec& exec, const MomentArm* arm) {
-  if (arm == nullptr) return {};
-  return [&exec, arm](SourceStrengths<Exec>& room, const Sources& from, const Points& at) {
-    room.weigh(exec, from, at, *arm);
-  };
-}
 
 }  // namespace shiftless::detail

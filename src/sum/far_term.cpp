@@ -1,31 +1,50 @@
 #include "sum/far_term.hpp"
 
 #include "passes/combine.hpp"
+#include "passes/constants.hpp"
 #include "passes/passes.hpp"
 #include "support/timed_region.hpp"
 
 namespace shiftless::detail {
 
 template <class Exec>
-Span<const MomentSummary> FarTerm<Exec>::add_real_sum(const Tree<Exec>& tree, Part& part,
-                                                      const VectorSources& sources,
-                                                      const Fields& fields) {
-  const FarOperators<Exec>& operators = part.operators;
-  auto [expansions, scratch] = part.memory.lay_out(exec_, tree, operators);
+void FarTerm<Exec>::start_real_sum(const Tree<Exec>& tree, Part& part, const Sources& all,
+                                   int sum) {
+  auto& [mail, operators, memory, expansions, scratch] = part;
+  std::tie(expansions, scratch) = memory.lay_out(exec_, tree, operators);
+  expansions.magnitudes = all.magnitudes[sum / (all.real_sums() / all.vectors)];
   std::optional<TimedRegion<Exec>> lap;
 
   lap.emplace(exec_, "shiftless::aggregate", seconds_.aggregate);
-  aggregate(exec_, tree, operators, sources, expansions);  // P2M, and M2M as a plain sum
+  mail.clear_shared(expansions);
+  aggregate(exec_, tree, operators, all.of_real_sum(sum), expansions);  // P2M, and M2M as a sum
+  lap.reset();
+  mail.gather_shared(expansions, seconds_);
 
   lap.emplace(exec_, "shiftless::interact", seconds_.interact);
-  interact(exec_, tree, operators, part.memory.active(), scratch, expansions);  // M2L
+  send_messages(exec_, tree, operators, memory.active(), scratch, expansions);  // M2L
+  lap.reset();
+  mail.post(expansions, seconds_);
+}
+
+template <class Exec>
+void FarTerm<Exec>::finish_real_sum(const Tree<Exec>& tree, Part& part, const Fields& fields) {
+  auto& [mail, operators, memory, expansions, scratch] = part;
+  std::optional<TimedRegion<Exec>> lap;
+
+  mail.collect(expansions, seconds_);
+  lap.emplace(exec_, "shiftless::interact", seconds_.interact);
+  receive_messages(exec_, tree, operators, memory.active(), scratch, expansions);
+  lap.reset();
+  mail.scatter_shared(expansions, seconds_);
 
   lap.emplace(exec_, "shiftless::accumulate", seconds_.accumulate);
+  for (int level = operators.bands.top; level <= tree.depth(); ++level)
+    add_constants(exec_, tree, level, operators.levels[level].scale.constant, expansions);
   accumulate(exec_, tree, operators, expansions);  // L2L as a plain sum
 
   lap.emplace(exec_, "shiftless::evaluate_far", seconds_.evaluate_far);
   evaluate_forms(exec_, tree, operators, expansions, fields);  // L2P
-  return expansions.summaries;
 }
 
 namespace {
@@ -33,35 +52,41 @@ namespace {
 template <class Exec>
 void add_moment_squares(const Exec& exec, const Tree<Exec>& tree, int top,
                         Span<const MomentSummary> moments, Span<double> squares) {
-  const Span<const Box> boxes = tree.boxes();
   for_each(
-      "shiftless::estimate::moments", exec, tree.boxes_of(top).begin, boxes.size(),
-      KOKKOS_LAMBDA(Index i) {
-        if (boxes[i].sources.size() > 0) squares[i] += moments[i].mean_square;
-      });
+      "shiftless::estimate::moments", exec, tree.boxes_of(top).begin, moments.size(),
+      KOKKOS_LAMBDA(Index i) { squares[i] += moments[i].mean_square; });
 }
 
 }  // namespace
 
 template <class Exec>
-void FarTerm<Exec>::add_all(const Tree<Exec>& tree, const Sources& sources,
-                            const ImportedMoments& imported, const Fields& fields,
-                            Span<double> moment_squares) {
+void FarTerm<Exec>::start(const Geometry<Exec>& geometry, const Sources& sources) {
+  const Tree<Exec>& tree = geometry.tree();
+  if (!operators().reach(tree.depth())) return;
+  if (sources.quantity == Quantity::flow)
+    of_flow_.split_flow(exec_, sources, tree.sources().points(), tree.root());
+  start_real_sum(tree, real_, real_sums_of(sources), 0);
+}
+
+template <class Exec>
+void FarTerm<Exec>::add(const Geometry<Exec>& geometry, const Sources& sources,
+                        const Fields& fields, Span<double> moment_squares) {
+  const Tree<Exec>& tree = geometry.tree();
+  if (!operators().reach(tree.depth())) return;
   const bool is_flow = sources.quantity == Quantity::flow;
-  if (is_flow) of_flow_.split_flow(exec_, sources, tree.sources().points(), tree.root());
-  const Sources all = is_flow ? of_flow_.view() : sources;
+  const Sources& all = real_sums_of(sources);
   const auto cleared = [&] { return scratch_.clear(exec_, fields.targets, 1, {}); };
   for (int sum = 0; sum < all.real_sums(); ++sum) {
     const int vector = sum / (all.real_sums() / sources.vectors);
     const int part = sum % (all.real_sums() / sources.vectors);
     const Fields results = fields.part(vector);
-    const VectorSources from{all.of_real_sum(sum), sources.magnitudes[vector],
-                             imported.empty() ? std::vector<GivenMoments>{} : imported[sum]};
     const Fields to = is_flow ? cleared()
                       : sources.quantity == Quantity::complex
                           ? results.complex_part(ComplexPart{part})
                           : results;
-    const Span<const MomentSummary> moments = add_real_sum(tree, real_, from, to);
+    if (sum > 0) start_real_sum(tree, real_, all, sum);
+    finish_real_sum(tree, real_, to);
+    const Span<const MomentSummary> moments = real_.expansions.summaries;
     // A flow's fourth sum has the errors of the first three, and cancels most of them.
     if (!moment_squares.empty() && part < 3) {
       const TimedRegion region(exec_, "shiftless::self_check", seconds_.self_check, Wait::no);
@@ -72,30 +97,10 @@ void FarTerm<Exec>::add_all(const Tree<Exec>& tree, const Sources& sources,
     if (!imaginary_.operators.reach(tree.depth())) continue;
     // Times i, the real part goes to the imaginary one, and that to minus the real one.
     const Fields turned = cleared();
-    add_real_sum(tree, imaginary_, from, turned);
+    start_real_sum(tree, imaginary_, all, sum);
+    finish_real_sum(tree, imaginary_, turned);
     add_times(exec_, part == 0 ? 1 : -1, turned, results.complex_part(ComplexPart{1 - part}));
   }
-}
-
-template <class Exec>
-void FarTerm<Exec>::start(const Geometry<Exec>& geometry, Quantity quantity, Derive<Exec> derive) {
-  if (!geometry.halo() || !operators().frames) return;
-  if (quantity == Quantity::flow) {
-    derive = [&](SourceStrengths<Exec>& room, const Sources& from, const Points& points) {
-      room.split_flow(exec_, from, points, geometry.tree().root());
-    };
-  }
-  geometry.halo()->start_exchange(operators(), derive, seconds_);
-}
-
-template <class Exec>
-void FarTerm<Exec>::add(const Geometry<Exec>& geometry, const Sources& sources,
-                        const Fields& fields, Span<double> moment_squares) {
-  if (!operators().frames) return;
-  const ImportedMoments imported =
-      geometry.halo() ? geometry.halo()->finish_exchange(seconds_) : ImportedMoments{};
-  if (operators().reach(geometry.tree().depth()))
-    add_all(geometry.tree(), sources, imported, fields, moment_squares);
 }
 
 template <class Exec>
@@ -111,11 +116,13 @@ void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<
     ranks_.join_later(order);
   });
   std::optional<int> top;
-  if (geometry.halo()) top = geometry.halo()->top();
+  // No larger boxes have far partners, and the frames must be the same on all ranks.
+  if (geometry.routes() != nullptr) top = 2;
   const auto set = [&](Part& part, OperatorCache<Exec>& cache) {
     part.operators = cache.for_tree(ranks_, tree.root(), tree.levels(), budget,
                                     static_cast<int>(order.value), top);
-    part.memory.set_operators(exec_, tree, part.operators);
+    part.memory.set_operators(exec_, tree, part.operators, geometry.routes());
+    part.mail.set_routes(geometry.routes(), part.operators);
     top = part.operators.bands.top;
   };
   set(real_, real);

@@ -3,8 +3,8 @@
 
 #include "geometry/geometry.hpp"
 #include "operators/operator_cache.hpp"
+#include "passes/family_mail.hpp"
 #include "quantities/results.hpp"
-#include "sum/halo.hpp"
 
 namespace shiftless::detail {
 
@@ -21,8 +21,8 @@ class FarTerm {
   void clear() { real_.operators = imaginary_.operators = {}; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return real_.operators; }
 
-  /// Sends what other ranks need for the next `add`, of the given strengths or of derived ones.
-  void start(const Geometry<Exec>& geometry, Quantity quantity, Derive<Exec> derive = {});
+  /// Goes as far with the next `add` as it can without the messages of other ranks. Collective.
+  void start(const Geometry<Exec>& geometry, const Sources& sources);
 
   /// `moment_squares` is empty, or gets each box's for each vector. Collective.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields,
@@ -30,20 +30,25 @@ class FarTerm {
 
  private:
   struct Part {
-    FarOperators<Exec> operators;
-    ExpansionMemory<Exec> memory;
+    FamilyMail<Exec> mail;
+    FarOperators<Exec> operators{};
+    ExpansionMemory<Exec> memory{};
+    /// Of the real sum that is under way.
+    Expansions expansions{};
+    InteractionScratch scratch{};
   };
 
-  Span<const MomentSummary> add_real_sum(const Tree<Exec>& tree, Part& part,
-                                         const VectorSources& sources, const Fields& fields);
-  void add_all(const Tree<Exec>& tree, const Sources& sources, const ImportedMoments& imported,
-               const Fields& fields, Span<double> moment_squares);
+  void start_real_sum(const Tree<Exec>& tree, Part& part, const Sources& all, int sum);
+  void finish_real_sum(const Tree<Exec>& tree, Part& part, const Fields& fields);
+  [[nodiscard]] const Sources& real_sums_of(const Sources& sources) const {
+    return sources.quantity == Quantity::flow ? of_flow_.view() : sources;
+  }
 
   Exec exec_;
   const Ranks& ranks_;
   Timings& seconds_;
   /// Both have the same frames.
-  Part real_, imaginary_;
+  Part real_{{exec_, ranks_}}, imaginary_{{exec_, ranks_}};
   SourceStrengths<Exec> of_flow_;
   Results<Exec> scratch_;
 };

@@ -7,7 +7,7 @@ namespace shiftless::detail {
 template <class Exec>
 void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources,
                           const PairPrecision& precision, const Fields& fields,
-                          Span<double> moment_squares, const Derive<Exec>& derive) {
+                          Span<double> moment_squares) {
   if (geometry.layout().direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     return direct_.add(geometry, sources, fields);
@@ -15,7 +15,7 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
   const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision};
 
   // Messages travel while the near field is summed.
-  far_.start(geometry, sources.quantity, derive);
+  far_.start(geometry, sources);
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     near.add(geometry, sources, fields);
@@ -68,13 +68,12 @@ void Sum<Exec>::find_virial_shares(const Geometry<Exec>& geometry, const Request
                                    const Fields& fields) {
   const Sources& sources = request.sources;
   const auto sum_all = [&](const MomentArm* arm) {
-    const Derive<Exec> weigh = weighing<Exec>(exec_, arm);
-    if (weigh) weigh(weighed_, sources, geometry.points().sources);
+    if (arm != nullptr) weighed_.weigh(exec_, sources, geometry.points().sources, *arm);
     const Fields to = of_weighed_.clear(exec_, fields.targets, sources.vectors,
                                         {Quantity::real, fields.parts.dimension});
     // Two such sums cancel by the ratio of an arm to a pair's distance, but their rounding does
     // not.
-    add_terms(geometry, arm ? weighed_.view() : sources, PairPrecision{}, to, {}, weigh);
+    add_terms(geometry, arm ? weighed_.view() : sources, PairPrecision{}, to, {});
     return to;
   };
   typename VirialShares<Exec>::SumWithArm sum_far;

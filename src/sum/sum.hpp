@@ -80,10 +80,8 @@ class Sum {
   using ShortRangePart = StandIn<ShortRangeKernel<Exec>>;
   using InCore = StandIn<CommonSpline<Exec>>;
 
-  /// Other ranks `derive` their part of the sources from the request's, if these are not those.
   void add_terms(const Geometry<Exec>& geometry, const Sources& sources,
-                 const PairPrecision& precision, const Fields& fields, Span<double> moment_squares,
-                 const Derive<Exec>& derive = {});
+                 const PairPrecision& precision, const Fields& fields, Span<double> moment_squares);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;

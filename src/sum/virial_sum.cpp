@@ -82,12 +82,12 @@ template <class Exec>
 Fields VirialSum<Exec>::sum_far_field(const Geometry<Exec>& geometry, const Sources& sources,
                                       const MomentArm* arm) {
   const PointSets points = geometry.points();
-  const Derive<Exec> weigh = weighing<Exec>(exec_, arm);
-  if (weigh) weigh(weighed_, sources, points.sources);
+  if (arm != nullptr) weighed_.weigh(exec_, sources, points.sources, *arm);
+  const Sources& summed = arm != nullptr ? weighed_.view() : sources;
   far_field_.clear(exec_, points.targets.size(), sources.vectors,
                    {Quantity::real, kernel_.dimension, true, sources.has_dipoles});
-  far_.start(geometry, sources.quantity, weigh);
-  far_.add(geometry, arm ? weighed_.view() : sources, far_field_.fields());
+  far_.start(geometry, summed);
+  far_.add(geometry, summed, far_field_.fields());
   return far_field_.fields();
 }
 

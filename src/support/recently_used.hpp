@@ -17,6 +17,10 @@ class RecentlyUsed {
     return entry.value;
   }
 
+  void replace(const Key& key, std::shared_ptr<const Value> value) {
+    entries_[key] = {std::move(value)};
+  }
+
   [[nodiscard]] bool has(const Key& key) const {
     const auto at = entries_.find(key);
     return at != entries_.end() && at->second.value;

@@ -1,4 +1,3 @@
-#include "distributed/coarse_moments.hpp"
 #include "distributed/communicator.hpp"
 #include "distributed/world.hpp"
 #include "harness/events.hpp"
@@ -39,13 +38,6 @@ TEST_CASE("Fewer points than ranks", "[distributed]") {
   auto with_tree = plan_for(1e-3, Coulomb{}, SelfCheck::as_needed);
   check_within(solve_together(with_tree, problem, Spread::dealt), sum_exactly(Coulomb{}, problem),
                1e-3);
-}
-
-TEST_CASE("So they are on many ranks, whose coarse boxes have several levels", "[many]") {
-  const Problem problem(samples::points(GENERATE("cube", "plummer"), 12000));
-  auto plan = plan_for(1e-2);
-  check_within(solve_together(plan, problem, Spread::dealt), sum_exactly(Coulomb{}, problem, 60),
-               1e-2);
 }
 
 TEST_CASE("Points that move in open space keep their owners' stretches", "[distributed]") {
@@ -177,46 +169,6 @@ TEST_CASE("Messages can go through copies on the host", "[distributed]") {
   std::vector<double> expected(world.size);
   std::iota(expected.begin(), expected.end(), 0);
   CHECK(to_host(in) == expected);
-}
-
-TEST_CASE("Each rank gets every other's part of the far boxes once, and few boxes",
-          "[distributed][many]") {
-  using detail::CoarseBox;
-  constexpr int last_level = 4, along = 1 << last_level;
-  constexpr int count = along * along * along;
-  std::vector<detail::CurveBox> small(count);
-  for (int i = 0; i < count; ++i) {
-    for (int level = last_level; level-- > 0;) small[i] = small[i].child(i >> 3 * level & 7);
-  }
-  std::vector<detail::Key> cuts;
-  cuts.reserve(world.size + 1);
-  for (int rank = 0; rank < world.size; ++rank)
-    cuts.push_back(small[count * rank / world.size].first);
-  cuts.push_back(detail::end_of_curve());
-  const auto touching = std::count_if(small.begin(), small.end(), [&](const auto& box) {
-    return box.touches({cuts[world.rank], cuts[world.rank + 1]});
-  });
-  // Each small box has a unit charge, and its parents have the sums.
-  std::map<std::pair<int, detail::Key>, double> charges;
-  for (int i = count * world.rank / world.size; i < count * (world.rank + 1) / world.size; ++i) {
-    for (detail::CurveBox box = small[i]; box.level >= 2; box = box.parent())
-      ++charges[{box.level, box.first}];
-  }
-  std::vector<CoarseBox> boxes;
-  std::vector<double> own;
-  for (const auto& [box, charge] : charges) {
-    boxes.push_back({{{}, box.first}, {box.second, box.first}});
-    own.push_back(charge);
-  }
-  const detail::Communicator ranks(MPI_COMM_WORLD);
-  detail::CoarseMoments moments(ranks);
-  const auto needed = moments.plan(boxes, cuts, true);
-  const std::vector<double> sums = moments.sum(own, 1, 1);
-  REQUIRE(sums.size() == needed.size());
-  for (std::size_t i = 0; i < sums.size(); ++i)
-    CHECK(sums[i] == 1 << 3 * (last_level - needed[i].level));
-  CHECK(std::accumulate(sums.begin(), sums.end(), 0.0) + touching == count);
-  CHECK(needed.size() < count / 3);
 }
 
 TEST_CASE("A message may be larger than an int can count", "[huge]") {

@@ -24,6 +24,29 @@ TEST_CASE("Work and memory are shared out", "[distributed]") {
   CHECK((world.size == 1 || 6 * plan.report().boxes < 5 * alone.report().boxes));
 }
 
+TEST_CASE("The ranks build and sum the tree that one would", "[distributed][many]") {
+  const auto cube = samples::points("cube", either(5000, 600));
+  std::vector<Problem> problems{
+      Problem(samples::points("plummer", either(8000, 800))), Problem(cube),
+      Problem(samples::points("cube", 45)), Problem(joined(cube, std::vector<Point>(900, cube[0]))),
+      Problem(samples::points("sphere", either(4000, 400)), Signs::equal)};
+  problems[1].targets = moved(samples::points("sphere", either(2000, 300)), 0.7, {0.6, 0, 0});
+  for (std::size_t i = 0; i < either(problems.size(), std::size_t{3}); ++i) {
+    CAPTURE(i);
+    Options options{1e-3, SelfCheck::never, 0, 0, 40};
+    options.precision = Precision::all_double;
+    DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, options);
+    Plan alone(Exec(), Coulomb{}, options);
+    // Far below the tolerance, so that each box must have had the same partners and operators.
+    check_within(solve_together(plan, problems[i], Spread::dealt), {solve(alone, problems[i]), 1},
+                 1e-6);
+    CHECK(over_ranks(1.0 * plan.report().near_pairs, MPI_SUM) == alone.report().near_pairs);
+    CHECK(over_ranks(plan.report().depth, MPI_MAX) == alone.report().depth);
+    if (plan.report().order > 0)
+      CHECK(std::abs(plan.report().estimated_error / alone.report().estimated_error - 1) < 1e-3);
+  }
+}
+
 TEST_CASE("Far outliers leave the work shared out", "[distributed]") {
   const auto cube = samples::points("cube", either(12000, 2000));
   std::vector<Problem> problems{Problem(joined(cube, {{1e12, 0, 0}})),

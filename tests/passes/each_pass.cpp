@@ -23,8 +23,8 @@ class Passes {
     strengths_.gather(Exec(), {built.uploads.array_of(problem.charges)}, detail::Quantity::real,
                       tree.sources().order());
     const detail::Sources& sources = strengths_.view();
-    aggregate(Exec(), tree, operators, {sources.of_real_sum(0), *sources.magnitudes, {}},
-              expansions);
+    expansions.magnitudes = *sources.magnitudes;
+    aggregate(Exec(), tree, operators, sources.of_real_sum(0), expansions);
   }
 
   /// Of each mode of a box's frame, at one of the points.
@@ -108,8 +108,9 @@ TEST_CASE("Aggregation gives each parent the moments of its points", "[component
 TEST_CASE("Interaction gives the first forms, and accumulation hands them down",
           "[components][small]") {
   Passes passes(GENERATE(1, 3));
-  interact(Exec(), passes.tree, passes.operators, passes.memory.active(), passes.scratch,
-           passes.expansions);
+  for (const auto step : {detail::send_messages<Exec>, detail::receive_messages<Exec>})
+    step(Exec(), passes.tree, passes.operators, passes.memory.active(), passes.scratch,
+         passes.expansions);
   accumulate(Exec(), passes.tree, passes.operators, passes.expansions);
   // The first level inherits nothing.
   REQUIRE(passes.operators.bands.top == 2);

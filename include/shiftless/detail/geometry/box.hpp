@@ -55,6 +55,8 @@ KOKKOS_FORCEINLINE_FUNCTION int count_octants(int bits) {
 struct Box {
   DoubleDouble center[3];
   Range sources, targets;
+  /// How many of its sources are copies of other ranks' own. In a leaf they come last.
+  int copies = 0;
   Range children;
   int parent = -1;
   /// The number of the family that its children make. The root alone is family zero.
@@ -64,12 +66,13 @@ struct Box {
   std::uint16_t level = 0;
   /// All its points are at one place.
   bool coincident = false;
-  /// Some of its sources are on other ranks, and known here by their moments alone.
-  bool remote = false;
   /// A bit for each octant that has a child, and for each whose child has sources.
   std::uint8_t child_octants = 0, source_octants = 0;
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_leaf() const { return family < 0; }
+  KOKKOS_FORCEINLINE_FUNCTION Range own_sources() const {
+    return {sources.begin, sources.end - copies};
+  }
   /// Where every target is a source: whether its sources start with its targets, in their order.
   KOKKOS_FORCEINLINE_FUNCTION bool has_targets_first() const {
     return is_leaf() || sources.size() == targets.size();

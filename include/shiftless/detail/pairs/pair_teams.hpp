@@ -35,8 +35,10 @@ class PairTeams {
       const int parent =
           job_.near.boxes[job_.near.grandparents.begin + team.league_rank()].child_in(octant_);
       const Range boxes = parent < 0 ? Range{} : job_.near.boxes[parent].children;
-      for (int box = boxes.begin; box < boxes.end; ++box)
-        run_task(team, {box, job_.near.boxes[box].targets}, tile);
+      for (int box = boxes.begin; box < boxes.end; ++box) {
+        const Range targets = job_.near.boxes[box].targets;
+        if (targets.size() > 0) run_task(team, {box, targets}, tile);
+      }
     } else {
       run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[team.league_rank()],
                tile);
