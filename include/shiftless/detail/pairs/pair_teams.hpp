@@ -76,7 +76,10 @@ class PairTeams {
       while (sources.size() > 0) {
         const int first_place = tile.size();
         const int count = tile.add(team, job_, sources, other.center, offset);
-        if (reacts) reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
+        if (reacts) {
+          tile.let_all_react();
+          reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
+        }
         for (int i = 0; reacts && i < count; i += 2)
           prefetch(&fields.number(other.targets.end - sources.size() + i, 0, 0));
         sources.begin += count;

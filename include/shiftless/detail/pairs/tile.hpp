@@ -57,6 +57,10 @@ class SourceRows {
     return record(records) + index * row_length;
   }
 
+  /// Only so many of the first sources collect one.
+  KOKKOS_FORCEINLINE_FUNCTION int reacting() const { return reacting_; }
+  KOKKOS_FORCEINLINE_FUNCTION void let_all_react() { reacting_ = size_; }
+
   /// Copies as many of the sources as fit, and returns how many. Their box has the given center,
   /// and is `offset` units from the target box.
   SHIFTLESS_OUT_OF_LINE int add(const Team<Exec>& team, const PairJob& job, Range sources,
@@ -112,7 +116,7 @@ class SourceRows {
     team_for<Exec>(team, divide_up(end - size_, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       tile.store(nothing, tile.size_ + pack * Wide::width);
     });
-    for (int i = 0; i < (mutual ? end : 0); i += P::width) {
+    for (int i = 0; i < (mutual ? round_up(reacting_, int{batch_size}) : 0); i += P::width) {
       SHIFTLESS_UNROLL
       for (int index = 0; index < reactions; ++index) P(0).store(tile.reaction(index) + i);
     }
@@ -121,7 +125,7 @@ class SourceRows {
 
   KOKKOS_FORCEINLINE_FUNCTION void clear(const Team<Exec>& team) {
     barrier<Exec>(team);
-    size_ = 0;
+    size_ = reacting_ = 0;
   }
 
  private:
@@ -176,7 +180,7 @@ class SourceRows {
 
   Real* rows_;
   unsigned* source_;
-  int size_ = 0;
+  int size_ = 0, reacting_ = 0;
 };
 
 /// How a walk goes through the pairs of a rule.

@@ -59,7 +59,14 @@ class TileSum {
       if constexpr (many) {
         weigh(first, packs, terms);
       } else {
-        for (int pack = 0; pack < packs; pack += batch) add(first + pack * P::width, terms + pack);
+        for (int pack = 0; pack < packs; pack += batch) {
+          const int place = first + pack * P::width;
+          if (Tile::mutual && place < tile_.reacting()) {
+            add<Tile::mutual>(place, terms + pack);
+          } else {
+            add<false>(place, terms + pack);
+          }
+        }
       }
     }
     left_out.for_each(on_close);
@@ -119,6 +126,7 @@ class TileSum {
       e[axis] = axis < dimension ? -(at_[axis] - tile_.position(axis, i)) : P(0);
   }
 
+  template <bool reacts>
   KOKKOS_FORCEINLINE_FUNCTION void add(int first, const Terms* terms) {
     Result& sums = target_.sums[0];
     // Potentials cancel most, so a batch is summed by itself: that halves the rounding in float.
@@ -135,7 +143,7 @@ class TileSum {
       if constexpr (Tile::with_virial)
         add_pair_virial(field_of<Rule>(formula_, terms[b], e, source), e, target_.source,
                         target_.virial);
-      if constexpr (Tile::mutual) react(i, terms[b], {-e[0], -e[1], -e[2]});
+      if constexpr (reacts) react(i, terms[b], {-e[0], -e[1], -e[2]});
     }
     if constexpr (batch > 1) sums[0] += before;
   }
