@@ -114,8 +114,9 @@ class Buffer {
   /// The contents are lost.
   Span<T> resize(const Exec& exec, Index size) {
     if (bytes(size) > storage_.size()) {
-      // A little room spares a growing simulation an allocation at every step.
-      const std::size_t room = storage_.size() > 0 ? bytes(size) / 8 : 0;
+      // A little room spares a growing simulation an allocation at every step. A host's pages cost
+      // nothing until they are touched.
+      const std::size_t room = runs_on_host<Exec> || storage_.size() > 0 ? bytes(size) / 8 : 0;
       if (storage_.size() > 0) fence(exec);
       size_ = 0;
       storage_ = Storage();
