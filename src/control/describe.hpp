@@ -24,7 +24,7 @@ void describe_tree(const Tree<Exec>& tree, bool direct, const CostModel& cost, R
     report.near_pairs += tree.levels()[level].near_pairs;
   }
   report.work = static_cast<double>(report.near_pairs) +
-                static_cast<double>(families) * cost.of_family() +
+                static_cast<double>(families) * cost.of_family_alone() +
                 static_cast<double>(direct ? 0 : sources + targets) * cost.of_any_point();
 }
 

@@ -36,7 +36,7 @@ template <class Exec>
 PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   all_pairs_.add_in_float(kernel_, sample.points, sum.geometry.tree().root(), 2e-5,
-                          own_strengths(sum), exact);
+                          own_strengths(sum), exact, sum.geometry.tree().without_outer_copies());
   sum_over_ranks(exec_, ranks_, exact.values);
   return root_mean_square(exact, sample, sum, true);
 }
@@ -49,7 +49,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
                exact, bandwidth_of_sample(kernel_.traits(), sum.bandwidth));
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
-                             own_strengths(sum), exact);
+                             own_strengths(sum), exact, sum.geometry.tree().without_outer_copies());
     sum_over_ranks(exec_, ranks_, exact.values);
   }
   return root_mean_square(exact, sample, sum, true);
@@ -79,7 +79,9 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
 template <class Exec>
 Sources SampleSums<Exec>::own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw) {
   const Span<const int> order = sum.geometry.tree().sources().order();
-  if (!draw && sum.geometry.own_sources().count == order.size()) return sum.sources;
+  if (!draw &&
+      sum.geometry.own_sources().count == sum.geometry.tree().without_outer_copies().size())
+    return sum.sources;
   own_sources_.copy(exec_, sum.sources, order, sum.geometry.own_sources().count,
                     draw ? std::optional(*draw * ranks_.size() + ranks_.rank()) : draw);
   return own_sources_.view();

@@ -98,6 +98,17 @@ std::vector<Range> places_in_boxes(const std::vector<Node>& nodes, const std::ve
   return ranges;
 }
 
+Range around_own(const std::vector<Node>& nodes, const std::vector<Range>& copies) {
+  Range all{INT_MAX, 0};
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const Range own = nodes[i].own_sources;
+    if (nodes[i].family >= 0 || own.size() == 0) continue;
+    all = {lesser(all.begin, own.begin + copies[i].begin),
+           greater(all.end, own.end + copies[i].begin)};
+  }
+  return {lesser(all.begin, all.end), all.end};
+}
+
 }  // namespace
 
 ChosenCopies choose_copies(const SharedTree& tree, const Root& root,
@@ -119,6 +130,7 @@ ChosenCopies choose_copies(const SharedTree& tree, const Root& root,
   if (most >= INT_MAX)
     refuse<std::length_error>("a rank would hold ", most, " sources; use more ranks");
   copies.of_boxes = places_in_boxes(tree.nodes(), own.leaves, coming);
+  copies.around_own = around_own(tree.nodes(), copies.of_boxes);
   return copies;
 }
 

@@ -13,6 +13,7 @@ struct ChosenCopies {
   std::vector<Range> sent;
   /// See `Copies`.
   std::vector<Range> of_boxes;
+  Range around_own;
 };
 
 /// `softening` is each rank's longest, or empty if none reaches past the near pairs. Collective.

@@ -21,6 +21,12 @@ struct Shared : Error, KnownToAll {
   using Error::Error;
 };
 
+struct AnyBits {
+  unsigned char bits;
+
+  void join(const AnyBits& other) { bits |= other.bits; }
+};
+
 struct ErrorKind {
   bool (*matches)(const std::exception&);
   void (*raise)(const std::string&);
@@ -137,6 +143,13 @@ void Communicator::sum_each(std::vector<double>& values) const {
 }
 
 void Communicator::gather(void* items, std::size_t item_bytes) const {
+  if (const std::size_t bytes = item_bytes * size(); bytes <= greatest_share) {
+    char* const all = static_cast<char*>(items);
+    std::fill(all, all + item_bytes * rank(), 0);
+    std::fill(all + item_bytes * (rank() + 1), all + bytes, 0);
+    take_along({items, bytes, &Share::join_each<AnyBits>});
+    return call_roll();
+  }
   call_roll();
   MPI_Allgather(MPI_IN_PLACE, static_cast<int>(item_bytes), MPI_BYTE, items,
                 static_cast<int>(item_bytes), MPI_BYTE, own_.communicator);

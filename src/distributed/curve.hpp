@@ -16,6 +16,15 @@ inline constexpr int curve_levels = 6 * levels_per_key;
 struct Key {
   std::uint64_t along[3]{};
 
+  /// See `Curve::find_short_keys`.
+  KOKKOS_FORCEINLINE_FUNCTION unsigned shortened() const {
+    const auto spread = [&](int axis) {
+      return spread_bits(static_cast<unsigned>(along[axis] >> (curve_levels - levels_per_key)))
+             << axis;
+    };
+    return along[2] >> curve_levels != 0 ? ~0U : spread(0) | spread(1) | spread(2);
+  }
+
   /// As if the bits of the axes took turns: the highest one that differs decides.
   KOKKOS_FORCEINLINE_FUNCTION bool operator<(const Key& other) const {
     const std::uint64_t x = along[0] ^ other.along[0], y = along[1] ^ other.along[1],
@@ -65,6 +74,13 @@ class Curve {
 
   KOKKOS_INLINE_FUNCTION Key key_of(const GivenPoints& points, Index point) const {
     return descend(points, point, [](const CurveBox&) { return false; }).first;
+  }
+
+  /// The same for the first ten levels alone, as the tree has them.
+  template <int most>
+  KOKKOS_FORCEINLINE_FUNCTION void find_short_keys(const GivenPoints& points, Span<const int> rows,
+                                                   unsigned (&keys)[most]) const {
+    find_keys(points.array, rows, root_.center, slice_, inverse_, keys);
   }
 
   /// The rank whose stretch holds a point.

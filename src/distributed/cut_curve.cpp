@@ -48,7 +48,7 @@ std::vector<Key> cut_curve(const Ranks& ranks, std::vector<WeightedKey> sample) 
 
   const double share = ranks.sum(weight_before.back()) / ranks.size();
   // A choice: well below the imbalance at which the curve is cut again.
-  const double slack = share / 32;
+  const double slack = share / 64;
   std::vector<CutSearch> searches(ranks.size());
   for (int rank = 0; rank < ranks.size(); ++rank) searches[rank].lacking = rank * share;
   const auto is_done = [](const CutSearch& search) { return search.is_done; };

@@ -16,7 +16,8 @@ void EssentialSources<Exec>::copy_all(bool has_targets) {
   for_each(
       "shiftless::essential::all", exec_, 0, copied.size(),
       KOKKOS_LAMBDA(Index i) { copied[i] = static_cast<int>(i % own); });
-  fetch_points();
+  start_copying_points();
+  exchange_.wait();
 }
 
 template <class Exec>
@@ -40,17 +41,17 @@ Copies EssentialSources<Exec>::fetch_copies(Span<const int> order) {
   };
   for_each_team("shiftless::essential::list", exec_, static_cast<Index>(chosen.sent.size()), 0,
                 body);
-  fetch_points();
+  start_copying_points();
   routes_ = tree_.find_routes();
-  return {{points()}, all.part(0, boxes)};
+  exchange_.wait();
+  return {{points()}, all.part(0, boxes), chosen.around_own};
 }
 
 template <class Exec>
-void EssentialSources<Exec>::fetch_points() {
+void EssentialSources<Exec>::start_copying_points() {
   points_.grow(exec_, 3 * (own_ + copy_pattern_.rows_received()));
   start_copies(copy_pattern_, copied_.span(), own_, points_.span(), 3,
                packed_.resize(exec_, 3 * copied_.size()));
-  exchange_.wait();
 }
 
 template <class Exec>

@@ -51,8 +51,12 @@ class EssentialSources final : public Border {
 
   [[nodiscard]] const Ranks& ranks() const override { return ranks_; }
   void start_tree() override { tree_.start(cuts_); }
-  void complete(Span<Tally> level) override { on_host(level, &SharedTree::complete); }
-  void agree(Span<Tally> level) override { on_host(level, &SharedTree::agree); }
+  void complete(Span<Tally> level, double most_pairs) override {
+    on_host(level, [&](std::vector<Tally>& tallies) { tree_.complete(tallies, most_pairs); });
+  }
+  void agree(Span<Tally> level) override {
+    on_host(level, [&](std::vector<Tally>& tallies) { tree_.agree(tallies); });
+  }
   Copies fetch_copies(Span<const int> order) override;
   [[nodiscard]] const FamilyRoutes& routes() const override { return routes_; }
 
@@ -70,12 +74,13 @@ class EssentialSources final : public Border {
                     int width, Span<double> packed);
 
  private:
-  void on_host(Span<Tally> level, void (SharedTree::*step)(std::vector<Tally>&)) {
+  template <class Step>
+  void on_host(Span<Tally> level, const Step& step) {
     std::vector<Tally> tallies = download<Tally>(exec_, level);
-    (tree_.*step)(tallies);
+    step(tallies);
     copy_from_host(exec_, tallies.data(), level);
   }
-  void fetch_points();
+  void start_copying_points();
 
   Exec exec_;
   Exchange<Exec>& exchange_;

@@ -20,7 +20,7 @@ class Partition final : public Placement<Exec> {
 
   void place(const PointsToPlace& given, const TunedLayout& layout, Geometry<Exec>& geometry,
              Report& report) override {
-    has_targets_ = given.targets.present;
+    if (std::exchange(has_targets_, given.targets.present) != given.targets.present) last_ = {};
     const GivenSets points{wrapped(given.sources, layout, wrapped_sources_),
                            wrapped(given.targets, layout, wrapped_targets_)};
     const bool keeps_cuts = try_last_cuts(points, layout);
@@ -29,12 +29,11 @@ class Partition final : public Placement<Exec> {
         distribute(points, longest_softening(given, layout), layout, geometry, report);
     // Points of equal weight are mostly a good guess. If not, the lists now tell the true weights.
     const bool is_worse = !keeps_cuts || imbalance > 1.05 * last_.imbalance;
-    if (is_worse && imbalance > 1.1) {
+    if (is_worse && imbalance > 1.04) {
       cut_anew(points, layout, fetch_weights(geometry.tree(), layout.cost));
       imbalance = distribute(points, longest_softening(given, layout), layout, geometry, report);
     }
     if (is_worse) last_ = {imbalance, ranks_.failures(), rows_received()};
-    geometry.finish(ranks_, territories(layout), report.seconds);
   }
 
   ArrayRef given_sources(const Geometry<Exec>& /*geometry*/) override {
@@ -118,29 +117,40 @@ class Partition final : public Placement<Exec> {
            (has_targets_ ? target_route_.pattern().rows_received() : 0);
   }
 
-  void plan_routes(const GivenSets& points, const Layout& layout) {
+  void plan_routes(const GivenSets& points, const Layout& layout, Partners partners) {
     // The virial of a small cell needs one split for all of its points.
     const int direct_rank = layout.points.in_cell() && !has_targets_ ? 0 : ranks_.rank();
     const Curve curve(layout.root);
-    source_route_.plan(exec_, ranks_, points.sources, curve, cuts_.span(), direct_rank);
+    source_route_.plan(exec_, ranks_, points.sources, curve, cuts_, direct_rank, partners);
     if (has_targets_)
-      target_route_.plan(exec_, ranks_, points.targets, curve, cuts_.span(), direct_rank);
+      target_route_.plan(exec_, ranks_, points.targets, curve, cuts_, direct_rank, partners);
   }
 
   /// Whether they give each rank about as many points as they did.
   bool try_last_cuts(const GivenSets& points, const Layout& layout) {
-    if (layout.direct || last_.failures != ranks_.failures() || cuts_on_host_.empty()) return false;
-    plan_routes(points, layout);
-    const auto change = static_cast<double>(std::abs(rows_received() - last_.rows));
-    return ranks_.max(change / static_cast<double>(last_.rows + 100)) < 0.1;
+    if (layout.direct || last_.failures != ranks_.failures() || cuts_.on_host().empty())
+      return false;
+    plan_routes(points, layout, Partners::known);
+    const auto change = [&] {
+      return static_cast<double>(std::abs(rows_received() - last_.rows)) /
+             static_cast<double>(last_.rows + 100);
+    };
+    const bool is_new =
+        source_route_.has_new_partners() || (has_targets_ && target_route_.has_new_partners());
+    double most = ranks_.max(is_new ? DBL_MAX : change());
+    if (most == DBL_MAX) {
+      source_route_.find_partners(ranks_);
+      if (has_targets_) target_route_.find_partners(ranks_);
+      most = ranks_.max(change());
+    }
+    return most < 0.1;
   }
 
   void cut_anew(const GivenSets& points, const TunedLayout& layout, const Weights& weights) {
-    cuts_on_host_ = layout.direct ? std::vector<Key>{}
-                                  : choose_cuts(points.sources, points.targets, Curve(layout.root),
-                                                layout.cost, weights);
-    cuts_.upload(exec_, cuts_on_host_);
-    plan_routes(points, layout);
+    cuts_.set(exec_, layout.direct ? std::vector<Key>{}
+                                   : choose_cuts(points.sources, points.targets, Curve(layout.root),
+                                                 layout.cost, weights));
+    plan_routes(points, layout, Partners::any);
   }
 
   /// Returns the most work of a rank, over the mean.
@@ -157,7 +167,7 @@ class Partition final : public Placement<Exec> {
       essential_.copy_all(own_targets().rows > 0);
     } else {
       const bool is_wide = layout.points.softening.varies();
-      essential_.aim_at(layout.root, cuts_on_host_,
+      essential_.aim_at(layout.root, cuts_.on_host(),
                         is_wide ? ranks_.of_each(softening) : std::vector<double>{});
     }
     geometry.move({{{essential_.points()},
@@ -166,12 +176,15 @@ class Partition final : public Placement<Exec> {
                     layout.direct ? nullptr : &essential_},
                    essential_.originals()},
                   layout, seconds);
-    if (layout.direct) return 1;
-    describe_tree(geometry.tree(), false, layout.cost, report);
+    Territories in_cell = territories(layout);
+    describe_tree(geometry.tree(), layout.direct, layout.cost, report);
     Total all{report.work};
+    Greatest most{report.work};
     ranks_.join_later(all);
-    const double most = ranks_.max(report.work);
-    return most * ranks_.size() / all.value;
+    ranks_.join_later(most);
+    geometry.finish(ranks_, std::move(in_cell), seconds);
+    ranks_.settle();
+    return layout.direct ? 1 : most.value * ranks_.size() / all.value;
   }
 
   [[nodiscard]] Territories territories(const Layout& layout) const {
@@ -190,7 +203,8 @@ class Partition final : public Placement<Exec> {
   /// A source's owner makes its images, which then go to owners of their own.
   void send_images(const Layout& layout) {
     images_.make(exec_, layout.points.lattice, essential_.original_points(), layout.halo());
-    image_route_.plan(exec_, ranks_, {images_.images()}, Curve(layout.root), cuts_.span(), 0);
+    image_route_.plan(exec_, ranks_, {images_.images()}, Curve(layout.root), cuts_, 0,
+                      Partners::any);
     move(image_route_, {images_.images()},
          [&](Index) { return essential_.room_for_images(images_, image_route_); });
   }
@@ -227,7 +241,7 @@ class Partition final : public Placement<Exec> {
     weights_.resize(exec_, boxes + back.rows_sent() + back.rows_received());
     const Span<double> own = weights_.span().part(boxes, back.rows_sent());
     const Span<double> given = weights_.span().part(boxes + back.rows_sent(), back.rows_received());
-    weigh_targets(exec_, tree, cost.of_family(), weights_.span().part(0, boxes), own);
+    weigh_targets(exec_, tree, cost.of_family_alone(), weights_.span().part(0, boxes), own);
     exchange_.template start<double>(back, 1, own, given);
     exchange_.wait();
     return given;
@@ -277,11 +291,11 @@ class Partition final : public Placement<Exec> {
   const Ranks& ranks_;
   Exchange<Exec> exchange_;
   bool has_targets_ = false;
-  std::vector<Key> cuts_on_host_;
+  Cuts<Exec> cuts_;
   /// Of the points for which those were chosen.
   struct {
     double imbalance = 0;
-    int failures = 0;
+    int failures = -1;
     Index rows = 0;
   } last_;
   Images<Exec> wrapped_sources_, wrapped_targets_, images_;
@@ -289,7 +303,6 @@ class Partition final : public Placement<Exec> {
   EssentialSources<Exec> essential_{exec_, exchange_};
   /// In the order in which the caller's targets are sent, and in that in which the owner got them.
   Results<Exec> returned_, owned_;
-  Buffer<Exec, Key> cuts_{"shiftless::partition::cuts"};
   Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"},
       given_targets_{"shiftless::partition::given_targets"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};

@@ -38,7 +38,7 @@ class HolderTree {
   }
 
  private:
-  static constexpr int fan = 8;
+  static constexpr int fan = 16;
 
   /// On the way to the first holder.
   template <class Visit>
@@ -54,20 +54,23 @@ class HolderTree {
   int here_, rounds_ = 0;
 };
 
+template <class Subject, class Visit>
+void for_each_list(Relay<Subject>& relay, const Visit& visit) {
+  const auto both = [&](Round<Subject>& round) { visit(round.sent), visit(round.received); };
+  std::for_each(relay.to_owners.begin(), relay.to_owners.end(), both);
+  both(relay.between_owners);
+  std::for_each(relay.from_owners.begin(), relay.from_owners.end(), both);
+}
+
 /// All ranks number their boxes and families in one order, though not with the same numbers.
 template <class Subject, class NumberOf>
 void put_in_order(Relay<Subject>& relay, const NumberOf& number_of) {
-  const auto sort = [&](Round<Subject>& round) {
-    for (auto* legs : {&round.sent, &round.received}) {
-      std::sort(legs->begin(), legs->end(), [&](const Leg<Subject>& a, const Leg<Subject>& b) {
-        return std::tuple(a.rank, number_of(a.subject), a.slot) <
-               std::tuple(b.rank, number_of(b.subject), b.slot);
-      });
-    }
-  };
-  std::for_each(relay.to_owners.begin(), relay.to_owners.end(), sort);
-  sort(relay.between_owners);
-  std::for_each(relay.from_owners.begin(), relay.from_owners.end(), sort);
+  for_each_list(relay, [&](std::vector<Leg<Subject>>& legs) {
+    std::sort(legs.begin(), legs.end(), [&](const Leg<Subject>& a, const Leg<Subject>& b) {
+      return std::tuple(a.rank, number_of(a.subject), a.slot) <
+             std::tuple(b.rank, number_of(b.subject), b.slot);
+    });
+  });
 }
 
 }  // namespace shiftless::detail

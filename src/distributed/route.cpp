@@ -3,6 +3,36 @@
 namespace shiftless::detail {
 
 template <class Exec>
+struct FindOwners {
+  GivenPoints points;
+  Curve curve;
+  Span<const Key> cuts;
+  /// Filled up to a power of two.
+  Span<const unsigned> short_cuts;
+  int fallback;
+  Span<int> rows;
+  Span<Keyed> items;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Range run, KeyBits& bits) const {
+    unsigned keys[run_length<Exec>]{};
+    int owners[run_length<Exec>]{};
+    for (int i = run.begin; i < run.end; ++i) rows[i] = i;
+    if (!cuts.empty()) curve.find_short_keys(points, rows.part(run.begin, run.size()), keys);
+    for (int step = static_cast<int>(short_cuts.size()) / 2; step > 0; step /= 2) {
+      for (int i = 0; i < run_length<Exec>; ++i)
+        owners[i] += step * int{short_cuts[owners[i] + step] <= keys[i]};
+    }
+    for (int i = 0, row = run.begin; row < run.end; ++i, ++row) {
+      const int owner = cuts.empty()                      ? fallback
+                        : short_cuts[owners[i]] < keys[i] ? owners[i]
+                                                          : curve.owner_of(points, row, cuts);
+      items[row] = {static_cast<std::uint32_t>(owner), 0, row};
+      bits.join({items[row].key(), items[row].key()});
+    }
+  }
+};
+
+template <class Exec>
 void Route<Exec>::add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve,
                              double weight, Span<const double> extra,
                              std::vector<WeightedKey>& sample) {
@@ -25,18 +55,16 @@ void Route<Exec>::add_sample(const Exec& exec, const GivenPoints& points, const 
 
 template <class Exec>
 void Route<Exec>::plan(const Exec& exec, const Ranks& ranks, const GivenPoints& points,
-                       const Curve& curve, Span<const Key> cuts, int fallback) {
+                       const Curve& curve, const Cuts<Exec>& cuts, int fallback,
+                       Partners partners) {
   const Index size = points.array.rows;
   const Span<Keyed> items = items_.resize(exec, 2 * size);
-  const auto bits = reduce<KeyBits>(
-      "shiftless::partition::owners", exec, 0, size, KOKKOS_LAMBDA(Index i, KeyBits & bits) {
-        const int owner = cuts.empty() ? fallback : curve.owner_of(points, i, cuts);
-        items[i] = {static_cast<std::uint32_t>(owner), 0, static_cast<int>(i)};
-        bits.join({items[i].key(), items[i].key()});
-      });
+  const Span<int> order = order_.resize(exec, size);
+  const auto bits = reduce_runs_of<KeyBits>(
+      "shiftless::partition::owners", exec, size,
+      FindOwners<Exec>{points, curve, cuts.keys(), cuts.short_keys(), fallback, order, items});
   const Span<const Keyed> sorted =
       sort_.sort(exec, items.column(0, size), items.column(1, size), bits);
-  const Span<int> order = order_.resize(exec, size);
   for_each(
       "shiftless::partition::order", exec, 0, size,
       KOKKOS_LAMBDA(Index i) { order[i] = sorted[i].point; });
@@ -49,7 +77,29 @@ void Route<Exec>::plan(const Exec& exec, const Ranks& ranks, const GivenPoints& 
         };
         counts[rank] = start_of(rank + 1) - start_of(rank);
       });
-  pattern_ = {ranks, download<Index>(exec, counts)};
+  std::vector<Index> sent = download<Index>(exec, counts);
+  if (partners == Partners::known) {
+    pattern_ = {ranks, std::move(sent), partners_};
+    return;
+  }
+  pattern_.sent = std::move(sent);
+  partners_.assign(ranks.size(), 0);
+  find_partners(ranks);
+}
+
+template <class Exec>
+bool Route<Exec>::has_new_partners() const {
+  for (std::size_t rank = 0; rank < partners_.size(); ++rank) {
+    if (pattern_.sent[rank] > 0 && partners_[rank] == 0) return true;
+  }
+  return false;
+}
+
+template <class Exec>
+void Route<Exec>::find_partners(const Ranks& ranks) {
+  pattern_.received = ranks.all_to_all(pattern_.sent);
+  for (int rank = 0; rank < ranks.size(); ++rank)
+    partners_[rank] |= int{pattern_.sent[rank] + pattern_.received[rank] > 0};
 }
 
 template <class Exec>

@@ -7,6 +7,32 @@
 
 namespace shiftless::detail {
 
+/// See `cut_curve`.
+template <class Exec>
+class Cuts {
+ public:
+  void set(const Exec& exec, std::vector<Key> cuts) {
+    on_host_ = std::move(cuts);
+    keys_.upload(exec, on_host_);
+    std::vector<unsigned> shortened;
+    for (const Key& key : on_host_) shortened.push_back(key.shortened());
+    while ((shortened.size() & (shortened.size() - 1)) != 0) shortened.push_back(~0U);
+    short_keys_.upload(exec, shortened);
+  }
+
+  [[nodiscard]] const std::vector<Key>& on_host() const { return on_host_; }
+  [[nodiscard]] Span<const Key> keys() const { return keys_.span(); }
+  [[nodiscard]] Span<const unsigned> short_keys() const { return short_keys_.span(); }
+
+ private:
+  std::vector<Key> on_host_;
+  Buffer<Exec, Key> keys_{"shiftless::partition::cuts"};
+  Buffer<Exec, unsigned> short_keys_{"shiftless::partition::short_cuts"};
+};
+
+/// The ranks that a route has led to or from since it last asked all.
+enum class Partners { known, any };
+
 /// The way of one set of points from the caller's arrays to their owners.
 template <class Exec>
 class Route {
@@ -19,9 +45,12 @@ class Route {
   void add_sample(const Exec& exec, const GivenPoints& points, const Curve& curve, double weight,
                   Span<const double> extra, std::vector<WeightedKey>& sample);
 
-  /// Without cuts, all points go to the rank `fallback`.
+  /// Without cuts, all points go to the rank `fallback`. Known partners need no collective call,
+  /// but the pattern is then only right if no rank has new ones, or once those are found.
   void plan(const Exec& exec, const Ranks& ranks, const GivenPoints& points, const Curve& curve,
-            Span<const Key> cuts, int fallback);
+            const Cuts<Exec>& cuts, int fallback, Partners partners);
+  [[nodiscard]] bool has_new_partners() const;
+  void find_partners(const Ranks& ranks);
 
   /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
   Span<const double> pack(const Exec& exec, const GivenPoints& points);
@@ -34,6 +63,8 @@ class Route {
   }
 
   Pattern pattern_;
+  /// One for each.
+  std::vector<Index> partners_;
   RadixSort<Exec> sort_;
   Buffer<Exec, int> order_{"shiftless::partition::order"};
   Buffer<Exec, Keyed> items_{"shiftless::partition::items"};

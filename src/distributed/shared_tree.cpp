@@ -15,7 +15,7 @@ void SharedTree::start(const std::vector<Key>& cuts) {
   level_ = level_border_ = {0, 1};
 }
 
-void SharedTree::complete(std::vector<Tally>& level) {
+void SharedTree::complete(std::vector<Tally>& level, double most_pairs) {
   const auto take_own = [&](Range boxes, int first) {
     for (int i = boxes.begin; i < boxes.end; ++i) {
       const Tally& own = level[i - level_.begin];
@@ -31,6 +31,16 @@ void SharedTree::complete(std::vector<Tally>& level) {
   plan_level();
   for (const Round<int>& round : relay_.to_owners) deliver(round, level, true);
   tell_neighbours(level);
+
+  // What all can see needs no second word, which spares the first levels most of their rounds.
+  for (Tally& tally : level)
+    tally.opened = int{!tally.coincident && tally.pairs_with(tally) > most_pairs};
+  const auto is_settled = [&](const Leg<int>& leg) {
+    return level[leg.subject - level_.begin].opened != 0;
+  };
+  for_each_list(relay_, [&](std::vector<Leg<int>>& legs) {
+    legs.erase(std::remove_if(legs.begin(), legs.end(), is_settled), legs.end());
+  });
 }
 
 void SharedTree::agree(std::vector<Tally>& level) {

@@ -36,7 +36,7 @@ class SharedTree {
 
   // See `Border`.
   void start(const std::vector<Key>& cuts);
-  void complete(std::vector<Tally>& level);
+  void complete(std::vector<Tally>& level, double most_pairs);
   void agree(std::vector<Tally>& level);
 
   // Once the last level is agreed on.

@@ -59,6 +59,8 @@ struct Copies {
   GivenPoints all;
   /// For each box, those that it holds, or where they would be.
   Span<const Range> of_boxes;
+  /// In the order with the copies: from the first own source to the last.
+  Range around_own;
 };
 
 /// A tree calls these in turn, on all ranks.
@@ -68,8 +70,9 @@ class Border {
   [[nodiscard]] virtual const Ranks& ranks() const = 0;
 
   virtual void start_tree() = 0;
-  /// Makes a level's tallies those of all ranks.
-  virtual void complete(Span<Tally> level) = 0;
+  /// Makes a level's tallies those of all ranks. A box with more pairs within it is sure to be
+  /// opened, unless it is coincident.
+  virtual void complete(Span<Tally> level, double most_pairs) = 0;
   /// Takes each owner's word on whether its boxes are opened.
   virtual void agree(Span<Tally> level) = 0;
   /// Given the order of the own sources.

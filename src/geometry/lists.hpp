@@ -30,6 +30,13 @@ struct FindNeighbours {
   static constexpr int rows_together = Shape<Exec>::gpu ? 1 : rows;
   static constexpr int parts = rows / rows_together;
 
+  [[nodiscard]] double most_pairs_in_leaf() const {
+    if (!lists.may_split) return HUGE_VAL;
+    return splits_all ? 0
+                      : greater(rule.most_pairs * greater(rule.on_surfaces, 1.0),
+                                square<double>(rule.least_points));
+  }
+
   void launch(const Exec& exec) const {
     for_each("shiftless::lists::neighbours", exec, Index{lists.level.begin} * parts,
              Index{lists.level.end} * parts, *this);

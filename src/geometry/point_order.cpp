@@ -1,7 +1,5 @@
 #include "geometry/point_order.hpp"
 
-#include "support/runs.hpp"
-
 namespace shiftless::detail {
 
 /// Of the points of some boxes, one box after the other.
@@ -27,8 +25,7 @@ struct FindKeys {
       const int count = most == 1 ? 1 : lesser(run.size(), all.end - first);
       const Span<const int> points = order.part(first, count);
       unsigned cells[most]{};
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) add_axis(boxes[box], points, axis, cells);
+      find_keys(given, points, boxes[box].center, slice, inverse, cells);
       for (int i = 0; i < count; ++i) {
         const Keyed item{cells[i], static_cast<std::uint32_t>(box), points[i]};
         items[run.begin + i] = item;
@@ -36,20 +33,6 @@ struct FindKeys {
       }
       run.begin += count;
     }
-  }
-
- private:
-  KOKKOS_FORCEINLINE_FUNCTION void add_axis(const Box& box, Span<const int> points, int axis,
-                                            unsigned (&cells)[most]) const {
-    const BoxSlices slices{box.center[axis], slice, inverse};
-    const int count = static_cast<int>(points.size());
-    double x[most];
-    unsigned found[most];
-    read_rows(given, 0, axis, 0, points, {0, count}, {x, most});
-    int has_doubt = 0;
-    for (int i = 0; i < count; ++i) found[i] = slices.guess(x[i], has_doubt);
-    for (int i = 0; i < count && has_doubt != 0; ++i) found[i] = slices.holding(x[i]);
-    for (int i = 0; i < count; ++i) cells[i] |= spread_bits(found[i]) << axis;
   }
 };
 

@@ -6,6 +6,7 @@
 
 #include "geometry/border.hpp"
 #include "support/radix_sort.hpp"
+#include "support/runs.hpp"
 
 namespace shiftless::detail {
 
@@ -42,6 +43,25 @@ KOKKOS_FORCEINLINE_FUNCTION unsigned spread_bits(unsigned bits) {
   bits = (bits | bits << 8U) & 0x0300F00FU;
   bits = (bits | bits << 4U) & 0x030C30C3U;
   return (bits | bits << 2U) & 0x09249249U;
+}
+
+/// The keys of a run of points, within a box whose slices have this width.
+template <int most>
+KOKKOS_FORCEINLINE_FUNCTION void find_keys(const ArrayRef& given, Span<const int> points,
+                                           const DoubleDouble (&center)[3], double slice,
+                                           double inverse, unsigned (&keys)[most]) {
+  const int count = static_cast<int>(points.size());
+  SHIFTLESS_UNROLL
+  for (int axis = 0; axis < 3; ++axis) {
+    const BoxSlices slices{center[axis], slice, inverse};
+    double x[most];
+    unsigned found[most];
+    read_rows(given, 0, axis, 0, points, {0, count}, {x, most});
+    int has_doubt = 0;
+    for (int i = 0; i < count; ++i) found[i] = slices.guess(x[i], has_doubt);
+    for (int i = 0; i < count && has_doubt != 0; ++i) found[i] = slices.holding(x[i]);
+    for (int i = 0; i < count; ++i) keys[i] |= spread_bits(found[i]) << axis;
+  }
 }
 
 /// The first i in [begin, end) for which is_past(i) holds, or end.

@@ -51,6 +51,7 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
   if (border == nullptr) return gather(exec, points);
   const Copies copies = border->fetch_copies(sources_.order());
   sources_.add_copies(exec, copies, boxes_.span(), source_of_target_.span());
+  without_outer_copies_ = copies.around_own;
   gather(exec, {copies.all, points.targets});
 }
 
@@ -133,8 +134,9 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
                          boxes, tallies_.span(), may_split(root_, rule, level)};
   SplitRule of_level = rule;
   if (root_.length_at(level + 1) < rule.least_side) of_level.most_pairs = HUGE_VAL;
-  if (border != nullptr) border->complete(lists.tallies);
-  FindNeighbours<Exec>{lists, of_level, root_.length_at(level) > rule.range}.launch(exec);
+  const FindNeighbours<Exec> find{lists, of_level, root_.length_at(level) > rule.range};
+  if (border != nullptr) border->complete(lists.tallies, find.most_pairs_in_leaf());
+  find.launch(exec);
   if (border != nullptr) border->agree(lists.tallies);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
                              SettleLevel{lists, root_.length_at(level) <= rule.range});
@@ -147,6 +149,7 @@ void Tree<Exec>::start(const Exec& exec, const GivenSets& points) {
   select_all_targets();
   levels_.clear();
   occupancy_ = 0;
+  without_outer_copies_ = {0, static_cast<int>(sources.array.rows)};
   softening_ = {};
   left_out_ = {};
   matched_ = points.matched && targets.array.present;

@@ -158,6 +158,8 @@ class Tree {
   }
 
   [[nodiscard]] const PointOrder<Exec>& sources() const { return sources_; }
+  /// From the first source that is no copy to the last.
+  [[nodiscard]] Range without_outer_copies() const { return without_outer_copies_; }
   [[nodiscard]] const PointOrder<Exec>& targets() const {
     return targets_are_sources_ ? sources_ : targets_;
   }
@@ -189,6 +191,7 @@ class Tree {
   LeftOut left_out_;
   std::vector<Level> levels_;
   Index occupancy_ = 0;
+  Range without_outer_copies_;
   bool targets_are_sources_ = true, matched_ = false;
   PointOrder<Exec> sources_, targets_;
   Buffer<Exec, Box> boxes_{"shiftless::boxes"};

@@ -16,25 +16,27 @@ void add_parts(const Exec& exec, Span<const double> parts, Span<double> sums) {
 
 template <class Exec>
 void AllPairs<Exec>::add_in_double(const PairKernel<Exec>& kernel, const PointSets& points,
-                                   double reach, const Sources& sources, const Fields& fields) {
+                                   double reach, const Sources& sources, const Fields& fields,
+                                   std::optional<Range> among) {
   add(kernel, {points, {}, std::exp2(std::ceil(std::log2(greater(reach, 1e-290))))}, sources,
-      fields);
+      fields, among);
 }
 
 template <class Exec>
 void AllPairs<Exec>::add_in_float(const PairKernel<Exec>& kernel, const PointSets& points,
                                   const Root& root, double accuracy, const Sources& sources,
-                                  const Fields& fields) {
+                                  const Fields& fields, std::optional<Range> among) {
   PairJob job{points, {accuracy, true}, root.length_at(0)};
   for (int axis = 0; axis < 3; ++axis) job.segments.center[axis] = root.center[axis];
-  add(kernel, job, sources, fields);
+  add(kernel, job, sources, fields, among);
 }
 
 template <class Exec>
 void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sources& sources,
-                         const Fields& fields) {
-  if (fields.targets == 0 || sources.count == 0) return;
+                         const Fields& fields, std::optional<Range> among) {
   Segments& segments = job.segments;
+  segments.sources = among.value_or(Range{0, static_cast<int>(sources.count)});
+  if (fields.targets == 0 || segments.sources.size() == 0) return;
   segments.targets_per_team =
       static_cast<int>(lesser<Index>(greater<Index>(fields.targets / 64, 64), 256));
   // A GPU's thread takes a whole segment by itself.
@@ -42,8 +44,8 @@ void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sour
   // Four for each of 64 threads, or eight for each of a GPU's processors.
   constexpr Index enough_teams = Shape<Exec>::gpu ? 1024 : 256;
   const Index most_rows = enough_teams * segments.targets_per_team;
-  segments.count = static_cast<int>(
-      greater<Index>(1, lesser(sources.count / shortest_segment, most_rows / fields.targets)));
+  segments.count = static_cast<int>(greater<Index>(
+      1, lesser(segments.sources.size() / shortest_segment, most_rows / fields.targets)));
   for_each_group(job, kernel, sources, fields, [&](PairJob group) {
     if (segments.count == 1) return kernel.sum_pairs(exec_, group);
     const Span<double> sums = group.fields.values;

@@ -55,6 +55,21 @@ TEST_CASE("Points that move in open space keep their owners' stretches", "[distr
   }
 }
 
+TEST_CASE("They find those owners when they come from other ranks than before",
+          "[distributed][many]") {
+  const Problem problem(samples::points("cube", either(4000, 600)));
+  const Exact exact = sum_exactly(Coulomb{}, problem, 100);
+  auto plan = plan_for(1e-3);
+  check_within(solve_together(plan, problem, Spread::all_on_last), exact, 1e-3);
+  for (const Holders& holders : {Holders(problem.sources.size(), 0), in_bricks(problem.sources),
+                                 in_bricks(problem.sources, 1)}) {
+    Fields fields;
+    const Events events = events_of([&] { fields = solve_together(plan, problem, holders); });
+    check_within(fields, exact, 1e-3);
+    CHECK(events.labels.count("shiftless::partition::sample") == 0);
+  }
+}
+
 TEST_CASE("All kernels, dipoles and periodic cells", "[distributed]") {
   const auto check = [](auto kernel, const Problem& problem, const Exact& exact) {
     auto plan = plan_for(1e-4, kernel, SelfCheck::as_needed);

@@ -36,6 +36,7 @@ struct NearLists {
 
 /// A direct sum cuts the sources into segments, so that few targets still make many teams.
 struct Segments {
+  Range sources;
   int count = 0;
   int targets_per_team = 0;
   DoubleDouble center[3];

@@ -148,8 +148,9 @@ class PairTeams {
     Box box;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) box.center[axis] = job_.segments.center[axis];
-    box.sources = {static_cast<int>(job_.sources.count * segment / job_.segments.count),
-                   static_cast<int>(job_.sources.count * (segment + 1) / job_.segments.count)};
+    const Range all = job_.segments.sources;
+    box.sources = {all.begin + static_cast<int>(all.size() * segment / job_.segments.count),
+                   all.begin + static_cast<int>(all.size() * (segment + 1) / job_.segments.count)};
     return box;
   }
 
