@@ -52,6 +52,17 @@ constexpr std::array<ErrorKind, 8> error_kinds{
     kind<OutOfMemory>(),
     kind<std::runtime_error>()};
 
+/// In each turn, all ranks send equally far ahead, so that no two send to one. Steps of the golden
+/// section keep that so where ranks send to only some stretch of the others.
+std::vector<int> shifts_among(int ranks) {
+  int step = static_cast<int>(0.382 * ranks) + 1;
+  while (std::gcd(step, ranks) > 1) ++step;
+  std::vector<int> shifts(ranks);
+  // Its own part comes last, and is copied while the others travel.
+  for (int turn = 0, shift = 0; turn < ranks; ++turn) shifts[turn] = shift = (shift + step) % ranks;
+  return shifts;
+}
+
 }  // namespace
 
 Communicator::Duplicate::Duplicate(MPI_Comm original) {
@@ -71,7 +82,8 @@ Communicator::Duplicate::~Duplicate() {
   if (mpi_is_running()) MPI_Comm_free(&communicator);
 }
 
-Communicator::Communicator(MPI_Comm original, bool staged) : own_(original), staged_(staged) {}
+Communicator::Communicator(MPI_Comm original, bool staged)
+    : own_(original), staged_(staged), shifts_(shifts_among(own_.size)) {}
 
 void Communicator::together(const std::function<void()>& work) const {
   try {
@@ -182,25 +194,19 @@ std::vector<std::int64_t> Communicator::all_to_all(const std::vector<std::int64_
 void Communicator::start_exchange(const void* from, const std::vector<std::int64_t>& sent, void* to,
                                   const std::vector<std::int64_t>& received,
                                   std::size_t item_bytes) const {
-  const auto total = [](const std::vector<std::int64_t>& counts) {
-    return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
-  };
-  mail_.make_room(size(), std::max(total(sent), total(received)) * item_bytes);
-  const char* out = static_cast<const char*>(from);
-  char* in = static_cast<char*>(to);
-  for (int other = 0; other < size(); ++other) {
-    mail_.receive(in, received[other] * item_bytes, other);
-    in += received[other] * item_bytes;
+  std::partial_sum(sent.begin(), sent.end(), sent_before_.begin() + 1);
+  std::partial_sum(received.begin(), received.end(), received_before_.begin() + 1);
+  mail_.make_room(size(), std::max(sent_before_.back(), received_before_.back()) * item_bytes);
+  for (const int shift : shifts_) {
+    const int other = rank() - shift + (shift > rank() ? size() : 0);
+    mail_.receive(static_cast<char*>(to) + received_before_[other] * item_bytes,
+                  received[other] * item_bytes, other);
   }
-  // Each starts with the rank after it, so that not all send to the first at once.
-  const auto send_to = [&](int begin, int end) {
-    const char* next =
-        out + std::accumulate(sent.begin(), sent.begin() + begin, std::int64_t{0}) * item_bytes;
-    for (int other = begin; other < end; next += sent[other++] * item_bytes)
-      mail_.send(next, sent[other] * item_bytes, other);
-  };
-  send_to(rank() + 1, size());
-  send_to(0, rank() + 1);
+  for (const int shift : shifts_) {
+    const int other = rank() + shift - (rank() + shift < size() ? 0 : size());
+    mail_.send(static_cast<const char*>(from) + sent_before_[other] * item_bytes,
+               sent[other] * item_bytes, other);
+  }
 }
 
 void Communicator::wait() const {

@@ -47,6 +47,9 @@ class Communicator final : public Ranks {
 
   Duplicate own_;
   bool staged_;
+  std::vector<int> shifts_;
+  mutable std::vector<std::int64_t> sent_before_ = std::vector<std::int64_t>(own_.size + 1),
+                                    received_before_ = sent_before_;
   mutable RollCall roll_call_;
   mutable Mail mail_{own_.communicator};
   mutable int failures_ = 0;
