@@ -100,13 +100,19 @@ NetCharge Mesh<Exec, Real>::own_charge(const Sources& strengths) const {
 }
 
 template <class Exec, class Real>
+void Mesh<Exec, Real>::start(const Sources& strengths) {
+  if (!split_.has_waves()) return;
+  spread(strengths);
+  transform_.start(patch_);
+}
+
+template <class Exec, class Real>
 void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const PointSets& points,
                                  const Fields& fields, Spectrum* spectrum) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   const double factor = unit * split_.unit();
   const bool with_total = fields.parts.virial && !fields.parts.virial_shares;
-  spread(strengths, unit);
   const Convolve<Exec, Real> found =
       transform_.convolve(patch_, weights_, with_total, spectrum != nullptr);
   if (spectrum != nullptr) {
@@ -130,7 +136,7 @@ void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const 
   for (int part = 0; part < 6 && fields.parts.virial && !with_total; ++part) {
     WaveWeights weights = weights_;
     weights.strain = part;
-    spread(strengths, unit);
+    start(strengths);
     transform_.convolve(patch_, weights, false, false);
     const Fields strained = strained_.clear(exec_, fields.targets, 1, {});
     interpolate(points.targets, factor, part < 3 ? 2 * by_strain : 0, strained);
@@ -139,7 +145,8 @@ void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const 
 }
 
 template <class Exec, class Real>
-void Mesh<Exec, Real>::spread(const Sources& strengths, double unit) {
+void Mesh<Exec, Real>::spread(const Sources& strengths) {
+  const double unit = strengths.magnitudes->at(split_.range);
   const Strengths real = strengths.of_real_sum(0);
   const FixedPointSums sums = room_for_sums(strengths.has_dipoles);
   if (strengths.has_dipoles)

@@ -30,7 +30,10 @@ class Mesh {
 
   [[nodiscard]] NetCharge own_charge(const Sources& strengths) const;
 
-  /// Adds the field of the sources of all ranks, for one charge vector with this net charge. Finds
+  /// Spreads one charge vector, and sends it on its way to the waves. Collective.
+  void start(const Sources& strengths);
+
+  /// Adds the field of that vector on all ranks, which has this net charge. Finds
   /// this rank's share of the virial and of the spectrum, if they are wanted. Collective.
   void add_field(const Sources& strengths, double charge, const PointSets& points,
                  const Fields& fields, Spectrum* spectrum = nullptr);
@@ -42,7 +45,7 @@ class Mesh {
   /// Returns those of all ranks.
   std::vector<Brick> place_patch(const Lattice& lattice, const std::vector<Bounds>& territories);
   void choose_bins();
-  void spread(const Sources& strengths, double unit);
+  void spread(const Sources& strengths);
   void interpolate(const Points& targets, double factor, double constant, const Fields& fields);
   FixedPointSums room_for_sums(bool with_dipoles);
 

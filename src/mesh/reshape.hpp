@@ -89,12 +89,13 @@ class Reshape {
     }
   }
 
-  /// With `Copy::unpack` or `Copy::add`. Collective.
-  void forward(const BrickValues<Real>& from, const BrickValues<Real>& to, Copy copy) {
-    move(sides_[0], from, sides_[1], to, copy);
-  }
+  /// Its end follows. Collective.
+  void start_forward(const BrickValues<Real>& from) { send(sides_[0], from, sides_[1]); }
+  /// With `Copy::unpack` or `Copy::add`.
+  void end_forward(const BrickValues<Real>& to, Copy copy) { receive(sides_[1], to, copy); }
   void backward(const BrickValues<Real>& from, const BrickValues<Real>& to) {
-    move(sides_[1], to, sides_[0], from, Copy::unpack);
+    send(sides_[1], to, sides_[0]);
+    receive(sides_[0], from, Copy::unpack);
   }
 
  private:
@@ -125,11 +126,13 @@ class Reshape {
     }
   }
 
-  void move(const Side& sender, const BrickValues<Real>& from, const Side& receiver,
-            const BrickValues<Real>& to, Copy copy) {
+  void send(const Side& sender, const BrickValues<Real>& from, const Side& receiver) {
     launch(Copy::pack, sender, from);
     exchange_.template start<Real>(sender.counts, receiver.counts, 1, sender.packed.span(),
                                    receiver.packed.span());
+  }
+
+  void receive(const Side& receiver, const BrickValues<Real>& to, Copy copy) {
     exchange_.wait();
     launch(copy, receiver, to);
   }

@@ -60,7 +60,7 @@ struct Spread {
       for_each("shiftless::mesh::nodes", exec, 0, patch.values.size(),
                ReadFixedPoint<Real>{sums, patch.values});
     } else {
-      fill(exec, patch.values, Real{0});
+      fill_with_zeros(exec, patch.values);
       for (colour = 0; colour < 8; ++colour) {
         const int teams =
             bins.of_colour(colour, 0) * bins.of_colour(colour, 1) * bins.of_colour(colour, 2);

@@ -33,7 +33,12 @@ class Transform {
     planes_ = planes;
   }
 
-  /// From the charges at the patch's nodes to their potential. Returns the steps, with what they
+  /// Sends the charges at the patch's nodes on their way. Collective.
+  void start(const Patch<Real>& patch) {
+    if (ranks_.size() > 1) to_pencil_.start_forward(values_of(patch));
+  }
+
+  /// From those charges to their potential. Returns the steps, with what they
   /// have found of this rank's waves. Collective.
   Steps convolve(const Patch<Real>& patch, const WaveWeights& weights, bool with_virial,
                  bool with_sketch) {
@@ -49,8 +54,8 @@ class Transform {
     if (with_sketch) steps.sketches = sketches_.resize(exec_, parts);
 
     if (is_shared) {
-      fill(exec_, pencil_.values, Real{0});
-      to_pencil_.forward(values_of(patch), values_of(pencil_), Copy::add);
+      fill_with_zeros(exec_, pencil_.values);
+      to_pencil_.end_forward(values_of(pencil_), Copy::add);
     }
     steps.run(exec_, Step::z_to_waves, waves_[2]);
     turn(2, 1);
@@ -109,8 +114,9 @@ class Transform {
     const int lower = lesser(from, to);
     if (!is_turned_[lower]) return;
     const BrickValues<Real> sides[2]{values_of(waves_[lower + 1]), values_of(waves_[lower])};
-    to < from ? turns_[lower].forward(sides[0], sides[1], Copy::unpack)
-              : turns_[lower].backward(sides[0], sides[1]);
+    if (to > from) return turns_[lower].backward(sides[0], sides[1]);
+    turns_[lower].start_forward(sides[0]);
+    turns_[lower].end_forward(sides[1], Copy::unpack);
   }
 
   Exec exec_;

@@ -108,6 +108,7 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Sources own = strengths.part(vector);
     const double charge = ranks_.joined(mesh_.own_charge(own)).total();
+    mesh_.start(own);
     mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, points, fields.part(vector));
   }
   sum_over_ranks(exec_, ranks_, fields.values);

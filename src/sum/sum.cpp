@@ -8,6 +8,7 @@ template <class Exec>
 void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources,
                           const PairPrecision& precision, const Fields& fields,
                           Span<double> moment_squares) {
+  if (sources.vectors == 0) return;
   if (geometry.layout().direct) {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     return direct_.add(geometry, sources, fields);
@@ -15,6 +16,10 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
   const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision};
 
   // Messages travel while the near field is summed.
+  if (geometry.in_cell()) {
+    const TimedRegion region(exec_, "shiftless::mesh", seconds_.interact, Wait::no);
+    mesh_.start(sources);
+  }
   far_.start(geometry, sources);
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);

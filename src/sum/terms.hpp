@@ -57,12 +57,19 @@ class MeshTerm {
     });
   }
 
+  /// See `FarTerm::start`. A rank that is alone would only lose its mesh from the cache.
+  void start(const Sources& sources) {
+    if (ranks_.size() == 1) return;
+    with_mesh([&](auto& mesh) { mesh.start(sources.part(0)); });
+  }
+
   /// Collective. The spectra are whole once the ranks have settled.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
     const bool has_all = geometry.points().targets_are_sources && !geometry.tree().has_selection();
     spectra_.assign(has_all ? sources.vectors : 0, {});
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v) {
+        if (v > 0 || ranks_.size() == 1) mesh.start(sources.part(v));
         mesh.add_field(sources.part(v), ranks_.joined(mesh.own_charge(sources.part(v))).total(),
                        geometry.points(), fields.part(v),
                        spectra_.empty() ? nullptr : &spectra_[v]);

@@ -219,13 +219,25 @@ Span<T> gather_columns(const Exec& exec, Span<const T> from, Index columns, Span
   return to.span();
 }
 
+template <class Real, Index length>
+struct FillRuns {
+  Span<Real> values;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index run) const {
+    if ((run + 1) * length <= values.size()) {
+      for (Index i = 0; i < length; ++i) values[run * length + i] = 0;
+    } else {
+      for (Index i = run * length; i < values.size(); ++i) values[i] = 0;
+    }
+  }
+};
+
 /// In runs, since a CPU's loop over single indices is not vectorised.
-template <class Exec>
-void fill_with_zeros(const Exec& exec, Span<double> values) {
-  using Run = Kokkos::Array<double, Shape<Exec>::gpu ? 1 : 8>;
-  const Index runs = values.size() / Run::size();
-  fill(exec, Span<Run>(reinterpret_cast<Run*>(values.data()), runs), Run{});
-  fill(exec, values.part(runs * Run::size(), values.size() % Run::size()), 0.0);
+template <class Exec, class Real>
+void fill_with_zeros(const Exec& exec, Span<Real> values) {
+  constexpr Index length = Shape<Exec>::gpu ? 1 : 64 / sizeof(Real);
+  for_each("shiftless::fill", exec, 0, divide_up(values.size(), length),
+           FillRuns<Real, length>{values});
 }
 
 }  // namespace shiftless::detail

@@ -40,6 +40,17 @@ TEST_CASE("Fewer points than ranks", "[distributed]") {
                1e-3);
 }
 
+TEST_CASE("No vectors are nothing to sum or to send", "[distributed]") {
+  Problem problem(samples::points("cube", 600));
+  if (GENERATE(false, true)) problem.cell = Cell::orthorhombic({1, 1, 1});
+  auto plan = plan_for(1e-2);
+  const Fields before = solve_together(plan, problem, Spread::dealt);
+  plan.evaluate(Kokkos::View<double**>("none", own_part(problem.charges, Spread::dealt).size(), 0),
+                none);
+  CHECK(plan.report().evaluate_bytes == 0);
+  check_within(solve_together(plan, problem, Spread::dealt), {before, 1}, 1e-2);
+}
+
 TEST_CASE("Points that move in open space keep their owners' stretches", "[distributed]") {
   Problem problem(samples::points("plummer", either(6000, 1000)));
   auto plan = plan_for(1e-3);

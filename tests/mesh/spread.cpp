@@ -119,6 +119,7 @@ TEST_CASE("The mesh sums the filtered waves", "[components][small]") {
   const detail::Ranks alone;
   detail::Mesh<Exec> mesh(Exec(), alone);
   mesh.set_sources(lattice, split, detail::MeshShape::required(lattice, split), sources);
+  mesh.start(strengths.view());
   mesh.add_field(strengths.view(), mesh.own_charge(strengths.view()).total(),
                  {sources.points, sources.points}, results.clear(Exec(), 4, 1, {}));
   // A slope has an error of the bandwidth times exp(-14).
