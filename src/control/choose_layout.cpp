@@ -138,8 +138,7 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
   TunedLayout layout{{points, direct, points.bounds.reach(), cost.rule()}, load, accuracy, cost};
   if (direct) return layout;
   if (points.in_cell()) {
-    // Ranks send each other the moments of all full boxes.
-    const bool may_stop = ranks == 1 && !has_expert_tree(options);
+    const bool may_stop = !has_expert_tree(options);
     place_in_cell(cheapest_split(points, kernel, cost, outlook, ranks, may_stop), layout);
     if (may_stop) layout.rule.least_points = few_strays;
     return layout;
