@@ -55,7 +55,7 @@ struct FormClusters {
   Span<Cluster> clusters;
   Span<int> entries;
   /// How many entries are given out. If there are not so many, the lists are incomplete.
-  Index* reserved;
+  Counter* reserved;
   /// What a GPU's thread takes before it has counted, so that most search only once.
   Index first_room;
   std::size_t scratch = Order::scratch() + Around::scratch(most_sources);
@@ -73,7 +73,7 @@ struct FormClusters {
     const int count = divide_up(points, int{Cluster::size});
     const int in_a_run = Shape<Exec>::gpu ? 1 : count;
     team_for<Exec>(team, count / in_a_run, [&](int run) SHIFTLESS_INLINED {
-      Room room{first_room > 0 ? Kokkos::atomic_fetch_add(reserved, first_room) : 0, first_room};
+      Room room{first_room > 0 ? reserve(first_room) : 0, first_room};
       for (int index = run * in_a_run; index < (run + 1) * in_a_run; ++index) {
         Cluster& cluster = clusters[group.first_cluster + index];
         float places[Cluster::size][3];
@@ -95,6 +95,10 @@ struct FormClusters {
     Index first = 0, size = 0;
   };
 
+  KOKKOS_FORCEINLINE_FUNCTION Index reserve(Index count) const {
+    return static_cast<Index>(Kokkos::atomic_fetch_add(reserved, static_cast<Counter>(count)));
+  }
+
   /// A list that does not fit has at least been counted, and tells what the `clusters_left` need.
   KOKKOS_FORCEINLINE_FUNCTION void list(const Around& nearby,
                                         const float (&places)[Cluster::size][3], int clusters_left,
@@ -102,7 +106,7 @@ struct FormClusters {
     while (true) {
       const Index usable = room.first + room.size <= entries.size() ? room.size : 0;
       int* const first = entries.data() + (usable > 0 ? room.first : 0);
-      const int size = nearby.search(places, shells, first, usable);
+      const int size = nearby.search(places, shells, first, static_cast<int>(usable));
       if (size + Around::overrun <= room.size) {
         cluster.entries = size;
         cluster.first_entry = room.first;
@@ -110,7 +114,7 @@ struct FormClusters {
         return;
       }
       room.size = Index{size} * (clusters_left - clusters_left / 4) + Around::overrun;
-      room.first = Kokkos::atomic_fetch_add(reserved, room.size);
+      room.first = reserve(room.size);
     }
   }
 };
@@ -178,7 +182,7 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
   const Index first_room = Shape<Exec>::gpu ? 3 * usual / 2 : 0;
   Index needed = counts.clusters * (Shape<Exec>::gpu ? 2 * usual : usual);
   do {
-    fill(exec, reserved_.resize(exec, 1), Index{0});
+    fill(exec, reserved_.resize(exec, 1), Counter{0});
     const FormClusters<Exec> form{choose.around,
                                   tree.sources().points(),
                                   tree.targets().points(),
@@ -191,7 +195,7 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
                                   reserved_.span().data(),
                                   first_room};
     for_each_team("shiftless::clusters::form", exec, counts.groups, form.scratch, form);
-    needed = download<Index>(exec, reserved_.span())[0];
+    needed = static_cast<Index>(download<Counter>(exec, reserved_.span())[0]);
   } while (needed > entries_.size());
   level_ = level;
   range_ = range;

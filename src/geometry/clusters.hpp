@@ -35,9 +35,11 @@ struct Shells {
   double range_squared = 1;
 
   /// Counts the shells up to a squared distance, in fractions.
-  template <class T>
-  KOKKOS_FORCEINLINE_FUNCTION T within(const T& squared) const {
-    return (squared - range_squared) * (range_squared < 1 ? last / (1 - range_squared) : 0);
+  KOKKOS_FORCEINLINE_FUNCTION double within(double squared) const {
+    return (squared - range_squared) * per_square();
+  }
+  KOKKOS_FORCEINLINE_FUNCTION double per_square() const {
+    return range_squared < 1 ? last / (1 - range_squared) : 0;
   }
 };
 
@@ -49,6 +51,9 @@ struct ClusterLists {
   /// The sources of greater ones cannot have come into range.
   int greatest_entry = 0;
 };
+
+/// With a signed one, Kokkos 3 has a GPU's threads compare and swap until each has had its turn.
+using Counter = unsigned long long;  // NOLINT(google-runtime-int): a GPU's atomics take this type.
 
 /// Some of a family's targets, which one team divides into clusters.
 struct TargetGroup {
@@ -80,7 +85,7 @@ class Clusters {
   Buffer<Exec, TargetGroup> groups_{"shiftless::clusters::groups"};
   Buffer<Exec, Cluster> clusters_{"shiftless::clusters"};
   Buffer<Exec, int> entries_{"shiftless::clusters::entries"};
-  Buffer<Exec, Index> reserved_{"shiftless::clusters::reserved"};
+  Buffer<Exec, Counter> reserved_{"shiftless::clusters::reserved"};
   Buffer<Exec, NearTask> other_tasks_{"shiftless::clusters::other_tasks"};
 };
 

@@ -76,7 +76,7 @@ class Neighbourhood {
   /// out, for as long as they have `room`. Returns how many there are.
   template <int count>
   KOKKOS_FORCEINLINE_FUNCTION int search(const float (&targets)[count][3], const Shells shells,
-                                         int* entries, Index room) const {
+                                         int* entries, int room) const {
     constexpr float rounding = 2e-5F, reach_squared = 1 + rounding;
     float low[3]{FLT_MAX, FLT_MAX, FLT_MAX};
     float high[3]{-FLT_MAX, -FLT_MAX, -FLT_MAX};
@@ -95,6 +95,9 @@ class Neighbourhood {
       }
     }
 
+    const P outermost = P::splat(static_cast<float>(1 + shells.within(1.0)));
+    const P per_square = P::splat(static_cast<float>(shells.per_square()));
+
     Range runs[along * along]{};
     const int run_count = find_runs(low, high, reach_squared, runs);
     int found = 0;
@@ -103,19 +106,18 @@ class Neighbourhood {
     for (int run = 0; run < run_count;) {
       do {
         const int place = left.begin;
-        const float* const at = rows_ + place;
-        const P source[4]{P::load(at), P::load(at + row_), P::load(at + 2 * row_),
-                          P::load(at + 3 * row_)};
+        const P source[4]{P::load(at(0, place)), P::load(at(1, place)), P::load(at(2, place)),
+                          P::load(at(3, place))};
         P nearest = -HUGE_VAL;
         SHIFTLESS_UNROLL
         for (int i = 0; i < count; ++i) {
           const P nearness = starts[i] + factors[i][0] * source[0] + factors[i][1] * source[1] +
                              factors[i][2] * source[2];
-          nearest = i == 0 ? nearness : nearest.if_below(nearness, nearness, nearest);
+          nearest = i == 0 ? nearness : nearest.at_least(nearness);
         }
-        const unsigned near =
-            source[3].below(nearest) & lowest_bits(lesser(left.size(), int{P::width}));
-        const P shell = 1 + shells.within(P(1) - (nearest - source[3]));
+        unsigned near = source[3].below(nearest);
+        if constexpr (P::width > 1) near &= lowest_bits(lesser(left.size(), int{P::width}));
+        const P shell = outermost - (nearest - source[3]) * per_square;
         const Entries of_shell = shell.clamped(0, Shells::last).template as<int>();
         const Entries entry = Entries::of(Entries::load(sources_ + place).lanes |
                                           of_shell.lanes << Shells::source_bits);
@@ -133,6 +135,11 @@ class Neighbourhood {
     return round_up(capacity, 32) + 16;
   }
 
+  /// A pack has one number of several sources. A GPU loads all four of one source at once.
+  KOKKOS_FORCEINLINE_FUNCTION float* at(int number, int place) const {
+    return P::width > 1 ? rows_ + number * row_ + place : rows_ + 4 * place + number;
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void copy(const Points& sources, Range rest, int pack, int to,
                                         const Box& center, double inverse_side) const {
     Pack<float, Wide::width> squared_norm = 0;
@@ -141,10 +148,10 @@ class Neighbourhood {
       const Wide x = read_pack<Wide>(sources.axis[axis], rest, pack, 1);
       const Wide within = opaque(x - center.center[axis].high) - center.center[axis].low;
       const auto narrow = (within * inverse_side).template as<float>();
-      narrow.store(rows_ + axis * row_ + to);
+      narrow.store(at(axis, to));
       squared_norm += narrow * narrow;
     }
-    squared_norm.store(rows_ + 3 * row_ + to);
+    squared_norm.store(at(3, to));
     using Indices = Pack<int, Wide::width>;
     (Indices::generate([](int lane) { return lane; }) +
      Indices::splat(rest.begin + pack * Wide::width))

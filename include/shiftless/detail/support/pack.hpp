@@ -226,6 +226,20 @@ struct Pack {
     return of(lanes < limit.lanes ? yes.lanes : no.lanes);
   }
 
+  // Of numbers. For fear of NaN, a GPU's compiler would compare and select.
+  KOKKOS_FORCEINLINE_FUNCTION Pack at_most(const Pack& limit) const {
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+    if constexpr (Width == 1 && std::is_same_v<Real, float>) return of(::fminf(lanes, limit.lanes));
+#endif
+    return if_below(limit, *this, limit);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Pack at_least(const Pack& limit) const {
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+    if constexpr (Width == 1 && std::is_same_v<Real, float>) return of(::fmaxf(lanes, limit.lanes));
+#endif
+    return if_below(limit, limit, *this);
+  }
+
   // clang-format off
   KOKKOS_FORCEINLINE_FUNCTION friend Pack operator+(const Pack& a, const Pack& b) { return of(a.lanes + b.lanes); }
   KOKKOS_FORCEINLINE_FUNCTION friend Pack operator-(const Pack& a, const Pack& b) { return of(a.lanes - b.lanes); }
@@ -238,8 +252,7 @@ struct Pack {
   /// With one rounding, wherever it is compiled.
   KOKKOS_FORCEINLINE_FUNCTION Pack times_plus(const Pack& factor, const Pack& term) const;
   KOKKOS_FORCEINLINE_FUNCTION Pack clamped(const Pack& least, const Pack& most) const {
-    const Pack raised = if_below(least, least, *this);
-    return most.if_below(raised, most, raised);
+    return most.at_most(at_least(least));
   }
   KOKKOS_FORCEINLINE_FUNCTION Pack magnitude() const { return if_below(-*this, -*this, *this); }
   KOKKOS_FORCEINLINE_FUNCTION Pack sqrt() const;
