@@ -200,7 +200,7 @@ struct Convolve {
         real += wave.real * Sketch::factor(x, 0);
         imaginary += wave.imaginary * Sketch::factor(x, 0);
         power += squared;
-        peak = peak.if_below(squared, squared, peak);
+        peak = peak.at_least(squared);
       }
       Sketch::Share share{};
       for (int lane = 0; lane < lesser(weights.nodes[1] - y, int{P::width}); ++lane) {

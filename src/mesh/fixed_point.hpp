@@ -46,7 +46,7 @@ struct FixedPointSums {
  private:
   template <class Real>
   KOKKOS_FORCEINLINE_FUNCTION static void add_to(Word* word, Real value) {
-    Kokkos::atomic_add(word, static_cast<Word>(static_cast<std::int64_t>(std::rint(value))));
+    Kokkos::atomic_add(word, static_cast<Word>(std::llrint(value)));
   }
   KOKKOS_FORCEINLINE_FUNCTION double value_of(Index word) const {
     return static_cast<double>(static_cast<std::int64_t>(words[word]));

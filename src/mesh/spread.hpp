@@ -34,6 +34,21 @@ struct Bins {
   }
 };
 
+/// A GPU divides whole numbers in some twenty steps. This is exact while the dividend times the
+/// divisor is below 2^18, and the dividend itself below 2^14.
+class SmallDivisor {
+ public:
+  KOKKOS_FORCEINLINE_FUNCTION explicit SmallDivisor(int divisor)
+      : factor_(divide_up(1U << shift, static_cast<unsigned>(divisor))) {}
+  KOKKOS_FORCEINLINE_FUNCTION int quotient(int dividend) const {
+    return static_cast<int>(static_cast<unsigned>(dividend) * factor_ >> shift);
+  }
+
+ private:
+  static constexpr unsigned shift = 18;
+  unsigned factor_;
+};
+
 /// Overwrites the patch, with bits that do not depend on chance. A CPU's thread takes one bin's
 /// sources in turn. A GPU has too many threads for that: they all add at once, in fixed point.
 template <class Exec, class Real, bool dipoles, class P = PackOf<Exec, Real>>
@@ -84,11 +99,15 @@ struct Spread {
       weights.find(team, patch, sources, count, [&](int i) { return sorted[first + i].point; });
       if constexpr (Shape<Exec>::gpu) {
         // Neighbouring threads have neighbouring nodes.
-        const int lines = patch.widths[0] * patch.widths[2];
-        team_for<Exec>(team, count * lines, [&](int item) SHIFTLESS_INLINED {
-          const int i = item / lines;
-          add_line(weights[i], strengths_of(sorted[first + i].point), item % patch.widths[0],
-                   item % lines / patch.widths[0]);
+        static_assert(Weights::batch * square(Window::most_nodes) <= 1 << 13);
+        const int along_x = patch.widths[0];
+        const int along_z = patch.widths[2];
+        const SmallDivisor by_x(along_x), by_z(along_z);
+        team_for<Exec>(team, count * along_x * along_z, [&](int item) SHIFTLESS_INLINED {
+          const int row = by_x.quotient(item);
+          const int i = by_z.quotient(row);
+          add_line(weights[i], strengths_of(sorted[first + i].point), item - row * along_x,
+                   row - i * along_z);
         });
       } else {
         for (int i = 0; i < count; ++i) add(weights[i], strengths_of(sorted[first + i].point));

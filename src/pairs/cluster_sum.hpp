@@ -191,8 +191,7 @@ class ClusterSum {
     const P close = P::splat(close_squared_);
     P least = distances[0].squared;
     SHIFTLESS_UNROLL
-    for (int b = 1; b < batch; ++b)
-      least = least.if_below(distances[b].squared, least, distances[b].squared);
+    for (int b = 1; b < batch; ++b) least = least.at_most(distances[b].squared);
     if (__builtin_expect(least.below(close) == 0, 1)) return 0;
     std::uint64_t lanes = 0;
     SHIFTLESS_UNROLL

@@ -76,7 +76,7 @@ struct BlockProducts {
     if (terms > 0) {
       namespace batched = KokkosBatched;
       using Plain = batched::Trans::NoTranspose;
-      batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Unblocked>::invoke(
+      batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Blocked>::invoke(
           team, Real{1}, of.a, of.b, Real{0}, of.result);
       return;
     }
@@ -129,7 +129,7 @@ void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
     }
   }
 #endif
-  const BlockProducts<Exec, Real> products{a, b, result, columns, 2};
+  const BlockProducts<Exec, Real> products{a, b, result, columns, 8};
   for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
 }
 

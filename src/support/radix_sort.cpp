@@ -27,7 +27,7 @@ template <class Exec>
 void RadixSort<Exec>::sort_by_digit(const Exec& exec, Span<const Keyed> from, Span<Keyed> to,
                                     unsigned shift) {
   const Index chunk_size =
-      Shape<Exec>::gpu ? 1024 : greater<Index>(4096, from.size() / (4 * exec.concurrency()));
+      Shape<Exec>::gpu ? 2048 : greater<Index>(4096, from.size() / (4 * exec.concurrency()));
   const Span<int> places = places_.resize(exec, divide_up(from.size(), chunk_size) * Pass::digits);
   Pass{from, {}, shift, chunk_size, places}.launch("shiftless::sort::count", exec);
   start_scan(

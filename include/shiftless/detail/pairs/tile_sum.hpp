@@ -98,7 +98,7 @@ class TileSum {
     }
     P least = r2[0];
     SHIFTLESS_UNROLL
-    for (int b = 1; b < batch; ++b) least = least.if_below(r2[b], least, r2[b]);
+    for (int b = 1; b < batch; ++b) least = least.at_most(r2[b]);
     const bool has_close = least.below(close) != 0;
     if (__builtin_expect(has_close, 0)) {
       SHIFTLESS_UNROLL
@@ -119,11 +119,14 @@ class TileSum {
     if constexpr (Rule::is_light) reload_from_here();
   }
 
-  /// This way round, the load is part of the subtraction, and the sign goes into a later product.
+  /// Turned round on a CPU, the load is part of the subtraction, and the sign goes into a later
+  /// product.
   KOKKOS_FORCEINLINE_FUNCTION void separate(int i, P (&e)[3]) const {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis)
-      e[axis] = axis < dimension ? -(at_[axis] - tile_.position(axis, i)) : P(0);
+      e[axis] = axis >= dimension ? P(0)
+                : P::width > 1    ? -(at_[axis] - tile_.position(axis, i))
+                                  : tile_.position(axis, i) - at_[axis];
   }
 
   template <bool reacts>

@@ -134,7 +134,9 @@ KOKKOS_INLINE_FUNCTION T* take_scratch(const Team<Exec>& team, std::size_t count
   char* memory = static_cast<char*>(team.team_scratch(Shape<Exec>::scratch_level(of_team))
                                         .get_shmem(count * sizeof(T) + scratch_alignment));
   const std::size_t excess = reinterpret_cast<std::uintptr_t>(memory) % scratch_alignment;
-  return reinterpret_cast<T*>(memory + (scratch_alignment - excess) % scratch_alignment);
+  // A GPU then loads neighbouring numbers in one step.
+  return static_cast<T*>(__builtin_assume_aligned(
+      memory + (scratch_alignment - excess) % scratch_alignment, scratch_alignment));
 }
 
 /// A team's work on the host, which is skipped once a stop is requested. It hides the body's type,
