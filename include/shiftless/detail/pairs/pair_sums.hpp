@@ -29,6 +29,13 @@ double close_distance_of(const PairJob& job, double side) {
          job.points.left_out.distance / side;
 }
 
+/// Of those, the pairs that are too close for the tile's arithmetic as well.
+template <class Real>
+double tight_distance_of(PairJob job) {
+  if (!job.precision.has_exclusions) job.precision.accuracy = 1;
+  return close_distance_of<Real>(job, job.length);
+}
+
 /// The pairs that are too close for a tile's rounded coordinates go by the `Exact` rule.
 template <class Exec, class Real, class Rule, unsigned walk, class Exact = Rule>
 class PairSums {
@@ -41,7 +48,9 @@ class PairSums {
       : kernel_(kernel),
         rescaled_(Definition<Kernel>::rescale(kernel, job.length)),
         inverse_length_(1 / job.length),
-        close_squared_(square(close_distance_of<Real>(job, job.length))) {}
+        per_unit_(1 / job.units[0]),
+        close_squared_(square(close_distance_of<Real>(job, job.length))),
+        tight_squared_(square(tight_distance_of<Real>(job))) {}
 
   KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int index,
                                               const SourceTile& tile,
@@ -50,20 +59,24 @@ class PairSums {
     const Softening& lengths = job.points.softening;
     const double softening = SourceTile::softened ? lengths.of_targets[index] : 0;
     const int itself = job.points.source_of(index);
+    TileTarget<SourceTile> target{
+        place_in(box, job.points.targets, index), softening * inverse_length_,
+        strengths_of(job, job.points.original_of(index)), job.sources.vectors};
+    [[maybe_unused]] OfOnePair of_close;
     const auto on_close = [&](int place) {
       const int source = tile.source(place);
       if (source == itself) return;
       const double of_pair =
           SourceTile::softened ? greater(softening, lengths.of_sources[source]) : 0;
+      if constexpr (has_close_pairs) {
+        if (add_close_pair(job, {index, source, place, of_pair}, tile, of_close)) return;
+      }
       add_exact_pair<Exact>(kernel_, job, index, source, of_pair, 1, fields);
       if constexpr (SourceTile::mutual) {
         if (const int other = reactions.target_at(place); other >= 0)
           add_exact_pair<Exact>(kernel_, job, other, itself, of_pair, 1, fields);
       }
     };
-    TileTarget<SourceTile> target{place_in(box, job.points.targets, index),
-                                  softening * inverse_length_, own_strengths(job, index),
-                                  job.sources.vectors};
     if constexpr (SourceTile::in_records) {
       RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
     } else {
@@ -76,6 +89,7 @@ class PairSums {
       const double factor = factor_of(job, vector);
       for_each_total<SourceTile::results>(
           target.sums[vector], [&](int i, double total) SHIFTLESS_INLINED {
+            if constexpr (has_close_pairs) total += of_close[i][0];
             fields.number(index, vector, i) +=
                 in_callers_units<typename SourceTile::Result>(total, i, factor, inverse_length_);
           });
@@ -96,6 +110,43 @@ class PairSums {
   using P = typename SourceTile::P;
   using Source = typename SourceTile::Source;
 
+  using Scalar = Pack<double, 1>;
+  using OfOnePair = typename Rule::template Result<Scalar>;
+  /// On a surface, each target has several pairs that float's coordinates are too coarse for.
+  static constexpr bool has_close_pairs = SourceTile::mutual && std::is_same_v<Real, float>;
+
+  struct ClosePair {
+    int target, source, place;
+    double softening;
+  };
+
+  /// In double, but in the tile's units and for both points at once. False if they are tight.
+  KOKKOS_FORCEINLINE_FUNCTION bool add_close_pair(const PairJob& job, const ClosePair& pair,
+                                                  const SourceTile& tile, OfOnePair& sums) const {
+    using One = typename Rule::template Source<Scalar>;
+    Scalar e[3]{0, 0, 0};
+    SHIFTLESS_UNROLL
+    for (int axis = 0; axis < SourceTile::dimension; ++axis)
+      e[axis] = opaque(job.points.sources.axis[axis][pair.source] -
+                       job.points.targets.axis[axis][pair.target]) *
+                inverse_length_;
+    const Distance<Scalar> distance[1]{
+        {square(e[0]) + square(e[1]) + square(e[2]), pair.softening * inverse_length_}};
+    if (distance[0].squared[0] < tight_squared_) return false;
+    Scalar terms[1][Rule::terms];
+    Rule::prepare(rescaled_.formula, distance, terms);
+    Rule::add(rescaled_.formula, terms[0], e, strengths_of<One, Scalar>(job, pair.source), sums);
+    if (pair.place >= tile.reacting()) return true;
+    OfOnePair reaction;
+    const Scalar back[3]{-e[0], -e[1], -e[2]};
+    Rule::add(rescaled_.formula, terms[0], back,
+              strengths_of<One, Scalar>(job, job.points.original_of(pair.target)), reaction);
+    SHIFTLESS_UNROLL
+    for (int k = 0; k < SourceTile::results; ++k)
+      tile.reaction(k)[pair.place] += static_cast<Real>(reaction[k][0]);
+    return true;
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION double factor_of(const PairJob& job, int vector) const {
     return opaque(job.units[vector] * rescaled_.factor);
   }
@@ -109,11 +160,12 @@ class PairSums {
     return at;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Source own_strengths(const PairJob& job, int index) const {
+  template <class Strengths = Source, class Number = P>
+  KOKKOS_FORCEINLINE_FUNCTION Strengths strengths_of(const PairJob& job, int source) const {
     if constexpr (!SourceTile::mutual && !SourceTile::with_virial) return {};
-    const auto number = job.sources.numbers_of(job.points.original_of(index));
-    return Source::read([&](int i) SHIFTLESS_INLINED -> P {
-      return opaque(number(i) / job.units[0]) * (i < Source::monopoles ? 1 : inverse_length_);
+    const auto number = job.sources.numbers_of(source);
+    return Strengths::read([&](int i) SHIFTLESS_INLINED -> Number {
+      return opaque(number(i) * per_unit_) * (i < Source::monopoles ? 1 : inverse_length_);
     });
   }
 
@@ -135,7 +187,7 @@ class PairSums {
 
   typename Exact::Kernel kernel_;
   RescaledOf<Kernel> rescaled_;
-  double inverse_length_, close_squared_;
+  double inverse_length_, per_unit_, close_squared_, tight_squared_;
 };
 
 }  // namespace SHIFTLESS_ISA

@@ -70,18 +70,27 @@ class PairTeams {
           is_direct ? box : job_.near.boxes[partners[slot].box()];
       const Offset step = Slots::offset(slot);
       const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
-      Range sources = other.sources;
-      (reacts ? sources.end : sources.begin) =
-          other.sources.begin + shared_sources(box, other, slot);
+      Range sources = part_of(box, other, slot, reacts);
+      int last_target = other.targets.end;
+      // Siblings along x mostly follow each other in memory, and then go as one.
+      if (slot % 3 < 2 && (pieces >> (piece + 1) & 1U) != 0) {
+        const Box& next = job_.near.boxes[partners[slot + 1].box()];
+        const Range more = part_of(box, next, slot + 1, reacts);
+        if (more.begin == sources.end && (!reacts || next.targets.begin == last_target)) {
+          sources.end = more.end;
+          last_target = next.targets.end;
+          pieces &= pieces - 1;
+        }
+      }
       while (sources.size() > 0) {
         const int first_place = tile.size();
         const int count = tile.add(team, job_, sources, other.center, offset);
         if (reacts) {
           tile.let_all_react();
-          reactions.note({first_place, tile.size()}, other.targets.end - sources.size());
+          reactions.note({first_place, tile.size()}, last_target - sources.size());
         }
         for (int i = 0; reacts && i < count; i += 2)
-          prefetch(&fields.number(other.targets.end - sources.size() + i, 0, 0));
+          prefetch(&fields.number(last_target - sources.size() + i, 0, 0));
         sources.begin += count;
         if (tile.size() == SourceTile::capacity || (pieces == 0 && sources.size() == 0)) {
           tile.seal(team);
@@ -134,6 +143,12 @@ class PairTeams {
     const bool shares =
         mutual && slot != Slots::own && box.has_targets_first() && other.has_targets_first();
     return shares ? other.targets.size() : 0;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION static Range part_of(const Box& box, const Box& other, int slot,
+                                                   bool reacts) {
+    const int middle = other.sources.begin + shared_sources(box, other, slot);
+    return reacts ? Range{other.sources.begin, middle} : Range{middle, other.sources.end};
   }
 
   KOKKOS_INLINE_FUNCTION NearTask direct_task(const Team<Exec>& team) const {

@@ -81,18 +81,21 @@ class SourceRows {
     const Range rest{sources.begin, static_cast<int>(job.sources.count)};
     team_for<Exec>(team, divide_up(count, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       const int place = tile.size_ + pack * Wide::width;
+      const auto read = [&](Span<const double> all) SHIFTLESS_INLINED {
+        return Wide::width == 1 ? Wide(all[rest.begin + pack])
+                                : read_pack<Wide>(all, rest, pack, 1);
+      };
       Narrow values[dimension + strengths];
       SHIFTLESS_UNROLL
       for (int axis = 0; axis < dimension; ++axis) {
         const Axis& from = axes[axis];
-        const Wide x = read_pack<Wide>(from.values, rest, pack, 1);
+        const Wide x = read(from.values);
         const Wide within = ((x - from.center.high).in_register() - from.center.low).in_register();
         values[axis] = (within * inverse + from.offset).template as<Real>();
       }
       SHIFTLESS_UNROLL
       for (int index = 0; index < strengths; ++index) {
-        const Wide scaled =
-            read_pack<Wide>(weights[index].values, rest, pack, 1) * weights[index].factor;
+        const Wide scaled = read(weights[index].values) * weights[index].factor;
         values[dimension + index] = scaled.template as<Real>();
       }
       tile.store(values, place);
