@@ -6,9 +6,9 @@
 namespace shiftless::detail {
 
 template <class Exec>
-const Outcome<Exec>& ErrorControl<Exec>::evaluate(const Request& request) {
+const Outcome<Exec>& ErrorControl<Exec>::evaluate(const Request& request, const OnSum& on_sum) {
   tuner_.recover();
-  const CheckResult result = sum_until_accurate(request);
+  const CheckResult result = sum_until_accurate(request, on_sum);
   tuner_.note(result);
   Report& report = setup_.report;
   report.estimated_error = result.error;
@@ -19,7 +19,7 @@ const Outcome<Exec>& ErrorControl<Exec>::evaluate(const Request& request) {
 }
 
 template <class Exec>
-CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request) {
+CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request, const OnSum& on_sum) {
   const Options& options = setup_.options;
   const Outputs wanted = outputs_wanted_by(request.arguments);
   const Sampling sampling = options.self_check == SelfCheck::never ? Sampling::never
@@ -29,6 +29,7 @@ CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request) {
   const Accuracy before = tuner_.accuracy();
   while (true) {
     sum_.evaluate(setup_.geometry, request, outcome_);
+    on_sum(outcome_.results);
     // A result that overflows is refused for that.
     if (outcome_.results.overflows(wanted)) return {};
     require_small_rounding(setup_.exec, setup_.ranks, outcome_.results, request.corrections,

@@ -12,14 +12,17 @@ namespace shiftless::detail {
 template <class Exec>
 class ErrorControl {
  public:
+  /// Sees the results of each try before they are checked. The last ones are the outcome's.
+  using OnSum = std::function<void(const Results<Exec>&)>;
+
   ErrorControl(const Setup<Exec>& setup, Sum<Exec>& sum, Tuner<Exec>& tuner)
       : setup_(setup), sum_(sum), tuner_(tuner) {}
 
   /// Valid until the next call.
-  const Outcome<Exec>& evaluate(const Request& request);
+  const Outcome<Exec>& evaluate(const Request& request, const OnSum& on_sum);
 
  private:
-  CheckResult sum_until_accurate(const Request& request);
+  CheckResult sum_until_accurate(const Request& request, const OnSum& on_sum);
   CheckResult check(const Request& request, Sampling sampling);
   std::vector<Virial> better_virials(const Request& request);
   [[noreturn]] void give_up(const CheckResult& result) const;

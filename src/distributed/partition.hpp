@@ -76,11 +76,25 @@ class Partition final : public Placement<Exec> {
                           geometry.tree().targets().order(), room);
   }
 
+  void send_back(const Results<Exec>& results, const Geometry<Exec>& geometry,
+                 Report& report) override {
+    const TimedRegion region(exec_, "shiftless::exchange", report.seconds.exchange);
+    const Span<const int> order = geometry.tree().targets().order();
+    exchange_.wait();
+    make_room_for_fields(owned_, results.vectors(), results.fields().parts.delivered());
+    if (order.size() < owned_.fields().targets) fill_with_zeros(exec_, owned_.fields().values);
+    for (int v = 0; v < results.vectors(); ++v)
+      scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
+    start_fields(target_route().pattern().reversed(), owned_, returned_);
+  }
+
   const Results<Exec>& to_caller(const Results<Exec>& results, const Request& taken,
-                                 const Geometry<Exec>& geometry, Report& report) override {
-    return_results(results, geometry.tree().targets().order(), report.seconds);
-    returned_.summarise(exec_, taken.arguments, target_route().order(), taken.sources,
-                        {{}, {}, !has_targets_});
+                                 Report& report) override {
+    const TimedRegion region(exec_, "shiftless::exchange", report.seconds.exchange);
+    exchange_.wait();
+    // Only to name the caller's target.
+    if (results.overflows({true, true, true}))
+      returned_.summarise(exec_, taken.arguments, target_route().order(), taken.sources, {});
     return returned_;
   }
 
@@ -251,36 +265,27 @@ class Partition final : public Placement<Exec> {
     if (corrections.empty()) return;
     const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     const int vectors = static_cast<int>(corrections.size());
-    make_room_for_fields(vectors, corrections[0].fields.parts);
+    make_room_for_fields(corrections_, vectors, corrections[0].fields.parts);
     fill_with_zeros(exec_, returned_.fields().values);
     for (int v = 0; v < vectors; ++v) {
       gather_fields(exec_, corrections[v].fields, source_route_.order(), returned_.fields().part(v),
                     returned_.fields().stride);
-      corrections[v].fields = owned_.fields().part(v);
+      corrections[v].fields = corrections_.fields().part(v);
     }
-    send_fields(source_route_.pattern(), returned_, owned_);
+    start_fields(source_route_.pattern(), returned_, corrections_);
+    exchange_.wait();
   }
 
-  void return_results(const Results<Exec>& results, Span<const int> order, Timings& seconds) {
-    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
-    make_room_for_fields(results.vectors(), results.fields().parts.delivered());
-    if (order.size() < owned_.fields().targets) fill_with_zeros(exec_, owned_.fields().values);
-    for (int v = 0; v < results.vectors(); ++v)
-      scatter_fields(exec_, results.fields().part(v), order, owned_.fields().part(v));
-    send_fields(target_route().pattern().reversed(), owned_, returned_);
-  }
-
-  void make_room_for_fields(int vectors, const FieldParts& parts) {
+  void make_room_for_fields(Results<Exec>& of_owner, int vectors, const FieldParts& parts) {
     returned_.resize(exec_, target_route().pattern().rows_sent(), vectors, parts);
-    owned_.resize(exec_, target_route().pattern().rows_received(), vectors, parts);
+    of_owner.resize(exec_, target_route().pattern().rows_received(), vectors, parts);
   }
 
-  void send_fields(const Pattern& pattern, const Results<Exec>& from, const Results<Exec>& to) {
+  void start_fields(const Pattern& pattern, const Results<Exec>& from, const Results<Exec>& to) {
     for (int v = 0; v < from.vectors(); ++v) {
       exchange_.template start<double>(pattern, from.fields().stride, from.fields().part(v).values,
                                        to.fields().part(v).values);
     }
-    exchange_.wait();
   }
 
   [[nodiscard]] const Route<Exec>& target_route() const {
@@ -302,7 +307,7 @@ class Partition final : public Placement<Exec> {
   Route<Exec> source_route_, target_route_, image_route_;
   EssentialSources<Exec> essential_{exec_, exchange_};
   /// In the order in which the caller's targets are sent, and in that in which the owner got them.
-  Results<Exec> returned_, owned_;
+  Results<Exec> returned_, owned_, corrections_;
   Buffer<Exec, double> given_sources_{"shiftless::partition::given_sources"},
       given_targets_{"shiftless::partition::given_targets"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};

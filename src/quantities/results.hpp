@@ -45,7 +45,7 @@ class Results {
  public:
   /// Makes room, and returns it as it is.
   const Fields& resize(const Exec& exec, Index targets, int vectors, const FieldParts& parts) {
-    summaries_.resize(vectors);
+    summaries_.assign(vectors, ResultSummary{});
     mesh_virials_.assign(vectors, {});
     view_ = {values_.resize(exec, targets * vectors * parts.size()), targets, parts, parts.size(),
              mesh_virials_.data()};

@@ -57,9 +57,12 @@ class Placement {
                                              const Geometry<Exec>& geometry) {
     return gather_columns(exec, given, 1, geometry.tree().targets().order(), room);
   }
-  /// And back, with a summary of this rank's targets.
+  /// Sends results on their way back, in place of any earlier ones.
+  virtual void send_back(const Results<Exec>& /*results*/, const Geometry<Exec>& /*geometry*/,
+                         Report& /*report*/) {}
+  /// Those, ready for `require_in_range`.
   virtual const Results<Exec>& to_caller(const Results<Exec>& results, const Request& /*taken*/,
-                                         const Geometry<Exec>& /*geometry*/, Report& /*report*/) {
+                                         Report& /*report*/) {
     return results;
   }
 };

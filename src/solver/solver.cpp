@@ -228,14 +228,22 @@ class PlacedSolver final : public Solver {
     if (traits_.is_spline) soften(softening);
     leave_out(exclusions_.left_out());
 
-    const Outcome<Exec>& outcome = control_.evaluate(request);
-    if (arguments.virial_shares.present)
+    const auto send_back = [&](const Results<Exec>& results) {
+      placement().send_back(results, geometry_, report_);
+    };
+    // They travel while they are checked.
+    const bool has_shares = arguments.virial_shares.present;
+    const Outcome<Exec>& outcome = control_.evaluate(request, [&](const Results<Exec>& results) {
+      if (!has_shares) send_back(results);
+    });
+    if (has_shares) {
       sum_.find_virial_shares(geometry_, request, outcome.results.fields());
+      send_back(outcome.results);
+    }
 
-    Answer answer{
-        &placement().to_caller(outcome.results, {arguments, taken_.view(), {}}, geometry_, report_),
-        {},
-        outcome.virials};
+    Answer answer{&placement().to_caller(outcome.results, {arguments, taken_.view(), {}}, report_),
+                  {},
+                  outcome.virials};
     answer.results->require_in_range(arguments);
     for (int vector = 0; vector < outcome.results.vectors() && !active_.is_given(); ++vector)
       answer.energies.push_back(outcome.results.energy(vector));
