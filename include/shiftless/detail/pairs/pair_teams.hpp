@@ -72,8 +72,9 @@ class PairTeams {
       const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
       Range sources = part_of(box, other, slot, reacts);
       int last_target = other.targets.end;
-      // Siblings along x mostly follow each other in memory, and then go as one.
-      if (slot % 3 < 2 && (pieces >> (piece + 1) & 1U) != 0) {
+      // Siblings along x mostly follow each other in memory, and then go as one. The box's own
+      // sources must round as its targets do, and so need its centre.
+      if (slot % 3 < 2 && slot + 1 != Slots::own && (pieces >> (piece + 1) & 1U) != 0) {
         const Box& next = job_.near.boxes[partners[slot + 1].box()];
         const Range more = part_of(box, next, slot + 1, reacts);
         if (more.begin == sources.end && (!reacts || next.targets.begin == last_target)) {
