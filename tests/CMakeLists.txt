@@ -165,7 +165,7 @@ if(TARGET shiftless_cli AND TARGET shiftless_c)
              COMMAND "${CMAKE_COMMAND}" -DROUTE=${route} "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
                      "-DGENERATOR=${CMAKE_GENERATOR}" "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DKokkos_DIR=${Kokkos_DIR}"
                      "-DKokkosKernels_DIR=${KokkosKernels_DIR}" "-DCMAKE_CPACK_COMMAND=${CMAKE_CPACK_COMMAND}"
-                     "-DLAUNCHER=${test_launcher}" "-DMPI_LAUNCHER=${mpi_launcher}"
+                     "-DLAUNCHER=${test_launcher}" "-DMPI_LAUNCHER=${mpi_launcher}" "-DDEVICES=${Kokkos_DEVICES}"
                      -P "${CMAKE_CURRENT_SOURCE_DIR}/consumer/run.cmake")
   endforeach()
   set_tests_properties(consumer.package PROPERTIES PROCESSORS 2)
