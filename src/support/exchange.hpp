@@ -6,19 +6,9 @@
 #include <utility>
 
 #include "support/buffer.hpp"
-#include "support/ranks.hpp"
+#include "support/send_to_ranks.hpp"
 
 namespace shiftless::detail {
-
-/// Sends so many of the items to each rank in turn, and returns those that come.
-template <class T>
-std::vector<T> exchanged(const Ranks& ranks, const std::vector<T>& items,
-                         const std::vector<Index>& sent, const std::vector<Index>& received) {
-  std::vector<T> coming(std::accumulate(received.begin(), received.end(), Index{0}));
-  ranks.start_exchange(items.data(), sent, coming.data(), received, sizeof(T));
-  ranks.wait();
-  return coming;
-}
 
 /// How many rows go to each rank and come from each, both in the order of the ranks.
 struct Pattern {

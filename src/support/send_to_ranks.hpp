@@ -3,9 +3,20 @@
 #include <cstdint>
 #include <numeric>
 
-#include "support/exchange.hpp"
+#include "support/ranks.hpp"
 
 namespace shiftless::detail {
+
+/// Sends so many of the items to each rank in turn, and returns those that come.
+template <class T>
+std::vector<T> exchanged(const Ranks& ranks, const std::vector<T>& items,
+                         const std::vector<std::int64_t>& sent,
+                         const std::vector<std::int64_t>& received) {
+  std::vector<T> coming(std::accumulate(received.begin(), received.end(), std::int64_t{0}));
+  ranks.start_exchange(items.data(), sent, coming.data(), received, sizeof(T));
+  ranks.wait();
+  return coming;
+}
 
 /// The items are in the order of the ranks that get them, and become those that come. Returns how
 /// many come from each rank. Collective.
