@@ -47,6 +47,22 @@ TEST_CASE("The ranks build and sum the tree that one would", "[distributed][many
   }
 }
 
+TEST_CASE("A clump across a border may be finer than the curve", "[distributed][many]") {
+  // The root's centre is then at zero, where doubles tell far more levels apart than keys do.
+  const std::vector<Point> corners{{-1, -1, -1}, {1, 1, 1}};
+  const detail::Root root = detail::place_root({{-1, -1, -1}, {1, 1, 1}}, {});
+  const double shift = root.center[0].high;
+  const auto clump = samples::points("cube", either(2400, 400));
+  const double size = GENERATE(from_range(either({1e-12, 4e-18, 1e-30}, {1e-30})));
+  CAPTURE(size);
+  const Problem problem(joined(moved(corners, 1, {-shift, -shift, -shift}),
+                               moved(clump, size, {-size / 2, -size / 2, -size / 2})));
+  auto plan = plan_for(1e-3);
+  check_within(solve_together(plan, problem, Spread::dealt), sum_exactly(Coulomb{}, problem, 200),
+               1e-3);
+  CHECK(over_ranks(plan.report().depth, MPI_MAX) > -std::log2(size));
+}
+
 TEST_CASE("Far outliers leave the work shared out", "[distributed]") {
   const auto cube = samples::points("cube", either(12000, 2000));
   std::vector<Problem> problems{Problem(joined(cube, {{1e12, 0, 0}})),
