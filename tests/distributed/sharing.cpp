@@ -3,6 +3,7 @@
 
 #include "distributed/communicator.hpp"
 #include "distributed/world.hpp"
+#include "geometry/root.hpp"
 #include "operators/shared_loop.hpp"
 
 namespace shiftless::tests {
@@ -48,11 +49,11 @@ TEST_CASE("The ranks build and sum the tree that one would", "[distributed][many
 }
 
 TEST_CASE("A clump across a border may be finer than the curve", "[distributed][many]") {
-  // The root's centre is then at zero, where doubles tell far more levels apart than keys do.
-  const std::vector<Point> corners{{-1, -1, -1}, {1, 1, 1}};
-  const detail::Root root = detail::place_root({{-1, -1, -1}, {1, 1, 1}}, {});
-  const double shift = root.center[0].high;
   const auto clump = samples::points("cube", either(2400, 400));
+  // The root's centre is then at zero, where doubles tell far more levels apart than keys do.
+  const std::vector<Point> corners{{0, 0, 0}, {1, 1, 1}};
+  const double leaves = static_cast<double>(clump.size() + 2) / (40 / std::sqrt(8));
+  const double shift = detail::place_root({{0, 0, 0}, {1, 1, 1}}, {leaves}).center[0].high;
   const double size = GENERATE(from_range(either({1e-12, 4e-18, 1e-30}, {1e-30})));
   CAPTURE(size);
   const Problem problem(joined(moved(corners, 1, {-shift, -shift, -shift}),
@@ -61,6 +62,8 @@ TEST_CASE("A clump across a border may be finer than the curve", "[distributed][
   check_within(solve_together(plan, problem, Spread::dealt), sum_exactly(Coulomb{}, problem, 200),
                1e-3);
   CHECK(over_ranks(plan.report().depth, MPI_MAX) > -std::log2(size));
+  const auto pairs = static_cast<double>(plan.report().near_pairs);
+  CHECK((world.size == 1 || pairs < 0.9 * over_ranks(pairs, MPI_SUM)));
 }
 
 TEST_CASE("Far outliers leave the work shared out", "[distributed]") {

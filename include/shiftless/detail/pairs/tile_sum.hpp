@@ -61,11 +61,13 @@ class TileSum {
       } else {
         for (int pack = 0; pack < packs; pack += batch) {
           const int place = first + pack * P::width;
-          if (Tile::mutual && place < tile_.reacting()) {
-            add<Tile::mutual>(place, terms + pack);
-          } else {
-            add<false>(place, terms + pack);
+          if constexpr (Tile::mutual) {
+            if (place < tile_.reacting()) {
+              add<true>(place, terms + pack);
+              continue;
+            }
           }
+          add<false>(place, terms + pack);
         }
       }
     }
