@@ -42,11 +42,6 @@ program by_name
 
 contains
 
-  subroutine succeeds(status)
-    integer, intent(in) :: status
-    if (status == shiftless_success) return
-    print *, shiftless_last_error()
-    error stop
-  end subroutine
+  include 'succeeds.f90'
 
 end program
