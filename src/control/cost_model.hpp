@@ -63,7 +63,7 @@ class CostModel {
     return std::pow(3, kernel_.dimension) * rule_.most_pairs;
   }
   /// The same without what smaller leaves add to the cost of each pair. It is fitted to the phases
-  /// of `distributed_benchmark` in a Plummer sphere.
+  /// of a step on eight simulated ranks, in a cube and in a Plummer sphere.
   [[nodiscard]] double of_family_alone() const { return 0.4 * of_family(); }
   /// Leaves cost least midway between a box that is just worth splitting and its children.
   [[nodiscard]] double best_occupancy() const { return leaf_size() / std::sqrt(children_); }

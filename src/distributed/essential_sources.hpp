@@ -45,12 +45,12 @@ class EssentialSources final : public Border {
   /// For a tree, which then calls the next five. See `choose_copies` for the softening.
   void aim_at(const Root& root, const std::vector<Key>& cuts, std::vector<double> softening) {
     root_ = root;
-    cuts_ = cuts;
+    tree_.set_cuts(cuts);
     softening_ = std::move(softening);
   }
 
   [[nodiscard]] const Ranks& ranks() const override { return ranks_; }
-  void start_tree() override { tree_.start(cuts_); }
+  void start_tree() override { tree_.start(); }
   void complete(Span<Tally> level, double most_pairs) override {
     on_host(level, [&](std::vector<Tally>& tallies) { tree_.complete(tallies, most_pairs); });
   }
@@ -86,7 +86,6 @@ class EssentialSources final : public Border {
   Exchange<Exec>& exchange_;
   const Ranks& ranks_;
   Root root_;
-  std::vector<Key> cuts_;
   std::vector<double> softening_;
   SharedTree tree_{ranks_};
   FamilyRoutes routes_;

@@ -4,8 +4,7 @@
 
 namespace shiftless::detail {
 
-void SharedTree::start(const std::vector<Key>& cuts) {
-  cuts_ = cuts;
+void SharedTree::start() {
   nodes_.assign(1, {{}, {0, ranks_.size()}});
   border_.assign(1, {0, {}});
   border_[0].around.fill(-1);
@@ -138,9 +137,8 @@ void SharedTree::add_children() {
 }
 
 int SharedTree::child_in(int parent, int octant) const {
-  const int octants = parent < 0 ? 0 : nodes_[parent].tally.child_octants();
-  if ((octants >> octant & 1) == 0) return -1;
-  return nodes_[parent].children.begin + count_octants(octants & ((1 << octant) - 1));
+  if (parent < 0) return -1;
+  return box_in_octant(nodes_[parent].children, nodes_[parent].tally.child_octants(), octant);
 }
 
 void SharedTree::extend_border() {

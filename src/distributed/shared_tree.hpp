@@ -34,8 +34,10 @@ class SharedTree {
 
   explicit SharedTree(const Ranks& ranks) : ranks_(ranks), holder_tree_(ranks) {}
 
+  void set_cuts(const std::vector<Key>& cuts) { cuts_ = cuts; }
+
   // See `Border`.
-  void start(const std::vector<Key>& cuts);
+  void start();
   void complete(std::vector<Tally>& level, double most_pairs);
   void agree(std::vector<Tally>& level);
 

@@ -108,14 +108,14 @@ void find_mean_squares(const Exec& exec, Span<const Family> families,
       "shiftless::mail::squares", exec, 0, 8 * families.size(), KOKKOS_LAMBDA(Index i) {
         const Family family = families[i / 8];
         const int octant = static_cast<int>(i % 8);
-        if ((family.octants >> octant & 1) == 0) return;
+        const int box = box_in_octant(family.boxes, family.octants, octant);
+        if (box < 0) return;
         const Span<const double> inverse_norms =
             expansions.levels[family.level].basis.inverse_norms;
         const Span<const double> moments = expansions.compressed.of_box(family.number, octant);
         double squares = 0;
         for (Index k = 0; k < inverse_norms.size(); ++k)
           squares += square(moments[k] * inverse_norms[k]);
-        const int box = family.boxes.begin + count_octants(family.octants & ((1 << octant) - 1));
         expansions.summaries[box].mean_square =
             squares / static_cast<double>(greater<Index>(inverse_norms.size(), 1));
       });

@@ -52,6 +52,12 @@ KOKKOS_FORCEINLINE_FUNCTION int count_octants(int bits) {
                           (of_four_bits >> (bits / 16 * 4) & 7U));
 }
 
+/// Which of a family's boxes is in an octant, or -1, given a bit for each octant that has one.
+KOKKOS_FORCEINLINE_FUNCTION int box_in_octant(Range boxes, int octants, int octant) {
+  if ((octants >> octant & 1) == 0) return -1;
+  return boxes.begin + count_octants(octants & ((1 << octant) - 1));
+}
+
 struct Box {
   DoubleDouble center[3];
   Range sources, targets;
@@ -83,8 +89,7 @@ struct Box {
 
   /// The child in an octant, or -1.
   KOKKOS_FORCEINLINE_FUNCTION int child_in(int octant) const {
-    if ((child_octants >> octant & 1) == 0) return -1;
-    return children.begin + count_octants(child_octants & ((1 << octant) - 1));
+    return box_in_octant(children, child_octants, octant);
   }
 };
 
