@@ -16,6 +16,7 @@ from ._worker import worker
 _CPU, _CUDA, _MANAGED = 1, 2, 13
 _ON_HOST = (_CPU, 3, 11)
 _DEVICES = {_CPU: "cpu", _CUDA: "cuda", 8: "metal", 10: "rocm", _MANAGED: "cuda", 14: "oneapi"}
+_DEFAULT_STREAMS = (0, 1)
 _KINDS = {0: "i", 1: "u", 2: "f", 5: "c", 6: "b"}
 
 
@@ -90,6 +91,8 @@ class DeviceResult(OnDevice):
         device = self.__dlpack_device__()
         if copy or (dl_device is not None and tuple(dl_device) != device):
             raise BufferError(f"shiftless: a result is only shared, and on {_name_of(*device)}")
+        if stream not in (None, *_DEFAULT_STREAMS, _own_device()[2]):
+            _native.expect_results_on_any_stream()
         return _native.make_capsule(self._memory, self.shape, self.dtype.kind == "c", device)
 
     def __array__(self, *_: object, **__: object) -> NoReturn:

@@ -71,6 +71,7 @@ void add_dlpack(py::module_& module) {
       });
   module.def("take_capsule", take_capsule);
   module.def("make_capsule", make_capsule);
+  module.def("expect_results_on_any_stream", host::expect_results_on_any_stream);
   module.def("own_device", [] {
     using Kind = host::Device::Kind;
     const host::Device device = host::own_device();

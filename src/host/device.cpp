@@ -23,8 +23,8 @@ struct SpareResults {
 
   std::mutex mutex;
   std::vector<Block> blocks;
-  /// Their last owner may still have work on them under way, on any stream.
-  bool may_be_in_use = false;
+  /// Their last owner may still have work on them under way.
+  bool may_be_in_use = false, are_on_any_stream = false;
 };
 
 /// Never destroyed, since a result may be let go after everything else.
@@ -36,7 +36,8 @@ SpareResults& spare_results() {
 Block take_block(std::size_t bytes) {
   SpareResults& spare = spare_results();
   const std::lock_guard lock(spare.mutex);
-  if (std::exchange(spare.may_be_in_use, false)) Kokkos::fence();
+  if (std::exchange(spare.may_be_in_use, false) && own_device().kind != Device::Kind::none)
+    spare.are_on_any_stream ? Kokkos::fence() : wait_for_stream(nullptr);
   auto& blocks = spare.blocks;
   const auto fit = std::find_if(blocks.begin(), blocks.end(), [&](const Block& block) {
     return block.size() >= bytes && block.size() <= 2 * bytes;
@@ -61,6 +62,11 @@ std::shared_ptr<void> allocate_result(std::size_t bytes) {
             spare.blocks.push_back(std::move(*block));
             spare.may_be_in_use = true;
           }};
+}
+
+void expect_results_on_any_stream() {
+  const std::lock_guard lock(spare_results().mutex);
+  spare_results().are_on_any_stream = true;
 }
 
 void free_spare_results() {

@@ -26,6 +26,9 @@ void wait_for_stream(void* stream);
 
 /// For results that outlive a call. What is let go, on any thread, serves a later one.
 std::shared_ptr<void> allocate_result(std::size_t bytes);
+/// And not only on the default one, or on that of the plans. The host then has to wait for the
+/// whole GPU before one serves again.
+void expect_results_on_any_stream();
 /// Before Kokkos ends.
 void free_spare_results();
 
