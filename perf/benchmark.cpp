@@ -71,6 +71,9 @@ int main(int argc, char** argv) try {
         names);
   }
   const Settings settings = parse_settings(argc - 2, argv + 2);
+  // These read the phases of later calls.
+  if (chosen->first == "portability" || chosen->first == "rates" || chosen->first == "control")
+    setenv("SHIFTLESS_TIME_PHASES", "1", 0);
   const host::Runtime runtime;
   io::Json json{{"benchmark", chosen->first},
                 {"hardware", hardware()},

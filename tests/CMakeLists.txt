@@ -29,11 +29,14 @@ if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
 endif()
 
 add_test_objects(test_support harness/coupled.cpp harness/events.cpp harness/ewald.cpp harness/hard_draws.cpp harness/matter.cpp harness/molecules.cpp harness/problem.cpp)
+if("CUDA" IN_LIST Kokkos_DEVICES)
+  target_link_options(test_support INTERFACE -Wl,--wrap=cudaStreamSynchronize,--wrap=cudaDeviceSynchronize)
+endif()
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests batch/batch.cpp control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
                  ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp solver/active.cpp
-                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/moves.cpp solver/pairs_within.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
+                 passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/later_steps.cpp solver/moves.cpp solver/pairs_within.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
@@ -81,7 +84,7 @@ if(for_cpu)
   add_topics(fast_math_tests 1 "" fast_math pack)
   add_test_program(gpu_shape_tests LINK shiftless_gpu_shape library_tests test_support)
   add_topics(gpu_shape_tests 2 "~[slow]" accuracy degenerate periodic properties sources)
-  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial hessian stokes helmholtz spline batch)
+  add_topics(gpu_shape_tests 2 "[small]" exclusions kernels self_check virial hessian stokes helmholtz spline batch moves)
 endif()
 
 if(SHIFTLESS_MPI)

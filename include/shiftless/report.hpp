@@ -7,6 +7,7 @@ namespace shiftless {
 
 /// Wall-clock seconds. `plan` covers all operators built so far, whichever call needed them;
 /// the rest leave that out, and cover the latest `set_points` and the latest `evaluate`.
+/// On a GPU, the phases of later calls need SHIFTLESS_TIME_PHASES=1 in the environment.
 struct Timings {
   double plan = 0;
 

@@ -28,7 +28,11 @@ CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request, const
                                 : Sampling::when_due;
   const Accuracy before = tuner_.accuracy();
   while (true) {
-    sum_.evaluate(setup_.geometry, request, outcome_);
+    sum_.start(setup_.geometry, request, outcome_);
+    // One wait then serves both. Several ranks first have to agree on the results' unit.
+    const bool checks_ahead = setup_.ranks.size() == 1 && tuner_.has_far_field();
+    if (checks_ahead) start_check(request, 0, sampling);
+    sum_.finish(setup_.geometry, request, outcome_);
     on_sum(outcome_.results);
     // A result that overflows is refused for that.
     if (outcome_.results.overflows(wanted)) return {};
@@ -39,11 +43,13 @@ CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request, const
       if (result.excess_at_limit > 1) give_up(result);
       return CheckResult::of_exact_sum();
     }
-    CheckResult result = check(request, sampling);
+    if (!checks_ahead) start_check(request, 0, sampling);
+    CheckResult result = finish_check(request, sampling);
     if (result.passes()) return result;
     if (tuner_.improve(result)) continue;
 
-    result = check(request, Sampling::largest);
+    start_check(request, 0, Sampling::largest);
+    result = finish_check(request, Sampling::largest);
     if (result.excess_at_limit <= 1) return result;
     tuner_.try_accuracy(before);
     give_up(result);
@@ -51,35 +57,48 @@ CheckResult ErrorControl<Exec>::sum_until_accurate(const Request& request, const
 }
 
 template <class Exec>
-CheckResult ErrorControl<Exec>::check(const Request& request, Sampling sampling) {
-  const TimedRegion region(setup_.exec, "shiftless::self_check", setup_.report.seconds.self_check,
-                           Wait::no);
-  const Geometry<Exec>& geometry = setup_.geometry;
-  const Parameters parameters = tuner_.parameters();
+Evaluation<Exec> ErrorControl<Exec>::evaluation(const Request& request, int vector) const {
+  const bool has_spectrum = vector < static_cast<int>(outcome_.spectra.size());
+  return {setup_.geometry,
+          tuner_.parameters().mesh.bandwidth,
+          request.sources.part(vector),
+          outcome_.results.fields().part(vector),
+          request.corrections.empty() ? nullptr : &request.corrections[vector],
+          has_spectrum ? &outcome_.spectra[vector] : nullptr};
+}
+
+template <class Exec>
+void ErrorControl<Exec>::start_check(const Request& request, int vector, Sampling sampling) {
+  if (vector == request.sources.vectors) return;
+  const TimedRegion region(setup_.exec, "shiftless::self_check", setup_.report.seconds.self_check);
+  const Tree<Exec>& tree = setup_.geometry.tree();
   const auto changes = tuner_.changes();
   if (changes.of_parameters != seen_.of_parameters)
-    estimate_.set_operators(sum_.kernel(), geometry.tree(), sum_.operators(), parameters.pairs,
+    estimate_.set_operators(sum_.kernel(), tree, sum_.operators(), tuner_.parameters().pairs,
                             sum_.split());
   if (changes.of_problem != seen_.of_problem) sample_check_.forget();
   seen_ = changes;
 
+  const Evaluation<Exec> one = evaluation(request, vector);
+  const Span<const double> moments = outcome_.moment_squares.span();
+  const TargetErrors errors = estimate_.of_targets(
+      tree, one.sources, moments.column(vector, moments.size() / request.sources.vectors),
+      one.results.parts, outcome_.results.greatest_for_kernels(vector));
+  sample_check_.start(one, errors, outputs_wanted_by(request.arguments), sampling);
+}
+
+template <class Exec>
+CheckResult ErrorControl<Exec>::finish_check(const Request& request, Sampling sampling) {
+  double& seconds = setup_.report.seconds.self_check;
   CheckResult worst;
-  for (int v = 0; v < request.sources.vectors; ++v) {
-    const Evaluation<Exec> one{geometry,
-                               parameters.mesh.bandwidth,
-                               request.sources.part(v),
-                               outcome_.results.fields().part(v),
-                               request.corrections.empty() ? nullptr : &request.corrections[v],
-                               outcome_.spectra.empty() ? nullptr : &outcome_.spectra[v]};
-    const PerOutput greatest = outcome_.results.greatest(v);
-    const TargetErrors errors = estimate_.of_targets(
-        geometry.tree(), one.sources,
-        outcome_.moment_squares.span().column(v, geometry.tree().boxes().size()), one.results.parts,
-        PerOutput::each([&](int i) { return 1 / greatest[i]; }));
-    worst.join(sample_check_.check(one, v, errors, outputs_wanted_by(request.arguments), sampling));
+  for (int vector = 0; vector < request.sources.vectors; ++vector) {
+    if (vector > 0) start_check(request, vector, sampling);
+    const TimedRegion region(setup_.exec, "shiftless::self_check", seconds);
+    worst.join(sample_check_.finish(evaluation(request, vector), vector));
   }
   if (sampling == Sampling::never) return worst;
-  return virial_check_.check(worst, outcome_.virials, sum_.split(), geometry.lattice(),
+  const TimedRegion region(setup_.exec, "shiftless::self_check", seconds);
+  return virial_check_.check(worst, outcome_.virials, sum_.split(), setup_.geometry.lattice(),
                              [&] { return better_virials(request); });
 }
 
@@ -88,7 +107,8 @@ template <class Exec>
 std::vector<Virial> ErrorControl<Exec>::better_virials(const Request& request) {
   const Accuracy own = tuner_.accuracy();
   if (own.is_highest() || !tuner_.set_accuracy(own.raised(Accuracy::steps_per_decade))) return {};
-  sum_.evaluate(setup_.geometry, request, reference_);
+  sum_.start(setup_.geometry, request, reference_);
+  sum_.finish(setup_.geometry, request, reference_);
   tuner_.set_accuracy(own);
   return reference_.virials;
 }

@@ -23,7 +23,10 @@ class ErrorControl {
 
  private:
   CheckResult sum_until_accurate(const Request& request, const OnSum& on_sum);
-  CheckResult check(const Request& request, Sampling sampling);
+  [[nodiscard]] Evaluation<Exec> evaluation(const Request& request, int vector) const;
+  void start_check(const Request& request, int vector, Sampling sampling);
+  /// Of all vectors, once that of the first has been started.
+  CheckResult finish_check(const Request& request, Sampling sampling);
   std::vector<Virial> better_virials(const Request& request);
   [[noreturn]] void give_up(const CheckResult& result) const;
 

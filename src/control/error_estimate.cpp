@@ -77,8 +77,8 @@ struct WeighPartners {
         square(magnitudes.charge / unit) * source_squares[2 * box] +
         10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
     // On a decayed level only the sources next to a face matter, and nothing behind cancels them.
-    strengths[box] = {
-        near, greater(moment_squares[box], level.is_decayed || level.is_of_split ? near : 0)};
+    strengths[box] = {near, greater(moment_squares.empty() ? 0 : moment_squares[box],
+                                    level.is_decayed || level.is_of_split ? near : 0)};
   }
 };
 
@@ -165,7 +165,8 @@ void ErrorEstimate<Exec>::set_operators(const KernelShape& kernel, const Tree<Ex
 template <class Exec>
 TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sources& sources,
                                              Span<const double> moment_squares,
-                                             const FieldParts& parts, PerOutput inverse) {
+                                             const FieldParts& parts,
+                                             const PerOutput* greatest_result) {
   const Index boxes = tree.boxes().size();
   const Magnitudes& magnitudes = *sources.magnitudes;
   sum_source_squares(exec_, tree, sources, source_squares_.resize(exec_, 2 * boxes));
@@ -177,8 +178,8 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sourc
       scratch_bytes<double>(CousinGrid::size),
       SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
                          strengths_.span(), exposures_.resize(exec_, boxes)});
-  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(),
-          magnitudes,   inverse,           parts};
+  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(), magnitudes,
+          parts,        greatest_result};
 }
 
 SHIFTLESS_COMPILE_CLASS(ErrorEstimate)

@@ -21,10 +21,10 @@ class ErrorEstimate {
                      const FarOperators<Exec>& operators, const PairPrecision& precision,
                      const Split& split);
 
-  /// For one vector. Valid until the next call. `inverse` is one over the greatest result.
+  /// For one vector. Valid until the next call. The moments may be none.
   TargetErrors of_targets(const Tree<Exec>& tree, const Sources& sources,
                           Span<const double> moment_squares, const FieldParts& parts,
-                          PerOutput inverse);
+                          const PerOutput* greatest_result);
 
  private:
   Exec exec_;

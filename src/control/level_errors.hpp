@@ -1,8 +1,6 @@
 // The error that a unit charge causes at one target, on each level of a tree.
 #pragma once
 
-#include <tuple>
-
 #include "mesh/split.hpp"
 #include "operators/far_operators.hpp"
 #include "pairs/near_field.hpp"
@@ -26,14 +24,6 @@ struct LevelError {
   /// Whether `far` is the error of a cell's split instead. That acts between nearby boxes of the
   /// size of its range, and weakly throughout the root.
   bool is_of_split = false;
-
-  bool operator==(const LevelError& other) const {
-    const auto parts = [](const LevelError& of) {
-      return std::tie(of.length, of.far.value, of.far.slope, of.is_decayed, of.near.value,
-                      of.near.slope, of.is_of_split);
-    };
-    return parts(*this) == parts(other);
-  }
 };
 
 /// A pair's error is that of the processor's estimate, of float or of double. The other factors are

@@ -6,9 +6,10 @@ namespace shiftless::detail {
 
 namespace {
 
+/// Of the sums, or of their difference from the evaluation.
 template <class Exec>
-OutputNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample,
-                     const Evaluation<Exec>& sum, bool of_difference) {
+void start_norms(const Exec& exec, const Fields& exact, const Sample& sample,
+                 const Evaluation<Exec>& sum, bool of_difference, Later<Exec, OutputNorms>& norms) {
   const Fields results = of_difference ? sum.results : Fields{};
   const Fields excluded = of_difference && sum.correction ? sum.correction->fields : Fields{};
   const Span<const int> order = sum.geometry.tree().targets().order();
@@ -20,7 +21,8 @@ OutputNorms norms_of(const Exec& exec, const Fields& exact, const Sample& sample
       all[output].add(sample.factors[i] * weight * value);
     });
   };
-  return reduce<OutputNorms>("shiftless::self_check::norms", exec, 0, sample.own.size(), body);
+  start_reduce("shiftless::self_check::norms", exec, 0, sample.own.size(), body,
+               norms.expect(exec)[0]);
 }
 
 template <class Exec>
@@ -33,16 +35,16 @@ void shift(const Exec& exec, Span<const double> from, double step, Span<double> 
 }  // namespace
 
 template <class Exec>
-PerOutput SampleSums<Exec>::rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
+void SampleSums<Exec>::start_rough_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   all_pairs_.add_in_float(kernel_, sample.points, sum.geometry.tree().root(), 2e-5,
                           own_strengths(sum), exact, sum.geometry.tree().without_outer_copies());
   sum_over_ranks(exec_, ranks_, exact.values);
-  return root_mean_square(exact, sample, sum, true);
+  start_norms(exec_, exact, sample, sum, true, norms_);
 }
 
 template <class Exec>
-PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sample) {
+void SampleSums<Exec>::start_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.geometry.in_cell()) {
     ewald_sum_(sum.geometry.own_lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
@@ -52,7 +54,7 @@ PerOutput SampleSums<Exec>::error(const Evaluation<Exec>& sum, const Sample& sam
                              own_strengths(sum), exact, sum.geometry.tree().without_outer_copies());
     sum_over_ranks(exec_, ranks_, exact.values);
   }
-  return root_mean_square(exact, sample, sum, true);
+  start_norms(exec_, exact, sample, sum, true, norms_);
 }
 
 template <class Exec>
@@ -73,7 +75,8 @@ PerOutput SampleSums<Exec>::uncancelled(const Evaluation<Exec>& sum, const Sampl
     all_pairs_.add_in_double(kernel_, image, sum.geometry.layout().reach, sources, fields);
   }
   sum_over_ranks(exec_, ranks_, fields.values);
-  return root_mean_square(fields, sample, sum, false);
+  start_norms(exec_, fields, sample, sum, false, norms_);
+  return result();
 }
 
 template <class Exec>
@@ -93,12 +96,6 @@ Fields SampleSums<Exec>::cleared(const Evaluation<Exec>& sum, const Sample& samp
   const FieldParts parts = sum.results.parts.without_virial();
   sums_.resize(exec_, TargetSampler<Exec>::most, 1, parts);
   return sums_.clear(exec_, sample.points.targets.size(), 1, parts);
-}
-
-template <class Exec>
-PerOutput SampleSums<Exec>::root_mean_square(const Fields& sums, const Sample& sample,
-                                             const Evaluation<Exec>& sum, bool of_difference) {
-  return values_of(ranks_.joined(norms_of(exec_, sums, sample, sum, of_difference)));
 }
 
 SHIFTLESS_COMPILE_CLASS(SampleSums)

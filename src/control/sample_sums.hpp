@@ -33,8 +33,10 @@ class SampleSums {
         ewald_sum_(exec, kernel.traits(), ranks, tolerance) {}
 
   /// Against a direct sum in float, which is faster and may overstate the error. Open space only.
-  PerOutput rough_error(const Evaluation<Exec>& sum, const Sample& sample);
-  PerOutput error(const Evaluation<Exec>& sum, const Sample& sample);
+  void start_rough_error(const Evaluation<Exec>& sum, const Sample& sample);
+  void start_error(const Evaluation<Exec>& sum, const Sample& sample);
+  /// The one that was started last.
+  [[nodiscard]] PerOutput result() const { return values_of(ranks_.joined(norms_.get()[0])); }
 
   /// The result if each source had a random sign; each `draw` gives other signs. A periodic cell
   /// adds one image, without which a lone particle would have no field at all.
@@ -43,9 +45,6 @@ class SampleSums {
  private:
   Sources own_strengths(const Evaluation<Exec>& sum, std::optional<int> draw = {});
   Fields cleared(const Evaluation<Exec>& sum, const Sample& sample);
-  /// Of the sums, or of their difference from the evaluation.
-  PerOutput root_mean_square(const Fields& sums, const Sample& sample, const Evaluation<Exec>& sum,
-                             bool of_difference);
 
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
@@ -54,6 +53,7 @@ class SampleSums {
   EwaldSum<Exec> ewald_sum_;
   SourceStrengths<Exec> own_sources_;
   Results<Exec> sums_;
+  Later<Exec, OutputNorms> norms_{"shiftless::self_check::norms"};
   Buffer<Exec, double> image_coordinates_{"shiftless::self_check::image_coordinates"};
 };
 

@@ -3,11 +3,22 @@
 namespace shiftless::detail {
 
 template <class Exec>
-CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
-                                     const TargetErrors& errors, Outputs wanted,
-                                     Sampling sampling) {
-  ErrorNorms norms = estimate(sum, errors, wanted);
-  if (sampling == Sampling::never) return {{}, norms.worse(norms.estimate)};
+void SampleCheck<Exec>::start(const Evaluation<Exec>& sum, const TargetErrors& errors,
+                              Outputs wanted, Sampling sampling) {
+  errors_ = errors;
+  wanted_ = wanted;
+  sampling_ = sampling;
+  started_.reset();
+  sampler_.start_weighing(errors, sum.results, wanted);
+  // In open space, each sum has one.
+  if (is_alone_ && sampling != Sampling::never && !sum.geometry.in_cell())
+    start_sample(sum, ErrorNorms::small_sample);
+}
+
+template <class Exec>
+CheckResult SampleCheck<Exec>::finish(const Evaluation<Exec>& sum, int vector) {
+  ErrorNorms norms = estimate(sum);
+  if (sampling_ == Sampling::never) return {{}, norms.worse(norms.estimate)};
   calibrations_.resize(std::max<std::size_t>(calibrations_.size(), vector + 1));
   Calibration& calibration = calibrations_[vector];
   if (sum.spectrum == nullptr) {
@@ -15,11 +26,11 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
   } else {
     const double finer = sum.geometry.layout().range / sum.geometry.all_trees().least_side;
     const auto predicted = calibration.predict(norms, *sum.spectrum, finer);
-    if (sampling == Sampling::when_due && predicted) return *predicted;
+    if (sampling_ == Sampling::when_due && predicted) return *predicted;
   }
 
   sample(sum, ErrorNorms::small_sample, norms);
-  const bool is_largest = sampling == Sampling::largest;
+  const bool is_largest = sampling_ == Sampling::largest;
   const bool more_may_help = is_largest || !(norms.excess_seen() > 3 || norms.is_complete());
   if (more_may_help && !norms.check().passes())
     sample(sum, is_largest ? sampler_.most : ErrorNorms::large_sample, norms);
@@ -29,21 +40,22 @@ CheckResult SampleCheck<Exec>::check(const Evaluation<Exec>& sum, int vector,
 }
 
 template <class Exec>
-ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors errors,
-                                       Outputs wanted) {
-  TargetSums all = sampler_.weigh(errors, sum.results, wanted);
+ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum) {
+  TargetSums all = sampler_.finish_weighing();
   // In units of a result that is all but zero, the squares of the estimate are cut off.
   for (int i = 0; i < max_outputs; ++i) {
-    while (all.error[i] > 1e100 && errors.inverse[i] > 1e-250) {
-      errors.inverse[i] *= 1e-50;
-      all = sampler_.weigh(errors, sum.results, wanted);
+    while (all.error[i] > 1e100 && errors_.unit(i) < 1e250) {
+      errors_.least_unit[i] = 1e50 * errors_.unit(i);
+      started_.reset();
+      sampler_.start_weighing(errors_, sum.results, wanted_);
+      all = sampler_.finish_weighing();
     }
   }
   const auto root_mean = [&](const PerOutput& squares) {
     return PerOutput::each(
-        [&](int i) { return std::sqrt(squares[i] / all.count) / errors.inverse[i]; });
+        [&](int i) { return std::sqrt(squares[i] / all.count) * errors_.unit(i); });
   };
-  return {wanted,
+  return {wanted_,
           tolerance_,
           all.count,
           root_mean(all.result),
@@ -56,14 +68,23 @@ ErrorNorms SampleCheck<Exec>::estimate(const Evaluation<Exec>& sum, TargetErrors
 }
 
 template <class Exec>
+void SampleCheck<Exec>::start_sample(const Evaluation<Exec>& sum, int size) {
+  started_ = sampler_.draw(sum.geometry.points(), size);
+  if (may_start_in_float(sum)) return sums_.start_rough_error(sum, *started_);
+  sums_.start_error(sum, *started_);
+}
+
+template <class Exec>
 void SampleCheck<Exec>::sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms) {
-  const Sample sample = sampler_.draw(sum.geometry.points(), size);
+  if (!started_) start_sample(sum, size);
+  const Sample sample = std::exchange(started_, std::nullopt).value_or(Sample{});
   norms.sample_size = size;
+  norms.error = sums_.result();
   if (may_start_in_float(sum)) {
-    norms.error = sums_.rough_error(sum, sample);
     if (norms.excess_seen() <= 1) return;
+    sums_.start_error(sum, sample);
+    norms.error = sums_.result();
   }
-  norms.error = sums_.error(sum, sample);
   if (norms.excess_seen() > 1 || norms.worse(norms.estimate) > 10 * tolerance_)
     find_floor(sum, norms);
 }

@@ -22,22 +22,36 @@ template <class Exec>
 class SampleCheck {
  public:
   SampleCheck(const Exec& exec, const AnyKernel<Exec>& kernel, const Ranks& ranks, double tolerance)
-      : tolerance_(tolerance), sampler_(exec, ranks), sums_(exec, kernel, ranks, tolerance) {}
+      : tolerance_(tolerance),
+        is_alone_(ranks.size() == 1),
+        sampler_(exec, ranks),
+        sums_(exec, kernel, ranks, tolerance) {}
 
+  /// Launches all that needs no word from the sum. Only a rank that is alone may call this before
+  /// the sum has finished.
+  void start(const Evaluation<Exec>& sum, const TargetErrors& errors, Outputs wanted,
+             Sampling sampling);
   /// Collective. Throws where no accuracy could meet the tolerance.
-  CheckResult check(const Evaluation<Exec>& sum, int vector, const TargetErrors& errors,
-                    Outputs wanted, Sampling sampling);
+  CheckResult finish(const Evaluation<Exec>& sum, int vector);
 
   /// When the accuracy or the kind of problem changes.
   void forget() { calibrations_.clear(); }
 
  private:
-  ErrorNorms estimate(const Evaluation<Exec>& sum, TargetErrors errors, Outputs wanted);
+  ErrorNorms estimate(const Evaluation<Exec>& sum);
+  void start_sample(const Evaluation<Exec>& sum, int size);
   void sample(const Evaluation<Exec>& sum, int size, ErrorNorms& norms);
   void find_floor(const Evaluation<Exec>& sum, ErrorNorms& norms);
   [[nodiscard]] bool may_start_in_float(const Evaluation<Exec>& sum) const;
 
   double tolerance_;
+  bool is_alone_;
+  // Of the check that has been started.
+  TargetErrors errors_{};
+  Outputs wanted_;
+  Sampling sampling_ = Sampling::never;
+  std::optional<Sample> started_;
+
   TargetSampler<Exec> sampler_;
   SampleSums<Exec> sums_;
   /// For each vector.

@@ -27,14 +27,20 @@ struct TargetErrors {
   Span<const LevelError> levels;
   Points targets;
   Magnitudes magnitudes;
-  /// One over the greatest result.
-  PerOutput inverse;
   FieldParts parts;
+  /// The unit is the greatest result, or this least one.
+  const PerOutput* greatest;
+  PerOutput least_unit{{DBL_MIN, DBL_MIN, DBL_MIN}};
+
+  KOKKOS_FORCEINLINE_FUNCTION double unit(int output) const {
+    return greater((*greatest)[output], least_unit[output]);
+  }
 
   /// The errors of a leaf's targets.
   class InLeaf {
    public:
     KOKKOS_INLINE_FUNCTION InLeaf(const TargetErrors& all, int leaf) : all_(all) {
+      for_each_output([&](int i) SHIFTLESS_INLINED { per_unit[i] = 1 / all.unit(i); });
       const Box& own = all.boxes[leaf];
       // The leaf's lower corner and side, in sides of the box at hand.
       double corner[3]{};
@@ -82,6 +88,7 @@ struct TargetErrors {
 
     /// The parts of each target's squared error that come from decayed levels, and from near pairs.
     PerOutput decayed, near;
+    PerOutput per_unit;
 
    private:
     template <class Visit>
@@ -116,7 +123,7 @@ struct TargetErrors {
         // The velocity has the gradient times an arm of a few sides, and both are over 8 pi.
         if (all_.parts.quantity == Quantity::flow)
           of = {0.05 * slope, 0.04 * (value + slope * level.length)};
-        for_each_output([&](int i) SHIFTLESS_INLINED { of[i] = squared(of[i] * all_.inverse[i]); });
+        for_each_output([&](int i) SHIFTLESS_INLINED { of[i] = squared(of[i] * per_unit[i]); });
         return of;
       };
       const PerOutput far = in_result(level.far);

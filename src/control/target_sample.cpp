@@ -20,7 +20,7 @@ struct TermsOfTargets {
     PerOutput result;
     for (int target = targets.begin; target < targets.end; ++target) {
       results.parts.for_each_number([&](int k, int output, double weight) SHIFTLESS_INLINED {
-        result[output] += square(results.number(target, 0, k) * errors.inverse[output] * weight);
+        result[output] += square(results.number(target, 0, k) * leaf.per_unit[output] * weight);
       });
     }
     const auto if_wanted = [&](PerOutput value, double factor) {
@@ -37,32 +37,6 @@ struct TermsOfTargets {
   }
 };
 
-/// The chance of some targets to be drawn, times any factor.
-class Weight {
- public:
-  /// All targets alike.
-  Weight() { factors_.count = 1; }
-
-  /// The estimate cannot know every cause of error, so it decides only part of the sample.
-  explicit Weight(const TargetSums& all) {
-    const auto share = [](double part, double total) { return total > 1e-290 ? part / total : 0; };
-    factors_.error = PerOutput::each([&](int i) { return share(3, all.error[i]); });
-    factors_.result = PerOutput::each([&](int i) { return share(1, all.result[i]); });
-    factors_.count = share(1, all.count);
-  }
-
-  KOKKOS_FORCEINLINE_FUNCTION double operator()(const TargetSums& of) const {
-    double sum = of.count * factors_.count;
-    SHIFTLESS_UNROLL
-    for (int i = 0; i < max_outputs; ++i)
-      sum += of.error[i] * factors_.error[i] + of.result[i] * factors_.result[i];
-    return sum;
-  }
-
- private:
-  TargetSums factors_;
-};
-
 /// Where draw i falls along the weights of all ranks' targets.
 struct Stretches {
   double length;
@@ -74,12 +48,11 @@ struct Stretches {
 
 struct DrawTargets {
   TermsOfTargets terms;
-  Weight weight;
-  Stretches stretches;
+  const Weight* of_targets;
+  const TargetSums* all;
   /// Of the ranks before this one, and of each box's predecessors here.
   double weight_elsewhere;
   Span<const double> weight_before;
-  double all_targets;
   PointSets points;
   Index first_own;
   Span<int> places, source_of;
@@ -87,6 +60,8 @@ struct DrawTargets {
 
   KOKKOS_INLINE_FUNCTION void operator()(Index draw) const {
     const Span<const Box> boxes = terms.errors.boxes;
+    const Weight weight = *of_targets;
+    const Stretches stretches{weight(*all) / static_cast<double>(source_of.size())};
     const double position = greater(stretches(draw) - weight_elsewhere, 0.0);
     int leaf = first_where(1, static_cast<int>(boxes.size()),
                            [&](int box) { return weight_before[box] > position; });
@@ -104,7 +79,7 @@ struct DrawTargets {
       own = weight(terms.at(in_leaf, ++target));
     }
     places[draw - first_own] = target;
-    factors[draw - first_own] = std::sqrt(stretches.length / own / all_targets);
+    factors[draw - first_own] = std::sqrt(stretches.length / own / all->count);
     source_of[draw] = points.source_of(target);
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis)
@@ -119,27 +94,53 @@ struct DrawTargets {
 namespace {
 
 template <class Exec>
-double accumulate_weights(const Exec& exec, Span<const TargetSums> of_leaves, Weight weight,
-                          Span<double> before) {
-  return scan<double>(
+void accumulate_weights(const Exec& exec, Span<const TargetSums> of_leaves, const TargetSums* all,
+                        int sample_size, Weight* weight, Span<double> before) {
+  for_each(
+      "shiftless::sample::weight", exec, 0, 1,
+      KOKKOS_LAMBDA(Index) { *weight = Weight(*all, sample_size); });
+  start_scan<double>(
       "shiftless::sample::accumulate", exec, 0, of_leaves.size(),
       KOKKOS_LAMBDA(Index box, double& sum, bool final) {
         if (final) before[box] = sum;
-        sum += weight(of_leaves[box]);
+        sum += (*weight)(of_leaves[box]);
       });
+}
+
+/// One rank's part of a sample.
+struct OwnDraws {
+  Range draws;
+  /// Of the ranks before it.
+  double weight_elsewhere = 0;
+};
+
+OwnDraws own_draws(const Ranks& ranks, const TargetSums& own, const TargetSums& all, int count) {
+  const Weight weight(all, count);
+  const std::vector<double> of_ranks = ranks.of_each(weight(own));
+  const auto weight_below = [&](int rank) {
+    return std::accumulate(of_ranks.begin(), of_ranks.begin() + rank, 0.0);
+  };
+  const Stretches stretches{weight_below(ranks.size()) / count};
+  const auto first_draw_of = [&](int rank) {
+    const double start = weight_below(rank);
+    const int draw = lesser(static_cast<int>(start / stretches.length), count);
+    return draw + int{draw < count && stretches(draw) < start};
+  };
+  return {{first_draw_of(ranks.rank()), first_draw_of(ranks.rank() + 1)},
+          weight_below(ranks.rank())};
 }
 
 }  // namespace
 
 template <class Exec>
-TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, const Fields& results,
-                                      Outputs wanted) {
+void TargetSampler<Exec>::start_weighing(const TargetErrors& errors, const Fields& results,
+                                         Outputs wanted) {
   errors_ = errors;
   results_ = results;
   wanted_ = wanted;
   const TermsOfTargets terms{errors, results, wanted};
   const Span<TargetSums> of_leaves = of_leaves_.resize(exec_, errors.boxes.size());
-  all_ = reduce<TargetSums>(
+  start_reduce(
       "shiftless::sample::weigh", exec_, 0, of_leaves.size(),
       KOKKOS_LAMBDA(Index index, TargetSums & all) {
         const Box& box = terms.errors.boxes[index];
@@ -150,27 +151,28 @@ TargetSums TargetSampler<Exec>::weigh(const TargetErrors& errors, const Fields& 
         }
         of_leaves[index] = sums;
         all.join(sums);
-      });
-  all_ = ranks_.joined(all_);
-  return all_;
+      },
+      all_.expect(exec_)[0]);
+}
+
+template <class Exec>
+TargetSums TargetSampler<Exec>::finish_weighing() {
+  TargetSums& all = all_.get()[0];
+  own_ = all;
+  return all = ranks_.joined(own_);
 }
 
 template <class Exec>
 Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
-  const Weight weight = all_.count <= size ? Weight() : Weight(all_);
-  const int count = static_cast<int>(lesser<double>(all_.count, size));
-  const std::vector<double> of_ranks = ranks_.of_each(accumulate_weights<Exec>(
-      exec_, of_leaves_.span(), weight, weight_before_.resize(exec_, of_leaves_.size())));
-  const auto weight_below = [&](int rank) {
-    return std::accumulate(of_ranks.begin(), of_ranks.begin() + rank, 0.0);
-  };
-  const Stretches stretches{weight_below(ranks_.size()) / count};
-  const auto first_draw_of = [&](int rank) {
-    const double start = weight_below(rank);
-    const int draw = lesser(static_cast<int>(start / stretches.length), count);
-    return draw + int{draw < count && stretches(draw) < start};
-  };
-  const Range own{first_draw_of(ranks_.rank()), first_draw_of(ranks_.rank() + 1)};
+  const bool is_alone = ranks_.size() == 1;
+  const TargetSums* const all = all_.for_kernels().data();
+  const int count = static_cast<int>(
+      lesser<double>(is_alone ? static_cast<double>(results_.targets) : all->count, size));
+  Weight* const weight = weight_.resize(exec_, 1).data();
+  accumulate_weights<Exec>(exec_, of_leaves_.span(), all, count, weight,
+                           weight_before_.resize(exec_, of_leaves_.size()));
+  const auto [own, weight_elsewhere] =
+      is_alone ? OwnDraws{{0, count}} : own_draws(ranks_, own_, *all, count);
 
   // Room for the largest sample spares a later call an allocation.
   const Span<int> places = places_.resize(exec_, most).part(0, own.size());
@@ -185,10 +187,9 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
   for_each("shiftless::sample::draw", exec_, own.begin, own.end,
            DrawTargets{{errors_, results_, wanted_},
                        weight,
-                       stretches,
-                       weight_below(ranks_.rank()),
+                       all,
+                       weight_elsewhere,
                        weight_before_.span(),
-                       all_.count,
                        points,
                        own.begin,
                        places,

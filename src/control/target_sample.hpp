@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/target_errors.hpp"
+#include "support/later.hpp"
 #include "support/ranks.hpp"
 
 namespace shiftless::detail {
@@ -31,6 +32,37 @@ struct Sample {
   Span<const double> factors;
 };
 
+/// The chance of some targets to be drawn, times any factor.
+class Weight {
+ public:
+  Weight() = default;
+
+  /// The estimate cannot know every cause of error, so it decides only part of a sample. One that
+  /// can hold all targets takes each once.
+  KOKKOS_INLINE_FUNCTION Weight(const TargetSums& all, int sample_size) {
+    factors_.count = 1;
+    if (all.count <= sample_size) return;
+    const auto share = [](double part, double total) { return total > 1e-290 ? part / total : 0; };
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < max_outputs; ++i) {
+      factors_.error[i] = share(3, all.error[i]);
+      factors_.result[i] = share(1, all.result[i]);
+    }
+    factors_.count = share(1, all.count);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(const TargetSums& of) const {
+    double sum = of.count * factors_.count;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < max_outputs; ++i)
+      sum += of.error[i] * factors_.error[i] + of.result[i] * factors_.result[i];
+    return sum;
+  }
+
+ private:
+  TargetSums factors_;
+};
+
 template <class Exec>
 class TargetSampler {
  public:
@@ -38,8 +70,10 @@ class TargetSampler {
 
   TargetSampler(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
-  /// Returns the sums over the targets of all ranks. The arguments must last until the last draw.
-  TargetSums weigh(const TargetErrors& errors, const Fields& results, Outputs wanted);
+  /// What the arguments refer to must last until the last draw.
+  void start_weighing(const TargetErrors& errors, const Fields& results, Outputs wanted);
+  /// Returns the sums over the targets of all ranks. A rank that is alone may draw before this.
+  TargetSums finish_weighing();
 
   /// One target from each of `size` stretches of equal weight; or all, if there are no more.
   Sample draw(const PointSets& points, int size);
@@ -50,7 +84,9 @@ class TargetSampler {
   TargetErrors errors_{};
   Fields results_;
   Outputs wanted_;
-  TargetSums all_;
+  TargetSums own_;
+  Later<Exec, TargetSums> all_{"shiftless::sample::sums"};
+  Buffer<Exec, Weight> weight_{"shiftless::sample::weight"};
   Buffer<Exec, TargetSums> of_leaves_{"shiftless::sample::of_leaves"};
   Buffer<Exec, double> weight_before_{"shiftless::sample::weight_before"};
   Buffer<Exec, int> places_{"shiftless::sample::places"};

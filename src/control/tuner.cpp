@@ -18,7 +18,7 @@ ProblemKind kind_of(const PointSummary& points) {
 template <class Exec>
 void Tuner<Exec>::prepare() {
   outlook_.is_prepared = true;
-  const TimedRegion region(setup_.exec, "shiftless::plan", setup_.report.seconds.plan, Wait::no);
+  const TimedRegion region(setup_.exec, "shiftless::plan", setup_.report.seconds.plan);
   require_usable_blas(host_threads(setup_.exec));
   sum_.prepare(Accuracy(setup_.options).of_operators(kernel_));
 }
@@ -182,7 +182,7 @@ void Tuner<Exec>::set_parameters() {
   {
     double untimed = 0;
     const TimedRegion region(setup_.exec, "shiftless::plan",
-                             has_far_field() ? report.seconds.plan : untimed, Wait::no);
+                             has_far_field() ? report.seconds.plan : untimed);
     sum_.set_parameters(geometry, parameters());
   }
   report.tightenings = direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});

@@ -85,7 +85,7 @@ class Residence final : public Placement<Exec> {
   Span<const double> columns_to_tree(Span<const double> given, int columns,
                                      Buffer<Exec, double>& room, const Geometry<Exec>& geometry,
                                      Report& report) override {
-    const TimedRegion region(exec_, "shiftless::exchange", report.seconds.exchange, Wait::no);
+    const TimedRegion region(exec_, "shiftless::exchange", report.seconds.exchange);
     const Span<const int> order = geometry.tree().sources().order();
     ghosts_.fetch_columns(ArrayRef::by_columns(given.data(), own_.wrapped().rows, columns), order,
                           room.resize(exec_, columns * order.size()));

@@ -1,21 +1,9 @@
 #include "geometry/bounds.hpp"
 
-#include "support/first_bad.hpp"
-
 namespace shiftless::detail {
 
-struct CheckedBounds {
-  Bounds bounds;
-  FirstBad bad;
-
-  KOKKOS_INLINE_FUNCTION void join(const CheckedBounds& other) {
-    bounds.join(other.bounds);
-    bad.join(other.bad);
-  }
-};
-
 template <class Exec>
-Bounds bounds_of(const Exec& exec, const char* name, const ArrayRef& points, int dimension) {
+void start_bounds(const Exec& exec, const ArrayRef& points, int dimension, CheckedBounds& found) {
   const auto body = KOKKOS_LAMBDA(Index i, CheckedBounds & all) {
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
@@ -25,11 +13,9 @@ Bounds bounds_of(const Exec& exec, const char* name, const ArrayRef& points, int
       all.bounds.high[axis] = greater(all.bounds.high[axis], x);
     }
   };
-  const auto result = reduce<CheckedBounds>("shiftless::bounds", exec, 0, points.rows, body);
-  result.bad.require_none(name, points);
-  return result.bounds;
+  start_reduce("shiftless::bounds", exec, 0, points.rows, body, found);
 }
 
-SHIFTLESS_COMPILE_FUNCTION(bounds_of)
+SHIFTLESS_COMPILE_FUNCTION(start_bounds)
 
 }  // namespace shiftless::detail

@@ -54,7 +54,7 @@ class Geometry {
     territories_ = std::move(territories);
     if (layout_.direct) return;
     if (suits_clusters()) {
-      const TimedRegion region(exec_, "shiftless::lists", seconds.lists, Wait::no);
+      const TimedRegion region(exec_, "shiftless::lists", seconds.lists);
       clusters_.build(exec_, tree_, layout_.range, layout_.side());
     }
     all_trees_ = ranks.joined(TreeSummary::of(tree_));

@@ -101,18 +101,31 @@ struct MeasurePoints {
   }
 };
 
-template <class Exec>
-Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
-  const GivenPoints given{points};
-  const auto body = KOKKOS_LAMBDA(Index i, Bounds & all) {
+struct BoundInBasis {
+  Lattice lattice;
+  GivenPoints given;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index i, Bounds& all) const {
     double x[3] = {given(i, 0), given(i, 1), given(i, 2)};
     lattice.wrap(x);
     const double u = lattice.coordinate(0, x);
     const double v = lattice.coordinate(1, x);
     const double w = lattice.coordinate(2, x);
     all.join({{u, v, w}, {u, v, w}});
-  };
-  return reduce<Bounds>("shiftless::images::bounds", exec, 0, points.rows, body);
+  }
+};
+
+template <class Exec>
+Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points) {
+  return reduce<Bounds>("shiftless::images::bounds", exec, 0, points.rows,
+                        BoundInBasis{lattice, {points}});
+}
+
+template <class Exec>
+void start_bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
+                           Bounds& found) {
+  start_reduce("shiftless::images::bounds", exec, 0, points.rows, BoundInBasis{lattice, {points}},
+               found);
 }
 
 Coincidence MovedPoints::coincidence_in(const Lattice& lattice) const {
@@ -177,10 +190,12 @@ template <class Exec>
 Displacements Images<Exec>::measure(const Exec& exec, const Lattice& lattice,
                                     const ArrayRef& points) {
   coordinates_.resize(exec, 6 * originals());
-  return reduce<Displacements>(
+  start_reduce(
       "shiftless::images::measure", exec, 0, points.rows,
       MeasurePoints{
-          lattice, Strain(lattice_, lattice), {points}, wrapped_.span(), half(spare_half())});
+          lattice, Strain(lattice_, lattice), {points}, wrapped_.span(), half(spare_half())},
+      measured_.expect(exec)[0]);
+  return measured_.get()[0];
 }
 
 template <class Exec>
@@ -223,6 +238,7 @@ void Images<Exec>::fold(const Exec& exec, Span<const double> at_all, int record,
 
 SHIFTLESS_COMPILE_CLASS(Images)
 SHIFTLESS_COMPILE_FUNCTION(bounds_in_basis)
+SHIFTLESS_COMPILE_FUNCTION(start_bounds_in_basis)
 SHIFTLESS_COMPILE_FUNCTION(find_moved)
 
 }  // namespace shiftless::detail

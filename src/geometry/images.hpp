@@ -2,13 +2,16 @@
 #pragma once
 
 #include "geometry/drift.hpp"
-#include "support/buffer.hpp"
+#include "support/later.hpp"
 
 namespace shiftless::detail {
 
 /// Of the points' coordinates in the lattice's basis.
 template <class Exec>
 Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
+template <class Exec>
+void start_bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
+                           Bounds& found);
 
 template <class Exec>
 MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
@@ -68,6 +71,7 @@ class Images {
   Lattice lattice_;
   /// Which half has the points, if they have moved.
   int followed_ = -1;
+  Later<Exec, Displacements> measured_{"shiftless::images::measured"};
   /// For each given point, how many images it and those before it have.
   Buffer<Exec, Index> ends_{"shiftless::images::ends"};
   Buffer<Exec, Place> wrapped_{"shiftless::images::wrapped"};

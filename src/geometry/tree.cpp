@@ -42,11 +42,11 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
     return build(exec, points, root, shallower, seconds);
   }
   {
-    const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
+    const TimedRegion region(exec, "shiftless::lists", seconds.lists);
     list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
                           near_tasks_.resize(exec, levels_.back().near_tasks.end));
   }
-  const TimedRegion region(exec, "shiftless::sort", seconds.sort, Wait::no);
+  const TimedRegion region(exec, "shiftless::sort", seconds.sort);
   if (matched_) sources_.lead_with(exec, targets_, boxes_.span(), source_of_target_.span());
   if (border == nullptr) return gather(exec, points);
   const Copies copies = border->fetch_copies(sources_.order());
@@ -85,7 +85,7 @@ int Tree<Exec>::add_levels(const Exec& exec, const GivenSets& points, const Spli
       sort_within(exec, points, boxes, level);
     }
     {
-      const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
+      const TimedRegion region(exec, "shiftless::tree", seconds.tree);
       divide(exec, boxes, level, {sources, sources_.order(), sources_.keys()},
              {given_targets, this->targets().order(), this->targets().keys()},
              divisions_.resize(exec, range.size()), tallies_.resize(exec, range.size()));
@@ -106,7 +106,7 @@ int Tree<Exec>::add_levels(const Exec& exec, const GivenSets& points, const Spli
                        counts.coincident_boxes,
                        families,
                        counts.families_with_targets});
-    const TimedRegion region(exec, "shiftless::tree", seconds.tree, Wait::no);
+    const TimedRegion region(exec, "shiftless::tree", seconds.tree);
     families = {families.end, families.end + static_cast<int>(counts.families)};
     range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), tallies_.span(),
                          counts, root.length_at(level + 2));
@@ -128,7 +128,7 @@ void Tree<Exec>::sort_within(const Exec& exec, const GivenSets& points, Span<con
 template <class Exec>
 LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitRule& rule,
                                      Border* border, Timings& seconds) {
-  const TimedRegion region(exec, "shiftless::lists", seconds.lists, Wait::no);
+  const TimedRegion region(exec, "shiftless::lists", seconds.lists);
   const int level = static_cast<int>(levels_.size());
   const LevelLists lists{boxes_.span(), partners_.grow(exec, Index{boxes.end} * Slots::count),
                          boxes, tallies_.span(), may_split(root_, rule, level)};

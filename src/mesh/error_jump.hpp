@@ -9,9 +9,12 @@
 namespace shiftless::detail {
 
 struct SquaredSlopes {
-  double sum = 0;
+  double sum = 0, count = 0;
 
-  KOKKOS_INLINE_FUNCTION void join(const SquaredSlopes& other) { sum += other.sum; }
+  KOKKOS_INLINE_FUNCTION void join(const SquaredSlopes& other) {
+    *this = {sum + other.sum, count + other.count};
+  }
+  [[nodiscard]] double root_mean() const { return count == 0 ? 0 : std::sqrt(sum / count); }
 };
 
 /// From the differences to either side of a node, which do not cancel on a charged sheet.
@@ -19,13 +22,14 @@ template <class Real>
 struct AddSquaredSlopes {
   Patch<Real> patch;
   Points targets;
-  Index count, taken;
+  Index taken;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i, SquaredSlopes& squares) const {
     const auto at = patch.template footprints<Pack<double, 1>>(
-        targets, [&](int /*lane*/) { return i * count / taken; });
+        targets, [&](int /*lane*/) { return i * targets.size() / taken; });
     const auto middle = [&](int axis) { return at.first[axis][0] + patch.widths[axis] / 2; };
     const Real* const node = patch.at(middle(0), middle(1), middle(2));
+    squares.count += 2;
     const Index strides[3]{1, patch.row, patch.plane};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
@@ -37,15 +41,13 @@ struct AddSquaredSlopes {
   }
 };
 
-/// A root mean square.
 template <class Exec, class Real>
-double gradient_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
-                      Index count, int ranks) {
+void start_slopes_about(const Exec& exec, const Patch<Real>& patch, const Points& targets,
+                        int ranks, SquaredSlopes& found) {
   // A choice: any layer that matters has some of these.
-  const auto taken = lesser<Index>(count, greater(2048 / ranks, 256));
-  const auto all = reduce<SquaredSlopes>("shiftless::mesh::gradient", exec, 0, taken,
-                                         AddSquaredSlopes<Real>{patch, targets, count, taken});
-  return taken == 0 ? 0 : std::sqrt(all.sum / static_cast<double>(2 * taken));
+  const auto taken = lesser<Index>(targets.size(), greater(2048 / ranks, 256));
+  start_reduce("shiftless::mesh::gradient", exec, 0, taken,
+               AddSquaredSlopes<Real>{patch, targets, taken}, found);
 }
 
 /// The factor is the most that the whole error came to, on some hundred moving capacitors.

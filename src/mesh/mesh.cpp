@@ -1,6 +1,5 @@
 #include "mesh/mesh.hpp"
 
-#include "mesh/error_jump.hpp"
 #include "support/sum_over_ranks.hpp"
 
 namespace shiftless::detail {
@@ -14,16 +13,6 @@ void with_row_pack(const Patch<Real>& patch, const Use& use) {
   using Narrow = Pack<Real, lesser(int{PackOf<Exec, Real>::width}, 8)>;
   if (patch.widths[0] <= Narrow::width) return use(Narrow{});
   use(PackOf<Exec, Real>{});
-}
-
-template <class Exec>
-NetCharge net_charge(const Exec& exec, Span<const double> charges, Span<const Keyed> own) {
-  const auto body = KOKKOS_LAMBDA(Index i, NetCharge & sum) {
-    // The next charge then waits for one addition.
-    const DoubleDouble next = DoubleDouble::exact_sum(sum.value.high, charges[own[i].point]);
-    sum.value = {next.high, sum.value.low + next.low};
-  };
-  return reduce<NetCharge>("shiftless::mesh::net_charge", exec, 0, own.size(), body);
 }
 
 template <class Exec>
@@ -43,7 +32,7 @@ void add_times_charges(const Exec& exec, const Fields& strained, const Sources& 
 }
 
 template <class Exec>
-Sketch sketch_of(const Exec& exec, Span<const Sketch::Share> parts, int rank) {
+void start_sketch(const Exec& exec, Span<const Sketch::Share> parts, int rank, Sketch& found) {
   const auto body = KOKKOS_LAMBDA(Index i, Sketch & sketch) {
     constexpr int pairs = Sketch::size / 2;
     const Index part = (Index{rank} << 32) + i;
@@ -53,7 +42,7 @@ Sketch sketch_of(const Exec& exec, Span<const Sketch::Share> parts, int rank) {
     sketch.power += parts[i].power;
     sketch.peak = greater(sketch.peak, parts[i].peak);
   };
-  return reduce<Sketch>("shiftless::mesh::sketch", exec, 0, parts.size(), body);
+  start_reduce("shiftless::mesh::sketch", exec, 0, parts.size(), body, found);
 }
 
 }  // namespace
@@ -95,11 +84,6 @@ FixedPointSums Mesh<Exec, Real>::room_for_sums(bool with_dipoles) {
 }
 
 template <class Exec, class Real>
-NetCharge Mesh<Exec, Real>::own_charge(const Sources& strengths) const {
-  return split_.has_waves() ? net_charge(exec_, strengths.column(0), sorted_) : NetCharge{};
-}
-
-template <class Exec, class Real>
 void Mesh<Exec, Real>::start(const Sources& strengths) {
   if (!split_.has_waves()) return;
   spread(strengths);
@@ -108,22 +92,17 @@ void Mesh<Exec, Real>::start(const Sources& strengths) {
 
 template <class Exec, class Real>
 void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const PointSets& points,
-                                 const Fields& fields, Spectrum* spectrum) {
+                                 const Fields& fields, bool with_spectrum) {
   if (!split_.has_waves()) return;
   const double unit = strengths.magnitudes->at(split_.range);
   const double factor = unit * split_.unit();
   const bool with_total = fields.parts.virial && !fields.parts.virial_shares;
   const Convolve<Exec, Real> found =
-      transform_.convolve(patch_, weights_, with_total, spectrum != nullptr);
-  if (spectrum != nullptr) {
-    spectrum->greatest_jump = greatest_jump(
-        split_,
-        factor * gradient_about(exec_, patch_, points.targets, fields.targets, ranks_.size()));
-    spectrum->sketch = sketch_of<Exec>(exec_, found.sketches, ranks_.rank());
-    for (int i = 0; i < 3; ++i) {
-      for (int axis = 0; axis < 3; ++axis)
-        spectrum->last_waves[i][axis] = weights_.steps[i][axis] * weights_.nodes[i] / 2;
-    }
+      transform_.convolve(patch_, weights_, with_total, with_spectrum);
+  if (with_spectrum) {
+    unit_of_nodes_ = factor;
+    start_slopes_about(exec_, patch_, points.targets, ranks_.size(), slopes_.expect(exec_)[0]);
+    start_sketch<Exec>(exec_, found.sketches, ranks_.rank(), sketch_.expect(exec_)[0]);
   }
   interpolate(points.targets, factor, charge == 0 ? 0 : charge * of_net_charge_ * split_.unit(),
               fields);
@@ -142,6 +121,19 @@ void Mesh<Exec, Real>::add_field(const Sources& strengths, double charge, const 
     interpolate(points.targets, factor, part < 3 ? 2 * by_strain : 0, strained);
     add_times_charges(exec_, strained, strengths, points, fields, part);
   }
+}
+
+template <class Exec, class Real>
+Spectrum Mesh<Exec, Real>::spectrum() const {
+  Spectrum spectrum;
+  if (!split_.has_waves()) return spectrum;
+  spectrum.sketch = sketch_.get()[0];
+  spectrum.greatest_jump = greatest_jump(split_, unit_of_nodes_ * slopes_.get()[0].root_mean());
+  for (int i = 0; i < 3; ++i) {
+    for (int axis = 0; axis < 3; ++axis)
+      spectrum.last_waves[i][axis] = weights_.steps[i][axis] * weights_.nodes[i] / 2;
+  }
+  return spectrum;
 }
 
 template <class Exec, class Real>

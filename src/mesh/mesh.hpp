@@ -3,20 +3,11 @@
 #pragma once
 
 #include "geometry/tree.hpp"
+#include "mesh/error_jump.hpp"
 #include "mesh/spread.hpp"
 #include "mesh/transform.hpp"
 
 namespace shiftless::detail {
-
-/// In two parts, since weak screening gives it a huge potential.
-struct NetCharge {
-  DoubleDouble value;
-
-  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
-    value = value.moved(other.value.high).moved(other.value.low);
-  }
-  [[nodiscard]] double total() const { return value.high + value.low; }
-};
 
 /// `Real` is that of the nodes and waves.
 template <class Exec, class Real = double>
@@ -28,15 +19,16 @@ class Mesh {
   void set_sources(const Lattice& lattice, const Split& split, const MeshShape& shape,
                    const OwnSources& sources, const std::vector<Bounds>& territories = {});
 
-  [[nodiscard]] NetCharge own_charge(const Sources& strengths) const;
-
   /// Spreads one charge vector, and sends it on its way to the waves. Collective.
   void start(const Sources& strengths);
 
   /// Adds the field of that vector on all ranks, which has this net charge. Finds
-  /// this rank's share of the virial and of the spectrum, if they are wanted. Collective.
+  /// this rank's share of the virial and starts on that of the spectrum, if they are wanted.
+  /// Collective.
   void add_field(const Sources& strengths, double charge, const PointSets& points,
-                 const Fields& fields, Spectrum* spectrum = nullptr);
+                 const Fields& fields, bool with_spectrum = false);
+  /// Of the last vector that it was wanted for.
+  [[nodiscard]] Spectrum spectrum() const;
 
   /// Public because CUDA wants that of whatever holds a lambda.
   void sort_into_bins();
@@ -61,6 +53,11 @@ class Mesh {
   std::pair<Index, Index> selected_;
   WaveWeights weights_{};
   double of_net_charge_ = 0, virial_of_net_charge_ = 0;
+
+  /// Of the nodes' values, when the last spectrum was started.
+  double unit_of_nodes_ = 0;
+  Later<Exec, Sketch> sketch_{"shiftless::mesh::sketch"};
+  Later<Exec, SquaredSlopes> slopes_{"shiftless::mesh::gradient"};
 
   Transform<Exec, Real> transform_{exec_, ranks_};
   RadixSort<Exec> sort_;

@@ -35,7 +35,7 @@ void ExpansionMemory<Exec>::set_operators(const Exec& exec, const Tree<Exec>& tr
     levels[level].basis = of_level->tables();
     levels[level].factor = scale.factor * of_level->magnitude();
   }
-  levels_.upload(exec, levels);
+  levels_.update(exec, std::move(levels));
   if (operators.frames) active_.find(exec, tree, routes);
 }
 

@@ -96,7 +96,7 @@ class ExpansionMemory {
 
  private:
   ActiveFamilies<Exec> active_;
-  Buffer<Exec, LevelTables> levels_{"shiftless::far::levels"};
+  MirroredBuffer<Exec, LevelTables> levels_{"shiftless::far::levels"};
   Buffer<Exec, double> in_frames_{"shiftless::far::in_frames"};
   Buffer<Exec, double> columns_{"shiftless::far::columns"};
   Buffer<Exec, MomentSummary> summaries_{"shiftless::far::summaries"};

@@ -164,7 +164,7 @@ void FamilyMail<Exec>::send(const Delivery& delivery, const Expansions& expansio
 template <class Exec>
 void FamilyMail<Exec>::gather_shared(const Expansions& expansions, Timings& seconds) {
   if (to_owners_.empty()) return;
-  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange, Wait::no);
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   for (const Delivery& delivery : to_owners_) {
     send(delivery, expansions);
     exchange_.wait();
@@ -176,14 +176,14 @@ void FamilyMail<Exec>::gather_shared(const Expansions& expansions, Timings& seco
 template <class Exec>
 void FamilyMail<Exec>::post(const Expansions& expansions, Timings& seconds) {
   if (!between_owners_) return;
-  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange, Wait::no);
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   send(*between_owners_, expansions);
 }
 
 template <class Exec>
 void FamilyMail<Exec>::collect(const Expansions& expansions, Timings& seconds) {
   if (!between_owners_) return;
-  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange, Wait::no);
+  const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
   exchange_.wait();
   copy_parcels(exec_, parcels_of(between_owners_->received), expansions, incoming_.span(), false);
 }
@@ -191,7 +191,7 @@ void FamilyMail<Exec>::collect(const Expansions& expansions, Timings& seconds) {
 template <class Exec>
 void FamilyMail<Exec>::scatter_shared(const Expansions& expansions, Timings& seconds) {
   for (const Delivery& delivery : from_owners_) {
-    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange, Wait::no);
+    const TimedRegion region(exec_, "shiftless::exchange", seconds.exchange);
     send(delivery, expansions);
     exchange_.wait();
     copy_parcels(exec_, parcels_of(delivery.received), expansions, incoming_.span(), false);

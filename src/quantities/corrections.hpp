@@ -10,9 +10,10 @@ namespace shiftless::detail {
 struct Correction {
   /// To be added, in the order in which the targets were given.
   Fields fields;
-  // These are of all ranks, once those have settled.
-  Symmetric virial;
-  OutputNorms rounding;
+  // These are there once the sum has finished, and then of all ranks.
+  const Symmetric* virial;
+  /// For each output.
+  const Norm* rounding;
   /// At one target, the least that the other pairs would give if their signs were random.
   PerOutput uncancelled;
 };

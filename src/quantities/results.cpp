@@ -76,6 +76,8 @@ void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span
   for (int i = 0; i < max_outputs; ++i)
     limits[i] = arguments.outputs()[i].is_float ? FLT_MAX : DBL_MAX;
   const bool has_energy = points.targets_are_sources && sources.quantity == Quantity::real;
+  const Span<ResultSummary> summaries = summaries_.expect(exec, vectors());
+  is_summarised_ = true;
   for (int vector = 0; vector < vectors(); ++vector) {
     const Fields fields = view_.part(vector);
     const Sources own = sources.part(vector);
@@ -93,16 +95,19 @@ void Results<Exec>::summarise(const Exec& exec, const Arguments& arguments, Span
         all.energy += energy;
       }
     };
-    summaries_[vector] =
-        reduce_runs_of<ResultSummary>("shiftless::summarise_results", exec, fields.targets, body);
+    start_reduce_runs_of("shiftless::summarise_results", exec, fields.targets, body,
+                         summaries[vector]);
   }
 }
 
 template <class Exec>
 void Results<Exec>::join_summaries(const Ranks& ranks) {
-  joined_ = summaries_;
+  const Span<ResultSummary> own = summaries_.get();
+  joined_.assign(own.data(), own.data() + own.size());
   for (ResultSummary& summary : joined_) ranks.join_later(summary);
   ranks.settle();
+  for (int vector = 0; vector < vectors(); ++vector)
+    own[vector].greatest = joined_[vector].greatest;
 }
 
 template <class Exec>
@@ -116,7 +121,8 @@ bool Results<Exec>::overflows(const Outputs& wanted) const {
 
 template <class Exec>
 void Results<Exec>::require_in_range(const Arguments& arguments) const {
-  for (const ResultSummary& summary : summaries_) {
+  for (int vector = 0; vector < vectors() && is_summarised_; ++vector) {
+    const ResultSummary& summary = summaries_.get()[vector];
     for (int i = 0; i < max_outputs; ++i) {
       const ArrayRef output = arguments.outputs()[i];
       const FirstBad& bad = summary.bad[i];

@@ -6,8 +6,8 @@
 #include "quantities/per_output.hpp"
 #include "shiftless/detail/geometry/point_sets.hpp"
 #include "shiftless/detail/quantities/sources.hpp"
-#include "support/buffer.hpp"
 #include "support/first_bad.hpp"
+#include "support/later.hpp"
 #include "support/ranks.hpp"
 
 namespace shiftless::detail {
@@ -45,7 +45,7 @@ class Results {
  public:
   /// Makes room, and returns it as it is.
   const Fields& resize(const Exec& exec, Index targets, int vectors, const FieldParts& parts) {
-    summaries_.assign(vectors, ResultSummary{});
+    is_summarised_ = false;
     mesh_virials_.assign(vectors, {});
     view_ = {values_.resize(exec, targets * vectors * parts.size()), targets, parts, parts.size(),
              mesh_virials_.data()};
@@ -59,7 +59,7 @@ class Results {
   }
 
   [[nodiscard]] const Fields& fields() const { return view_; }
-  [[nodiscard]] int vectors() const { return static_cast<int>(summaries_.size()); }
+  [[nodiscard]] int vectors() const { return static_cast<int>(mesh_virials_.size()); }
 
   /// Finds what the outputs cannot hold, and the energy if the targets are sources.
   void summarise(const Exec& exec, const Arguments& arguments, Span<const int> order,
@@ -74,6 +74,10 @@ class Results {
     return PerOutput::each([&](int i) { return greater(joined_[vector].greatest[i], DBL_MIN); });
   }
   [[nodiscard]] bool overflows(const Outputs& wanted) const;
+  /// It may be zero. On a rank that is alone, it is there without that call.
+  [[nodiscard]] const PerOutput* greatest_for_kernels(int vector) const {
+    return &summaries_.for_kernels().data()[vector].greatest;
+  }
 
   /// A row that is negative is left out.
   void scatter(const Exec& exec, const Arguments& arguments, Span<const int> order) const;
@@ -81,7 +85,9 @@ class Results {
  private:
   Fields view_;
   std::vector<Symmetric> mesh_virials_;
-  std::vector<ResultSummary> summaries_, joined_;
+  bool is_summarised_ = false;
+  Later<Exec, ResultSummary> summaries_{"shiftless::summaries"};
+  std::vector<ResultSummary> joined_;
   Buffer<Exec, double> values_{"shiftless::fields"};
 };
 

@@ -1,6 +1,5 @@
 #include "quantities/strengths.hpp"
 
-#include "support/first_bad.hpp"
 #include "support/mix_bits.hpp"
 #include "support/runs.hpp"
 
@@ -61,17 +60,6 @@ struct GatherForces {
   }
 };
 
-struct CheckedMagnitudes {
-  Magnitudes greatest;
-  FirstBad bad_charge, bad_dipole;
-
-  KOKKOS_INLINE_FUNCTION void join(const CheckedMagnitudes& other) {
-    greatest.join(other.greatest);
-    bad_charge.join(other.bad_charge);
-    bad_dipole.join(other.bad_dipole);
-  }
-};
-
 namespace {
 
 template <class Exec>
@@ -86,7 +74,8 @@ void require_finite_vectors(const Exec& exec, const char* name, const ArrayRef& 
 }
 
 template <class Exec>
-CheckedMagnitudes magnitudes_of(const Exec& exec, const Sources& one, Span<const int> order) {
+void find_magnitudes(const Exec& exec, const ArrayRef& charges, int vector, const Sources& one,
+                     Span<const int> order, CheckedMagnitudes& found) {
   const int monopoles = one.monopoles();
   const int width = one.width();
   const auto body = KOKKOS_LAMBDA(Range run, CheckedMagnitudes & all) {
@@ -98,9 +87,16 @@ CheckedMagnitudes magnitudes_of(const Exec& exec, const Sources& one, Span<const
           greatest, bad.checked_greatest(run, order, is_monopole ? 0 : (k - monopoles) % 3, DBL_MAX,
                                          [&](int i) { return one.values[k * one.count + i]; }));
     }
+    if (!charges.present) return;
+    // The caller's rows have no images, and keep their order from one tree to the next.
+    NetCharge net = all.greatest.net;
+    with_entries(charges, vector, 0, 0, [&](const auto* entries) SHIFTLESS_INLINED {
+      for (Index row = run.begin; row < lesser<Index>(run.end, charges.rows); ++row)
+        net.add(entries[row * charges.row_stride]);
+    });
+    all.greatest.net = net;
   };
-  return reduce_runs_of<CheckedMagnitudes>("shiftless::strengths::magnitudes", exec, one.count,
-                                           body);
+  start_reduce_runs_of("shiftless::strengths::magnitudes", exec, one.count, body, found);
 }
 
 }  // namespace
@@ -119,9 +115,6 @@ Span<double> SourceStrengths<Exec>::take_shape(const Exec& exec, Sources shape) 
 template <class Exec>
 void SourceStrengths<Exec>::gather(const Exec& exec, const Arguments& given, Quantity quantity,
                                    Span<const int> order) {
-  require_finite_vectors(exec, "forces", given.forces);
-  require_finite_vectors(exec, "stresslets", given.stresslets);
-  require_finite_vectors(exec, "normals", given.normals);
   const Span<double> to =
       take_shape(exec, {{}, order.size(), given.vectors(), quantity, given.has_dipoles()});
   const char* label = "shiftless::strengths::gather";
@@ -132,8 +125,20 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const Arguments& given, Qua
     for_each_run_of(label, exec, order.size(),
                     GatherCharges{given.charges, given.dipoles, view_, order, to});
   }
+}
+
+template <class Exec>
+void SourceStrengths<Exec>::check(const Exec& exec, const Arguments& given, Span<const int> order,
+                                  bool may_guess) {
+  require_finite_vectors(exec, "forces", given.forces);
+  require_finite_vectors(exec, "stresslets", given.stresslets);
+  require_finite_vectors(exec, "normals", given.normals);
+  const Span<CheckedMagnitudes> room = checked_.expect(exec, view_.vectors);
+  for (int vector = 0; vector < view_.vectors; ++vector)
+    find_magnitudes(exec, given.charges, vector, view_.part(vector), order, room[vector]);
+  const std::vector<CheckedMagnitudes>& all = checked_.get(may_guess);
   for (int vector = 0; vector < view_.vectors; ++vector) {
-    const CheckedMagnitudes found = magnitudes_of(exec, view_.part(vector), order);
+    const CheckedMagnitudes& found = all[vector];
     found.bad_charge.require_none("charges", given.charges, vector);
     found.bad_dipole.require_none(given.is_flow() ? "stresslets times normals" : "dipoles",
                                   given.dipoles, vector);
@@ -179,6 +184,19 @@ void SourceStrengths<Exec>::weigh(const Exec& exec, const Sources& from, const P
           const double factor = distance_along(direction, center, points, i) * per_length;
           for (Index at = i; at < in.size(); at += points.size()) out[at] = in[at] * factor;
         });
+  }
+}
+
+template <class Exec>
+void SourceStrengths<Exec>::find_net_charges(const Exec& exec, const Ranks& ranks,
+                                             Span<const int> order, Index count) {
+  for (int vector = 0; vector < view_.vectors; ++vector) {
+    const Span<const double> charges = view_.column(0, vector);
+    const auto body = KOKKOS_LAMBDA(Index i, NetCharge & net) {
+      if (order[i] < count) net.add(charges[i]);
+    };
+    magnitudes_[vector].net = ranks.joined(
+        reduce<NetCharge>("shiftless::strengths::net_charge", exec, 0, order.size(), body));
   }
 }
 

@@ -6,7 +6,8 @@
 
 #include "geometry/root.hpp"
 #include "shiftless/detail/quantities/sources.hpp"
-#include "support/buffer.hpp"
+#include "support/first_bad.hpp"
+#include "support/later.hpp"
 #include "support/ranks.hpp"
 
 namespace shiftless::detail {
@@ -27,15 +28,30 @@ KOKKOS_FORCEINLINE_FUNCTION double distance_along(const Place& direction, const 
   return distance;
 }
 
+struct CheckedMagnitudes {
+  Magnitudes greatest;
+  FirstBad bad_charge, bad_dipole;
+
+  KOKKOS_INLINE_FUNCTION void join(const CheckedMagnitudes& other) {
+    greatest.join(other.greatest);
+    bad_charge.join(other.bad_charge);
+    bad_dipole.join(other.bad_dipole);
+  }
+};
+
 template <class Exec>
 class SourceStrengths {
  public:
   /// Valid until the next change.
   [[nodiscard]] const Sources& view() const { return view_; }
 
-  /// Refuses what is not finite.
   void gather(const Exec& exec, const Arguments& given, Quantity quantity, Span<const int> order);
   void gather(const Exec& exec, const Sources& from, Span<const int> order);
+
+  /// Finds the magnitudes of what it has gathered from the caller, and refuses what is not finite.
+  void check(const Exec& exec, const Arguments& given, Span<const int> order,
+             bool may_guess = false);
+  bool has_guessed_wrong() { return checked_.was_wrong(); }
 
   /// Makes the units of strength the same on all ranks, whose vectors are added together.
   void join_magnitudes_later(const Ranks& ranks) {
@@ -49,6 +65,8 @@ class SourceStrengths {
 
   /// Becomes some sources, each times its arm.
   void weigh(const Exec& exec, const Sources& from, const Points& points, const MomentArm& arm);
+  /// A mesh then needs these, of the sources whose index in `order` is below `count`. Collective.
+  void find_net_charges(const Exec& exec, const Ranks& ranks, Span<const int> order, Index count);
 
   /// Becomes the four real vectors of each flow that `add_to_flow` names.
   void split_flow(const Exec& exec, const Sources& flow, const Points& points, const Root& root);
@@ -59,6 +77,7 @@ class SourceStrengths {
 
   Sources view_;
   std::vector<Magnitudes> magnitudes_;
+  Guessed<Exec, CheckedMagnitudes> checked_{"shiftless::strengths::magnitudes"};
   Buffer<Exec, double> values_{"shiftless::strengths"};
 };
 

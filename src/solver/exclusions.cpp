@@ -2,8 +2,6 @@
 
 #include <numeric>
 
-#include "solver/excluded_distances.hpp"
-
 namespace shiftless::detail {
 
 struct ReadPairs {
@@ -137,8 +135,9 @@ void Exclusions<Exec>::set_points(const ArrayRef& points, const Geometry<Exec>& 
                                scales_.span(),
                                pairs_.span(),
                                weights_.span()};
-  const TightPairs tight = ranks_.joined(
-      reduce<TightPairs>("shiftless::exclusions::displacements", exec_, 0, points.rows, find));
+  start_reduce("shiftless::exclusions::displacements", exec_, 0, points.rows, find,
+               tight_.expect(exec_)[0]);
+  const TightPairs tight = ranks_.joined(tight_.get(ranks_.size() == 1)[0]);
   left_out_ = {};
   if (tight.most_of_one_particle > 0) {
     const int columns = 1 + static_cast<int>(tight.most_of_one_particle);
@@ -177,22 +176,21 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments, const Magn
   if (traits.is_spline) softening = of_all(softening, 1, lengths_);
 
   Corrections corrections;
+  const Span<ListedSums> of_vectors = sums_.expect(exec_, sources.vectors);
   for (int vector = 0; vector < sources.vectors; ++vector) {
     const Fields fields = fields_.fields().part(vector);
-    ListedSums sums;
+    ListedSums& sums = of_vectors[vector];
     kernel_.sum_listed(exec_,
                        {starts_.span(), rows_.span(), weights_.span(), pairs_.span(),
                         sources.part(vector), softening, fields},
                        sums);
     const PerOutput weakest = weakest_field(kernel_, points, sources.magnitudes[vector]);
-    corrections.push_back(
-        {fields, sums.virial, OutputNorms::each([&](int i) { return sums.rounding[i]; }),
-         PerOutput::each([&](int i) { return std::sqrt(points.sources) * weakest[i]; })});
+    corrections.push_back({fields, &sums.virial, sums.rounding, PerOutput::each([&](int i) {
+                             return std::sqrt(points.sources) * weakest[i];
+                           })});
   }
-  for (Correction& correction : corrections) {
-    ranks_.join_later(correction.virial);
-    ranks_.join_later(correction.rounding);
-  }
+  for (int vector = 0; vector < sources.vectors && ranks_.size() > 1; ++vector)
+    ranks_.join_later(sums_.get()[vector]);
   return corrections;
 }
 

@@ -9,6 +9,7 @@
 #include "shiftless/detail/pairs/any_kernel.hpp"
 #include "shiftless/detail/pairs/listed_pairs.hpp"
 #include "shiftless/detail/solver/given_exclusions.hpp"
+#include "solver/excluded_distances.hpp"
 #include "solver/exclusion_lists.hpp"
 #include "support/exchange.hpp"
 
@@ -38,6 +39,8 @@ class Exclusions {
   [[nodiscard]] bool has_points() const { return has_points_; }
   /// They are wrapped as the tree's are. Collective.
   void set_points(const ArrayRef& points, const Geometry<Exec>& geometry, double tolerance);
+  /// Of which pairs are tight. It must then forget the points.
+  bool has_guessed_wrong() { return tight_.was_wrong(); }
   /// With the labels in the caller's order.
   [[nodiscard]] const LeftOut& left_out() const { return left_out_; }
 
@@ -69,6 +72,8 @@ class Exclusions {
   Buffer<Exec, double> row_labels_{"shiftless::exclusions::row_labels"};
   Buffer<Exec, double> labels_{"shiftless::exclusions::labels"};
   LeftOut left_out_;
+  Guessed<Exec, TightPairs> tight_{"shiftless::exclusions::tight"};
+  Later<Exec, ListedSums> sums_{"shiftless::exclusions::sums"};
   Buffer<Exec, double> weights_{"shiftless::exclusions::weights"};
   Buffer<Exec, ListedPair> pairs_{"shiftless::exclusions::pairs"};
   Buffer<Exec, int> in_turn_{"shiftless::exclusions::in_turn"};

@@ -32,6 +32,7 @@ class PlacedSolver final : public Solver {
 
   /// A refusal of the arguments leaves the last points in place.
   void set_points(const ArrayRef& sources, const ArrayRef& targets, const Cell& cell) override {
+    const PhaseTiming timing(is_first_sum_);
     const Index bytes = ranks_->bytes_sent();
     tuner_.attempt_move([&] { ranks_->together([&] { move_to(sources, targets, cell); }); });
     report_.set_points_bytes = ranks_->bytes_sent() - bytes;
@@ -67,12 +68,14 @@ class PlacedSolver final : public Solver {
     const double planned = seconds.plan;
     const Index bytes = ranks_->bytes_sent();
     {
-      const TimedRegion region(exec_, "shiftless::evaluate", seconds.evaluate);
+      const PhaseTiming timing(is_first_sum_);
+      TimedRegion region(exec_, "shiftless::evaluate", seconds.evaluate);
+      region.must_wait(true);
       Answer answer;
       ranks_->together([&] {
         check_call(arguments);
         seconds = {planned, seconds.set_points, seconds.sort, seconds.tree, seconds.lists};
-        answer = run(arguments);
+        answer = run_until_guessed_right(arguments);
       });
       // Only now is it sure that no rank has failed.
       const TimedRegion last(exec_, "shiftless::permute", seconds.permute);
@@ -84,6 +87,7 @@ class PlacedSolver final : public Solver {
       energies_ = std::move(answer.energies);
       virials_ = std::move(answer.virials);
     }
+    is_first_sum_ = false;
     seconds.evaluate -= seconds.plan - planned;
     report_.evaluate_bytes = ranks_->bytes_sent() - bytes;
   }
@@ -130,6 +134,8 @@ class PlacedSolver final : public Solver {
   [[nodiscard]] const Report& report() const override { return report_; }
 
  private:
+  struct WrongGuess : std::exception {};
+
   struct Answer {
     const Results<Exec>* results = nullptr;
     std::vector<double> energies;
@@ -149,14 +155,15 @@ class PlacedSolver final : public Solver {
     double seconds = 0;
     std::optional<Move> move;
     {
-      const TimedRegion region(exec_, "shiftless::set_points", seconds);
+      TimedRegion region(exec_, "shiftless::set_points", seconds);
+      region.must_wait(true);
       check_cell(cell, traits_, setup_.options);
       softening_.require_count(sources.rows);
       if (targets.present) target_softening_.require_count(targets.rows);
-      const PointCensus census(exec_, sources, targets, cell, traits_);
-      Drift drift = moves_.measure(sources, targets, census.lattice());
+      census_.start(exec_, sources, targets, cell, traits_);
+      Drift drift = moves_.measure(sources, targets, census_.lattice());
       ranks_->join_later(drift);
-      PointSummary points = census.summary_over(
+      PointSummary points = census_.summary_over(
           *ranks_, softening_.range().paired_with(targets.present ? target_softening_.range()
                                                                   : SofteningRange{}));
       points.active_share = active_.expected_share(points.sources);
@@ -172,6 +179,8 @@ class PlacedSolver final : public Solver {
         if (targets.present) given.target_softening = target_softening_.of_points(targets.rows);
       }
       moves_.make(*move, given);
+      // A geometry follows its own copy of the points.
+      region.must_wait(!move->drift);
     }
     source_count_ = sources.rows;
     target_count_ = targets.present ? targets.rows : sources.rows;
@@ -201,24 +210,52 @@ class PlacedSolver final : public Solver {
         {given_as_bits, 1.0 * arguments.vectors()});
   }
 
+  bool has_guessed_wrong() {
+    const bool of_pairs = exclusions_.has_guessed_wrong();
+    if (of_pairs) exclusions_.forget_points();
+    return taken_.has_guessed_wrong() || of_pairs;
+  }
+
+  void require_right_guesses() {
+    if (has_guessed_wrong()) throw WrongGuess();
+  }
+
+  /// Any failure may be due to a wrong guess, which is not made again.
+  Answer run_until_guessed_right(const Arguments& arguments) {
+    while (true) {
+      try {
+        return run(arguments);
+      } catch (const WrongGuess&) {
+        continue;
+      } catch (...) {
+        if (!has_guessed_wrong()) throw;
+      }
+    }
+  }
+
   Answer run(const Arguments& arguments) {
     if (leaf_fit_.suit(arguments)) {
       exclusions_.forget_points();
       must_select_ = true;
     }
     {
-      const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute, Wait::no);
-      taken_.gather(exec_, arguments, traits_.quantity, placement().source_order(geometry_));
+      const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
+      const Span<const int> order = placement().source_order(geometry_);
+      taken_.gather(exec_, arguments, traits_.quantity, order);
+      taken_.check(exec_, arguments, order, ranks_->size() == 1);
     }
     taken_.join_magnitudes_later(*ranks_);
     if (!exclusions_.empty() && !exclusions_.has_points()) {
-      const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
+      const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near);
       exclusions_.set_points(placement().given_sources(geometry_), geometry_,
                              setup_.options.tolerance);
     }
     // No message may depend on the arguments before they are known to be alike.
     ranks_->settle();
-    if (active_.is_empty_on_all_ranks()) return {};
+    if (active_.is_empty_on_all_ranks()) {
+      require_right_guesses();
+      return {};
+    }
     select_targets();
 
     const Span<const double> softening =
@@ -234,6 +271,7 @@ class PlacedSolver final : public Solver {
     // They travel while they are checked.
     const bool has_shares = arguments.virial_shares.present;
     const Outcome<Exec>& outcome = control_.evaluate(request, [&](const Results<Exec>& results) {
+      require_right_guesses();
       if (!has_shares) send_back(results);
     });
     if (has_shares) {
@@ -254,7 +292,7 @@ class PlacedSolver final : public Solver {
     // A failure may have stopped each rank somewhere else.
     if (std::exchange(failures_, ranks_->failures()) != ranks_->failures()) must_select_ = true;
     if (!must_select_ || !has_selected_) return;
-    const TimedRegion region(exec_, "shiftless::select", report_.seconds.permute, Wait::no);
+    const TimedRegion region(exec_, "shiftless::select", report_.seconds.permute);
     geometry_.select_all_targets();
     if (active_.is_given())
       geometry_.select_targets(placement().targets_to_tree(
@@ -266,7 +304,7 @@ class PlacedSolver final : public Solver {
   /// In the caller's order.
   Corrections corrections_for(const Arguments& arguments, Span<const double> softening) {
     if (exclusions_.empty()) return {};
-    const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near, Wait::no);
+    const TimedRegion region(exec_, "shiftless::exclusions", report_.seconds.near);
     return exclusions_.corrections(arguments, taken_.view().magnitudes, softening,
                                    geometry_.layout().points);
   }
@@ -316,6 +354,7 @@ class PlacedSolver final : public Solver {
   Sum<Exec> sum_;
   Tuner<Exec> tuner_{setup_, sum_};
   ErrorControl<Exec> control_{setup_, sum_, tuner_};
+  PointCensus<Exec> census_;
   Moves<Exec> moves_;
   LeafFit<Exec> leaf_fit_{setup_, tuner_, moves_};
 
@@ -332,6 +371,8 @@ class PlacedSolver final : public Solver {
   /// In the tree's order.
   Buffer<Exec, double> lengths_{"shiftless::softening::sources"},
       of_targets_{"shiftless::column_of_targets"}, labels_{"shiftless::left_out::labels"};
+  /// It is slow anyway, and so has its phases timed on a GPU too.
+  bool is_first_sum_ = true;
   bool has_points_ = false, targets_are_sources_ = true;
   Index source_count_ = 0, target_count_ = 0;
   std::vector<double> energies_;

@@ -107,7 +107,7 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
   mesh_.set_sources(lattice, split, MeshShape::required(lattice, split), sources);
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Sources own = strengths.part(vector);
-    const double charge = ranks_.joined(mesh_.own_charge(own)).total();
+    const double charge = own.magnitudes->net.total();
     mesh_.start(own);
     mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, points, fields.part(vector));
   }

@@ -89,7 +89,7 @@ void FarTerm<Exec>::add(const Geometry<Exec>& geometry, const Sources& sources,
     const Span<const MomentSummary> moments = real_.expansions.summaries;
     // A flow's fourth sum has the errors of the first three, and cancels most of them.
     if (!moment_squares.empty() && part < 3) {
-      const TimedRegion region(exec_, "shiftless::self_check", seconds_.self_check, Wait::no);
+      const TimedRegion region(exec_, "shiftless::self_check", seconds_.self_check);
       add_moment_squares(exec_, tree, real_.operators.bands.top, moments,
                          moment_squares.column(vector, moments.size()));
     }

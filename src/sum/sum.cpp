@@ -17,7 +17,7 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
 
   // Messages travel while the near field is summed.
   if (geometry.in_cell()) {
-    const TimedRegion region(exec_, "shiftless::mesh", seconds_.interact, Wait::no);
+    const TimedRegion region(exec_, "shiftless::mesh", seconds_.interact);
     mesh_.start(sources);
   }
   far_.start(geometry, sources);
@@ -35,8 +35,8 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
 }
 
 template <class Exec>
-void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
-                         Outcome<Exec>& outcome) {
+void Sum<Exec>::start(const Geometry<Exec>& geometry, const Request& request,
+                      Outcome<Exec>& outcome) {
   const Arguments& arguments = request.arguments;
   const Sources& sources = request.sources;
   const Span<const int> order = geometry.tree().targets().order();
@@ -48,24 +48,29 @@ void Sum<Exec>::evaluate(const Geometry<Exec>& geometry, const Request& request,
                          arguments.with_virial && geometry.in_cell(),
                          arguments.virial_shares.present};
   outcome.results.clear(exec_, order.size(), sources.vectors, parts);
-  fill(exec_,
-       outcome.moment_squares.resize(exec_, geometry.tree().boxes().size() * sources.vectors), 0.0);
+  const Index boxes = operators().frames ? geometry.tree().boxes().size() : 0;
+  fill(exec_, outcome.moment_squares.resize(exec_, boxes * sources.vectors), 0.0);
   const Fields fields = outcome.results.fields();
   add_terms(geometry, sources,
             request.corrections.empty() ? precision_ : precision_.with_exclusions(), fields,
             outcome.moment_squares.span());
-  {
-    const TimedRegion region(exec_, "shiftless::permute", seconds_.permute, Wait::no);
-    for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)
-      gather_fields(exec_, request.corrections[v].fields, order, fields.part(v), parts.results());
-    outcome.results.summarise(exec_, arguments, order, sources, geometry.points());
-  }
+  const TimedRegion region(exec_, "shiftless::permute", seconds_.permute);
+  for (int v = 0; v < static_cast<int>(request.corrections.size()); ++v)
+    gather_fields(exec_, request.corrections[v].fields, order, fields.part(v), parts.results());
+  outcome.results.summarise(exec_, arguments, order, sources, geometry.points());
+}
+
+template <class Exec>
+void Sum<Exec>::finish(const Geometry<Exec>& geometry, const Request& request,
+                       Outcome<Exec>& outcome) {
+  const bool has_mesh = short_range_ && !geometry.layout().direct && request.sources.vectors > 0;
+  outcome.spectra = has_mesh ? mesh_.spectra() : std::vector<Spectrum>{};
+  for (Spectrum& spectrum : outcome.spectra) ranks_.join_later(spectrum);
   outcome.results.join_summaries(ranks_);
-  outcome.spectra =
-      short_range_ && !geometry.layout().direct ? mesh_.spectra() : std::vector<Spectrum>{};
   outcome.virials.clear();
-  if (arguments.with_virial)
-    outcome.virials = virial_(geometry, split(), sources, outcome.results, request.corrections);
+  if (request.arguments.with_virial)
+    outcome.virials =
+        virial_(geometry, split(), request.sources, outcome.results, request.corrections);
 }
 
 template <class Exec>
@@ -74,6 +79,9 @@ void Sum<Exec>::find_virial_shares(const Geometry<Exec>& geometry, const Request
   const Sources& sources = request.sources;
   const auto sum_all = [&](const MomentArm* arm) {
     if (arm != nullptr) weighed_.weigh(exec_, sources, geometry.points().sources, *arm);
+    const OwnSources own = geometry.own_sources();
+    if (arm != nullptr && geometry.in_cell())
+      weighed_.find_net_charges(exec_, ranks_, own.order, own.count);
     const Fields to = of_weighed_.clear(exec_, fields.targets, sources.vectors,
                                         {Quantity::real, fields.parts.dimension});
     // Two such sums cancel by the ratio of an arm to a pair's distance, but their rounding does

@@ -32,6 +32,7 @@ struct Outcome {
   /// For each vector, if a mesh had a part in the sum and found them.
   std::vector<Spectrum> spectra;
   /// For each vector and box: the mean square of its moments, in which a unit charge counts as one.
+  /// None without a far field.
   Buffer<Exec, double> moment_squares{"shiftless::far::moment_squares"};
 };
 
@@ -49,7 +50,10 @@ class Sum {
   /// After each move. Throws UnresolvedKernel, with nothing changed, if they cannot be reached.
   void set_parameters(const Geometry<Exec>& geometry, const Parameters& parameters);
 
-  void evaluate(const Geometry<Exec>& geometry, const Request& request, Outcome<Exec>& outcome);
+  /// Later kernels may then read the fields, though the host has not waited for them.
+  void start(const Geometry<Exec>& geometry, const Request& request, Outcome<Exec>& outcome);
+  /// The rest of the outcome.
+  void finish(const Geometry<Exec>& geometry, const Request& request, Outcome<Exec>& outcome);
 
   /// Once, for the fields of the latest evaluation.
   void find_virial_shares(const Geometry<Exec>& geometry, const Request& request,

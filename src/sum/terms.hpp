@@ -63,24 +63,27 @@ class MeshTerm {
     with_mesh([&](auto& mesh) { mesh.start(sources.part(0)); });
   }
 
-  /// Collective. The spectra are whole once the ranks have settled.
+  /// Collective.
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
-    const bool has_all = geometry.points().targets_are_sources && !geometry.tree().has_selection();
-    spectra_.assign(has_all ? sources.vectors : 0, {});
+    has_spectra_ = geometry.points().targets_are_sources && !geometry.tree().has_selection();
+    earlier_spectra_.clear();
     with_mesh([&](auto& mesh) {
       for (int v = 0; v < sources.vectors; ++v) {
+        if (v > 0 && has_spectra_) earlier_spectra_.push_back(mesh.spectrum());
         if (v > 0 || ranks_.size() == 1) mesh.start(sources.part(v));
-        mesh.add_field(sources.part(v), ranks_.joined(mesh.own_charge(sources.part(v))).total(),
-                       geometry.points(), fields.part(v),
-                       spectra_.empty() ? nullptr : &spectra_[v]);
-        if (!spectra_.empty()) ranks_.join_later(spectra_[v]);
+        mesh.add_field(sources.part(v), sources.magnitudes[v].net.total(), geometry.points(),
+                       fields.part(v), has_spectra_);
       }
     });
   }
 
-  /// For each vector of the latest sources. None for separate or chosen targets, of which the waves
-  /// know nothing.
-  [[nodiscard]] const std::vector<Spectrum>& spectra() const { return spectra_; }
+  /// This rank's share, for each vector of the latest sources. None for separate or chosen targets,
+  /// of which the waves know nothing.
+  [[nodiscard]] std::vector<Spectrum> spectra() {
+    std::vector<Spectrum> all = earlier_spectra_;
+    if (has_spectra_) with_mesh([&](auto& mesh) { all.push_back(mesh.spectrum()); });
+    return all;
+  }
 
  private:
   template <class Use>
@@ -91,8 +94,8 @@ class MeshTerm {
   const Ranks& ranks_;
   Mesh<Exec, double> in_double_;
   Mesh<Exec, float> in_float_;
-  bool uses_float_ = false;
-  std::vector<Spectrum> spectra_;
+  bool uses_float_ = false, has_spectra_ = false;
+  std::vector<Spectrum> earlier_spectra_;
 };
 
 /// Takes the place of all others where there is no tree. Each rank then has all sources.

@@ -28,7 +28,7 @@ std::vector<Virial> VirialSum<Exec>::operator()(const Geometry<Exec>& geometry, 
       part.moments = sum_force_moments(exec_, ranks_, forces, part.particles.center());
     part.of_images = Tensor::of(of_mesh);
     if (corrections.empty()) continue;
-    part.of_images = part.of_images + 0.5 * Tensor::of(corrections[vector].virial);
+    part.of_images = part.of_images + 0.5 * Tensor::of(*corrections[vector].virial);
     part.least_energies = corrections[vector].uncancelled[0] * part.unit;
   }
   if (has_far_images) add_far_field(geometry, sources, parts);

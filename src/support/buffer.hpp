@@ -6,6 +6,7 @@
 
 #include <Kokkos_Core.hpp>
 
+#include <cstring>
 #include <memory>
 #include <vector>
 
@@ -101,9 +102,9 @@ class Allocation {
 };
 
 /// An array in the execution space's memory that only ever grows, so that repeated calls reuse it.
-template <class Exec, class T>
+template <class Exec, class T, class Memory = typename Exec::memory_space>
 class Buffer {
-  using Storage = Allocation<typename Exec::memory_space>;
+  using Storage = Allocation<Memory>;
 
  public:
   explicit Buffer(const char* label) : label_(label) {}
@@ -170,6 +171,13 @@ class Buffer {
   Index size_ = 0;
 };
 
+/// Padding that differs counts, which at worst costs time.
+template <class T>
+bool have_same_bytes(const std::vector<T>& a, const std::vector<T>& b) {
+  return a.size() == b.size() &&
+         (a.empty() || std::memcmp(a.data(), b.data(), a.size() * sizeof(T)) == 0);
+}
+
 /// A small table that seldom changes, since the host would have to wait for each copy.
 template <class Exec, class T>
 class MirroredBuffer {
@@ -179,7 +187,7 @@ class MirroredBuffer {
   [[nodiscard]] Span<const T> span() const { return buffer_.span(); }
 
   Span<const T> update(const Exec& exec, std::vector<T> values) {
-    if (!values.empty() && values == on_host_) return span();
+    if (!values.empty() && have_same_bytes(values, on_host_)) return span();
     on_host_.clear();
     buffer_.upload(exec, values);
     on_host_ = std::move(values);

@@ -49,6 +49,14 @@ T reduce_runs_of(const char* label, const Exec& exec, Index count, const Body& b
   return reduce<T>(label, exec, 0, in_runs.runs(), SumInRuns<Exec, Body, T>{in_runs});
 }
 
+/// The same without waiting.
+template <class T, class Exec, class Body>
+void start_reduce_runs_of(const char* label, const Exec& exec, Index count, const Body& body,
+                          T& result) {
+  const InRuns<Exec, Body> in_runs{body, count};
+  start_reduce(label, exec, 0, in_runs.runs(), SumInRuns<Exec, Body, T>{in_runs}, result);
+}
+
 /// Calls use(the first of one number's entries in the caller's array, as a float or a double).
 template <class Use>
 KOKKOS_FORCEINLINE_FUNCTION void with_entries(const ArrayRef& array, Index column, Index axis,

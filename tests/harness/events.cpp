@@ -2,6 +2,7 @@
 
 #include <Kokkos_Core.hpp>
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 
@@ -14,9 +15,34 @@ namespace {
 namespace tools = Kokkos::Tools::Experimental;
 
 Events* recording = nullptr;  // The hooks are plain functions.
-std::mutex allocating;        // Kokkos 3.4 allocates each thread's scratch memory on that thread.
+std::atomic<int> waits{0};
+std::mutex allocating;  // Kokkos 3.4 allocates each thread's scratch memory on that thread.
 
 }  // namespace
+
+#ifdef KOKKOS_ENABLE_CUDA
+// The linker leads Kokkos's calls through these.
+extern "C" {
+cudaError_t __real_cudaStreamSynchronize(cudaStream_t stream);
+cudaError_t __real_cudaDeviceSynchronize();
+
+cudaError_t __wrap_cudaStreamSynchronize(cudaStream_t stream) {
+  ++waits;
+  return __real_cudaStreamSynchronize(stream);
+}
+
+cudaError_t __wrap_cudaDeviceSynchronize() {
+  ++waits;
+  return __real_cudaDeviceSynchronize();
+}
+}
+#endif
+
+int waits_in(const std::function<void()>& work) {
+  const int before = waits;
+  work();
+  return waits - before;
+}
 
 Events events_of(const std::function<void()>& work) {
   Events events;

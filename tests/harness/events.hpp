@@ -18,6 +18,9 @@ struct Events {
 
 Events events_of(const std::function<void()>& work);
 
+/// By the host for a GPU, with CUDA alone. The hooks would add some of their own.
+int waits_in(const std::function<void()>& work);
+
 /// Checks that the work used pairs for both of their points. Each further thread needs more boxes
 /// for that, so it holds for the one thread that CTest gives these tests.
 void check_mutual(const std::function<void()>& work);

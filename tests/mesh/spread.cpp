@@ -113,14 +113,15 @@ TEST_CASE("The mesh sums the filtered waves", "[components][small]") {
   const detail::OwnSources sources{uploads.columns_of(problem.sources),
                                    order.upload(Exec(), {0, 1, 2, 3}), 4};
   detail::SourceStrengths<Exec> strengths;
-  strengths.gather(Exec(), {uploads.array_of(problem.charges)}, detail::Quantity::real,
-                   sources.order);
+  const detail::Arguments given{uploads.array_of(problem.charges)};
+  strengths.gather(Exec(), given, detail::Quantity::real, sources.order);
+  strengths.check(Exec(), given, sources.order);
   detail::Results<Exec> results;
   const detail::Ranks alone;
   detail::Mesh<Exec> mesh(Exec(), alone);
   mesh.set_sources(lattice, split, detail::MeshShape::required(lattice, split), sources);
   mesh.start(strengths.view());
-  mesh.add_field(strengths.view(), mesh.own_charge(strengths.view()).total(),
+  mesh.add_field(strengths.view(), strengths.view().magnitudes->net.total(),
                  {sources.points, sources.points}, results.clear(Exec(), 4, 1, {}));
   // A slope has an error of the bandwidth times exp(-14).
   CHECK(relative_error(downloaded(results.fields().values), exact) < 2e-5);

@@ -28,8 +28,9 @@ class NearPairs {
     const detail::Tree<Exec>& tree = built.tree;
     const detail::Quantity quantity = kernel.traits().quantity;
     detail::SourceStrengths<Exec> strengths;
-    strengths.gather(Exec(), given(built.uploads, quantity, vectors), quantity,
-                     tree.sources().order());
+    const detail::Arguments arguments = given(built.uploads, quantity, vectors);
+    strengths.gather(Exec(), arguments, quantity, tree.sources().order());
+    strengths.check(Exec(), arguments, tree.sources().order());
     detail::Results<Exec> results;
     const detail::Fields fields = results.clear(Exec(), strengths.view().count, vectors,
                                                 {quantity, 3, outputs > 1, outputs > 2});

@@ -20,8 +20,9 @@ class Passes {
     degrees = detail::Modes(3, order).degrees;
     memory.set_operators(Exec(), tree, operators);
     std::tie(expansions, scratch) = memory.lay_out(Exec(), tree, operators);
-    strengths_.gather(Exec(), {built.uploads.array_of(problem.charges)}, detail::Quantity::real,
-                      tree.sources().order());
+    const detail::Arguments given{built.uploads.array_of(problem.charges)};
+    strengths_.gather(Exec(), given, detail::Quantity::real, tree.sources().order());
+    strengths_.check(Exec(), given, tree.sources().order());
     const detail::Sources& sources = strengths_.view();
     expansions.magnitudes = *sources.magnitudes;
     aggregate(Exec(), tree, operators, sources.of_real_sum(0), expansions);

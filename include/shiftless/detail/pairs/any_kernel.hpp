@@ -42,6 +42,7 @@ class PairKernel : public KernelShape {
 template <class Exec>
 class AnyKernel : public PairKernel<Exec> {
  public:
+  /// As with `start_reduce`, the host does not wait for the sums.
   virtual void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const = 0;
   /// Null for a real kernel. Else its own shape is the real part.
   [[nodiscard]] virtual const KernelShape* imaginary_part() const = 0;

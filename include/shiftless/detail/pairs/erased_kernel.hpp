@@ -102,8 +102,8 @@ class ErasedKernel final : public ErasedShape<Exec, Kernel, AnyKernel<Exec>> {
 
   void sum_listed(const Exec& exec, const PairList& list, ListedSums& sums) const override {
     with_rule<Kernel>(list.sources.has_dipoles, list.fields.parts.hessian, [&](auto rule) {
-      sums = SumListedPairs<Exec, decltype(rule)>::run(exec, kernel(),
-                                                       this->traits().finite_at_zero, list);
+      SumListedPairs<Exec, decltype(rule)>{kernel(), this->traits().finite_at_zero, list}.start(
+          exec, sums);
     });
   }
 

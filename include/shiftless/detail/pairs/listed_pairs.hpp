@@ -58,11 +58,9 @@ struct SumListedPairs {
   bool finite_at_zero;
   PairList list;
 
-  static ListedSums run(const Exec& exec, const Kernel& kernel, bool finite_at_zero,
-                        const PairList& list) {
-    return reduce<ListedSums>("shiftless::listed_pairs", exec, 0,
-                              divide_up<Index>(list.starts.size() - 1, P::width),
-                              SumListedPairs{kernel, finite_at_zero, list});
+  void start(const Exec& exec, ListedSums& sums) const {
+    start_reduce("shiftless::listed_pairs", exec, 0,
+                 divide_up<Index>(list.starts.size() - 1, P::width), *this, sums);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(Index pack, ListedSums& all) const {

@@ -3,6 +3,7 @@
 
 #include <cfloat>
 
+#include "shiftless/detail/geometry/box.hpp"
 #include "shiftless/detail/quantities/parts.hpp"
 #include "shiftless/detail/quantities/quantity.hpp"
 #include "shiftless/detail/support/launch.hpp"
@@ -10,16 +11,35 @@
 
 namespace shiftless::detail {
 
-/// The greatest of one vector's monopoles, and of its other numbers.
+/// In two parts, since weak screening gives it a huge potential.
+struct NetCharge {
+  DoubleDouble value;
+
+  KOKKOS_FORCEINLINE_FUNCTION void add(double charge) {
+    // The next charge then waits for one addition.
+    const DoubleDouble next = DoubleDouble::exact_sum(value.high, charge);
+    value = {next.high, value.low + next.low};
+  }
+  KOKKOS_INLINE_FUNCTION void join(const NetCharge& other) {
+    value = value.moved(other.value.high).moved(other.value.low);
+  }
+  [[nodiscard]] double total() const { return value.high + value.low; }
+};
+
 struct Magnitudes {
+  /// The greatest of one vector's monopoles, and of its other numbers.
   double charge = 0, dipole = 0;
+  /// Without images and copies.
+  NetCharge net{};
 
   /// A unit of strength that keeps the sources of a box of this side within the range of float.
   KOKKOS_INLINE_FUNCTION double at(double length) const {
     return greater(greater(charge, dipole / length), DBL_MIN);
   }
   KOKKOS_INLINE_FUNCTION void join(const Magnitudes& other) {
-    *this = {greater(charge, other.charge), greater(dipole, other.dipole)};
+    charge = greater(charge, other.charge);
+    dipole = greater(dipole, other.dipole);
+    net.join(other.net);
   }
 };
 

@@ -85,17 +85,34 @@ void fence(const Exec& exec) {
 #endif
 }
 
-/// A reducer for any type whose default value is neutral under its member `join`.
-template <class T>
+/// Memory that both the host and an execution space's kernels reach.
+template <class Exec>
+using HostAndKernelMemory =
+#if defined(KOKKOS_ENABLE_CUDA)
+    std::conditional_t<std::is_same_v<Exec, Kokkos::Cuda>, Kokkos::CudaHostPinnedSpace,
+                       Kokkos::HostSpace>;
+#elif defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION >= 40000
+    std::conditional_t<std::is_same_v<Exec, Kokkos::HIP>, Kokkos::HIPHostPinnedSpace,
+                       Kokkos::HostSpace>;
+#elif defined(KOKKOS_ENABLE_HIP)
+    std::conditional_t<std::is_same_v<Exec, Kokkos::Experimental::HIP>,
+                       Kokkos::Experimental::HIPHostPinnedSpace, Kokkos::HostSpace>;
+#else
+    Kokkos::HostSpace;
+#endif
+
+/// A reducer for any type whose default value is neutral under its member `join`. The host waits
+/// only for a result in its own memory.
+template <class T, class Memory = Kokkos::HostSpace>
 class Joined {
  public:
   using reducer = Joined;
   using value_type = T;
-  using result_view_type = Kokkos::View<T, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+  using result_view_type = Kokkos::View<T, Memory, Kokkos::MemoryUnmanaged>;
 
   explicit Joined(T& result) : result_(&result) {}
 
-  KOKKOS_INLINE_FUNCTION void init(T& value) const { value = T{}; }
+  KOKKOS_INLINE_FUNCTION void init(T& value) const { value = T(); }
   KOKKOS_INLINE_FUNCTION void join(T& into, const T& from) const { into.join(from); }
 #if KOKKOS_VERSION < 30700
   KOKKOS_INLINE_FUNCTION void join(volatile T& into, const volatile T& from) const {
@@ -104,7 +121,9 @@ class Joined {
 #endif
   KOKKOS_INLINE_FUNCTION T& reference() const { return *result_.data(); }
   KOKKOS_INLINE_FUNCTION result_view_type view() const { return result_; }
-  KOKKOS_INLINE_FUNCTION bool references_scalar() const { return true; }
+  KOKKOS_INLINE_FUNCTION bool references_scalar() const {
+    return std::is_same_v<Memory, Kokkos::HostSpace>;
+  }
 
  private:
   result_view_type result_;

@@ -95,28 +95,92 @@ void for_each(const char* label, const Exec& exec, Index begin, Index end, const
   Kokkos::parallel_for(label, IndexRange<Exec, Kokkos::Dynamic>(exec, begin, end), body);
 }
 
+/// To join a GPU thread's sum with the others costs as much as several light items. So each thread
+/// takes a few, once there are enough to go round.
+template <class Exec>
+int items_of_a_thread(Index items) {
+  constexpr Index enough_threads = 12000, most = 8;
+  return Shape<Exec>::gpu ? static_cast<int>(lesser(items / enough_threads + 1, most)) : 1;
+}
+
+template <class T, class Body>
+struct ReduceInStrides {
+  Body body;
+  Index stride, end;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index first, T& sum) const {
+    for (Index i = first; i < end; i += stride) body(i, sum);
+  }
+};
+
+template <class Exec, class Body, class T, class Memory>
+void launch_reduction(const char* label, const Exec& exec, Index begin, Index end, const Body& body,
+                      const Joined<T, Memory>& result) {
+  if (begin >= end) {
+    result.reference() = T();
+  } else if constexpr (Shape<Exec>::gpu) {
+    const auto threads = divide_up<Index>(end - begin, items_of_a_thread<Exec>(end - begin));
+    Kokkos::parallel_reduce(label, IndexRange<Exec>(exec, begin, begin + threads),
+                            ReduceInStrides<T, Body>{body, threads, end}, result);
+  } else {
+    Kokkos::parallel_reduce(label, IndexRange<Exec>(exec, begin, end), body, result);
+  }
+}
+
 /// Reduces into a T with a member `join`, and waits for it.
 template <class T, class Exec, class Body>
 T reduce(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
   T result{};
-  if (begin >= end) return result;
-  Kokkos::parallel_reduce(label, IndexRange<Exec>(exec, begin, end), body, Joined<T>(result));
+  launch_reduction(label, exec, begin, end, body, Joined<T>(result));
   return result;
 }
 
+/// The same without waiting, into memory that the kernel reaches.
+template <class T, class Exec, class Body>
+void start_reduce(const char* label, const Exec& exec, Index begin, Index end, const Body& body,
+                  T& result) {
+  launch_reduction(label, exec, begin, end, body, Joined<T, typename Exec::memory_space>(result));
+}
+
+template <class Count, class Body>
+struct ScanInRuns {
+  using value_type = Count;
+
+  Body body;
+  Index begin, end;
+  int length;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index run, Count& sum, bool final) const {
+    const Index first = begin + run * length;
+    for (Index i = first; i < lesser(first + length, end); ++i) body(i, sum, final);
+  }
+};
+
+template <class Count, class Exec, class Body, class... Total>
+void launch_scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body,
+                 Total&... total) {
+  if (begin >= end) return;
+  if constexpr (Shape<Exec>::gpu) {
+    const int length = items_of_a_thread<Exec>(end - begin);
+    Kokkos::parallel_scan(label, IndexRange<Exec>(exec, 0, divide_up<Index>(end - begin, length)),
+                          ScanInRuns<Count, Body>{body, begin, end, length}, total...);
+  } else {
+    Kokkos::parallel_scan(label, IndexRange<Exec>(exec, begin, end), body, total...);
+  }
+}
+
 /// Calls body(i, sum of the counts before i, final), and returns the sum of all counts.
-template <class Count = Index, class Exec, class Body>
-Count scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
-  Count total = 0;
-  if (begin >= end) return total;
-  Kokkos::parallel_scan(label, IndexRange<Exec>(exec, begin, end), body, total);
+template <class Exec, class Body>
+Index scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
+  Index total = 0;
+  launch_scan<Index>(label, exec, begin, end, body, total);
   return total;
 }
 
-/// The same for an Index, without the sum of all, so that the host need not wait.
-template <class Exec, class Body>
+/// The same without the sum of all, so that the host need not wait.
+template <class Count = Index, class Exec, class Body>
 void start_scan(const char* label, const Exec& exec, Index begin, Index end, const Body& body) {
-  if (begin < end) Kokkos::parallel_scan(label, IndexRange<Exec>(exec, begin, end), body);
+  launch_scan<Count>(label, exec, begin, end, body);
 }
 
 inline constexpr std::size_t scratch_alignment = 64;
