@@ -48,6 +48,30 @@ TunedLayout Tuner<Exec>::layout_after_drift(const PointSummary& points, Load loa
 }
 
 template <class Exec>
+std::optional<TunedLayout> Tuner<Exec>::kept_layout(const PointSummary& points, Load load) const {
+  const Layout& present = setup_.geometry.layout();
+  TunedLayout layout = layout_for(points, load);
+  if (!layout_ || layout.direct || layout.accuracy.differs_from(layout_->accuracy) ||
+      layout.rule.most_pairs != present.rule.most_pairs)
+    return {};
+  layout.root = present.root;
+  return layout;
+}
+
+// This many sides outside its box, an error of degree p has grown by cosh(2 p sqrt(overhang)) at
+// most, as a Chebyshev polynomial does. That is less than four, and true of few points.
+template <class Exec>
+double Tuner<Exec>::allowed_overhang() const {
+  const FarOperators<Exec>& far = sum_.operators();
+  if (!far.frames) return 0;
+  // A kernel that dies away within a box has a bound that rests on the gap.
+  for (const auto& level : far.levels) {
+    if (level.operators && level.operators->kernel().is_decayed()) return 0;
+  }
+  return 1.0 / square(greater(far.modes().order, 4));
+}
+
+template <class Exec>
 void Tuner<Exec>::start(const TunedLayout& layout) {
   const ProblemKind kind = kind_of(layout.points);
   if (!memory_.knows(kind) || layout.accuracy.differs_from(accuracy_)) ++changes_.of_problem;

@@ -42,6 +42,10 @@ class Tuner {
   /// The same for points that have only drifted. A layout with a buffer is not chosen again, unless
   /// the accuracy has changed.
   [[nodiscard]] TunedLayout layout_after_drift(const PointSummary& points, Load load) const;
+  /// In open space: the present one for these points, unless they want other leaves or none.
+  [[nodiscard]] std::optional<TunedLayout> kept_layout(const PointSummary& points, Load load) const;
+  /// See `Overhang`.
+  [[nodiscard]] double allowed_overhang() const;
   /// Once the geometry has moved to that layout.
   void start(const TunedLayout& layout);
 

@@ -49,7 +49,8 @@ struct Strain {
 
 struct Drift {
   /// The most by which a source and a target that were a side apart, or more, can have come closer
-  /// than that. Infinite if the points are of another kind or number.
+  /// than that; in open space, their `Overhang`. Infinite if the points are of another kind or
+  /// number.
   double distance = HUGE_VAL;
   MovedPoints wrapped{};
 

@@ -73,10 +73,12 @@ class Geometry {
     clusters_.set_drift(drift);
   }
 
-  /// Whether a cell's tree has only near pairs, and boxes that are not crowded. It then matters
-  /// little in which box a point is.
-  [[nodiscard]] bool is_flat() const {
-    return is_whole_ && in_cell() && !layout_.direct && all_trees_.least_side >= layout_.side() &&
+  /// A cell's tree can if it has only near pairs, and boxes that are not crowded. It then matters
+  /// little in which box a point is. In open space, a spline's pairs rely on that.
+  [[nodiscard]] bool can_follow() const {
+    if (!is_whole_ || layout_.direct) return false;
+    if (!in_cell()) return layout_.points.softening.greatest == 0;
+    return all_trees_.least_side >= layout_.side() &&
            (all_trees_.occupancy <= Cluster::most_in_box || !layout_.has_pairs);
   }
 

@@ -146,9 +146,8 @@ void PointOrder<Exec>::add_copies(const Exec& exec, const Copies& copies, Span<B
 }
 
 template <class Exec>
-void PointOrder<Exec>::gather(const Exec& exec, const GivenPoints& given) {
-  const Span<const int> order = order_.span();
-  const Span<double> coordinates = coordinates_.resize(exec, 3 * order.size());
+void gather_points(const Exec& exec, const GivenPoints& given, Span<const int> order,
+                   Span<double> coordinates) {
   for_each_run_of(
       "shiftless::sort::gather", exec, order.size(), KOKKOS_LAMBDA(Range run) {
         look_ahead(given.array, order, run);
@@ -171,5 +170,6 @@ ArrayRef PointOrder<Exec>::copy_in_given_order(const Exec& exec, Buffer<Exec, do
 }
 
 SHIFTLESS_COMPILE_CLASS(PointOrder)
+SHIFTLESS_COMPILE_FUNCTION(gather_points)
 
 }  // namespace shiftless::detail

@@ -84,6 +84,11 @@ KOKKOS_FORCEINLINE_FUNCTION Range range_of(const Box& box, Role role) {
   return role == Role::source ? box.own_sources() : box.targets;
 }
 
+/// Writes the given points in an order, by columns.
+template <class Exec>
+void gather_points(const Exec& exec, const GivenPoints& given, Span<const int> order,
+                   Span<double> coordinates);
+
 template <class Exec>
 class PointOrder {
  public:
@@ -117,7 +122,9 @@ class PointOrder {
   /// boxes follow, and so do the places of the targets among the sources, if there are any.
   void add_copies(const Exec& exec, const Copies& copies, Span<Box> boxes, Span<int> places);
 
-  void gather(const Exec& exec, const GivenPoints& given);
+  void gather(const Exec& exec, const GivenPoints& given) {
+    gather_points(exec, given, order(), coordinates_.resize(exec, 3 * order_.size()));
+  }
 
   void gather(const Exec& exec, const PointOrder& all, Span<const int> places) {
     gather_columns<double>(exec, all.coordinates_.span(), 3, places, coordinates_);

@@ -14,6 +14,8 @@ struct Move {
   std::optional<double> drift{};
   /// The best guess at how much that will grow with each further set of points.
   double drift_of_step = HUGE_VAL;
+  /// In open space: the last tree has not lasted for one step.
+  bool is_too_fast = false;
 };
 
 template <class Exec>
@@ -27,16 +29,21 @@ class Moves {
 
   // These two change nothing of the last points.
 
-  /// On this rank.
+  /// On this rank. An overhang that is allowed counts as none. Collective.
   Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice) {
     const Geometry<Exec>& geometry = setup_.geometry;
-    return geometry.is_flat() ? placement_->measure(sources, targets, lattice, geometry) : Drift{};
+    if (!geometry.can_follow() || pause_ > 0) return {};
+    Drift drift = placement_->measure(sources, targets, lattice, geometry);
+    // Each rank knows the operators of its own levels.
+    if (!geometry.in_cell() && drift.distance <= tuner_.allowed_overhang()) drift.distance = 0;
+    return drift;
   }
 
   /// Given the drift on all ranks. Collective.
   Move choose(const ArrayRef& sources, const ArrayRef& targets, PointSummary points,
               const Drift& drift, Load load) {
     const Layout& last = setup_.geometry.layout();
+    if (!points.in_cell()) return choose_in_open_space(sources, targets, points, drift, load);
     double of_step = drift.distance / (followed_ + 1);
     if (drift.distance <= last.buffer && points.softening.greatest <= last.range) {
       points.lattice.coincidence = drift.wrapped.coincidence_in(points.lattice);
@@ -52,7 +59,7 @@ class Moves {
     const auto lasts = [&] { return std::isfinite(of_step) && best_buffer(last, of_step) > 0; };
     // A code that sorts its points, or hands them to other ranks, goes on at the same pace.
     if (!lasts() && followed_ > 0) of_step = drift_of_step_;
-    if (lasts() && points.in_cell()) {
+    if (lasts()) {
       TunedLayout layout = tuner_.layout_for(points, load, true);
       if (!layout.direct && may_be_flat(layout)) {
         add_buffer(best_buffer(layout, of_step), layout);
@@ -64,6 +71,12 @@ class Moves {
 
   /// It may settle on another layout. Collective.
   void make(Move& move, const PointsToPlace& given) {
+    // A failure may have stopped each rank somewhere else.
+    if (std::exchange(failures_, setup_.ranks.failures()) != setup_.ranks.failures())
+      pause_ = patience_ = 0;
+    pause_ = move.is_too_fast ? patience_ : greater(pause_ - 1, 0);
+    patience_ = move.drift ? 0 : move.is_too_fast ? lesser(2 * patience_ + 1, 31) : patience_;
+    if (move.layout.points.in_cell()) pause_ = 0;
     followed_ = move.drift ? followed_ + 1 : 0;
     drift_of_step_ = move.drift_of_step;
     if (move.drift) return placement_->follow(move.layout, *move.drift, setup_.geometry);
@@ -78,6 +91,19 @@ class Moves {
   }
 
  private:
+  Move choose_in_open_space(const ArrayRef& sources, const ArrayRef& targets, PointSummary points,
+                            const Drift& overhang, Load load) {
+    const bool is_within = points.softening.greatest == 0 && overhang.distance == 0;
+    if (is_within) {
+      points.crowding = setup_.geometry.layout().points.crowding;
+      if (const auto layout = tuner_.kept_layout(points, load)) return {*layout, overhang.distance};
+    }
+    look_at(sources, targets, points);
+    Move move{tuner_.layout_for(points, load)};
+    move.is_too_fast = !is_within && std::isfinite(overhang.distance) && followed_ == 0;
+    return move;
+  }
+
   /// Whether a tree for these points, or for the geometry's, would end at the range.
   [[nodiscard]] bool may_be_flat(const TunedLayout& layout) const {
     const Geometry<Exec>& geometry = setup_.geometry;
@@ -105,6 +131,9 @@ class Moves {
   Survey<Exec> survey_{setup_.exec, setup_.ranks};
   /// How many sets of points the geometry has followed since it was built.
   int followed_ = 0;
+  /// Points that are too fast are not measured for so many moves, and next time for more.
+  int pause_ = 0, patience_ = 0;
+  int failures_ = 0;
   double drift_of_step_ = HUGE_VAL;
 };
 

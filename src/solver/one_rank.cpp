@@ -1,5 +1,6 @@
 // A plan on one process, whose tree has the caller's own points, and in a cell their images.
 #include "solver/checks.hpp"
+#include "solver/open_points.hpp"
 #include "solver/placement.hpp"
 
 namespace shiftless::detail {
@@ -17,6 +18,7 @@ class OneRank final : public Placement<Exec> {
     } else {
       geometry.move({{{given.sources}, {given.targets}}, given.sources.rows}, layout,
                     report.seconds);
+      if (!layout.direct) in_open_space_.make_room(given.sources, given.targets);
     }
     geometry.finish({}, {}, report.seconds);
   }
@@ -25,6 +27,9 @@ class OneRank final : public Placement<Exec> {
 
   Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
                 const Geometry<Exec>& geometry) override {
+    if (!geometry.in_cell())
+      return lattice.periodic_axes == 0 ? in_open_space_.measure(sources, targets, geometry)
+                                        : Drift{};
     if (!images_.can_follow(lattice, sources) ||
         targets.present != geometry.layout().points.has_targets ||
         (targets.present && !of_targets_.can_follow(lattice, targets)))
@@ -36,6 +41,7 @@ class OneRank final : public Placement<Exec> {
   }
 
   void follow(const Layout& layout, double drift, Geometry<Exec>& geometry) override {
+    if (!geometry.in_cell()) return in_open_space_.follow(layout, geometry);
     const auto writer = [&](const Images<Exec>& images) {
       return [&](Span<const int> rows, Span<double> coordinates) {
         images.gather(exec_, layout.points.lattice, rows, coordinates);
@@ -82,6 +88,7 @@ class OneRank final : public Placement<Exec> {
   }
 
   Exec exec_;
+  OpenPoints<Exec> in_open_space_{exec_};
   Images<Exec> images_, of_targets_;
   /// In a cell: for each of the tree's sources, the caller's index.
   Buffer<Exec, int> originals_{"shiftless::images::originals"};

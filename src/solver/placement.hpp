@@ -27,7 +27,7 @@ class Placement {
                      Geometry<Exec>& geometry, Report& report) = 0;
   /// Whether it has the next two.
   [[nodiscard]] virtual bool follows() const { return false; }
-  /// From the points that were placed last, for a geometry that is flat.
+  /// From the points that were placed last, for a geometry that can follow.
   virtual Drift measure(const ArrayRef& /*sources*/, const ArrayRef& /*targets*/,
                         const Lattice& /*lattice*/, const Geometry<Exec>& /*geometry*/) {
     return {};

@@ -67,14 +67,16 @@ TEST_CASE("An excluded pair may close up after it has long been apart", "[moves]
 
 #ifdef KOKKOS_ENABLE_CUDA
 TEST_CASE("A later step makes the host wait three times", "[moves]") {
-  Molecules water = molecules(7, straight({1, 1, 1}), xyz, 0.3);
-  Problem& problem = water.problem;
-  problem = Problem(samples::points("cube", 3 * 7 * 7 * 7, 1));
+  Problem problem(samples::points("cube", 1000, 1));
   problem.cell = Cell::orthorhombic({1, 1, 1});
   auto plan = tree_plan(1e-3, Coulomb{}, 1000);
   std::optional<int> most_launches;
   SECTION("in a cell") { most_launches = 30; }
-  SECTION("with exclusions") { water.excluded.give_to(plan); }
+  SECTION("with exclusions") { Excluded{{{0, 1}, {5, 2}}, {0, 0.5}}.give_to(plan); }
+  SECTION("in open space") {
+    problem.cell = {};
+    plan = tree_plan(1e-3, Coulomb{}, 30);
+  }
 
   const Scalars charges = to_view(problem.charges);
   const Scalars potential("potential", charges.size());

@@ -220,5 +220,97 @@ TEST_CASE("The same points again give the same bits", "[moves][small]") {
   CHECK(evaluate(plan, problem).gradient == first.gradient);
 }
 
+/// Far pairs on several levels, and no check that could make up for a fault.
+template <class Kernel = Coulomb>
+Plan<Exec, Kernel> open_plan(double tolerance, const Kernel& kernel = {}) {
+  Options options{tolerance, SelfCheck::never};
+  options.leaf_size = 20;
+  return {Exec(), kernel, options};
+}
+
+template <class Kernel = Coulomb>
+void check_open(Plan<Exec, Kernel>& plan, const Problem& problem, double tolerance) {
+  check_within(evaluate(plan, problem), sum_exactly(Kernel{}, problem), tolerance);
+  CHECK(plan.report().far_pairs > 0);
+}
+
+/// On either side of the greatest distance by which `pushed` may move points without a new tree.
+template <class Kernel, class Pushed>
+void check_limit(Plan<Exec, Kernel> plan, double tolerance, const Problem& start,
+                 const Pushed& pushed) {
+  const auto keeps = [&](double distance) {
+    // Another count makes it forget the last tree, and a kept one how fast the points were.
+    keeps_tree(plan, Problem(std::vector<Point>(1)));
+    for (int i = 0; !keeps_tree(plan, start); ++i) REQUIRE(i < 3);
+    return keeps_tree(plan, pushed(distance));
+  };
+  double within = 1e-6, beyond = 0.1;
+  while (beyond > either(1.01, 3.0) * within) {
+    const double middle = std::sqrt(within * beyond);
+    (keeps(middle) ? within : beyond) = middle;
+  }
+  for (const double distance : {within, beyond}) {
+    CHECK(keeps(distance) == (distance == within));
+    check_open(plan, pushed(distance), tolerance);
+  }
+}
+
+TEST_CASE("In open space, points may hang out of their leaves up to a limit", "[moves]") {
+  const double tolerance = GENERATE(from_range(either({1e-3, 1e-6, 1e-10}, {1e-3})));
+  Problem start(samples::points(GENERATE("cube", "plummer"), either(3000, 400), 1));
+  SECTION("charges") {}
+  SECTION("dipoles") { start.dipoles = random_dipoles(start.sources.size(), 0.05); }
+  SECTION("other targets") { start.targets = samples::points("cube", 300, 2); }
+  check_limit(open_plan(tolerance), tolerance, start, [&](double distance) {
+    Problem problem = start;
+    advance(problem.targets ? *problem.targets : problem.sources, distance);
+    return problem;
+  });
+}
+
+TEST_CASE("So may whole layers that lay on the faces, and points in a plane", "[moves]") {
+  const double tolerance = either(1e-7, 1e-3);
+  const Problem layers(rock_salt(either(17, 9)).sources);
+  // Such a crystal needs the check with a new tree too.
+  check_limit(tree_plan(tolerance, Coulomb{}, 20), tolerance, layers, [&](double distance) {
+    Problem problem = layers;
+    problem.sources = moved(problem.sources, 1, {-10 * distance, -10 * distance, -10 * distance});
+    return problem;
+  });
+  const Problem plane(samples::points("cube", either(2000, 400), 1, 2));
+  check_limit(open_plan(tolerance, Log2D{}), tolerance, plane, [&](double distance) {
+    Problem problem = plane;
+    advance(problem.sources, distance, 2);
+    return problem;
+  });
+}
+
+TEST_CASE("In open space, any other change builds the tree anew", "[moves][small]") {
+  Problem problem(samples::points("cube", 400, 1));
+  std::fill_n(problem.sources.begin(), 30, Point{1.7, 1.6, 1.8});
+  auto plan = open_plan(1e-4);
+  REQUIRE(!keeps_tree(plan, problem));
+  problem.sources = moved(problem.sources, 1, {1e-6, 0, 0});
+  REQUIRE(keeps_tree(plan, problem));
+  SECTION("points in one place that part") { problem.sources[3][1] += 1e-7; }
+  SECTION("one jump") { problem.sources[77][1] += 0.4; }
+  SECTION("another order") { std::swap(problem.sources[1], problem.sources[200]); }
+  SECTION("one fewer") { problem.sources.pop_back(), problem.charges.pop_back(); }
+  SECTION("targets") { problem.targets = problem.sources; }
+  CHECK(!keeps_tree(plan, problem));
+  check_open(plan, problem, 1e-4);
+}
+
+TEST_CASE("And NaN leaves the last points in place", "[moves][small]") {
+  const Problem problem(samples::points("cube", 400, 1));
+  auto plan = open_plan(1e-4);
+  REQUIRE(!keeps_tree(plan, problem));
+  Problem bad = problem;
+  advance(bad.sources, 1e-4);
+  bad.sources[31][2] = NAN;
+  CHECK(refusal([&] { plan.set_points(to_view(bad.sources)); }) == Mention{"sources(31, 2) is"});
+  check_open(plan, problem, 1e-4);
+}
+
 }  // namespace
 }  // namespace shiftless::tests
