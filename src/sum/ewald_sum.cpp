@@ -14,12 +14,28 @@ double greatest_potential(const Exec& exec, const Fields& fields) {
   return reduce<Norm>("shiftless::ewald_sum::greatest", exec, 0, fields.targets, body).unit;
 }
 
+/// As indices into the own sources.
 template <class Exec>
 void find_imaged_sources(const Exec& exec, const PointSets& points, Span<const int> target_of,
-                         Span<int> sources) {
+                         Span<const int> order, Span<int> sources) {
   for_each(
-      "shiftless::ewald_sum::imaged", exec, 0, sources.size(),
-      KOKKOS_LAMBDA(Index i) { sources[i] = points.source_of(target_of[i]); });
+      "shiftless::ewald_sum::imaged", exec, 0, sources.size(), KOKKOS_LAMBDA(Index i) {
+        const int source = points.source_of(target_of[i]);
+        sources[i] = source < 0 || order.empty() ? source : order[source];
+      });
+}
+
+template <class Exec>
+void copy_own_rows(const Exec& exec, const OwnSources& sources, Span<const double> from,
+                   Span<double> to) {
+  const Span<const int> order = sources.order;
+  const Index count = sources.count;
+  const Index columns = from.size() / order.size();
+  for_each(
+      "shiftless::ewald_sum::own", exec, 0, columns > 0 ? order.size() : 0, KOKKOS_LAMBDA(Index i) {
+        for (Index column = 0; column < columns && order[i] < count; ++column)
+          to[column * count + order[i]] = from[column * order.size() + i];
+      });
 }
 
 }  // namespace
@@ -55,6 +71,25 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
   }
 }
 
+template <class Exec>
+void EwaldSum<Exec>::keep_own(const OwnSources& sources, PointSets& points, Sources& strengths) {
+  const std::array arrays{&points.sources.axis[0],      &points.sources.axis[1],
+                          &points.sources.axis[2],      &strengths.values,
+                          &points.softening.of_sources, &points.left_out.labels};
+  const auto size_of = [&](Span<const double> all) {
+    return all.size() / sources.order.size() * sources.count;
+  };
+  Index size = 0;
+  for (const Span<const double>* array : arrays) size += size_of(*array);
+  const Span<double> room = own_.resize(exec_, size);
+  for (Span<const double>* array : arrays) {
+    const Span<double> own = room.part(size -= size_of(*array), size_of(*array));
+    copy_own_rows(exec_, sources, *array, own);
+    *array = own;
+  }
+  strengths.count = sources.count;
+}
+
 // The targets get the images, since they may be far fewer than the sources.
 template <class Exec>
 void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const OwnSources& sources,
@@ -66,22 +101,22 @@ void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const Ow
   const Fields at_images =
       at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
   const Span<int> imaged = imaged_.resize(exec_, at_images.targets);
-  find_imaged_sources(exec_, points, images_.original_of(), imaged);
   const bool are_all_own = sources.count == sources.order.size();
-  if (!are_all_own) own_strengths_.copy(exec_, strengths, sources.order, sources.count);
-  LeftOut left_out = points.left_out;
-  if (left_out.columns > 0)
-    left_out.of_targets =
-        gather_columns(exec_, left_out.of_targets, 1, images_.original_of(), labels_);
-  Softening softening = points.softening;
+  find_imaged_sources(exec_, points, images_.original_of(),
+                      are_all_own ? Span<const int>{} : sources.order, imaged);
+  PointSets pairs{sources.points,   images_.points(),    false,          imaged,
+                  points.softening, lattice.coincidence, points.left_out};
+  Sources own = strengths;
+  if (!are_all_own) keep_own(sources, pairs, own);
+  if (pairs.left_out.columns > 0)
+    pairs.left_out.of_targets =
+        gather_columns(exec_, pairs.left_out.of_targets, 1, images_.original_of(), labels_);
   if (kernel_.is_spline)
-    softening.of_targets =
-        gather_columns(exec_, softening.of_targets, 1, images_.original_of(), softening_);
-  all_pairs_.add_in_double(
-      *short_range_,
-      {sources.points, images_.points(), false, imaged, softening, lattice.coincidence, left_out},
-      lattice.bounds_within(distance + lattice.overhang).reach(),
-      are_all_own ? strengths : own_strengths_.view(), at_images);
+    pairs.softening.of_targets =
+        gather_columns(exec_, pairs.softening.of_targets, 1, images_.original_of(), softening_);
+  all_pairs_.add_in_double(*short_range_, pairs,
+                           lattice.bounds_within(distance + lattice.overhang).reach(), own,
+                           at_images);
   images_.fold(exec_, at_images.values, fields.stride, fields.values);
 }
 

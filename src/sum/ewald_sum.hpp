@@ -49,6 +49,8 @@ class EwaldSum {
  private:
   void sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
            const Sources& strengths, const PointSets& points, const Fields& fields);
+  /// Drops the images and the copies, of which a clump may have several times as many.
+  void keep_own(const OwnSources& sources, PointSets& points, Sources& strengths);
   void add_pairs(const Lattice& lattice, double distance, const OwnSources& sources,
                  const Sources& strengths, const PointSets& points, const Fields& fields);
   [[nodiscard]] bool is_lost_in_error(const Split& split, double sources, const Sources& strengths,
@@ -64,7 +66,7 @@ class EwaldSum {
   Ranks alone_;
   Mesh<Exec> mesh_{exec_, alone_};
   AllPairs<Exec> all_pairs_{exec_};
-  SourceStrengths<Exec> own_strengths_;
+  Buffer<Exec, double> own_{"shiftless::ewald_sum::own"};
   Results<Exec> at_images_;
   Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"};
   Buffer<Exec, double> softening_{"shiftless::ewald_sum::softening"};
