@@ -121,6 +121,21 @@ struct FormClusters {
 
 namespace {
 
+/// A GPU's threads go in step, so those that are neighbours get lists of about one length.
+template <class Exec>
+void sort_by_length(const Exec& exec, Span<const Cluster> given, Span<Cluster> sorted) {
+  // They still lie together, and so share their sources in the cache.
+  constexpr Index together = 64;
+  for_each(
+      "shiftless::clusters::sort", exec, 0, given.size(), KOKKOS_LAMBDA(Index own) {
+        const Index first = own - own % together;
+        Index place = first;
+        for (Index i = first; i < lesser(first + together, given.size()); ++i)
+          place += int{given[i].entries + int{i < own} > given[own].entries};
+        sorted[place] = given[own];
+      });
+}
+
 template <class Exec>
 void list_groups(const Exec& exec, const ChooseFamilies& chosen, Span<TargetGroup> groups) {
   // One sum counts both.
@@ -197,6 +212,10 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
     for_each_team("shiftless::clusters::form", exec, counts.groups, form.scratch, form);
     needed = static_cast<Index>(download<Counter>(exec, reserved_.span())[0]);
   } while (needed > entries_.size());
+  if (Shape<Exec>::gpu) {
+    sort_by_length<Exec>(exec, clusters_.span(), spare_clusters_.resize(exec, counts.clusters));
+    std::swap(clusters_, spare_clusters_);
+  }
   level_ = level;
   range_ = range;
   side_ = side;

@@ -83,7 +83,7 @@ class Clusters {
   double range_ = 0, side_ = 0, drift_ = 0;
   Buffer<Exec, int> takes_family_{"shiftless::clusters::takes_family"};
   Buffer<Exec, TargetGroup> groups_{"shiftless::clusters::groups"};
-  Buffer<Exec, Cluster> clusters_{"shiftless::clusters"};
+  Buffer<Exec, Cluster> clusters_{"shiftless::clusters"}, spare_clusters_{"shiftless::clusters"};
   Buffer<Exec, int> entries_{"shiftless::clusters::entries"};
   Buffer<Exec, Counter> reserved_{"shiftless::clusters::reserved"};
   Buffer<Exec, NearTask> other_tasks_{"shiftless::clusters::other_tasks"};
