@@ -11,13 +11,19 @@ void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner
         int near = 0;
         for (int slot = 0; slot < Slots::count; ++slot)
           near += int{partners[box * Slots::count + slot].relation() == Relation::near};
+        int sources = 0;
+        for (int slot = 0; slot < Slots::count && Shape<Exec>::gpu && final; ++slot) {
+          const Partner partner = partners[box * Slots::count + slot];
+          if (partner.relation() == Relation::near) sources += boxes[partner.box()].sources.size();
+        }
         const Range targets = boxes[box].targets;
         const Index count = near > 0 ? tasks_for(boxes[box]) : 0;
         for (Index part = 0; part < count && final; ++part) {
           tasks[sum + part] = {
               static_cast<int>(box),
               {targets.begin + static_cast<int>(targets.size() * part / count),
-               targets.begin + static_cast<int>(targets.size() * (part + 1) / count)}};
+               targets.begin + static_cast<int>(targets.size() * (part + 1) / count)},
+              sources};
         }
         sum += count;
       });

@@ -121,6 +121,7 @@ struct SettleLevel {
     counts.families = int{counts.children > 0};
     counts.families_with_targets = lists.boxes[target].targets.size() > 0 ? counts.families : 0;
     if (is_within_range || counts.children == 0) counts.occupancy = lists.tally_of(target).sources;
+    if (counts.children == 0) counts.extremes.leaf = lists.boxes[target].sources.size();
     all.join(counts);
   }
 
@@ -132,6 +133,7 @@ struct SettleLevel {
     const bool is_open = lists.may_split && lists.tally_of(target).opened != 0;
     LevelCounts counts;
     int neighbours = 0;
+    Index near_sources = 0;
     for (int slot = 0; slot < Slots::count; ++slot) {
       const Partner partner = slots[slot];
       if (partner.relation() == Relation::none) continue;
@@ -141,9 +143,11 @@ struct SettleLevel {
       } else if (is_open && lists.tally_of(partner.box()).opened != 0) {
         slots[slot] = {partner.box(), Relation::split};
       } else {
-        counts.near_pairs += Index{box.targets.size()} * lists.tally_of(partner.box()).sources;
+        near_sources += lists.tally_of(partner.box()).sources;
       }
     }
+    counts.near_pairs = near_sources * box.targets.size();
+    counts.extremes.near_pairs = near_sources * NearTask::turns_for(box.targets.size());
     // The root is its own neighbour, but no cousin.
     counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
     counts.near_tasks = counts.near_pairs > 0 ? tasks_for(box) : 0;

@@ -64,20 +64,6 @@ KOKKOS_FORCEINLINE_FUNCTION void find_keys(const ArrayRef& given, Span<const int
   }
 }
 
-/// The first i in [begin, end) for which is_past(i) holds, or end.
-template <class IsPast>
-KOKKOS_FORCEINLINE_FUNCTION int first_where(int begin, int end, const IsPast& is_past) {
-  while (begin < end) {
-    const int middle = begin + (end - begin) / 2;
-    if (is_past(middle)) {
-      end = middle;
-    } else {
-      begin = middle + 1;
-    }
-  }
-  return begin;
-}
-
 enum class Role { source, target };
 
 KOKKOS_FORCEINLINE_FUNCTION Range range_of(const Box& box, Role role) {

@@ -42,11 +42,18 @@ void Tree<Exec>::build(const Exec& exec, const GivenSets& points, const Root& ro
     return build(exec, points, root, shallower, seconds);
   }
   {
-    const TimedRegion region(exec, "shiftless::lists", seconds.lists);
-    list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
-                          near_tasks_.resize(exec, levels_.back().near_tasks.end));
+    const TimedRegion region(exec, "shiftless::sort", seconds.sort);
+    fill_leaves(exec, points);
   }
-  const TimedRegion region(exec, "shiftless::sort", seconds.sort);
+  // They count their sources, copies included.
+  const TimedRegion region(exec, "shiftless::lists", seconds.lists);
+  list_near_tasks<Exec>(exec, boxes_.span(), partners_.span(),
+                        near_tasks_.resize(exec, levels_.back().near_tasks.end));
+}
+
+template <class Exec>
+void Tree<Exec>::fill_leaves(const Exec& exec, const GivenSets& points) {
+  Border* const border = points.border;
   if (matched_) sources_.lead_with(exec, targets_, boxes_.span(), source_of_target_.span());
   if (border == nullptr) return gather(exec, points);
   const Copies copies = border->fetch_copies(sources_.order());
@@ -105,7 +112,8 @@ int Tree<Exec>::add_levels(const Exec& exec, const GivenSets& points, const Spli
                        counts.near_pairs,
                        counts.coincident_boxes,
                        families,
-                       counts.families_with_targets});
+                       counts.families_with_targets,
+                       counts.extremes});
     const TimedRegion region(exec, "shiftless::tree", seconds.tree);
     families = {families.end, families.end + static_cast<int>(counts.families)};
     range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), tallies_.span(),

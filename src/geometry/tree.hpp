@@ -35,6 +35,19 @@ struct SplitRule {
   bool points_will_drift = false;
 };
 
+/// What the busiest threads of a GPU would have to do on a level. It steers speed alone.
+struct Extremes {
+  /// The sources of a leaf, and the pairs that one thread has in a near task.
+  Index leaf = 0, near_pairs = 0;
+
+  /// A pass then shares out such a leaf's sources first.
+  [[nodiscard]] bool has_crowded_leaf() const { return leaf > 512; }
+
+  KOKKOS_INLINE_FUNCTION void join(const Extremes& other) {
+    *this = {greater(leaf, other.leaf), greater(near_pairs, other.near_pairs)};
+  }
+};
+
 struct Level {
   Range boxes;
   Range near_tasks;
@@ -45,6 +58,7 @@ struct Level {
   Range families{};
   /// How many of its boxes are opened and have targets.
   Index parents_of_targets = 0;
+  Extremes extremes{};
   /// Whether it has far pairs, on this rank or on one that shares the tree.
   bool interacts = far_pairs > 0;
 };
@@ -61,6 +75,7 @@ struct LevelCounts {
   Index children = 0, families = 0, families_with_targets = 0;
   /// See `Tree::occupancy`.
   Index occupancy = 0;
+  Extremes extremes;
 
   KOKKOS_INLINE_FUNCTION void join(const LevelCounts& other) {
     far_pairs += other.far_pairs;
@@ -71,6 +86,7 @@ struct LevelCounts {
     families += other.families;
     families_with_targets += other.families_with_targets;
     occupancy = greater(occupancy, other.occupancy);
+    extremes.join(other.extremes);
   }
 };
 
@@ -147,6 +163,11 @@ class Tree {
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()) - 1; }
   /// The most sources in a box that is a leaf, or no wider than the rule's range.
   [[nodiscard]] Index occupancy() const { return occupancy_; }
+  [[nodiscard]] Extremes extremes() const {
+    Extremes all;
+    for (const Level& level : levels_) all.join(level.extremes);
+    return all;
+  }
   [[nodiscard]] Span<const Box> boxes() const { return boxes_.span(); }
   /// For each family, the box whose children it is, or -1.
   [[nodiscard]] Span<const int> family_parents() const { return family_parents_.span(); }
@@ -178,6 +199,7 @@ class Tree {
 
   void start(const Exec& exec, const GivenSets& points);
   void sort_within(const Exec& exec, const GivenSets& points, Span<const Box> boxes, int level);
+  void fill_leaves(const Exec& exec, const GivenSets& points);
   void gather(const Exec& exec, const GivenSets& points);
   /// Returns the first level that the rule wants to be without far pairs, but has some.
   int add_levels(const Exec& exec, const GivenSets& points, const SplitRule& rule,

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "pairs/pair_jobs.hpp"
+#include "pairs/segment_sums.hpp"
 
 namespace shiftless::detail {
 
@@ -28,7 +28,7 @@ class AllPairs {
            const Fields& fields, std::optional<Range> among);
 
   Exec exec_;
-  Buffer<Exec, double> parts_{"shiftless::direct_sum::parts"};
+  SegmentSums<Exec> segments_;
 };
 
 }  // namespace shiftless::detail

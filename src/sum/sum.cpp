@@ -13,7 +13,8 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     return direct_.add(geometry, sources, fields);
   }
-  const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision};
+  const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision,
+                            near_segments_};
 
   // Messages travel while the near field is summed.
   if (geometry.in_cell()) {

@@ -34,10 +34,13 @@ struct NearLists {
   Range grandparents;
 };
 
-/// A direct sum cuts the sources into segments, so that few targets still make many teams.
+/// The sources are cut into segments, so that few targets still make many teams.
 struct Segments {
-  Range sources;
-  int count = 0;
+  int count = 1;
+  /// Of a GPU's near lists, which have up to `count`: how many the tasks before each have, and all.
+  Span<const int> before_task{};
+  // Of a direct sum.
+  Range sources{};
   int targets_per_team = 0;
   DoubleDouble center[3];
 };
@@ -56,11 +59,11 @@ struct PairJob {
   Sources sources{};
   /// For each vector, the unit of strength.
   double units[max_vectors]{};
-  /// In a direct sum, each segment has vectors of its own.
+  /// Each segment has vectors of its own.
   Fields fields{};
   bool finite_at_zero = false;
 
-  KOKKOS_FORCEINLINE_FUNCTION bool is_direct() const { return segments.count > 0; }
+  KOKKOS_FORCEINLINE_FUNCTION bool is_direct() const { return segments.targets_per_team > 0; }
 };
 
 }  // namespace shiftless::detail

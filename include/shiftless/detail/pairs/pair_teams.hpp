@@ -17,9 +17,11 @@ class PairTeams {
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
     const auto of_segment =
         divide_up<Index>(job.points.targets.size(), greater(job.segments.targets_per_team, 1));
+    // Few tasks have many segments. Teams take further ones if that guess is short.
+    const Index tasks = job.near.tasks.size();
     const Index teams = mutual            ? job.near.grandparents.size()
                         : job.is_direct() ? job.segments.count * of_segment
-                                          : job.near.tasks.size();
+                                          : lesser(job.segments.count * tasks, 4 * tasks + 16384);
     // A profile shows by these which walk ran.
     const char* label = job.is_direct()          ? "shiftless::direct_sum"
                         : SourceTile::in_records ? "shiftless::near_field::in_range"
@@ -37,11 +39,20 @@ class PairTeams {
       const Range boxes = parent < 0 ? Range{} : job_.near.boxes[parent].children;
       for (int box = boxes.begin; box < boxes.end; ++box) {
         const Range targets = job_.near.boxes[box].targets;
-        if (targets.size() > 0) run_task(team, {box, targets}, tile);
+        if (targets.size() > 0) run_task(team, {box, targets}, {}, tile);
       }
     } else {
-      run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[team.league_rank()],
-               tile);
+      const Span<const int> before = job_.segments.before_task;
+      const int last = static_cast<int>(before.size()) - 1;
+      for (int part = team.league_rank(); part < (is_cut() ? before[last] : team.league_size());
+           part += team.league_size()) {
+        const int task =
+            is_cut() ? first_where(1, last, [&](int i) { return before[i] > part; }) - 1 : part;
+        const Segment segment = is_cut()
+                                    ? Segment{part - before[task], before[task + 1] - before[task]}
+                                    : Segment{part % job_.segments.count, job_.segments.count};
+        run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[task], segment, tile);
+      }
     }
   }
 
@@ -49,12 +60,27 @@ class PairTeams {
   PairTeams(const Sums& sums, const PairJob& job, int octant)
       : job_(job), sums_(sums), octant_(octant) {}
 
+  struct Segment {
+    int index = 0, count = 1;
+
+    KOKKOS_FORCEINLINE_FUNCTION Range of(Range all) const {
+      return {all.begin + static_cast<int>(Index{all.size()} * index / count),
+              all.begin + static_cast<int>(Index{all.size()} * (index + 1) / count)};
+    }
+  };
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_cut() const {
+    return Shape<Exec>::gpu && !job_.segments.before_task.empty();
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
-                                            SourceTile& tile) const {
+                                            Segment segment, SourceTile& tile) const {
     const bool is_direct = !mutual && job_.is_direct();
-    const Box box = is_direct ? direct_box(team) : job_.near.boxes[task.box];
-    const int segment = is_direct ? team.league_rank() % job_.segments.count : 0;
-    const Fields fields = job_.fields.part(segment * job_.sources.vectors, job_.sources.vectors);
+    // The places in the list, counted from the next piece.
+    Range wanted = is_cut() ? segment.of({0, task.sources}) : Range{};
+    const Box box = is_direct ? direct_box(segment) : job_.near.boxes[task.box];
+    const Fields fields =
+        job_.fields.part(segment.index * job_.sources.vectors, job_.sources.vectors);
     const Span<const Partner> partners =
         is_direct ? job_.near.partners : job_.near.partners.column(task.box, Slots::count);
     Reactions<mutual> reactions;
@@ -82,6 +108,15 @@ class PairTeams {
           last_target = next.targets.end;
           pieces &= pieces - 1;
         }
+      }
+      if (is_cut()) {
+        const int size = sources.size();
+        const Range places = wanted.within({0, size});
+        sources = places.size() == 0
+                      ? Range{}
+                      : Range{sources.begin + places.begin, sources.begin + places.end};
+        wanted = {wanted.begin - size, wanted.end - size};
+        if (wanted.end <= 0) pieces = 0;
       }
       while (sources.size() > 0) {
         const int first_place = tile.size();
@@ -159,14 +194,11 @@ class PairTeams {
     return {0, {static_cast<int>(first), static_cast<int>(last)}};
   }
 
-  KOKKOS_INLINE_FUNCTION Box direct_box(const Team<Exec>& team) const {
-    const Index segment = team.league_rank() % job_.segments.count;
+  KOKKOS_INLINE_FUNCTION Box direct_box(Segment segment) const {
     Box box;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) box.center[axis] = job_.segments.center[axis];
-    const Range all = job_.segments.sources;
-    box.sources = {all.begin + static_cast<int>(all.size() * segment / job_.segments.count),
-                   all.begin + static_cast<int>(all.size() * (segment + 1) / job_.segments.count)};
+    box.sources = segment.of(job_.segments.sources);
     return box;
   }
 

@@ -47,4 +47,18 @@ class Span {
   Index size_ = 0;
 };
 
+/// The first i in [begin, end) for which is_past(i) holds, or end.
+template <class IsPast>
+KOKKOS_FORCEINLINE_FUNCTION int first_where(int begin, int end, const IsPast& is_past) {
+  while (begin < end) {
+    const int middle = begin + (end - begin) / 2;
+    if (is_past(middle)) {
+      end = middle;
+    } else {
+      begin = middle + 1;
+    }
+  }
+  return begin;
+}
+
 }  // namespace shiftless::detail
