@@ -1,40 +1,61 @@
 #include "control/error_estimate.hpp"
 
 #include "geometry/cousins.hpp"
+#include "geometry/pieces.hpp"
 
 namespace shiftless::detail {
-namespace {
 
 /// In units of the greatest charge and of the greatest dipole.
+struct SquareSources {
+  Sources sources;
+  double of_charge, of_dipole;
+
+  KOKKOS_FORCEINLINE_FUNCTION SourceSquares operator()(Range some) const {
+    SourceSquares squares;
+    for (int k = 0; k < sources.width(); ++k) {
+      const bool is_charge = k < sources.monopoles();
+      const Span<const double> values = sources.column(k);
+      double sum = 0;
+      for (int i = some.begin; i < some.end; ++i)
+        sum += square(values[i] * (is_charge ? of_charge : of_dipole));
+      squares.join({is_charge ? sum : 0, is_charge ? 0 : sum});
+    }
+    return squares;
+  }
+};
+
+namespace {
+
 template <class Exec>
 void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources& sources,
-                        Span<double> squares) {
+                        Span<SourceSquares> of_pieces, Span<SourceSquares> squares) {
   const Magnitudes& greatest = *sources.magnitudes;
   const Span<const Box> boxes = tree.boxes();
-  const double of_charge = 1 / greater(greatest.charge, DBL_MIN);
-  const double of_dipole = 1 / greater(greatest.dipole, DBL_MIN);
-  const Index size = sources.count;
-  const Index first_dipole = sources.monopoles() * size;
-  const Span<const double> values = sources.values;
+  const SquareSources squares_of{sources, 1 / greater(greatest.charge, DBL_MIN),
+                                 1 / greater(greatest.dipole, DBL_MIN)};
+  for_each(
+      "shiftless::estimate::pieces", exec, 0, of_pieces.size(), KOKKOS_LAMBDA(Index slot) {
+        const int leaf = Pieces::leaf_of(slot, boxes);
+        if (leaf >= 0)
+          of_pieces[slot] = squares_of(boxes[leaf].sources.within(Pieces::sources_of(slot)));
+      });
   for_each(
       "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
         if (!boxes[box].is_leaf()) return;
-        double charges = 0;
-        double dipoles = 0;
-        for (Index i = boxes[box].sources.begin; i < boxes[box].sources.end; ++i) {
-          for (Index at = i; at < first_dipole; at += size)
-            charges += square(values[at] * of_charge);
-          for (Index at = first_dipole + i; at < values.size(); at += size)
-            dipoles += square(values[at] * of_dipole);
+        const Range own = boxes[box].sources;
+        SourceSquares sum;
+        if (of_pieces.empty() || !Pieces::is_crowded(own)) {
+          sum = squares_of(own);
+        } else {
+          Pieces::for_each_slot(own, [&](int slot) { sum.join(of_pieces[slot]); });
         }
-        squares[2 * box] = charges;
-        squares[2 * box + 1] = dipoles;
+        squares[box] = sum;
       });
-  const auto add_children = KOKKOS_LAMBDA(Index i) {
-    const Range children = boxes[i / 2].children;
-    if (children.size() > 0) squares[i] = 0;
-    for (Index child = children.begin; child < children.end; ++child)
-      squares[i] += squares[2 * child + i % 2];
+  const auto add_children = KOKKOS_LAMBDA(Index box) {
+    const Range children = boxes[box].children;
+    SourceSquares sum;
+    for (Index child = children.begin; child < children.end; ++child) sum.join(squares[child]);
+    if (children.size() > 0) squares[box] = sum;
   };
   // One team takes the top levels, each of which is not worth a launch.
   constexpr int top_levels = 4;
@@ -44,16 +65,15 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources&
     if (level < top_levels) {
       top[level] = parents;
     } else {
-      for_each("shiftless::estimate::parents", exec, 2 * Index{parents.begin},
-               2 * Index{parents.end}, add_children);
+      for_each("shiftless::estimate::parents", exec, parents.begin, parents.end, add_children);
     }
   }
   for_each_team(
       "shiftless::estimate::parents", exec, 1, 0, KOKKOS_LAMBDA(const Team<Exec>& team) {
         SHIFTLESS_UNROLL
         for (int level = top_levels - 1; level >= 0; --level) {
-          team_for<Exec>(team, 2 * top[level].size(),
-                         [&](int i) { add_children(2 * top[level].begin + i); });
+          team_for<Exec>(team, top[level].size(),
+                         [&](int i) { add_children(top[level].begin + i); });
           barrier<Exec>(team);
         }
       });
@@ -65,7 +85,8 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources&
 struct WeighPartners {
   Span<const Box> boxes;
   Span<const LevelError> levels;
-  Span<const double> moment_squares, source_squares;
+  Span<const double> moment_squares;
+  Span<const SourceSquares> source_squares;
   Magnitudes magnitudes;
   Span<PartnerStrength> strengths;
 
@@ -74,8 +95,8 @@ struct WeighPartners {
     const double unit = magnitudes.at(level.length);
     // A dipole half a side away acts like a charge a few times its size.
     const double near =
-        square(magnitudes.charge / unit) * source_squares[2 * box] +
-        10 * square(magnitudes.dipole / level.length / unit) * source_squares[2 * box + 1];
+        square(magnitudes.charge / unit) * source_squares[box].charges +
+        10 * square(magnitudes.dipole / level.length / unit) * source_squares[box].dipoles;
     // On a decayed level only the sources next to a face matter, and nothing behind cancels them.
     strengths[box] = {near, greater(moment_squares.empty() ? 0 : moment_squares[box],
                                     level.is_decayed || level.is_of_split ? near : 0)};
@@ -169,7 +190,8 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sourc
                                              const PerOutput* greatest_result) {
   const Index boxes = tree.boxes().size();
   const Magnitudes& magnitudes = *sources.magnitudes;
-  sum_source_squares(exec_, tree, sources, source_squares_.resize(exec_, 2 * boxes));
+  sum_source_squares(exec_, tree, sources, of_pieces_.resize(exec_, Pieces::slots_for(tree)),
+                     source_squares_.resize(exec_, boxes));
   for_each("shiftless::estimate::partners", exec_, 0, boxes,
            WeighPartners{tree.boxes(), levels_.span(), moment_squares, source_squares_.span(),
                          magnitudes, strengths_.resize(exec_, boxes)});

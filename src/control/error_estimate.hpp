@@ -7,6 +7,14 @@
 
 namespace shiftless::detail {
 
+struct SourceSquares {
+  double charges = 0, dipoles = 0;
+
+  KOKKOS_INLINE_FUNCTION void join(const SourceSquares& other) {
+    *this = {charges + other.charges, dipoles + other.dipoles};
+  }
+};
+
 struct PartnerStrength {
   double near, far;
 };
@@ -29,8 +37,9 @@ class ErrorEstimate {
  private:
   Exec exec_;
   MirroredBuffer<Exec, LevelError> levels_{"shiftless::estimate::levels"};
-  /// For each box: the sums of its charges' and its dipoles' squares.
-  Buffer<Exec, double> source_squares_{"shiftless::estimate::source_squares"};
+  /// For each box, and for each slot of `Pieces`.
+  Buffer<Exec, SourceSquares> source_squares_{"shiftless::estimate::source_squares"},
+      of_pieces_{"shiftless::estimate::of_pieces"};
   Buffer<Exec, PartnerStrength> strengths_{"shiftless::estimate::strengths"};
   Buffer<Exec, Exposure> exposures_{"shiftless::estimate::exposures"};
 };

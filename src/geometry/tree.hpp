@@ -40,9 +40,6 @@ struct Extremes {
   /// The sources of a leaf, and the pairs that one thread has in a near task.
   Index leaf = 0, near_pairs = 0;
 
-  /// A pass then shares out such a leaf's sources first.
-  [[nodiscard]] bool has_crowded_leaf() const { return leaf > 512; }
-
   KOKKOS_INLINE_FUNCTION void join(const Extremes& other) {
     *this = {greater(leaf, other.leaf), greater(near_pairs, other.near_pairs)};
   }

@@ -1,8 +1,32 @@
+#include "geometry/pieces.hpp"
 #include "passes/change_basis.hpp"
 #include "passes/leaf_moments.hpp"
 #include "passes/passes.hpp"
 
 namespace shiftless::detail {
+
+/// The moments in each slot of `Pieces` that a crowded leaf has.
+template <class Exec, bool dipoles>
+struct AggregatePiece {
+  using FromSources = LeafMoments<Exec, dipoles>;
+
+  FamilyLaunch launch;
+  Points sources;
+  Strengths strengths;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const int slot = team.league_rank();
+    const int leaf = Pieces::leaf_of(slot, launch.boxes);
+    if (leaf < 0 || !Pieces::is_crowded(launch.boxes[leaf].own_sources()) ||
+        launch.boxes[leaf].level < launch.bands.top)
+      return;
+    Siblings<Exec> alone(team, launch, FromSources::spare(launch.modes), leaf);
+    alone.take_next();
+    FromSources(launch, alone, sources, strengths, Pieces::sources_of(slot)).sum(team);
+    Siblings<Exec>::store(team, alone.modes(), 0,
+                          launch.expansions.of_pieces.column(slot, launch.modes.size));
+  }
+};
 
 /// Takes the moments of a family's boxes to their parent, and to the shared basis.
 template <class Exec, bool dipoles>
@@ -16,8 +40,14 @@ struct AggregateFamily {
   Strengths strengths;
 
   void run(const char* label, const Exec& exec) const {
-    for_each_team(label, exec, launch.teams(),
-                  Siblings<Exec>::scratch(launch, FromSources::spare(launch.modes)), *this);
+    const std::size_t scratch = Siblings<Exec>::scratch(launch, FromSources::spare(launch.modes));
+    if constexpr (Shape<Exec>::gpu) {
+      const Index slots = launch.expansions.of_pieces.size() / launch.modes.size;
+      for_each_team("shiftless::aggregate::pieces", exec,
+                    launch.members == Members::leaves ? slots : 0, scratch,
+                    AggregatePiece<Exec, dipoles>{launch, sources, strengths});
+    }
+    for_each_team(label, exec, launch.teams(), scratch, *this);
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
@@ -33,7 +63,7 @@ struct AggregateFamily {
 
     while (siblings.take_next()) {
       if (launch.members == Members::leaves) {
-        FromSources(launch, siblings, sources, strengths).sum(team);
+        sum_sources(team, siblings);
       } else {
         const auto of_lane = [&](int lane) { return siblings.in_frame(siblings.box(lane).family); };
         siblings.load(team, of_lane, size, 1, siblings.modes());
@@ -49,6 +79,21 @@ struct AggregateFamily {
   }
 
  private:
+  KOKKOS_FORCEINLINE_FUNCTION void sum_sources(const Team<Exec>& team,
+                                               const Siblings<Exec>& leaves) const {
+    const Span<const double> of_pieces = launch.expansions.of_pieces;
+    const Range own = leaves.box(0).own_sources();
+    if (!Shape<Exec>::gpu || of_pieces.empty() || !Pieces::is_crowded(own))
+      return FromSources(launch, leaves, sources, strengths).sum(team);
+    const Index size = launch.modes.size;
+    team_for<Exec>(team, launch.modes.size, [&](int mode) {
+      double sum = 0;
+      Pieces::for_each_slot(own, [&](int slot) { sum += of_pieces[slot * size + mode]; });
+      leaves.modes()[mode] = sum;
+    });
+    barrier<Exec>(team);
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION static void add_lanes(const Team<Exec>& team, const P* packs,
                                                     Span<double> sums) {
     const int in_fours = P::width < 4 ? 0 : static_cast<int>(sums.size()) / 4 * 4;

@@ -1,5 +1,7 @@
 #include "passes/expansions.hpp"
 
+#include "geometry/pieces.hpp"
+
 namespace shiftless::detail {
 namespace {
 
@@ -75,7 +77,8 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            levels_.span(),
            summaries_.resize(exec, tree.boxes().size()),
            constants_.resize(exec, tree.boxes().size()),
-           active_.duties()},
+           active_.duties(),
+           of_pieces_.resize(exec, Pieces::slots_for(tree) * operators.modes().size)},
           {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
            in_float.in(exec, float_scratch_, chunk)}};
 }

@@ -66,6 +66,8 @@ struct Expansions {
   Span<double> constants{};
   /// See `ActiveFamilies::duties`.
   Span<const int> duties{};
+  /// The moments in each slot of `Pieces`, if there are any.
+  Span<double> of_pieces{};
   bool has_constants = false;
 
   /// Whether a family's moments are needed in the shared basis.
@@ -98,6 +100,7 @@ class ExpansionMemory {
   ActiveFamilies<Exec> active_;
   MirroredBuffer<Exec, LevelTables> levels_{"shiftless::far::levels"};
   Buffer<Exec, double> in_frames_{"shiftless::far::in_frames"};
+  Buffer<Exec, double> of_pieces_{"shiftless::far::of_pieces"};
   Buffer<Exec, double> columns_{"shiftless::far::columns"};
   Buffer<Exec, MomentSummary> summaries_{"shiftless::far::summaries"};
   Buffer<Exec, double> constants_{"shiftless::far::constants"};

@@ -2,6 +2,8 @@
 // Each lane goes through the sources of one leaf, or through a part of them.
 #pragma once
 
+#include <climits>
+
 #include "passes/siblings.hpp"
 
 namespace shiftless::detail {
@@ -16,7 +18,7 @@ struct LaneShares {
   Range sources[width];
   int most = 0;
 
-  KOKKOS_FORCEINLINE_FUNCTION explicit LaneShares(const Siblings<Exec>& leaves)
+  KOKKOS_FORCEINLINE_FUNCTION LaneShares(const Siblings<Exec>& leaves, Range within)
       : count(leaves.count()) {
     // Putting a part back costs about as much as two sources.
     constexpr int least_to_share = 12;
@@ -35,7 +37,7 @@ struct LaneShares {
     int taken[width]{};
     for (int lane = 0; lane < width; ++lane) {
       const int leaf = leaf_of[lane];
-      const Range all = leaves.box(leaf).own_sources();
+      const Range all = leaves.box(leaf).own_sources().within(within);
       const int begin = all.begin + taken[leaf];
       taken[leaf] += lane < count ? (all.end - begin) / parts[leaf]-- : 0;
       sources[lane] = {begin, all.begin + taken[leaf]};
@@ -59,12 +61,13 @@ class LeafMoments {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION LeafMoments(const FamilyLaunch& launch, const Siblings<Exec>& leaves,
-                                          const Points& sources, const Strengths& strengths)
+                                          const Points& sources, const Strengths& strengths,
+                                          Range within = {0, INT_MAX})
       : modes_(launch.modes),
         leaves_(leaves),
         sources_(sources),
         strengths_(strengths),
-        shares_(leaves),
+        shares_(leaves, within),
         frame_([&](int lane) -> const Box& { return leaves.box(shares_.leaf_of[lane]); },
                launch.bands, launch.root_side) {}
 

@@ -65,6 +65,15 @@ class Siblings {
     left_ = {own, lesser(own + 1, left_.end)};
   }
 
+  /// For one box alone.
+  KOKKOS_FORCEINLINE_FUNCTION Siblings(const Team<Exec>& team, const FamilyLaunch& launch,
+                                       int spare, int box)
+      : launch_(launch),
+        family_(launch.boxes[launch.boxes[box].parent].family),
+        left_{box, box + 1},
+        level_(launch.boxes[box].level),
+        modes_(take_scratch<Exec, P>(team, packs(launch, spare), scratch(launch, spare))) {}
+
   /// Moves on to the next of the launch's boxes; false if there are none.
   KOKKOS_FORCEINLINE_FUNCTION bool take_next() {
     count_ = 0;

@@ -11,6 +11,13 @@ namespace shiftless::detail {
 struct Range {
   int begin = 0, end = 0;
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return end - begin; }
+
+  /// Empty if they have nothing in common.
+  KOKKOS_FORCEINLINE_FUNCTION Range within(Range other) const {
+    const int first = begin < other.begin ? other.begin : begin;
+    const int last = end < other.end ? end : other.end;
+    return {first, last < first ? first : last};
+  }
 };
 
 /// What a kernel sees of one of the library's arrays. It names no memory space, so the structures
