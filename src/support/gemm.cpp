@@ -68,25 +68,49 @@ struct BlockProducts {
             rows_of(result, a.rows, block.first_row, block.rows)};
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
-    const Operands of = of_task(team.league_rank());
-    const int terms = of.a.extent_int(1);
 #ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
-    // Newer KokkosKernels leave the result of a product without terms as it was.
-    if (terms > 0) {
-      namespace batched = KokkosBatched;
-      using Plain = batched::Trans::NoTranspose;
-      batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Blocked>::invoke(
-          team, Real{1}, of.a, of.b, Real{0}, of.result);
-      return;
-    }
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    namespace batched = KokkosBatched;
+    using Plain = batched::Trans::NoTranspose;
+    const Operands of = of_task(team.league_rank());
+    batched::TeamGemm<Team<Exec>, Plain, Plain, batched::Algo::Gemm::Blocked>::invoke(
+        team, Real{1}, of.a, of.b, Real{0}, of.result);
+  }
 #endif
-    const int rows = of.result.extent_int(0);
-    team_for<Exec>(team, rows * of.result.extent_int(1), [&](int i) {
-      Real sum = 0;
-      for (int k = 0; k < terms; ++k) sum += of.a(i % rows, k) * of.b(k, i / rows);
-      of.result(i % rows, i / rows) = sum;
-    });
+};
+
+/// A thread has one row of a few columns, so that even a small product fills a GPU.
+template <class Real>
+struct RowProducts {
+  static constexpr int together = 4;
+
+  BlockDiagonal<Real> a;
+  Span<Real> b, result;
+  int columns;
+
+  [[nodiscard]] Index tasks() const { return Index{a.rows} * divide_up(columns, int{together}); }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index task) const {
+    const auto row = static_cast<int>(task % a.rows);
+    const Index first = task / a.rows * together;
+    typename BlockDiagonal<Real>::Block block{};
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 8; ++i)
+      block = i < a.count && a.blocks[i].first_row <= row ? a.blocks[i] : block;
+    const Real* entry = a.values.data() + block.at + (row - block.first_row);
+    const Real* given[together];
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < together; ++i)
+      given[i] = b.data() + lesser<Index>(first + i, columns - 1) * a.columns + block.first_column;
+    Real sums[together]{};
+    for (int k = 0; k < block.columns; ++k, entry += block.rows) {
+      SHIFTLESS_UNROLL
+      for (int i = 0; i < together; ++i) sums[i] += *entry * given[i][k];
+    }
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < together; ++i) {
+      if (first + i < columns) result[(first + i) * a.rows + row] = sums[i];
+    }
   }
 };
 
@@ -111,11 +135,14 @@ void gemm_on_cpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
 template <class Exec, class Real>
 void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, Span<Real> result,
                  int columns) {
+  // An empty block has no leading dimension that a vendor would take, and newer KokkosKernels leave
+  // the result of a product without terms as it was.
+  [[maybe_unused]] const bool suits_library =
+      std::none_of(a.blocks, a.blocks + a.count,
+                   [](const auto& block) { return block.rows == 0 || block.columns == 0; });
 #if SHIFTLESS_BLAS_TAKES_INSTANCE && defined(SHIFTLESS_HAS_KOKKOS_KERNELS)
   if constexpr (has_vendor_gemm<Exec>()) {
-    // An empty block has no leading dimension that a vendor would take.
-    const auto is_empty = [](const auto& block) { return block.rows == 0 || block.columns == 0; };
-    if (std::none_of(a.blocks, a.blocks + a.count, is_empty)) {
+    if (suits_library) {
       const BlockProducts<Exec, Real> whole{a, b, result, columns, columns};
       for (int block = 0; block < a.count; ++block) {
         const auto of = whole.of_task(block);
@@ -129,8 +156,15 @@ void gemm_on_gpu(const Exec& exec, const BlockDiagonal<Real>& a, Span<Real> b, S
     }
   }
 #endif
-  const BlockProducts<Exec, Real> products{a, b, result, columns, 8};
-  for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
+#ifdef SHIFTLESS_HAS_KOKKOS_KERNELS
+  // Its blocks read less, once there are enough of them.
+  if (suits_library && columns >= 2048) {
+    const BlockProducts<Exec, Real> products{a, b, result, columns, 8};
+    return for_each_team("shiftless::gemm", exec, products.tasks(), 0, products);
+  }
+#endif
+  const RowProducts<Real> products{a, b, result, columns};
+  for_each("shiftless::gemm", exec, 0, products.tasks(), products);
 }
 
 }  // namespace

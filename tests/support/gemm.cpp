@@ -1,5 +1,7 @@
 #include "support/gemm.hpp"
 
+#include <numeric>
+
 #include "harness/problem.hpp"
 
 namespace shiftless::tests {
@@ -16,6 +18,28 @@ TEST_CASE("A block without terms gives zeros, and one without rows nothing", "[v
   detail::gemm<Exec, double>(Exec(), store.matrix(), {given.data(), 8}, {result.data(), 8}, 2);
   Kokkos::fence();
   CHECK(to_host(result) == std::vector<double>{6, 0, 0, 8, 22, 0, 0, 16});
+}
+
+TEST_CASE("Products are right for few columns and for many", "[views][small]") {
+  const int columns = GENERATE(1, 7, 2051);
+  const auto entry = [](int row, int column) { return 1.0 + row - 2 * column; };
+  detail::BlockDiagonalStore<Exec, double> store;
+  store.upload(Exec(),
+               {detail::Matrix::generate(5, 3, entry), detail::Matrix::generate(2, 6, entry)});
+  std::vector<double> given(std::size_t{9} * columns);
+  std::iota(given.begin(), given.end(), 0);
+  std::vector<double> exact(std::size_t{7} * columns);
+  for (std::size_t i = 0; i < exact.size(); ++i) {
+    const int row = static_cast<int>(i % 7);
+    for (int k = 0; k < (row < 5 ? 3 : 6); ++k)
+      exact[i] += entry(row % 5, k) * given[i / 7 * 9 + (row < 5 ? 0 : 3) + k];
+  }
+  const Scalars from = to_view(given);
+  const Scalars to("result", exact.size());
+  detail::gemm<Exec, double>(Exec(), store.matrix(), {from.data(), detail::Index{9} * columns},
+                             {to.data(), detail::Index{7} * columns}, columns);
+  Kokkos::fence();
+  CHECK(to_host(to) == exact);
 }
 
 }  // namespace
