@@ -46,7 +46,12 @@ struct Stretches {
   }
 };
 
+/// A team makes one draw.
+template <class Exec>
 struct DrawTargets {
+  /// So many targets are weighed at once.
+  static constexpr int together = Shape<Exec>::team_size;
+
   TermsOfTargets terms;
   const Weight* of_targets;
   const TargetSums* all;
@@ -58,7 +63,8 @@ struct DrawTargets {
   Span<int> places, source_of;
   Span<double> factors, coordinates;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index draw) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
+    const Index draw = first_own + team.league_rank();
     const Span<const Box> boxes = terms.errors.boxes;
     const Weight weight = *of_targets;
     const Stretches stretches{weight(*all) / static_cast<double>(source_of.size())};
@@ -71,15 +77,29 @@ struct DrawTargets {
     } while (!boxes[leaf].is_leaf() || boxes[leaf].targets.size() == 0);
 
     const TargetErrors::InLeaf in_leaf(terms.errors, leaf);
-    int target = boxes[leaf].targets.begin;
-    double own = weight(terms.at(in_leaf, target));
-    for (double left = position - weight_before[leaf];
-         left >= own && target + 1 < boxes[leaf].targets.end;) {
+    double* const weights = take_scratch<Exec, double>(team, together);
+    const Range targets = boxes[leaf].targets;
+    double left = position - weight_before[leaf];
+    for (int target = targets.begin;; ++target) {
+      const int place = (target - targets.begin) % together;
+      if (place == 0) {
+        barrier<Exec>(team);
+        team_for<Exec>(team, lesser(targets.end - target, int{together}),
+                       [&](int i) { weights[i] = weight(terms.at(in_leaf, target + i)); });
+        barrier<Exec>(team);
+      }
+      const double own = weights[place];
+      if (!(left >= own) || target + 1 == targets.end)
+        return team_for<Exec>(team, 1, [&](int) { take(draw, target, stretches.length / own); });
       left -= own;
-      own = weight(terms.at(in_leaf, ++target));
     }
+  }
+
+ private:
+  /// It `stands_for` so many targets.
+  KOKKOS_FORCEINLINE_FUNCTION void take(Index draw, int target, double stands_for) const {
     places[draw - first_own] = target;
-    factors[draw - first_own] = std::sqrt(stretches.length / own / all->count);
+    factors[draw - first_own] = std::sqrt(stands_for / all->count);
     source_of[draw] = points.source_of(target);
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis)
@@ -184,18 +204,19 @@ Sample TargetSampler<Exec>::draw(const PointSets& points, int size) {
     fill(exec_, source_of, -1);
     fill(exec_, coordinates, 0.0);
   }
-  for_each("shiftless::sample::draw", exec_, own.begin, own.end,
-           DrawTargets{{errors_, results_, wanted_},
-                       weight,
-                       all,
-                       weight_elsewhere,
-                       weight_before_.span(),
-                       points,
-                       own.begin,
-                       places,
-                       source_of,
-                       factors,
-                       coordinates});
+  for_each_team("shiftless::sample::draw", exec_, own.size(),
+                scratch_bytes<double>(DrawTargets<Exec>::together),
+                DrawTargets<Exec>{{errors_, results_, wanted_},
+                                  weight,
+                                  all,
+                                  weight_elsewhere,
+                                  weight_before_.span(),
+                                  points,
+                                  own.begin,
+                                  places,
+                                  source_of,
+                                  factors,
+                                  coordinates});
   sum_over_ranks(exec_, ranks_, coordinates);
   const Points targets{
       {coordinates.column(0, count), coordinates.column(1, count), coordinates.column(2, count)}};

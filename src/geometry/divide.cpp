@@ -5,16 +5,18 @@ namespace shiftless::detail {
 template <class Exec>
 void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sources,
             const KeyedPoints& targets, Span<Division> divisions, Span<Tally> tallies) {
+  // A warp takes both ways, one after the other.
+  const int few = Shape<Exec>::gpu ? 32 : 128;
   for_each(
       "shiftless::tree::divide", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index i) {
         Box& box = boxes[i];
         Division& division = divisions[i];
         Tally tally{box.sources.size(), box.targets.size()};
         tally.source_octants = tally.target_octants =
-            sources.cut(box.sources, level, division.source_cuts);
+            sources.cut(box.sources, level, few, division.source_cuts);
         for (int cut = 0; cut < 9; ++cut) division.target_cuts[cut] = division.source_cuts[cut];
         if (targets.keys.data() != sources.keys.data())
-          tally.target_octants = targets.cut(box.targets, level, division.target_cuts);
+          tally.target_octants = targets.cut(box.targets, level, few, division.target_cuts);
         if (count_octants(tally.source_octants) == 1 &&
             tally.target_octants == tally.source_octants) {
           const int point = sources.order[box.sources.begin];

@@ -12,22 +12,32 @@ struct KeyedPoints {
   Span<const int> order;
   Span<const std::uint32_t> keys;
 
-  /// Finds where each octant starts, and returns a bit for each that holds points.
-  KOKKOS_INLINE_FUNCTION int cut(Range range, int level, int (&cuts)[9]) const {
+  /// Finds where each octant starts, and returns a bit for each that holds points. A `few` are
+  /// faster counted, a byte for each octant, than searched.
+  KOKKOS_INLINE_FUNCTION int cut(Range range, int level, int few, int (&cuts)[9]) const {
     const unsigned shift = 3 * (levels_per_key - 1 - level % levels_per_key);
     int occupied = 0;
     cuts[0] = range.begin;
-    // A few points are faster counted, a byte for each octant, than searched.
-    const bool is_few = range.size() < 128;
-    std::uint64_t counts = 0;
-    for (int i = range.begin; i < range.end && is_few; ++i)
-      counts += std::uint64_t{1} << 8 * (keys[i] >> shift & 7U);
-    for (unsigned octant = 0; octant < 8; ++octant) {
-      const auto is_past = [&](int i) { return (keys[i] >> shift & 7U) > octant; };
-      cuts[octant + 1] = is_few ? cuts[octant] + static_cast<int>(counts >> 8 * octant & 255U)
-                                : first_where(cuts[octant], range.end, is_past);
-      occupied |= int{cuts[octant + 1] > cuts[octant]} << octant;
+    cuts[8] = range.end;
+    const auto octant_of = [&](int i) { return static_cast<int>(keys[i] >> shift & 7U); };
+    if (range.size() < few) {
+      std::uint64_t counts = 0;
+      for (int i = range.begin; i < range.end; ++i) counts += std::uint64_t{1} << 8 * octant_of(i);
+      SHIFTLESS_UNROLL
+      for (int octant = 0; octant < 7; ++octant)
+        cuts[octant + 1] = cuts[octant] + static_cast<int>(counts >> 8 * octant & 255U);
+    } else {
+      SHIFTLESS_UNROLL
+      for (int step = 4; step > 0; step /= 2) {
+        SHIFTLESS_UNROLL
+        for (int octant = step; octant < 8; octant += 2 * step)
+          cuts[octant] = first_where(cuts[octant - step], cuts[octant + step],
+                                     [&](int i) { return octant_of(i) >= octant; });
+      }
     }
+    SHIFTLESS_UNROLL
+    for (int octant = 0; octant < 8; ++octant)
+      occupied |= int{cuts[octant + 1] > cuts[octant]} << octant;
     return occupied;
   }
 

@@ -120,9 +120,19 @@ struct AggregateFamily {
     barrier<Exec>(team);
     for (int lane = 0; lane < siblings.count(); ++lane)
       Siblings<Exec>::store(team, functions, lane, siblings.compressed(lane));
+    // The functions have been stored, so a GPU's threads may add up the squares in their place.
+    constexpr int parts = Shape<Exec>::gpu ? 16 : 1;
+    barrier<Exec>(team);
+    team_for<Exec>(team, lesser(parts, size), [&](int part) {
+      P squares = 0;
+      for (int i = part; i < size; i += parts)
+        squares += square(functions[i] * level.basis.inverse_norms[i]);
+      functions[part] = squares;
+    });
+    barrier<Exec>(team);
     team_for<Exec>(team, 1, [&](int) {
       P squares = 0;
-      for (int i = 0; i < size; ++i) squares += square(functions[i] * level.basis.inverse_norms[i]);
+      for (int part = 0; part < lesser(parts, size); ++part) squares += functions[part];
       for (int lane = 0; lane < siblings.count(); ++lane)
         expansions.summaries[siblings.index(lane)] = {siblings.modes()[0][lane],
                                                       squares[lane] / greater(size, 1)};
