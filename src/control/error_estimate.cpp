@@ -35,9 +35,9 @@ void sum_source_squares(const Exec& exec, const Tree<Exec>& tree, const Sources&
                                  1 / greater(greatest.dipole, DBL_MIN)};
   for_each(
       "shiftless::estimate::pieces", exec, 0, of_pieces.size(), KOKKOS_LAMBDA(Index slot) {
-        const int leaf = Pieces::leaf_of(slot, boxes);
+        const int leaf = Pieces::leaf_of(slot, boxes, Role::source);
         if (leaf >= 0)
-          of_pieces[slot] = squares_of(boxes[leaf].sources.within(Pieces::sources_of(slot)));
+          of_pieces[slot] = squares_of(boxes[leaf].sources.within(Pieces::points_of(slot)));
       });
   for_each(
       "shiftless::estimate::leaves", exec, 0, boxes.size(), KOKKOS_LAMBDA(Index box) {
@@ -190,7 +190,8 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sourc
                                              const PerOutput* greatest_result) {
   const Index boxes = tree.boxes().size();
   const Magnitudes& magnitudes = *sources.magnitudes;
-  sum_source_squares(exec_, tree, sources, of_pieces_.resize(exec_, Pieces::slots_for(tree)),
+  sum_source_squares(exec_, tree, sources,
+                     of_pieces_.resize(exec_, Pieces::slots_for(tree, Role::source)),
                      source_squares_.resize(exec_, boxes));
   for_each("shiftless::estimate::partners", exec_, 0, boxes,
            WeighPartners{tree.boxes(), levels_.span(), moment_squares, source_squares_.span(),
@@ -200,8 +201,14 @@ TargetErrors ErrorEstimate<Exec>::of_targets(const Tree<Exec>& tree, const Sourc
       scratch_bytes<double>(CousinGrid::size),
       SumExposures<Exec>{tree.boxes(), tree.partners(), tree.family_parents(), levels_.span(),
                          strengths_.span(), exposures_.resize(exec_, boxes)});
-  return {tree.boxes(), exposures_.span(), levels_.span(), tree.targets().points(), magnitudes,
-          parts,        greatest_result};
+  return {tree.boxes(),
+          exposures_.span(),
+          levels_.span(),
+          tree.targets().points(),
+          magnitudes,
+          parts,
+          Pieces::slots_for(tree, Role::target),
+          greatest_result};
 }
 
 SHIFTLESS_COMPILE_CLASS(ErrorEstimate)

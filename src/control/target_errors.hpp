@@ -28,6 +28,8 @@ struct TargetErrors {
   Points targets;
   Magnitudes magnitudes;
   FieldParts parts;
+  /// Of the targets' `Pieces`.
+  Index slots;
   /// The unit is the greatest result, or this least one.
   const PerOutput* greatest;
   PerOutput least_unit{{DBL_MIN, DBL_MIN, DBL_MIN}};

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "geometry/pieces.hpp"
 #include "support/mix_bits.hpp"
 #include "support/sum_over_ranks.hpp"
 
@@ -34,6 +35,36 @@ struct TermsOfTargets {
 
   KOKKOS_FORCEINLINE_FUNCTION TargetSums at(const TargetErrors::InLeaf& leaf, int target) const {
     return over<Pack<double, 1>>(leaf, {target, target + 1});
+  }
+};
+
+template <class Exec>
+struct WeighLeaves {
+  TermsOfTargets terms;
+  Span<TargetSums> of_pieces, of_leaves;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index slot) const {
+    const int leaf = Pieces::leaf_of(slot, terms.errors.boxes, Role::target);
+    const Range all = leaf < 0 ? Range{} : terms.errors.boxes[leaf].targets;
+    if (Pieces::is_crowded(all)) of_pieces[slot] = over(leaf, all.within(Pieces::points_of(slot)));
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index index, TargetSums& all) const {
+    const Box& box = terms.errors.boxes[index];
+    const Range targets = box.is_leaf() ? box.targets : Range{};
+    TargetSums sums;
+    if (!of_pieces.empty() && Pieces::is_crowded(targets)) {
+      Pieces::for_each_slot(targets, [&](int slot) { sums.join(of_pieces[slot]); });
+    } else if (targets.size() > 0) {
+      sums = over(static_cast<int>(index), targets);
+    }
+    of_leaves[index] = sums;
+    all.join(sums);
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION TargetSums over(int leaf, Range targets) const {
+    return terms.over<PackOf<Exec, double>>(TargetErrors::InLeaf(terms.errors, leaf), targets);
   }
 };
 
@@ -158,21 +189,13 @@ void TargetSampler<Exec>::start_weighing(const TargetErrors& errors, const Field
   errors_ = errors;
   results_ = results;
   wanted_ = wanted;
-  const TermsOfTargets terms{errors, results, wanted};
-  const Span<TargetSums> of_leaves = of_leaves_.resize(exec_, errors.boxes.size());
-  start_reduce(
-      "shiftless::sample::weigh", exec_, 0, of_leaves.size(),
-      KOKKOS_LAMBDA(Index index, TargetSums & all) {
-        const Box& box = terms.errors.boxes[index];
-        TargetSums sums;
-        if (box.is_leaf() && box.targets.size() > 0) {
-          const TargetErrors::InLeaf leaf(terms.errors, static_cast<int>(index));
-          sums = terms.over<PackOf<Exec, double>>(leaf, box.targets);
-        }
-        of_leaves[index] = sums;
-        all.join(sums);
-      },
-      all_.expect(exec_)[0]);
+  const WeighLeaves<Exec> weigh{{errors, results, wanted},
+                                of_pieces_.resize(exec_, errors.slots),
+                                of_leaves_.resize(exec_, errors.boxes.size())};
+  if constexpr (Shape<Exec>::gpu)
+    for_each("shiftless::sample::pieces", exec_, 0, errors.slots, weigh);
+  start_reduce("shiftless::sample::weigh", exec_, 0, errors.boxes.size(), weigh,
+               all_.expect(exec_)[0]);
 }
 
 template <class Exec>

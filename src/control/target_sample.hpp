@@ -87,7 +87,8 @@ class TargetSampler {
   TargetSums own_;
   Later<Exec, TargetSums> all_{"shiftless::sample::sums"};
   Buffer<Exec, Weight> weight_{"shiftless::sample::weight"};
-  Buffer<Exec, TargetSums> of_leaves_{"shiftless::sample::of_leaves"};
+  Buffer<Exec, TargetSums> of_leaves_{"shiftless::sample::of_leaves"},
+      of_pieces_{"shiftless::sample::of_pieces"};
   Buffer<Exec, double> weight_before_{"shiftless::sample::weight_before"};
   Buffer<Exec, int> places_{"shiftless::sample::places"};
   Buffer<Exec, int> source_of_{"shiftless::sample::source_of"};

@@ -121,7 +121,8 @@ struct SettleLevel {
     counts.families = int{counts.children > 0};
     counts.families_with_targets = lists.boxes[target].targets.size() > 0 ? counts.families : 0;
     if (is_within_range || counts.children == 0) counts.occupancy = lists.tally_of(target).sources;
-    if (counts.children == 0) counts.extremes.leaf = lists.boxes[target].sources.size();
+    const Box& box = lists.boxes[target];
+    if (counts.children == 0) counts.extremes.join({box.sources.size(), box.targets.size()});
     all.join(counts);
   }
 

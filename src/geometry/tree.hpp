@@ -37,11 +37,12 @@ struct SplitRule {
 
 /// What the busiest threads of a GPU would have to do on a level. It steers speed alone.
 struct Extremes {
-  /// The sources of a leaf, and the pairs that one thread has in a near task.
-  Index leaf = 0, near_pairs = 0;
+  /// The points of a leaf, and the pairs that one thread has in a near task.
+  Index sources = 0, targets = 0, near_pairs = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const Extremes& other) {
-    *this = {greater(leaf, other.leaf), greater(near_pairs, other.near_pairs)};
+    *this = {greater(sources, other.sources), greater(targets, other.targets),
+             greater(near_pairs, other.near_pairs)};
   }
 };
 

@@ -16,13 +16,13 @@ struct AggregatePiece {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int slot = team.league_rank();
-    const int leaf = Pieces::leaf_of(slot, launch.boxes);
+    const int leaf = Pieces::leaf_of(slot, launch.boxes, Role::source);
     if (leaf < 0 || !Pieces::is_crowded(launch.boxes[leaf].own_sources()) ||
         launch.boxes[leaf].level < launch.bands.top)
       return;
     Siblings<Exec> alone(team, launch, FromSources::spare(launch.modes), leaf);
-    alone.take_next();
-    FromSources(launch, alone, sources, strengths, Pieces::sources_of(slot)).sum(team);
+    if (!alone.take_next()) return;
+    FromSources(launch, alone, sources, strengths, Pieces::points_of(slot)).sum(team);
     Siblings<Exec>::store(team, alone.modes(), 0,
                           launch.expansions.of_pieces.column(slot, launch.modes.size));
   }

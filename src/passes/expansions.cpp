@@ -78,7 +78,7 @@ std::pair<Expansions, InteractionScratch> ExpansionMemory<Exec>::lay_out(
            summaries_.resize(exec, tree.boxes().size()),
            constants_.resize(exec, tree.boxes().size()),
            active_.duties(),
-           of_pieces_.resize(exec, Pieces::slots_for(tree) * operators.modes().size)},
+           of_pieces_.resize(exec, Pieces::slots_for(tree, Role::source) * operators.modes().size)},
           {static_cast<int>(chunk), in_double.in(exec, double_scratch_, chunk),
            in_float.in(exec, float_scratch_, chunk)}};
 }

@@ -46,6 +46,27 @@ TEST_CASE("Clusters, tiles and a far field share the pairs of a cell", "[sources
   CHECK(events.labels.count("shiftless::near_field::clusters") == 1);
 }
 
+TEST_CASE("A GPU shares out a clump's leaves and its near lists", "[sources]") {
+  const std::vector<Point> clump = samples::points("cube", 900, 2);
+  Problem problem(joined(samples::points("cube", 100), joined(moved(clump, 0.05, {0.1, 0.1, 0.1}),
+                                                              moved(clump, 0.2, {0.7, 0.7, 0.7}))));
+  SECTION("charges") {}
+  SECTION("dipoles") { problem.dipoles = random_dipoles(problem.sources.size(), 1e-3); }
+  SECTION("other targets") { problem.targets = moved(problem.sources, 1, {1e-3, 0, 0}); }
+  auto plan = tree_plan(1e-3, Coulomb{}, 700);
+  const Exact exact = sum_exactly(Coulomb{}, problem);
+  const Events events = events_of([&] { check_plan(plan, problem, exact, 1e-3); });
+  // The check has made up for nothing.
+  CHECK(plan.report().tightenings == 0);
+  const auto has = [&](const std::string& label) {
+    return events.labels.count("shiftless::" + label) == 1;
+  };
+  const bool has_gpu_shape = !detail::runs_on_host<Exec> || has("sample::pieces");
+  for (const char* label :
+       {"near_field::segments", "aggregate::pieces", "estimate::pieces", "sample::pieces"})
+    CHECK(has(label) == has_gpu_shape);
+}
+
 TEST_CASE("One box of a cell may fill several tiles", "[sources][slow]") {
   // A third of the points make the crowd. Half of the others are twins, too close for a tile.
   Problem problem(with_twins(samples::points("cube", either(16002, 306)), 6, 3e-5));
