@@ -178,6 +178,12 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
   int level = 1;
   while (level <= tree.depth() && tree.root().length_at(level) != side) ++level;
   if (level > tree.depth() || tree.sources().order().size() > Shells::source_mask) return;
+  // A few of a GPU's threads would search a clump long after all others have ended, whereas tasks
+  // can be shared out. That pays only for lists that last.
+  const Index boxes = 8 * tree.levels()[level - 1].parents_of_targets;
+  const bool has_clump =
+      tree.occupancy() > 192 && tree.occupancy() * boxes > 4 * tree.targets().order().size();
+  if (Shape<Exec>::gpu && has_clump && side == range) return;
   const auto [first_family, last_family] = tree.levels()[level].families;
   const ChooseFamilies choose{{tree.boxes(), tree.partners()},
                               tree.family_parents().part(first_family, last_family - first_family),

@@ -17,7 +17,7 @@ void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner
           if (partner.relation() == Relation::near) sources += boxes[partner.box()].sources.size();
         }
         const Range targets = boxes[box].targets;
-        const Index count = near > 0 ? tasks_for(boxes[box]) : 0;
+        const Index count = near > 0 ? tasks_for<Exec>(boxes[box]) : 0;
         for (Index part = 0; part < count && final; ++part) {
           tasks[sum + part] = {
               static_cast<int>(box),

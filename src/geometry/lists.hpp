@@ -106,11 +106,14 @@ struct FindNeighbours {
   }
 };
 
+/// On a GPU, each target has a thread.
+template <class Exec>
 KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
-  return divide_up(box.targets.size(), int{NearTask::max_targets});
+  return divide_up(box.targets.size(), Shape<Exec>::gpu ? int{Shape<Exec>::team_size} : 256);
 }
 
 /// Once it is known which boxes are opened: settles their lists, and counts.
+template <class Exec>
 struct SettleLevel {
   LevelLists lists;
   bool is_within_range;
@@ -148,10 +151,10 @@ struct SettleLevel {
       }
     }
     counts.near_pairs = near_sources * box.targets.size();
-    counts.extremes.near_pairs = near_sources * NearTask::turns_for(box.targets.size());
+    counts.extremes.near_sources = box.targets.size() > 0 ? near_sources : 0;
     // The root is its own neighbour, but no cousin.
     counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
-    counts.near_tasks = counts.near_pairs > 0 ? tasks_for(box) : 0;
+    counts.near_tasks = counts.near_pairs > 0 ? tasks_for<Exec>(box) : 0;
     return counts;
   }
 

@@ -18,6 +18,7 @@ struct ListChosen {
   }
 };
 
+template <class Exec>
 struct NarrowBoxes {
   Span<const Box> whole;
   Span<const Partner> partners;
@@ -35,7 +36,7 @@ struct NarrowBoxes {
       if (partner.relation() == Relation::near) sources += whole[partner.box()].sources.size();
     }
     all.near_pairs += sources * box.targets.size();
-    all.near_tasks += sources > 0 ? tasks_for(box) : 0;
+    all.near_tasks += sources > 0 ? tasks_for<Exec>(box) : 0;
     all.families_with_targets += int{!box.is_leaf()};
   }
 };
@@ -59,8 +60,8 @@ void Tree<Exec>::select_targets(const Exec& exec, Span<const double> rows) {
       "shiftless::select::sources", exec, 0, chosen.size(),
       FindSourcesOfChosen{points(), chosen, spare_.source_of_target.resize(exec, chosen.size())});
 
-  const NarrowBoxes narrow{boxes(), partners(), list.before,
-                           spare_.boxes.resize(exec, boxes_.size())};
+  const NarrowBoxes<Exec> narrow{boxes(), partners(), list.before,
+                                 spare_.boxes.resize(exec, boxes_.size())};
   spare_.levels = levels_;
   int tasks = 0;
   for (Level& level : spare_.levels) {

@@ -147,7 +147,7 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
   find.launch(exec);
   if (border != nullptr) border->agree(lists.tallies);
   return reduce<LevelCounts>("shiftless::lists::settle", exec, boxes.begin, boxes.end,
-                             SettleLevel{lists, root_.length_at(level) <= rule.range});
+                             SettleLevel<Exec>{lists, root_.length_at(level) <= rule.range});
 }
 
 template <class Exec>

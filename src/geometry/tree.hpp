@@ -37,12 +37,12 @@ struct SplitRule {
 
 /// What the busiest threads of a GPU would have to do on a level. It steers speed alone.
 struct Extremes {
-  /// The points of a leaf, and the pairs that one thread has in a near task.
-  Index sources = 0, targets = 0, near_pairs = 0;
+  /// The points of a leaf, and those of a near list.
+  Index sources = 0, targets = 0, near_sources = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const Extremes& other) {
     *this = {greater(sources, other.sources), greater(targets, other.targets),
-             greater(near_pairs, other.near_pairs)};
+             greater(near_sources, other.near_sources)};
   }
 };
 

@@ -18,16 +18,13 @@ struct AddSegments {
 
 struct CountSegments {
   Span<const NearTask> tasks;
-  /// Of one thread in one segment.
-  Index pairs;
+  Index length;
   int most;
   Span<int> before;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index i, Index& sum, bool final) const {
     if (final) before[i] = static_cast<int>(sum);
-    if (i == tasks.size()) return;
-    const Index own = Index{tasks[i].sources} * NearTask::turns_for(tasks[i].targets.size());
-    sum += lesser<Index>(divide_up(own, pairs), most);
+    if (i < tasks.size()) sum += lesser<Index>(divide_up<Index>(tasks[i].sources, length), most);
   }
 };
 
@@ -49,19 +46,19 @@ class SegmentSums {
   void sum_near_pairs(const Exec& exec, const PairKernel<Exec>& kernel, PairJob job,
                       const Level& level) {
     // Choices: the threads that a large GPU runs at once, a tile, and 128 MB.
-    constexpr Index threads = 65536, least_pairs = 256, most_numbers = Index{1} << 24;
-    const Index longest = level.extremes.near_pairs;
+    constexpr Index threads = 65536, least_length = 256, most_numbers = Index{1} << 24;
+    const Index longest = level.extremes.near_sources;
     const Index even_share = level.near_pairs / threads;
-    const Index pairs = greater(even_share / 8, least_pairs);
+    const Index length = greater(even_share / 8, least_length);
     const Index count =
-        lesser(longest / pairs, most_numbers / greater<Index>(job.fields.values.size(), 1));
+        lesser(longest / length, most_numbers / greater<Index>(job.fields.values.size(), 1));
     if constexpr (Shape<Exec>::gpu) {
       if (longest > 2 * even_share && count > 2 && !job.near.tasks.empty()) {
         const Span<int> before = before_task_.resize(exec, job.near.tasks.size() + 1);
         job.segments.count = static_cast<int>(count);
         job.segments.before_task = before;
         start_scan("shiftless::near_field::segments", exec, 0, before.size(),
-                   CountSegments{job.near.tasks, pairs, job.segments.count, before});
+                   CountSegments{job.near.tasks, length, job.segments.count, before});
       }
     }
     sum_pairs(exec, kernel, job, job.segments.count * job.fields.targets);

@@ -7,7 +7,6 @@
 #include <cstdint>
 
 #include "shiftless/detail/geometry/offset.hpp"
-#include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/span.hpp"
 #include "shiftless/detail/support/strict_math.hpp"
 
@@ -136,16 +135,10 @@ struct Slots {
 
 /// Some of the targets of a box that has near partners.
 struct NearTask {
-  static constexpr int max_targets = 256;
   int box;
   Range targets;
   /// In its list. Only a GPU counts them.
   int sources = 0;
-
-  /// How many of so many targets one thread of a GPU takes, one after the other.
-  KOKKOS_FORCEINLINE_FUNCTION static int turns_for(int targets) {
-    return divide_up(lesser(targets, int{max_targets}), int{gpu_team_size});
-  }
 };
 
 }  // namespace shiftless::detail

@@ -46,8 +46,6 @@ template <class Exec>
 inline constexpr bool runs_on_host =
     Kokkos::SpaceAccessibility<Exec, Kokkos::HostSpace>::accessible;
 
-inline constexpr int gpu_team_size = 64;
-
 /// A CPU gives a box to one thread with wide packs; a GPU, to a team of threads with scalars.
 template <class Exec>
 struct Shape {
@@ -56,7 +54,7 @@ struct Shape {
 #else
   static constexpr bool gpu = !runs_on_host<Exec>;
 #endif
-  static constexpr int team_size = gpu ? gpu_team_size : 1;
+  static constexpr int team_size = gpu ? 64 : 1;
 
   /// Level 0 is a GPU's fast memory, and small. On a CPU both are plain memory.
   KOKKOS_INLINE_FUNCTION static constexpr int scratch_level(std::size_t bytes) {
