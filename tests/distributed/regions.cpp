@@ -185,7 +185,7 @@ TEST_CASE("A clump's far field needs nothing but ghosts", "[distributed][regions
                tolerance);
 }
 
-TEST_CASE("A step that keeps its lists and takes no sample makes eight collective calls or fewer",
+TEST_CASE("A step that keeps its lists and takes no sample makes seven collective calls or fewer",
           "[distributed][regions]") {
   Molecules water = molecules(either(6, 4), straight({1, 1, 1}), xyz, 0.3);
   const Holders holders = in_bricks(water.problem.sources);
@@ -198,7 +198,7 @@ TEST_CASE("A step that keeps its lists and takes no sample makes eight collectiv
     virial_by(plan, own_problem(water.problem, holders));
     fewest = std::min(fewest, collectives);
   }
-  CHECK(fewest <= 8);
+  CHECK(fewest <= 7);
 }
 
 }  // namespace
