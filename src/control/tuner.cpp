@@ -72,15 +72,20 @@ double Tuner<Exec>::allowed_overhang() const {
 }
 
 template <class Exec>
-void Tuner<Exec>::start(const TunedLayout& layout) {
+void Tuner<Exec>::start(const TunedLayout& layout, bool has_followed) {
   const ProblemKind kind = kind_of(layout.points);
+  // In open space, the parameters rest on the tree alone.
+  const bool keeps_parameters = !std::exchange(is_retargeted_, false) && has_followed &&
+                                !layout.points.in_cell() && parameters_are_set_ &&
+                                !accuracy_.differs_from(first_accuracy_);
   if (!memory_.knows(kind) || layout.accuracy.differs_from(accuracy_)) ++changes_.of_problem;
   memory_.start(kind, layout.accuracy);
-  accuracy_ = layout.accuracy;
+  accuracy_ = keeps_parameters ? first_accuracy_ : layout.accuracy;
   layout_ = layout;
   outlook_.range = layout.range;
   outlook_.least_far_side = layout.rule.without_far_pairs.below;
   describe();
+  if (keeps_parameters) return describe_parameters();
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
   // usual size gives each target hundreds of pairs, but a softening may take their strength.
@@ -104,6 +109,7 @@ void Tuner<Exec>::start(const TunedLayout& layout) {
 
 template <class Exec>
 void Tuner<Exec>::retarget() {
+  is_retargeted_ = true;
   describe();
   set_parameters();
 }
@@ -209,10 +215,18 @@ void Tuner<Exec>::set_parameters() {
                              has_far_field() ? report.seconds.plan : untimed);
     sum_.set_parameters(geometry, parameters());
   }
+  describe_parameters();
+  parameters_are_set_ = true;
+}
+
+template <class Exec>
+void Tuner<Exec>::describe_parameters() {
+  const Geometry<Exec>& geometry = setup_.geometry;
+  const bool direct = geometry.layout().direct;
+  Report& report = setup_.report;
   report.tightenings = direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
   report.near_field_in_float = has_far_field() && parameters().pairs.in_float;
   describe_operators(geometry.tree(), direct ? FarOperators<Exec>{} : sum_.operators(), report);
-  parameters_are_set_ = true;
 }
 
 SHIFTLESS_COMPILE_CLASS(Tuner)

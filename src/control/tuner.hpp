@@ -47,7 +47,7 @@ class Tuner {
   /// See `Overhang`.
   [[nodiscard]] double allowed_overhang() const;
   /// Once the geometry has moved to that layout.
-  void start(const TunedLayout& layout);
+  void start(const TunedLayout& layout, bool has_followed = false);
 
   /// Once it has selected other targets.
   void retarget();
@@ -72,12 +72,13 @@ class Tuner {
  private:
   void describe();
   void set_parameters();
+  void describe_parameters();
 
   Setup<Exec> setup_;
   Sum<Exec>& sum_;
   KernelTraits kernel_ = setup_.kernel.traits();
   Outlook outlook_;
-  bool parameters_are_set_ = false;
+  bool parameters_are_set_ = false, is_retargeted_ = false;
   int failures_ = 0;
   std::optional<TunedLayout> layout_;
   /// The present one, and the one that these points started with.

@@ -187,7 +187,7 @@ class PlacedSolver final : public Solver {
     targets_are_sources_ = !targets.present;
     report_.seconds.set_points = seconds;
     leaf_fit_.start();
-    tuner_.start(move->layout);
+    tuner_.start(move->layout, move->drift.has_value());
   }
 
   void check_call(const Arguments& arguments) const {
