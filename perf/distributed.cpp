@@ -48,12 +48,20 @@ io::Json measure(const Settings& settings, int rank, int ranks) {
   }
 
   std::mt19937_64 random(rank);
+  std::vector<samples::Point> points =
+      samples::points(water ? "cube" : settings.shape, own, rank + 1);
+  // Of the spacing, about what an atom of water goes in a step.
+  const double speed = 0.004 / std::cbrt(static_cast<double>(settings.n));
+  const std::vector<samples::Point> directions = samples::points("sphere", own, ranks + rank + 1);
   std::vector<double> seconds;
   for (int step = 0; step < 2 + settings.rounds; ++step) {
     if (water) {
       water->move(random);
-      particles.points = samples::to_view(water->points);
+    } else {
+      for (std::size_t i = 0; i < 3 * points.size(); ++i)
+        points[i / 3][i % 3] += speed * directions[i / 3][i % 3];
     }
+    particles.points = samples::to_view(water ? water->points : points);
     MPI_Barrier(MPI_COMM_WORLD);
     const Cell cell = water ? Cell::triclinic(water->vectors) : Cell{};
     seconds.push_back(over_ranks(seconds_of([&] { particles.sum_with(plan, cell); }), MPI_MAX));

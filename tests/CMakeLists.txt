@@ -92,7 +92,7 @@ if(SHIFTLESS_MPI)
   set(mpi_launcher "${CMAKE_COMMAND}" -E env OMP_NUM_THREADS=1 OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
                OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
                OMPI_MCA_btl_vader_single_copy_mechanism=none "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG})
-  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/ranks.cpp
+  add_test_program(distributed_tests SOURCES distributed/coupled.cpp distributed/failures.cpp distributed/molecules.cpp distributed/open_steps.cpp distributed/ranks.cpp
                    distributed/regions.cpp distributed/sharing.cpp distributed/spread_charges.cpp LINK shiftless_mpi test_support)
   target_compile_options(distributed_tests PRIVATE -O0)
   set_target_properties(distributed_tests PROPERTIES UNITY_BUILD ${SHIFTLESS_UNITY})

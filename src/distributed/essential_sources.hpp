@@ -40,6 +40,14 @@ class EssentialSources final : public Border {
     return points_.append(exec_, 3 * image_pattern_->rows_received());
   }
 
+  /// For the same points in new places, which a tree has its own copy of. Collective.
+  void fetch_points(const Pattern& pattern, Span<const double> packed) {
+    exchange_.start(pattern, 3, packed, points_.span());
+    exchange_.wait();
+    start_copying_points();
+    exchange_.wait();
+  }
+
   /// For a direct sum. Collective.
   void copy_all(bool has_targets);
   /// For a tree, which then calls the next five. See `choose_copies` for the softening.

@@ -4,6 +4,7 @@
 #include "control/describe.hpp"
 #include "distributed/essential_sources.hpp"
 #include "distributed/work.hpp"
+#include "solver/open_points.hpp"
 #include "solver/placement.hpp"
 #include "solver/softening_lengths.hpp"
 #include "support/timed_region.hpp"
@@ -34,6 +35,39 @@ class Partition final : public Placement<Exec> {
       imbalance = distribute(points, longest_softening(given, layout), layout, geometry, report);
     }
     if (is_worse) last_ = {imbalance, ranks_.failures(), rows_received()};
+    failures_when_placed_ = ranks_.failures();
+  }
+
+  [[nodiscard]] bool follows_in_cell() const override { return false; }
+
+  /// The points go to their last owners, and on to those who had copies of them.
+  Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
+                const Geometry<Exec>& geometry) override {
+    if (failures_when_placed_ != ranks_.failures() || geometry.in_cell()) return {};
+    const bool is_alike = lattice.periodic_axes == 0 && targets.present == has_targets_ &&
+                          sources.rows == source_route_.order().size() &&
+                          (!has_targets_ || targets.rows == target_route_.order().size());
+    if (ranks_.max(is_alike ? 0 : 1) > 0) return {};
+    measured_ = {{sources}, {targets}};
+    const auto packed = [&](const Route<Exec>& route, const ArrayRef& points) {
+      return route.pack_into(exec_, {points}, weights_.resize(exec_, 3 * points.rows));
+    };
+    essential_.fetch_points(source_route_.pattern(), packed(source_route_, sources));
+    if (has_targets_) {
+      exchange_.start(target_route_.pattern(), 3, packed(target_route_, targets), targets_.span());
+      exchange_.wait();
+    }
+    const ArrayRef own = has_targets_ ? own_targets() : ArrayRef{};
+    in_open_space_.make_room(essential_.points(), own);
+    return in_open_space_.measure(essential_.points(), own, geometry);
+  }
+
+  void follow(const Layout& layout, double /*drift*/, Geometry<Exec>& geometry) override {
+    // The routes keep the points as they were given.
+    source_route_.pack(exec_, measured_.sources);
+    if (has_targets_) target_route_.pack(exec_, measured_.targets);
+    fence(exec_);
+    in_open_space_.follow(layout, geometry);
   }
 
   ArrayRef given_sources(const Geometry<Exec>& /*geometry*/) override {
@@ -303,6 +337,9 @@ class Partition final : public Placement<Exec> {
     int failures = -1;
     Index rows = 0;
   } last_;
+  int failures_when_placed_ = -1;
+  GivenSets measured_;
+  OpenPoints<Exec> in_open_space_{exec_};
   Images<Exec> wrapped_sources_, wrapped_targets_, images_;
   Route<Exec> source_route_, target_route_, image_route_;
   EssentialSources<Exec> essential_{exec_, exchange_};
@@ -312,7 +349,7 @@ class Partition final : public Placement<Exec> {
       given_targets_{"shiftless::partition::given_targets"};
   Buffer<Exec, double> targets_{"shiftless::partition::targets"};
   Buffer<Exec, double> lengths_{"shiftless::partition::lengths"};
-  /// Those of the targets, or any other number for each.
+  /// Those of the targets, or any other numbers for a moment.
   Buffer<Exec, double> weights_{"shiftless::partition::weights"};
 };
 

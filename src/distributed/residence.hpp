@@ -46,8 +46,6 @@ class Residence final : public Placement<Exec> {
     geometry.finish(ranks_, std::move(territories), report.seconds);
   }
 
-  [[nodiscard]] bool follows() const override { return true; }
-
   Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
                 const Geometry<Exec>& geometry) override {
     if (targets.present || !own_.can_follow(lattice, sources)) return {};

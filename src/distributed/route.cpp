@@ -103,9 +103,9 @@ void Route<Exec>::find_partners(const Ranks& ranks) {
 }
 
 template <class Exec>
-Span<const double> Route<Exec>::pack(const Exec& exec, const GivenPoints& points) {
+Span<const double> Route<Exec>::pack_into(const Exec& exec, const GivenPoints& points,
+                                          Span<double> packed) const {
   const Span<const int> order = order_.span();
-  const Span<double> packed = this->packed();
   for_each(
       "shiftless::partition::pack", exec, 0, order.size(), KOKKOS_LAMBDA(Index i) {
         for (int axis = 0; axis < 3; ++axis) packed[3 * i + axis] = points(order[i], axis);

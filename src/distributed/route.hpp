@@ -53,7 +53,11 @@ class Route {
   void find_partners(const Ranks& ranks);
 
   /// Three coordinates for each point, in the order sent; in memory that the sort is done with.
-  Span<const double> pack(const Exec& exec, const GivenPoints& points);
+  Span<const double> pack(const Exec& exec, const GivenPoints& points) {
+    return pack_into(exec, points, packed());
+  }
+  Span<const double> pack_into(const Exec& exec, const GivenPoints& points,
+                               Span<double> packed) const;
   /// Those again, in the caller's order.
   ArrayRef unpack(const Exec& exec, Buffer<Exec, double>& room) const;
 

@@ -85,7 +85,7 @@ class Moves {
       placement_ = placement.get();
       if (placement_->takes(given.sources, move.layout)) break;
     }
-    if (move.layout.buffer > 0 && !placement_->follows())
+    if (move.layout.buffer > 0 && !placement_->follows_in_cell())
       move.layout = tuner_.layout_for(move.layout.points, move.layout.load);
     placement_->place(given, move.layout, setup_.geometry, setup_.report);
   }

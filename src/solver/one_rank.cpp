@@ -23,8 +23,6 @@ class OneRank final : public Placement<Exec> {
     geometry.finish({}, {}, report.seconds);
   }
 
-  [[nodiscard]] bool follows() const override { return true; }
-
   Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
                 const Geometry<Exec>& geometry) override {
     if (!geometry.in_cell())

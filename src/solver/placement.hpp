@@ -25,15 +25,13 @@ class Placement {
   /// Moves the geometry to these points.
   virtual void place(const PointsToPlace& given, const TunedLayout& layout,
                      Geometry<Exec>& geometry, Report& report) = 0;
-  /// Whether it has the next two.
-  [[nodiscard]] virtual bool follows() const { return false; }
+  /// In open space, all do.
+  [[nodiscard]] virtual bool follows_in_cell() const { return true; }
   /// From the points that were placed last, for a geometry that can follow.
-  virtual Drift measure(const ArrayRef& /*sources*/, const ArrayRef& /*targets*/,
-                        const Lattice& /*lattice*/, const Geometry<Exec>& /*geometry*/) {
-    return {};
-  }
+  virtual Drift measure(const ArrayRef& sources, const ArrayRef& targets, const Lattice& lattice,
+                        const Geometry<Exec>& geometry) = 0;
   /// Lets the geometry follow the points that were measured last.
-  virtual void follow(const Layout& /*layout*/, double /*drift*/, Geometry<Exec>& /*geometry*/) {}
+  virtual void follow(const Layout& layout, double drift, Geometry<Exec>& geometry) = 0;
   /// This rank's sources as they were given, but wrapped.
   virtual ArrayRef given_sources(const Geometry<Exec>& geometry) = 0;
   /// The same of separate targets, if it takes any.

@@ -41,17 +41,19 @@ TEST_CASE("Whichever allocation fails on one rank, all ranks throw, and go on", 
 
 TEST_CASE("So they do in the steps of a run, while others wait for messages", "[distributed]") {
   if (world.size > 3 || is_light()) return;
-  const Molecules water = molecules(4, skew, xyz, 0.3);
+  const bool in_cell = GENERATE(true, false);
+  Molecules water = molecules(4, skew, xyz, 0.3);
+  if (!in_cell) water.problem.cell = {};
   const Holders holders = in_bricks(water.problem.sources);
   std::vector<Problem> steps(3, water.problem);
   std::vector<Exact> exact;
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    advance(steps[i].sources, 2e-3 * static_cast<double>(i));
+    advance(steps[i].sources, (in_cell ? 2e-3 : 1e-4) * static_cast<double>(i));
     exact.push_back(sum_leaving_out(steps[i], water.excluded).exact);
   }
   int number = 1;
   for (bool has_failed = true; has_failed; number += world.size - 1 + int{world.size == 1}) {
-    CAPTURE(number);
+    CAPTURE(in_cell, number);
     auto plan = plan_for(1e-2, Coulomb{}, SelfCheck::as_needed);
     renumbered(water.excluded, holders.size(), holders).give_to(plan);
     fail_allocation(number);
