@@ -23,10 +23,9 @@ class CellCosts {
     if (range < points_.softening.greatest) return {};
     const double targets = points_.targets;
     // Most of this is the tree's build.
-    const double fixed =
-        (outlook_.tree_lasts ? 0.3 : 1) *
-        (of_point * (points_.sources * points_.lattice.copies_within(range) + targets) +
-         of_box * std::fmin(targets, points_.sources / if_even(range)));
+    const double fixed = (outlook_.tree_lasts ? 0.3 : 1) *
+                         (of_point * (points_.sources * copies_within(range) + targets) +
+                          of_box * std::fmin(targets, points_.sources / if_even(range)));
     const double all = neighbours(range);
     // A CPU picks out the sources in range, which are a sixth if the points are even.
     const double in_range = std::fmax(within(range) / all, 1.0 / 6);
@@ -67,6 +66,23 @@ class CellCosts {
     const double cost =
         (outlook_.tree_lasts ? 0.3 : 1) * of_point * (points_.sources + points_.targets);
     return {{side, cost}, side, side, {}, false};
+  }
+
+  /// Of each source. A rank that is alone makes only those near its points.
+  [[nodiscard]] double copies_within(double range) const {
+    const Lattice& lattice = points_.lattice;
+    const Bounds& bounds = points_.bounds;
+    double copies = 1;
+    for (int i = 0; i < lattice.periodic_axes; ++i) {
+      double filled = ranks_ > 1 ? 1 : 1e-9;
+      for (int axis = 0; axis < 3; ++axis)
+        filled += std::abs(lattice.duals[i][axis]) * (bounds.high[axis] - bounds.low[axis]);
+      if (!(filled < Lattice::nearly_full)) filled = 1;
+      double whole = 0;
+      const double part = std::modf(range / thickness_[i], &whole);
+      copies *= 1 + 2 * (whole + std::fmax(part - (1 - filled), 0) / filled);
+    }
+    return copies;
   }
 
   /// The near field, where each target has so many pairs.

@@ -4,11 +4,12 @@
 
 namespace shiftless::detail {
 
-/// The steps along each lattice vector that leave a point near the cell.
+/// The steps along each lattice vector that leave a point near a part of the cell.
 struct NearbyCopies {
   Lattice lattice;
-  /// In periods.
-  double margins[3]{};
+  /// In periods: how far they may be below the cell, and above it.
+  double below[3]{}, above[3]{};
+  bool repeats[3]{};
 
   struct OfPoint {
     int first[3], count[3];
@@ -22,11 +23,12 @@ struct NearbyCopies {
     OfPoint copies{{}, {1, 1, 1}};
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
-      if (margins[axis] == 0) continue;
+      if (!repeats[axis]) continue;
       const double given = lattice.coordinate(axis, wrapped.along) - lattice.filled.low[axis];
       const double within = lesser(greater(given, 0.0), 1.0);
-      copies.first[axis] = -static_cast<int>(margins[axis] + within);
-      copies.count[axis] = static_cast<int>(margins[axis] + (1 - within)) - copies.first[axis] + 1;
+      copies.first[axis] = -static_cast<int>(greater(below[axis] + within, 0.0));
+      copies.count[axis] =
+          static_cast<int>(greater(above[axis] + (1 - within), 0.0)) - copies.first[axis] + 1;
     }
     return copies;
   }
@@ -157,12 +159,20 @@ MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef&
 
 template <class Exec>
 void Images<Exec>::make(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
-                        double distance) {
+                        double distance, const std::optional<Bounds>& around) {
   lattice_ = lattice;
   followed_ = -1;
   NearbyCopies nearby{lattice};
-  for (int axis = 0; axis < lattice.periodic_axes; ++axis)
-    nearby.margins[axis] = distance / lattice.thickness(axis);
+  for (int axis = 0; axis < lattice.periodic_axes && distance > 0; ++axis) {
+    const double margin = distance / lattice.thickness(axis);
+    const auto in_cell = [&](double x) {
+      return std::clamp(x - lattice.filled.low[axis], 0.0, 1.0);
+    };
+    const bool has_gap = around && around->high[axis] - around->low[axis] < Lattice::nearly_full;
+    nearby.below[axis] = margin - (has_gap ? in_cell(around->low[axis]) : 0);
+    nearby.above[axis] = margin - (has_gap ? 1 - in_cell(around->high[axis]) : 0);
+    nearby.repeats[axis] = true;
+  }
   const Span<Index> ends = ends_.resize(exec, points.rows);
   const Span<Place> wrapped = wrapped_.resize(exec, points.rows);
   const GivenPoints given{points};

@@ -19,8 +19,10 @@ MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef&
 template <class Exec>
 class Images {
  public:
-  /// A distance of zero only wraps.
-  void make(const Exec& exec, const Lattice& lattice, const ArrayRef& points, double distance);
+  /// A distance of zero only wraps. It counts from the whole cell, or from some bounds in its
+  /// basis.
+  void make(const Exec& exec, const Lattice& lattice, const ArrayRef& points, double distance,
+            const std::optional<Bounds>& around = {});
 
   [[nodiscard]] bool can_follow(const Lattice& lattice, const ArrayRef& points) const {
     return lattice.periodic_axes == lattice_.periodic_axes && points.rows == originals();

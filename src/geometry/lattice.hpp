@@ -12,6 +12,9 @@ namespace shiftless::detail {
 struct Lattice {
   /// Where the cell starts, in periods. With zero inside, the points near it are never moved.
   static constexpr double start = -0.4;
+  /// Points that span more of a period count as filling it. A crystal's layers would else come and
+  /// go at the very edge of the range.
+  static constexpr double nearly_full = 0.7;
 
   int periodic_axes = 0;
   double vectors[3][3]{};

@@ -77,8 +77,11 @@ class OneRank final : public Placement<Exec> {
  private:
   void move_with_images(const ArrayRef& sources, const ArrayRef& targets, const Layout& layout,
                         Geometry<Exec>& geometry, Timings& seconds) {
-    images_.make(exec_, layout.points.lattice, sources, layout.halo());
-    if (targets.present) of_targets_.make(exec_, layout.points.lattice, targets, 0);
+    const Lattice& lattice = layout.points.lattice;
+    // A droplet needs few images, or none, however long the range.
+    images_.make(exec_, lattice, sources, layout.halo(),
+                 bounds_in_basis(exec_, lattice, targets.present ? targets : sources));
+    if (targets.present) of_targets_.make(exec_, lattice, targets, 0);
     const GivenSets all{
         {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
     geometry.move({all, sources.rows}, layout, seconds);

@@ -47,6 +47,24 @@ TEST_CASE("A virial leaves the fields right where all of a tile's padding is in 
   CHECK(plan.report().depth > 4);
 }
 
+TEST_CASE("A droplet has the images that reach its targets, wherever it lies", "[uneven]") {
+  const double corner = GENERATE(from_range(either({-0.39, 0.0, 0.29, 0.5, 7.2}, {0.29})));
+  CAPTURE(corner);
+  const auto drop = [&](double at, int seed) {
+    std::vector<Point> points = moved(samples::points("cube", 300, seed), 0.3, {at, at, at});
+    for (Point& point : points) point = in_basis(point, skew);
+    return points;
+  };
+  Problem problem(drop(corner, 1));
+  problem.cell = Cell::triclinic(skew);
+  // Across a face of the cell, or apart.
+  if (GENERATE(false, true)) problem.targets = drop(corner + 0.33, 2);
+  // No higher accuracy could make up for an image, but a direct sum would.
+  auto plan = tree_plan(1e-5, Coulomb{}, 1000);
+  check_within(solve(plan, problem), sum_by_ewald(problem, 3), 1e-5);
+  CHECK(!plan.report().direct);
+}
+
 TEST_CASE("A loop comes to build operators, unless it must stay smooth", "[uneven][slow]") {
   const Problem in_cell = droplet(either(5000, 2500), 0.02);
   const bool is_periodic = GENERATE(false, true);
