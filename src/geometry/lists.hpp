@@ -155,6 +155,7 @@ struct SettleLevel {
     // The root is its own neighbour, but no cousin.
     counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
     counts.near_tasks = counts.near_pairs > 0 ? tasks_for<Exec>(box) : 0;
+    counts.listed_sources = counts.near_tasks * near_sources;
     return counts;
   }
 

@@ -113,7 +113,8 @@ int Tree<Exec>::add_levels(const Exec& exec, const GivenSets& points, const Spli
                        counts.coincident_boxes,
                        families,
                        counts.families_with_targets,
-                       counts.extremes});
+                       counts.extremes,
+                       counts.listed_sources});
     const TimedRegion region(exec, "shiftless::tree", seconds.tree);
     families = {families.end, families.end + static_cast<int>(counts.families)};
     range = add_children(exec, {boxes_, family_parents_}, range, divisions_.span(), tallies_.span(),

@@ -57,6 +57,8 @@ struct Level {
   /// How many of its boxes are opened and have targets.
   Index parents_of_targets = 0;
   Extremes extremes{};
+  /// Of all near tasks together, at most.
+  Index listed_sources = 0;
   /// Whether it has far pairs, on this rank or on one that shares the tree.
   bool interacts = far_pairs > 0;
 };
@@ -68,7 +70,7 @@ struct Division {
 
 /// All that the host waits for on one level.
 struct LevelCounts {
-  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0;
+  Index far_pairs = 0, near_pairs = 0, coincident_boxes = 0, near_tasks = 0, listed_sources = 0;
   /// Of the next level.
   Index children = 0, families = 0, families_with_targets = 0;
   /// See `Tree::occupancy`.
@@ -80,6 +82,7 @@ struct LevelCounts {
     near_pairs += other.near_pairs;
     coincident_boxes += other.coincident_boxes;
     near_tasks += other.near_tasks;
+    listed_sources += other.listed_sources;
     children += other.children;
     families += other.families;
     families_with_targets += other.families_with_targets;

@@ -2,6 +2,18 @@
 
 namespace shiftless::detail {
 
+namespace {
+
+template <class Exec>
+void add_parts(const Exec& exec, Span<const double> parts, Span<double> sums) {
+  for_each(
+      "shiftless::direct_sum::segments", exec, 0, sums.size(), KOKKOS_LAMBDA(Index i) {
+        for (Index part = i; part < parts.size(); part += sums.size()) sums[i] += parts[part];
+      });
+}
+
+}  // namespace
+
 template <class Exec>
 void AllPairs<Exec>::add_in_double(const PairKernel<Exec>& kernel, const PointSets& points,
                                    double reach, const Sources& sources, const Fields& fields,
@@ -34,8 +46,15 @@ void AllPairs<Exec>::add(const PairKernel<Exec>& kernel, PairJob job, const Sour
   const Index most_rows = enough_teams * segments.targets_per_team;
   segments.count = static_cast<int>(greater<Index>(
       1, lesser(segments.sources.size() / shortest_segment, most_rows / fields.targets)));
-  for_each_group(job, kernel, sources, fields, [&](const PairJob& group) {
-    segments_.sum_pairs(exec_, kernel, group, most_rows);
+  for_each_group(job, kernel, sources, fields, [&](PairJob group) {
+    if (segments.count == 1) return kernel.sum_pairs(exec_, group);
+    const Span<double> sums = group.fields.values;
+    // Room for the most parts that there can be spares a later call an allocation.
+    group.fields.values = parts_.resize(exec_, most_rows * group.sources.vectors * fields.stride)
+                              .part(0, sums.size() * segments.count);
+    fill_with_zeros(exec_, group.fields.values);
+    kernel.sum_pairs(exec_, group);
+    add_parts<Exec>(exec_, group.fields.values, sums);
   });
 }
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "pairs/segment_sums.hpp"
+#include "pairs/pair_jobs.hpp"
 
 namespace shiftless::detail {
 
@@ -28,7 +28,7 @@ class AllPairs {
            const Fields& fields, std::optional<Range> among);
 
   Exec exec_;
-  SegmentSums<Exec> segments_;
+  Buffer<Exec, double> parts_{"shiftless::direct_sum::parts"};
 };
 
 }  // namespace shiftless::detail

@@ -88,7 +88,7 @@ bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
 template <class Exec>
 void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
                     const PairKernel<Exec>& kernel, const PairPrecision& precision,
-                    const Sources& sources, const Fields& fields, SegmentSums<Exec>& segments) {
+                    const Sources& sources, const Fields& fields, ListCutter<Exec>& cutter) {
   const Tree<Exec>& tree = geometry.tree();
   PairJob job{tree.points(), precision};
   const auto run = [&](const auto& use) { for_each_group(job, kernel, sources, fields, use); };
@@ -103,7 +103,7 @@ void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
     }
     // Some microseconds of pairs save no time that would be worth their digits.
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
-    run([&](const PairJob& group) { segments.sum_near_pairs(exec, kernel, group, lists); });
+    run([&](const PairJob& group) { cutter.sum_pairs(exec, kernel, group, lists); });
     if (lists.coincident_boxes == 0 || !kernel.traits().finite_at_zero) continue;
     const auto add_at_zero = [&](const FieldsAtZero& units, const PointSets& points) {
       for (int v = 0; v < sources.vectors; ++v)

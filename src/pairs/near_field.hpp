@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geometry/geometry.hpp"
-#include "pairs/segment_sums.hpp"
+#include "pairs/cut_lists.hpp"
 
 namespace shiftless::detail {
 
@@ -10,7 +10,7 @@ namespace shiftless::detail {
 template <class Exec>
 void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
                     const PairKernel<Exec>& kernel, const PairPrecision& precision,
-                    const Sources& sources, const Fields& fields, SegmentSums<Exec>& segments);
+                    const Sources& sources, const Fields& fields, ListCutter<Exec>& cutter);
 
 /// Pair sums leave out a target that is its own source. This adds it, for a short-range part.
 template <class Exec>

@@ -14,7 +14,7 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
     return direct_.add(geometry, sources, fields);
   }
   const NearTerm<Exec> near{exec_, short_range_ ? short_range_->kernel : kernel(), precision,
-                            near_segments_};
+                            cutter_};
 
   // Messages travel while the near field is summed.
   if (geometry.in_cell()) {

@@ -103,7 +103,7 @@ class Sum {
   std::shared_ptr<const InCore> spline_;
   PairPrecision precision_;
 
-  SegmentSums<Exec> near_segments_;
+  ListCutter<Exec> cutter_;
   ClusterTerm<Exec> clusters_{exec_};
   FarTerm<Exec> far_{exec_, ranks_, seconds_};
   MeshTerm<Exec> mesh_{exec_, ranks_};

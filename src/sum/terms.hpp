@@ -13,11 +13,11 @@ struct NearTerm {
   Exec exec;
   const PairKernel<Exec>& kernel;
   PairPrecision precision;
-  SegmentSums<Exec>& segments;
+  ListCutter<Exec>& cutter;
 
   void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) const {
     if (geometry.layout().has_pairs)
-      add_near_field(exec, geometry, kernel, precision, sources, fields, segments);
+      add_near_field(exec, geometry, kernel, precision, sources, fields, cutter);
     if (geometry.in_cell()) add_own_pairs(exec, geometry.points(), kernel, sources, fields);
   }
 };

@@ -55,6 +55,18 @@ TEST_CASE("A GPU shares out a clump's leaves and its near lists", "[sources]") {
   SECTION("other targets") { problem.targets = moved(problem.sources, 1, {1e-3, 0, 0}); }
   auto plan = tree_plan(1e-3, Coulomb{}, 700);
   const Exact exact = sum_exactly(Coulomb{}, problem);
+  SECTION("two vectors") {
+    const std::size_t count = problem.charges.size();
+    const Table charges("charges", count, 2);
+    const Table potential("potential", count, 2);
+    Kokkos::deep_copy(Kokkos::subview(charges, Kokkos::ALL, 1), to_view(problem.charges));
+    plan.set_points(to_view(problem.sources));
+    plan.evaluate(charges, potential);
+    std::vector<double> both;
+    for (const double x : sum_exactly(Coulomb{}, problem, count).fields.potential)
+      both.insert(both.end(), {0, x});
+    CHECK(relative_error(to_host(potential), both) < 1e-3);
+  }
   const Events events = events_of([&] { check_plan(plan, problem, exact, 1e-3); });
   // The check has made up for nothing.
   CHECK(plan.report().tightenings == 0);

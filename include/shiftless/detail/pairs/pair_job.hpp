@@ -34,15 +34,35 @@ struct NearLists {
   Range grandparents;
 };
 
-/// The sources are cut into segments, so that few targets still make many teams.
+/// A direct sum cuts the sources into segments, so that few targets still make many teams.
 struct Segments {
+  Range sources;
   int count = 1;
-  /// Of a GPU's near lists, which have up to `count`: how many the tasks before each have, and all.
-  Span<const int> before_task{};
-  // Of a direct sum.
-  Range sources{};
   int targets_per_team = 0;
   DoubleDouble center[3];
+};
+
+/// A GPU cuts long near lists too. A task's first segment adds to the job's fields, and each
+/// further one to a block of rows of its own.
+struct CutLists {
+  /// How many segments the tasks before each have, and all. Empty if no list is cut.
+  Span<const int> before_task;
+  /// The blocks follow as many unused rows as there are targets, so that each can be indexed by its
+  /// task's targets.
+  Fields blocks;
+  int first_row = 0, rows_of_block = 0, most_blocks = 0;
+
+  KOKKOS_FORCEINLINE_FUNCTION int segments_of(int task) const {
+    return before_task[task + 1] - before_task[task];
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Fields block_of(int task, int segment, Range targets) const {
+    const Index block = before_task[task] - task + segment - 1;
+    const Index first = (first_row + block * rows_of_block - targets.begin) * blocks.stride;
+    Fields fields = blocks;
+    fields.values = blocks.values.part(first, blocks.values.size() - first);
+    return fields;
+  }
 };
 
 /// One launch of pair sums, added to `fields`: the near field of a level, or a direct sum.
@@ -54,12 +74,13 @@ struct PairJob {
   /// The unit of length, which in the near field is the side of the boxes.
   double length = 1;
   NearLists near{};
+  CutLists cut{};
   Segments segments{};
 
   Sources sources{};
   /// For each vector, the unit of strength.
   double units[max_vectors]{};
-  /// Each segment has vectors of its own.
+  /// In a direct sum, each segment has vectors of its own.
   Fields fields{};
   bool finite_at_zero = false;
 

@@ -17,11 +17,9 @@ class PairTeams {
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
     const auto of_segment =
         divide_up<Index>(job.points.targets.size(), greater(job.segments.targets_per_team, 1));
-    // Few tasks have many segments. Teams take further ones if that guess is short.
-    const Index tasks = job.near.tasks.size();
     const Index teams = mutual            ? job.near.grandparents.size()
                         : job.is_direct() ? job.segments.count * of_segment
-                                          : lesser(job.segments.count * tasks, 4 * tasks + 16384);
+                                          : job.near.tasks.size() + job.cut.most_blocks;
     // A profile shows by these which walk ran.
     const char* label = job.is_direct()          ? "shiftless::direct_sum"
                         : SourceTile::in_records ? "shiftless::near_field::in_range"
@@ -39,20 +37,24 @@ class PairTeams {
       const Range boxes = parent < 0 ? Range{} : job_.near.boxes[parent].children;
       for (int box = boxes.begin; box < boxes.end; ++box) {
         const Range targets = job_.near.boxes[box].targets;
-        if (targets.size() > 0) run_task(team, {box, targets}, {}, tile);
+        if (targets.size() > 0) run_task(team, {box, targets}, {}, job_.fields, tile);
       }
     } else {
-      const Span<const int> before = job_.segments.before_task;
-      const int last = static_cast<int>(before.size()) - 1;
-      for (int part = team.league_rank(); part < (is_cut() ? before[last] : team.league_size());
-           part += team.league_size()) {
-        const int task =
-            is_cut() ? first_where(1, last, [&](int i) { return before[i] > part; }) - 1 : part;
-        const Segment segment = is_cut()
-                                    ? Segment{part - before[task], before[task + 1] - before[task]}
-                                    : Segment{part % job_.segments.count, job_.segments.count};
-        run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[task], segment, tile);
+      int index = team.league_rank();
+      Segment segment{index % job_.segments.count, job_.segments.count};
+      const int vectors = job_.sources.vectors;
+      Fields fields = job_.fields.part(segment.index * vectors, vectors);
+      if (is_cut()) {
+        const Span<const int> before = job_.cut.before_task;
+        const int tasks = static_cast<int>(job_.near.tasks.size());
+        if (team.league_rank() >= before[tasks]) return;
+        index = first_where(1, tasks, [&](int i) { return before[i] > team.league_rank(); }) - 1;
+        segment = {team.league_rank() - before[index], job_.cut.segments_of(index)};
+        if (segment.index > 0)
+          fields = job_.cut.block_of(index, segment.index, job_.near.tasks[index].targets);
       }
+      run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[index], segment, fields,
+               tile);
     }
   }
 
@@ -70,17 +72,16 @@ class PairTeams {
   };
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_cut() const {
-    return Shape<Exec>::gpu && !job_.segments.before_task.empty();
+    return Shape<Exec>::gpu && !job_.cut.before_task.empty();
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
-                                            Segment segment, SourceTile& tile) const {
+                                            Segment segment, const Fields fields,
+                                            SourceTile& tile) const {
     const bool is_direct = !mutual && job_.is_direct();
     // The places in the list, counted from the next piece.
     Range wanted = is_cut() ? segment.of({0, task.sources}) : Range{};
     const Box box = is_direct ? direct_box(segment) : job_.near.boxes[task.box];
-    const Fields fields =
-        job_.fields.part(segment.index * job_.sources.vectors, job_.sources.vectors);
     const Span<const Partner> partners =
         is_direct ? job_.near.partners : job_.near.partners.column(task.box, Slots::count);
     Reactions<mutual> reactions;
