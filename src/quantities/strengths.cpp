@@ -129,14 +129,15 @@ void SourceStrengths<Exec>::gather(const Exec& exec, const Arguments& given, Qua
 
 template <class Exec>
 void SourceStrengths<Exec>::check(const Exec& exec, const Arguments& given, Span<const int> order,
-                                  bool may_guess) {
+                                  StrengthCheck how) {
   require_finite_vectors(exec, "forces", given.forces);
   require_finite_vectors(exec, "stresslets", given.stresslets);
   require_finite_vectors(exec, "normals", given.normals);
+  const ArrayRef to_add_up = how.finds_net_charge ? given.charges : ArrayRef{};
   const Span<CheckedMagnitudes> room = checked_.expect(exec, view_.vectors);
   for (int vector = 0; vector < view_.vectors; ++vector)
-    find_magnitudes(exec, given.charges, vector, view_.part(vector), order, room[vector]);
-  const std::vector<CheckedMagnitudes>& all = checked_.get(may_guess);
+    find_magnitudes(exec, to_add_up, vector, view_.part(vector), order, room[vector]);
+  const std::vector<CheckedMagnitudes>& all = checked_.get(how.may_guess);
   for (int vector = 0; vector < view_.vectors; ++vector) {
     const CheckedMagnitudes& found = all[vector];
     found.bad_charge.require_none("charges", given.charges, vector);

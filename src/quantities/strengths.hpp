@@ -39,6 +39,12 @@ struct CheckedMagnitudes {
   }
 };
 
+struct StrengthCheck {
+  /// Only a cell needs it.
+  bool finds_net_charge = true;
+  bool may_guess = false;
+};
+
 template <class Exec>
 class SourceStrengths {
  public:
@@ -50,7 +56,7 @@ class SourceStrengths {
 
   /// Finds the magnitudes of what it has gathered from the caller, and refuses what is not finite.
   void check(const Exec& exec, const Arguments& given, Span<const int> order,
-             bool may_guess = false);
+             StrengthCheck how = {});
   bool has_guessed_wrong() { return checked_.was_wrong(); }
 
   /// Makes the units of strength the same on all ranks, whose vectors are added together.

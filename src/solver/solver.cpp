@@ -242,7 +242,7 @@ class PlacedSolver final : public Solver {
       const TimedRegion region(exec_, "shiftless::permute", report_.seconds.permute);
       const Span<const int> order = placement().source_order(geometry_);
       taken_.gather(exec_, arguments, traits_.quantity, order);
-      taken_.check(exec_, arguments, order, ranks_->size() == 1);
+      taken_.check(exec_, arguments, order, {geometry_.in_cell(), ranks_->size() == 1});
     }
     taken_.join_magnitudes_later(*ranks_);
     if (!exclusions_.empty() && !exclusions_.has_points()) {
