@@ -11,11 +11,8 @@ void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner
         int near = 0;
         for (int slot = 0; slot < Slots::count; ++slot)
           near += int{partners[box * Slots::count + slot].relation() == Relation::near};
-        int sources = 0;
-        for (int slot = 0; slot < Slots::count && Shape<Exec>::gpu && final; ++slot) {
-          const Partner partner = partners[box * Slots::count + slot];
-          if (partner.relation() == Relation::near) sources += boxes[partner.box()].sources.size();
-        }
+        const int sources =
+            Shape<Exec>::gpu && final ? static_cast<int>(near_sources_of(box, boxes, partners)) : 0;
         const Range targets = boxes[box].targets;
         const Index count = near > 0 ? tasks_for<Exec>(boxes[box]) : 0;
         for (Index part = 0; part < count && final; ++part) {

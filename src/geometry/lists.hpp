@@ -106,6 +106,16 @@ struct FindNeighbours {
   }
 };
 
+KOKKOS_FORCEINLINE_FUNCTION Index near_sources_of(Index box, Span<const Box> boxes,
+                                                  Span<const Partner> partners) {
+  Index sources = 0;
+  for (int slot = 0; slot < Slots::count; ++slot) {
+    const Partner partner = partners[box * Slots::count + slot];
+    if (partner.relation() == Relation::near) sources += boxes[partner.box()].sources.size();
+  }
+  return sources;
+}
+
 /// On a GPU, each target has a thread.
 template <class Exec>
 KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {

@@ -30,11 +30,7 @@ struct NarrowBoxes {
     box.targets = {before[box.targets.begin], before[box.targets.end]};
     boxes[index] = box;
     if (box.targets.size() == 0) return;
-    Index sources = 0;
-    for (int slot = 0; slot < Slots::count; ++slot) {
-      const Partner partner = partners[index * Slots::count + slot];
-      if (partner.relation() == Relation::near) sources += whole[partner.box()].sources.size();
-    }
+    const Index sources = near_sources_of(index, whole, partners);
     all.near_pairs += sources * box.targets.size();
     all.near_tasks += sources > 0 ? tasks_for<Exec>(box) : 0;
     all.families_with_targets += int{!box.is_leaf()};
