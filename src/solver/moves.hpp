@@ -71,12 +71,7 @@ class Moves {
 
   /// It may settle on another layout. Collective.
   void make(Move& move, const PointsToPlace& given) {
-    // A failure may have stopped each rank somewhere else.
-    if (std::exchange(failures_, setup_.ranks.failures()) != setup_.ranks.failures())
-      pause_ = patience_ = 0;
-    pause_ = move.is_too_fast ? patience_ : greater(pause_ - 1, 0);
-    patience_ = move.drift ? 0 : move.is_too_fast ? lesser(2 * patience_ + 1, 31) : patience_;
-    if (move.layout.points.in_cell()) pause_ = 0;
+    pace_measuring(move);
     followed_ = move.drift ? followed_ + 1 : 0;
     drift_of_step_ = move.drift_of_step;
     if (move.drift) return placement_->follow(move.layout, *move.drift, setup_.geometry);
@@ -102,6 +97,18 @@ class Moves {
     Move move{tuner_.layout_for(points, load)};
     move.is_too_fast = !is_within && std::isfinite(overhang.distance) && followed_ == 0;
     return move;
+  }
+
+  void pace_measuring(const Move& move) {
+    // A failure may have stopped each rank somewhere else.
+    if (std::exchange(failures_, setup_.ranks.failures()) != setup_.ranks.failures())
+      pause_ = patience_ = 0;
+    if (move.is_too_fast) {
+      pause_ = std::exchange(patience_, lesser(2 * patience_ + 1, 31));
+      return;
+    }
+    pause_ = move.layout.points.in_cell() ? 0 : greater(pause_ - 1, 0);
+    if (move.drift) patience_ = 0;
   }
 
   /// Whether a tree for these points, or for the geometry's, would end at the range.
