@@ -35,8 +35,6 @@ struct Sample {
 /// The chance of some targets to be drawn, times any factor.
 class Weight {
  public:
-  Weight() = default;
-
   /// The estimate cannot know every cause of error, so it decides only part of a sample. One that
   /// can hold all targets takes each once.
   KOKKOS_INLINE_FUNCTION Weight(const TargetSums& all, int sample_size) {
