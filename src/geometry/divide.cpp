@@ -17,7 +17,8 @@ void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sou
         for (int cut = 0; cut < 9; ++cut) division.target_cuts[cut] = division.source_cuts[cut];
         if (targets.keys.data() != sources.keys.data())
           tally.target_octants = targets.cut(box.targets, level, few, division.target_cuts);
-        if (count_octants(tally.source_octants) == 1 &&
+        // A lone point has no pairs to spare.
+        if (tally.points() > 1 && count_octants(tally.source_octants) == 1 &&
             tally.target_octants == tally.source_octants) {
           const int point = sources.order[box.sources.begin];
           const double place[3] = {sources.given(point, 0), sources.given(point, 1),

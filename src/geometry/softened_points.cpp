@@ -1,5 +1,7 @@
 #include "geometry/softened_points.hpp"
 
+#include <algorithm>
+
 namespace shiftless::detail {
 
 template <class Exec>
@@ -15,6 +17,11 @@ Softening SoftenedPoints<Exec>::set(const Exec& exec, const Tree<Exec>& tree,
                         : of_separate_targets.empty() ? 0
                                                       : of_separate_targets[i];
       });
+  const auto has_coincident = [](const Level& level) { return level.coincident_boxes > 0; };
+  if (range.greatest <= tree.root().length_at(tree.depth()) &&
+      std::none_of(tree.levels().begin(), tree.levels().end(), has_coincident))
+    return {lengths, of_targets, {}, range.least, range.greatest};
+
   const Span<Reach> reaches = reaches_.resize(exec, tree.boxes().size());
   const Span<const Box> boxes = tree.boxes();
   for (int level = tree.depth(); level >= 0; --level) {

@@ -116,6 +116,7 @@ void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
     if (kernel.traits().is_short_range) points.left_out = {};
     add_at_zero(kernel.fields_at_zero(), points);
   }
+  if (job.points.softening.reaches.empty()) return;
   job.length = tree.root().side;
   run([&](const PairJob& group) { kernel.soften_far_pairs(exec, group); });
 }

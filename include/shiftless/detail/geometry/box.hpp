@@ -70,7 +70,7 @@ struct Box {
   /// The low 30 bits of the box's place along each axis of its level.
   int position[3]{};
   std::uint16_t level = 0;
-  /// All its points are at one place.
+  /// It has several points, and all are at one place.
   bool coincident = false;
   /// A bit for each octant that has a child, and for each whose child has sources.
   std::uint8_t child_octants = 0, source_octants = 0;

@@ -12,7 +12,7 @@ struct Reach {
 /// For a kernel that has a length for each particle; else empty.
 struct Softening {
   Span<const double> of_sources, of_targets;
-  /// For each box.
+  /// For each box. Empty if no particle is wide.
   Span<const Reach> reaches;
   double least = 0, greatest = 0;
 };
