@@ -44,7 +44,7 @@ class CostModel {
     rule_.uniform_depth = options.depth;
     rule_.most_pairs =
         options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
-    if (kernel.dimension == 3 && options.leaf_size == 0) rule_.on_surfaces = 2.5;
+    if (options.leaf_size == 0) rule_.most_in_list = of_family_alone();
   }
 
   /// For sums that ask for this share of the targets. They save near pairs in proportion, but few
@@ -53,6 +53,7 @@ class CostModel {
   void thin_out(double share) {
     constexpr double least_share = 1.0 / 256;
     rule_.most_pairs *= std::exp2(std::round(-0.6 * std::log2(std::fmax(share, least_share))));
+    rule_.most_in_list = of_family_alone();
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }

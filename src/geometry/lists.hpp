@@ -18,7 +18,7 @@ struct LevelLists {
   }
 };
 
-/// Lists each box's neighbours as near, and opens the pairs that are worth splitting.
+/// Lists each box's neighbours as near, and opens the boxes that are worth splitting.
 template <class Exec>
 struct FindNeighbours {
   LevelLists lists;
@@ -32,9 +32,8 @@ struct FindNeighbours {
 
   [[nodiscard]] double most_pairs_in_leaf() const {
     if (!lists.may_split) return HUGE_VAL;
-    return splits_all ? 0
-                      : greater(rule.most_pairs * greater(rule.on_surfaces, 1.0),
-                                square<double>(rule.least_points));
+    const double most = rule.most_in_list > 0 ? rule.most_in_list : rule.most_pairs;
+    return splits_all ? 0 : greater(most, square<double>(rule.least_points));
   }
 
   void launch(const Exec& exec) const {
@@ -48,6 +47,7 @@ struct FindNeighbours {
     const Box box = lists.boxes[target];
     const bool has_targets = lists.tally_of(target).targets > 0;
     const Span<Partner> slots = lists.partners.column(target, Slots::count);
+    double listed = 0;
     SHIFTLESS_UNROLL
     for (int i = 0; i < rows_together; ++i) {
       const int row = static_cast<int>(part % parts) + i;
@@ -58,9 +58,10 @@ struct FindNeighbours {
         const int source = !has_targets     ? -1
                            : box.parent < 0 ? of_root
                                             : cousin(box, Slots::offset(slot));
-        slots[slot] = source < 0 ? Partner{} : relate(target, source, slot);
+        slots[slot] = source < 0 ? Partner{} : relate(target, source, slot, listed);
       }
     }
+    if (lists.may_split && listed > 0) open_if_dear(lists.tally_of(target), listed);
   }
 
  private:
@@ -76,15 +77,21 @@ struct FindNeighbours {
     return lists.boxes[uncle.box()].child_in((x & 1) | (y & 1) << 1 | (z & 1) << 2);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Partner relate(Index target, int source, int slot) const {
+  /// Adds to `listed` the pairs for whose sake the source box will open itself, if at all.
+  KOKKOS_FORCEINLINE_FUNCTION Partner relate(Index target, int source, int slot,
+                                             double& listed) const {
     Tally& mine = lists.tally_of(target);
     Tally& theirs = lists.tally_of(source);
     if (theirs.sources == 0) return {};
     const bool no_shortcut = rule.uniform_depth > 0;
     if (slot == Slots::own && mine.coincident && !no_shortcut && !rule.points_will_drift)
       return {source, Relation::coincident};
-    const bool is_worth = lesser(mine.points(), theirs.points()) >= rule.least_points &&
-                          is_worth_splitting(mine, theirs);
+    const double pairs =
+        lesser(mine.points(), theirs.points()) >= rule.least_points ? mine.pairs_with(theirs) : 0;
+    // Else the other box has too few targets to see these pairs in its own list.
+    const bool is_in_both_lists = rule.most_in_list > 0 && pairs <= 2 * theirs.pairs_with(mine);
+    listed += is_in_both_lists ? pairs : 0;
+    const bool is_worth = !is_in_both_lists && pairs > most_pairs_between(mine, theirs);
     if (lists.may_split && (no_shortcut || splits_all || is_worth)) {
       Kokkos::atomic_fetch_or(&mine.opened, 1);
       Kokkos::atomic_fetch_or(&theirs.opened, 1);
@@ -92,17 +99,20 @@ struct FindNeighbours {
     return {source, Relation::near};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool is_worth_splitting(const Tally& targets,
-                                                      const Tally& sources) const {
-    const int of_targets = count_octants(targets.target_octants);
-    const int of_sources = count_octants(sources.source_octants);
-    // A split parts a clump or a line from most of its neighbours, and so pays sooner. `benchmark
-    // sum` with each shape shows the effect of these factors.
-    const bool is_thin = lesser(of_targets, of_sources) <= 2;
-    const bool is_surface = greater(of_targets, of_sources) < 6;
-    return targets.pairs_with(sources) > rule.most_pairs * (is_thin      ? 0.25
-                                                            : is_surface ? rule.on_surfaces
-                                                                         : 1);
+  /// A split parts a clump or a line from most of its neighbours, and so pays sooner.
+  KOKKOS_FORCEINLINE_FUNCTION double most_pairs_between(const Tally& targets,
+                                                        const Tally& sources) const {
+    const int octants =
+        lesser(count_octants(targets.target_octants), count_octants(sources.source_octants));
+    return rule.most_pairs * (octants <= 2 ? 0.25 : 1);
+  }
+
+  /// Given the pairs of one part of its list.
+  KOKKOS_FORCEINLINE_FUNCTION void open_if_dear(Tally& box, double pairs) const {
+    constexpr int whole = 1 << 20;
+    int share = static_cast<int>(lesser(pairs / rule.most_in_list, 1.0) * whole);
+    if constexpr (parts > 1) share += Kokkos::atomic_fetch_add(&box.listed, share);
+    if (share >= whole) Kokkos::atomic_fetch_or(&box.opened, 1);
   }
 };
 

@@ -10,8 +10,10 @@ namespace shiftless::detail {
 /// All that decides the fate of a box while its level is built: its points on all ranks.
 struct Tally {
   int sources = 0, targets = 0;
-  /// Set if any pair that the box is part of is split.
+  /// Set if it gets children.
   int opened = 0;
+  /// Where a GPU's threads add up the length of its list.
+  int listed = 0;
   /// A bit for each octant that has some.
   std::uint8_t source_octants = 0, target_octants = 0;
   /// All its points are at one place.

@@ -142,7 +142,8 @@ LevelCounts Tree<Exec>::settle_level(const Exec& exec, Range boxes, const SplitR
   const LevelLists lists{boxes_.span(), partners_.grow(exec, Index{boxes.end} * Slots::count),
                          boxes, tallies_.span(), may_split(root_, rule, level)};
   SplitRule of_level = rule;
-  if (root_.length_at(level + 1) < rule.least_side) of_level.most_pairs = HUGE_VAL;
+  if (root_.length_at(level + 1) < rule.least_side)
+    of_level.most_pairs = of_level.most_in_list = HUGE_VAL;
   const FindNeighbours<Exec> find{lists, of_level, root_.length_at(level) > rule.range};
   if (border != nullptr) border->complete(lists.tallies, find.most_pairs_in_leaf());
   find.launch(exec);

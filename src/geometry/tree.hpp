@@ -1,7 +1,7 @@
 // The adaptive tree and its interaction lists, built together from the root down.
 //
-// Only boxes of one level ever meet. Two neighbours are summed directly if that is cheap, and are
-// both opened otherwise, so a sparse box beside a dense one is refined with it.
+// Only boxes of one level ever meet. A box is opened if its pairs cost more than a family would, so
+// a sparse box beside a dense one is refined with it. Two neighbours are split if both are opened.
 #pragma once
 
 #include <vector>
@@ -17,8 +17,9 @@ struct SplitRule {
   double most_pairs = 0;
   /// If positive: split everything down to this level, and let all separated boxes interact.
   int uniform_depth = 0;
-  /// A family costs the same however few boxes it has, and on a surface saves fewer pairs.
-  double on_surfaces = 1;
+  /// If positive, it takes the place of `most_pairs` between boxes that are each other's targets: a
+  /// box with more pairs in its whole list is opened.
+  double most_in_list = 0;
   /// The kernel is zero beyond this. Boxes that are no smaller have no far partners, and larger
   /// ones are always opened.
   double range = HUGE_VAL;

@@ -10,7 +10,7 @@ constexpr double side = 0.125, range = 0.1;
 
 struct BuiltClusters {
   explicit BuiltClusters(const Problem& problem, double most_pairs = HUGE_VAL)
-      : problem(problem), built(problem, {most_pairs, 0, 1, side, 0, {}, 0, true}) {
+      : problem(problem), built(problem, {most_pairs, 0, 0, side, 0, {}, 0, true}) {
     clusters.build(Exec(), built.tree, range, side);
     all = downloaded(clusters.lists().clusters);
     entries = downloaded(clusters.lists().entries);

@@ -76,7 +76,8 @@ TEST_CASE("The lists have each pair of points once", "[components][small]") {
   Problem problem(joined(joined(cube, moved(cube, 0.02, {0.49, 0.2, 0.7})),
                          std::vector<Point>(30, {0.8, 0.8, 0.1})));
   if (GENERATE(false, true)) problem.targets = moved(samples::points("cube", 300, 2), 0.6);
-  const UnitTree built(problem, GENERATE(detail::SplitRule{20}, detail::SplitRule{0, 3}));
+  const UnitTree built(problem, GENERATE(detail::SplitRule{20}, detail::SplitRule{20, 0, 200},
+                                         detail::SplitRule{0, 3}));
   const PairCount count(built);
 
   CHECK(static_cast<std::size_t>(std::count(count.times.begin(), count.times.end(), 1)) ==
