@@ -107,6 +107,18 @@ class BlockOperator final : public LinearMap {
   int dimension_;
 };
 
+/// From the greatest rank among its pairs of boxes. The factors are empirical, and a guess that is
+/// too low only costs a second try.
+int guess_rank(const Block& block, const std::vector<Factors>& forms, int dimension) {
+  int greatest = 0;
+  for_each_pair(block, dimension, [&](int, int, Offset offset) {
+    greatest = std::max(greatest, forms[offset.index()].sending.rows());
+  });
+  const int axes = block.direction.squared();
+  return greatest * (static_cast<int>(subsets_of(block.mixed).size()) >> axes) * (9 + 15 * axes) /
+         20;
+}
+
 /// From children to classes, and from scaled functions to plain ones.
 std::vector<Factors> parts_of(const Svd& svd, int count, int all_children,
                               const SharedBasis& basis) {
@@ -207,13 +219,8 @@ std::vector<Channel> factor_channels(const BoxKernel& kernel, const SharedBasis&
   const int count = static_cast<int>(orbits.size());
   std::vector<Svd> svds = parallel.decompositions(count, [&](int i) {
     const Block& block = orbits[i].block;
-    const int classes = static_cast<int>(subsets_of(block.mixed).size());
-    // An empirical guess at the rank. One that is too low only costs a second try.
-    const int guess = basis.size() * (classes >> block.direction.squared()) *
-                          (19 + 9 * block.direction.squared()) / 100 +
-                      3;
     return truncated_svd(BlockOperator(block, forms, basis, traits.dimension), budget.family_rank,
-                         guess);
+                         guess_rank(block, forms, traits.dimension));
   });
   std::vector<std::vector<Channel>> of_orbits(count);
   parallel.on_each_rank(count, [&](int i) {

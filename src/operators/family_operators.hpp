@@ -99,26 +99,35 @@ class ChannelProducts {
 
   void upload_matrices(const Exec& exec, const std::vector<Share>& shares,
                        const std::vector<int>& rows_of_class, int length) {
-    std::vector<Matrix> sending;
-    sending.reserve(rows_of_class.size());
-    for (const int rows : rows_of_class) sending.emplace_back(rows, length);
-    std::vector<Matrix> receiving = sending;
-    for (const auto& [channel, ranks, places] : shares) {
-      for (int part = 0; part < places.classes; ++part) {
-        const int of_class = channel->classes[part];
-        const int first = places.first_row[part];
-        const Factors& factors = channel->parts[part];
-        for (int j = 0; j < factors.sending.columns(); ++j) {
-          std::copy_n(factors.sending.column(j) + ranks.begin, ranks.size(),
-                      sending[of_class].column(j) + first);
-          std::copy_n(factors.receiving.column(j) + ranks.begin, ranks.size(),
-                      receiving[of_class].column(j) + first);
+    const auto upload = [&](BlockDiagonalStore<Exec, Real>& store, Matrix Factors::*side, Use use) {
+      const bool is_plain = use == Use::plain;
+      std::vector<std::pair<int, int>> shapes;
+      shapes.reserve(rows_of_class.size());
+      for (const int rows : rows_of_class)
+        shapes.emplace_back(is_plain ? rows : length, is_plain ? length : rows);
+      store.generate(exec, shapes, [&](int of_class, Span<Real> block) {
+        const Index of_rank = is_plain ? 1 : length;
+        const Index of_function = is_plain ? rows_of_class[of_class] : 1;
+        for (const Share& share : shares) {
+          for (int part = 0; part < share.places.classes; ++part) {
+            if (share.channel->classes[part] != of_class) continue;
+            copy_ranks(share.channel->parts[part].*side, share.ranks,
+                       block.data() + share.places.first_row[part] * of_rank, of_rank, of_function);
+          }
         }
-      }
+      });
+    };
+    upload(sending_, &Factors::sending, Use::plain);
+    upload(receiving_, &Factors::receiving, Use::transposed);
+  }
+
+  /// Given the strides of the copy.
+  static void copy_ranks(const Matrix& factor, Range ranks, Real* to, Index of_rank,
+                         Index of_function) {
+    for (int j = 0; j < factor.columns(); ++j) {
+      for (int r = 0; r < ranks.size(); ++r)
+        to[r * of_rank + j * of_function] = static_cast<Real>(factor(ranks.begin + r, j));
     }
-    for (Matrix& block : receiving) block = transposed(block);
-    sending_.upload(exec, sending);
-    receiving_.upload(exec, receiving);
   }
 
   double flops_ = 0;

@@ -17,15 +17,19 @@ struct BasisTables {
 template <class Exec>
 class LevelOperators {
  public:
-  LevelOperators(const Exec& exec, const BoxKernel& kernel, const Modes& modes,
-                 const ErrorBudget& budget, const SharedLoop& parallel)
+  /// They are made in the level's `own` modes, and applied to those of the frames, which include
+  /// them.
+  LevelOperators(const Exec& exec, const BoxKernel& kernel, const Modes& own,
+                 const Modes& of_frames, const ErrorBudget& budget, const SharedLoop& parallel)
       : kernel_(kernel),
         budget_(budget),
-        order_(modes.order),
-        basis_(kernel, modes, budget.shared_basis, kernel.is_decayed(), parallel),
-        families_(exec, factor_channels(kernel, basis_, modes, budget, parallel), basis_,
+        basis_(kernel, own, budget.shared_basis, kernel.is_decayed(), parallel),
+        families_(exec, factor_channels(kernel, basis_, own, budget, parallel), basis_,
                   budget.float_limit) {
     std::vector<ScatteredBlock> blocks = basis_.blocks();
+    for (ScatteredBlock& block : blocks) {
+      for (int& mode : block.rows) mode = of_frames.index_of(own.degrees[mode]);
+    }
     to_modes_.upload(exec, blocks);
     for (ScatteredBlock& block : blocks)
       block = {transposed(block.values), block.columns, block.rows};
@@ -37,7 +41,6 @@ class LevelOperators {
 
   [[nodiscard]] const BoxKernel& kernel() const { return kernel_; }
   [[nodiscard]] const ErrorBudget& budget() const { return budget_; }
-  [[nodiscard]] int order() const { return order_; }
   [[nodiscard]] const SharedBasis& basis() const { return basis_; }
   /// The unit of the kernel's shape in which the operators are given.
   [[nodiscard]] double magnitude() const { return kernel_.magnitude(); }
@@ -49,7 +52,6 @@ class LevelOperators {
  private:
   BoxKernel kernel_;
   ErrorBudget budget_;
-  int order_;
   SharedBasis basis_;
   FamilyOperators<Exec> families_;
   PanelMatrixStore<Exec> to_modes_, to_functions_;

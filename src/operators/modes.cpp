@@ -6,10 +6,8 @@ namespace shiftless::detail {
 
 Modes::Modes(int dimension, int order)
     : dimension(dimension), order(order), of_parity(1 << dimension) {
-  Matrix line_start(order + 1, order + 1);
   for (int k = 0; k <= (dimension == 3 ? order : 0); ++k) {
     for (int j = 0; j + k <= order; ++j) {
-      line_start(j, k) = size();
       lines.push_back({size(), order - j - k + 1, j, k});
       for (int i = 0; i + j + k <= order; ++i) {
         of_parity[i % 2 + j % 2 * 2 + k % 2 * 4].push_back(size());
@@ -20,9 +18,14 @@ Modes::Modes(int dimension, int order)
   for (int axis = 0; axis < dimension; ++axis) {
     for (Degrees mode : degrees) {
       std::swap(mode[0], mode[axis]);
-      along_axis.push_back(static_cast<int>(line_start(mode[1], mode[2])) + mode[0]);
+      along_axis.push_back(index_of(mode));
     }
   }
+}
+
+int Modes::index_of(const Degrees& mode) const {
+  const auto [i, j, k] = mode;
+  return lines[k * (2 * order + 3 - k) / 2 + j].first + i;
 }
 
 std::vector<double> chebyshev_nodes(int count) {

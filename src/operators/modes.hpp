@@ -24,6 +24,8 @@ struct Modes {
   /// A mode is even or odd along each axis, and a symmetric box never mixes these classes.
   [[nodiscard]] int parity_classes() const { return 1 << dimension; }
 
+  [[nodiscard]] int index_of(const Degrees& mode) const;
+
   int dimension, order;
   /// In the order of the lines along x.
   std::vector<Degrees> degrees;

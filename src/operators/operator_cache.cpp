@@ -70,10 +70,13 @@ void OperatorCache<Exec>::build_missing(const Ranks& ranks, const std::vector<do
   };
   for (double length = next_missing(); length > 0; length = next_missing()) {
     const BoxKey box{budget.tolerance, length};
+    // More degrees would add nothing but time.
+    constexpr int margin = 2;
+    const Modes own(modes.dimension, lesser(order_of(box, budget) + margin, modes.order));
     // A rank that has them already still does its share.
     ranks.together([&] {
-      auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length), modes,
-                                                         budget_for(box, budget),
+      auto made = std::make_shared<LevelOperators<Exec>>(exec_, BoxKernel(kernel_, length), own,
+                                                         modes, budget_for(box, budget),
                                                          SharedLoop(host_loop(exec_), ranks));
       // Their messages need all ranks to have the same.
       operators_.replace({box, modes.order}, made);

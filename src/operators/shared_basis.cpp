@@ -58,7 +58,7 @@ SharedBasis::SharedBasis(const BoxKernel& kernel, const Modes& modes, double err
       break;
     }
   }
-  choose_skeleton(modes);
+  choose_skeleton(modes, parallel);
 }
 
 void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& classes) {
@@ -91,7 +91,7 @@ void SharedBasis::rank_functions(const Modes& modes, const std::vector<Svd>& cla
   }
 }
 
-void SharedBasis::choose_skeleton(const Modes& modes) {
+void SharedBasis::choose_skeleton(const Modes& modes, const SharedLoop& parallel) {
   const int nodes = nodes_for(modes.order);
   const int half = nodes / 2;
   const int candidates = half * half * (modes.dimension == 3 ? half : 1);
@@ -102,25 +102,27 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
     return std::cos(degree * std::acos(x[node]));
   });
 
-  // Each class picks its points, with a bias to those already picked.
-  constexpr double bias = 1.5;
-  std::vector<Matrix> values;
-  std::vector<int> chosen;
-  std::vector<double> preference(candidates, 1);
-  for (int parity = 0; parity < modes.parity_classes(); ++parity) {
+  std::vector<Matrix> values(modes.parity_classes());
+  parallel.on_each_rank(modes.parity_classes(), [&](int parity) {
     const Matrix& block = blocks_[parity].values;
     const Matrix of_modes = Matrix::generate(block.rows(), candidates, [&](int i, int point) {
       const Degrees& d = modes.degrees[modes.of_parity[parity][i]];
       const Node& node = octant[point];
       return chebyshev(node[0], d[0]) * chebyshev(node[1], d[1]) * chebyshev(node[2], d[2]);
     });
-    const Matrix& of_functions =
-        values.emplace_back(product(block, Use::transposed, of_modes, Use::plain));
+    values[parity] = product(block, Use::transposed, of_modes, Use::plain);
+  });
+
+  // Each class picks its points, with a bias to those already picked.
+  constexpr double bias = 1.5;
+  std::vector<int> chosen;
+  std::vector<double> preference(candidates, 1);
+  for (const Matrix& of_functions : values) {
     const auto biased = [&](int i, int point) {
       return of_functions(i, point) * preference[point];
     };
     for (const int point :
-         independent_columns(Matrix::generate(block.columns(), candidates, biased))) {
+         independent_columns(Matrix::generate(of_functions.rows(), candidates, biased))) {
       if (preference[point] == 1) chosen.push_back(point);
       preference[point] = bias;
     }
@@ -133,12 +135,14 @@ void SharedBasis::choose_skeleton(const Modes& modes) {
         if ((mirror >> axis) % 2 == 1) node[axis] = nodes - 1 - node[axis];
       }
     }
-    const Matrix& of_functions = values[mirror];
-    fits_.push_back(left_inverse(Matrix::generate(
-        static_cast<int>(chosen.size()), of_functions.rows(), [&](int point, int j) {
-          return of_functions(j, chosen[point]) * modes.parity_classes();
-        })));
   }
+  fits_.resize(modes.parity_classes());
+  parallel.on_each_rank(modes.parity_classes(), [&](int parity) {
+    const Matrix& of_functions = values[parity];
+    fits_[parity] = left_inverse(Matrix::generate(
+        static_cast<int>(chosen.size()), of_functions.rows(),
+        [&](int point, int j) { return of_functions(j, chosen[point]) * modes.parity_classes(); }));
+  });
 }
 
 /// From fields on the skeleton, one in each column, to their functions, one field in each row.

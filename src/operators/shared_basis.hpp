@@ -40,7 +40,7 @@ class SharedBasis {
 
  private:
   void rank_functions(const Modes& modes, const std::vector<Svd>& classes);
-  void choose_skeleton(const Modes& modes);
+  void choose_skeleton(const Modes& modes, const SharedLoop& parallel);
   [[nodiscard]] Matrix fit_columns(Matrix values) const;
 
   std::vector<ScatteredBlock> blocks_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "support/buffer.hpp"
+#include "support/host_loop.hpp"
 #include "support/matrix.hpp"
 
 namespace shiftless::detail {
@@ -22,17 +23,39 @@ struct BlockDiagonal {
 template <class Exec, class Real>
 class BlockDiagonalStore {
  public:
-  void upload(const Exec& exec, const std::vector<Matrix>& blocks) {
-    std::vector<Real> values;
+  /// Given each block's rows and columns. Calls write(a block's index, its values), which are
+  /// zeros, on the host's threads.
+  template <class Write>
+  void generate(const Exec& exec, const std::vector<std::pair<int, int>>& shapes,
+                const Write& write) {
+    Index size = 0;
     matrix_ = {};
-    for (const Matrix& block : blocks) {
-      matrix_.blocks[matrix_.count++] = {static_cast<Index>(values.size()), matrix_.rows,
-                                         block.rows(), matrix_.columns, block.columns()};
-      values.insert(values.end(), block.values().begin(), block.values().end());
-      matrix_.rows += block.rows();
-      matrix_.columns += block.columns();
+    for (const auto& [rows, columns] : shapes) {
+      matrix_.blocks[matrix_.count++] = {size, matrix_.rows, rows, matrix_.columns, columns};
+      size += Index{rows} * columns;
+      matrix_.rows += rows;
+      matrix_.columns += columns;
     }
-    matrix_.values = values_.upload(exec, values);
+    const Span<Real> values = values_.resize(exec, size);
+    std::vector<Real> staged(runs_on_host<Exec> ? 0 : size);
+    const Span<Real> on_host = runs_on_host<Exec> ? values : Span<Real>(staged.data(), size);
+    host_loop(exec)(matrix_.count, [&](int index) {
+      const auto& block = matrix_.blocks[index];
+      const Span<Real> own = on_host.part(block.at, Index{block.rows} * block.columns);
+      std::fill_n(own.data(), own.size(), Real{0});
+      write(index, own);
+    });
+    if (!runs_on_host<Exec>) copy_from_host(exec, staged.data(), values);
+    matrix_.values = values;
+  }
+
+  void upload(const Exec& exec, const std::vector<Matrix>& blocks) {
+    std::vector<std::pair<int, int>> shapes;
+    shapes.reserve(blocks.size());
+    for (const Matrix& block : blocks) shapes.emplace_back(block.rows(), block.columns());
+    generate(exec, shapes, [&](int index, Span<Real> to) {
+      std::copy_n(blocks[index].values().data(), to.size(), to.data());
+    });
   }
 
   [[nodiscard]] const BlockDiagonal<Real>& matrix() const { return matrix_; }
