@@ -26,14 +26,31 @@ std::size_t terms_for(const Series& series, double error) {
   return terms;
 }
 
-/// Clenshaw's rule.
-template <class T>
-T value_of(const Series& series, const T& x) {
-  T current = 0;
-  T above = 0;
-  for (std::size_t j = series.size() - 1; j > 0; --j)
-    above = std::exchange(current, 2 * x * current + (series[j] - above));
-  return x * current + (series[0] - above);
+/// Clenshaw's rule, at several places at once so that their latencies overlap.
+template <class T, int count>
+void find_values(const Series& series, const T (&x)[count], T (&values)[count]) {
+  T above[count];
+  for (int i = 0; i < count; ++i) values[i] = above[i] = 0;
+  for (std::size_t j = series.size() - 1; j > 0; --j) {
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < count; ++i)
+      above[i] = std::exchange(values[i], 2 * x[i] * values[i] + (series[j] - above[i]));
+  }
+  for (int i = 0; i < count; ++i) values[i] = x[i] * values[i] + (series[0] - above[i]);
+}
+
+double value_of(const Series& series, double x) {
+  double value[1];
+  find_values(series, {x}, value);
+  return value[0];
+}
+
+/// The same function, up to half of the reach.
+Series within_half(const Series& series) {
+  const int count = static_cast<int>(series.size());
+  const std::vector<double> x = chebyshev_nodes(count);
+  const auto value = [&](int node, int) { return value_of(series, (x[node] + 1) / 4 - 1); };
+  return chebyshev_coefficients(Matrix::generate(count, 1, value), count, 1).values();
 }
 
 /// Appends the coefficients in the order of `ShortRange`.
@@ -57,10 +74,13 @@ ShortRangeKernel<Exec>::ShortRangeKernel(const Exec& exec, const KernelTraits& w
     : traits_(whole), split_(split), terms_(for_tree ? reaches.size() : 1) {
   traits_.self_similar = false;
   traits_.finite_at_zero = traits_.is_short_range = true;
-  if (for_tree && !split.is_whole) {
-    for_samples_ = split.smooth_part(farthest_partner / 2);
-    for_samples_.resize(terms_for(for_samples_, 1e-3 * split.error()));
+  for (int i = 0; i < sampled_reaches && for_tree && !split.is_whole; ++i) {
+    Series series =
+        i == 0 ? split.smooth_part(farthest_partner / 2) : within_half(for_samples_.back());
+    for_samples_.push_back(std::move(series));
   }
+  for (Series& series : for_samples_) series.resize(terms_for(series, 1e-3 * split.error()));
+
   Series coefficients;
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     std::array<Series, ShortRange::parts> parts{split.smooth_part(reaches[i])};
@@ -83,14 +103,23 @@ void ShortRangeKernel<Exec>::sample(double length, const Displacement* targets, 
   using P = Pack<double, native_width<double>>;
   const double ratio = length / split_.range;
   const GaussianShape gaussian{ScaledGaussian::in_units_of(split_.range, traits_.sigma).a, false};
-  sample_in_packs<P>(targets, count, source, values, [&](const P& squares) {
-    const P r2 = squares * square(ratio);
-    const P whole = split_.logarithm       ? Log2D{}.radial(r2)
-                    : traits_.sigma > 0    ? gaussian.radial(r2)
-                    : split_.softening > 0 ? Softened{split_.softening}.radial(r2)
-                                           : Yukawa{split_.screening}.radial(r2);
-    return (whole - value_of<P>(for_samples_, r2 * (8 / square(farthest_partner)) - 1)) *
-           (split_.logarithm ? 1 : ratio);
+  // Smaller boxes see less of the smooth part, and need fewer terms.
+  const int halvings = std::clamp(std::ilogb(0.5 / ratio), 0, sampled_reaches - 1);
+  const double stretch = 2 / square(std::ldexp(farthest_partner / 2, -halvings));
+  sample_in_packs<P, 4>(targets, count, source, values, [&](P(&packs)[4]) {
+    P x[4];
+    P smooth[4];
+    for (int i = 0; i < 4; ++i) x[i] = packs[i] * (square(ratio) * stretch) - 1;
+    find_values(for_samples_[halvings], x, smooth);
+    for (int i = 0; i < 4; ++i) {
+      const P r2 = packs[i] * square(ratio);
+      const P whole = split_.logarithm       ? Log2D{}.radial(r2)
+                      : traits_.sigma > 0    ? gaussian.radial(r2)
+                      : split_.softening > 0 ? Softened{split_.softening}.radial(r2)
+                      : split_.screening > 0 ? Yukawa{split_.screening}.radial(r2)
+                                             : r2.rsqrt();
+      packs[i] = (whole - smooth[i]) * (split_.logarithm ? 1 : ratio);
+    }
   });
 }
 

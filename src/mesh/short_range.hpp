@@ -43,10 +43,12 @@ class ShortRangeKernel final : public PairKernel<Exec> {
   static constexpr std::array<double, 3> reaches{1, 1.0 / 4, 1.0 / 32};
   /// No two points of far partners are this many sides apart.
   static constexpr double farthest_partner = 7;
+  static constexpr int sampled_reaches = 4;
 
   KernelTraits traits_;
   Split split_;
-  std::vector<double> for_samples_;
+  /// The smooth part for boxes of half the range, and of each half of that.
+  std::vector<std::vector<double>> for_samples_;
   /// The smooth part's value and first slope.
   std::array<double, 2> at_zero_{};
   /// For each reach, its terms among the coefficients.

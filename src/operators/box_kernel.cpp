@@ -135,7 +135,9 @@ std::vector<Displacement> BoxKernel::grid(int nodes) const {
 void BoxKernel::sample(const std::vector<Displacement>& targets, const Displacement& source,
                        double* values) const {
   kernel_.sample(length_, targets.data(), static_cast<int>(targets.size()), source, values);
-  for (std::size_t i = 0; i < targets.size(); ++i) {
+  int unfit = 0;
+  for (std::size_t i = 0; i < targets.size(); ++i) unfit |= int{!(std::abs(values[i]) <= DBL_MAX)};
+  for (std::size_t i = 0; i < targets.size() && unfit != 0; ++i) {
     if (std::isfinite(values[i])) continue;
     refuse("the kernel is ", values[i], " at the displacement (",
            (targets[i][0] - source[0]) * length_, ", ", (targets[i][1] - source[1]) * length_, ", ",

@@ -31,14 +31,12 @@ class CommonSpline final : public PairKernel<Exec> {
   void sample(double length, const Displacement* targets, int count, const Displacement& source,
               double* values) const override {
     using P = Pack<double, native_width<double>>;
-    sample_in_packs<P>(targets, count, source, values, [&](const P& r2) {
-      P value[1];
-      if (is_innermost(length)) {
-        const P u2 = r2 * square(length / softening_);
-        return r2 * spline_core(u2, u2.sqrt());
-      }
-      find_spline_slopes(r2, P(softening_ / length), value);
-      return value[0];
+    sample_in_packs<P, 1>(targets, count, source, values, [&](P(&pack)[1]) {
+      const P r2 = pack[0];
+      const Distance<P> distance[1]{{r2, softening_ / length}};
+      if (!is_innermost(length)) return find_slopes(Spline{}, distance, &pack);
+      const P u2 = r2 * square(length / softening_);
+      pack[0] = r2 * spline_core(u2, u2.sqrt());
     });
   }
 

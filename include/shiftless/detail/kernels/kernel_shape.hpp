@@ -65,20 +65,28 @@ class KernelShape {
                       const Displacement& source, double* values) const = 0;
 };
 
-/// Samples a radial kernel, which takes packs of squared distances.
-template <class P, class Radial>
+/// Samples a radial kernel, which turns some packs of squared distances into its values.
+template <class P, int packs, class Radial>
 void sample_in_packs(const Displacement* targets, int count, const Displacement& source,
                      double* values, const Radial& radial) {
-  for (int first = 0; first < count; first += P::width) {
-    const int lanes = count - first < P::width ? count - first : P::width;
-    double squares[P::width]{};
-    for (int lane = 0; lane < P::width; ++lane) {
-      const Displacement& x = targets[first + (lane < lanes ? lane : 0)];
-      for (int axis = 0; axis < 3; ++axis)
-        squares[lane] += (x[axis] - source[axis]) * (x[axis] - source[axis]);
-    }
-    const P found = radial(P::load(squares));
-    for (int lane = 0; lane < lanes; ++lane) values[first + lane] = found[lane];
+  const auto [x, y, z] = source;
+  for (int i = 0; i < count; ++i) {
+    const auto [a, b, c] = targets[i];
+    values[i] = (a - x) * (a - x) + (b - y) * (b - y) + (c - z) * (c - z);
+  }
+  const auto convert = [&](double* some) {
+    P batch[packs];
+    for (int i = 0; i < packs; ++i) batch[i] = P::load(some + i * P::width);
+    radial(batch);
+    for (int i = 0; i < packs; ++i) batch[i].store(some + i * P::width);
+  };
+  constexpr int size = packs * P::width;
+  for (int first = 0; first < count; first += size) {
+    const int left = count - first;
+    double last[size];
+    for (int i = 0; i < size && left < size; ++i) last[i] = values[first + (i < left ? i : 0)];
+    convert(left < size ? last : values + first);
+    for (int i = 0; i < left && left < size; ++i) values[first + i] = last[i];
   }
 }
 

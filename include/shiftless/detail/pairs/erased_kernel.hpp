@@ -37,8 +37,8 @@ class ErasedShape : public Interface {
               double* values) const final {
     const auto formula = Of::shape(kernel_, length, part_).formula;
     if constexpr (Of::samples_in_packs) {
-      sample_in_packs<Pack<double, native_width<double>>>(
-          targets, count, source, values, [&](const auto& r2) { return formula.radial(r2); });
+      sample_in_packs<Pack<double, native_width<double>>, 1>(
+          targets, count, source, values, [&](auto& r2) { r2[0] = formula.radial(r2[0]); });
     } else {
       for (int i = 0; i < count; ++i) {
         Kokkos::Array<double, dimension> d{};

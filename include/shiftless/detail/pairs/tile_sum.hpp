@@ -76,9 +76,10 @@ class TileSum {
 
  private:
   static constexpr bool many = Tile::vectors > 1;
-  static constexpr int batch = Rule::is_light ? Tile::batch : 1;
+  static constexpr int batch =
+      Rule::is_light || (Tile::softened && Rule::terms == 2 && P::width > 1) ? Tile::batch : 1;
   /// Where the registers cannot hold both steps, a CPU takes each for this many packs.
-  static constexpr int stretch = (many || !Rule::is_light) && P::width > 1 ? 32 : batch;
+  static constexpr int stretch = (many || batch == 1) && P::width > 1 ? 32 : batch;
   using Close = CloseSources<Tile::batch_size>;
   using Terms = P[Rule::terms];
 
