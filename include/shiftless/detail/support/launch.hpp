@@ -225,7 +225,10 @@ void for_each_team(const char* label, const Exec& exec, Index teams, std::size_t
   using Bounds = Kokkos::LaunchBounds<Shape<Exec>::team_size, 1>;
   Kokkos::TeamPolicy<Exec, Kokkos::Schedule<Kokkos::Dynamic>, Bounds, ByArgument> policy(
       exec, static_cast<int>(teams), threads);
-  policy.set_chunk_size(1);
+  // A host's thread takes a lock for each chunk.
+  constexpr int chunks_of_thread = 128;
+  policy.set_chunk_size(
+      runs_on_host<Exec> ? static_cast<int>(teams / exec.concurrency() / chunks_of_thread) + 1 : 1);
   policy.set_scratch_size(Shape<Exec>::scratch_level(scratch), Kokkos::PerTeam(scratch));
   if constexpr (runs_on_host<Exec>) {
     // A launch on the host waits, so the body outlives it.
