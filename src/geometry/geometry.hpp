@@ -117,7 +117,8 @@ class Geometry {
   }
   [[nodiscard]] PointSets points() const { return tree_.points(); }
   [[nodiscard]] OwnSources own_sources() const {
-    return {tree_.sources().points(), tree_.sources().order(), own_sources_, builds_};
+    return {tree_.sources().points(), tree_.sources().order(), own_sources_, builds_,
+            tree_.occupancy()};
   }
   /// Null unless other ranks have parts of the same tree.
   [[nodiscard]] const FamilyRoutes* routes() const {

@@ -109,6 +109,8 @@ struct OwnSources {
   Index count = 0;
   /// Tells one order of a geometry from the next. Zero is unknown.
   Index build = 0;
+  /// See `Tree::occupancy`. It steers speed alone.
+  Index occupancy = 0;
 };
 
 template <class Exec>

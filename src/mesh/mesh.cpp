@@ -61,7 +61,6 @@ void Mesh<Exec, Real>::set_sources(const Lattice& lattice, const Split& split,
   if (!split.has_waves()) return;
   const auto& [x, y, z] = shape.axes;
   transform_.plan({x.nodes, y.nodes, z.nodes}, z.waves + 1, place_patch(lattice, territories));
-  choose_bins();
   sort_into_bins();
   const WaveTables tables(lattice, split, shape, split.window());
   weights_ = tables.weights(tables_.update(exec_, tables.values()));
@@ -194,12 +193,14 @@ std::vector<Brick> Mesh<Exec, Real>::place_patch(const Lattice& lattice,
     patch_.periods[i] = along.is_open || !territories.empty() ? 0 : per_step;
     patch_.nodes[i] = own.size[i];
   }
-  patch_.values = nodes_.resize(exec_, patch_.template set_strides<Exec>());
+  const Index size = patch_.template set_strides<Exec>();
+  choose_bins(size);
+  patch_.values = nodes_.resize(exec_, bins_.copies * size).part(0, size);
   return patches;
 }
 
 template <class Exec, class Real>
-void Mesh<Exec, Real>::choose_bins() {
+void Mesh<Exec, Real>::choose_bins(Index size) {
   constexpr int pack = PackOf<Exec, Real>::width;
   const int width = split_.window().nodes();
   const int threads = exec_.concurrency();
@@ -215,12 +216,25 @@ void Mesh<Exec, Real>::choose_bins() {
   constexpr int unit = greater(pack, 8);
   const int least = round_up(round_up(width, pack) - 1, unit);
   for (int axis = 0; axis < 3; ++axis) cut(axis, greater(least, wanted / unit * unit));
-  if (wanted >= least) return;
-  cut(1, width - 1);
-  cut(2, width - 1);
-  // Whole rows need half of the colours.
-  if (3 * bins_.of_colour(0, 1) * bins_.of_colour(0, 2) >= 2 * threads)
-    cut(0, MeshShape::longest_axis);
+  if (wanted < least) {
+    cut(1, width - 1);
+    cut(2, width - 1);
+    // Whole rows need half of the colours.
+    if (3 * bins_.of_colour(0, 1) * bins_.of_colour(0, 2) >= 2 * threads)
+      cut(0, MeshShape::longest_axis);
+  }
+
+  // A small patch, or a clump, would leave most threads without a bin.
+  constexpr Index values_of_source = 16;
+  const Index copies =
+      lesser<Index>(threads, values_of_source * sources_.count / greater<Index>(size, 1));
+  const Index busy =
+      lesser<Index>(bins_.of_colour(0, 0) * bins_.of_colour(0, 1) * bins_.of_colour(0, 2),
+                    sources_.count / greater<Index>(sources_.occupancy, 1));
+  bins_.copies = !Shape<Exec>::gpu && (copies == threads || copies > busy)
+                     ? greater(static_cast<int>(copies), 1)
+                     : 1;
+  for (int axis = 0; axis < 3 && bins_.copies > 1; ++axis) cut(axis, 2 * MeshShape::longest_axis);
 }
 
 template <class Exec, class Real>

@@ -36,7 +36,8 @@ class Mesh {
  private:
   /// Returns those of all ranks.
   std::vector<Brick> place_patch(const Lattice& lattice, const std::vector<Bounds>& territories);
-  void choose_bins();
+  /// Given how many values the patch has.
+  void choose_bins(Index size);
   void spread(const Sources& strengths);
   void interpolate(const Points& targets, double factor, double constant, const Fields& fields);
   FixedPointSums room_for_sums(bool with_dipoles);

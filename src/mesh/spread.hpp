@@ -4,6 +4,7 @@
 #include "geometry/point_order.hpp"
 #include "mesh/fixed_point.hpp"
 #include "mesh/patch.hpp"
+#include "mesh/spread_batch.hpp"
 #include "quantities/results.hpp"
 #include "support/buffer.hpp"
 #include "support/radix_sort.hpp"
@@ -13,6 +14,8 @@ namespace shiftless::detail {
 /// Bricks of nodes, so wide that the sources of every other one touch no pack in common.
 struct Bins {
   int sides[3]{}, counts[3]{};
+  /// Of the patch. If there are several, there is one bin, and each takes a share of its sources.
+  int copies = 1;
 
   KOKKOS_FORCEINLINE_FUNCTION int size() const { return counts[0] * counts[1] * counts[2]; }
   KOKKOS_FORCEINLINE_FUNCTION int at(const int (&place)[3]) const {
@@ -49,6 +52,20 @@ class SmallDivisor {
   unsigned factor_;
 };
 
+/// Adds to some values their copies, which follow them.
+template <class P>
+struct AddCopies {
+  Span<typename P::value_type> values;
+  int copies;
+
+  KOKKOS_INLINE_FUNCTION void operator()(Index pack) const {
+    auto* const own = &values[pack * P::width];
+    P sum = P::load(own);
+    for (int copy = 1; copy < copies; ++copy) sum += P::load(own + copy * values.size());
+    sum.store(own);
+  }
+};
+
 /// Overwrites the patch, with bits that do not depend on chance. A CPU's thread takes one bin's
 /// sources in turn. A GPU has too many threads for that: they all add at once, in fixed point.
 template <class Exec, class Real, bool dipoles, class P = PackOf<Exec, Real>>
@@ -74,6 +91,10 @@ struct Spread {
                     Weights::scratch(), *this);
       for_each("shiftless::mesh::nodes", exec, 0, patch.values.size(),
                ReadFixedPoint<Real>{sums, patch.values});
+    } else if (bins.copies > 1) {
+      for_each_team(label, exec, bins.copies, Weights::scratch(), *this);
+      for_each("shiftless::mesh::copies", exec, 0, patch.values.size() / P::width,
+               AddCopies<P>{patch.values, bins.copies});
     } else {
       fill_with_zeros(exec, patch.values);
       for (colour = 0; colour < 8; ++colour) {
@@ -86,9 +107,26 @@ struct Spread {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team<Exec>& team) const {
     const int rank = team.league_rank();
-    const Range batch{rank * Weights::batch,
-                      lesser((rank + 1) * Weights::batch, static_cast<int>(sorted.size()))};
-    const Range members = Shape<Exec>::gpu ? batch : bin_of(rank);
+    const Index all = sorted.size();
+    if constexpr (Shape<Exec>::gpu) {
+      add(team,
+          {rank * Weights::batch, lesser((rank + 1) * Weights::batch, static_cast<int>(all))});
+    } else {
+      Spread own = *this;
+      Range members{static_cast<int>(all * rank / bins.copies),
+                    static_cast<int>(all * (rank + 1) / bins.copies)};
+      if (bins.copies > 1) {
+        own.patch.values = {patch.values.data() + rank * patch.values.size(), patch.values.size()};
+        for (Index i = 0; i < patch.values.size(); ++i) own.patch.values[i] = 0;
+      } else {
+        members = bin_of(rank);
+      }
+      own.add(team, members);
+    }
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void add(const Team<Exec>& team, Range members) const {
     const Weights weights(team);
     for (int first = members.begin; first < members.end; first += Weights::batch) {
       const int count = lesser(members.end - first, int{Weights::batch});
@@ -109,13 +147,23 @@ struct Spread {
           add_line(weights[i], strengths_of(sorted[first + i].point), item - row * along_x,
                    row - i * along_z);
         });
-      } else {
+      } else if (count < Weights::batch || !add_together(weights, first)) {
         for (int i = 0; i < count; ++i) add(weights[i], strengths_of(sorted[first + i].point));
       }
     }
   }
 
- private:
+  /// False if the batch is better added one by one.
+  KOKKOS_FORCEINLINE_FUNCTION bool add_together(const Weights& weights, int first) const {
+    // Narrow rows are stored too fast to gain by it.
+    if (dipoles || patch.widths[1] <= 8) return false;
+    const SpreadBatch<Weights, P> batch(patch, weights);
+    const int next_of_colour = (batch.along_x().begin / bins.sides[0] + 2) * bins.sides[0];
+    if (!batch.pays() || batch.along_x().end > next_of_colour) return false;
+    batch.add([&](int i) { return strengths_of(sorted[first + i].point).charge; });
+    return true;
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION Range bin_of(int team) const {
     int place[3];
     SHIFTLESS_UNROLL

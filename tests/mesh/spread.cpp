@@ -47,7 +47,12 @@ struct UnitPatch {
 
 TEST_CASE("Spread charges have the waves of the points", "[components][small]") {
   UnitPatch unit;
-  unit.patch.values = unit.uploads.of(std::vector<double>(unit.at_nodes.size()));
+  // Those that lie together share their stores.
+  unit.problem.sources = moved(unit.problem.sources, GENERATE(1, 0.4, 0.01), {});
+  unit.points = unit.uploads.columns_of(unit.problem.sources);
+  const int copies = GENERATE(1, 3);
+  unit.patch.values = unit.uploads.of(std::vector<double>(copies * unit.at_nodes.size(), 7))
+                          .part(0, static_cast<detail::Index>(unit.at_nodes.size()));
   std::vector<detail::Keyed> in_one_bin;
   double exact = 0;
   for (int i = 0; i < unit.points.size(); ++i) {
@@ -58,13 +63,10 @@ TEST_CASE("Spread charges have the waves of the points", "[components][small]") 
   auto sums = detail::FixedPointSums::for_terms(37, 1e3, GENERATE(1e-12, 1e-18));
   detail::Buffer<Exec, detail::FixedPointSums::Word> words("words");
   sums.words = words.resize(Exec(), sums.words_of_sum * unit.patch.values.size());
-  detail::Spread<Exec, double, false>{unit.patch,
-                                      {{64, 64, 64}, {1, 1, 1}},
-                                      sorted.upload(Exec(), in_one_bin),
-                                      unit.points,
-                                      {unit.uploads.of(unit.problem.charges), {}},
-                                      1,
-                                      sums}
+  detail::Spread<Exec, double, false>{
+      unit.patch,  {{64, 64, 64}, {1, 1, 1}, copies},           sorted.upload(Exec(), in_one_bin),
+      unit.points, {unit.uploads.of(unit.problem.charges), {}}, 1,
+      sums}
       .run(Exec());
   const std::vector<double> nodes = downloaded(unit.patch.values);
   CHECK(std::inner_product(nodes.begin(), nodes.end(), unit.at_nodes.begin(), 0.0) ==
