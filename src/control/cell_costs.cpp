@@ -1,5 +1,7 @@
 #include "control/cell_costs.hpp"
 
+#include "geometry/clusters.hpp"
+
 namespace shiftless::detail {
 namespace {
 
@@ -30,22 +32,23 @@ class CellCosts {
     // A CPU picks out the sources in range, which are a sixth if the points are even.
     const double in_range = std::fmax(within(range) / all, 1.0 / 6);
     const bool is_uneven = all > if_even(3 * range) || in_range > 0.25;
-    CellChoice best =
-        with_leaves(range, all * (kernel_.on_gpu ? 1 : std::fmin(0.4 + 1.2 * in_range, 1)));
+    const double summed = all * (kernel_.on_gpu ? 1 : std::fmin(0.4 + 1.2 * in_range, 1));
+    const bool has_groups = !kernel_.on_gpu && in_box(range) > Cluster::most_beside_groups;
+    CellChoice best = with_leaves(range, summed, has_groups);
     best.least_far_side = range;
 
+    const double of_moments = 2 * cost_.of_any_point() * points_.sources * copies_within(range);
     double of_levels = 0;
     double far_side = range;
     for (double side = range / 2; side > 1e-12 * range && is_full(2 * side); side /= 2) {
       if (has_far_pairs(side)) of_levels += of_level(far_side = side, range);
       CellChoice deeper =
           with_leaves(side, std::fmax(neighbours(side), std::fmin(all, cost_.of_paired_point())));
-      deeper.cost += of_levels;
+      deeper.cost += of_levels + (of_levels > 0 ? of_moments : 0);
       deeper.least_far_side = far_side;
       if (deeper.cost <= best.cost || !may_stop_) best = deeper;
     }
     best.range = range;
-    best.pairs.is_mostly_in_range = in_range > 0.5;
     best.cost += fixed;
     // A sample can miss a clump that is worth a level of so large a sum.
     if (!may_stop_ || of_operators_ < 0.02 * best.cost) best = {{range, best.cost}};
@@ -85,10 +88,10 @@ class CellCosts {
     return copies;
   }
 
-  /// The near field, where each target has so many pairs.
-  [[nodiscard]] CellChoice with_leaves(double side, double pairs) const {
-    const double usual = pairs * cost_.of_short_range_pair();
-    const double of_close = cost_.of_close_pairs(points_.crowding, side);
+  /// The near field, where each target has so many pairs. Groups are slower than lists.
+  [[nodiscard]] CellChoice with_leaves(double side, double pairs, bool in_groups = false) const {
+    const double usual = (in_groups ? 1.8 : 1) * pairs * cost_.of_short_range_pair();
+    const double of_close = cost_.of_close_pairs(points_.crowding, side, in_groups);
     const double of_double = 1.5 * usual;
     return {{0, points_.targets * (usual + std::fmin(of_close, of_double))},
             side,

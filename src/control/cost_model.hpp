@@ -27,7 +27,7 @@ inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool
 
 /// What crowded points change about the fastest walk over pairs.
 struct PairChoice {
-  bool in_double = false, is_mostly_in_range = false;
+  bool in_double = false;
 };
 
 class CostModel {
@@ -44,7 +44,7 @@ class CostModel {
     rule_.uniform_depth = options.depth;
     rule_.most_pairs =
         options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
-    if (options.leaf_size == 0) rule_.most_in_list = of_family_alone();
+    if (options.leaf_size == 0) rule_.most_in_list = share_of_list() * of_family();
   }
 
   /// For sums that ask for this share of the targets. They save near pairs in proportion, but few
@@ -53,7 +53,7 @@ class CostModel {
   void thin_out(double share) {
     constexpr double least_share = 1.0 / 256;
     rule_.most_pairs *= std::exp2(std::round(-0.6 * std::log2(std::fmax(share, least_share))));
-    rule_.most_in_list = of_family_alone();
+    rule_.most_in_list = share_of_list() * of_family();
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
@@ -101,10 +101,13 @@ class CostModel {
   [[nodiscard]] double of_short_range_pair() const { return of_short_range_pair_; }
 
   /// Of one target's pairs that are too close for float in boxes of this side, and are done one by
-  /// one.
-  [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side) const {
+  /// one. A group of targets has an origin of its own, and only the least distance left.
+  [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side,
+                                      bool in_groups = false) const {
+    const double distance =
+        in_groups ? std::fmin(too_close_for_float_, 1e-3) : too_close_for_float_;
     // A sample has too few of them, and about five times as many within twice the distance.
-    return of_close_pair * crowding.within(2 * too_close_for_float_ * side) / 5;
+    return of_close_pair * crowding.within(2 * distance * side) / 5;
   }
 
   /// The same of those in one place, unless a tree sums them as one.
@@ -115,13 +118,24 @@ class CostModel {
  private:
   static constexpr double of_close_pair = 150;
 
+  /// A box also costs scalar work, in whose time wide packs do many more pairs.
+  [[nodiscard]] double of_boxes() const {
+    return kernel_.dimension == 2 ? 2000 : kernel_.lanes > 8 ? 8000 : 400;
+  }
+
+  [[nodiscard]] double of_expansions() const {
+    return kernel_.dimension == 3 ? 60 * std::pow(digits_, 3.6) : 160 * digits_ * digits_;
+  }
+
+  /// Of a family's cost, at which a list is too long. Where the density varies, lists are slower
+  /// than in a cube. Fitted to Plummer spheres, surfaces and haloes.
+  [[nodiscard]] double share_of_list() const {
+    return kernel_.on_gpu ? 0.5 : 0.3 + 0.4 * of_boxes() / (of_boxes() + of_expansions());
+  }
+
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
   [[nodiscard]] double most_pairs(const Accuracy& accuracy, Load load) const {
-    // A box also costs scalar work, in whose time wide packs do many more pairs.
-    const double of_boxes = kernel_.lanes > 8 ? 8000 : 400;
-    const double in_float = kernel_.dimension == 3 ? of_boxes + 60 * std::pow(digits_, 3.6)
-                                                   : 2000 + 160 * digits_ * digits_;
-    const double pairs = in_float * speed_of_pairs(accuracy) *
+    const double pairs = (of_boxes() + of_expansions()) * speed_of_pairs(accuracy) *
                          (load == Load::many_vectors ? 2.5
                           : load == Load::hessian    ? 0.4
                                                      : 1) *

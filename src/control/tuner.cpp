@@ -196,7 +196,6 @@ Parameters Tuner<Exec>::parameters() const {
   const PairChoice& choice = layout_->pairs;
   PairPrecision pairs =
       (choice.in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
-  pairs.is_mostly_in_range = choice.is_mostly_in_range;
   return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt, pairs,
           accuracy_.of_mesh()};
 }

@@ -21,6 +21,8 @@ struct ChooseFamilies {
   BoxesAround around;
   Span<const int> parents;
   Span<int> is_taken;
+  /// Of any one box.
+  int most_targets;
 
   KOKKOS_INLINE_FUNCTION void operator()(Index family, ClusterCounts& all) const {
     const Box& parent = around.boxes[parents[family]];
@@ -31,6 +33,8 @@ struct ChooseFamilies {
     for (Index i = Index{parent.children.begin} * Slots::count;
          i < Index{parent.children.end} * Slots::count; ++i)
       others += int{around.partners[i].relation() > Relation::near};
+    for (int box = parent.children.begin; box < parent.children.end; ++box)
+      others += int{around.boxes[box].targets.size() > most_targets};
     is_taken[family] = int{others == 0 && sources <= Cluster::most_in_box * BoxesAround::count};
     if (is_taken[family] == 0) return;
     const int clusters = divide_up(parent.targets.size(), int{Cluster::size});
@@ -187,7 +191,8 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
   const auto [first_family, last_family] = tree.levels()[level].families;
   const ChooseFamilies choose{{tree.boxes(), tree.partners()},
                               tree.family_parents().part(first_family, last_family - first_family),
-                              takes_family_.resize(exec, last_family - first_family)};
+                              takes_family_.resize(exec, last_family - first_family),
+                              Shape<Exec>::gpu ? INT_MAX : Cluster::most_beside_groups};
   const auto counts = reduce<ClusterCounts>("shiftless::clusters::families", exec, 0,
                                             choose.parents.size(), choose);
   if (counts.clusters == 0) return;

@@ -14,6 +14,8 @@ struct Cluster {
   static constexpr int size = 4;
   /// Sources, on average. A target's share of a list then stays below about 2 kB.
   static constexpr int most_in_box = 300;
+  /// Targets of any one box, on a CPU. More are faster in groups, which need no lists.
+  static constexpr int most_beside_groups = 160;
 
   /// A short cluster repeats its last.
   int targets[size];

@@ -33,6 +33,7 @@ struct NarrowBoxes {
     const Index sources = near_sources_of(index, whole, partners);
     all.near_pairs += sources * box.targets.size();
     all.near_tasks += sources > 0 ? tasks_for<Exec>(box) : 0;
+    all.listed_sources += sources * tasks_for<Exec>(box);
     all.families_with_targets += int{!box.is_leaf()};
   }
 };
@@ -65,6 +66,7 @@ void Tree<Exec>::select_targets(const Exec& exec, Span<const double> rows) {
                                             level.boxes.end, narrow);
     level.near_tasks = {tasks, tasks + static_cast<int>(counts.near_tasks)};
     level.near_pairs = counts.near_pairs;
+    level.listed_sources = counts.listed_sources;
     level.parents_of_targets = counts.families_with_targets;
     tasks = level.near_tasks.end;
   }

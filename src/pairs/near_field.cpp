@@ -74,6 +74,9 @@ void add_coincident(const Exec& exec, const PairsAtZero& pairs, const NearLists&
   for_each_team("shiftless::near_field::coincident", exec, level.size(), 0, body);
 }
 
+/// Whether most of a level's pairs are in tasks with targets for more than one group.
+bool is_crowded(const Level& level) { return level.near_pairs > 48 * level.listed_sources; }
+
 /// Whether a level's pairs can be used for both of their points, with a gain.
 template <class Exec>
 bool is_mutual(const Exec& exec, const Tree<Exec>& tree, int level) {
@@ -96,11 +99,16 @@ void add_near_field(const Exec& exec, const Geometry<Exec>& geometry,
     const Level& lists = tree.levels()[level];
     job.length = tree.root().length_at(level);
     job.near = {tree.boxes(), tree.partners(), tree.near_tasks_of(level), {}};
-    if (geometry.clusters() && geometry.clusters()->serve(level)) {
-      job.near.tasks = geometry.clusters()->other_tasks();
-    } else if (is_mutual(exec, tree, level)) {
+    const bool has_clusters = geometry.clusters() && geometry.clusters()->serve(level);
+    if (has_clusters) job.near.tasks = geometry.clusters()->other_tasks();
+    job.near.are_crowded = geometry.in_cell() && job.length >= geometry.layout().range &&
+                           (has_clusters || is_crowded(lists));
+    if (!job.near.are_crowded && is_mutual(exec, tree, level))
       job.near.grandparents = tree.boxes_of(level - 2);
-    }
+    // Bonds keep the rounding of a whole side, and a crowd has too many of them for float.
+    job.precision.in_float =
+        precision.in_float && !(job.near.are_crowded && !Shape<Exec>::gpu &&
+                                precision.has_exclusions && precision.accuracy < 1e-5);
     // Some microseconds of pairs save no time that would be worth their digits.
     job.precision.may_estimate = precision.may_estimate && lists.near_pairs > 10000;
     run([&](const PairJob& group) { cutter.sum_pairs(exec, kernel, group, lists); });

@@ -1,4 +1,5 @@
 // What a plan chooses where points crowd, and as it is used again and again.
+#include "harness/events.hpp"
 #include "harness/strain.hpp"
 
 namespace shiftless::tests {
@@ -30,6 +31,24 @@ TEST_CASE("Nor does one on a slab with a stray atom", "[uneven][slow]") {
   DirectSum direct(Exec(), Coulomb{});
   check_within(solve(plan, problem), {solve(direct, problem), 1}, 1e-5);
   CHECK(plan.report().far_pairs == 0);
+}
+
+TEST_CASE("A clump in a gas keeps its pairs in float, a group of targets at a time", "[uneven]") {
+  const double width = GENERATE(from_range(either({0.1, 3e-3, 1e-5}, {3e-3})));
+  // In one box, across the faces of boxes, and across those of the cell.
+  const double corner = GENERATE(from_range(either({0.13, 0.1, 0.6}, {0.6}))) - width / 2;
+  CAPTURE(width, corner);
+  Problem problem(joined(samples::points("cube", 600),
+                         moved(samples::points("cube", 1400, 2), width, {corner, 0.2, corner})));
+  problem.cell = Cell::orthorhombic({1, 1, 1});
+  const Options options{1e-6, SelfCheck::never};
+  Plan plan(Exec(), Coulomb{}, options);
+  Fields fields;
+  const Events events = events_of([&] { fields = solve(plan, problem); });
+  check_within(fields, sum_by_ewald(problem, 3), options.tolerance);
+  if (detail::Shape<Exec>::gpu || detail::PackOf<Exec, float>::width == 1) return;
+  CHECK(events.labels.count("shiftless::near_field::groups") == 1);
+  CHECK(plan.report().near_field_in_float == (width > 1e-4));
 }
 
 TEST_CASE("A virial leaves the fields right where all of a tile's padding is in range",

@@ -38,7 +38,7 @@ class NearPairs {
                               {in_float_ ? 1e-5 : 1e-13, in_float_},
                               tree.root().length_at(level),
                               {tree.boxes(), tree.partners(), tree.near_tasks_of(level),
-                               mutual_ ? tree.boxes_of(0) : detail::Range{}}};
+                               mutual_ ? tree.boxes_of(0) : detail::Range{}, are_crowded}};
     const Events events = events_of([&] {
       for_each_group(job, kernel, strengths.view(), fields,
                      [&](const detail::PairJob& group) { kernel.sum_pairs(Exec(), group); });
@@ -53,6 +53,7 @@ class NearPairs {
   }
 
   double bound_in_double = 1e-12;
+  bool are_crowded = false;
 
  private:
   static PairOutputs of_neighbours(const PairOutputs& pair) {
@@ -129,9 +130,17 @@ TEST_CASE("Near pairs of dipoles, and of several vectors", "[components][small]"
   check_near(pairs, Coulomb{}, 3);
 }
 
-TEST_CASE("Near pairs that are picked for their range", "[components][small]") {
+TEST_CASE("Near pairs that are picked for their range, one target or one group at a time",
+          "[components][small]") {
   NearPairs pairs(false, GENERATE(false, true));
-  if (detail::PackOf<Exec, double>::width > 1) pairs.label += "::in_range";
+  pairs.are_crowded = GENERATE(false, true);
+  // Several groups in one box, next to a face. Only their own origin lets float tell them apart.
+  if (pairs.are_crowded)
+    pairs.problem =
+        Coupled(joined(samples::points("cube", 200),
+                       moved(samples::points("cube", 100, 2), 0.004, {0.245, 0.3, 0.7})));
+  if (detail::PackOf<Exec, double>::width > 1)
+    pairs.label += pairs.are_crowded ? "::groups" : "::in_range";
   const auto whole = detail::erase<Exec>(Coulomb{});
   const detail::Split split(whole->traits(), 0.25, 20);
   pairs.bound_in_double = 10 * split.error();

@@ -15,12 +15,8 @@ struct PairPrecision {
   bool may_estimate = false;
   /// Some pairs are taken off again, so the accuracy is relative to a pair that is a side apart.
   bool has_exclusions = false;
-  /// In a cell's clumps, so many neighbours are in range that picking them out does not pay.
-  bool is_mostly_in_range = false;
 
-  [[nodiscard]] PairPrecision with_exclusions() const {
-    return {accuracy, in_float, false, true, is_mostly_in_range};
-  }
+  [[nodiscard]] PairPrecision with_exclusions() const { return {accuracy, in_float, false, true}; }
 };
 
 /// The near field of one level.
@@ -32,6 +28,9 @@ struct NearLists {
   /// pair for both of its points. Parents that are in the same octant of theirs are too far apart
   /// for their children to have a common neighbour, so each octant is one launch.
   Range grandparents;
+  /// The boxes are as wide as the kernel's range, and so full that a few of their targets lie close
+  /// together. A CPU takes those in groups, each with the sources in its range.
+  bool are_crowded = false;
 };
 
 /// A direct sum cuts the sources into segments, so that few targets still make many teams.

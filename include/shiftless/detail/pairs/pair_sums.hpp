@@ -43,6 +43,7 @@ class PairSums {
 
  public:
   using SourceTile = Tile<Exec, Real, Rule, walk>;
+  static constexpr bool has_range = Definition<Kernel>::has_range;
 
   PairSums(const Kernel& kernel, const PairJob& job)
       : kernel_(kernel),
@@ -52,7 +53,18 @@ class PairSums {
         close_squared_(square(close_distance_of<Real>(job, job.length))),
         tight_squared_(square(tight_distance_of<Real>(job))) {}
 
-  KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box, int index,
+  KOKKOS_FORCEINLINE_FUNCTION double range_squared() const {
+    return rescaled_.formula.range_squared;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_in_range(const PairJob& job, const Box& box, int index,
+                                               const TileBounds& sources) const {
+    const auto [x, y, z] = place_in(box, {}, job.points.targets, index).along;
+    return sources.reach<Scalar>({x, y, z}, range_squared()) != 0;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void run_target(const PairJob& job, const Box& box,
+                                              const TileOrigin& origin, int index,
                                               const SourceTile& tile,
                                               const Reactions<SourceTile::mutual>& reactions,
                                               const Fields& fields) const {
@@ -60,7 +72,7 @@ class PairSums {
     const double softening = SourceTile::softened ? lengths.of_targets[index] : 0;
     const int itself = job.points.source_of(index);
     TileTarget<SourceTile> target{
-        place_in(box, job.points.targets, index), softening * inverse_length_,
+        place_in(box, origin, job.points.targets, index), softening * inverse_length_,
         strengths_of(job, job.points.original_of(index)), job.sources.vectors};
     [[maybe_unused]] OfOnePair of_close;
     const auto on_close = [&](int place) {
@@ -77,10 +89,11 @@ class PairSums {
           add_exact_pair<Exact>(kernel_, job, other, itself, of_pair, 1, fields);
       }
     };
+    const double close = greater(tight_squared_, close_squared_ * square(origin.width));
     if constexpr (SourceTile::in_records) {
-      RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
+      RangeSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close, on_close);
     } else {
-      TileSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close_squared_, on_close);
+      TileSum<SourceTile, Rule>(tile, rescaled_.formula, target).run(close, on_close);
     }
 
     SHIFTLESS_UNROLL
@@ -151,12 +164,13 @@ class PairSums {
     return opaque(job.units[vector] * rescaled_.factor);
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Place place_in(const Box& box, const Points& points,
-                                             int index) const {
+  KOKKOS_FORCEINLINE_FUNCTION Place place_in(const Box& box, const TileOrigin& origin,
+                                             const Points& points, int index) const {
     Place at;
     SHIFTLESS_UNROLL
     for (int axis = 0; axis < SourceTile::dimension; ++axis)
-      at.along[axis] = opaque(box.center[axis].to(points.axis[axis][index]) * inverse_length_);
+      at.along[axis] = opaque(box.center[axis].to(points.axis[axis][index]) * inverse_length_) -
+                       origin.place.along[axis];
     return at;
   }
 

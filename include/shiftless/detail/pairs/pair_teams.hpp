@@ -12,6 +12,9 @@ template <class Exec, class Sums>
 class PairTeams {
   using SourceTile = typename Sums::SourceTile;
   static constexpr bool mutual = SourceTile::mutual;
+  /// The threads of a GPU would all have to find the same bounds.
+  static constexpr bool has_bounds = !mutual && SourceTile::P::width > 1;
+  static constexpr bool may_group = has_bounds && Sums::has_range;
 
  public:
   static void launch(const Exec& exec, const Sums& sums, const PairJob& job) {
@@ -21,10 +24,11 @@ class PairTeams {
                         : job.is_direct() ? job.segments.count * of_segment
                                           : job.near.tasks.size() + job.cut.most_blocks;
     // A profile shows by these which walk ran.
-    const char* label = job.is_direct()          ? "shiftless::direct_sum"
-                        : SourceTile::in_records ? "shiftless::near_field::in_range"
-                        : mutual                 ? "shiftless::near_field::mutual"
-                                                 : "shiftless::near_field";
+    const char* label = job.is_direct()                     ? "shiftless::direct_sum"
+                        : may_group && job.near.are_crowded ? "shiftless::near_field::groups"
+                        : SourceTile::in_records            ? "shiftless::near_field::in_range"
+                        : mutual                            ? "shiftless::near_field::mutual"
+                                                            : "shiftless::near_field";
     for (int octant = 0; octant < (mutual ? 8 : 1); ++octant)
       for_each_team(label, exec, teams, SourceTile::scratch(), PairTeams(sums, job, octant));
   }
@@ -53,8 +57,15 @@ class PairTeams {
         if (segment.index > 0)
           fields = job_.cut.block_of(index, segment.index, job_.near.tasks[index].targets);
       }
-      run_task(team, job_.is_direct() ? direct_task(team) : job_.near.tasks[index], segment, fields,
-               tile);
+      NearTask task = job_.is_direct() ? direct_task(team) : job_.near.tasks[index];
+      const Range all = task.targets;
+      // Fewer targets would have fewer sources in range, but each group has to look at them all.
+      constexpr int in_group = 32;
+      const int count = takes_groups() ? divide_up(all.size(), in_group) : 1;
+      for (int group = 0; group < count; ++group) {
+        task.targets = may_group ? Segment{group, count}.of(all) : all;
+        run_task(team, task, segment, fields, tile);
+      }
     }
   }
 
@@ -75,6 +86,45 @@ class PairTeams {
     return Shape<Exec>::gpu && !job_.cut.before_task.empty();
   }
 
+  KOKKOS_FORCEINLINE_FUNCTION bool takes_groups() const {
+    return may_group && job_.near.are_crowded;
+  }
+
+  /// Puts the origin amid the targets, so that float can tell those of a clump apart. Returns their
+  /// bounds from there.
+  KOKKOS_FORCEINLINE_FUNCTION TileBounds find_origin(const Box& box, Range targets,
+                                                     TileOrigin& origin) const {
+    constexpr bool in_float = std::is_same_v<typename SourceTile::P::value_type, float>;
+    if (!has_bounds || job_.is_direct() || !(in_float || takes_groups())) return {};
+    TileBounds bounds = TileBounds::of(job_.points.targets, targets, box, 1 / job_.length);
+    for (int axis = 0; axis < 3 && in_float; ++axis) {
+      origin.place.along[axis] = bounds.center[axis];
+      bounds.center[axis] = 0;
+    }
+    if (in_float) origin.width = lesser(bounds.widest(), 1.0);
+    return bounds;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void run_tile(const Team<Exec>& team, const Box& box,
+                                            const TileOrigin& origin, Range targets,
+                                            Reactions<mutual>& reactions, const Fields& fields,
+                                            SourceTile& tile) const {
+    // If a direct sum has sorted sources, most of its tiles are out of a target's range.
+    [[maybe_unused]] TileBounds sources;
+    if constexpr (may_group) {
+      if (job_.is_direct()) sources = tile.bounds();
+    }
+    tile.seal(team);
+    team_for<Exec>(team, targets.size(), [&](int i) {
+      if constexpr (may_group) {
+        if (job_.is_direct() && !sums_.is_in_range(job_, box, targets.begin + i, sources)) return;
+      }
+      sums_.run_target(job_, box, origin, targets.begin + i, tile, reactions, fields);
+    });
+    if constexpr (mutual) sums_.deliver(job_, tile, reactions, fields);
+    tile.clear(team);
+  }
+
   KOKKOS_FORCEINLINE_FUNCTION void run_task(const Team<Exec>& team, const NearTask& task,
                                             Segment segment, const Fields fields,
                                             SourceTile& tile) const {
@@ -84,8 +134,9 @@ class PairTeams {
     const Box box = is_direct ? direct_box(segment) : job_.near.boxes[task.box];
     const Span<const Partner> partners =
         is_direct ? job_.near.partners : job_.near.partners.column(task.box, Slots::count);
+    TileOrigin origin;
+    [[maybe_unused]] const TileBounds bounds = find_origin(box, task.targets, origin);
     Reactions<mutual> reactions;
-
     for (Pieces pieces = is_direct ? unshared_piece(Slots::own) : pieces_around(box, partners);
          pieces != 0;) {
       const int piece = lowest_bit(pieces);
@@ -96,7 +147,8 @@ class PairTeams {
       const std::conditional_t<mutual, const Box&, Box> other =
           is_direct ? box : job_.near.boxes[partners[slot].box()];
       const Offset step = Slots::offset(slot);
-      const double offset[3]{1.0 * step.x, 1.0 * step.y, 1.0 * step.z};
+      const double(&from)[3] = origin.place.along;
+      const double offset[3]{step.x - from[0], step.y - from[1], step.z - from[2]};
       Range sources = part_of(box, other, slot, reacts);
       int last_target = other.targets.end;
       // Siblings along x mostly follow each other in memory, and then go as one. The box's own
@@ -129,14 +181,13 @@ class PairTeams {
         for (int i = 0; reacts && i < count; i += 2)
           prefetch(&fields.number(last_target - sources.size() + i, 0, 0));
         sources.begin += count;
-        if (tile.size() == SourceTile::capacity || (pieces == 0 && sources.size() == 0)) {
-          tile.seal(team);
-          team_for<Exec>(team, task.targets.size(), [&](int i) {
-            sums_.run_target(job_, box, task.targets.begin + i, tile, reactions, fields);
-          });
-          if constexpr (mutual) sums_.deliver(job_, tile, reactions, fields);
-          tile.clear(team);
+        if constexpr (may_group && !SourceTile::in_records) {
+          if (takes_groups()) tile.cull(first_place, bounds, sums_.range_squared());
         }
+        // What culling leaves would fill the last places ever more slowly.
+        const int full = SourceTile::capacity - (takes_groups() ? SourceTile::batch_size : 0);
+        if (tile.size() >= full || (pieces == 0 && sources.size() == 0))
+          run_tile(team, box, origin, task.targets, reactions, fields, tile);
       }
     }
   }

@@ -1,6 +1,6 @@
 // The innermost loop of a formula with a range, on a CPU, where no list is kept: in a direct sum,
-// and beside a crowd. Few of a tile's sources are in range, so those are first picked out into full
-// packs.
+// for chosen targets, and for a crowd's virial. Few of a tile's sources are in range, so those are
+// first picked out into full packs.
 #pragma once
 
 #include "shiftless/detail/pairs/sources_in_range.hpp"

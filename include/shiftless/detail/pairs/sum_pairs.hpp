@@ -67,8 +67,7 @@ struct ChooseWalk {
  private:
   [[nodiscard]] bool picks() const {
     // In smaller boxes nearly all sources are in range. A range is about a power of two sides.
-    if constexpr (may_pick)
-      return kernel.range < 1.5 * job.length && !job.precision.is_mostly_in_range;
+    if constexpr (may_pick) return kernel.range < 1.5 * job.length && !job.near.are_crowded;
     return false;
   }
 

@@ -4,6 +4,8 @@
 #include "shiftless/detail/kernels/definition.hpp"
 #include "shiftless/detail/pairs/close_sources.hpp"
 #include "shiftless/detail/pairs/pair_job.hpp"
+#include "shiftless/detail/pairs/tile_bounds.hpp"
+#include "shiftless/detail/support/lane_bits.hpp"
 #include "shiftless/detail/support/launch.hpp"
 #include "shiftless/detail/support/read_pack.hpp"
 #include "shiftless/detail/support/records.hpp"
@@ -105,6 +107,41 @@ class SourceRows {
     });
     size_ += count;
     return count;
+  }
+
+  /// Drops the sources from a place on that are beyond a distance from some bounds.
+  SHIFTLESS_OUT_OF_LINE void cull(int first, const TileBounds bounds, double distance_squared) {
+    static_assert(!in_records && !mutual && dimension == 3);
+    const SourceRows tile = *this;
+    int kept = first;
+    for (int place = first; place < tile.size_; place += P::width) {
+      const P x[3]{tile.position(0, place), tile.position(1, place), tile.position(2, place)};
+      const unsigned bits = bounds.reach(x, distance_squared) &
+                            lowest_bits(lesser(tile.size_ - place, int{P::width}));
+      SHIFTLESS_UNROLL
+      for (int index = 0; index < rows; ++index)
+        store_chosen(P::load(tile.row(index) + place), bits, tile.row(index) + kept);
+      store_chosen(Pack<unsigned, P::width>::load(tile.source_ + place), bits, tile.source_ + kept);
+      kept += count_bits(bits);
+    }
+    size_ = kept;
+  }
+
+  /// Of all sources, before it is sealed.
+  SHIFTLESS_OUT_OF_LINE TileBounds bounds() const {
+    TileBounds all;
+    for (int axis = 0; axis < dimension; ++axis) {
+      P low = row(axis)[0];
+      P high = low;
+      for (int place = 0; place < size_; place += P::width) {
+        const P x = size_ < P::width
+                        ? P::generate([&](int lane) { return row(axis)[lesser(lane, size_ - 1)]; })
+                        : position(axis, lesser(place, size_ - P::width));
+        low = low.at_most(x), high = high.at_least(x);
+      }
+      all.set(axis, -(-low).greatest(), high.greatest());
+    }
+    return all;
   }
 
   /// Fills the last batch with sources of no strength, outside any target box. Records always get

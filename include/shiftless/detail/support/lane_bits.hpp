@@ -42,15 +42,16 @@ struct SetBits {
 };
 
 /// Copies the values whose bits are set, without gaps or branches. It may write `width` in all.
-template <int width>
-KOKKOS_FORCEINLINE_FUNCTION void store_chosen(const Pack<int, width>& values, unsigned bits,
-                                              int* to) {
+template <class T, int width>
+KOKKOS_FORCEINLINE_FUNCTION void store_chosen(const Pack<T, width>& values, unsigned bits, T* to) {
 #if SHIFTLESS_PACK_BYTES == 64
-  if constexpr (width == 16)
-    return _mm512_storeu_si512(
-        to, _mm512_maskz_compress_epi32(bits, reinterpret_cast<__m512i>(values.lanes)));
+  if constexpr (sizeof(values) == 64) {
+    const auto all = reinterpret_cast<__m512i>(values.lanes);
+    return _mm512_storeu_si512(to, width == 16 ? _mm512_maskz_compress_epi32(bits, all)
+                                               : _mm512_maskz_compress_epi64(bits, all));
+  }
 #elif SHIFTLESS_PACK_BYTES == 32
-  if constexpr (width == 8) {
+  if constexpr (sizeof(values) == 32 && width == 8) {
     static constexpr SetBits<1> set_bits{};
     const __m256i lanes =
         _mm256_cvtepu16_epi32(*reinterpret_cast<const __m128i*>(set_bits.which[bits]));
