@@ -1,6 +1,6 @@
 # Each list is compiled as one file, which saves reading Kokkos's headers again and again.
 set(tree_sources
-    support/radix_sort.cpp geometry/bounds.cpp geometry/clusters.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/survey.cpp geometry/tree.cpp)
+    support/radix_sort.cpp geometry/bounds.cpp geometry/clusters.cpp geometry/cousin_lists.cpp geometry/divide.cpp geometry/lists.cpp geometry/point_order.cpp geometry/softened_points.cpp geometry/survey.cpp geometry/tree.cpp)
 set(far_sources
     passes/accumulate.cpp passes/active_families.cpp passes/aggregate.cpp passes/constants.cpp passes/evaluate_forms.cpp passes/expansions.cpp
     passes/family_mail.cpp passes/interact.cpp)

@@ -1,6 +1,7 @@
 #include "control/choose_layout.hpp"
 
 #include "control/error_norms.hpp"
+#include "control/spline_joints.hpp"
 #include "sum/ewald_sum.hpp"
 #include "support/errors.hpp"
 
@@ -55,7 +56,7 @@ void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
 }
 
 /// The tree ends at the softening, unless a core has collapsed below a common one.
-void suit_spline(double tolerance, TunedLayout& layout) {
+void suit_spline(double tolerance, int ranks, TunedLayout& layout) {
   const PointSummary& points = layout.points;
   const double softening = points.softening.least;
   const double softened =
@@ -70,8 +71,9 @@ void suit_spline(double tolerance, TunedLayout& layout) {
   layout.root = place_root_over(points.bounds, softening, {});
   layout.rule.least_points = few_strays;
   // Operators across the joints of the spline take seconds at this tolerance, and a minute at the
-  // next.
-  if (tolerance < 1e-6) layout.rule.without_far_pairs = {softening, softening / 14};
+  // next. A rank that is alone takes pairs in their place.
+  if (tolerance < 1e-6 && ranks > 1)
+    layout.rule.without_far_pairs = {softening, softening * SplineJoints::least_side};
 }
 
 }  // namespace
@@ -151,7 +153,7 @@ TunedLayout lay_out(const PointSummary& points, const KernelTraits& kernel, cons
   const double leaves =
       must_be_tight ? 0 : std::sqrt(points.sources * points.targets) / for_root.best_occupancy();
   layout.root = place_root(points.bounds, {leaves, !kernel.self_similar});
-  if (points.softening.least > 0) suit_spline(options.tolerance, layout);
+  if (points.softening.least > 0) suit_spline(options.tolerance, ranks, layout);
   return layout;
 }
 

@@ -84,8 +84,7 @@ void Tuner<Exec>::start(const TunedLayout& layout, bool has_followed) {
   layout_ = layout;
   outlook_.range = layout.range;
   outlook_.least_far_side = layout.rule.without_far_pairs.below;
-  describe();
-  if (keeps_parameters) return describe_parameters();
+  if (keeps_parameters) return describe();
 
   // Without a near field to outweigh it, the far field's error counts in full. A leaf of any
   // usual size gives each target hundreds of pairs, but a softening may take their strength.
@@ -110,15 +109,7 @@ void Tuner<Exec>::start(const TunedLayout& layout, bool has_followed) {
 template <class Exec>
 void Tuner<Exec>::retarget() {
   is_retargeted_ = true;
-  describe();
   set_parameters();
-}
-
-template <class Exec>
-void Tuner<Exec>::describe() {
-  const Layout& layout = setup_.geometry.layout();
-  describe_tree(setup_.geometry.tree(), layout.direct, layout_->cost, setup_.report);
-  if (!layout.has_pairs && !layout.direct) setup_.report.near_pairs = 0;
 }
 
 template <class Exec>
@@ -167,7 +158,6 @@ bool Tuner<Exec>::improve(const CheckResult& result) {
   if (!direct_is_faster && !accuracy_.is_highest() && try_accuracy(higher)) return true;
   if (!can_sum_directly) return false;
   setup_.geometry.give_up_tree();
-  describe();
   return try_accuracy(higher);
 }
 
@@ -181,10 +171,12 @@ template <class Exec>
 bool Tuner<Exec>::set_accuracy(const Accuracy& accuracy) {
   const Accuracy before = std::exchange(accuracy_, accuracy);
   const bool were_set = parameters_are_set_;
+  const SplineJoints joints = joints_;
   try {
     set_parameters();
   } catch (const UnresolvedKernel&) {
     accuracy_ = before;
+    joints_ = joints;
     parameters_are_set_ = were_set;
     return false;
   }
@@ -197,7 +189,7 @@ Parameters Tuner<Exec>::parameters() const {
   PairPrecision pairs =
       (choice.in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
   return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt, pairs,
-          accuracy_.of_mesh()};
+          accuracy_.of_mesh(), joints_.levels_in_pairs()};
 }
 
 template <class Exec>
@@ -212,17 +204,22 @@ void Tuner<Exec>::set_parameters() {
     double untimed = 0;
     const TimedRegion region(setup_.exec, "shiftless::plan",
                              has_far_field() ? report.seconds.plan : untimed);
+    joints_.choose(setup_.exec, geometry, accuracy_, outlook_);
     sum_.set_parameters(geometry, parameters());
   }
-  describe_parameters();
+  describe();
   parameters_are_set_ = true;
 }
 
 template <class Exec>
-void Tuner<Exec>::describe_parameters() {
+void Tuner<Exec>::describe() {
   const Geometry<Exec>& geometry = setup_.geometry;
   const bool direct = geometry.layout().direct;
   Report& report = setup_.report;
+  describe_tree(geometry.tree(), direct, layout_->cost, report);
+  if (!geometry.layout().has_pairs && !direct) report.near_pairs = 0;
+  report.near_pairs += joints_.point_pairs();
+  report.far_pairs -= joints_.box_pairs();
   report.tightenings = direct ? 0 : divide_up(accuracy_.steps(), int{Accuracy::steps_per_decade});
   report.near_field_in_float = has_far_field() && parameters().pairs.in_float;
   describe_operators(geometry.tree(), direct ? FarOperators<Exec>{} : sum_.operators(), report);

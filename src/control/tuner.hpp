@@ -3,6 +3,7 @@
 
 #include "control/accuracy_memory.hpp"
 #include "control/choose_layout.hpp"
+#include "control/spline_joints.hpp"
 #include "shiftless/detail/control/method.hpp"
 #include "sum/sum.hpp"
 
@@ -72,7 +73,6 @@ class Tuner {
  private:
   void describe();
   void set_parameters();
-  void describe_parameters();
 
   Setup<Exec> setup_;
   Sum<Exec>& sum_;
@@ -84,6 +84,7 @@ class Tuner {
   /// The present one, and the one that these points started with.
   Accuracy accuracy_{setup_.options}, first_accuracy_ = accuracy_;
   AccuracyMemory memory_{accuracy_};
+  SplineJoints joints_;
   Changes changes_;
 };
 

@@ -6,7 +6,7 @@ template <class Exec>
 void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
                      Span<NearTask> tasks) {
   start_scan(
-      "shiftless::lists::tasks", exec, 0, tasks.empty() ? 0 : boxes.size(),
+      "shiftless::lists::tasks", exec, 0, tasks.empty() ? 0 : partners.size() / Slots::count,
       KOKKOS_LAMBDA(Index box, Index & sum, bool final) {
         int near = 0;
         for (int slot = 0; slot < Slots::count; ++slot)

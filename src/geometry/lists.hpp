@@ -191,7 +191,7 @@ struct SettleLevel {
   }
 };
 
-/// Of all levels, box by box.
+/// Of all boxes that have partners, one by one.
 template <class Exec>
 void list_near_tasks(const Exec& exec, Span<const Box> boxes, Span<const Partner> partners,
                      Span<NearTask> tasks);

@@ -104,23 +104,24 @@ void FarTerm<Exec>::add(const Geometry<Exec>& geometry, const Sources& sources,
 }
 
 template <class Exec>
-void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, OperatorCache<Exec>& real,
-                                  OperatorCache<Exec>* imaginary, const ErrorBudget& budget) {
+void FarTerm<Exec>::set_operators(const Geometry<Exec>& geometry, const std::vector<Level>& levels,
+                                  OperatorCache<Exec>& real, OperatorCache<Exec>* imaginary,
+                                  const ErrorBudget& budget) {
   const Tree<Exec>& tree = geometry.tree();
   if (geometry.all_trees().far_pairs == 0) return clear();
   Greatest order{0};
   // A caller may go on after a refusal, so all ranks must learn of it here.
   ranks_.together([&] {
     for (OperatorCache<Exec>* cache : {&real, imaginary})
-      order.join(Greatest{cache ? 1.0 * cache->order_for(tree.root(), tree.levels(), budget) : 0});
+      order.join(Greatest{cache ? 1.0 * cache->order_for(tree.root(), levels, budget) : 0});
     ranks_.join_later(order);
   });
   std::optional<int> top;
   // No larger boxes have far partners, and the frames must be the same on all ranks.
   if (geometry.routes() != nullptr) top = 2;
   const auto set = [&](Part& part, OperatorCache<Exec>& cache) {
-    part.operators = cache.for_tree(ranks_, tree.root(), tree.levels(), budget,
-                                    static_cast<int>(order.value), top);
+    part.operators =
+        cache.for_tree(ranks_, tree.root(), levels, budget, static_cast<int>(order.value), top);
     part.memory.set_operators(exec_, tree, part.operators, geometry.routes());
     part.mail.set_routes(geometry.routes(), part.operators);
     top = part.operators.bands.top;

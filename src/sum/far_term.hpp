@@ -15,9 +15,11 @@ class FarTerm {
       : exec_(exec), ranks_(ranks), seconds_(seconds) {}
 
   /// Takes the operators from the caches of a kernel's real part, and perhaps of its imaginary one.
-  /// Throws UnresolvedKernel, with nothing changed, if no order is high enough. Collective.
-  void set_operators(const Geometry<Exec>& geometry, OperatorCache<Exec>& real,
-                     OperatorCache<Exec>* imaginary, const ErrorBudget& budget);
+  /// They are for those `levels` of the tree that interact. Throws UnresolvedKernel, with nothing
+  /// changed, if no order is high enough. Collective.
+  void set_operators(const Geometry<Exec>& geometry, const std::vector<Level>& levels,
+                     OperatorCache<Exec>& real, OperatorCache<Exec>* imaginary,
+                     const ErrorBudget& budget);
   void clear() { real_.operators = imaginary_.operators = {}; }
   [[nodiscard]] const FarOperators<Exec>& operators() const { return real_.operators; }
 

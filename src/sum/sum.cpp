@@ -25,6 +25,8 @@ void Sum<Exec>::add_terms(const Geometry<Exec>& geometry, const Sources& sources
   {
     const TimedRegion region(exec_, "shiftless::near_field", seconds_.near);
     near.add(geometry, sources, fields);
+    for (const int level : levels_in_pairs_)
+      near.add_cousins(geometry, level, cousins_, sources, fields);
     if (geometry.clusters())
       clusters_.add(geometry, short_range_->kernel, near.precision, sources, fields);
   }
@@ -144,7 +146,9 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
   if (part && part->kernel.split().is_whole) {
     far_.clear();
   } else if (parameters.operators) {
-    far_.set_operators(geometry,
+    std::vector<Level> levels = geometry.tree().levels();
+    for (const int level : parameters.levels_in_pairs) levels[level].interacts = false;
+    far_.set_operators(geometry, levels,
                        part     ? part->operators
                        : spline ? spline->operators
                                 : of_kernel_,
@@ -156,6 +160,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
   spline_ = spline;
   splines_.end_round();
   precision_ = parameters.pairs;
+  levels_in_pairs_ = parameters.levels_in_pairs;
 }
 
 SHIFTLESS_COMPILE_CLASS(Sum)

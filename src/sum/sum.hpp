@@ -14,6 +14,8 @@ struct Parameters {
   std::optional<ErrorBudget> operators;
   PairPrecision pairs;
   MeshAccuracy mesh;
+  /// Their far partners get no operators, but are summed pair by pair.
+  std::vector<int> levels_in_pairs{};
 };
 
 /// What one evaluation is to sum, in the order of the tree.
@@ -103,7 +105,9 @@ class Sum {
   std::shared_ptr<const InCore> spline_;
   PairPrecision precision_;
 
+  std::vector<int> levels_in_pairs_;
   ListCutter<Exec> cutter_;
+  CousinLists<Exec> cousins_;
   ClusterTerm<Exec> clusters_{exec_};
   FarTerm<Exec> far_{exec_, ranks_, seconds_};
   MeshTerm<Exec> mesh_{exec_, ranks_};

@@ -1,6 +1,7 @@
 // The terms of a sum, beside the far field. Each adds its share of some sources' fields.
 #pragma once
 
+#include "geometry/cousin_lists.hpp"
 #include "geometry/geometry.hpp"
 #include "pairs/near_field.hpp"
 #include "sum/ewald_sum.hpp"
@@ -19,6 +20,21 @@ struct NearTerm {
     if (geometry.layout().has_pairs)
       add_near_field(exec, geometry, kernel, precision, sources, fields, cutter);
     if (geometry.in_cell()) add_own_pairs(exec, geometry.points(), kernel, sources, fields);
+  }
+
+  /// In place of one level's part of the far field.
+  void add_cousins(const Geometry<Exec>& geometry, int level, CousinLists<Exec>& lists,
+                   const Sources& sources, const Fields& fields) const {
+    for (int pass = 0; pass < lists.passes; ++pass) {
+      lists.make(exec, geometry.tree(), level, pass);
+      const PairJob job{geometry.points(),
+                        precision,
+                        geometry.tree().root().length_at(level - 1),
+                        {lists.boxes(), lists.partners(), lists.tasks(), {}}};
+      for_each_group(job, kernel, sources, fields, [&](const PairJob& group) {
+        cutter.sum_pairs(exec, kernel, group, lists.counts());
+      });
+    }
   }
 };
 

@@ -24,7 +24,7 @@ void with_rule_and_precision(const Kernel& kernel, const PairJob& job, const Use
     if constexpr (decltype(rule)::suits_float && (is_homogeneous<Kernel> || Of::built_in)) {
       // Slopes within a greater softening would leave float's range.
       if (job.precision.in_float && Of::rescale(kernel, job.length).fits_float &&
-          job.points.softening.least < 1e4 * job.length)
+          job.points.softening.least < (decltype(rule)::terms > 2 ? 1e4 : 1e8) * job.length)
         return use(rule, float{});
     }
     use(rule, double{});
