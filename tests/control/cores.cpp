@@ -54,8 +54,7 @@ TEST_CASE("A spline's small core in one place is not put right pair by pair", "[
   CHECK(events.labels.count("shiftless::near_field::wide") == 0);
 }
 
-TEST_CASE("At a tight tolerance, a spline's far field stays clear of its joints",
-          "[uneven][slow]") {
+TEST_CASE("At a tight tolerance, a spline's far field goes on below its joints", "[uneven][slow]") {
   const int count = 24000;
   const double width = GENERATE(0.05, 0.8);
   Problem problem(moved(samples::points("cube", count), width * softening), Signs::equal);
@@ -64,7 +63,26 @@ TEST_CASE("At a tight tolerance, a spline's far field stays clear of its joints"
   plan.prepare();
   DirectSum direct(Exec(), Spline{softening});
   check_within(solve(plan, problem), {solve(direct, problem), 1}, 5e-7);
-  CHECK((plan.report().far_pairs > 0) == (width < 0.1));
+  CHECK(plan.report().far_pairs > 0);
+  CHECK(plan.report().order < 24);
+}
+
+TEST_CASE("A core's outliers meet it in pairs, and the core stays in the far field", "[uneven]") {
+  const auto [radius, tolerance] = GENERATE(
+      from_range(either({std::pair{0.03, 1e-6}, std::pair{0.02, 3e-7}, std::pair{0.1, 1e-5}},
+                        {std::pair{0.03, 1e-3}})));
+  CAPTURE(radius, tolerance);
+  const int count = either(18000, 6000);
+  Problem problem(with_core(count, radius));
+  if (radius == 0.1) problem.targets = with_core(count / 2, 0.07);
+  Plan plan(Exec(), Spline{softening}, Options{tolerance, SelfCheck::never});
+  plan.prepare();
+  DirectSum direct(Exec(), Spline{softening});
+  Fields fields;
+  const Events events = events_of([&] { fields = solve(plan, problem); });
+  check_within(fields, {solve(direct, problem), 1}, tolerance);
+  CHECK(events.labels.count("shiftless::lists::cousins") == 1);
+  CHECK(plan.report().near_pairs < count * count / 3);
 }
 
 }  // namespace

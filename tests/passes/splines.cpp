@@ -70,6 +70,21 @@ TEST_CASE("Both points of a softened pair get their share", "[spline]") {
   }
 }
 
+TEST_CASE("A crowd's pull on its neighbours is not lost in rounding", "[spline][slow]") {
+  const auto [place, width] = GENERATE(table<Point, double>({{{0.3, 0.3, 0.3}, 1e-7},
+                                                             {{0.6, 0.2, 0.45}, 1e-5},
+                                                             {{0.05, 0.7, 0.1}, 1e-9},
+                                                             {{0.8, 0.8, 0.2}, 1e-6}}));
+  const Problem problem(joined(samples::points("cube", 3000),
+                               moved(samples::points("cube", either(2500, 300), 2), width, place)),
+                        Signs::equal);
+  Plan plan(Exec(), Spline{0.06}, Options{3e-6, SelfCheck::never, 0, 0, 2});
+  DirectSum direct(Exec(), Spline{0.06});
+  Fields fields;
+  check_mutual([&] { fields = solve(plan, problem); });
+  check_within(fields, {solve(direct, problem), 1}, 3e-6);
+}
+
 TEST_CASE("Bad softening lengths are refused", "[spline][small]") {
   Plan plan(Exec(), Spline{});
   CHECK(refusal([&] {

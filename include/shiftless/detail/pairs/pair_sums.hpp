@@ -115,7 +115,8 @@ class PairSums {
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void deliver(const PairJob& job, const SourceTile& tile,
-                                           Reactions<true>& reactions, const Fields& fields) const {
+                                           const Reactions<true>& reactions,
+                                           const Fields& fields) const {
     reactions.deliver(tile, factor_of(job, 0), inverse_length_, fields);
   }
 

@@ -115,13 +115,22 @@ class PairTeams {
       if (job_.is_direct()) sources = tile.bounds();
     }
     tile.seal(team);
-    team_for<Exec>(team, targets.size(), [&](int i) {
-      if constexpr (may_group) {
-        if (job_.is_direct() && !sums_.is_in_range(job_, box, targets.begin + i, sources)) return;
-      }
-      sums_.run_target(job_, box, origin, targets.begin + i, tile, reactions, fields);
-    });
-    if constexpr (mutual) sums_.deliver(job_, tile, reactions, fields);
+    // A reaction adds up its terms one by one, and those of a clump are all rounded the same way.
+    constexpr int most_terms = 256, of_crowd = 32;
+    const int parts =
+        mutual && targets.size() > most_terms ? divide_up(targets.size(), of_crowd) : 1;
+    for (int part = 0; part < parts; ++part) {
+      const Range some = mutual ? Segment{part, parts}.of(targets) : targets;
+      if constexpr (mutual) tile.clear_reactions();
+      team_for<Exec>(team, some.size(), [&](int i) {
+        if constexpr (may_group) {
+          if (job_.is_direct() && !sums_.is_in_range(job_, box, some.begin + i, sources)) return;
+        }
+        sums_.run_target(job_, box, origin, some.begin + i, tile, reactions, fields);
+      });
+      if constexpr (mutual) sums_.deliver(job_, tile, reactions, fields);
+    }
+    reactions.clear();
     tile.clear(team);
   }
 

@@ -23,15 +23,16 @@ class Reactions {
     return -1;
   }
 
-  /// Adds what the tile has collected, in units of `factor` and of a length, and starts anew.
+  /// Adds what the tile has collected, in units of `factor` and of a length.
   template <class Tile>
   KOKKOS_FORCEINLINE_FUNCTION void deliver(const Tile& tile, double factor, double inverse_length,
-                                           const Fields& fields) {
+                                           const Fields& fields) const {
     for (int i = 0; i < count_; ++i)
       add<typename Tile::Rows, typename Tile::Result>(tile, runs_[i], factor, inverse_length,
                                                       fields);
-    count_ = 0;
   }
+
+  KOKKOS_FORCEINLINE_FUNCTION void clear() { count_ = 0; }
 
  private:
   struct Run {

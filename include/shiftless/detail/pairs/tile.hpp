@@ -156,11 +156,15 @@ class SourceRows {
     team_for<Exec>(team, divide_up(end - size_, int{Wide::width}), [&](int pack) SHIFTLESS_INLINED {
       tile.store(nothing, tile.size_ + pack * Wide::width);
     });
-    for (int i = 0; i < (mutual ? round_up(reacting_, int{batch_size}) : 0); i += P::width) {
+    barrier<Exec>(team);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void clear_reactions() const {
+    const SourceRows tile = *this;
+    for (int i = 0; i < round_up(tile.reacting_, int{batch_size}); i += P::width) {
       SHIFTLESS_UNROLL
       for (int index = 0; index < reactions; ++index) P(0).store(tile.reaction(index) + i);
     }
-    barrier<Exec>(team);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void clear(const Team<Exec>& team) {
