@@ -78,11 +78,11 @@ TEST_CASE("A crowd's pull on its neighbours is not lost in rounding", "[spline][
   const Problem problem(joined(samples::points("cube", 3000),
                                moved(samples::points("cube", either(2500, 300), 2), width, place)),
                         Signs::equal);
-  Plan plan(Exec(), Spline{0.06}, Options{3e-6, SelfCheck::never, 0, 0, 2});
+  Plan plan(Exec(), Spline{0.06}, Options{1e-6, SelfCheck::never, 0, 0, 2});
   DirectSum direct(Exec(), Spline{0.06});
   Fields fields;
   check_mutual([&] { fields = solve(plan, problem); });
-  check_within(fields, {solve(direct, problem), 1}, 3e-6);
+  check_within(fields, {solve(direct, problem), 1}, 1e-6);
 }
 
 TEST_CASE("Bad softening lengths are refused", "[spline][small]") {
