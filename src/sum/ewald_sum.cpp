@@ -17,24 +17,36 @@ double greatest_potential(const Exec& exec, const Fields& fields) {
 /// As indices into the own sources.
 template <class Exec>
 void find_imaged_sources(const Exec& exec, const PointSets& points, Span<const int> target_of,
-                         Span<const int> order, Span<int> sources) {
+                         Span<const int> places, Span<int> sources) {
   for_each(
       "shiftless::ewald_sum::imaged", exec, 0, sources.size(), KOKKOS_LAMBDA(Index i) {
         const int source = points.source_of(target_of[i]);
-        sources[i] = source < 0 || order.empty() ? source : order[source];
+        sources[i] = source < 0 || places.empty() ? source : places[source];
+      });
+}
+
+/// For each of the own sources, its place among those. They keep the tree's order, in which a
+/// direct sum can skip most of them.
+template <class Exec>
+void number_own_sources(const Exec& exec, const OwnSources& sources, Span<int> places) {
+  start_scan(
+      "shiftless::ewald_sum::places", exec, 0, places.size(),
+      KOKKOS_LAMBDA(Index i, Index & sum, bool final) {
+        const bool is_own = sources.order[i] < sources.count;
+        if (final) places[i] = is_own ? static_cast<int>(sum) : -1;
+        sum += int{is_own};
       });
 }
 
 template <class Exec>
-void copy_own_rows(const Exec& exec, const OwnSources& sources, Span<const double> from,
+void copy_own_rows(const Exec& exec, Span<const int> places, Index count, Span<const double> from,
                    Span<double> to) {
-  const Span<const int> order = sources.order;
-  const Index count = sources.count;
-  const Index columns = from.size() / order.size();
+  const Index columns = from.size() / places.size();
   for_each(
-      "shiftless::ewald_sum::own", exec, 0, columns > 0 ? order.size() : 0, KOKKOS_LAMBDA(Index i) {
-        for (Index column = 0; column < columns && order[i] < count; ++column)
-          to[column * count + order[i]] = from[column * order.size() + i];
+      "shiftless::ewald_sum::own", exec, 0, columns > 0 ? places.size() : 0,
+      KOKKOS_LAMBDA(Index i) {
+        for (Index column = 0; column < columns && places[i] >= 0; ++column)
+          to[column * count + places[i]] = from[column * places.size() + i];
       });
 }
 
@@ -84,7 +96,7 @@ void EwaldSum<Exec>::keep_own(const OwnSources& sources, PointSets& points, Sour
   const Span<double> room = own_.resize(exec_, size);
   for (Span<const double>* array : arrays) {
     const Span<double> own = room.part(size -= size_of(*array), size_of(*array));
-    copy_own_rows(exec_, sources, *array, own);
+    copy_own_rows(exec_, places_.span(), sources.count, *array, own);
     *array = own;
   }
   strengths.count = sources.count;
@@ -102,8 +114,8 @@ void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const Ow
       at_images_.clear(exec_, images_.points().size(), strengths.vectors, fields.parts);
   const Span<int> imaged = imaged_.resize(exec_, at_images.targets);
   const bool are_all_own = sources.count == sources.order.size();
-  find_imaged_sources(exec_, points, images_.original_of(),
-                      are_all_own ? Span<const int>{} : sources.order, imaged);
+  number_own_sources(exec_, sources, places_.resize(exec_, are_all_own ? 0 : sources.order.size()));
+  find_imaged_sources(exec_, points, images_.original_of(), places_.span(), imaged);
   PointSets pairs{sources.points,   images_.points(),    false,          imaged,
                   points.softening, lattice.coincidence, points.left_out};
   Sources own = strengths;

@@ -68,7 +68,8 @@ class EwaldSum {
   AllPairs<Exec> all_pairs_{exec_};
   Buffer<Exec, double> own_{"shiftless::ewald_sum::own"};
   Results<Exec> at_images_;
-  Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"};
+  Buffer<Exec, int> imaged_{"shiftless::ewald_sum::imaged"},
+      places_{"shiftless::ewald_sum::places"};
   Buffer<Exec, double> softening_{"shiftless::ewald_sum::softening"};
   Buffer<Exec, double> labels_{"shiftless::ewald_sum::labels"};
 };
