@@ -124,6 +124,23 @@ Bounds bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef&
 }
 
 template <class Exec>
+std::optional<Bounds> bounds_with_gap(const Exec& exec, const Lattice& lattice,
+                                      const ArrayRef& points) {
+  // A few points mostly show that there is none.
+  constexpr Index few = 1024;
+  const Index step = greater<Index>(points.rows / few, 1);
+  ArrayRef some = points;
+  some.rows /= step;
+  some.row_stride *= step;
+  const Bounds bounds = bounds_in_basis(exec, lattice, some);
+  for (int axis = 0; axis < lattice.periodic_axes; ++axis) {
+    if (bounds.high[axis] - bounds.low[axis] < Lattice::nearly_full)
+      return step == 1 ? bounds : bounds_in_basis(exec, lattice, points);
+  }
+  return {};
+}
+
+template <class Exec>
 void start_bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
                            Bounds& found) {
   start_reduce("shiftless::images::bounds", exec, 0, points.rows, BoundInBasis{lattice, {points}},
@@ -151,8 +168,9 @@ MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef&
     const double x[3] = {given(i, 0), given(i, 1), given(i, 2)};
     double y[3] = {x[0], x[1], x[2]};
     lattice.wrap(y);
-    if (x[0] != y[0] || x[1] != y[1] || x[2] != y[2])
-      all.join({Coincidence::size_of(x), Coincidence::size_of(y)});
+    const int moved = int{x[0] != y[0]} | int{x[1] != y[1]} | int{x[2] != y[2]};
+    all.join(
+        {moved * Coincidence::size_of(x), greater(Coincidence::size_of(y), (1 - moved) * DBL_MAX)});
   };
   return reduce<MovedPoints>("shiftless::images::moved", exec, 0, points.rows, body);
 }
@@ -249,6 +267,7 @@ void Images<Exec>::fold(const Exec& exec, Span<const double> at_all, int record,
 SHIFTLESS_COMPILE_CLASS(Images)
 SHIFTLESS_COMPILE_FUNCTION(bounds_in_basis)
 SHIFTLESS_COMPILE_FUNCTION(start_bounds_in_basis)
+SHIFTLESS_COMPILE_FUNCTION(bounds_with_gap)
 SHIFTLESS_COMPILE_FUNCTION(find_moved)
 
 }  // namespace shiftless::detail

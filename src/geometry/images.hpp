@@ -13,6 +13,11 @@ template <class Exec>
 void start_bounds_in_basis(const Exec& exec, const Lattice& lattice, const ArrayRef& points,
                            Bounds& found);
 
+/// The same, unless they nearly fill each period.
+template <class Exec>
+std::optional<Bounds> bounds_with_gap(const Exec& exec, const Lattice& lattice,
+                                      const ArrayRef& points);
+
 template <class Exec>
 MovedPoints find_moved(const Exec& exec, const Lattice& lattice, const ArrayRef& points);
 

@@ -66,17 +66,25 @@ struct Lattice {
     // A second wrap must not take a point on a face across the cell, or it would meet its own
     // image.
     constexpr double slack = 1e-14;
-    for (int pass = 0; pass < most_passes; ++pass) {
-      double steps[3];
+    double steps[3];
+    const auto is_outside = [&]() SHIFTLESS_INLINED {
+      int leaves = 0;
       SHIFTLESS_UNROLL
       for (int i = 0; i < 3; ++i) {
+        // Without a branch, which no processor could predict.
         const double within = coordinate(i, x) - filled.low[i];
-        const bool stays = i >= periodic_axes || (within > -slack && within < 1 + slack);
-        steps[i] = stays ? 0 : -std::floor(within);
+        const int along =
+            int{i < periodic_axes} & (int{within <= -slack} | int{within >= 1 + slack});
+        steps[i] = -std::floor(within * along);
+        leaves |= along;
       }
-      if (steps[0] == 0 && steps[1] == 0 && steps[2] == 0) return;
+      return leaves != 0;
+    };
+    is_outside();
+    int passes = 0;
+    do {
       move(x, steps);
-    }
+    } while (++passes < most_passes && is_outside());
   }
 
   /// Whether one of the periodic vectors points along x, y or z.

@@ -80,7 +80,7 @@ class OneRank final : public Placement<Exec> {
     const Lattice& lattice = layout.points.lattice;
     // A droplet needs few images, or none, however long the range.
     images_.make(exec_, lattice, sources, layout.halo(),
-                 bounds_in_basis(exec_, lattice, targets.present ? targets : sources));
+                 bounds_with_gap(exec_, lattice, targets.present ? targets : sources));
     if (targets.present) of_targets_.make(exec_, lattice, targets, 0);
     const GivenSets all{
         {images_.all()}, {(targets.present ? of_targets_ : images_).wrapped()}, !targets.present};
