@@ -128,7 +128,7 @@ std::optional<Bounds> bounds_with_gap(const Exec& exec, const Lattice& lattice,
                                       const ArrayRef& points) {
   // A few points mostly show that there is none.
   constexpr Index few = 1024;
-  const Index step = greater<Index>(points.rows / few, 1);
+  const auto step = greater<Index>(points.rows / few, 1);
   ArrayRef some = points;
   some.rows /= step;
   some.row_stride *= step;

@@ -226,9 +226,9 @@ void Mesh<Exec, Real>::choose_bins(Index size) {
 
   // A small patch, or a clump, would leave most threads without a bin.
   constexpr Index values_of_source = 16;
-  const Index copies =
+  const auto copies =
       lesser<Index>(threads, values_of_source * sources_.count / greater<Index>(size, 1));
-  const Index busy =
+  const auto busy =
       lesser<Index>(bins_.of_colour(0, 0) * bins_.of_colour(0, 1) * bins_.of_colour(0, 2),
                     sources_.count / greater<Index>(sources_.occupancy, 1));
   bins_.copies = !Shape<Exec>::gpu && (copies == threads || copies > busy)
