@@ -25,7 +25,7 @@ struct NearTerm {
   /// In place of one level's part of the far field.
   void add_cousins(const Geometry<Exec>& geometry, int level, CousinLists<Exec>& lists,
                    const Sources& sources, const Fields& fields) const {
-    for (int pass = 0; pass < lists.passes; ++pass) {
+    for (int pass = 0; pass < CousinLists<Exec>::passes; ++pass) {
       lists.make(exec, geometry.tree(), level, pass);
       const PairJob job{geometry.points(),
                         precision,

@@ -72,7 +72,7 @@ TEST_CASE("A core's outliers meet it in pairs, and the core stays in the far fie
       from_range(either({std::pair{0.03, 1e-6}, std::pair{0.02, 3e-7}, std::pair{0.1, 1e-5}},
                         {std::pair{0.03, 1e-3}})));
   CAPTURE(radius, tolerance);
-  const int count = either(18000, 6000);
+  const int count = either(18000, 9000);
   Problem problem(with_core(count, radius));
   if (radius == 0.1) problem.targets = with_core(count / 2, 0.07);
   Plan plan(Exec(), Spline{softening}, Options{tolerance, SelfCheck::never});

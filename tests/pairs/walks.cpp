@@ -1,4 +1,5 @@
 // Each walk over pairs by itself, against a plain loop. Its label shows that it ran.
+#include "geometry/cousin_lists.hpp"
 #include "harness/boxes.hpp"
 #include "harness/coupled.hpp"
 #include "harness/events.hpp"
@@ -34,18 +35,28 @@ class NearPairs {
     detail::Results<Exec> results;
     const detail::Fields fields = results.clear(Exec(), strengths.view().count, vectors,
                                                 {quantity, 3, outputs > 1, outputs > 2});
-    const detail::PairJob job{tree.points(),
-                              {in_float_ ? 1e-5 : 1e-13, in_float_},
-                              tree.root().length_at(level),
-                              {tree.boxes(), tree.partners(), tree.near_tasks_of(level),
-                               mutual_ ? tree.boxes_of(0) : detail::Range{}, are_crowded}};
-    const Events events = events_of([&] {
+    detail::PairJob job{tree.points(),
+                        {in_float_ ? 1e-5 : 1e-13, in_float_},
+                        tree.root().length_at(level),
+                        {tree.boxes(), tree.partners(), tree.near_tasks_of(level),
+                         mutual_ ? tree.boxes_of(0) : detail::Range{}, are_crowded}};
+    const auto run = [&] {
       for_each_group(job, kernel, strengths.view(), fields,
                      [&](const detail::PairJob& group) { kernel.sum_pairs(Exec(), group); });
+    };
+    detail::CousinLists<Exec> cousins;
+    const Events events = events_of([&] {
+      if (!of_cousins) return run();
+      for (int pass = 0; pass < detail::CousinLists<Exec>::passes; ++pass) {
+        cousins.make(Exec(), tree, level, pass);
+        job.length = tree.root().length_at(level - 1);
+        job.near = {cousins.boxes(), cousins.partners(), cousins.tasks(), {}};
+        run();
+      }
     });
     CHECK(events.labels.count(mutual_ && on_cpu ? label + "::mutual" : label) == 1);
 
-    Outputs exact = sum_pairs(of_neighbours(pair), problem);
+    Outputs exact = sum_pairs(if_listed(pair), problem);
     exact.resize(outputs);
     Outputs found = in_given_order(fields.part(vectors - 1), built.target_order);
     found.resize(outputs);
@@ -54,13 +65,15 @@ class NearPairs {
 
   double bound_in_double = 1e-12;
   bool are_crowded = false;
+  /// The pairs are then all the others.
+  bool of_cousins = false;
 
  private:
-  static PairOutputs of_neighbours(const PairOutputs& pair) {
-    return [=](const Point& d, const Source& source, double softening) {
+  [[nodiscard]] PairOutputs if_listed(const PairOutputs& pair) const {
+    return [=, is_far = of_cousins](const Point& d, const Source& source, double softening) {
       const Terms terms = pair(d, source, softening);
       const Point target = moved({d}, 1, source.position)[0];
-      return are_neighbours(target, source.position, level) ? terms : Terms{terms.widths};
+      return are_neighbours(target, source.position, level) != is_far ? terms : Terms{terms.widths};
     };
   }
 
@@ -120,6 +133,12 @@ TEST_CASE("Near pairs, for one of their points and for both", "[components][smal
   if (outputs != 2) return;
   check_near(pairs, Helmholtz{5}, outputs);
   check_near(pairs, Stokes{}, outputs);
+}
+
+TEST_CASE("Far partners, pair by pair", "[components][small]") {
+  NearPairs pairs(false, GENERATE(false, true));
+  pairs.of_cousins = true;
+  check_near(pairs, Coulomb{}, 2);
 }
 
 TEST_CASE("Near pairs of dipoles, and of several vectors", "[components][small]") {

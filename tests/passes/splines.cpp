@@ -78,11 +78,13 @@ TEST_CASE("A crowd's pull on its neighbours is not lost in rounding", "[spline][
   const Problem problem(joined(samples::points("cube", 3000),
                                moved(samples::points("cube", either(2500, 300), 2), width, place)),
                         Signs::equal);
-  Plan plan(Exec(), Spline{0.06}, Options{1e-6, SelfCheck::never, 0, 0, 2});
+  auto plan = tree_plan(1e-6, Spline{0.06}, 2);
   DirectSum direct(Exec(), Spline{0.06});
   Fields fields;
   check_mutual([&] { fields = solve(plan, problem); });
   check_within(fields, {solve(direct, problem), 1}, 1e-6);
+  // The self-check would else have gone on to double.
+  CHECK(plan.report().near_field_in_float);
 }
 
 TEST_CASE("Bad softening lengths are refused", "[spline][small]") {
