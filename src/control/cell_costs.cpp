@@ -138,12 +138,18 @@ class CellCosts {
     return 3.5 * side > thickness_[0] || crowding.within(5 * side) >= 1.02 * crowding.within(side);
   }
 
+  /// The survey sees the clumps, but a gas between them may be dense enough to be split as well. A
+  /// GPU would pay more for a deeper tree than for those families.
+  [[nodiscard]] bool splits_gas(double side) const {
+    const double wide = thickness_[0] / 4;
+    const bool fills_cell = within(wide) < 3 * (4.2 * if_even(wide));
+    return !kernel_.on_gpu && fills_cell && if_even(side) > 0.4 * cost_.leaf_size();
+  }
+
   [[nodiscard]] double of_level(double side, double range) const {
     // The short-range part is far from harmonic near the range, and nearly so well within it.
     const double weight = 1 + 2.7 * std::pow(2 * side / range, 1.7);
-    // The survey sees the clumps, but a gas between them may be dense enough to be split as well.
-    const double in_family =
-        if_even(2 * side) > 0.4 * cost_.leaf_size() ? if_even(2 * side) : in_box(2 * side);
+    const double in_family = splits_gas(2 * side) ? if_even(2 * side) : in_box(2 * side);
     const double families = points_.sources / std::fmax(in_family, cost_.leaf_size());
     const bool is_built = range == outlook_.range && side >= outlook_.least_far_side;
     return weight * (with_halos(families) * cost_.of_family() + (is_built ? 0 : of_operators_));

@@ -128,9 +128,10 @@ class CostModel {
   }
 
   /// Of a family's cost, at which a list is too long. Where the density varies, lists are slower
-  /// than in a cube. Fitted to Plummer spheres, surfaces and haloes.
+  /// than in a cube. Fitted to Plummer spheres, surfaces and haloes; a GPU pays more for each
+  /// level.
   [[nodiscard]] double share_of_list() const {
-    return kernel_.on_gpu ? 0.5 : 0.3 + 0.4 * of_boxes() / (of_boxes() + of_expansions());
+    return kernel_.on_gpu ? 0.8 : 0.3 + 0.4 * of_boxes() / (of_boxes() + of_expansions());
   }
 
   /// What two neighbours have to hold for their children's interactions to be the cheaper way.
