@@ -86,8 +86,10 @@ struct FindNeighbours {
     const bool no_shortcut = rule.uniform_depth > 0;
     if (slot == Slots::own && mine.coincident && !no_shortcut && !rule.points_will_drift)
       return {source, Relation::coincident};
+    // No split would ever part a lone point from itself.
+    const int least_points = greater(rule.least_points, slot == Slots::own ? 2 : 0);
     const double pairs =
-        lesser(mine.points(), theirs.points()) >= rule.least_points ? mine.pairs_with(theirs) : 0;
+        lesser(mine.points(), theirs.points()) >= least_points ? mine.pairs_with(theirs) : 0;
     // Else the other box has too few targets to see these pairs in its own list.
     const bool is_in_both_lists = rule.most_in_list > 0 && pairs <= 2 * theirs.pairs_with(mine);
     listed += is_in_both_lists ? pairs : 0;

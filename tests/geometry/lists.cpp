@@ -102,5 +102,11 @@ TEST_CASE("The lists have each pair of points once", "[components][small]") {
   CHECK(farthest <= 0.5);
 }
 
+TEST_CASE("The smallest leaves end where the points have parted", "[components][small]") {
+  Problem problem(samples::points("cube", GENERATE(1, 2, 30)));
+  if (GENERATE(false, true)) problem.targets = problem.sources;
+  CHECK(UnitTree(problem, {1}).tree.depth() < 10);
+}
+
 }  // namespace
 }  // namespace shiftless::tests
