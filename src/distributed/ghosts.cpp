@@ -2,8 +2,6 @@
 
 #include <climits>
 
-#include "support/runs.hpp"
-
 namespace shiftless::detail {
 
 /// A run of points for one neighbour. With no rows to write, it counts them.
@@ -53,32 +51,17 @@ struct PackImages {
   }
 };
 
-/// Row i of `to` becomes row order[i] of `from`, or row i if there is no order. Both have doubles.
-struct CopyRows {
-  ArrayRef from, to;
-  Span<const int> order;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Range run) const {
-    for (Index axis = 0; axis < from.axes; ++axis) {
-      const double* const in = static_cast<const double*>(from.data) + axis * from.axis_stride;
-      double* const out = static_cast<double*>(to.data) + axis * to.axis_stride;
-      for (int i = run.begin; i < run.end; ++i)
-        out[i * to.row_stride] = in[(order.empty() ? i : order[i]) * from.row_stride];
-    }
-  }
-};
-
 template <class Exec>
 void Ghosts<Exec>::choose(const Lattice& lattice, const ArrayRef& own,
                           const std::vector<Bounds>& regions, double distance) {
-  const Ranks& ranks = exchange_.ranks();
   std::vector<Neighbour> neighbours;
-  for (int rank = 0; rank < ranks.size() && own.rows > 0; ++rank) {
+  for (int rank = 0; rank < ranks_.size() && own.rows > 0; ++rank) {
     if (regions[rank].empty()) continue;
     const Bounds around = lattice.widened(regions[rank], distance);
     for_each_meeting(
-        regions[ranks.rank()], around, lattice.periodic_axes, [&](const double(&periods)[3]) {
-          if (rank == ranks.rank() && periods[0] == 0 && periods[1] == 0 && periods[2] == 0) return;
+        regions[ranks_.rank()], around, lattice.periodic_axes, [&](const double(&periods)[3]) {
+          if (rank == ranks_.rank() && periods[0] == 0 && periods[1] == 0 && periods[2] == 0)
+            return;
           Neighbour& neighbour = neighbours.emplace_back(Neighbour{rank, {}, around});
           for (int axis = 0; axis < 3; ++axis) {
             neighbour.periods[axis] = periods[axis];
@@ -89,10 +72,10 @@ void Ghosts<Exec>::choose(const Lattice& lattice, const ArrayRef& own,
   }
   neighbours_.upload(exec_, neighbours);
   const std::vector<Index> ends = list_sent(lattice, own);
-  std::vector<Index> counts(ranks.size());
+  std::vector<Index> counts(ranks_.size());
   for (std::size_t i = 0; i < ends.size(); ++i)
     counts[neighbours[i].rank] += ends[i] - (i > 0 ? ends[i - 1] : 0);
-  pattern_ = {ranks, std::move(counts)};
+  halo_.set({ranks_, std::move(counts)}, rows_.span());
   if (own.rows + size() >= INT_MAX)
     refuse<std::length_error>("a rank would hold ", own.rows + size(), " sources; use more ranks");
 }
@@ -130,32 +113,11 @@ std::vector<Index> Ghosts<Exec>::list_sent(const Lattice& lattice, const ArrayRe
 template <class Exec>
 void Ghosts<Exec>::fetch_points(const Lattice& lattice, const ArrayRef& own, Span<const int> order,
                                 Span<double> to) {
-  for_each("shiftless::ghosts::pack_points", exec_, 0, rows_.size(),
-           PackImages{lattice, static_cast<const Place*>(own.data), neighbours_.span(),
-                      rows_.span(), neighbour_of_.span(), sent_.resize(exec_, 3 * rows_.size())});
-  deliver(own, order, to);
-}
-
-template <class Exec>
-void Ghosts<Exec>::fetch_columns(const ArrayRef& own, Span<const int> order, Span<double> to) {
-  const Span<double> sent = sent_.resize(exec_, own.axes * rows_.size());
-  for_each_run_of(
-      "shiftless::ghosts::pack", exec_, rows_.size(),
-      CopyRows{own, ArrayRef::by_rows(sent.data(), rows_.size(), own.axes), rows_.span()});
-  deliver(own, order, to);
-}
-
-template <class Exec>
-void Ghosts<Exec>::deliver(const ArrayRef& own, Span<const int> order, Span<double> to) {
-  const Index rows = own.rows + size();
-  const Span<double> values = all_.resize(exec_, own.axes * rows);
-  const ArrayRef all = ArrayRef::by_rows(values.data(), rows, own.axes);
-  exchange_.template start<double>(pattern_, own.axes, sent_.span(),
-                                   values.part(own.axes * own.rows, own.axes * size()));
-  for_each_run_of("shiftless::ghosts::own", exec_, own.rows, CopyRows{own, all, {}});
-  exchange_.wait();
-  for_each_run_of("shiftless::ghosts::order", exec_, rows,
-                  CopyRows{all, ArrayRef::by_columns(to.data(), rows, own.axes), order});
+  halo_.fetch(own, order, to, [&](Span<double> message) {
+    for_each("shiftless::ghosts::pack_points", exec_, 0, rows_.size(),
+             PackImages{lattice, static_cast<const Place*>(own.data), neighbours_.span(),
+                        rows_.span(), neighbour_of_.span(), message});
+  });
 }
 
 SHIFTLESS_COMPILE_CLASS(Ghosts)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "geometry/lattice.hpp"
-#include "support/exchange.hpp"
+#include "support/halo.hpp"
 
 namespace shiftless::detail {
 
@@ -38,35 +38,33 @@ void for_each_meeting(const Bounds& moved, const Bounds& fixed, int periodic_axe
 template <class Exec>
 class Ghosts {
  public:
-  Ghosts(const Exec& exec, const Ranks& ranks) : exec_(exec), exchange_(exec, ranks) {}
+  Ghosts(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
   /// The regions of all ranks are along the basis. Collective.
   void choose(const Lattice& lattice, const ArrayRef& own, const std::vector<Bounds>& regions,
               double distance);
-  [[nodiscard]] Index size() const { return pattern_.rows_received(); }
+  [[nodiscard]] Index size() const { return halo_.rows_received(); }
 
-  // The own rows come first, and then the ghosts. These write them by columns, in an order or, if
-  // it is empty, as they are. Collective.
+  // See `Halo::fetch`. Points are moved to the images that others need.
   void fetch_points(const Lattice& lattice, const ArrayRef& own, Span<const int> order,
                     Span<double> to);
-  void fetch_columns(const ArrayRef& own, Span<const int> order, Span<double> to);
+  void fetch_columns(const ArrayRef& own, Span<const int> order, Span<double> to) {
+    halo_.fetch(own, order, to);
+  }
 
   /// Public because CUDA wants that of whatever holds a lambda.
   std::vector<Index> list_sent(const Lattice& lattice, const ArrayRef& own);
 
  private:
-  void deliver(const ArrayRef& own, Span<const int> order, Span<double> to);
-
   Exec exec_;
-  Exchange<Exec> exchange_;
-  Pattern pattern_;
+  const Ranks& ranks_;
+  Halo<Exec> halo_{exec_, ranks_};
   Buffer<Exec, Neighbour> neighbours_{"shiftless::ghosts::neighbours"};
   /// For each row that is sent.
   Buffer<Exec, int> rows_{"shiftless::ghosts::rows"},
       neighbour_of_{"shiftless::ghosts::neighbour_of"};
   Buffer<Exec, Index> ends_{"shiftless::ghosts::ends"};
   Buffer<Exec, Place> in_basis_{"shiftless::ghosts::in_basis"};
-  Buffer<Exec, double> sent_{"shiftless::ghosts::sent"}, all_{"shiftless::ghosts::all"};
 };
 
 }  // namespace shiftless::detail

@@ -14,28 +14,6 @@ struct ReadPairs {
   }
 };
 
-struct PackRows {
-  ArrayRef from;
-  Span<const int> rows;
-  Span<double> to;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    to[i] = from(rows[i / from.axes], 0, i % from.axes);
-  }
-};
-
-struct AppendRows {
-  ArrayRef own;
-  Span<const double> packed;
-  ArrayRef to;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index row) const {
-    for (Index axis = 0; axis < own.axes; ++axis)
-      to.set(row, 0, axis,
-             row < own.rows ? own(row, 0, axis) : packed[(row - own.rows) * own.axes + axis]);
-  }
-};
-
 namespace {
 
 template <class Exec>
@@ -104,14 +82,15 @@ void Exclusions<Exec>::make_lists(Index own) {
       rows_.upload(exec_, lists.rows);
       scales_.upload(exec_, lists.scales);
       row_labels_.upload(exec_, lists.labels);
-      lent_.upload(exec_, lists.lent);
       std::vector<int> in_turn(own);
       std::iota(in_turn.begin(), in_turn.end(), 0);
       in_turn_.upload(exec_, in_turn);
       pairs_.resize(exec_, rows_.size());
       weights_.resize(exec_, rows_.size());
-      lending_.sent = lists.lent_counts;
-      lending_.received = lists.borrowed_counts;
+      Pattern pattern;
+      pattern.sent = lists.lent_counts;
+      pattern.received = lists.borrowed_counts;
+      partners_.set(std::move(pattern), lent_.upload(exec_, lists.lent));
       counts_.reserve(counts.size());
     });
     first_of_higher_ranks_ = lists.first_of_higher_ranks;
@@ -197,18 +176,9 @@ Corrections Exclusions<Exec>::corrections(const Arguments& arguments, const Magn
 template <class Exec>
 ArrayRef Exclusions<Exec>::with_borrowed(const ArrayRef& own, Buffer<Exec, double>& room) {
   if (ranks_.size() == 1) return own;
-  const Index sent = lent_.size() * own.axes;
-  const Index borrowed = lending_.rows_received();
-  const Span<double> packed = packed_.resize(exec_, sent + borrowed * own.axes);
-  const Span<double> received = packed.part(sent, borrowed * own.axes);
-  const Index rows = own.rows + borrowed;
-  const ArrayRef all =
-      ArrayRef::by_columns(room.resize(exec_, rows * own.axes).data(), rows, own.axes);
-  for_each("shiftless::exclusions::pack", exec_, 0, sent, PackRows{own, lent_.span(), packed});
-  exchange_.template start<double>(lending_, own.axes, packed, received);
-  exchange_.wait();
-  for_each("shiftless::exclusions::append", exec_, 0, rows, AppendRows{own, received, all});
-  return all;
+  const Index rows = own.rows + partners_.rows_received();
+  partners_.fetch(own, {}, room.resize(exec_, rows * own.axes));
+  return ArrayRef::by_columns(room.span().data(), rows, own.axes);
 }
 
 SHIFTLESS_COMPILE_CLASS(Exclusions)

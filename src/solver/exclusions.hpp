@@ -11,7 +11,7 @@
 #include "shiftless/detail/solver/given_exclusions.hpp"
 #include "solver/excluded_distances.hpp"
 #include "solver/exclusion_lists.hpp"
-#include "support/exchange.hpp"
+#include "support/halo.hpp"
 
 namespace shiftless::detail {
 
@@ -57,13 +57,12 @@ class Exclusions {
   Exec exec_;
   const AnyKernel<Exec>& kernel_;
   const Ranks& ranks_;
-  Exchange<Exec> exchange_{exec_, ranks_};
 
   std::vector<ExcludedPair> given_;
   bool has_pairs_ = false, has_lists_ = false, has_points_ = false;
   /// The particles of each rank, for which the lists were made.
   std::vector<double> counts_;
-  Pattern lending_;
+  Halo<Exec> partners_{exec_, ranks_};
   int first_of_higher_ranks_ = 0;
   Buffer<Exec, int> starts_{"shiftless::exclusions::starts"};
   Buffer<Exec, int> rows_{"shiftless::exclusions::rows"};
@@ -79,7 +78,6 @@ class Exclusions {
   Buffer<Exec, int> in_turn_{"shiftless::exclusions::in_turn"};
   SourceStrengths<Exec> strengths_;
   Results<Exec> fields_;
-  Buffer<Exec, double> packed_{"shiftless::exclusions::packed"};
   Buffer<Exec, double> lengths_{"shiftless::exclusions::lengths"};
   Buffer<Exec, double> columns_{"shiftless::exclusions::columns"};
 };

@@ -4,18 +4,10 @@
 #include "geometry/drift.hpp"
 #include "geometry/geometry.hpp"
 #include "geometry/overhang.hpp"
+#include "support/copy_rows.hpp"
 #include "support/later.hpp"
 
 namespace shiftless::detail {
-
-struct CopyPoints {
-  ArrayRef from;
-  Span<double> to;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    for (int axis = 0; axis < from.axes; ++axis) to[i * from.axes + axis] = from(i, 0, axis);
-  }
-};
 
 template <class Exec>
 class OpenPoints {
@@ -58,9 +50,10 @@ class OpenPoints {
   /// A GPU reads them after the call has returned.
   GivenPoints kept(const ArrayRef& points, Index first_row) {
     if (runs_on_host<Exec>) return {points};
-    const Span<double> copy = copies_.span().part(3 * first_row, 3 * points.rows);
-    for_each("shiftless::keep_points", exec_, 0, points.rows, CopyPoints{points, copy});
-    return {ArrayRef::by_rows(copy.data(), points.rows, points.axes)};
+    const ArrayRef copy =
+        ArrayRef::by_rows(copies_.span().data() + 3 * first_row, points.rows, points.axes);
+    copy_rows("shiftless::keep_points", exec_, points, copy);
+    return {copy};
   }
 
   Exec exec_;
