@@ -59,7 +59,7 @@ struct FormClusters {
   Span<Cluster> clusters;
   Span<int> entries;
   /// How many entries are given out. If there are not so many, the lists are incomplete.
-  Counter* reserved;
+  AtomicWord* reserved;
   /// What a GPU's thread takes before it has counted, so that most search only once.
   Index first_room;
   std::size_t scratch = Order::scratch() + Around::scratch(most_sources);
@@ -100,7 +100,7 @@ struct FormClusters {
   };
 
   KOKKOS_FORCEINLINE_FUNCTION Index reserve(Index count) const {
-    return static_cast<Index>(Kokkos::atomic_fetch_add(reserved, static_cast<Counter>(count)));
+    return static_cast<Index>(Kokkos::atomic_fetch_add(reserved, static_cast<AtomicWord>(count)));
   }
 
   /// A list that does not fit has at least been counted, and tells what the `clusters_left` need.
@@ -208,7 +208,7 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
   const Index first_room = Shape<Exec>::gpu ? 3 * usual / 2 : 0;
   Index needed = counts.clusters * (Shape<Exec>::gpu ? 2 * usual : usual);
   do {
-    fill(exec, reserved_.resize(exec, 1), Counter{0});
+    fill(exec, reserved_.resize(exec, 1), AtomicWord{0});
     const FormClusters<Exec> form{choose.around,
                                   tree.sources().points(),
                                   tree.targets().points(),
@@ -221,7 +221,7 @@ void Clusters<Exec>::build(const Exec& exec, const Tree<Exec>& tree, double rang
                                   reserved_.span().data(),
                                   first_room};
     for_each_team("shiftless::clusters::form", exec, counts.groups, form.scratch, form);
-    needed = static_cast<Index>(download<Counter>(exec, reserved_.span())[0]);
+    needed = static_cast<Index>(download<AtomicWord>(exec, reserved_.span())[0]);
   } while (needed > entries_.size());
   if (Shape<Exec>::gpu) {
     sort_by_length<Exec>(exec, clusters_.span(), spare_clusters_.resize(exec, counts.clusters));

@@ -54,9 +54,6 @@ struct ClusterLists {
   int greatest_entry = 0;
 };
 
-/// With a signed one, Kokkos 3 has a GPU's threads compare and swap until each has had its turn.
-using Counter = unsigned long long;  // NOLINT(google-runtime-int): a GPU's atomics take this type.
-
 /// Some of a family's targets, which one team divides into clusters.
 struct TargetGroup {
   static constexpr int most_targets = 512;
@@ -87,7 +84,7 @@ class Clusters {
   Buffer<Exec, TargetGroup> groups_{"shiftless::clusters::groups"};
   Buffer<Exec, Cluster> clusters_{"shiftless::clusters"}, spare_clusters_{"shiftless::clusters"};
   Buffer<Exec, int> entries_{"shiftless::clusters::entries"};
-  Buffer<Exec, Counter> reserved_{"shiftless::clusters::reserved"};
+  Buffer<Exec, AtomicWord> reserved_{"shiftless::clusters::reserved"};
   Buffer<Exec, NearTask> other_tasks_{"shiftless::clusters::other_tasks"};
 };
 

@@ -4,17 +4,15 @@
 
 #include <cmath>
 
-#include "shiftless/detail/support/span.hpp"
+#include "support/buffer.hpp"
 
 namespace shiftless::detail {
 
 struct FixedPointSums {
-  using Word = unsigned long long;  // NOLINT(google-runtime-int): a GPU's atomics take this type.
-
   /// For each sum. A second word holds what the first has rounded off.
   int words_of_sum = 1;
   double scale = 1;
-  Span<Word> words{};
+  Span<AtomicWord> words{};
 
   /// For sums of so many terms, of which none exceeds `greatest`, and each may be off by `error`.
   static FixedPointSums for_terms(double count, double greatest, double error) {
@@ -26,7 +24,7 @@ struct FixedPointSums {
   template <class Term>
   KOKKOS_FORCEINLINE_FUNCTION void add_each(Index first, Index stride, int count,
                                             const Term& term) const {
-    Word* word = &words[first * words_of_sum];
+    AtomicWord* word = &words[first * words_of_sum];
     if (words_of_sum == 1) {
       for (int i = 0; i < count; ++i, word += stride) add_to(word, term(i));
       return;
@@ -45,8 +43,8 @@ struct FixedPointSums {
 
  private:
   template <class Real>
-  KOKKOS_FORCEINLINE_FUNCTION static void add_to(Word* word, Real value) {
-    Kokkos::atomic_add(word, static_cast<Word>(std::llrint(value)));
+  KOKKOS_FORCEINLINE_FUNCTION static void add_to(AtomicWord* word, Real value) {
+    Kokkos::atomic_add(word, static_cast<AtomicWord>(std::llrint(value)));
   }
   KOKKOS_FORCEINLINE_FUNCTION double value_of(Index word) const {
     return static_cast<double>(static_cast<std::int64_t>(words[word]));

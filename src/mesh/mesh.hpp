@@ -67,7 +67,7 @@ class Mesh {
   Buffer<Exec, Real> polynomials_{"shiftless::mesh::window"};
   MirroredBuffer<Exec, double> tables_{"shiftless::mesh::tables"};
   Buffer<Exec, Real> nodes_{"shiftless::mesh::nodes"};
-  Buffer<Exec, FixedPointSums::Word> words_{"shiftless::mesh::fixed_point"};
+  Buffer<Exec, AtomicWord> words_{"shiftless::mesh::fixed_point"};
 };
 
 }  // namespace shiftless::detail

@@ -86,7 +86,7 @@ struct Spread {
   void run(const Exec& exec) {
     const char* label = "shiftless::mesh::spread";
     if constexpr (Shape<Exec>::gpu) {
-      fill(exec, sums.words, FixedPointSums::Word{0});
+      fill(exec, sums.words, AtomicWord{0});
       for_each_team(label, exec, divide_up<Index>(sorted.size(), Weights::batch),
                     Weights::scratch(), *this);
       for_each("shiftless::mesh::nodes", exec, 0, patch.values.size(),

@@ -16,6 +16,9 @@
 
 namespace shiftless::detail {
 
+/// With a signed one, Kokkos 3 has a GPU's threads compare and swap until each has had its turn.
+using AtomicWord = unsigned long long;  // NOLINT(google-runtime-int): a GPU's atomics take it.
+
 template <class Memory, class Byte, class T>
 Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged> bytes_of(T* data, Index size) {
   return Kokkos::View<Byte*, Memory, Kokkos::MemoryUnmanaged>(reinterpret_cast<Byte*>(data),

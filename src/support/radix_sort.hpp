@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "shiftless/detail/support/lane_bits.hpp"
 #include "support/buffer.hpp"
 
 namespace shiftless::detail {
@@ -30,14 +31,6 @@ struct Descents {
 
   KOKKOS_INLINE_FUNCTION void join(const Descents& other) { count += other.count; }
 };
-
-KOKKOS_FORCEINLINE_FUNCTION int count_bits(unsigned long long bits) {
-#ifdef __CUDA_ARCH__
-  return __popcll(bits);
-#else
-  return __builtin_popcountll(bits);
-#endif
-}
 
 /// Gives each item the next place of its digit. With nowhere to move the items to, it counts them.
 template <class Exec>
@@ -79,7 +72,7 @@ struct DigitPass {
 
  private:
   /// A bit for each thread of a team.
-  using Threads = unsigned long long;
+  using Threads = AtomicWord;
 
   KOKKOS_FORCEINLINE_FUNCTION unsigned digit_of(const Keyed& item) const {
     return (item.key() >> shift) % digits;

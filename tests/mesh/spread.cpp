@@ -61,7 +61,7 @@ TEST_CASE("Spread charges have the waves of the points", "[components][small]") 
   }
   detail::Buffer<Exec, detail::Keyed> sorted("sorted");
   auto sums = detail::FixedPointSums::for_terms(37, 1e3, GENERATE(1e-12, 1e-18));
-  detail::Buffer<Exec, detail::FixedPointSums::Word> words("words");
+  detail::Buffer<Exec, detail::AtomicWord> words("words");
   sums.words = words.resize(Exec(), sums.words_of_sum * unit.patch.values.size());
   detail::Spread<Exec, double, false>{
       unit.patch,  {{64, 64, 64}, {1, 1, 1}, copies},           sorted.upload(Exec(), in_one_bin),

@@ -16,11 +16,12 @@ KOKKOS_FORCEINLINE_FUNCTION int lowest_bit(std::uint64_t bits) {
 #endif
 }
 
-KOKKOS_FORCEINLINE_FUNCTION int count_bits(unsigned bits) {
+template <class Unsigned>
+KOKKOS_FORCEINLINE_FUNCTION int count_bits(Unsigned bits) {
 #ifdef __CUDA_ARCH__
-  return __popc(bits);
+  return sizeof bits > 4 ? __popcll(bits) : __popc(bits);
 #else
-  return __builtin_popcount(bits);
+  return sizeof bits > 4 ? __builtin_popcountll(bits) : __builtin_popcount(bits);
 #endif
 }
 
