@@ -31,11 +31,7 @@ struct FindCousins {
       if (run.size() > 0) runs[index] = around(boxes[uncle.box()], run, {});
     }
     if (!lists.empty()) runs[i] = around(boxes[box.parent], {}, box.targets);
-    const int tasks = sources > 0 ? tasks_for<Exec>(box) : 0;
-    all.near_pairs += sources * box.targets.size();
-    all.near_tasks += tasks;
-    all.listed_sources += sources * tasks;
-    all.extremes.join({0, 0, sources});
+    all.join(counts_of_list<Exec>(box, sources));
   }
 
  private:
@@ -52,8 +48,8 @@ struct FindCousins {
                                            int wanted) const {
     const Offset own = Offset::of_octant(octant);
     Range run{-1, -1};
-    bool is_found = false;
-    for (int child = uncle.children.begin, count = 0; child < uncle.children.end; ++child) {
+    int count = 0;
+    for (int child = uncle.children.begin; child < uncle.children.end; ++child) {
       const Offset at = Offset::of_octant(boxes[child].octant());
       const Range sources = boxes[child].sources;
       const Offset apart{2 * step.x + at.x - own.x, 2 * step.y + at.y - own.y,
@@ -62,11 +58,10 @@ struct FindCousins {
       if (sources.begin != run.end) {
         if (count++ > wanted) return run;
         run.begin = sources.begin;
-        is_found = count > wanted;
       }
       run.end = sources.end;
     }
-    return is_found ? run : Range{};
+    return count > wanted ? run : Range{};
   }
 };
 

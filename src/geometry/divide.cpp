@@ -20,9 +20,7 @@ void divide(const Exec& exec, Span<Box> boxes, int level, const KeyedPoints& sou
         // A lone point has no pairs to spare.
         if (tally.points() > 1 && count_octants(tally.source_octants) == 1 &&
             tally.target_octants == tally.source_octants) {
-          const int point = sources.order[box.sources.begin];
-          const double place[3] = {sources.given(point, 0), sources.given(point, 1),
-                                   sources.given(point, 2)};
+          const Place place = sources.given.at(sources.order[box.sources.begin]);
           box.coincident = sources.all_at(box.sources, place) && targets.all_at(box.targets, place);
         }
         tally.coincident = box.coincident;

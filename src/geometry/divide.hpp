@@ -41,15 +41,9 @@ struct KeyedPoints {
     return occupied;
   }
 
-  KOKKOS_INLINE_FUNCTION bool all_at(Range range, const double (&place)[3]) const {
+  KOKKOS_INLINE_FUNCTION bool all_at(Range range, const Place& place) const {
     if (range.size() > 0 && keys[range.begin] != keys[range.end - 1]) return false;
-    for (int i = range.begin; i < range.end; ++i) {
-      SHIFTLESS_UNROLL
-      for (int axis = 0; axis < 3; ++axis) {
-        if (given(order[i], axis) != place[axis]) return false;
-      }
-    }
-    return true;
+    return given.are_all_at(place, order, range);
   }
 };
 

@@ -63,28 +63,30 @@ struct Lattice {
   KOKKOS_FORCEINLINE_FUNCTION void wrap(double (&x)[3]) const {
     // Each pass gains about fifteen digits on a point that is far away.
     constexpr int most_passes = 32;
-    // A second wrap must not take a point on a face across the cell, or it would meet its own
-    // image.
-    constexpr double slack = 1e-14;
     double steps[3];
-    const auto is_outside = [&]() SHIFTLESS_INLINED {
-      int leaves = 0;
-      SHIFTLESS_UNROLL
-      for (int i = 0; i < 3; ++i) {
-        // Without a branch, which no processor could predict.
-        const double within = coordinate(i, x) - filled.low[i];
-        const int along =
-            int{i < periodic_axes} & (int{within <= -slack} | int{within >= 1 + slack});
-        steps[i] = -std::floor(within * along);
-        leaves |= along;
-      }
-      return leaves != 0;
-    };
-    is_outside();
+    find_steps_into_cell(x, steps);
     int passes = 0;
     do {
       move(x, steps);
-    } while (++passes < most_passes && is_outside());
+    } while (++passes < most_passes && find_steps_into_cell(x, steps));
+  }
+
+  /// Returns whether there are any.
+  KOKKOS_FORCEINLINE_FUNCTION bool find_steps_into_cell(const double (&x)[3],
+                                                        double (&steps)[3]) const {
+    // A second wrap must not take a point on a face across the cell, or it would meet its own
+    // image.
+    constexpr double slack = 1e-14;
+    int leaves = 0;
+    SHIFTLESS_UNROLL
+    for (int i = 0; i < 3; ++i) {
+      // Without a branch, which no processor could predict.
+      const double within = coordinate(i, x) - filled.low[i];
+      const int along = int{i < periodic_axes} & (int{within <= -slack} | int{within >= 1 + slack});
+      steps[i] = -std::floor(within * along);
+      leaves |= along;
+    }
+    return leaves != 0;
   }
 
   /// Whether one of the periodic vectors points along x, y or z.

@@ -134,6 +134,18 @@ KOKKOS_FORCEINLINE_FUNCTION int tasks_for(const Box& box) {
   return divide_up(box.targets.size(), Shape<Exec>::gpu ? int{Shape<Exec>::team_size} : 256);
 }
 
+/// Of a box whose near list has so many sources.
+template <class Exec>
+KOKKOS_FORCEINLINE_FUNCTION LevelCounts counts_of_list(const Box& box, Index sources) {
+  LevelCounts counts;
+  counts.near_pairs = sources * box.targets.size();
+  if (counts.near_pairs == 0) return counts;
+  counts.near_tasks = tasks_for<Exec>(box);
+  counts.listed_sources = counts.near_tasks * sources;
+  counts.extremes.near_sources = sources;
+  return counts;
+}
+
 /// Once it is known which boxes are opened: settles their lists, and counts.
 template <class Exec>
 struct SettleLevel {
@@ -172,12 +184,9 @@ struct SettleLevel {
         near_sources += lists.tally_of(partner.box()).sources;
       }
     }
-    counts.near_pairs = near_sources * box.targets.size();
-    counts.extremes.near_sources = box.targets.size() > 0 ? near_sources : 0;
+    counts.join(counts_of_list<Exec>(box, near_sources));
     // The root is its own neighbour, but no cousin.
     counts.far_pairs = box.targets.size() > 0 ? greater(cousins_of(box) - neighbours, 0) : 0;
-    counts.near_tasks = counts.near_pairs > 0 ? tasks_for<Exec>(box) : 0;
-    counts.listed_sources = counts.near_tasks * near_sources;
     return counts;
   }
 

@@ -31,9 +31,12 @@ struct MeasureOverhang {
     const Box& box = boxes[index];
     const Range own_targets = targets.order.empty() ? Range{} : box.targets;
     // The lists leave out the pairs of points that were in one place.
-    if (partners[index * Slots::count + Slots::own].relation() == Relation::coincident &&
-        (have_parted(sources, box.sources, box) || have_parted(targets, own_targets, box)))
-      all.join({HUGE_VAL});
+    if (partners[index * Slots::count + Slots::own].relation() == Relation::coincident) {
+      const Place place = sources.given.at(sources.order[box.sources.begin]);
+      if (!sources.given.are_all_at(place, sources.order, box.sources) ||
+          !targets.given.are_all_at(place, targets.order, own_targets))
+        all.join({HUGE_VAL});
+    }
     if (!box.is_leaf()) return;
     const double reach =
         greater(reach_of(sources, box.sources, box), reach_of(targets, own_targets, box));
@@ -41,17 +44,6 @@ struct MeasureOverhang {
   }
 
  private:
-  KOKKOS_FORCEINLINE_FUNCTION bool have_parted(const MovedSet& set, Range points,
-                                               const Box& box) const {
-    for (int i = points.begin; i < points.end; ++i) {
-      for (int axis = 0; axis < 3; ++axis) {
-        if (set.given(set.order[i], axis) != sources.given(sources.order[box.sources.begin], axis))
-          return true;
-      }
-    }
-    return false;
-  }
-
   /// From the centre.
   KOKKOS_FORCEINLINE_FUNCTION static double reach_of(const MovedSet& set, Range points,
                                                      const Box& box) {

@@ -38,6 +38,22 @@ struct GivenPoints {
   KOKKOS_FORCEINLINE_FUNCTION double operator()(Index point, int axis) const {
     return axis < array.axes ? array(point, 0, axis) : 0;
   }
+
+  KOKKOS_FORCEINLINE_FUNCTION Place at(Index point) const {
+    return {{(*this)(point, 0), (*this)(point, 1), (*this)(point, 2)}};
+  }
+
+  /// Whether a range of some order has no other place.
+  KOKKOS_INLINE_FUNCTION bool are_all_at(const Place& place, Span<const int> order,
+                                         Range some) const {
+    for (int i = some.begin; i < some.end; ++i) {
+      SHIFTLESS_UNROLL
+      for (int axis = 0; axis < 3; ++axis) {
+        if ((*this)(order[i], axis) != place.along[axis]) return false;
+      }
+    }
+    return true;
+  }
 };
 
 struct Root {

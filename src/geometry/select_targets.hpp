@@ -30,10 +30,7 @@ struct NarrowBoxes {
     box.targets = {before[box.targets.begin], before[box.targets.end]};
     boxes[index] = box;
     if (box.targets.size() == 0) return;
-    const Index sources = near_sources_of(index, whole, partners);
-    all.near_pairs += sources * box.targets.size();
-    all.near_tasks += sources > 0 ? tasks_for<Exec>(box) : 0;
-    all.listed_sources += sources * tasks_for<Exec>(box);
+    all.join(counts_of_list<Exec>(box, near_sources_of(index, whole, partners)));
     all.families_with_targets += int{!box.is_leaf()};
   }
 };
