@@ -115,7 +115,9 @@ io::Json time_product(int size, int rank, int rounds) {
   const Matrix<float> moments = filled<float>(classes * size, families);
   const Matrix<float> sent = filled<float>(classes * rank, families);
   detail::BlockDiagonalStore<Exec, float> sending;
-  sending.upload(Exec(), std::vector(classes, detail::Matrix::generate(rank, size, std::plus<>())));
+  sending.generate(
+      Exec(), std::vector(classes, std::pair(rank, size)),
+      [](int, detail::Span<float> values) { std::fill_n(values.data(), values.size(), 1.0F); });
   const auto rows_of = [](const Matrix<float>& all, int part, int rows) {
     return Kokkos::subview(all, std::make_pair(part * rows, (part + 1) * rows), Kokkos::ALL);
   };

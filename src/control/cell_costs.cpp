@@ -68,7 +68,7 @@ class CellCosts {
     while (if_even(side) > 2 * in_box && side > 1e-6 * widest) side /= 2;
     const double cost =
         (outlook_.tree_lasts ? 0.3 : 1) * of_point * (points_.sources + points_.targets);
-    return {{side, cost}, side, side, {}, false};
+    return {{side, cost}, side, side, false, false};
   }
 
   /// Of each source. A rank that is alone makes only those near its points.
@@ -96,7 +96,7 @@ class CellCosts {
     return {{0, points_.targets * (usual + std::fmin(of_close, of_double))},
             side,
             0,
-            {of_close > of_double}};
+            of_close > of_double};
   }
 
   /// The sources near a target, with all their images.

@@ -12,7 +12,7 @@ namespace shiftless::detail {
 struct CellChoice : CostedRange {
   /// Of the tree's boxes, and of those that have operators.
   double least_side = 0, least_far_side = 0;
-  PairChoice pairs{};
+  bool has_pairs_in_double = false;
   /// Else the mesh sums all of the kernel, and the range is only the side of the boxes.
   bool has_pairs = true;
 };

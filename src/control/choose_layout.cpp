@@ -51,7 +51,7 @@ void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
   layout.rule.least_side = std::max(
       {choice.least_side, 2 * lattice.coincidence.distance, layout.points.softening.least});
   layout.rule.without_far_pairs.below = choice.least_far_side;
-  layout.pairs = choice.pairs;
+  layout.has_pairs_in_double = choice.has_pairs_in_double;
   place_root_in_cell(layout);
 }
 
@@ -63,7 +63,7 @@ void suit_spline(double tolerance, int ranks, TunedLayout& layout) {
       points.crowding.within(2 * softening) + CostModel::of_coincident_pairs(points.crowding);
   if (!points.softening.is_common() || softened < 3 * layout.cost.of_paired_point()) {
     layout.rule.least_side = softening;
-    layout.pairs.in_double =
+    layout.has_pairs_in_double =
         layout.cost.of_close_pairs(points.crowding, 1.5 * softening) > 4 * softened;
     return;
   }
@@ -73,7 +73,7 @@ void suit_spline(double tolerance, int ranks, TunedLayout& layout) {
   // Operators across the joints of the spline take seconds at this tolerance, and a minute at the
   // next. A rank that is alone takes pairs in their place.
   if (tolerance < 1e-6 && ranks > 1)
-    layout.rule.without_far_pairs = {softening, softening * SplineJoints::least_side};
+    layout.rule.without_far_pairs = {softening, softening * innermost_side};
 }
 
 }  // namespace

@@ -10,7 +10,8 @@ struct TunedLayout : Layout {
   Load load;
   Accuracy accuracy;
   CostModel cost;
-  PairChoice pairs{};
+  /// Too many are too close for float.
+  bool has_pairs_in_double = false;
 };
 
 inline bool has_expert_accuracy(const Options& options) {

@@ -25,11 +25,6 @@ inline Load load_of(const Arguments& arguments, const KernelTraits& kernel, bool
                                                                      : Load::usual;
 }
 
-/// What crowded points change about the fastest walk over pairs.
-struct PairChoice {
-  bool in_double = false;
-};
-
 class CostModel {
  public:
   CostModel(const KernelTraits& kernel, const Options& options, const Accuracy& accuracy, Load load)
@@ -39,12 +34,12 @@ class CostModel {
         mesh_(accuracy.of_mesh()),
         of_short_range_pair_((0.7 + 0.2 * digits_) * (accuracy.near_field_in_float() ? 1 : 2)),
         too_close_for_float_(accuracy.near_field_in_float()
-                                 ? std::fmax(1e-3, FLT_EPSILON / accuracy.of_pairs(kernel).accuracy)
+                                 ? std::fmax(PairPrecision::closest_in_float,
+                                             FLT_EPSILON / accuracy.of_pairs(kernel).accuracy)
                                  : 0) {
     rule_.uniform_depth = options.depth;
-    rule_.most_pairs =
-        options.leaf_size > 0 ? square<double>(options.leaf_size) : most_pairs(accuracy, load);
-    if (options.leaf_size == 0) rule_.most_in_list = share_of_list() * of_family();
+    rule_.most_pairs = square<double>(options.leaf_size);
+    if (options.leaf_size == 0) split_above(most_pairs(accuracy, load));
   }
 
   /// For sums that ask for this share of the targets. They save near pairs in proportion, but few
@@ -52,8 +47,8 @@ class CostModel {
   /// perf/gravity.py, and rounded so that a tree keeps its shape from step to step.
   void thin_out(double share) {
     constexpr double least_share = 1.0 / 256;
-    rule_.most_pairs *= std::exp2(std::round(-0.6 * std::log2(std::fmax(share, least_share))));
-    rule_.most_in_list = share_of_list() * of_family();
+    split_above(rule_.most_pairs *
+                std::exp2(std::round(-0.6 * std::log2(std::fmax(share, least_share)))));
   }
 
   [[nodiscard]] const SplitRule& rule() const { return rule_; }
@@ -104,8 +99,9 @@ class CostModel {
   /// one. A group of targets has an origin of its own, and only the least distance left.
   [[nodiscard]] double of_close_pairs(const Crowding& crowding, double side,
                                       bool in_groups = false) const {
-    const double distance =
-        in_groups ? std::fmin(too_close_for_float_, 1e-3) : too_close_for_float_;
+    const double distance = in_groups
+                                ? std::fmin(too_close_for_float_, PairPrecision::closest_in_float)
+                                : too_close_for_float_;
     // A sample has too few of them, and about five times as many within twice the distance.
     return of_close_pair * crowding.within(2 * distance * side) / 5;
   }
@@ -117,6 +113,11 @@ class CostModel {
 
  private:
   static constexpr double of_close_pair = 150;
+
+  void split_above(double pairs) {
+    rule_.most_pairs = pairs;
+    rule_.most_in_list = share_of_list() * of_family();
+  }
 
   /// A box also costs scalar work, in whose time wide packs do many more pairs.
   [[nodiscard]] double of_boxes() const {

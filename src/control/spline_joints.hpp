@@ -15,9 +15,6 @@ namespace shiftless::detail {
 
 class SplineJoints {
  public:
-  /// Far partners of a smaller side are within half the length, and of a larger one beyond it.
-  static constexpr double least_side = 1.0 / 14;
-
   /// Finds the levels whose far partners are better summed pair by pair. Ranks that share a tree
   /// have no copies of those.
   template <class Exec>
@@ -30,7 +27,7 @@ class SplineJoints {
     const Tree<Exec>& tree = geometry.tree();
     for (int level = 0; level <= tree.depth(); ++level) {
       const double side = tree.root().length_at(level) / layout.points.softening.least;
-      if (side >= 1 || side < least_side || !tree.levels()[level].interacts) continue;
+      if (side >= 1 || side < innermost_side || !tree.levels()[level].interacts) continue;
       const Level lists = count_cousin_pairs(exec, tree, level);
       const std::pair key{accuracy.tolerance(), side};
       // Cores come in time loops.

@@ -185,9 +185,9 @@ bool Tuner<Exec>::set_accuracy(const Accuracy& accuracy) {
 
 template <class Exec>
 Parameters Tuner<Exec>::parameters() const {
-  const PairChoice& choice = layout_->pairs;
-  PairPrecision pairs =
-      (choice.in_double ? accuracy_.with_pairs_in_double() : accuracy_).of_pairs(kernel_);
+  const PairPrecision pairs =
+      (layout_->has_pairs_in_double ? accuracy_.with_pairs_in_double() : accuracy_)
+          .of_pairs(kernel_);
   return {has_far_field() ? std::optional(accuracy_.of_operators(kernel_)) : std::nullopt, pairs,
           accuracy_.of_mesh(), joints_.levels_in_pairs()};
 }

@@ -41,8 +41,6 @@ class ShortRangeKernel final : public PairKernel<Exec> {
  private:
   /// In ranges. Small boxes see less of the smooth part, and need fewer terms.
   static constexpr std::array<double, 3> reaches{1, 1.0 / 4, 1.0 / 32};
-  /// No two points of far partners are this many sides apart.
-  static constexpr double farthest_partner = 7;
   static constexpr int sampled_reaches = 4;
 
   KernelTraits traits_;

@@ -95,7 +95,7 @@ auto OperatorCache<Exec>::key_of(const Root& root, int level, const ErrorBudget&
 template <class Exec>
 ErrorBudget OperatorCache<Exec>::budget_for(const BoxKey& key, const ErrorBudget& budget) const {
   const KernelTraits traits = kernel_.traits();
-  const bool is_within = !traits.self_similar && 14 * key.second < traits.softening;
+  const bool is_within = !traits.self_similar && key.second < innermost_side * traits.softening;
   return is_within ? budget.times(std::clamp(1e-12 / budget.tolerance, 0.01, 1.0)) : budget;
 }
 

@@ -52,9 +52,10 @@ class CommonSpline final : public PairKernel<Exec> {
  private:
   static constexpr double at_zero = 14.0 / 5;
 
-  /// All far partners are then within half the softening. The value at zero is taken apart there,
-  /// since it would drown the gradient.
-  [[nodiscard]] bool is_innermost(double length) const { return 14 * length < softening_; }
+  /// The value at zero is taken apart there, since it would drown the gradient.
+  [[nodiscard]] bool is_innermost(double length) const {
+    return length < innermost_side * softening_;
+  }
 
   const PairKernel<Exec>& spline_;
   double softening_;

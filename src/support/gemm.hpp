@@ -49,15 +49,6 @@ class BlockDiagonalStore {
     matrix_.values = values;
   }
 
-  void upload(const Exec& exec, const std::vector<Matrix>& blocks) {
-    std::vector<std::pair<int, int>> shapes;
-    shapes.reserve(blocks.size());
-    for (const Matrix& block : blocks) shapes.emplace_back(block.rows(), block.columns());
-    generate(exec, shapes, [&](int index, Span<Real> to) {
-      std::copy_n(blocks[index].values().data(), to.size(), to.data());
-    });
-  }
-
   [[nodiscard]] const BlockDiagonal<Real>& matrix() const { return matrix_; }
 
  private:

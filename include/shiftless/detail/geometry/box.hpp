@@ -133,6 +133,11 @@ struct Slots {
   }
 };
 
+/// No two points of far partners are this many sides apart.
+inline constexpr double farthest_partner = 7;
+/// In softening lengths. Smaller boxes have all their far partners within half of one.
+inline constexpr double innermost_side = 0.5 / farthest_partner;
+
 /// Some of the targets of a box that has near partners.
 struct NearTask {
   int box;

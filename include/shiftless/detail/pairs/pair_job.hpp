@@ -7,6 +7,9 @@
 namespace shiftless::detail {
 
 struct PairPrecision {
+  /// In sides of a box, at any accuracy. Closer pairs are done in double.
+  static constexpr double closest_in_float = 1e-3;
+
   /// Of any one pair, however close. It decides which pairs need the caller's unrounded
   /// coordinates. Zero is exact.
   double accuracy = 0;

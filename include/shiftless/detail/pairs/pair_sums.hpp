@@ -19,7 +19,8 @@ double close_distance(const PairPrecision& precision) {
   // The error of a force grows as the inverse cube of the distance. The factor is empirical;
   // `unit_tests [exclusions]` has the short bonds that it must serve.
   const double if_excluded = precision.has_exclusions ? std::cbrt(rounding / 15) : 0;
-  return greater(greater(in_double ? 0 : 1e-3, rounding), if_excluded);
+  return greater(greater(in_double ? 0 : double{PairPrecision::closest_in_float}, rounding),
+                 if_excluded);
 }
 
 /// The same with all pairs that may be in one place, or left out.
