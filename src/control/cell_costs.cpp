@@ -1,6 +1,7 @@
 #include "control/cell_costs.hpp"
 
 #include "geometry/clusters.hpp"
+#include "geometry/compact_cell.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -27,7 +28,7 @@ class CellCosts {
     // Most of this is the tree's build.
     const double fixed = (outlook_.tree_lasts ? 0.3 : 1) *
                          (of_point * (points_.sources * copies_within(range) + targets) +
-                          of_box * std::fmin(targets, points_.sources / if_even(range)));
+                          of_box * std::fmin(targets, boxes(range)));
     const double all = neighbours(range);
     // A CPU picks out the sources in range, which are a sixth if the points are even.
     const double in_range = std::fmax(within(range) / all, 1.0 / 6);
@@ -63,7 +64,7 @@ class CellCosts {
   /// The boxes then only keep neighbours together, and serve the error estimate.
   [[nodiscard]] CellChoice without_pairs() const {
     constexpr double in_box = 64;
-    const double widest = std::max({thickness_[0], thickness_[1], thickness_[2]});
+    const double widest = points_.lattice.widest();
     double side = std::exp2(std::ilogb(widest));
     while (if_even(side) > 2 * in_box && side > 1e-6 * widest) side /= 2;
     const double cost =
@@ -115,6 +116,19 @@ class CellCosts {
                      ? side / thickness_[axis]
                      : 1;
     return sources;
+  }
+
+  /// That have points, at most.
+  [[nodiscard]] double boxes(double side) const {
+    double filled = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double per_side = 1 / (side * points_.lattice.steps_per_length(axis));
+      double along = points_.filled.are_known() ? 0 : HUGE_VAL;
+      for (const Stretch& stretch : points_.filled.along[axis])
+        along += 1 + stretch.length() * per_side;
+      filled *= along;
+    }
+    return std::fmin(filled, points_.sources / if_even(side));
   }
 
   /// The sources in a target's box and those around it. This ball holds about as many, be they on
@@ -171,6 +185,76 @@ class CellCosts {
   double thickness_[3]{};
 };
 
+/// Coarser meshes that leave a `CompactCell` to a finer one.
+class OuterMeshes {
+ public:
+  OuterMeshes(const PointSummary& points, const KernelTraits& kernel, const MeshAccuracy& accuracy,
+              int ranks)
+      : points_(points),
+        kernel_(kernel),
+        accuracy_(accuracy),
+        sharing_{1, ranks},
+        of_spreading_(5 * square(Window(accuracy.bandwidth).nodes()) *
+                      (points.sources + points.targets)) {}
+
+  /// Takes the place of `best` where it costs less.
+  void improve(const CellCosts& costs, CellChoice& best) const {
+    Lattice lattice = points_.lattice;
+    std::vector<double> ranges;
+    double of_outer = 0;
+    while (ranges.size() < most_bands && of_outer + of_spreading_ < best.cost) {
+      const auto [longer, shorter] =
+          outer_ranges_in(lattice, ranges.empty() ? 2 * lattice.widest() : ranges[0] / 2);
+      if (!shorter.exists()) return;
+      ranges.insert(ranges.begin(), 0);
+      for (const CostedRange& outer : {longer, shorter}) {
+        if (!outer.exists()) continue;
+        lattice = CompactCell(points_.lattice, points_.filled, ranges[0] = outer.range,
+                              Split(kernel_, 1, 1).dimension())
+                      .lattice();
+        const CostedRange inner = inner_range_in(lattice, outer.range, costs);
+        if (!(of_outer + outer.cost + inner.cost < best.cost)) continue;
+        best = costs.at(inner.range);
+        best.cost = of_outer + outer.cost + inner.cost;
+        best.outer_ranges = ranges;
+      }
+      of_outer += shorter.cost;
+    }
+  }
+
+ private:
+  /// Operators serve better beyond that.
+  static constexpr std::size_t most_bands = 4;
+
+  /// A shorter one makes the next mesh smaller. The best two have a mesh that costs about as much
+  /// as spreading on it.
+  [[nodiscard]] std::array<CostedRange, 2> outer_ranges_in(const Lattice& lattice,
+                                                           double longest) const {
+    std::array<CostedRange, 2> last;
+    for (int half_octaves = 2 * std::ilogb(longest);; --half_octaves) {
+      const Split split(kernel_, std::exp2(0.5 * half_octaves), accuracy_.bandwidth);
+      const double of_mesh = cost_of_mesh(lattice, split, accuracy_, sharing_);
+      if (of_mesh > of_spreading_ || split.is_whole) return last;
+      last = {last[1], {split.range, of_mesh + of_spreading_}};
+    }
+  }
+
+  [[nodiscard]] CostedRange inner_range_in(const Lattice& compact, double outer,
+                                           const CellCosts& costs) const {
+    const double longest = std::fmin(outer / 2, points_.lattice.length(0));
+    return cheapest_range(compact, kernel_, accuracy_, 0, sharing_, [&](double range) {
+      return range > 0 && range <= longest ? costs.at(range).cost : HUGE_VAL;
+    });
+  }
+
+  const PointSummary& points_;
+  const KernelTraits& kernel_;
+  MeshAccuracy accuracy_;
+  MeshSharing sharing_;
+  /// And of interpolating, on any one mesh. It is fitted to the phases of `benchmark uneven`.
+  double of_spreading_;
+};
+
 }  // namespace
 
 CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel,
@@ -182,6 +266,8 @@ CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel
                        [&](double range) { return costs.at(range).cost; });
     CellChoice choice = best.exists() ? costs.at(best.range) : CellChoice{};
     choice.cost = best.cost;
+    if (points.filled.are_known())
+      OuterMeshes(points, kernel, cost.mesh(), ranks).improve(costs, choice);
     return choice;
   };
   // A first call is seldom the last. One that is slowed by operators anyway provides for a few

@@ -15,6 +15,8 @@ struct CellChoice : CostedRange {
   bool has_pairs_in_double = false;
   /// Else the mesh sums all of the kernel, and the range is only the side of the boxes.
   bool has_pairs = true;
+  /// See `Layout`.
+  std::vector<double> outer_ranges{};
 };
 
 /// Unless `may_stop`, the tree splits all boxes that are full.

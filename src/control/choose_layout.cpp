@@ -48,6 +48,7 @@ void place_in_cell(const CellChoice& choice, TunedLayout& layout) {
   if (!choice.exists()) refuse_as_too_wide(lattice);
   layout.has_pairs = choice.has_pairs;
   layout.range = choice.range;
+  layout.outer_ranges = choice.outer_ranges;
   layout.rule.least_side = std::max(
       {choice.least_side, 2 * lattice.coincidence.distance, layout.points.softening.least});
   layout.rule.without_far_pairs.below = choice.least_far_side;
@@ -175,6 +176,7 @@ void add_buffer(double buffer, Layout& layout) {
   layout.buffer = layout.points.lattice.overhang = buffer;
   layout.rule.least_side = greater(layout.rule.least_side, layout.side());
   layout.rule.points_will_drift = true;
+  layout.points.filled.drift = greater(layout.points.filled.drift, buffer);
   place_root_in_cell(layout);
 }
 

@@ -8,7 +8,8 @@ namespace shiftless::detail {
 /// Of the families that are taken.
 struct ClusterCounts {
   Index groups = 0, clusters = 0;
-  /// The sources around a family: the most, and their sum over all clusters.
+  /// The sources around a family: the most, and their sum over all clusters. Beside vacuum, that
+  /// counts them as dense as its own.
   Index most_sources = 0, all_sources = 0;
 
   KOKKOS_INLINE_FUNCTION void join(const ClusterCounts& other) {
@@ -39,7 +40,7 @@ struct ChooseFamilies {
     if (is_taken[family] == 0) return;
     const int clusters = divide_up(parent.targets.size(), int{Cluster::size});
     all.join({divide_up(parent.targets.size(), int{TargetGroup::most_targets}), clusters, sources,
-              clusters * sources});
+              clusters * greater<Index>(sources, 8 * parent.sources.size())});
   }
 };
 

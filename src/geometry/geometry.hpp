@@ -68,6 +68,7 @@ class Geometry {
   void follow(const Layout& layout, double drift, const Write&... write) {
     layout_.points = layout.points;
     layout_.reach = layout.reach;
+    layout_.outer_ranges = layout.outer_ranges;
     tree_.set_coincidence(lattice().coincidence);
     tree_.move_points(write...);
     clusters_.set_drift(drift);

@@ -114,18 +114,20 @@ Lattice Lattice::in_shortest_basis() const {
 
 double Lattice::length(int axis) const { return norm_of(vectors[axis]); }
 
+double Lattice::steps_per_length(int axis) const { return norm_of(duals[axis]); }
+
 Bounds Lattice::widened(const Bounds& in_basis, double distance) const {
   if (in_basis.empty()) return in_basis;
   Bounds wider = in_basis;
   for (int axis = 0; axis < 3; ++axis) {
-    wider.low[axis] -= distance * norm_of(duals[axis]);
-    wider.high[axis] += distance * norm_of(duals[axis]);
+    wider.low[axis] -= distance * steps_per_length(axis);
+    wider.high[axis] += distance * steps_per_length(axis);
   }
   return wider;
 }
 
 double Lattice::thickness(int axis) const {
-  return (filled.high[axis] - filled.low[axis]) / norm_of(duals[axis]);
+  return (filled.high[axis] - filled.low[axis]) / steps_per_length(axis);
 }
 
 double Lattice::farthest_gap() const {

@@ -92,10 +92,15 @@ struct Lattice {
   /// Whether one of the periodic vectors points along x, y or z.
   [[nodiscard]] bool repeats_along(int axis) const;
   [[nodiscard]] double length(int axis) const;
+  /// By how much a coordinate in the basis can change over a unit length.
+  [[nodiscard]] double steps_per_length(int axis) const;
   /// For some bounds along the basis: those of all that is within a distance.
   [[nodiscard]] Bounds widened(const Bounds& in_basis, double distance) const;
   /// The distance between the two faces of the filled region that cut an axis.
   [[nodiscard]] double thickness(int axis) const;
+  [[nodiscard]] double widest() const {
+    return greater(thickness(0), greater(thickness(1), thickness(2)));
+  }
   /// No source's nearest image is further from a target.
   [[nodiscard]] double farthest_gap() const;
   /// Of the basis.

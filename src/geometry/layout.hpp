@@ -2,7 +2,7 @@
 #pragma once
 
 #include "geometry/crowding.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/filled_stretches.hpp"
 #include "geometry/tree.hpp"
 
 namespace shiftless::detail {
@@ -28,6 +28,7 @@ struct PointSummary {
   /// Other than the sources.
   bool has_targets = false;
   Crowding crowding{};
+  FilledStretches filled{};
   /// The share of the targets that sums are likely to ask for.
   double active_share = 1;
 
@@ -50,6 +51,9 @@ struct Layout {
 
   /// Else a cell's mesh sums all of the kernel, and the range only sizes the boxes.
   bool has_pairs = true;
+  /// In rising order. The cell's mesh has the smooth part of the last range. Each band below that
+  /// has a mesh in a `CompactCell`.
+  std::vector<double> outer_ranges{};
 
   /// Of the boxes whose neighbours hold all that is in range.
   [[nodiscard]] double side() const { return range + buffer; }

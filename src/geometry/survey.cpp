@@ -65,9 +65,9 @@ Crowding crowding_of(const std::vector<double>& drawn, const PointSummary& point
 }  // namespace
 
 template <class Exec>
-Crowding Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targets,
-                                  const PointSummary& points) {
-  if (points.sources * points.targets == 0) return {};
+void Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targets,
+                              PointSummary& points) {
+  if (points.sources * points.targets == 0) return;
   // A clump gets some draws before its pairs outweigh the rest of the sum.
   constexpr Index most = 512;
   const Index draws = std::clamp<Index>(std::lround(0.4 * std::sqrt(points.sources)), 16, most);
@@ -86,7 +86,12 @@ Crowding Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targe
   }
   std::vector<double> on_host = download<double>(exec_, drawn);
   ranks_.sum_each(on_host);
-  return crowding_of(on_host, points);
+  points.crowding = crowding_of(on_host, points);
+  // Fewer need no fine mesh, and have gaps by chance.
+  constexpr double enough_sources = 200;
+  if (points.in_cell() && points.sources >= enough_sources &&
+      leave_wide_gap(points.lattice, on_host))
+    points.filled = find_filled_stretches(exec_, ranks_, points.lattice, sources, targets);
 }
 
 SHIFTLESS_COMPILE_CLASS(Survey)

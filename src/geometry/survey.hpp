@@ -1,4 +1,5 @@
-// Finds how crowded the points are, from the distances between two small samples of them.
+// Finds how crowded the points are, from the distances between two small samples of them. Those
+// also tell whether a cell has gaps to look for.
 #pragma once
 
 #include "geometry/layout.hpp"
@@ -11,8 +12,8 @@ class Survey {
  public:
   Survey(const Exec& exec, const Ranks& ranks) : exec_(exec), ranks_(ranks) {}
 
-  /// Absent targets are the sources. The same on all ranks. Collective.
-  Crowding operator()(const ArrayRef& sources, const ArrayRef& targets, const PointSummary& points);
+  /// Fills in the crowding and the filled stretches. Absent targets are the sources. Collective.
+  void operator()(const ArrayRef& sources, const ArrayRef& targets, PointSummary& points);
 
  private:
   Exec exec_;

@@ -19,16 +19,12 @@ int transformable_size(int least) {
   }
 }
 
-double widest(const Lattice& lattice) {
-  return std::max({lattice.thickness(0), lattice.thickness(1), lattice.thickness(2)});
-}
-
 }  // namespace
 
 std::optional<MeshShape> MeshShape::of(const Lattice& lattice, const Split& split) {
   MeshShape shape;
   if (!split.has_waves()) return shape;
-  const int dimension = split.logarithm ? 2 : 3;
+  const int dimension = split.dimension();
   for (int axis = lattice.periodic_axes; axis < dimension; ++axis)
     shape.cutoff = std::hypot(shape.cutoff, lattice.thickness(axis) / split.range);
   // The smooth part blurs the cut by one range.
@@ -60,22 +56,28 @@ MeshShape MeshShape::required(const Lattice& lattice, const Split& split, int ra
   return *shape;
 }
 
+double cost_of_mesh(const Lattice& lattice, const Split& split, const MeshAccuracy& accuracy,
+                    MeshSharing sharing) {
+  // This leaves room for a higher accuracy at the same range.
+  constexpr double most_nodes = 4e7;
+  // In the cost model's pairs, and fitted with it.
+  constexpr double of_node_in_float = 55, of_node_in_double = 130, of_further_term = 0.15;
+  const auto shape = MeshShape::of(lattice, split);
+  if (!shape || shape->size > most_nodes * sharing.parts) return HUGE_VAL;
+  return (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) * shape->size *
+         sharing.copies * (1 + of_further_term * static_cast<double>(split.terms().size() - 1));
+}
+
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
                            const MeshAccuracy& accuracy, double copied_points, MeshSharing sharing,
                            const std::function<double(double range)>& cost_of_pairs) {
-  // These leave room for a higher accuracy at the same range, and bound the memory of images.
-  constexpr double most_nodes = 4e7, most_images = 3e7;
-  // In the cost model's pairs, and fitted with it.
-  constexpr double of_node_in_float = 55, of_node_in_double = 130, of_further_term = 0.15;
+  // This bounds their memory.
+  constexpr double most_images = 3e7;
   CostedRange best;
-  for (int exponent = std::ilogb(4 * widest(lattice));; --exponent) {
+  for (int exponent = std::ilogb(4 * lattice.widest());; --exponent) {
     for (const int sixteenths : {30, 28, 26, 24, 22, 21, 20, 19, 18, 17, 16}) {
       const Split split(kernel, std::ldexp(sixteenths, exponent - 4), accuracy.bandwidth);
-      const auto shape = MeshShape::of(lattice, split);
-      if (!shape || shape->size > most_nodes * sharing.parts) return best;
-      const double of_mesh = (shape->fits_float(accuracy) ? of_node_in_float : of_node_in_double) *
-                             shape->size * sharing.copies *
-                             (1 + of_further_term * static_cast<double>(split.terms().size() - 1));
+      const double of_mesh = cost_of_mesh(lattice, split, accuracy, sharing);
       if (of_mesh >= best.cost) return best;
       if (split.is_whole) {
         const double cost = of_mesh + cost_of_pairs(0);
@@ -89,7 +91,7 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
 }
 
 void refuse_as_too_wide(const Lattice& lattice) {
-  refuse("the cell and the points span ", widest(lattice) / lattice.length(0),
+  refuse("the cell and the points span ", lattice.widest() / lattice.length(0),
          " times the shortest period, which is too wide for this many points");
 }
 

@@ -67,6 +67,10 @@ struct MeshSharing {
   int copies = 1, parts = 1;
 };
 
+/// In pairs of 1 / r in float; infinite if it would be too large.
+double cost_of_mesh(const Lattice& lattice, const Split& split, const MeshAccuracy& accuracy,
+                    MeshSharing sharing);
+
 /// The range at which the mesh and the pairs cost least together. It has few bits, so that it stays
 /// while a cell changes, and with it all that depends on it.
 CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,

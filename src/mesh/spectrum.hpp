@@ -48,6 +48,12 @@ struct Spectrum {
       greatest_jump[i] = greater(greatest_jump[i], other.greatest_jump[i]);
   }
 
+  /// Of a second mesh for the same points, whose error adds to this one's.
+  void add_coarser(const Spectrum& other) {
+    sketch.join(other.sketch);
+    greatest_jump.join(other.greatest_jump);
+  }
+
   /// A few for layers and crystals, and hundreds for a liquid.
   [[nodiscard]] double strong_waves() const {
     return sketch.peak > 0 ? sketch.power / sketch.peak : 0;

@@ -35,6 +35,8 @@ struct Split {
   double screening = 0, softening = 0;
   /// The smooth part is all of the kernel, so there is nothing for pairs to do.
   bool is_whole = false;
+  /// If positive, the waves leave out the smooth part of a split at so many ranges.
+  double outer_ratio = 0;
 
   Split() = default;
   Split(const KernelTraits& kernel, double range, double bandwidth)
@@ -48,6 +50,24 @@ struct Split {
     if (is_whole) this->range = end_of_gaussian;
   }
 
+  /// The same with only the band up to a longer range.
+  [[nodiscard]] Split up_to(double outer_range) const {
+    Split band = *this;
+    band.outer_ratio = outer_range / range;
+    return band;
+  }
+
+  /// The split at that range.
+  [[nodiscard]] Split outer() const {
+    Split wider = *this;
+    wider.range *= outer_ratio;
+    wider.screening *= outer_ratio;
+    wider.softening /= outer_ratio;
+    wider.outer_ratio = 0;
+    return wider;
+  }
+
+  [[nodiscard]] int dimension() const { return logarithm ? 2 : 3; }
   [[nodiscard]] Window window() const { return Window(bandwidth, is_whole); }
 
   /// The greatest q.

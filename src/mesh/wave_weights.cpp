@@ -83,7 +83,7 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
   weights_.factor = (split.logarithm ? 2 : 4) * M_PI / volume;
   add_undamping(window);
 
-  const int open_axes = (split.logarithm ? 2 : 3) - lattice.periodic_axes;
+  const int open_axes = split.dimension() - lattice.periodic_axes;
   const double cutoff = shape.cutoff;
   const double period = lattice.length(0) / split.range;
   constant_ = constant_wave(split, split.screening, open_axes, cutoff, period) +
@@ -92,7 +92,8 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
 
   const std::vector<ScreenedTerm> terms = split.terms();
   for (auto term = terms.begin() + 1; term != terms.end(); ++term)
-    values_.insert(values_.end(), {square(term->kappa), term->amplitude});
+    values_.insert(values_.end(), {square(term->kappa), term->amplitude, 1});
+  if (split.outer_ratio > 0) take_off_outer(split.outer(), square(split.outer_ratio));
   end_table();
   for (std::size_t i = 0; i < terms.size() && open_axes > 0; ++i)
     add_cut(shape, terms[i].kappa, open_axes, period);
@@ -107,6 +108,14 @@ WaveTables::WaveTables(const Lattice& lattice, const Split& split, const MeshSha
     });
   }
   end_table();
+}
+
+void WaveTables::take_off_outer(const Split& outer, double stretch) {
+  if (!outer.has_waves()) return;
+  constant_ -= stretch * (constant_wave(outer, outer.screening, 0, 0, 0) +
+                          constant_of_softening(outer, 0, 0, 0));
+  for (const auto& [kappa, amplitude] : outer.terms())
+    values_.insert(values_.end(), {square(kappa), -amplitude, stretch});
 }
 
 void WaveTables::add_cut(const MeshShape& shape, double kappa, int open_axes, double period) {

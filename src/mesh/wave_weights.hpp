@@ -30,7 +30,7 @@ struct WaveWeights {
   Span<const double> along, across;
   /// `along` has two tables of this length for each term: a, and then its slope.
   Index table_length = 0;
-  /// For each, the square of its kappa and its amplitude.
+  /// For each: the square of its kappa, its amplitude, and the square of its own unit of length.
   Span<const double> further_terms;
   /// In those two, of a step along each axis.
   int strides[2][3];
@@ -52,9 +52,10 @@ struct WaveWeights {
   KOKKOS_FORCEINLINE_FUNCTION Wave<P> at(int x, int first_y, int z) const {
     Wave<P> wave;
     const P squared = find_vector(x, first_y, z, wave.vector);
-    add_term(x, first_y, z, squared, 0, screening_squared, 1, wave);
-    for (int i = 0; i < further_terms.size(); i += 2)
-      add_term(x, first_y, z, squared, 1 + i / 2, further_terms[i], further_terms[i + 1], wave);
+    add_term(x, first_y, z, squared, 0, {screening_squared, 1, 1}, wave);
+    for (int i = 0; i < further_terms.size(); i += 3)
+      add_term(x, first_y, z, squared, 1 + i / 3,
+               {further_terms[i], further_terms[i + 1], further_terms[i + 2]}, wave);
     return wave;
   }
 
@@ -72,19 +73,19 @@ struct WaveWeights {
  private:
   template <class P>
   KOKKOS_FORCEINLINE_FUNCTION void add_term(int x, int first_y, int z, const P& squared, int term,
-                                            double kappa_squared, double amplitude,
-                                            Wave<P>& wave) const {
-    const P q2 = squared + kappa_squared;
+                                            const double (&numbers)[3], Wave<P>& wave) const {
+    const auto [kappa_squared, amplitude, stretch] = numbers;
+    const P q2 = squared * stretch + kappa_squared;
     const P room = band_limit * band_limit - q2;
     if (P(0).below(room) == 0) return;
     const P root = is_gaussian ? P(band_limit) : room.if_below(0, 0, room).sqrt();
     const P filter = (-steepness * q2 / (band_limit + root)).exp();
-    const P uncut = filter / q2 * undamping_of<P>(x, first_y, z) * (factor * amplitude);
+    const P uncut = filter / q2 * undamping_of<P>(x, first_y, z) * (factor * amplitude * stretch);
     const Index table = Index{term} * 2 * table_length;
     P weight = uncut;
     if (!along.empty()) weight = weight * cut<P>(1, along.part(table, table_length), x, first_y, z);
     // The filter falls steeply at its very end, where it is as small as the error.
-    P slope = weight * (-2 / q2 - steepness / root.if_below(1, 1, root));
+    P slope = weight * (-2 / q2 - steepness / root.if_below(1, 1, root)) * stretch;
     if (!along.empty())
       slope += uncut * cut<P>(0, along.part(table + table_length, table_length), x, first_y, z);
     wave.weight += P(0).if_below(room, P(0).if_below(squared, weight, 0), 0);
@@ -147,6 +148,8 @@ class WaveTables {
  private:
   void add_undamping(const std::optional<Window>& window);
   void end_table() { ends_.push_back(static_cast<Index>(values_.size())); }
+  /// In a cell without open axes.
+  void take_off_outer(const Split& outer, double stretch);
   void add_cut(const MeshShape& shape, double kappa, int open_axes, double period);
   /// Appends a table of two numbers for each wave along the open or the periodic axes alone.
   void add_table(const MeshShape& shape, bool of_open_axes,

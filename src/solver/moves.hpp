@@ -47,8 +47,10 @@ class Moves {
     double of_step = drift.distance / (followed_ + 1);
     if (drift.distance <= last.buffer && points.softening.greatest <= last.range) {
       points.lattice.coincidence = drift.wrapped.coincidence_in(points.lattice);
-      points.crowding = last.points.crowding;
-      TunedLayout layout = tuner_.layout_after_drift(points, load);
+      PointSummary drifted = points;
+      drifted.crowding = last.points.crowding;
+      drifted.filled = last.points.filled;
+      TunedLayout layout = tuner_.layout_after_drift(drifted, load);
       if (!layout.direct && layout.range == last.range && layout.has_pairs == last.has_pairs &&
           may_be_flat(layout)) {
         add_buffer(last.buffer, layout);
@@ -128,7 +130,7 @@ class Moves {
     }
     if (setup_.method != Method::direct &&
         needs_survey(points, setup_.kernel.traits(), setup_.options))
-      points.crowding = survey_(sources, targets, points);
+      survey_(sources, targets, points);
   }
 
   Setup<Exec> setup_;

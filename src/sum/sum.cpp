@@ -126,12 +126,12 @@ template <class Exec>
 void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters& parameters) {
   if (geometry.layout().direct) return short_range_.reset();
   std::shared_ptr<const ShortRangePart> part;
-  MeshShape shape;
+  std::vector<MeshBand> bands;
   if (geometry.in_cell()) {
     const Layout& layout = geometry.layout();
     const Split split(kernel_.traits(), layout.has_pairs ? layout.range : 0,
                       parameters.mesh.bandwidth);
-    shape = MeshShape::required(geometry.lattice(), split, ranks_.size());
+    bands = bands_of(split, layout, ranks_.size());
     part = short_ranges_.find_or_make({split.range, split.band_limit()}, [&] {
       return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
                                               true);
@@ -154,7 +154,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
                                 : of_kernel_,
                        of_imaginary_part_ ? &*of_imaginary_part_ : nullptr, *parameters.operators);
   }
-  if (part) mesh_.set_split(geometry, part->kernel.split(), shape, parameters.mesh);
+  if (part) mesh_.set_bands(geometry, bands, parameters.mesh);
   short_range_ = part;
   short_ranges_.end_round();
   spline_ = spline;

@@ -3,6 +3,7 @@
 
 #include "pairs/common_spline.hpp"
 #include "quantities/corrections.hpp"
+#include "sum/mesh_terms.hpp"
 #include "sum/terms.hpp"
 #include "sum/virial_shares.hpp"
 #include "sum/virial_sum.hpp"
@@ -110,7 +111,7 @@ class Sum {
   CousinLists<Exec> cousins_;
   ClusterTerm<Exec> clusters_{exec_};
   FarTerm<Exec> far_{exec_, ranks_, seconds_};
-  MeshTerm<Exec> mesh_{exec_, ranks_};
+  MeshTerms<Exec> mesh_{exec_, ranks_};
   DirectTerm<Exec> direct_;
   VirialSum<Exec> virial_{exec_, kernel_.traits(), ranks_, far_};
   VirialShares<Exec> shares_{exec_};

@@ -1,4 +1,5 @@
-// The terms of a sum, beside the far field. Each adds its share of some sources' fields.
+// The terms of a sum, beside the far field and the meshes. Each adds its share of some sources'
+// fields.
 #pragma once
 
 #include "geometry/cousin_lists.hpp"
@@ -56,63 +57,6 @@ class ClusterTerm {
  private:
   Exec exec_;
   Buffer<Exec, char> records_{"shiftless::clusters::records"};
-};
-
-/// In a cell: the smooth part of the kernel, over all images.
-template <class Exec>
-class MeshTerm {
- public:
-  MeshTerm(const Exec& exec, const Ranks& ranks)
-      : ranks_(ranks), in_double_(exec, ranks), in_float_(exec, ranks) {}
-
-  void set_split(const Geometry<Exec>& geometry, const Split& split, const MeshShape& shape,
-                 const MeshAccuracy& accuracy) {
-    uses_float_ = shape.fits_float(accuracy, geometry.all_trees().occupancy);
-    with_mesh([&](auto& mesh) {
-      mesh.set_sources(geometry.lattice(), split, shape, geometry.own_sources(),
-                       geometry.territories());
-    });
-  }
-
-  /// See `FarTerm::start`. A rank that is alone would only lose its mesh from the cache.
-  void start(const Sources& sources) {
-    if (ranks_.size() == 1) return;
-    with_mesh([&](auto& mesh) { mesh.start(sources.part(0)); });
-  }
-
-  /// Collective.
-  void add(const Geometry<Exec>& geometry, const Sources& sources, const Fields& fields) {
-    has_spectra_ = geometry.points().targets_are_sources && !geometry.tree().has_selection();
-    earlier_spectra_.clear();
-    with_mesh([&](auto& mesh) {
-      for (int v = 0; v < sources.vectors; ++v) {
-        if (v > 0 && has_spectra_) earlier_spectra_.push_back(mesh.spectrum());
-        if (v > 0 || ranks_.size() == 1) mesh.start(sources.part(v));
-        mesh.add_field(sources.part(v), sources.magnitudes[v].net.total(), geometry.points(),
-                       fields.part(v), has_spectra_);
-      }
-    });
-  }
-
-  /// This rank's share, for each vector of the latest sources. None for separate or chosen targets,
-  /// of which the waves know nothing.
-  [[nodiscard]] std::vector<Spectrum> spectra() {
-    std::vector<Spectrum> all = earlier_spectra_;
-    if (has_spectra_) with_mesh([&](auto& mesh) { all.push_back(mesh.spectrum()); });
-    return all;
-  }
-
- private:
-  template <class Use>
-  void with_mesh(const Use& use) {
-    uses_float_ ? use(in_float_) : use(in_double_);
-  }
-
-  const Ranks& ranks_;
-  Mesh<Exec, double> in_double_;
-  Mesh<Exec, float> in_float_;
-  bool uses_float_ = false, has_spectra_ = false;
-  std::vector<Spectrum> earlier_spectra_;
 };
 
 /// Takes the place of all others where there is no tree. Each rank then has all sources.
