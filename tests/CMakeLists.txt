@@ -35,13 +35,13 @@ endif()
 # The reference sums hold nothing of the library, and take long unless they are vectorised.
 target_compile_options(test_support PRIVATE -O2 -fno-trapping-math $<$<BOOL:${SHIFTLESS_SANITIZE}>:-fno-sanitize=all>)
 add_test_objects(library_tests batch/batch.cpp control/changing_layouts.cpp control/cores.cpp control/hard_layouts.cpp control/precision.cpp control/reused_plans.cpp control/self_check.cpp control/tolerances.cpp control/uneven_cells.cpp paper/bilinear_forms.cpp geometry/degenerate.cpp solver/embedding.cpp solver/errors.cpp operators/kernels.cpp
-                 ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp solver/active.cpp
+                 ${cpu_sources} mesh/cells.cpp mesh/coincident_images.cpp mesh/lattices.cpp mesh/open_axes.cpp mesh/spread_charges.cpp mesh/vacuum.cpp solver/active.cpp
                  passes/families.cpp passes/flows_and_waves.cpp passes/hessians.cpp passes/properties.cpp passes/sources.cpp passes/splines.cpp solver/exclusions.cpp solver/later_steps.cpp solver/moves.cpp solver/pairs_within.cpp solver/tight_pairs.cpp solver/views.cpp solver/virial.cpp solver/virial_shares.cpp support/gemm.cpp
                  support/radix_sort.cpp)
 target_compile_options(library_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
 # These see the library's inside, and so serve only the one whose launch shape they have.
-add_test_objects(component_tests control/cell_costs.cpp geometry/clusters.cpp geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp
+add_test_objects(component_tests control/cell_costs.cpp geometry/clusters.cpp geometry/compact_cell.cpp geometry/lists.cpp host/kernel_list.cpp mesh/spread.cpp pairs/walks.cpp
                  passes/each_pass.cpp support/fourier_line.cpp)
 target_compile_options(component_tests PRIVATE -O0 ${shiftless_quick_sanitizing})
 
@@ -69,7 +69,7 @@ if(SHIFTLESS_SANITIZE)
   return()
 endif()
 # The longest come first, so that none is left to run alone.
-add_topics(unit_tests 1 "" periodic accuracy hard changing self_check moves uneven kernels sources degenerate virial exclusions custom
+add_topics(unit_tests 1 "" periodic accuracy hard changing self_check moves uneven vacuum kernels sources degenerate virial exclusions custom
            hessian stokes helmholtz spline gaussian active batch)
 add_topics(unit_tests 2 "" bilinear components embedding errors properties views)
 

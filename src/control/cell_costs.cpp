@@ -199,52 +199,57 @@ class OuterMeshes {
 
   /// Takes the place of `best` where it costs less.
   void improve(const CellCosts& costs, CellChoice& best) const {
-    Lattice lattice = points_.lattice;
-    std::vector<double> ranges;
-    double of_outer = 0;
-    while (ranges.size() < most_bands && of_outer + of_spreading_ < best.cost) {
-      const auto [longer, shorter] =
-          outer_ranges_in(lattice, ranges.empty() ? 2 * lattice.widest() : ranges[0] / 2);
-      if (!shorter.exists()) return;
-      ranges.insert(ranges.begin(), 0);
-      for (const CostedRange& outer : {longer, shorter}) {
-        if (!outer.exists()) continue;
-        lattice = CompactCell(points_.lattice, points_.filled, ranges[0] = outer.range,
-                              Split(kernel_, 1, 1).dimension())
-                      .lattice();
-        const CostedRange inner = inner_range_in(lattice, outer.range, costs);
-        if (!(of_outer + outer.cost + inner.cost < best.cost)) continue;
-        best = costs.at(inner.range);
-        best.cost = of_outer + outer.cost + inner.cost;
-        best.outer_ranges = ranges;
-      }
-      of_outer += shorter.cost;
-    }
+    // A dearer mesh has a shorter range, and so leaves less to the next.
+    for (double of_mesh = of_spreading_ / 3;
+         of_mesh < std::fmin(best.cost / 4, 100 * of_spreading_); of_mesh *= 3)
+      improve(costs, of_mesh, best);
   }
 
  private:
   /// Operators serve better beyond that.
   static constexpr std::size_t most_bands = 4;
 
-  /// A shorter one makes the next mesh smaller. The best two have a mesh that costs about as much
-  /// as spreading on it.
-  [[nodiscard]] std::array<CostedRange, 2> outer_ranges_in(const Lattice& lattice,
-                                                           double longest) const {
-    std::array<CostedRange, 2> last;
+  /// With outer meshes that cost up to so much each.
+  void improve(const CellCosts& costs, double of_mesh, CellChoice& best) const {
+    Lattice lattice = points_.lattice;
+    std::vector<double> ranges;
+    for (double of_outer = 0; ranges.size() < most_bands;) {
+      const CostedRange outer = shortest_range_in(
+          lattice, ranges.empty() ? 2 * lattice.widest() : ranges[0] / 2, of_mesh);
+      of_outer += outer.cost + of_spreading_;
+      if (!(of_outer < best.cost)) return;
+      ranges.insert(ranges.begin(), outer.range);
+      lattice = CompactCell(points_.lattice, points_.filled, outer.range,
+                            Split(kernel_, 1, 1).dimension())
+                    .lattice();
+      const CostedRange inner = inner_range_in(lattice, outer.range, costs);
+      if (!(of_outer + inner.cost < best.cost)) continue;
+      best = costs.at(inner.range);
+      best.cost = of_outer + inner.cost;
+      best.outer_ranges = ranges;
+    }
+  }
+
+  [[nodiscard]] CostedRange shortest_range_in(const Lattice& lattice, double longest,
+                                              double most_cost) const {
+    CostedRange shortest;
     for (int half_octaves = 2 * std::ilogb(longest);; --half_octaves) {
       const Split split(kernel_, std::exp2(0.5 * half_octaves), accuracy_.bandwidth);
-      const double of_mesh = cost_of_mesh(lattice, split, accuracy_, sharing_);
-      if (of_mesh > of_spreading_ || split.is_whole) return last;
-      last = {last[1], {split.range, of_mesh + of_spreading_}};
+      const double cost = cost_of_mesh(lattice, split, accuracy_, sharing_);
+      if (cost > most_cost || split.is_whole) return shortest;
+      shortest = {split.range, cost};
     }
   }
 
   [[nodiscard]] CostedRange inner_range_in(const Lattice& compact, double outer,
                                            const CellCosts& costs) const {
     const double longest = std::fmin(outer / 2, points_.lattice.length(0));
-    return cheapest_range(compact, kernel_, accuracy_, 0, sharing_, [&](double range) {
-      return range > 0 && range <= longest ? costs.at(range).cost : HUGE_VAL;
+    // Here the survey understates the pairs, and a buffer soon takes them past what lists hold.
+    CostedRange best = cheapest_range(compact, kernel_, accuracy_, 0, sharing_, [&](double range) {
+      return range > 0 && range <= longest ? 2 * costs.at(range).cost : HUGE_VAL;
     });
+    if (best.exists()) best.cost -= costs.at(best.range).cost;
+    return best;
   }
 
   const PointSummary& points_;
@@ -259,21 +264,16 @@ class OuterMeshes {
 
 CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel,
                           const CostModel& cost, const Outlook& outlook, int ranks, bool may_stop) {
-  const auto cheapest_over = [&](double sums) {
-    const CellCosts costs(points, kernel, cost, outlook, sums, ranks, may_stop);
-    const CostedRange best =
-        cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks},
-                       [&](double range) { return costs.at(range).cost; });
-    CellChoice choice = best.exists() ? costs.at(best.range) : CellChoice{};
-    choice.cost = best.cost;
-    if (points.filled.are_known())
-      OuterMeshes(points, kernel, cost.mesh(), ranks).improve(costs, choice);
-    return choice;
-  };
-  // A first call is seldom the last. One that is slowed by operators anyway provides for a few
-  // more.
-  const CellChoice choice = cheapest_over(outlook.sums(2));
-  return may_stop && choice.least_far_side < choice.range ? cheapest_over(outlook.sums(5)) : choice;
+  // A first call is seldom the last.
+  const CellCosts costs(points, kernel, cost, outlook, outlook.sums(3), ranks, may_stop);
+  const CostedRange best =
+      cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks},
+                     [&](double range) { return costs.at(range).cost; });
+  CellChoice choice = best.exists() ? costs.at(best.range) : CellChoice{};
+  choice.cost = best.cost;
+  if (points.filled.are_known())
+    OuterMeshes(points, kernel, cost.mesh(), ranks).improve(costs, choice);
+  return choice;
 }
 
 }  // namespace shiftless::detail

@@ -2,6 +2,7 @@
 #include "distributed/world.hpp"
 #include "harness/events.hpp"
 #include "harness/strain.hpp"
+#include "harness/vacuum.hpp"
 
 namespace {
 int collectives = 0;
@@ -67,6 +68,26 @@ Exact at_a_few(const Problem& problem) { return sum_by_ewald(problem, 3, 0, 200 
 
 void alternate_charges(Problem& problem) {
   for (std::size_t i = 0; i < problem.charges.size(); ++i) problem.charges[i] = i % 2 == 0 ? 1 : -1;
+}
+
+TEST_CASE("Ranks share the meshes of a droplet in vacuum", "[distributed][regions]") {
+  Problem problem =
+      in_vacuum(skew, xyz, {droplet_at(either(16000, 7000), 0.57, 0.05), droplet_at(2, 0.1, 0.01)});
+  // With the second, the points go to other ranks.
+  Holders holders = in_bricks(problem.sources);
+  if (!is_light() && GENERATE(false, true)) {
+    for (std::size_t i = 0; i < holders.size(); ++i)
+      holders[i] = holder_of(i, Spread::none_on_first);
+  }
+  const double tolerance = either(1e-6, 1e-3);
+  DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, {tolerance, SelfCheck::never});
+  for (int step = 0; step < either(4, 1); ++step) {
+    Fields fields;
+    const Events events = events_of([&] { fields = solve_together(plan, problem, holders); });
+    check_within(fields, at_a_few(problem), tolerance);
+    if (world.rank == 0) CHECK(events.labels.count(closes_gaps) == 1);
+    advance(problem.sources, 1e-4);
+  }
 }
 
 TEST_CASE("Points stay in their regions while they drift", "[distributed][regions]") {
