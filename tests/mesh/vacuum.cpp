@@ -90,10 +90,13 @@ TEST_CASE("Each kernel has its bands", "[vacuum][slow]") {
   check(Yukawa{60}, droplet);
   check(Gaussian{5e-4}, droplet);
   check(Spline{2e-3}, droplet);
-  const Problem disc = in_vacuum({{{1, 0.2, 0}, {0, 0.9, 0}, {0, 0, 1}}}, xy,
-                                 {{crowd, {0.6, 0.1, 0}, {0.04, 0.04, 0}}}, 2);
-  check(Log2D{}, disc);
-  check(Coulomb2D{}, disc);
+  const auto patch = [](int count) {
+    return in_vacuum({{{1, 0.2, 0}, {0, 0.9, 0}, {0, 0, 1}}}, xy,
+                     {{count, {0.56, 0.1, 0}, {0.08, 0.08, 0}}}, 2);
+  };
+  check(Coulomb{}, patch(crowd));
+  // In the plane, operators would pay for more points.
+  check(Log2D{}, patch(3000));
 }
 
 TEST_CASE("A droplet's virial, and each particle's share of it", "[vacuum][slow]") {
