@@ -85,7 +85,9 @@ TEST_CASE("A droplet has the images that reach its targets, wherever it lies", "
 }
 
 TEST_CASE("A loop comes to build operators, unless it must stay smooth", "[uneven][slow]") {
-  const Problem in_cell = droplet(either(5000, 2500), 0.02);
+  Problem in_cell = droplet(either(5000, 2500), 0.02);
+  // A gas leaves no gaps that a mesh could close.
+  std::copy_n(samples::points("cube", 300, 2).begin(), 300, in_cell.sources.begin());
   const bool is_periodic = GENERATE(false, true);
   const Problem problem =
       is_periodic ? in_cell : Problem(samples::points("cube", either(3000, 1500)));
