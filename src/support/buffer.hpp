@@ -207,16 +207,21 @@ void fill(const Exec& exec, Span<T> values, const T& value) {
   for_each("shiftless::fill", exec, 0, values.size(), FillValues<T>{values, value});
 }
 
-template <class T>
+/// In a tight loop, a CPU has many of the scattered loads under way at once.
+template <class T, Index length>
 struct GatherColumns {
   Span<const T> from;
   Index rows, columns;
   Span<const int> order;
   Span<T> to;
 
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    for (Index column = 0; column < columns; ++column)
-      to[column * order.size() + i] = from[column * rows + order[i]];
+  KOKKOS_INLINE_FUNCTION void operator()(Index run) const {
+    const Index end = length == 1 ? run + 1 : lesser((run + 1) * length, order.size());
+    for (Index column = 0; column < columns; ++column) {
+      const Span<const T> in = from.column(column, rows);
+      const Span<T> out = to.column(column, order.size());
+      for (Index i = run * length; i < end; ++i) out[i] = in[order[i]];
+    }
   }
 };
 
@@ -224,9 +229,10 @@ struct GatherColumns {
 template <class T, class Exec>
 Span<T> gather_columns(const Exec& exec, Span<const T> from, Index columns, Span<const int> order,
                        Buffer<Exec, T>& to) {
-  for_each("shiftless::gather_columns", exec, 0, order.size(),
-           GatherColumns<T>{from, from.size() / greater<Index>(columns, 1), columns, order,
-                            to.resize(exec, columns * order.size())});
+  constexpr Index length = Shape<Exec>::gpu ? 1 : 64;
+  for_each("shiftless::gather_columns", exec, 0, divide_up(order.size(), length),
+           GatherColumns<T, length>{from, from.size() / greater<Index>(columns, 1), columns, order,
+                                    to.resize(exec, columns * order.size())});
   return to.span();
 }
 
