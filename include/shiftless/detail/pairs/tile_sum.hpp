@@ -43,11 +43,40 @@ class TileSum {
   template <class OnClose>
   KOKKOS_FORCEINLINE_FUNCTION void run(const P& close, const OnClose& on_close) {
     Close left_out;
-    for (int first = 0; first < tile_.size(); first += stretch * P::width) {
+    if constexpr (has_laps) {
+      // The terms of a crowd are all rounded the same way, so a lane adds up only a few in a row.
+      constexpr int lap = 64 * P::width;
+      Result& sums = target_.sums[0];
+      for (int first = 0; first < tile_.size(); first += lap) {
+        Result earlier = sums;
+        sums = {};
+        run_over({first, lesser(first + lap, tile_.size())}, close, left_out);
+        SHIFTLESS_UNROLL
+        for (int k = 0; k < Tile::results; ++k) sums[k] += earlier[k];
+      }
+    } else {
+      run_over({0, tile_.size()}, close, left_out);
+    }
+    left_out.for_each(on_close);
+  }
+
+ private:
+  static constexpr bool many = Tile::vectors > 1;
+  /// Many vectors have sums of their own for each stretch.
+  static constexpr bool has_laps = !many && std::is_same_v<typename P::value_type, float>;
+  static constexpr int batch =
+      Rule::is_light || (Tile::softened && Rule::terms == 2 && P::width > 1) ? Tile::batch : 1;
+  /// Where the registers cannot hold both steps, a CPU takes each for this many packs.
+  static constexpr int stretch = (many || batch == 1) && P::width > 1 ? 32 : batch;
+  using Close = CloseSources<Tile::batch_size>;
+  using Terms = P[Rule::terms];
+
+  KOKKOS_FORCEINLINE_FUNCTION void run_over(Range places, const P& close, Close& left_out) {
+    for (int first = places.begin; first < places.end; first += stretch * P::width) {
       const int packs =
           stretch == batch
               ? stretch
-              : lesser(int{stretch}, batch * divide_up(tile_.size() - first, batch * P::width));
+              : lesser(int{stretch}, batch * divide_up(places.end - first, batch * P::width));
       P terms[stretch][many ? 4 : Rule::terms];
       for (int pack = 0; pack < packs; pack += batch) {
         if constexpr (many) {
@@ -71,17 +100,7 @@ class TileSum {
         }
       }
     }
-    left_out.for_each(on_close);
   }
-
- private:
-  static constexpr bool many = Tile::vectors > 1;
-  static constexpr int batch =
-      Rule::is_light || (Tile::softened && Rule::terms == 2 && P::width > 1) ? Tile::batch : 1;
-  /// Where the registers cannot hold both steps, a CPU takes each for this many packs.
-  static constexpr int stretch = (many || batch == 1) && P::width > 1 ? 32 : batch;
-  using Close = CloseSources<Tile::batch_size>;
-  using Terms = P[Rule::terms];
 
   /// The terms of close pairs are zero.
   KOKKOS_FORCEINLINE_FUNCTION void prepare(int first, const P& close, Terms* terms,
