@@ -17,7 +17,7 @@ set(batch_sources batch/batch_solver.cpp batch/small_sums.cpp batch/structures.c
 set(paper_sources paper/stored_matrices.cpp paper/uniform_tree.cpp)
 set(host_sources
     support/blas_guards.cpp support/matrix.cpp support/processor.cpp geometry/root.cpp kernels/parameters.cpp operators/axis_exchange.cpp operators/box_kernel.cpp operators/channels.cpp operators/modes.cpp
-    operators/offset_forms.cpp operators/shared_basis.cpp operators/shared_loop.cpp geometry/compact_cell.cpp geometry/lattice.cpp mesh/mesh_shape.cpp mesh/split.cpp
+    operators/offset_forms.cpp operators/shared_basis.cpp operators/shared_loop.cpp geometry/compact_cell.cpp geometry/lattice.cpp mesh/choose_bands.cpp mesh/mesh_shape.cpp mesh/split.cpp
     mesh/wave_weights.cpp mesh/window.cpp control/back_end_costs.cpp solver/checks.cpp control/cell_costs.cpp control/choose_layout.cpp sum/virial.cpp
     solver/exclusion_lists.cpp control/virial_check.cpp batch/choose_split.cpp batch/wave_list.cpp paper/lagrange.cpp)
 foreach(group tree far solver point periodic accuracy batch paper host)

@@ -1,7 +1,7 @@
 #include "control/cell_costs.hpp"
 
 #include "geometry/clusters.hpp"
-#include "geometry/compact_cell.hpp"
+#include "mesh/choose_bands.hpp"
 
 namespace shiftless::detail {
 namespace {
@@ -185,94 +185,25 @@ class CellCosts {
   double thickness_[3]{};
 };
 
-/// Coarser meshes that leave a `CompactCell` to a finer one.
-class OuterMeshes {
- public:
-  OuterMeshes(const PointSummary& points, const KernelTraits& kernel, const MeshAccuracy& accuracy,
-              int ranks)
-      : points_(points),
-        kernel_(kernel),
-        accuracy_(accuracy),
-        sharing_{1, ranks},
-        of_spreading_(5 * square(Window(accuracy.bandwidth).nodes()) *
-                      (points.sources + points.targets)) {}
-
-  /// Takes the place of `best` where it costs less.
-  void improve(const CellCosts& costs, CellChoice& best) const {
-    // A dearer mesh has a shorter range, and so leaves less to the next.
-    for (double of_mesh = of_spreading_ / 3;
-         of_mesh < std::fmin(best.cost / 4, 100 * of_spreading_); of_mesh *= 3)
-      improve(costs, of_mesh, best);
-  }
-
- private:
-  /// Operators serve better beyond that.
-  static constexpr std::size_t most_bands = 4;
-
-  /// With outer meshes that cost up to so much each.
-  void improve(const CellCosts& costs, double of_mesh, CellChoice& best) const {
-    Lattice lattice = points_.lattice;
-    std::vector<double> ranges;
-    for (double of_outer = 0; ranges.size() < most_bands;) {
-      const CostedRange outer = shortest_range_in(
-          lattice, ranges.empty() ? 2 * lattice.widest() : ranges[0] / 2, of_mesh);
-      of_outer += outer.cost + of_spreading_;
-      if (!(of_outer < best.cost)) return;
-      ranges.insert(ranges.begin(), outer.range);
-      lattice = CompactCell(points_.lattice, points_.filled, outer.range,
-                            Split(kernel_, 1, 1).dimension())
-                    .lattice();
-      const CostedRange inner = inner_range_in(lattice, outer.range, costs);
-      if (!(of_outer + inner.cost < best.cost)) continue;
-      best = costs.at(inner.range);
-      best.cost = of_outer + inner.cost;
-      best.outer_ranges = ranges;
-    }
-  }
-
-  [[nodiscard]] CostedRange shortest_range_in(const Lattice& lattice, double longest,
-                                              double most_cost) const {
-    CostedRange shortest;
-    for (int half_octaves = 2 * std::ilogb(longest);; --half_octaves) {
-      const Split split(kernel_, std::exp2(0.5 * half_octaves), accuracy_.bandwidth);
-      const double cost = cost_of_mesh(lattice, split, accuracy_, sharing_);
-      if (cost > most_cost || split.is_whole) return shortest;
-      shortest = {split.range, cost};
-    }
-  }
-
-  [[nodiscard]] CostedRange inner_range_in(const Lattice& compact, double outer,
-                                           const CellCosts& costs) const {
-    const double longest = std::fmin(outer / 2, points_.lattice.length(0));
-    // Here the survey understates the pairs, and a buffer soon takes them past what lists hold.
-    CostedRange best = cheapest_range(compact, kernel_, accuracy_, 0, sharing_, [&](double range) {
-      return range > 0 && range <= longest ? 2 * costs.at(range).cost : HUGE_VAL;
-    });
-    if (best.exists()) best.cost -= costs.at(best.range).cost;
-    return best;
-  }
-
-  const PointSummary& points_;
-  const KernelTraits& kernel_;
-  MeshAccuracy accuracy_;
-  MeshSharing sharing_;
-  /// And of interpolating, on any one mesh. It is fitted to the phases of `benchmark uneven`.
-  double of_spreading_;
-};
-
 }  // namespace
 
 CellChoice cheapest_split(const PointSummary& points, const KernelTraits& kernel,
                           const CostModel& cost, const Outlook& outlook, int ranks, bool may_stop) {
   // A first call is seldom the last.
   const CellCosts costs(points, kernel, cost, outlook, outlook.sums(3), ranks, may_stop);
-  const CostedRange best =
-      cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks},
-                     [&](double range) { return costs.at(range).cost; });
+  const auto of_pairs = [&](double range) { return costs.at(range).cost; };
+  const CostedRanges best = cheapest_bands(
+      {points.lattice,
+       points.filled,
+       kernel,
+       cost.mesh(),
+       {1, ranks},
+       points.sources + points.targets,
+       of_pairs},
+      cheapest_range(points.lattice, kernel, cost.mesh(), points.sources, {1, ranks}, of_pairs));
   CellChoice choice = best.exists() ? costs.at(best.range) : CellChoice{};
   choice.cost = best.cost;
-  if (points.filled.are_known())
-    OuterMeshes(points, kernel, cost.mesh(), ranks).improve(costs, choice);
+  choice.outer_ranges = best.outer_ranges;
   return choice;
 }
 

@@ -10,9 +10,7 @@ namespace {
 
 double cost_of_ewald_sum(const PointSummary& points, const KernelTraits& kernel,
                          double bandwidth = Split::full_bandwidth) {
-  return range_of_ewald_sum(points.lattice, kernel, points.sources, points.targets,
-                            points.softening.greatest, 1, bandwidth)
-      .cost;
+  return ranges_of_ewald_sum(points, kernel, 1, bandwidth).cost;
 }
 
 double wavelengths_across(const PointSummary& points, const KernelTraits& kernel) {

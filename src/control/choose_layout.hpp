@@ -31,6 +31,15 @@ inline bool needs_survey(const PointSummary& points, const KernelTraits& kernel,
   return (points.in_cell() || least_softening(points, kernel) > 0) && !has_expert_tree(options);
 }
 
+/// Bands would take any width, but a sheet's potential grows with the distance, and so does the
+/// rounding of its net charge. No check would see that. This is ten times what random charges gave.
+inline bool may_close_gaps(const PointSummary& points, const KernelTraits& kernel,
+                           double tolerance) {
+  const Lattice& lattice = points.lattice;
+  return !lattice.is_wide() || lattice.periodic_axes < kernel.dimension - 1 ||
+         DBL_EPSILON * std::sqrt(points.sources) * lattice.widest() < tolerance * lattice.length(0);
+}
+
 bool direct_sum_is_faster(const PointSummary& points, const KernelTraits& kernel,
                           const Options& options, const Accuracy& accuracy, Load load, int ranks,
                           const Outlook& outlook);

@@ -47,8 +47,9 @@ template <class Exec>
 void SampleSums<Exec>::start_error(const Evaluation<Exec>& sum, const Sample& sample) {
   const Fields exact = cleared(sum, sample);
   if (sum.geometry.in_cell()) {
-    ewald_sum_(sum.geometry.own_lattice(), sum.geometry.own_sources(), sum.sources, sample.points,
-               exact, bandwidth_of_sample(kernel_.traits(), sum.bandwidth));
+    ewald_sum_(sum.geometry.layout().points, sum.geometry.own_lattice(), sum.geometry.own_sources(),
+               sum.sources, sample.points, exact,
+               bandwidth_of_sample(kernel_.traits(), sum.bandwidth));
   } else {
     all_pairs_.add_in_double(kernel_, sample.points, sum.geometry.layout().reach,
                              own_strengths(sum), exact, sum.geometry.tree().without_outer_copies());

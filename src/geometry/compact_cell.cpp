@@ -25,12 +25,13 @@ CompactCell::CompactCell(const Lattice& lattice, const FilledStretches& filled, 
 
 void CompactCell::close_gaps_along(int axis, std::vector<Stretch> stretches, double width) {
   // With few bits, the mesh stays in its place while the points and the cell change a little.
-  const double unit = std::exp2(std::ilogb(width) - 3);
+  // But a mesh finds no point that is more than a period outside its cell.
+  const bool is_periodic = axis < map_.lattice.periodic_axes;
+  const double unit = std::exp2(std::ilogb(is_periodic ? std::fmin(width, 1) : width) - 3);
   const auto up = [&](double x) { return unit * std::ceil(x / unit); };
   for (Stretch& stretch : stretches) stretch = {-up(-stretch.low), up(stretch.high)};
   width = up(width);
 
-  const bool is_periodic = axis < map_.lattice.periodic_axes;
   const double origin = stretches.front().low;
   const double end = is_periodic ? origin + 1 : stretches.back().high + width;
   const std::size_t first = pieces_.size();

@@ -1,6 +1,7 @@
 #include "geometry/filled_stretches.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace shiftless::detail {
 
@@ -67,21 +68,25 @@ FilledStretches find_filled_stretches(const Exec& exec, const Ranks& ranks, cons
   const Index count = sources.rows + (targets.present ? targets.rows : 0);
   FilledStretches filled;
   for (int axis = 0; axis < 3; ++axis) {
-    const auto find_within = [&](Stretch whole, double margin) {
+    const double period = lattice.length(0) * lattice.steps_per_length(axis);
+    const std::function<void(Stretch, double)> search = [&](Stretch whole, double margin) {
       const MarkSlices mark{lattice, axis, {sources}, {targets}, whole, margin};
-      return ranks.joined(reduce<FilledSlices>("shiftless::survey::slices", exec, 0, count, mark))
-          .stretches_of(whole);
+      const std::vector<Stretch> found =
+          ranks.joined(reduce<FilledSlices>("shiftless::survey::slices", exec, 0, count, mark))
+              .stretches_of(whole);
+      const double slice = whole.length() / FilledSlices::count;
+      const bool may_go_on = (margin == HUGE_VAL || slice > period / 16) && found.size() <= 4 &&
+                             slice > 1e-12 * lattice.filled.reach();
+      for (const Stretch& stretch : found) {
+        // A few that fill only some slices may be far thinner.
+        if (may_go_on && stretch.length() < 8 * slice) {
+          search(stretch, slice / 2);
+        } else {
+          filled.along[axis].push_back(stretch);
+        }
+      }
     };
-    const Stretch whole{lattice.filled.low[axis], lattice.filled.high[axis]};
-    const double slice = whole.length() / FilledSlices::count;
-    const std::vector<Stretch> found = find_within(whole, HUGE_VAL);
-    for (const Stretch& stretch : found) {
-      // A few that fill only some slices may be far thinner.
-      const bool is_thin = found.size() <= 4 && stretch.length() < 8 * slice &&
-                           slice > 1e-12 * lattice.filled.reach();
-      for (const Stretch& part : is_thin ? find_within(stretch, slice / 2) : std::vector{stretch})
-        filled.along[axis].push_back(part);
-    }
+    search({lattice.filled.low[axis], lattice.filled.high[axis]}, HUGE_VAL);
   }
   return filled;
 }

@@ -101,6 +101,8 @@ struct Lattice {
   [[nodiscard]] double widest() const {
     return greater(thickness(0), greater(thickness(1), thickness(2)));
   }
+  /// Whether a mesh that resolves the shortest period would be long.
+  [[nodiscard]] bool is_wide() const { return widest() > 50 * length(0); }
   /// No source's nearest image is further from a target.
   [[nodiscard]] double farthest_gap() const;
   /// Of the basis.

@@ -89,7 +89,7 @@ void Survey<Exec>::operator()(const ArrayRef& sources, const ArrayRef& targets,
   points.crowding = crowding_of(on_host, points);
   // Fewer need no fine mesh, and have gaps by chance.
   constexpr double enough_sources = 200;
-  if (points.in_cell() && points.sources >= enough_sources &&
+  if (points.in_cell() && (points.sources >= enough_sources || points.lattice.is_wide()) &&
       leave_wide_gap(points.lattice, on_host))
     points.filled = find_filled_stretches(exec_, ranks_, points.lattice, sources, targets);
 }

@@ -92,7 +92,7 @@ CostedRange cheapest_range(const Lattice& lattice, const KernelTraits& kernel,
 
 void refuse_as_too_wide(const Lattice& lattice) {
   refuse("the cell and the points span ", lattice.widest() / lattice.length(0),
-         " times the shortest period, which is too wide for this many points");
+         " times the shortest period, which is too wide for this many points and this tolerance");
 }
 
 }  // namespace shiftless::detail

@@ -131,6 +131,9 @@ class Moves {
     if (setup_.method != Method::direct &&
         needs_survey(points, setup_.kernel.traits(), setup_.options))
       survey_(sources, targets, points);
+    if (points.in_cell() &&
+        !may_close_gaps(points, setup_.kernel.traits(), setup_.options.tolerance))
+      points.filled = {};
   }
 
   Setup<Exec> setup_;

@@ -53,18 +53,21 @@ void copy_own_rows(const Exec& exec, Span<const int> places, Index count, Span<c
 }  // namespace
 
 template <class Exec>
-void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& sources,
-                                const Sources& strengths, const PointSets& points,
-                                const Fields& fields, double bandwidth) {
+void EwaldSum<Exec>::operator()(PointSummary summary, const Lattice& lattice,
+                                const OwnSources& sources, const Sources& strengths,
+                                const PointSets& points, const Fields& fields, double bandwidth) {
   const double all_sources = ranks_.sum(static_cast<double>(sources.count));
   const auto count = static_cast<double>(fields.targets);
   if (all_sources * count == 0) return fill_with_zeros(exec_, fields.values);
-  const CostedRange best =
-      range_of_ewald_sum(lattice, kernel_, all_sources, count, points.softening.greatest,
-                         ranks_.size(), bandwidth, fields.parts.hessian);
+  summary.sources = all_sources;
+  summary.targets = count;
+  summary.softening.greatest = points.softening.greatest;
+  const CostedRanges best =
+      ranges_of_ewald_sum(summary, kernel_, ranks_.size(), bandwidth, fields.parts.hessian);
   if (!best.exists()) refuse_as_too_wide(lattice);
   Split split(kernel_, greater(best.range, points.left_out.distance), bandwidth);
-  sum(lattice, split, sources, strengths, points, fields);
+  sum(lattice, split, bands_of(split, best.outer_ranges, summary), sources, strengths, points,
+      fields);
 
   // Waves cannot resolve what little a screened kernel leaves across a wide gap. Pairs can.
   const double decay = std::fmin(kernel_.screening * lattice.farthest_gap(), 700);
@@ -79,7 +82,8 @@ void EwaldSum<Exec>::operator()(const Lattice& lattice, const OwnSources& source
           "the kernel has all but died away at the targets, and summing what is left would take ",
           images * all_sources, " pairs");
     }
-    sum(lattice, split, sources, strengths, points, fields);
+    sum(lattice, split, bands_of(split, best.outer_ranges, summary), sources, strengths, points,
+        fields);
   }
 }
 
@@ -133,7 +137,8 @@ void EwaldSum<Exec>::add_pairs(const Lattice& lattice, double distance, const Ow
 }
 
 template <class Exec>
-void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSources& sources,
+void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split,
+                         const std::vector<MeshBand>& bands, const OwnSources& sources,
                          const Sources& strengths, const PointSets& points, const Fields& fields) {
   if (!short_range_ || short_range_->split().range != split.range ||
       short_range_->split().bandwidth != split.bandwidth ||
@@ -150,15 +155,21 @@ void EwaldSum<Exec>::sum(const Lattice& lattice, const Split& split, const OwnSo
         split.is_whole ? points.left_out.distance + 2 * lattice.coincidence.distance : split.range,
         sources, strengths, points, fields);
   }
+  for (const MeshBand& band : bands) add_waves(lattice, band, sources, strengths, points, fields);
+  sum_over_ranks(exec_, ranks_, fields.values);
+}
 
-  mesh_.set_sources(lattice, split, MeshShape::required(lattice, split), sources);
+template <class Exec>
+void EwaldSum<Exec>::add_waves(const Lattice& lattice, const MeshBand& band, OwnSources sources,
+                               const Sources& strengths, PointSets points, const Fields& fields) {
+  moved_.move(exec_, band, sources.points, points.targets);
+  mesh_.set_sources(band.lattice_in(lattice), band.split, band.shape, sources);
   for (int vector = 0; vector < strengths.vectors; ++vector) {
     const Sources own = strengths.part(vector);
     const double charge = own.magnitudes->net.total();
     mesh_.start(own);
     mesh_.add_field(own, ranks_.rank() == 0 ? charge : 0, points, fields.part(vector));
   }
-  sum_over_ranks(exec_, ranks_, fields.values);
 }
 
 template <class Exec>

@@ -1,57 +1,13 @@
 // In a cell: the smooth part of the kernel, over all images.
-//
-// In vacuum, most nodes of one fine mesh would be empty. A coarse one then takes the smooth part of
-// a longer range. The band between the two ranges ends at the longer, and so fits a compact cell.
 #pragma once
 
 #include <deque>
 
-#include "geometry/compact_cell.hpp"
 #include "geometry/geometry.hpp"
 #include "mesh/mesh.hpp"
+#include "sum/mesh_bands.hpp"
 
 namespace shiftless::detail {
-
-/// What one mesh sums, and where.
-struct MeshBand {
-  Split split;
-  /// None for the coarsest, which has the whole cell.
-  std::optional<CompactCell> compact;
-  MeshShape shape{};
-
-  [[nodiscard]] const Lattice& lattice_in(const Layout& layout) const {
-    return compact ? compact->lattice() : layout.points.lattice;
-  }
-};
-
-/// The finest first. Throws UnresolvedKernel if a mesh would be too large.
-inline std::vector<MeshBand> bands_of(Split split, const Layout& layout, int ranks) {
-  const PointSummary& points = layout.points;
-  std::vector<MeshBand> bands;
-  for (const double outer : layout.outer_ranges) {
-    // A Gaussian may have outgrown the range.
-    if (split.is_whole) break;
-    bands.push_back(
-        {split.up_to(outer), CompactCell(points.lattice, points.filled, outer, split.dimension())});
-    split = bands.back().split.outer();
-  }
-  bands.push_back({split, {}});
-  for (MeshBand& band : bands)
-    band.shape = MeshShape::required(band.lattice_in(layout), band.split, ranks);
-  return bands;
-}
-
-struct MoveToCompactCell {
-  CloseGaps close_gaps;
-  Points from;
-  Span<double> to;
-
-  KOKKOS_INLINE_FUNCTION void operator()(Index i) const {
-    const Place place = close_gaps({{from.axis[0][i], from.axis[1][i], from.axis[2][i]}});
-    SHIFTLESS_UNROLL
-    for (int axis = 0; axis < 3; ++axis) to[axis * from.size() + i] = place.along[axis];
-  }
-};
 
 /// One mesh, in float where that will do.
 template <class Exec>
@@ -70,16 +26,16 @@ class MeshTerm {
     sources.occupancy = static_cast<Index>(within_range(static_cast<double>(sources.occupancy)));
     std::vector<Bounds> territories = geometry.territories();
     targets_ = geometry.points().targets;
+    moved_.move(exec_, band, sources.points, targets_);
     if (band.compact) {
-      const CloseGaps map = band.compact->map_with(pieces_.update(exec_, band.compact->pieces()));
-      sources.points = moved(map, sources.points, compact_sources_);
-      targets_ = moved(map, targets_, compact_targets_);
       for (Bounds& bounds : territories) bounds = band.compact->of_bounds(bounds);
     }
-    uses_float_ = band.shape.fits_float(accuracy, within_range(geometry.all_trees().occupancy));
+    const Lattice& lattice = band.lattice_in(geometry.lattice());
+    // The rounding of a sheet's charge acts across the whole width.
+    uses_float_ = !lattice.is_wide() &&
+                  band.shape.fits_float(accuracy, within_range(geometry.all_trees().occupancy));
     with_mesh([&](auto& mesh) {
-      mesh.set_sources(band.lattice_in(geometry.layout()), band.split, band.shape, sources,
-                       territories);
+      mesh.set_sources(lattice, band.split, band.shape, sources, territories);
     });
   }
 
@@ -119,13 +75,6 @@ class MeshTerm {
     uses_float_ ? use(in_float_) : use(in_double_);
   }
 
-  Points moved(const CloseGaps& map, const Points& points, Buffer<Exec, double>& room) const {
-    const Index count = points.size();
-    const Span<double> to = room.resize(exec_, 3 * count);
-    for_each("shiftless::mesh::close_gaps", exec_, 0, count, MoveToCompactCell{map, points, to});
-    return {{to.column(0, count), to.column(1, count), to.column(2, count)}};
-  }
-
   Exec exec_;
   const Ranks& ranks_;
   Mesh<Exec, double> in_double_;
@@ -133,9 +82,7 @@ class MeshTerm {
   bool uses_float_ = false, has_spectra_ = false;
   std::vector<Spectrum> earlier_spectra_;
   Points targets_;
-  MirroredBuffer<Exec, AxisPiece> pieces_{"shiftless::mesh::compact_cell"};
-  Buffer<Exec, double> compact_sources_{"shiftless::mesh::compact_sources"},
-      compact_targets_{"shiftless::mesh::compact_targets"};
+  BandPoints<Exec> moved_;
 };
 
 /// One for each band.

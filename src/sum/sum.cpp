@@ -131,7 +131,7 @@ void Sum<Exec>::set_parameters(const Geometry<Exec>& geometry, const Parameters&
     const Layout& layout = geometry.layout();
     const Split split(kernel_.traits(), layout.has_pairs ? layout.range : 0,
                       parameters.mesh.bandwidth);
-    bands = bands_of(split, layout, ranks_.size());
+    bands = bands_of(split, layout.outer_ranges, layout.points, ranks_.size());
     part = short_ranges_.find_or_make({split.range, split.band_limit()}, [&] {
       return std::make_shared<ShortRangePart>(exec_, options_, exec_, kernel_.traits(), split,
                                               true);

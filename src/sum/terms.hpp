@@ -78,7 +78,8 @@ class DirectTerm {
     // Only one rank alone turns to a direct sum when its points already have images.
     OwnSources originals = geometry.own_sources();
     if (!is_alone_) originals.count = sources.count;
-    ewald_sum_(geometry.lattice(), originals, sources, geometry.points(), fields);
+    ewald_sum_(geometry.layout().points, geometry.lattice(), originals, sources, geometry.points(),
+               fields);
   }
 
  private:

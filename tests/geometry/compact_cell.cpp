@@ -80,5 +80,22 @@ TEST_CASE("A compact cell has the same pairs within its range, and no others",
   CHECK(compact.lattice().widest() < widths);
 }
 
+TEST_CASE("A range of many periods leaves the points at their cell", "[components][small]") {
+  const double outer = GENERATE(3.0, 20.0, 700.0, 1e6);
+  const Problem problem = in_vacuum(skew, xy, {{50, {}, {1, 1, 0.1}}, {1, {0, 0, 1e7}, {1, 1, 0}}});
+  const Table table = to_view(problem.sources);
+  const detail::ArrayRef given = detail::refer_to_points<Exec>(table);
+  Lattice lattice(problem.cell);
+  lattice.fill_open_axes(detail::bounds_in_basis(Exec(), lattice, given));
+  const detail::CompactCell compact(lattice, find_filled_stretches(Exec(), {}, lattice, given, {}),
+                                    outer, 3);
+  const detail::Bounds bounds = compact.of_bounds(lattice.filled);
+  for (int axis = 0; axis < 3; ++axis) {
+    CHECK(bounds.low[axis] > -0.2);
+    CHECK(bounds.high[axis] < 1.2);
+  }
+  CHECK(compact.lattice().widest() < 3 * outer + 1);
+}
+
 }  // namespace
 }  // namespace shiftless::tests

@@ -1,5 +1,5 @@
 // Cells that are mostly empty, and so have a mesh for each band of the kernel. The self-check is
-// off, or it would make up for a fault.
+// mostly off, or it would make up for a fault.
 #include "harness/vacuum.hpp"
 
 #include "harness/events.hpp"
@@ -30,7 +30,7 @@ void check_in_bands(const Problem& problem, const Exact& exact, double tolerance
 /// Ewald's sum of the library, which closes no gaps, at some of the sources.
 template <class Kernel>
 Exact by_direct_sum(const Kernel& kernel, Problem problem) {
-  const std::size_t step = problem.sources.size() / either(200, 20);
+  const std::size_t step = std::max<std::size_t>(problem.sources.size() / either(200, 20), 1);
   DirectSum direct(Exec(), kernel);
   const Kokkos::View<int*> some("some", (problem.sources.size() + step - 1) / step);
   const auto mirror = Kokkos::create_mirror_view(some);
@@ -54,7 +54,7 @@ TEST_CASE("Droplets in vacuum, wherever they lie", "[vacuum]") {
     for (double& charge : problem.charges) charge += 0.3;
     problem.dipoles = random_dipoles(problem.sources.size(), side / 20);
   }
-  check_in_bands(problem, sum_by_ewald(problem, 3), tolerance);
+  check_in_bands(problem, sum_by_ewald(problem, 3, 0, 20), tolerance);
 }
 
 TEST_CASE("Separate targets fill a cell's gaps too", "[vacuum][slow]") {
@@ -74,6 +74,52 @@ TEST_CASE("Slabs and wires with atoms that have left them", "[vacuum]") {
                                {1, {0, 0, away}, {1, 1, 0}},
                                {2, {0, 0, -away / 3}, {1, 1, 1}}});
   check_in_bands(problem, by_direct_sum(Coulomb{}, problem), either(1e-6, 1e-3));
+}
+
+/// From many periods away, an atom and its images are an even sheet or line along the first axes.
+void add_far_atom(double charge, const Point& place, Problem& problem, Exact& exact) {
+  const bool is_sheet = problem.cell.periodic_axes() == 2;
+  for (std::size_t i = 0; i < exact.fields.potential.size(); ++i) {
+    const Point& target = problem.sources[i * exact.step];
+    const double y = is_sheet ? 0 : target[1] - place[1];
+    const double z = target[2] - place[2];
+    const double r = std::hypot(y, z);
+    const double slope = -2 * charge * (is_sheet ? M_PI : 1 / r);
+    exact.fields.potential[i] -= 2 * charge * (is_sheet ? M_PI * r : std::log(r));
+    exact.fields.gradient[3 * i + 1] += slope * y / r;
+    exact.fields.gradient[3 * i + 2] += slope * z / r;
+  }
+  problem.sources.push_back(place);
+  problem.charges.push_back(charge);
+}
+
+TEST_CASE("An atom may be a million periods away", "[vacuum]") {
+  const auto [count, away, charge, tolerance, is_slab] = GENERATE(from_range(
+      either<std::tuple<int, double, double, double, bool>>({{4000, 1e4, -1, 1e-9, true},
+                                                             {4000, 3e4, 0, 1e-3, true},
+                                                             {4000, -1e5, 2, 1e-6, true},
+                                                             {4000, 1e6, 0, 1e-6, true},
+                                                             {60, 1e7, 1, 1e-6, true},
+                                                             {4000, 1e5, 1, 1e-6, false},
+                                                             {60, -1e7, 0, 1e-9, false}},
+                                                            {{60, 1e5, 1, 1e-3, true}})));
+  CAPTURE(count, away, charge, tolerance, is_slab);
+  Problem problem = in_vacuum(straight({1, 1, 1}), {true, is_slab, false},
+                              {{count, {}, {1, is_slab ? 1 : 0.2, 0.2}}});
+  Exact exact = by_direct_sum(Coulomb{}, problem);
+  add_far_atom(charge, {0.3, is_slab ? 0.4 : away / 2, away}, problem, exact);
+  // The self-check and the sum of few points close the gaps too.
+  Plan plan(Exec(), Coulomb{}, tolerance);
+  check_bands([&] { check_within(solve(plan, problem), exact, tolerance); });
+  CHECK(plan.report().tightenings == 0);
+  CHECK((count < 100 || !plan.report().direct));
+}
+
+TEST_CASE("A slab so wide that rounding would spoil it is refused", "[vacuum]") {
+  const Problem problem =
+      in_vacuum(straight({1, 1, 1}), xy, {{60, {}, {1, 1, 0.2}}, {1, {0, 0, 1e9}, {1, 1, 0}}});
+  Plan plan(Exec(), Coulomb{}, 1e-9);
+  CHECK(refusal([&] { solve(plan, problem); }) == Mention{"too wide"});
 }
 
 TEST_CASE("Each kernel has its bands", "[vacuum][slow]") {
@@ -101,7 +147,7 @@ TEST_CASE("Each kernel has its bands", "[vacuum][slow]") {
 
 TEST_CASE("A droplet's virial, and each particle's share of it", "[vacuum][slow]") {
   const Axes periodic = GENERATE(from_range(either({xyz, xy}, {xy})));
-  Problem problem = in_vacuum(skew, periodic, {droplet_at(crowd, 0.58, 0.05)});
+  Problem problem = in_vacuum(skew, periodic, {droplet_at(7000, 0.58, 0.05)});
   for (double& charge : problem.charges) charge += 0.1;
   const double tolerance = either(1e-6, 1e-3);
   DirectSum direct(Exec(), Coulomb{});
