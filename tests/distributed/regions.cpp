@@ -90,6 +90,18 @@ TEST_CASE("Ranks share the meshes of a droplet in vacuum", "[distributed][region
   }
 }
 
+TEST_CASE("Ranks check a slab whose atom is far away", "[distributed][regions]") {
+  const Problem problem =
+      in_vacuum(skew, xy, {{either(2000, 200), {}, {1, 1, 0.2}}, {1, {0, 0, 600}, {1, 1, 0}}});
+  const double tolerance = either(1e-6, 1e-3);
+  DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, {tolerance});
+  const Fields fields = solve_together(plan, problem, in_bricks(problem.sources));
+  CHECK(plan.report().tightenings == 0);
+  if (world.rank > 0) return;
+  DirectSum direct(Exec(), Coulomb{});
+  check_within(fields, {solve(direct, problem), 1}, tolerance);
+}
+
 TEST_CASE("Points stay in their regions while they drift", "[distributed][regions]") {
   const std::vector<Point> in_basis = filling(straight({1, 1, 1}), xyz, 600).sources;
   Problem problem = filling(skew, xyz, 600);
