@@ -45,7 +45,8 @@ class TileSum {
     Close left_out;
     if constexpr (has_laps) {
       // The terms of a crowd are all rounded the same way, so a lane adds up only a few in a row.
-      constexpr int lap = 64 * P::width;
+      // A GPU has longer laps, since it pays more for each.
+      constexpr int lap = P::width > 1 ? 64 * P::width : 128;
       Result& sums = target_.sums[0];
       for (int first = 0; first < tile_.size(); first += lap) {
         Result earlier = sums;
