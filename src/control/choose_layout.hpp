@@ -36,7 +36,10 @@ inline bool needs_survey(const PointSummary& points, const KernelTraits& kernel,
 inline bool may_close_gaps(const PointSummary& points, const KernelTraits& kernel,
                            double tolerance) {
   const Lattice& lattice = points.lattice;
-  return !lattice.is_wide() || lattice.periodic_axes < kernel.dimension - 1 ||
+  if (!lattice.is_wide()) return true;
+  // What screening leaves at distant targets may be fainter than any rounding.
+  if (kernel.screening > 0 && points.has_targets) return false;
+  return lattice.periodic_axes < kernel.dimension - 1 ||
          DBL_EPSILON * std::sqrt(points.sources) * lattice.widest() < tolerance * lattice.length(0);
 }
 

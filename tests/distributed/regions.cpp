@@ -94,7 +94,7 @@ TEST_CASE("Ranks check a slab whose atom is far away", "[distributed][regions]")
   const Problem problem =
       in_vacuum(skew, xy, {{either(2000, 200), {}, {1, 1, 0.2}}, {1, {0, 0, 600}, {1, 1, 0}}});
   const double tolerance = either(1e-6, 1e-3);
-  DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, {tolerance});
+  DistributedPlan plan(MPI_COMM_WORLD, Exec(), Coulomb{}, tolerance);
   const Fields fields = solve_together(plan, problem, in_bricks(problem.sources));
   CHECK(plan.report().tightenings == 0);
   if (world.rank > 0) return;

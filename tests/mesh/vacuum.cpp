@@ -110,7 +110,9 @@ TEST_CASE("An atom may be a million periods away", "[vacuum]") {
   add_far_atom(charge, {0.3, is_slab ? 0.4 : away / 2, away}, problem, exact);
   // The self-check and the sum of few points close the gaps too.
   Plan plan(Exec(), Coulomb{}, tolerance);
-  check_bands([&] { check_within(solve(plan, problem), exact, tolerance); });
+  Fields fields;
+  check_bands([&] { fields = solve(plan, problem); });
+  check_within(fields, exact, tolerance);
   CHECK(plan.report().tightenings == 0);
   CHECK((count < 100 || !plan.report().direct));
 }
@@ -120,6 +122,12 @@ TEST_CASE("A slab so wide that rounding would spoil it is refused", "[vacuum]") 
       in_vacuum(straight({1, 1, 1}), xy, {{60, {}, {1, 1, 0.2}}, {1, {0, 0, 1e9}, {1, 1, 0}}});
   Plan plan(Exec(), Coulomb{}, 1e-9);
   CHECK(refusal([&] { solve(plan, problem); }) == Mention{"too wide"});
+
+  // A screened field is so faint there that no tolerance is loose enough.
+  Problem probed = in_vacuum(straight({1, 1, 1}), xy, {{60, {}, {1, 1, 0.2}}});
+  probed.targets = {{{0.5, 0.5, 1e7}}};
+  Plan screened(Exec(), Yukawa{1.5e-6}, 1e-6);
+  CHECK(refusal([&] { solve(screened, probed); }) == Mention{"too wide"});
 }
 
 TEST_CASE("Each kernel has its bands", "[vacuum][slow]") {
