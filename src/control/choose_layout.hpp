@@ -37,8 +37,8 @@ inline bool may_close_gaps(const PointSummary& points, const KernelTraits& kerne
                            double tolerance) {
   const Lattice& lattice = points.lattice;
   if (!lattice.is_wide()) return true;
-  // What screening leaves at distant targets may be fainter than any rounding.
-  if (kernel.screening > 0 && points.has_targets) return false;
+  // At distant targets, the field may be fainter than any rounding.
+  if (points.has_targets) return false;
   return lattice.periodic_axes < kernel.dimension - 1 ||
          DBL_EPSILON * std::sqrt(points.sources) * lattice.widest() < tolerance * lattice.length(0);
 }

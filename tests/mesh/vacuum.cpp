@@ -128,6 +128,8 @@ TEST_CASE("A slab so wide that rounding would spoil it is refused", "[vacuum]") 
   probed.targets = {{{0.5, 0.5, 1e7}}};
   Plan screened(Exec(), Yukawa{1.5e-6}, 1e-6);
   CHECK(refusal([&] { solve(screened, probed); }) == Mention{"too wide"});
+  Plan unscreened(Exec(), Coulomb{}, 1e-3);
+  CHECK(refusal([&] { solve(unscreened, probed); }) == Mention{"too wide"});
 }
 
 TEST_CASE("Each kernel has its bands", "[vacuum][slow]") {
